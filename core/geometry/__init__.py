@@ -1,0 +1,1 @@
+"""Planar geometry on flat coordinate arrays, which is fast on every version of shapely."""

@@ -1,0 +1,77 @@
+"""Where lines cross other lines, or the edges of polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .lines import Lines, spans
+from .nearest import SegmentIndex
+
+
+def crossings(
+    one: Lines, other: Lines, pairs: tuple[np.ndarray, np.ndarray]
+) -> tuple[np.ndarray, ...]:
+    """Each crossing of the given pairs of lines: the pair, and the measure along both lines."""
+    a, pair = spans(one.offsets[pairs[0]], np.diff(one.offsets)[pairs[0]] - 1)
+    b, run = spans(other.offsets[pairs[1][pair]], np.diff(other.offsets)[pairs[1][pair]] - 1)
+    a, pair = a[run], pair[run]
+    u, v, w = one.xy[a + 1] - one.xy[a], other.xy[b + 1] - other.xy[b], other.xy[b] - one.xy[a]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        s, t = _cross(w, v) / _cross(u, v), _cross(w, u) / _cross(u, v)
+    hit = (np.abs(s - 0.5) <= 0.5 + 1e-9) & (np.abs(t - 0.5) <= 0.5 + 1e-9)
+    a, b = a[hit], b[hit]
+    along_one = one.measure_of(a) + s[hit] * one.steps[a]
+    return pair[hit], along_one, other.measure_of(b) + t[hit] * other.steps[b]
+
+
+class Polygons:
+    """Polygons from a geometry column. Shapely reads them, and decides what lies inside."""
+
+    def __init__(self, geometries: Iterable[object]) -> None:
+        from shapely import wkb
+
+        shapes = (wkb.loads(shape) if isinstance(shape, bytes) else shape for shape in geometries)
+        self._parts = [(row, part) for row, shape in enumerate(shapes) for part in _parts(shape)]
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def containing(self, xy: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        """For each polygon, its row and the points inside it."""
+        import shapely
+
+        if hasattr(shapely, "contains_xy"):
+            contains = shapely.contains_xy
+        else:
+            from shapely.vectorized import contains
+        for row, part in self._parts:
+            near = np.flatnonzero(((xy >= part.bounds[:2]) & (xy <= part.bounds[2:])).all(axis=1))
+            if len(near):
+                yield row, near[contains(part, xy[near, 0], xy[near, 1])]
+
+    def crossed_by(self, lines: Lines) -> tuple[np.ndarray, np.ndarray]:
+        """The line and the measure wherever one meets a polygon's boundary."""
+        rings = [ring for _, part in self._parts for ring in (part.exterior, *part.interiors)]
+        boundary = Lines.from_arrays([np.asarray(ring.coords)[:, :2] for ring in rings])
+        sides = Lines.between(boundary.xy[boundary.segments], boundary.xy[boundary.segments + 1])
+        spacing = 100.0
+        side, measure = sides.stations(np.arange(len(sides)), spacing)
+        hits = SegmentIndex(lines).within(sides.point_at(side, measure), spacing / 2)
+        line, side = np.unique(np.stack([hits.line, side[hits.point]]), axis=1)
+        pair, measure, _ = crossings(lines, sides, (line, side))
+        return line[pair], measure
+
+
+def _parts(shape: Any) -> list[Any]:
+    if getattr(shape, "is_empty", True):
+        return []
+    if hasattr(shape, "geoms"):
+        return [part for member in shape.geoms for part in _parts(member)]
+    return [shape] if shape.geom_type == "Polygon" else []
+
+
+def _cross(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    return u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]

@@ -1,0 +1,147 @@
+"""Many polylines in one coordinate array."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+
+def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Runs of consecutive integers laid end to end, and the run that each belongs to.
+
+    >>> [a.tolist() for a in spans(np.array([5, 0]), np.array([2, 3]))]
+    [[5, 6, 0, 1, 2], [0, 0, 1, 1, 1]]
+    """
+    run = np.repeat(np.arange(len(counts)), counts)
+    return np.arange(len(run)) + (starts - _offsets(counts)[:-1])[run], run
+
+
+def run_starts(*keys: np.ndarray) -> np.ndarray:
+    """True at each row whose keys differ from those of the row before."""
+    first = np.ones(len(keys[0]), dtype=bool)
+    first[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    return first
+
+
+def _offsets(counts: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Line i has the vertices `xy[offsets[i]:offsets[i + 1]]`, at least two of them."""
+
+    xy: np.ndarray
+    offsets: np.ndarray
+
+    @classmethod
+    def from_arrays(cls, arrays: Sequence[np.ndarray]) -> Lines:
+        xy = np.concatenate(arrays).astype(float) if len(arrays) else np.empty((0, 2))
+        return cls(xy, _offsets(np.array([len(a) for a in arrays], dtype=np.int64)))
+
+    @classmethod
+    def between(cls, start: np.ndarray, end: np.ndarray) -> Lines:
+        """Straight lines."""
+        return cls(np.hstack([start, end]).reshape(-1, 2), 2 * np.arange(len(start) + 1))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def first(self) -> np.ndarray:
+        return self.xy[self.offsets[:-1]]
+
+    @property
+    def last(self) -> np.ndarray:
+        return self.xy[self.offsets[1:] - 1]
+
+    @cached_property
+    def line_of(self) -> np.ndarray:
+        """The line of each vertex."""
+        return np.repeat(np.arange(len(self)), np.diff(self.offsets))
+
+    @cached_property
+    def segments(self) -> np.ndarray:
+        """The vertices that start a segment. A segment is known by this index."""
+        return np.flatnonzero(self.line_of[:-1] == self.line_of[1:])
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """The length of the segment that starts at each vertex; zero at a line's end."""
+        steps = np.zeros(len(self.xy))
+        steps[self.segments] = np.hypot(*np.diff(self.xy, axis=0).T)[self.segments]
+        return steps
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        return np.bincount(self.line_of, self.steps, len(self)).astype(float)
+
+    @cached_property
+    def _axis(self) -> np.ndarray:
+        """Each vertex's place when all the lines are laid end to end."""
+        return np.cumsum(self.steps) - self.steps
+
+    def measure_of(self, vertex: np.ndarray) -> np.ndarray:
+        """The distance to each given vertex from the start of its line."""
+        return self._axis[vertex] - self._axis[self.offsets[self.line_of[vertex]]]
+
+    def point_at(self, line: np.ndarray, measure: np.ndarray) -> np.ndarray:
+        """The point at a distance along each given line."""
+        return self._locate(line, measure)[1]
+
+    def midpoints(self) -> np.ndarray:
+        return self.point_at(np.arange(len(self)), self.lengths / 2)
+
+    def take(self, lines: np.ndarray, reverse: np.ndarray | bool = False) -> Lines:
+        """The given lines in the given order, reversed where asked."""
+        counts = np.diff(self.offsets)[lines]
+        vertex, run = spans(self.offsets[lines], counts)
+        mirror = (self.offsets[lines] + self.offsets[lines + 1] - 1)[run] - vertex
+        vertex = np.where(np.broadcast_to(reverse, len(lines))[run], mirror, vertex)
+        return Lines(self.xy[vertex], _offsets(counts))
+
+    def cut(self, line: np.ndarray, start: np.ndarray, end: np.ndarray) -> Lines:
+        """The stretch of each given line between two distances along it."""
+        low, head = self._locate(line, start)
+        high, tail = self._locate(line, end)
+        counts = np.maximum(high - low, 0) + 2
+        xy = self.xy[np.minimum(spans(low, counts)[0], len(self.xy) - 1)]
+        offsets = _offsets(counts)
+        xy[offsets[:-1]], xy[offsets[1:] - 1] = head, tail
+        return Lines(xy, offsets).tidied()
+
+    def join(self, starts_new: np.ndarray) -> Lines:
+        """Append each line to the one before, except where `starts_new`. Vertices keep their numbers."""
+        return Lines(self.xy, np.append(self.offsets[:-1][starts_new], len(self.xy)))
+
+    def __add__(self, other: Lines) -> Lines:
+        offsets = np.append(self.offsets[:-1], other.offsets + len(self.xy))
+        return Lines(np.concatenate([self.xy, other.xy]), offsets)
+
+    def stations(self, lines: np.ndarray, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+        """Evenly spread places along the given lines, ends included: the line and the measure."""
+        steps = np.maximum(np.ceil(self.lengths[lines] / spacing), 1).astype(np.int64)
+        number, run = spans(np.zeros_like(steps), steps + 1)
+        return lines[run], self.lengths[lines][run] * (number / steps[run])
+
+    def tidied(self) -> Lines:
+        """The same lines without vertices that repeat the one before, to a micrometre."""
+        keep = np.ones(len(self.xy), dtype=bool)
+        keep[self.segments + 1] = self.steps[self.segments] > 1e-6
+        lone = np.bincount(self.line_of[keep], minlength=len(self)) < 2
+        keep[self.offsets[1:][lone] - 1] = True
+        return Lines(self.xy[keep], _offsets(np.bincount(self.line_of[keep], minlength=len(self))))
+
+    def _locate(self, line: np.ndarray, measure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The segment and the point at a distance along each given line."""
+        first, last = self.offsets[line], self.offsets[line + 1] - 1
+        place = self._axis[first] + measure
+        segment = np.clip(np.searchsorted(self._axis, place, "right") - 1, first, last - 1)
+        share = np.clip(
+            (place - self._axis[segment]) / np.maximum(self.steps[segment], 1e-12), 0, 1
+        )
+        xy = self.xy[segment] + share[:, None] * (self.xy[segment + 1] - self.xy[segment])
+        return segment, np.where((measure >= self.lengths[line])[:, None], self.xy[last], xy)

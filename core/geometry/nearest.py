@@ -1,0 +1,104 @@
+"""Exact distances from points to line segments."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..feedback import LOGGING, Feedback
+from .lines import Lines, run_starts, spans
+
+_BATCH = 5000
+
+
+class Hits(NamedTuple):
+    """Where lines come closest to points: one row a point and line, sorted by both."""
+
+    point: np.ndarray
+    line: np.ndarray
+    distance: np.ndarray
+    measure: np.ndarray
+
+    def where(self, rows: np.ndarray) -> Hits:
+        return Hits(*(column[rows] for column in self))
+
+    def closest(self) -> Hits:
+        """Only the closest approach of each point and line."""
+        order = np.lexsort((self.measure, self.distance, self.line, self.point))
+        return self.where(order[run_starts(self.point[order], self.line[order])])
+
+
+class SegmentIndex:
+    """Finds segments through a tree of marks set along them, so that long ones are not missed."""
+
+    def __init__(self, lines: Lines) -> None:
+        self._lines = lines
+        spacing = max(50.0, lines.lengths.sum() / 5e6)
+        counts = np.maximum(np.ceil(lines.steps[lines.segments] / spacing), 1).astype(np.int64)
+        number, run = spans(np.zeros_like(counts), counts)
+        self._segment = lines.segments[run]
+        start, end = lines.xy[self._segment], lines.xy[self._segment + 1]
+        marks = start + ((number + 0.5) / counts[run])[:, None] * (end - start)
+        self._tree = cKDTree(marks, balanced_tree=False)
+        self._reach = spacing / 2  # no part of a segment is further than this from a mark
+
+    def within(self, xy: np.ndarray, radius: float, feedback: Feedback = LOGGING) -> Hits:
+        """Every line within the radius of each point."""
+        found = []
+        for batch in _batches(len(xy), feedback):
+            pairs = cKDTree(xy[batch]).sparse_distance_matrix(
+                self._tree, radius + self._reach, output_type="ndarray"
+            )
+            found.append(
+                _closest(self._lines, xy, batch[pairs["i"]], self._segment[pairs["j"]], radius)
+            )
+        return _stacked(found)
+
+    def distances(self, xy: np.ndarray) -> np.ndarray:
+        """How far each point is from the nearest line, however far that is."""
+        least = np.full(len(xy), np.inf)
+        for batch in _batches(len(xy), LOGGING):
+            radii = self._tree.query(xy[batch])[0] + self._reach + 1e-6
+            marks = self._tree.query_ball_point(xy[batch], radii)
+            point = np.repeat(batch, [len(near) for near in marks])
+            hits = _closest(self._lines, xy, point, self._segment[np.concatenate(marks)])
+            np.minimum.at(least, hits.point, hits.distance)
+        return least
+
+
+def project(lines: Lines, xy: np.ndarray, line: np.ndarray, feedback: Feedback = LOGGING) -> Hits:
+    """Where `line[i]` comes closest to point i, however far that is."""
+    found = []
+    for batch in _batches(len(xy), feedback):
+        first = lines.offsets[line[batch]]
+        segment, run = spans(first, lines.offsets[line[batch] + 1] - first - 1)
+        found.append(_closest(lines, xy, batch[run], segment))
+    return _stacked(found)
+
+
+def _batches(count: int, feedback: Feedback) -> Iterator[np.ndarray]:
+    for start in range(0, count, _BATCH):
+        feedback.progress(start / count)
+        yield np.arange(start, min(start + _BATCH, count))
+
+
+def _stacked(found: list[Hits]) -> Hits:
+    none = Hits(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))
+    return Hits(*(np.concatenate(columns) for columns in zip(none, *found)))
+
+
+def _closest(
+    lines: Lines, xy: np.ndarray, point: np.ndarray, segment: np.ndarray, radius: float = np.inf
+) -> Hits:
+    start = lines.xy[segment]
+    along, away = lines.xy[segment + 1] - start, xy[point] - start
+    step = lines.steps[segment]
+    share = np.clip((along * away).sum(axis=1) / np.maximum(step**2, 1e-24), 0, 1)
+    distance = np.hypot(*(away - share[:, None] * along).T)
+    measure = lines.measure_of(segment) + share * step
+    return (
+        Hits(point, lines.line_of[segment], distance, measure).where(distance <= radius).closest()
+    )

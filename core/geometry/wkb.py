@@ -1,0 +1,88 @@
+"""Geometry columns to flat arrays and back.
+
+A geometry column holds shapely geometries or well-known binary (WKB). QGIS hands over WKB, which
+spares it shapely's cost per object and any contact with pyproj.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterable
+
+import numpy as np
+
+from .lines import Lines
+
+_POINT, _LINE, _POLYGON = 1, 2, 3
+
+
+def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndarray]:
+    """Every line part in 2-D, the row that it came from, and the Z of its two ends, or NaN.
+
+    Other shapes give no part.
+    """
+    parts, rows = [], []
+    for row, geometry in enumerate(geometries):
+        for part in _parts(geometry):
+            if len(part) > 1:
+                parts.append(part)
+                rows.append(row)
+    heights = [(p[0, 2], p[-1, 2]) if p.shape[1] > 2 else (np.nan, np.nan) for p in parts]
+    lines = Lines.from_arrays([part[:, :2] for part in parts])
+    sound = np.setdiff1d(np.arange(len(lines)), lines.line_of[~np.isfinite(lines.xy).all(axis=1)])
+    return lines.take(sound), np.array(rows, np.int64)[sound], np.reshape(heights, (-1, 2))[sound]
+
+
+def read_points(geometries: Iterable[object]) -> np.ndarray:
+    """One 2-D point a row: the mean of a multipoint, and NaN where there is none."""
+    points = []
+    for geometry in geometries:
+        parts = [part[0, :2] for part in _parts(geometry) if len(part) == 1]
+        points.append(parts[0] if len(parts) == 1 else np.mean(parts or [[np.nan] * 2], axis=0))
+    xy = np.array(points, dtype=float).reshape(-1, 2)
+    xy[~np.isfinite(xy).all(axis=1)] = np.nan
+    return xy
+
+
+def write_lines(lines: Lines) -> list[bytes]:
+    data, ends = lines.xy.astype("<f8").tobytes(), lines.offsets.tolist()
+    return [
+        struct.pack("<BII", 1, _LINE, end - start) + data[16 * start : 16 * end]
+        for start, end in zip(ends, ends[1:])
+    ]
+
+
+def write_points(xy: np.ndarray) -> list[bytes | None]:
+    return [None if np.isnan(x) else struct.pack("<BIdd", 1, _POINT, x, y) for x, y in xy.tolist()]
+
+
+def _parts(geometry: object) -> list[np.ndarray]:
+    if not isinstance(geometry, bytes):
+        geometry = b"" if getattr(geometry, "is_empty", True) else getattr(geometry, "wkb", b"")
+    parts: list[np.ndarray] = []
+    if geometry and isinstance(geometry, bytes):
+        _parse(geometry, 0, parts)
+    return parts
+
+
+def _parse(data: bytes, at: int, parts: list[np.ndarray]) -> int:
+    """Add the points and lines of the geometry at this offset; return the offset after it."""
+    order = "<" if data[at] else ">"
+    (code,) = struct.unpack_from(order + "I", data, at + 1)
+    at += 9 if code & 0x20000000 else 5  # extended WKB may carry an SRID
+    iso, shape = divmod(code & 0xFFFF, 1000)
+    has_z, has_m = bool(iso & 1 or code & 0x80000000), bool(iso & 2 or code & 0x40000000)
+    width = 2 + has_z + has_m
+    count = 1
+    if shape != _POINT:
+        (count,) = struct.unpack_from(order + "I", data, at)
+        at += 4
+    if shape in (_POINT, _LINE):
+        parts.append(np.ndarray((count, width), order + "f8", data, at)[:, : 2 + has_z])
+        return at + 8 * width * count
+    for _ in range(count):
+        if shape == _POLYGON:
+            at += 4 + 8 * width * struct.unpack_from(order + "I", data, at)[0]
+        else:
+            at = _parse(data, at, parts)
+    return at

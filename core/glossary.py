@@ -1,0 +1,134 @@
+"""Field names and their fixed values. No name is over 10 characters, so shapefiles keep them."""
+
+from __future__ import annotations
+
+import re
+
+GEOMETRY = "geometry"
+
+# Frame
+REACH_ID = "reach_id"
+UNIT_ID = "unit_id"
+KIND = "kind"
+STREAM = "stream"
+LENGTH_M = "length_m"
+DOWN_ID = "down_id"
+MOUTH_M = "mouth_m"
+ISSUE = "issue"
+ACTION = "action"
+SIZE_M = "size_m"
+SOURCE_IDS = "source_ids"
+
+# Sample
+STRATUM = "stratum"
+DRAW_ORDER = "draw_order"
+ROLE = "role"
+IP = "ip"
+WEIGHT = "weight"
+STATUS = "status"
+PANEL = "panel"
+N_FRAME = "n_frame"
+SEED = "seed"
+
+# Observations
+REDD_ID = "redd_id"
+DATE = "date"
+SPECIES = "species"
+AGE = "age"
+COUNT = "count"
+SEASON = "season"
+ON_REDD = "on_redd"
+LATITUDE = "latitude"
+LONGITUDE = "longitude"
+EASTING = "easting"
+NORTHING = "northing"
+LINE = "line"
+MEASURE_M = "measure_m"
+OFFSET_M = "offset_m"
+ATTACH_BY = "attach_by"
+REACH_REC = "reach_rec"
+SP_FINAL = "sp_final"
+SP_SOURCE = "sp_source"
+SP_PROB = "sp_prob"
+
+# Results
+PARAMETER = "parameter"
+PREDICTED = "predicted"
+DOMAIN = "domain"
+OBSERVED = "observed"
+ESTIMATE = "estimate"
+SE = "se"
+LOWER = "lower"
+UPPER = "upper"
+N = "n"
+REDDS_KM = "redds_km"
+ALL_KM = "all_km"
+SURVIVAL = "survival"
+S_SOURCE = "s_source"
+VISITS = "visits"
+EXPANDED = "expanded"
+BASIS = "basis"
+VAR_WITHIN = "var_within"
+VAR_BETW = "var_betw"
+PCT_WITHIN = "pct_within"
+REDDS = "redds"
+REASON = "reason"
+SIMULATED = "simulated"
+
+# Values
+ALL = "all"
+UNKNOWN = "unknown"
+REACH, SUBREACH = "reach", "subreach"
+ROLES = BASE, SPARE, CENSUS = "base", "spare", "census"
+STATUSES = SURVEYED, REFUSED, INACCESSIBLE, NONTARGET = (
+    "surveyed",
+    "refused",
+    "inaccessible",
+    "nontarget",
+)
+FROM_FIELD, FROM_PREDICTION = "field", "predicted"
+AGES = NEW, MEASURABLE, VISIBLE, GONE, UNSEEN = 1, 2, 3, 4, 5
+NO_AGE = 0
+
+# What NHD, NHDPlus and the Freshwater Atlas say of a line
+LINE_TYPE = "ftype"
+FROM_NODE, TO_NODE = "fromnode", "tonode"
+DIVERGENCE = "divergence"
+EDGE_TYPE = "edge_type"
+ROUTE = "levelpathi"
+
+# In order of preference. A name that is often something else ("id", "name" for a redd) is not here.
+SYNONYMS = {
+    STREAM: ("gnis_name", "stream_name", "strm_name", "stream_nam", "name", "river", "river_name"),
+    LINE_TYPE: ("fcode",),
+    ROUTE: ("levelpathid", "levelpath", "blue_line_key", "blue_line_", "blline_key"),
+    REACH_ID: ("reach", "reach_no", "reach_number", "reach_num", "location_code"),
+    REDD_ID: ("redd_no", "redd_number", "redd_num", "redd_code", "flag_id", "flag_no"),
+    DATE: (
+        "survey_date",
+        "survey_dat",
+        "date_of_survey",
+        "obs_date",
+        "observation_date",
+        "visit_date",
+        "sample_date",
+        "date_time",
+    ),
+    SPECIES: ("species_code", "species_name", "spp", "sp", "common_name"),
+    AGE: ("redd_age", "age_code"),
+    COUNT: ("fish_count", "live_count", "number_of_fish", "num_fish"),
+    ON_REDD: ("fish_on_redd",),
+    LATITUDE: ("lat", "lat_dd", "latitude_dd", "decimal_latitude"),
+    LONGITUDE: ("lon", "long", "lng", "lon_dd", "long_dd", "longitude_dd", "decimal_longitude"),
+    EASTING: ("utm_e", "utm_x", "utm_easting", "x", "x_coord", "point_x"),
+    NORTHING: ("utm_n", "utm_y", "utm_northing", "y", "y_coord", "point_y"),
+}
+
+
+def squeezed(text: object) -> str:
+    """Text without case, spaces or punctuation, which is how names and codes are compared.
+
+    >>> squeezed(" Survey Date") == squeezed("SURVEY_DATE")
+    True
+    """
+    return re.sub(r"[\W_]+", "", str(text).casefold())

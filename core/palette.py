@@ -1,0 +1,43 @@
+"""Colours and marks, the same on every map.
+
+The hues are from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Species also differ
+in the shape of their mark, so that colour never has to tell them apart alone.
+"""
+
+from __future__ import annotations
+
+from zlib import crc32
+
+from .glossary import UNKNOWN
+from .species import CHINOOK, COHO, STEELHEAD
+
+BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
+VERMILION, PINK, WINE, INDIGO, OLIVE = "#d55e00", "#cc79a7", "#882255", "#332288", "#999933"
+INK, GREY, PALE = "#222222", "#777777", "#c4c9cf"
+
+DENSITY = ("#e8c547", "#f08c2e", "#cc4248", "#82206c", "#2a0b54")
+"""From few redds to many, each darker than the last."""
+
+_MARKS = {
+    CHINOOK: (VERMILION, "circle"),
+    COHO: (BLUE, "diamond"),
+    STEELHEAD: (GREEN, "triangle"),
+    UNKNOWN: (GREY, "square"),
+    "chum": (INDIGO, "square"),
+    "pink": (PINK, "circle"),
+    "sockeye": (WINE, "pentagon"),
+    "bull trout": (ORANGE, "hexagon"),
+    "atlantic salmon": (SKY, "circle"),
+    "cutthroat": (OLIVE, "pentagon"),
+    "lamprey": (INK, "hexagon"),
+}
+_OTHERS = [
+    (colour, shape)
+    for colour in (ORANGE, SKY, PINK, WINE, INDIGO, OLIVE)
+    for shape in ("star", "diamond", "triangle")
+]
+
+
+def species_mark(name: str) -> tuple[str, str]:
+    """A species' colour and shape, which depend on its name alone."""
+    return _MARKS.get(name, _OTHERS[crc32(name.encode()) % len(_OTHERS)])

@@ -1,0 +1,62 @@
+"""Species names, and the codes that agencies write for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .glossary import UNKNOWN, squeezed
+
+CHINOOK, COHO, STEELHEAD = "chinook", "coho", "steelhead"
+
+NOT_COUNTED = ("cutthroat", "lamprey")
+"""Species whose redds, by default, neither vote nor count (Walkley and Garwood 2015)."""
+
+# Codes that mean different species to different agencies (CH, CS, BT, ST, SS) are left out.
+_CODES = {
+    CHINOOK: "chinook salmon, king, king salmon, chn, chin, chnk, ck, tshawytscha, onts",
+    COHO: "coho salmon, silver, silver salmon, co, coh, kisutch, onki",
+    STEELHEAD: "steelhead trout, sh, sth, sthd, stl, stlhd, mykiss, onmy",
+    "chum": "chum salmon, dog salmon, cm, chm, keta, onke",
+    "pink": "pink salmon, humpy, pk, gorbuscha, ongo",
+    "sockeye": "sockeye salmon, red salmon, sock, sk, nerka, onne",
+    "kokanee": "kok",
+    "rainbow trout": "rainbow, rbt",
+    "bull trout": "bull, confluentus, saco",
+    "brook trout": "brook, fontinalis, safo",
+    "brown trout": "brown, trutta, satr",
+    "sea trout": "",
+    "dolly varden": "malma",
+    "atlantic salmon": "atlantic, salar, sasa",
+    "cutthroat": "cutthroat trout, coastal cutthroat, coastal cutthroat trout, ct, cct, cutt, "
+    "clarkii, clarki, clarkii clarkii, oncl",
+    "lamprey": "pacific lamprey, p lamprey, pl, lamp, tridentatus, tridentata",
+    UNKNOWN: "unk, unkn, u, un, unid, unidentified, undetermined, unsure, salmonid, "
+    "unknown species, unknown salmonid, unidentified salmonid, unknown salmon",
+}
+_GENERA = ("", "o", "oncorhynchus", "s", "salmo", "salvelinus", "entosphenus", "lampetra")
+_NAMES = {
+    genus + squeezed(code): name
+    for name, codes in _CODES.items()
+    for code in filter(None, [name, *codes.split(",")])
+    for genus in (_GENERA if len(squeezed(code)) > 3 else ("",))
+}
+
+RECOGNISED = tuple(_CODES)
+
+
+def species_name(code: str) -> str:
+    """The glossary's name for a code. One that is not recognised is kept, never made unknown.
+
+    >>> [species_name(code) for code in ("CHN", "O. mykiss", "Salmonid", "Arctic  Char")]
+    ['chinook', 'steelhead', 'unknown', 'arctic char']
+    """
+    if not squeezed(code):
+        return UNKNOWN
+    if code.endswith("?"):  # "Coho?" is a guess, and must not pass for a verified redd
+        return code.casefold()
+    return _NAMES.get(squeezed(code), " ".join(code.casefold().split()))
+
+
+def species_names(codes: Iterable[str]) -> list[str]:
+    """The names for a list of codes, without its blanks."""
+    return [species_name(code.strip()) for code in codes if code.strip()]

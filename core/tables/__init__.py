@@ -1,0 +1,1 @@
+"""Reading users' tables, whatever their field names and types, and making ours."""

@@ -1,0 +1,105 @@
+"""Dates as people write them. Whether the day or the month is first is decided by column."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..errors import UserError
+from .values import as_id, each
+
+DATE_ORDERS = DETECT, MONTH_FIRST, DAY_FIRST, YEAR_FIRST = "detect", "mdy", "dmy", "ymd"
+
+_TIME = re.compile(
+    r"(t|,?\s+)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|utc|[+-][\d:]+)?$"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")
+_MONTHS = (
+    "january february march april may june july august september october november december"
+).split()
+_SERIALS = (25569, 73051)  # 1970 to 2099, in a spreadsheet's days since 30 December 1899
+_NO_DATE = np.datetime64("NaT", "D")
+
+
+def read_dates(values: Iterable[object], where: str, order: str = DETECT) -> np.ndarray:
+    """Days as `datetime64[D]`, NaT for what is empty or no date. `where` names the column.
+
+    >>> read_dates(["2014-11-03", "11/23/2014", "29-Sep-22", 41946, "soon"], "").astype(str).tolist()
+    ['2014-11-03', '2014-11-23', '2022-09-29', '2014-11-03', 'NaT']
+    """
+    texts = each(as_id, values)
+    parts = {text: _split(text) for text in sorted(set(texts))}
+    if order == DETECT:
+        order = _detect({text: p for text, p in parts.items() if isinstance(p, tuple)}, where)
+    days = {text: _in_order(p, order) if isinstance(p, tuple) else p for text, p in parts.items()}
+    return np.array([days[text] for text in texts], dtype="datetime64[D]")
+
+
+def _split(text: str) -> np.datetime64 | tuple[int, int, int]:
+    """The date where its spelling settles it, otherwise its three numbers as written."""
+    text = _WEEKDAY.sub("", _TIME.sub("", text.casefold()))
+    if re.fullmatch(r"\d{5}(\.\d+)?", text):
+        serial = int(text[:5])
+        return (
+            np.datetime64("1899-12-30") + serial
+            if _SERIALS[0] <= serial < _SERIALS[1]
+            else _NO_DATE
+        )
+    if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", text):
+        return _day(int(text[:4]), int(text[4:6]), int(text[6:]))
+    if re.fullmatch(r"\d{3,4}(19|20)\d\d", text):
+        return int(text[:-6]), int(text[-6:-4]), int(text[-4:])
+    words = re.findall(r"\d+|[^\W\d_]+|[^-/.,\s]", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    numbers = [word for word in words if word.isdecimal()]
+    if len(words) != 3 or len(numbers) < 2 or any(len(n) not in (1, 2, 4) for n in numbers):
+        return _NO_DATE
+    if len(numbers) == 3:
+        a, b, c = map(int, numbers)
+        return _day(a, b, c) if a > 99 else (a, b, c) if len(numbers[2]) > 1 else _NO_DATE
+    (name,) = set(words) - set(numbers)
+    months = [i + 1 for i, month in enumerate(_MONTHS) if len(name) > 2 and month.startswith(name)]
+    day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+    return _day(int(year), months[0], int(day)) if months and len(year) > 1 else _NO_DATE
+
+
+def _day(year: int, month: int, day: int) -> np.datetime64:
+    if year < 100:
+        year += 2000 if year < 69 else 1900
+    try:
+        return np.datetime64(datetime.date(year, month, day)) if 1900 <= year < 2100 else _NO_DATE
+    except ValueError:
+        return _NO_DATE
+
+
+def _in_order(numbers: tuple[int, int, int], order: str) -> np.datetime64:
+    return _day(*(numbers[order.index(part)] for part in "ymd"))
+
+
+def _detect(open_dates: dict[str, tuple[int, int, int]], where: str) -> str:
+    """The one order that reads the column."""
+    orders = [MONTH_FIRST, DAY_FIRST]
+    # Two-digit years are taken to come last, unless the last number varies more than the first.
+    if len({p[2] for p in open_dates.values()}) > len({p[0] for p in open_dates.values()}):
+        orders.append(YEAR_FIRST)
+    readings = {
+        order: {t: day for t, p in open_dates.items() if not np.isnat(day := _in_order(p, order))}
+        for order in orders
+    }
+    best = max(orders, key=lambda order: len(readings[order]))
+    advice = "Write them as 2014-11-03, or import the file with Date order (DATE_ORDER) set."
+    for reading in readings.values():
+        if reading.keys() - readings[best].keys():
+            text = min(reading.keys() - readings[best].keys())
+            other = min(readings[best].keys() - reading.keys())
+            raise UserError(f"{where} has dates in two orders: '{other}' and '{text}'. {advice}")
+        if len(reading) == len(readings[best]):
+            for text, day in reading.items():
+                if day != readings[best][text]:
+                    raise UserError(
+                        f"{where} has dates that can be read two ways: '{text}' is "
+                        f"{readings[best][text]} or {day}. {advice}"
+                    )
+    return best

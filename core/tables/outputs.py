@@ -1,0 +1,112 @@
+"""Making output tables: typed columns, no clash with the input's fields, reasons for leaving out."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from .records import Records, is_geodataframe
+
+
+def new_table(columns: Mapping[str, Any]) -> pd.DataFrame:
+    """A table from arrays. Text gets the string dtype, with empty text as NULL."""
+    return pd.DataFrame({name: _typed(column) for name, column in columns.items()})
+
+
+def whole(numbers: np.ndarray) -> Any:
+    """An integer column that is NULL where the numbers are NaN."""
+    return pd.array(np.asarray(numbers, dtype=float), dtype="Int64")
+
+
+def extend(
+    records: Records,
+    columns: Mapping[str, Any],
+    rows: np.ndarray | None = None,
+    replace: Collection[str] | None = None,
+) -> pd.DataFrame:
+    """The input's rows (all, or those given) with a tool's columns added.
+
+    A tool replaces its own fields. An input that has every one of them came from this tool, unless
+    `replace` names them instead. Anyone else's field of the same name is kept under another.
+    """
+    table = records.rows.copy() if rows is None else records.rows.iloc[rows].copy()
+    ours = {name.casefold() for name in columns}
+    clashes = [field for field in table.columns if str(field).casefold() in ours]
+    if replace is None:
+        replace = clashes if len(clashes) == len(ours) > 1 else ()
+    for field in clashes:
+        if field in replace:
+            del table[field]
+        else:
+            kept = free_name(field, [*table.columns, *columns])
+            table = table.rename(columns={field: kept})
+            if len(table):
+                records.feedback.info(f"{records}: its own field '{field}' is kept as '{kept}'.")
+    for name, column in columns.items():
+        table[name] = _typed(column)
+    return table
+
+
+def left_out(
+    records: Records, reasons: np.ndarray, details: Mapping[str, np.ndarray] | None = None
+) -> pd.DataFrame:
+    """The rows that have a reason, with it and any other columns given."""
+    rows = np.flatnonzero(reasons != "")
+    columns = {**(details or {}), g.REASON: reasons}
+    return extend(records, {name: column[rows] for name, column in columns.items()}, rows)
+
+
+def on_rows(table: pd.DataFrame, records: Records, rows: np.ndarray) -> pd.DataFrame:
+    """A table whose rows take the labels and the geometry of the given input rows."""
+    source = records.rows.iloc[rows]
+    table = table.set_index(source.index)
+    if g.GEOMETRY not in source:
+        return table
+    table[g.GEOMETRY] = source[g.GEOMETRY].values
+    return table.set_geometry(g.GEOMETRY) if is_geodataframe(source) else table
+
+
+def free_name(field: str, taken: Collection[str]) -> str:
+    """An unused name of at most 10 characters for a field that has to give up its own.
+
+    >>> free_name("age", []), free_name("draw_order", ["draw_or_in"])
+    ('age_in', 'draw_o_in2')
+    """
+    used = {str(name).casefold() for name in taken}
+    endings = ("_in" + (str(number) if number > 1 else "") for number in range(1, len(used) + 2))
+    names = (field[: 10 - len(ending)].rstrip("_") + ending for ending in endings)
+    return next(name for name in names if name.casefold() not in used)
+
+
+def with_geometry(
+    table: pd.DataFrame, shapes: Sequence[bytes | None], like: Records | None = None
+) -> pd.DataFrame:
+    """Set the geometry column: WKB, or a GeoSeries where the input was a GeoDataFrame."""
+    table = pd.DataFrame(table).drop(columns=g.GEOMETRY, errors="ignore")
+    table[g.GEOMETRY] = np.array(shapes, dtype=object)
+    if like is None or not is_geodataframe(like.rows):
+        return table
+    import geopandas
+
+    geometry = geopandas.GeoSeries.from_wkb(table.pop(g.GEOMETRY), crs=like.rows.crs)
+    return geopandas.GeoDataFrame(table, geometry=geometry.values)
+
+
+def _typed(column: Any) -> Any:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "OU":
+        return pd.array([text or None for text in column.tolist()], dtype="string")
+    if isinstance(column, np.ndarray) and column.dtype.kind == "M":
+        return column.astype("datetime64[ns]")
+    return column
+
+
+def stack_seasons(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each season's table of results, one after the other, with the season in the last column."""
+    return pd.concat(
+        table.assign(**{g.SEASON: _typed(np.full(len(table), season, object))})
+        for season, table in tables.items()
+    )

@@ -1,0 +1,206 @@
+"""An input table that finds its own fields and names itself in messages."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Mapping, Sequence
+from typing import Union
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, counted, listed
+from ..feedback import LOGGING, Feedback
+from ..geometry import wkb
+from ..geometry.lines import Lines
+from ..species import RECOGNISED
+from . import values
+from .dates import read_dates
+
+
+class Records:
+    """A table, with what to call it and which of its fields hold what.
+
+    Core functions take a plain (Geo)DataFrame too. Wrap it to name a field yourself:
+    `Records(redds, "Redds 2020", {"date": "surveyed_on"})`. Other fields are found by their
+    glossary name or a synonym. A field given as None is treated as absent.
+
+    Readers return one value a row, and read a missing field as a column of empty cells.
+    """
+
+    def __init__(
+        self,
+        rows: pd.DataFrame,
+        name: str = "input",
+        fields: Mapping[str, str | None] | None = None,
+        feedback: Feedback = LOGGING,
+    ) -> None:
+        self.rows = rows
+        self.name = name
+        self.chosen = dict(fields or {})
+        self.feedback = feedback
+        self._found: dict[str, str | None] = {}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __str__(self) -> str:
+        return f"'{self.name}'"
+
+    def reading(self, fields: Mapping[str, str | None]) -> Records:
+        """The same table with some fields chosen anew."""
+        other = Records(self.rows, self.name, {**self.chosen, **fields}, self.feedback)
+        other._found = {name: field for name, field in self._found.items() if name not in fields}
+        return other
+
+    def account(self, kept: int, done: str, otherwise: str) -> None:
+        """Tell the log what became of every row."""
+        say = self.feedback.info if kept == len(self) else self.feedback.warn
+        say(
+            f"{self}: {counted(len(self), 'row')}; {kept:,} {done}, {len(self) - kept:,} {otherwise}."
+        )
+
+    def features(self, which: np.ndarray) -> str:
+        """Names the given rows by feature id, for a message."""
+        labels = self.rows.index[which]
+        return f"{self.rows.index.name or 'feature'}{'s' * (len(labels) > 1)} {listed(labels)}"
+
+    def find(self, name: str) -> str | None:
+        """The field that holds this glossary item, if there is one."""
+        if name not in self._found:
+            self._found[name] = field = self._search(name)
+            if field is not None:
+                self.feedback.info(f"{self}: {name} is read from field '{field}'.")
+        return self._found[name]
+
+    def has(self, name: str) -> bool:
+        """Whether a field bears this very name, in any letter case."""
+        return g.squeezed(name) in map(g.squeezed, self.rows.columns)
+
+    def require(self, name: str, advice: str = "Choose the field in the dialog.") -> str:
+        field = self.find(name)
+        if field is None:
+            raise UserError(f"{self} has no {name} field.{self.near_miss(name)} {advice}")
+        return field
+
+    def near_miss(self, name: str) -> str:
+        """A sentence that suggests a field spelt almost like this glossary item, or nothing."""
+        fields = {g.squeezed(field): field for field in self.rows.columns}
+        wanted = g.squeezed(name)
+        near = difflib.get_close_matches(wanted, fields, 1, 0.75)
+        near += [key for key in fields if wanted in key]
+        return f" Is it '{fields[near[0]]}'?" if near else ""
+
+    def require_rows(self) -> None:
+        if not len(self):
+            raise UserError(f"{self} has no features. Check its filter or selection.")
+
+    def cells(self, name: str) -> list[object]:
+        field = self.find(name)
+        return [None] * len(self) if field is None else self.rows[field].tolist()
+
+    def texts(self, name: str) -> np.ndarray:
+        return values.each(values.as_text, self.cells(name))
+
+    def ids(self, name: str) -> np.ndarray:
+        return values.each(values.as_id, self.cells(name))
+
+    def flags(self, name: str) -> np.ndarray:
+        return values.each(values.as_flag, self.cells(name), bool)
+
+    def numbers(self, name: str) -> np.ndarray:
+        numbers = values.each(values.as_number, self.cells(name), float)
+        self.refuse(name, np.isnan(numbers) & (self.texts(name) != ""), "Give a number.")
+        return numbers
+
+    def counts(self) -> np.ndarray:
+        """How many each row stands for; one where it does not say."""
+        counts = np.nan_to_num(self.numbers(g.COUNT), nan=1)
+        self.refuse(g.COUNT, (counts < 0) | (counts % 1 != 0), "Give a whole number, 0 or more.")
+        return counts.astype(np.int64)
+
+    def words(self, name: str) -> np.ndarray:
+        """Text without case, spaces or punctuation."""
+        return values.each(g.squeezed, self.texts(name))
+
+    def choices(self, name: str, allowed: Sequence[str]) -> np.ndarray:
+        """One of a fixed set of words, or empty."""
+        words = self.words(name)
+        wrong = ~np.isin(words, allowed) & (self.texts(name) != "")
+        self.refuse(name, wrong, f"Use one of: {', '.join(allowed)}.")
+        return words
+
+    def ages(self) -> np.ndarray:
+        ages = values.each(values.as_age, self.cells(g.AGE), np.int64)
+        advice = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
+        self.refuse(g.AGE, ages < 0, advice)
+        return ages
+
+    def dates(self, strict: bool = True) -> np.ndarray:
+        """Days, NaT where empty. What is no date stops the run, or is NaT too if not `strict`."""
+        dates = read_dates(self.cells(g.DATE), f"Field '{self.find(g.DATE)}' of {self}")
+        if strict and np.isnat(dates).any():
+            wrong = np.isnat(dates) & (self.texts(g.DATE) != "")
+            self.refuse(g.DATE, wrong, "Write dates as 2014-11-03.")
+        return dates
+
+    def species(self, name: str = g.SPECIES) -> np.ndarray:
+        species = values.each(values.as_species, self.cells(name))
+        strange = pd.Series(species[~np.isin(species, RECOGNISED)], dtype=object).value_counts()
+        if len(strange):
+            found = listed(f"'{code}' ({counted(n, 'row')})" for code, n in strange.items())
+            self.feedback.warn(
+                f"{self} has species codes that are not recognised: {found}. Each is kept as a "
+                "species of its own. Correct any that is a slip."
+            )
+        return species
+
+    def points(self) -> np.ndarray:
+        return wkb.read_points(self.geometries())
+
+    def lines(self) -> tuple[Lines, np.ndarray, np.ndarray]:
+        """Every line part, the row that it came from, and the Z of its ends."""
+        return wkb.read_lines(self.geometries())
+
+    def refuse(self, name: str, wrong: np.ndarray, advice: str) -> None:
+        """Stop if any row is wrong, naming the field, the values and the features."""
+        if wrong.any():
+            found = listed(f"'{text}'" if text else "no value" for text in self.texts(name)[wrong])
+            raise UserError(
+                f"Field '{self.find(name)}' of {self} has {found} in {self.features(wrong)}. {advice}"
+            )
+
+    def _search(self, name: str) -> str | None:
+        fields = [field for field in self.rows.columns if field != g.GEOMETRY]
+        chosen = self.chosen.get(name, name)
+        if chosen is None or chosen in fields:
+            return chosen
+        for wanted in [chosen] if name in self.chosen else [name, *g.SYNONYMS.get(name, ())]:
+            for field in fields:
+                if g.squeezed(field) == g.squeezed(wanted):
+                    return field
+        if name in self.chosen:
+            raise UserError(f"{self} has no field '{chosen}'. Choose from: {listed(fields, 30)}.")
+        return None
+
+    def geometries(self) -> list[object]:
+        crs = self.rows.crs if is_geodataframe(self.rows) else None
+        if crs is not None and crs.axis_info[0].unit_name not in ("metre", "meter"):
+            raise UserError(f"{self} is not in metres. Reproject it first, to UTM for example.")
+        return self.rows[g.GEOMETRY].tolist() if g.GEOMETRY in self.rows else [None] * len(self)
+
+
+Table = Union[pd.DataFrame, Records]
+
+
+def as_records(table: Table, name: str, feedback: Feedback) -> Records:
+    """A function's input as `Records` that speak to its feedback."""
+    if isinstance(table, Records):
+        return Records(table.rows, table.name, table.chosen, feedback)
+    return Records(table, name, None, feedback)
+
+
+def is_geodataframe(table: pd.DataFrame) -> bool:
+    """Tells without importing geopandas, whose pyproj can crash a QGIS worker thread."""
+    return hasattr(type(table), "crs") and g.GEOMETRY in table

@@ -1,0 +1,104 @@
+"""Telling seasons apart, so that no tool mixes them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import counted
+from .records import Records
+
+_YEAR = 365.2425
+_SHORT_GAP_DAYS = 30
+_STRAY_SHARE = 0.05
+
+
+def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
+    """Each row's season: by its season field, else by its date. Empty where neither tells.
+
+    Without the field, the year is cut in the middle of its longest gap between records, and a
+    season is named for the winter nearest to its middle, as in 2020-21.
+    """
+    seasons = records.ids(g.SEASON)
+    if (seasons != "").any():
+        seasons = np.where(seasons != "", seasons, _nearest_season(dates, seasons, dates))
+    elif not np.isnat(dates).all():
+        seasons = _from_dates(records, dates)
+    names = set(seasons) - {""}
+    return np.full(len(seasons), names.pop(), object) if len(names) == 1 else seasons
+
+
+def require_seasons(records: Records, seasons: np.ndarray) -> None:
+    """Stop if the table holds several seasons and some row belongs to none."""
+    if (seasons != "").any():
+        advice = "The layer holds several seasons, so every row needs a date."
+        records.refuse(g.DATE, seasons == "", advice)
+
+
+def match_seasons(
+    records: Records, dates: np.ndarray, redd_seasons: np.ndarray, redd_dates: np.ndarray
+) -> np.ndarray:
+    """The redds' season for each row of another table. Rows of other seasons get None."""
+    names = sorted(set(redd_seasons))
+    if np.isnat(redd_dates).all() and len(names) == 1:
+        return np.full(len(records), names[0], object)
+    own, by_date = records.ids(g.SEASON), _nearest_season(dates, redd_seasons, redd_dates)
+    if len(names) == 1:
+        by_date[np.isnat(dates)] = names[0]
+    seasons = np.where(np.isin(own, names) & (own != ""), own, by_date)
+    outside = seasons == ""
+    if outside.any():
+        records.feedback.warn(
+            f"{records}: {counted(outside.sum(), 'row')} of {len(records):,} fall in no season "
+            f"that has redds, and are not used ({records.features(outside)})."
+        )
+        seasons[outside] = None
+    return seasons
+
+
+def _nearest_season(dates: np.ndarray, seasons: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The season whose dates come closest to each date, within half a year of their middle."""
+    use = (seasons != "") & ~np.isnat(known)
+    nearest, least = np.full(len(dates), "", object), np.full(len(dates), np.inf)
+    days = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
+    for name, own in pd.Series(known[use].astype(np.int64)).groupby(seasons[use]):
+        apart = np.maximum(np.maximum(own.min() - days, days - own.max()), 0)
+        middle = np.clip((own.min() + own.max()) / 2, own.median() - 90, own.median() + 90)
+        closer = (apart < least) & (np.abs(days - middle) <= _YEAR / 2)
+        nearest[closer], least[closer] = name, apart[closer]
+    return nearest
+
+
+def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
+    dated = ~np.isnat(dates)
+    days = dates[dated].astype(np.int64)
+    in_year = np.unique(days % _YEAR)
+    gaps = np.diff(in_year, append=in_year[0] + _YEAR)
+    cut = (in_year[gaps.argmax()] + gaps.max() / 2) % _YEAR
+    # A season's middle is half a year after the cut, and winters run from July to June.
+    winter = 1970 + np.floor((days - cut) / _YEAR).astype(np.int64)
+    if gaps.max() < _SHORT_GAP_DAYS and len(set(winter)) > 1:
+        records.feedback.warn(
+            f"{records} has dates all year round, so its seasons are cut at a gap of only "
+            f"{gaps.max():.0f} days. Add a season field to set them yourself."
+        )
+    sizes = pd.Series(winter).value_counts()
+    for year in sizes.index:
+        rows = winter == year
+        neighbour = max((year - 1, year + 1), key=lambda other: sizes.get(other, 0))
+        if np.ptp(days[rows]) == 0 and sizes[year] < _STRAY_SHARE * sizes.get(neighbour, 0):
+            winter[rows] = neighbour
+            records.feedback.warn(
+                f"{records}: the date {dates[dated][rows][0]} stands alone, a season away from "
+                f"the rest ({records.features(np.flatnonzero(dated)[rows])}). It is counted in "
+                f"{_name(neighbour)}. Check its year."
+            )
+    seasons = np.full(len(dates), "", object)
+    for year in np.unique(winter):
+        seasons[np.flatnonzero(dated)[winter == year]] = _name(year)
+    return seasons
+
+
+def _name(year: int) -> str:
+    return f"{year}-{(year + 1) % 100:02d}"

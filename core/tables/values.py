@@ -1,0 +1,100 @@
+"""One reader for each kind of value, so that every tool understands a cell alike."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..species import species_name
+
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
+_AGE_WORDS = {
+    g.NEW: ("new", "nr", "newredd"),
+    g.MEASURABLE: ("measurable",),
+    g.VISIBLE: ("visible", "sv", "stillvisible"),
+    g.GONE: ("gone", "nv", "notvisible", "nolongervisible"),
+    g.UNSEEN: ("couldnotbeseen",),
+}
+_AGES = {word: age for age, words in _AGE_WORDS.items() for word in (str(age), *words)}
+
+
+def each(read: Callable[[Any], Any], values: Iterable[Any], dtype: type = object) -> np.ndarray:
+    """Apply a reader to a column, once for each distinct value."""
+    known: dict[Any, Any] = {}
+    results = []
+    for value in values:
+        key = (type(value), value if isinstance(value, (str, int, float)) else repr(value))
+        if key not in known:
+            known[key] = read(value)
+        results.append(known[key])
+    return np.array(results, dtype=dtype)
+
+
+def as_text(value: object) -> str:
+    """Trimmed text, empty for any spelling of a missing value.
+
+    >>> [as_text(value) for value in (" Mill Creek ", 57.0, "N/A", None, float("nan"))]
+    ['Mill Creek', '57', '', '', '']
+    """
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, (float, np.floating)) and float(value).is_integer():
+        return str(int(value))
+    text = str(value).strip()
+    return "" if text.casefold() in _MISSING else text
+
+
+def as_id(value: object) -> str:
+    """An id as text. Leading zeros are part of it.
+
+    >>> [as_id(value) for value in (57, 57.0, "57", "57.0", "057", "57.10")]
+    ['57', '57', '57', '57', '057', '57.10']
+    """
+    return re.sub(r"^(0|[1-9]\d*)\.0+$", r"\1", as_text(value))
+
+
+def as_number(value: object) -> float:
+    """A finite number, or NaN."""
+    text = as_text(value).replace("−", "-")
+    number = float(text) if _NUMBER.fullmatch(text) else math.nan
+    return number if math.isfinite(number) else math.nan
+
+
+def as_species(value: object) -> str:
+    return species_name(as_id(value))
+
+
+def as_age(value: object) -> int:
+    """A redd's age from 1 to 5, `NO_AGE` for an empty cell, and -1 for anything else."""
+    text = as_id(value)
+    return _AGES.get(text.casefold().replace(" ", "").lstrip("0"), -1) if text else g.NO_AGE
+
+
+def as_flag(value: object) -> bool:
+    return g.squeezed(as_text(value)) in {"1", "true", "t", "yes", "y"}
+
+
+def id_order(ids: np.ndarray) -> np.ndarray:
+    """The positions that sort ids: whole numbers by value, then the rest as text."""
+    keys = [(0, int(i), "") if _WHOLE.fullmatch(i) else (1, 0, i) for i in ids]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+
+
+def id_column(ids: np.ndarray) -> Any:
+    """Ids for an output: integers if all of them are, otherwise text."""
+    if all(_WHOLE.fullmatch(i) for i in ids if i):
+        return pd.array([int(i) if i else None for i in ids], dtype="Int64")
+    return pd.array([i or None for i in ids], dtype="string")
+
+
+def codes(texts: np.ndarray) -> np.ndarray:
+    """Each text's rank among the distinct texts, for sorting and grouping. Empty text is -1."""
+    return pd.factorize(np.where(texts == "", None, texts), sort=True)[0]
