@@ -1,0 +1,1 @@
+"""From lines as they were drawn to trees that drain to their outlets."""

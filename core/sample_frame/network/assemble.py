@@ -1,0 +1,129 @@
+"""The steps from flowlines to a tree, in order."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...errors import UserError, counted
+from ...feedback import Feedback
+from ...geometry.lines import run_starts
+from ...tables.records import Records
+from .chains import Chains
+from .direction import Elevation, Flow, assume_outlets, find_flow, node_heights, other_sinks
+from .edges import SNAP_M, Edges
+from .flowlines import COASTLINE, Flowlines
+from .gaps import close_gaps
+from .ledger import Ledger
+from .outlets import NOT_CONNECTED, place_outlets, read_outlets
+from .overlaps import SHADOW_M, remove_overlaps, split_at_junctions
+from .routing import route
+from .tree import Tree
+
+SIDE_CHANNEL = "side channel"
+CULVERT_M = 200.0
+"""A canal or pipeline up to this long still connects the streams at its ends."""
+
+
+def assemble(
+    flowlines: Flowlines,
+    outlets: Records | None,
+    tolerance: float,
+    elevation: Elevation | None,
+    ledger: Ledger,
+    feedback: Feedback,
+) -> tuple[Tree, str]:
+    """Clean, join and route the lines. Also returns what the direction of flow was taken from."""
+    edges = _streams_only(flowlines, ledger)
+    drawn = edges.lines.lengths.sum()
+    edges = split_at_junctions(edges)
+    feedback.progress(0.2)
+    edges = remove_overlaps(edges, ledger)
+    feedback.progress(0.5)
+    if edges.lines.lengths.sum() < drawn - 1 and tolerance:  # cutting an overlap out leaves a gap
+        tolerance = max(tolerance, 2 * SHADOW_M)
+    given = read_outlets(outlets)
+    drained = place_outlets(edges, outlets, given).line if len(given) else np.empty(0, np.int64)
+    edges = close_gaps(edges, tolerance, drained, ledger)
+    feedback.progress(0.7)
+
+    mouths = np.empty(0, np.int64)
+    if len(given):
+        places = place_outlets(edges, outlets, given)
+        xy = edges.lines.point_at(places.line, places.measure)
+        edges = edges.split(places.line, places.measure)[0]
+        mouths = np.unique(cKDTree(edges.nodes.xy).query(xy)[1])
+    flow = find_flow(edges, flowlines)
+    sinks = other_sinks(edges, flow, flowlines)
+    chains = Chains(edges, np.append(mouths, sinks))
+    heights = node_heights(edges, flowlines, None if flow.stated else elevation)
+    if flow.stated:
+        heights[:] = np.nan
+    assumed = assume_outlets(edges, chains, flow, flowlines.name[edges.part], heights)
+    assumed = assumed[~np.isin(edges.networks[assumed], edges.networks[mouths])]
+    feedback.progress(0.85)
+    # With outlets given, how the lines happen to be drawn has no say in the main path.
+    along = flow.along * (flow.stated or not len(given) or not np.isnan(flowlines.heights).all())
+    tree = route(edges, chains, flowlines, along, np.append(mouths, assumed), sinks)
+    if len(given):
+        return _above_outlets(tree, edges.nodes.xy[mouths], edges, flow), "the outlets"
+    by_dem = not np.isnan(heights).all() and np.isnan(flowlines.heights).all()
+    return tree, "the DEM" if by_dem else flow.basis
+
+
+def _streams_only(flowlines: Flowlines, ledger: Ledger) -> Edges:
+    edges, kind = flowlines.edges(), flowlines.kind
+    lengths = edges.lines.lengths
+    reasons = np.where((kind == COASTLINE) | (lengths > CULVERT_M), kind, "")
+    reasons[lengths <= 4 * SNAP_M] = "no length"
+    if (reasons != "").all():
+        raise UserError(
+            f"{flowlines.records} holds no streams, only: {', '.join(sorted(set(reasons)))}."
+        )
+    ledger.exclude(edges.take(reasons != ""), reasons[reasons != ""])
+    return edges.without(reasons != "")
+
+
+def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> Tree:
+    """Keep what drains to the user's outlets. One on the middle of a river cuts off the rest."""
+    distance, mouth = cKDTree(mouths).query(
+        tree.edges.lines.first, distance_upper_bound=10 * SNAP_M
+    )
+    at_mouth = (tree.down < 0) & (distance < np.inf)
+    along = np.zeros(edges.part.max() + 1)
+    along[edges.part[~edges.bridge]] = flow.along[~edges.bridge]
+    leaves = at_mouth & (along[tree.edges.part] * np.where(tree.flipped, -1, 1) < 0)
+    leaves &= np.isin(mouth, mouth[at_mouth & ~leaves])
+    tree = tree.dropping(tree.above(leaves), "below the outlet")
+    return tree.dropping(~tree.above(at_mouth), NOT_CONNECTED)
+
+
+def report_repairs(tree: Tree, ledger: Ledger, feedback: Feedback) -> None:
+    """Note the flips and loops among the lines that made it into the frame."""
+    lines, drawn = tree.edges.lines, tree.in_frame & ~tree.edges.bridge
+    upstream = lines.lengths[drawn & tree.flipped].sum() > 0.9 * lines.lengths[drawn].sum()
+    odd = np.flatnonzero(drawn & (tree.flipped != upstream))
+    odd = odd[np.lexsort((-lines.lengths[odd], tree.edges.part[odd]))]
+    first = run_starts(tree.edges.part[odd])
+    sizes = np.bincount(np.cumsum(first) - 1, lines.lengths[odd])
+    action = (
+        "drawn downstream, unlike the rest; left as it is"
+        if upstream
+        else "reversed to run downstream"
+    )
+    ledger.note("flip", lines.midpoints()[odd[first]], action, sizes)
+    flipped = np.unique(tree.edges.part[drawn & tree.flipped])
+    if upstream:
+        action = f"the layer is drawn upstream: {counted(len(flipped), 'line')} reversed"
+        ledger.note(
+            "flip", lines.first[drawn][:1], action, lines.lengths[drawn & tree.flipped].sum()
+        )
+    feedback.info(f"Reversed to run downstream: {counted(len(flipped), 'line')}.")
+
+    heads = np.setdiff1d(np.flatnonzero(tree.side), tree.down)
+    heads = heads[np.isin(tree.reason[heads], ("", SIDE_CHANNEL))]
+    metres = tree.sum_below(lines.lengths * tree.side)[heads]
+    actions = np.where(tree.in_frame[heads], "kept, and entered from its lower end", "left out")
+    ledger.note(
+        "loop", lines.last[heads], [f"a side channel leaves here: {a}" for a in actions], metres
+    )

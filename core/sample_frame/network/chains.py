@@ -1,0 +1,50 @@
+"""The network with each run of edges between junctions taken as one chain."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...geometry.lines import run_starts
+from .edges import Edges
+
+
+class Chains:
+    """`edge` lists the edges chain by chain, with the `chain` of each and whether it is `reversed`.
+
+    `ends` holds each chain's first and last node. Chains also stop at the nodes in `stops`.
+    """
+
+    def __init__(self, edges: Edges, stops: np.ndarray) -> None:
+        ends, _, degree = edges.nodes
+        node = ends.ravel()  # an edge's two ends are numbered 2e and 2e + 1
+        through = degree == 2
+        through[stops] = False
+        paired = np.flatnonzero(through[node])
+        paired = paired[np.argsort(node[paired], kind="stable")]
+        onward = np.full(len(node), -1)
+        onward[paired[0::2]], onward[paired[1::2]] = paired[1::2], paired[0::2]
+
+        entered, chain, taken, step = [], [], [False] * len(edges), onward.tolist()
+        # From the junctions first, in order of position. What is left then are closed rings.
+        for number, end in enumerate(np.lexsort((node, through[node])).tolist()):
+            while end >= 0 and not taken[end // 2]:
+                taken[end // 2] = True
+                entered.append(end)
+                chain.append(number)
+                end = step[end ^ 1]
+        entry, starts = np.array(entered), run_starts(np.array(chain))
+        self.edge, self.reversed, self.chain = entry // 2, entry % 2 == 1, np.cumsum(starts) - 1
+        self.ends = np.column_stack([node[entry[starts]], node[entry[np.roll(starts, -1)] ^ 1]])
+        self.end_edges = np.column_stack([self.edge[starts], self.edge[np.roll(starts, -1)]])
+        self.lines = edges.lines.take(self.edge, self.reversed).join(starts)
+        self._lengths = edges.lines.lengths[self.edge]
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def mean(self, by_edge: np.ndarray, directed: bool = False) -> np.ndarray:
+        """Each chain's mean by length. A directed value changes sign where its edge is reversed."""
+        value = by_edge[self.edge] * np.where(self.reversed & directed, -1, 1)
+        return np.bincount(self.chain, value * self._lengths) / np.bincount(
+            self.chain, self._lengths
+        )

@@ -1,0 +1,155 @@
+"""What tells the way that the water runs, and so where it leaves each network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_matrix, csgraph
+
+from ...geometry.lines import run_starts
+from .chains import Chains
+from .edges import Edges
+from .flowlines import Flowlines
+
+Elevation = Callable[[np.ndarray], np.ndarray]
+"""Takes points, and gives their heights in metres, NaN where it has none."""
+
+_BEARING_M = 150.0
+
+
+class Flow(NamedTuple):
+    """`along` is 1 for an edge drawn downstream, -1 for one drawn upstream, and 0 if unknown."""
+
+    along: np.ndarray
+    basis: str
+    stated: bool
+    """Whether the data set itself vouches for it."""
+
+
+def find_flow(edges: Edges, flowlines: Flowlines) -> Flow:
+    """The direction of each edge, by the best evidence that the layer holds."""
+    drawn, ids = np.where(edges.bridge, 0, 1), flowlines.node_ids[edges.part]
+    if (ids >= 0).mean() > 0.9:
+        return Flow(drawn * _by_node_ids(edges, flowlines), "its FromNode and ToNode fields", True)
+    sense, fall = edges.drawn_sense(), np.nan_to_num(-np.diff(flowlines.heights)[edges.part, 0])
+    if fall.any():
+        agreement = np.sign(fall).sum() / np.count_nonzero(fall)
+        along = np.sign(agreement) if sense and abs(agreement) > 0.9 else np.sign(fall)
+        return Flow(drawn * along, "its Z values", False)
+    basis = f"the way its lines are drawn ({'down' if sense > 0 else 'up'}stream)" if sense else ""
+    return Flow(drawn * sense, basis, flowlines.is_nhd and sense > 0)
+
+
+def _by_node_ids(edges: Edges, flowlines: Flowlines) -> np.ndarray:
+    """A line's lower end is the one at which its neighbours also name its ToNode."""
+    nodes, ids = edges.nodes.ends, flowlines.node_ids[edges.part]
+    key = (nodes[:, :, None] * (ids.max() + 2) + ids[:, None, :] + 1).ravel()
+    _, which, counts = np.unique(key, return_inverse=True, return_counts=True)
+    named = counts[which].reshape(-1, 4)  # first-from, first-to, last-from, last-to
+    support = np.bincount(edges.part, named @ [1, -1, -1, 1])
+    return np.where(support[edges.part] < 0, -1, 1)
+
+
+def node_heights(edges: Edges, flowlines: Flowlines, elevation: Elevation | None) -> np.ndarray:
+    """The height of each loose end from Z, or else from the DEM. NaN for all other nodes."""
+    ends, xy, degree = edges.nodes
+    heights = np.full(len(xy), np.nan)
+    heights[ends] = flowlines.heights[edges.part]
+    if np.isnan(heights).all() and elevation is not None:
+        heights[degree == 1] = elevation(xy[degree == 1])
+    return np.where(degree == 1, heights, np.nan)
+
+
+def assume_outlets(
+    edges: Edges, chains: Chains, flow: Flow, name: np.ndarray, heights: np.ndarray
+) -> np.ndarray:
+    """One node of each network: its lowest loose end, or else the likeliest.
+
+    The likeliest is the one that the most evidence points to, chain by chain: the known flow; or
+    failing that the angles and names at junctions, and how the lines happen to be drawn.
+    """
+    degree, network = edges.nodes.degree, edges.networks
+    weight = np.minimum(chains.lines.lengths / _BEARING_M, 1)
+    shape = _junction_votes(chains, degree, name)
+    candidate = np.zeros(len(degree), dtype=np.int64)
+    candidate[chains.ends] = 1 + (degree[chains.ends] == 1)
+    if flow.basis:
+        along = chains.mean(flow.along, directed=True)
+        candidate[
+            np.setdiff1d(chains.ends, chains.ends[np.arange(len(along)), (along < 0) * 1])
+        ] = 2
+        scores = [_agreement(chains, weight * (along + 0.1 * shape), network)]
+    else:
+        drawn = 0.5 * chains.mean(np.where(edges.bridge, 0, 1), directed=True)
+        scores = [_agreement(chains, weight * (shape + way * drawn), network) for way in (1, -1)]
+
+    def best(score: np.ndarray) -> np.ndarray:
+        order = np.lexsort((-np.round(score, 6), heights, -candidate, network))
+        return order[run_starts(network[order])]
+
+    # Most layers are drawn downstream, so that reading starts with a small lead.
+    totals = [score[best(score)].sum() - 0.6 * i for i, score in enumerate(scores)]
+    return best(scores[int(np.argmax(totals))])
+
+
+def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines) -> np.ndarray:
+    """Nodes at which a data set that vouches for its directions has the water stop.
+
+    Without node ids, only the loose end of a river that has tributaries counts. Anything less may
+    be a line that was drawn backwards.
+    """
+    ends, _, degree = edges.nodes
+    if not flow.stated:
+        return np.empty(0, np.int64)
+    upper = np.where(flow.along >= 0, ends[:, 0], ends[:, 1])
+    outflows = np.bincount(upper, minlength=len(degree))
+    if (flowlines.node_ids >= 0).any():
+        return np.flatnonzero(outflows == 0)
+    loose = Chains(edges, np.empty(0, np.int64)).ends
+    low, high = np.concatenate([loose, loose[:, ::-1]]).T
+    return low[
+        (degree[low] == 1) & (outflows[low] == 0) & (degree[high] > 2) & (outflows[high] == 1)
+    ]
+
+
+def _junction_votes(chains: Chains, degree: np.ndarray, name: np.ndarray) -> np.ndarray:
+    """For each chain, the evidence of its junctions that it flows from its first node to its last.
+
+    Streams meet at an acute angle, and leave by the branch opposite. Where one name runs through a
+    junction, the third branch is the tributary.
+    """
+    lines, node = chains.lines, chains.ends.ravel()
+    every, reach = np.arange(len(chains)), np.minimum(lines.lengths / 2, _BEARING_M)
+    out = lines.point_at(every, reach) - lines.first
+    back = lines.point_at(every, lines.lengths - reach) - lines.last
+    bearing = np.exp(1j * np.angle(np.stack([out, back], axis=1).reshape(-1, 2) @ [1, 1j]))
+    others = (
+        np.bincount(node, bearing.real)[node] + 1j * np.bincount(node, bearing.imag)[node] - bearing
+    )
+    leaves = -(bearing * others.conj()).real
+    names = name[chains.end_edges.ravel()]
+    twins = pd.Series(node).groupby([node, names]).transform("size").to_numpy()
+    leaves += 2.0 * ((twins == 2) & (names >= 0))
+    leaves -= (np.bincount(node, leaves) / np.maximum(degree[: node.max() + 1], 1))[node]
+    return np.where(degree[node] > 2, leaves, 0).reshape(-1, 2) @ [1, -1]
+
+
+def _agreement(chains: Chains, evidence: np.ndarray, network: np.ndarray) -> np.ndarray:
+    """For each node, the evidence summed along a spanning tree that drains to it."""
+    count, (first, last) = len(network), chains.ends.T
+    roots = first[np.unique(network[first], return_index=True)[1]]
+    start, end = np.append(first, np.full(len(roots), count)), np.append(last, roots)
+    graph = coo_matrix((np.ones(len(start)), (start, end)), (count + 1, count + 1)).tocsr()
+    order, parent = csgraph.breadth_first_order(graph, count, directed=False)
+    to_parent = np.zeros(count)
+    for child, other, sign in ((first, last, 1), (last, first, -1)):
+        in_tree = parent[child] == other
+        np.add.at(to_parent, child[in_tree], sign * evidence[in_tree])
+    # Moving the outlet from a node to its child turns round only the chain between them.
+    change, above, turned = [0.0] * (count + 1), parent.tolist(), (2 * to_parent).tolist()
+    for node in order[1:].tolist():
+        change[node] = change[above[node]] - turned[node]
+    return np.array(change[:count]) + np.bincount(network, to_parent)[network]

@@ -1,0 +1,84 @@
+"""Outlets: placing the user's on the network, and reporting those that were assumed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...errors import UserError, counted
+from ...feedback import Feedback
+from ...geometry.lines import run_starts
+from ...geometry.nearest import Hits, SegmentIndex
+from ...tables.records import Records
+from .edges import Edges
+from .ledger import Ledger
+from .tree import Tree
+
+_RANGE_M = 500.0
+_END_M = 100.0
+_NEAR_M = 200.0
+NOT_CONNECTED = "not connected to an outlet"
+
+
+def read_outlets(outlets: Records | None) -> np.ndarray:
+    if outlets is None:
+        return np.empty((0, 2))
+    outlets.require_rows()
+    xy = outlets.points()
+    if np.isnan(xy).any():
+        raise UserError(f"{outlets} has no point for {outlets.features(np.isnan(xy[:, 0]))}.")
+    return xy
+
+
+def place_outlets(edges: Edges, outlets: Records | None, xy: np.ndarray) -> Hits:
+    """The nearest place on a line to each outlet, or a loose end that is hardly further."""
+    hits = SegmentIndex(edges.lines).within(xy, _RANGE_M)
+    lost = ~np.isin(np.arange(len(xy)), hits.point)
+    if outlets is not None and lost.any():
+        raise UserError(
+            f"{outlets}: {outlets.features(lost)} is over {_RANGE_M:.0f} m from every stream. Put "
+            "each outlet at the mouth of its river, and check the layer's CRS."
+        )
+    row, at_last = np.nonzero(edges.nodes.degree[edges.nodes.ends[hits.line]] == 1)
+    ends = hits.where(row)
+    measure = at_last * edges.lines.lengths[ends.line]
+    distance = np.hypot(*(edges.lines.point_at(ends.line, measure) - xy[ends.point]).T)
+    both = Hits(*map(np.append, hits, Hits(ends.point, ends.line, distance - _END_M, measure)))
+    order = np.lexsort((both.distance, both.point))
+    return both.where(order[run_starts(both.point[order])])
+
+
+def report_basins(
+    tree: Tree, assumed: bool, basis: str, min_length: float, ledger: Ledger, feedback: Feedback
+) -> None:
+    """Note each network that drains to no outlet of the user's, and what became of it."""
+    lines, basin = tree.edges.lines, tree.edges.networks[tree.edges.nodes.ends[:, 0]]
+    lengths = tree.sum_above(
+        lines.lengths * (tree.in_frame if assumed else tree.reason == NOT_CONNECTED)
+    )
+    mouths = np.flatnonzero((tree.down < 0) & (lengths > 0))
+    if not len(mouths):
+        return
+    xy, lengths = lines.first[mouths], lengths[mouths]
+    gap = np.full(len(mouths), np.inf)
+    if basin.any():
+        hits = SegmentIndex(lines).within(xy, _NEAR_M)
+        hits = hits.where(basin[hits.line] != basin[mouths][hits.point])
+        np.minimum.at(gap, hits.point, hits.distance)
+    orphan = ((gap < np.inf) | (lengths < min_length)) & (lengths < lengths.max()) | (not assumed)
+    done = (
+        "kept as a basin of its own, with its outlet here"
+        if assumed
+        else "left out: it reaches no outlet"
+    )
+    actions = [
+        f"{done}; another stream is {metres:.0f} m away" if metres < np.inf else done
+        for metres in gap[orphan]
+    ]
+    ledger.note("orphan", xy[orphan], actions, lengths[orphan])
+    ledger.note("outlet", xy[~orphan], f"assumed, from {basis}", lengths[~orphan])
+    if orphan.any():
+        feedback.warn(
+            f"{counted(orphan.sum(), 'piece')} of stream, {lengths[orphan].sum() / 1000:,.1f} km in "
+            f"all, do not connect to the rest. Each is {done.replace('here', 'assumed')}. See the "
+            "orphans in the issues, and raise the tolerance if they should join."
+        )

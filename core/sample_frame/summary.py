@@ -1,0 +1,44 @@
+"""What the log says of a finished frame."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import counted
+from ..feedback import Feedback
+
+
+def report_frame(frame: pd.DataFrame, feedback: Feedback) -> float:
+    """Sum the frame up as Walkley and Garwood (2015) do theirs. Returns its length in km."""
+    minor = (frame[g.KIND] == g.SUBREACH).to_numpy(bool)
+    km = frame[g.LENGTH_M].to_numpy(float) / 1000
+    feedback.info(
+        f"The frame has {counted((~minor).sum(), 'reach')} ({km[~minor].sum():,.1f} km) and "
+        f"{counted(minor.sum(), 'sub-reach')} ({km[minor].sum():,.1f} km): {km.sum():,.1f} km in all."
+    )
+    return float(km.sum())
+
+
+def report_excluded(
+    excluded: pd.DataFrame, frame_km: float, input_km: float, feedback: Feedback
+) -> None:
+    left_out = excluded[g.LENGTH_M].sum() / 1000
+    added = max(frame_km + left_out - input_km, 0)
+    feedback.info(
+        f"Of {input_km:,.1f} km of input, {frame_km - added:,.1f} km "
+        f"({(frame_km - added) / input_km:.1%}) is in the frame and {left_out:,.1f} km is excluded. "
+        f"Closing gaps added {1000 * added:,.0f} m."
+    )
+    for reason, lengths in excluded.groupby(g.REASON)[g.LENGTH_M]:
+        feedback.info(
+            f"Excluded, {reason}: {counted(len(lengths), 'line')}, {lengths.sum() / 1000:,.2f} km."
+        )
+
+
+def report_issues(issues: pd.DataFrame, feedback: Feedback) -> None:
+    tally = issues.groupby(g.ISSUE).size()
+    if len(tally):
+        feedback.info(
+            "Issues to look at: " + ", ".join(f"{kind} ({n:,})" for kind, n in tally.items()) + "."
+        )
