@@ -1,0 +1,214 @@
+"""Redd estimates by reach, and totals for the frame and its domains."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, counted
+from ..feedback import LOGGING, Feedback
+from ..sample_design.surveyed import Sample
+from ..seeds import settle_seed
+from ..species import NOT_COUNTED
+from ..tables.outputs import left_out, new_table, on_rows, stack_seasons, whole
+from ..tables.records import Table, as_records
+from ..tables.values import id_column
+from .expansion import Expansion
+from .survey import Season, Survey
+from .totals import read_domains, report_totals, totals_table
+from .within import ALL_REACHES, ASSUMED, Bootstrap, ReachEstimates, estimate_reaches
+
+
+class Estimates(NamedTuple):
+    reaches: pd.DataFrame
+    totals: pd.DataFrame
+    rejected: pd.DataFrame
+
+
+def estimate_redds(
+    sample: Table,
+    redds: Table,
+    visits: Table | None = None,
+    fish: Table | None = None,
+    domain_field: str | None = None,
+    species: str = "",
+    ignore_species: Collection[str] = NOT_COUNTED,
+    survival: float = 1.0,
+    replicates: int = 2000,
+    seed: int | None = None,
+    feedback: Feedback = LOGGING,
+) -> Estimates:
+    """Estimate each species' redds by the method of Walkley and Garwood (2015), season by season.
+
+    Counts in each reach are raised for the redds that came and went between visits, by the survival
+    of flags. Sub-reaches add to their unit, and the units that the draw reached are expanded to the
+    frame. `fish` only adds days on which a reach was walked. `survival` is used where the flags
+    cannot give one. `species` declares every redd to be of one species.
+    """
+    if not 0 < survival <= 1:
+        raise UserError(f"The assumed survival is {survival:g}. Give a share above 0, up to 1.")
+    if replicates < 2:
+        raise UserError(f"The bootstrap has {replicates} replicates. Give 2 or more.")
+    design = Sample(as_records(sample, "sample", feedback))
+    strata, lengths = design.strata(), design.lengths()
+    domains = read_domains(design, domain_field)
+    records = as_records(redds, "redds", feedback)
+    others = [
+        None if table is None else as_records(table, name, feedback)
+        for name, table in (("visits", visits), ("fish", fish))
+    ]
+    survey = Survey(design, records, others[0], others[1], species, ignore_species)
+    seed = settle_seed(seed, feedback)
+
+    reasons = np.where(survey.ignored[survey.seen.redd], "species is not counted", "").astype(
+        object
+    )
+    names = sorted(set(survey.seen.seasons[reasons == ""]))
+    if not names:
+        raise UserError(f"{records} holds only species that are not counted (IGNORE_SPECIES).")
+    if len(names) > 1 and (visits is None or (design.status == g.SURVEYED).any()):
+        feedback.warn(
+            f"{records} holds {len(names)} seasons, and the sample's status or role is taken to "
+            "hold for each. If different units were surveyed, run one season at a time."
+        )
+    reaches, totals = {}, {}
+    for number, name in enumerate(names):
+        step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
+        surveyed = _surveyed(design, survey.visited(name), step)
+        walked = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
+        own = (survey.seen.seasons == name) & (reasons == "")
+        stray = own & ~walked[survey.reach]
+        reasons[stray] = "its reach does not count as surveyed"
+        _report_strays(design, survey.reach[stray], surveyed & ~walked, step)
+
+        season = survey.season(name, np.flatnonzero(own & ~stray))
+        kinds = sorted(set(survey.species[survey.seen.redd[own]]))
+        bootstrap = Bootstrap(replicates, np.random.RandomState(seed))
+        by_species = {
+            kind: estimate_reaches(
+                season.redds,
+                season.species == kind,
+                season.trials,
+                len(design),
+                survival,
+                bootstrap,
+                step.part(i / len(kinds), (i + 1) / len(kinds)),
+            )
+            for i, kind in enumerate(kinds)
+        }
+        _report_survival(design, season, by_species, survival, visits is not None, step)
+        expansion = Expansion(design, strata, surveyed, step)
+        reaches[name] = _reach_table(design, lengths, walked, expansion, season, by_species)
+        totals[name] = totals_table(design, expansion, by_species, domains).assign(**{g.SEED: seed})
+        report_totals(totals[name], step)
+    records.account((reasons == "").sum(), "counted", "left out")
+    table = stack_seasons(reaches)
+    return Estimates(
+        on_rows(table, design.records, design.rows[table.index]),
+        stack_seasons(totals).reset_index(drop=True),
+        left_out(records, reasons),
+    )
+
+
+def _surveyed(design: Sample, visited: np.ndarray | None, feedback: Feedback) -> np.ndarray:
+    surveyed = design.surveyed(visited)
+    if surveyed is None:
+        raise UserError(
+            f"{design.records} does not say which units were surveyed. Use the output of Draw "
+            "sample, give it a status field, or add a table of visits (VISITS)."
+        )
+    if not design.has_roles and not surveyed.all():
+        feedback.warn(
+            f"{design.records} holds no draw. The surveyed units are taken for a simple random "
+            "sample: if they were hand-picked, the totals are biased."
+        )
+    if visited is None and not (design.status == g.SURVEYED).any():
+        feedback.info(
+            "No status or visits say what was surveyed, so the base units are taken to be."
+        )
+    return surveyed
+
+
+def _report_strays(
+    design: Sample, reaches: np.ndarray, skipped: np.ndarray, feedback: Feedback
+) -> None:
+    if len(reaches):
+        spares = (design.role[reaches] == g.SPARE).sum()
+        feedback.warn(
+            f"{counted(len(reaches), 'redd sighting')} on reaches that do not count as surveyed "
+            f"({design.named(np.unique(reaches))}) stay out of the expansion; {spares:,} of them "
+            "are in spare units that the draw never reached. If a unit was surveyed, say so in "
+            "its status or in the visits."
+        )
+    if skipped.any():
+        feedback.warn(
+            f"By their own status, sub-reaches {design.named(skipped)} were not surveyed with "
+            "their units. They add nothing to those units' totals."
+        )
+
+
+def _report_survival(
+    design: Sample,
+    season: Season,
+    by_species: dict[str, ReachEstimates],
+    survival: float,
+    has_visits: bool,
+    feedback: Feedback,
+) -> None:
+    survived = season.trials.survived
+    if not survived.any():
+        cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
+        result = "the result is a minimum" if survival == 1 else "its uncertainty is left out"
+        feedback.warn(
+            f"{cause}, so survival cannot be known. It is {ASSUMED} to be {survival:g}, and {result}."
+        )
+        return
+    feedback.info(f"Flags survived {survived.sum():,} of {len(survived):,} intervals at risk.")
+    if not has_visits:
+        feedback.warn(
+            "There is no table of visits, so a visit that recorded nothing is unknown. A reach's "
+            "first record passes for its first visit, which lowers the estimates."
+        )
+    for kind, found in by_species.items():
+        borrowed = found.source == ALL_REACHES
+        if borrowed.any():
+            feedback.info(
+                f"For {kind}, reaches with no flag at risk or none surviving use the survival of "
+                f"all reaches, {found.survival[borrowed][0]:.3f}: {design.named(borrowed)}."
+            )
+
+
+def _reach_table(
+    design: Sample,
+    lengths: np.ndarray,
+    walked: np.ndarray,
+    expansion: Expansion,
+    season: Season,
+    by_species: dict[str, ReachEstimates],
+) -> pd.DataFrame:
+    """One row a reach and species, indexed by reach. A reach that was not walked has NULLs."""
+    reach = np.repeat(np.arange(len(design)), len(by_species))
+    found = ReachEstimates(*(np.column_stack(c).ravel() for c in zip(*by_species.values())))
+    known = np.where(walked[reach], 1.0, np.nan)
+    per_km = 1000 / lengths[reach] * known
+    ids = id_column(design.ids)
+    columns: dict[str, Any] = {
+        g.REACH_ID: ids[reach],
+        g.UNIT_ID: ids[design.unit[reach]],
+        g.SPECIES: np.tile(np.array(list(by_species), dtype=object), len(design)),
+        g.OBSERVED: whole(found.observed * known),
+        g.ESTIMATE: found.estimate * known,
+        g.SE: np.sqrt(found.variance) * known,
+        g.REDDS_KM: found.observed * per_km,
+        g.ALL_KM: np.bincount(reach, found.observed)[reach] * per_km,
+        g.LENGTH_M: lengths[reach],
+        g.VISITS: whole(season.visits[reach] * known),
+        g.SURVIVAL: found.survival,
+        g.S_SOURCE: found.source,
+        g.EXPANDED: (expansion.expanded & walked)[reach],
+    }
+    return new_table(columns).set_index(reach)

@@ -1,0 +1,175 @@
+"""Reading a survey: its redds, and the days on which each reach was walked."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import UserError, counted, listed
+from ..field_data.redds import read_sightings
+from ..geometry.lines import spans
+from ..sample_design.surveyed import Sample
+from ..species import species_names
+from ..tables.records import Records
+from ..tables.seasons import match_seasons, require_seasons
+from .flags import Trials, flag_trials
+from .within import FoundRedds
+
+_ATTACH = "Run Attach observations with this sample first."
+_MISPLACED_M = 50.0
+
+
+class Walks(NamedTuple):
+    """Records that show a reach to have been walked on a day."""
+
+    reach: np.ndarray
+    dates: np.ndarray
+    seasons: np.ndarray
+
+
+class Season(NamedTuple):
+    species: np.ndarray
+    redds: FoundRedds
+    trials: Trials
+    visits: np.ndarray
+    """How many visits each reach had."""
+
+
+class Survey:
+    """The redds of every season. `reach` has a value a row, and `species` one a redd."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        redds: Records,
+        visits: Records | None,
+        fish: Records | None,
+        species: str,
+        ignore_species: Collection[str],
+    ) -> None:
+        redds.require_rows()
+        self._sample = sample
+        self.reach = sample.reaches_of(redds, _ATTACH)
+        self.seen = seen = read_sightings(redds)
+        require_seasons(redds, seen.seasons)
+        self._ages = redds.ages()
+        self.species = seen.species(g.SP_FINAL if redds.find(g.SP_FINAL) else g.SPECIES, species)
+        self.ignored = np.isin(self.species, species_names(ignore_species))
+        self._check_redds()
+        self._walks = [Walks(self.reach, seen.dates, seen.seasons)]
+        self._visits = None
+        if visits is not None:
+            visits.require_rows()
+            self._visits = self._read_walks(visits, "Each visit must name a reach of the sample.")
+            visits.refuse(g.DATE, np.isnat(self._visits.dates), "Give every visit a date.")
+            self._walks.append(self._visits)
+        if fish is not None and len(fish):
+            self._walks.append(self._read_walks(fish, _ATTACH))
+
+    def visited(self, season: str) -> np.ndarray | None:
+        """The reaches that the table of visits names in a season, if there is such a table."""
+        return None if self._visits is None else self._visits.reach[self._visits.seasons == season]
+
+    def season(self, name: str, rows: np.ndarray) -> Season:
+        """The redds and flags of the given rows, which hold whole redds of one season."""
+        seen, (visit_reach, visit_day) = self.seen, self._calendar(name)
+        first_visit = np.searchsorted(visit_reach, np.arange(len(self._sample) + 1))
+        redds, redd = np.unique(seen.redd[rows], return_inverse=True)
+        reach = self.reach[seen.first[redds]]
+
+        dated = ~np.isnat(seen.dates[rows])
+        sighted = _visit_keys(self.reach[rows[dated]], seen.dates[rows[dated]])
+        visit = np.searchsorted(_visit_keys(visit_reach, visit_day), sighted)
+        found = np.full(len(redds), len(visit_reach))
+        np.minimum.at(found, redd[dated], visit)
+        undated = found == len(visit_reach)
+        flagged = (seen.ids[rows] != "")[dated]
+        ages, last_visit = self._ages[rows[dated]], first_visit[reach + 1] - 1
+        trials = flag_trials(redd[dated][flagged], visit[flagged], ages[flagged], last_visit)
+        if not (visit > found[redd[dated]]).any():  # no revisits: silence tells nothing of loss
+            trials = Trials(*(column[:0] for column in trials))
+        self._check_flags(trials, redd[dated][ages == g.GONE])
+        at_first_visit = undated | (found == first_visit[reach])
+        found_redds = FoundRedds(reach, found, at_first_visit, seen.counts[redds])
+        return Season(self.species[redds], found_redds, trials, np.diff(first_visit))
+
+    def _calendar(self, season: str) -> tuple[np.ndarray, np.ndarray]:
+        """Every visit of a season once, by reach and then by day."""
+        reach, dates, seasons = (np.concatenate(column) for column in zip(*self._walks))
+        use = (seasons == season) & ~np.isnat(dates)
+        reach, dates = reach[use], dates[use]
+        # A sub-reach is walked with its unit, unless the table of visits lists it separately.
+        unit = self._sample.unit
+        follows = unit != np.arange(len(unit))
+        if (listed_reaches := self.visited(season)) is not None:
+            follows[listed_reaches] = False
+        followers = np.flatnonzero(follows)
+        order = np.argsort(reach, kind="stable")
+        start, end = (np.searchsorted(reach[order], unit[followers], s) for s in ("left", "right"))
+        copied, follower = spans(start, end - start)
+        reach = np.concatenate([reach, followers[follower]])
+        dates = np.concatenate([dates, dates[order[copied]]])
+        once = np.unique(_visit_keys(reach, dates), return_index=True)[1]
+        return reach[once], dates[once]
+
+    def _read_walks(self, records: Records, advice: str) -> Walks:
+        records.require(g.DATE)
+        dates = records.dates()
+        seasons = match_seasons(records, dates, self.seen.seasons, self.seen.dates)
+        return Walks(self._sample.reaches_of(records, advice), dates, seasons)
+
+    def _check_redds(self) -> None:
+        seen, redds = self.seen, self.seen.records
+        split = self.reach != self.reach[seen.first][seen.redd]
+        advice = f"Those redds have sightings on more than one reach. {_ATTACH}"
+        redds.refuse(g.REDD_ID, split, advice)
+        if redds.has(g.OFFSET_M):
+            some = seen.first[:: len(seen.first) // 500 + 1]
+            distance, _ = self._sample.project(seen.xy[some], self.reach[some])
+            misplaced = distance > redds.numbers(g.OFFSET_M)[some] + _MISPLACED_M
+            if misplaced.mean() > 0.1:
+                raise UserError(
+                    f"{redds} was attached to a different frame: its redds do not lie on the "
+                    f"reaches of {self._sample.records} that bear their ids. {_ATTACH}"
+                )
+        undated = np.isnat(seen.dates[seen.first])
+        if undated.any():
+            redds.feedback.warn(
+                f"{redds} has no date for {counted(undated.sum(), 'redd')} "
+                f"({redds.features(seen.first[undated])}). Each is counted, but not corrected."
+            )
+        old = (seen.ids == "") & (self._ages > g.NEW)
+        if old.any():
+            redds.feedback.warn(
+                f"{redds} has {counted(old.sum(), 'row')} with an age above 1 and no redd id "
+                f"({redds.features(old)}). Each counts as a redd of its own, so any that is a "
+                "revisit inflates the estimate. Give them their ids, or choose the id field."
+            )
+        if (self.species == g.UNKNOWN).any():
+            redds.feedback.warn(
+                f"{redds} has {counted((self.species == g.UNKNOWN).sum(), 'redd')} of unknown "
+                "species. They get totals of their own and add to no species. Run Classify redd "
+                "species first."
+            )
+        if self.ignored.any():
+            redds.feedback.info(
+                f"Not counted: redds of {listed(sorted(self.species[self.ignored]))}."
+            )
+
+    def _check_flags(self, trials: Trials, reported_gone: np.ndarray) -> None:
+        lost = trials.redd[~trials.survived]
+        silent = np.setdiff1d(lost, reported_gone)
+        if len(silent) > max(len(lost) / 2, 5):
+            self.seen.records.feedback.warn(
+                f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
+                "not reported again. If crews did not record every flag on every visit, survival "
+                "is too low here and the estimates are too high."
+            )
+
+
+def _visit_keys(reach: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    """One number for a reach and a day, which sorts by both."""
+    return reach * 2**20 + (dates.astype(np.int64) + 2**19)

@@ -1,0 +1,96 @@
+"""The table of totals: Tables 7 and 8 of Walkley and Garwood (2015)."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import listed
+from ..feedback import Feedback
+from ..sample_design.surveyed import Sample
+from ..tables.outputs import new_table
+from ..tables.values import id_order
+from .expansion import NONE, Expansion
+from .within import ReachEstimates
+
+_NO_DOMAIN = "(no value)"
+
+
+def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
+    """Which reaches lie in each domain. A sub-reach with no value takes its unit's."""
+    domains = {g.ALL: np.ones(len(sample), dtype=bool)}
+    if not field:
+        return domains
+    own = sample.records.reading({g.DOMAIN: field}).ids(g.DOMAIN)[sample.rows]
+    own = np.where(own == "", own[sample.unit], own)
+    names = pd.unique(own)
+    if list(names) != [g.ALL]:
+        for name in names[id_order(names)]:
+            domains[{"": _NO_DOMAIN, g.ALL: f"{g.ALL} ({field})"}.get(name, name)] = own == name
+    alike = pd.Series([name.casefold() for name in names]).duplicated(keep=False).to_numpy()
+    if alike.any():
+        sample.records.feedback.warn(
+            f"Field '{field}' of {sample.records} has values that differ only in letter case: "
+            f"{listed(sorted(names[alike]))}. Each is a domain of its own."
+        )
+    return domains
+
+
+def totals_table(
+    sample: Sample,
+    expansion: Expansion,
+    by_species: dict[str, ReachEstimates],
+    domains: dict[str, np.ndarray],
+) -> pd.DataFrame:
+    rows = []
+    for domain, inside in domains.items():
+        member = np.bincount(sample.unit, inside, len(sample)) > 0
+        for species, found in by_species.items():
+            observed, t, v = (
+                np.bincount(sample.unit, column * inside, len(sample))
+                for column in (found.observed, found.estimate, found.variance)
+            )
+            total = expansion.total(t, v, member)
+            variance = total.within + total.between
+            lower, upper = total.limits
+            rows.append(
+                {
+                    g.SPECIES: species,
+                    g.DOMAIN: domain,
+                    g.ESTIMATE: total.estimate,
+                    g.SE: total.se,
+                    g.LOWER: lower,
+                    g.UPPER: upper,
+                    g.OBSERVED: int(observed[total.units].sum()),
+                    g.N: len(total.units),
+                    g.N_FRAME: member.sum(),
+                    g.VAR_WITHIN: total.within,
+                    g.VAR_BETW: total.between,
+                    g.PCT_WITHIN: 100 * total.within / variance if variance > 0 else np.nan,
+                    g.BASIS: total.basis,
+                }
+            )
+    return new_table({name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+
+def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
+    frame_wide = totals[(totals[g.DOMAIN] == g.ALL) & (totals[g.BASIS] != NONE)]
+    for row in frame_wide.itertuples():
+        limits = f" (SE {row.se:,.1f}; 95% limits {row.lower:,.0f} to {row.upper:,.0f})"
+        feedback.info(
+            f"{row.species}: {row.estimate:,.0f} redds{limits if row.se >= 0 else ''}, from "
+            f"{row.observed:,} observed."
+        )
+    shaky = totals[totals[g.LOWER] < 0]
+    if len(shaky):
+        feedback.warn(
+            f"The lower limit is below zero for {listed(shaky[g.SPECIES] + ' in ' + shaky[g.DOMAIN])}"
+            ". With so few or such patchy redds the published interval is unreliable."
+        )
+    empty = totals[totals[g.BASIS] == NONE]
+    if len(empty):
+        feedback.warn(
+            f"The surveyed units cannot give a total for: {listed(empty[g.DOMAIN])}. Those rows "
+            "are empty, which is not zero."
+        )

@@ -1,0 +1,65 @@
+"""Simulated spawning: where and when redds are built, and how long they stay visible."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..species import CHINOOK, COHO, STEELHEAD
+
+DAYS = 120
+"""Redds are built from day 0 up to this day, when the last survey is made."""
+REDD_LIFE_DAYS = 40.0
+
+
+class Run(NamedTuple):
+    """A species' expected redds and timing, the stream size that it likes, and how it is seen."""
+
+    redds: int
+    peak_day: float
+    spread_days: float
+    area_km2: float
+    patchiness: float
+    seen_on_redd: float
+    live_per_redd: float
+
+
+RUNS = {
+    CHINOOK: Run(1500, 34, 14, 60, 0.4, 0.36, 0.8),
+    COHO: Run(260, 68, 13, 8, 1.3, 0.25, 0.7),
+    STEELHEAD: Run(700, 98, 15, 20, 0.5, 0.1, 0.35),
+}
+
+
+class TrueRedds(NamedTuple):
+    """Every redd in the basin. `along` is metres from its reach's upper end."""
+
+    species: np.ndarray
+    reach: np.ndarray
+    along: np.ndarray
+    built: np.ndarray
+    gone: np.ndarray
+
+
+def simulate_spawning(
+    lengths: np.ndarray, areas: np.ndarray, middles: np.ndarray, random: np.random.RandomState
+) -> TrueRedds:
+    """Redds cluster in patches some kilometres wide, and each is lost at a constant daily rate."""
+    columns = []
+    for name, run in RUNS.items():
+        waves = random.normal(0, 1 / 2500, (2, 12))
+        patches = np.cos(middles @ waves + random.uniform(0, 2 * np.pi, 12)).sum(axis=1) / np.sqrt(
+            6
+        )
+        liking = np.exp(run.patchiness * patches - np.log(areas / run.area_km2) ** 2 / 8)
+        weight = lengths * liking * random.gamma(4, 0.25, len(lengths))
+        reach = np.repeat(
+            np.arange(len(lengths)), random.poisson(run.redds * weight / weight.sum())
+        )
+        built = random.normal(run.peak_day, run.spread_days, len(reach))
+        built = DAYS - np.abs(DAYS - np.abs(built))  # folded back into the season
+        along = lengths[reach] * random.random_sample(len(reach))
+        gone = built + random.exponential(REDD_LIFE_DAYS, len(reach))
+        columns.append((np.full(len(reach), name, object), reach, along, built, gone))
+    return TrueRedds(*map(np.concatenate, zip(*columns)))
