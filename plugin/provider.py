@@ -1,0 +1,36 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..processing_algorithms import ALGORITHMS
+from ..processing_algorithms.support.algorithm import ICON
+from ..processing_algorithms.support.libraries import install_advice, missing_libraries
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "reddframe"
+
+    def name(self) -> str:
+        return "ReddFrame"
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def warningMessage(self) -> str:
+        missing = missing_libraries()
+        return install_advice(missing) if missing else ""
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
+
+    def in_order(self) -> list[QgsProcessingAlgorithm]:
+        """The algorithms in the order of a season's work."""
+        return [self.algorithm(algorithm.ID) for algorithm in ALGORITHMS]

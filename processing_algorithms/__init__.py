@@ -1,0 +1,21 @@
+"""The toolbox. Each algorithm imports the core only when it runs, so that QGIS starts quickly and
+the tools are listed even where a library is missing.
+"""
+
+from .field_data.attach_observations import AttachObservations
+from .field_data.import_observations import ImportObservations
+from .redd_abundance.estimate_redds import EstimateRedds
+from .redd_species.classify_species import ClassifySpecies
+from .sample_design.draw_sample import DrawSample
+from .sample_frame.build_frame import BuildFrame
+from .season.sample_data import SampleData
+
+ALGORITHMS = (
+    BuildFrame,
+    DrawSample,
+    ImportObservations,
+    AttachObservations,
+    ClassifySpecies,
+    EstimateRedds,
+    SampleData,
+)

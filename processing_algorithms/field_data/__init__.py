@@ -1,0 +1,1 @@
+"""Field data: from the crews' records to observations on reaches."""

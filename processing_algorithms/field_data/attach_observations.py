@@ -1,0 +1,64 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class AttachObservations(Algorithm):
+    """Gives each redd, live fish or carcass its reach, and its distance up that reach.
+
+    A reach that the crew recorded wins if the point is in range of it. Otherwise the nearest does,
+    except that near a confluence a surveyed reach wins over one that was not surveyed. The field
+    attach_by says which rule decided, and flags ties. All sightings of a redd land on one reach.
+
+    The points stay where they were recorded. Those too far from every reach are rejected, with the
+    distance. Use the sample as the frame, so that the tool knows which reaches were surveyed.
+    """
+
+    ID = "attachobservations"
+    TITLE = "Attach observations to reaches"
+    TAGS = "snap, nearest, join, linear referencing, redd, fish, carcass, reach"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("INPUT", "Redds, live fish or carcasses", POINTS)
+        add.layer("FRAME", "Frame or sample", LINES)
+        add.distance("MAX_DISTANCE", "Maximum distance from a reach", 100)
+        add.layer(
+            "VISITS",
+            "Visits",
+            TABLE,
+            optional=True,
+            hint="Says which reaches were surveyed, where their status does not.",
+        )
+        add.advanced.distance(
+            "CONFLUENCE_DISTANCE", "A surveyed reach wins this near to a confluence", 50
+        )
+        add.advanced.field("REACH_FIELD", "Recorded reach field", "INPUT", g.REACH_ID)
+        add.advanced.redd_ids("INPUT")
+        add.advanced.field(
+            "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
+        )
+        add.output("OUTPUT", "Attached observations", POINTS)
+        add.output("REJECTED", "Observations not attached", POINTS, optional=True)
+
+    def run(self, job: Job) -> None:
+        from ...core.field_data.attach import attach_observations
+
+        frame = job.records("FRAME")
+        result = attach_observations(
+            job.records("INPUT"),
+            frame,
+            job.number("MAX_DISTANCE"),
+            job.number("CONFLUENCE_DISTANCE"),
+            job.optional_records("VISITS", geometry=False),
+            job.feedback,
+        )
+        job.write_rows("OUTPUT", result.attached, "INPUT", styles.observations)
+        job.write_rows("REJECTED", result.rejected, "INPUT", styles.rejected)

@@ -1,0 +1,1 @@
+"""Redd abundance: from counts to estimates."""

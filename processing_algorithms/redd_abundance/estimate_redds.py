@@ -1,0 +1,89 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class EstimateRedds(Algorithm):
+    """Estimates each species' redds in every surveyed reach and in the whole frame, with 95% limits.
+
+    Counts are raised for the redds that came and went between visits, by how long flagged redds
+    stayed visible, and are then expanded from the sample to the frame. This is the method of Walkley
+    and Garwood (2015).
+
+    A unit counts as surveyed by its status, else by the visits, else by its role in the draw. Give
+    the visits if you have them: a visit that found nothing is a zero that no redd can show. Spare
+    units that the draw never reached stay out of the expansion.
+
+    A domain field, such as a sub-basin, adds totals for each of its values. A domain that was
+    surveyed whole gets its census estimate.
+    """
+
+    ID = "estimateredds"
+    TITLE = "Estimate redds"
+    TAGS = "abundance, total, expansion, survival, bootstrap, variance, density, census"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("SAMPLE", "Sample", LINES)
+        add.layer("REDDS", "Attached and classified redds", TABLE)
+        add.layer(
+            "VISITS",
+            "Visits",
+            TABLE,
+            optional=True,
+            hint="One row for each reach and date that was walked.",
+        )
+        add.layer(
+            "FISH",
+            "Attached live fish",
+            TABLE,
+            optional=True,
+            hint="Their dates add to the visits.",
+        )
+        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE")
+        add.seed()
+        more = add.advanced
+        more.choice("METHOD", "Method", ["Published"])
+        more.number(
+            "SURVIVAL",
+            "Flag survival where the data cannot give it",
+            1,
+            "With 1, nothing is added for missed redds.",
+        )
+        more.integer("REPLICATES", "Bootstrap replicates", 2000, 2)
+        more.species("REDDS")
+        more.redd_ids("REDDS")
+        more.field("AGE_FIELD", "Redd age field", "REDDS", g.AGE)
+        more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
+        more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
+        more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
+        add.output("REACHES", "Reach estimates", LINES, optional=True)
+        add.output("TOTALS", "Redd totals", TABLE)
+        add.output("REJECTED", "Redds not counted", TABLE, optional=True)
+
+    def run(self, job: Job) -> None:
+        from ...core.redd_abundance.estimate import estimate_redds
+
+        result = estimate_redds(
+            job.records("SAMPLE"),
+            job.records("REDDS"),
+            job.optional_records("VISITS", geometry=False),
+            job.optional_records("FISH", geometry=False),
+            job.text("DOMAIN_FIELD"),
+            job.text("SPECIES"),
+            job.words("IGNORE_SPECIES"),
+            job.number("SURVIVAL"),
+            job.integer("REPLICATES"),
+            job.seed(),
+            job.feedback,
+        )
+        job.write_rows("REACHES", result.reaches, "SAMPLE", styles.reach_estimates)
+        job.write_table("TOTALS", result.totals)
+        job.write_rows("REJECTED", result.rejected, "REDDS", styles.rejected)

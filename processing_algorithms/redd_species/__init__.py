@@ -1,0 +1,1 @@
+"""Redd species: giving a species to unattended redds."""

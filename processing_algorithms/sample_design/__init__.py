@@ -1,0 +1,1 @@
+"""Sample design: which reaches to survey."""

@@ -1,0 +1,1 @@
+"""Sample frame: from hydrography to reaches."""

@@ -1,0 +1,176 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, POLYGONS, Parameters
+
+if TYPE_CHECKING:
+    from ...core.sample_frame.habitat import Habitat
+    from ..support.job import Job
+
+_GRADIENT_UNITS = {"Ratio, as in NHDPlus (0.08)": 1.0, "Percent (8)": 0.01}
+_DEM_UNITS = {"Metres": 1.0, "Feet": 0.3048, "Centimetres": 0.01}
+
+
+class BuildFrame(Algorithm):
+    """Cuts a stream layer into the reaches that a sample is drawn from.
+
+    The lines are joined into a network, whichever way they were drawn. Each stream is followed from
+    its mouth, by name or else by the longest way up, and cut into reaches. Short tributaries become
+    sub-reaches of the reach that they enter, and are surveyed with it.
+
+    Habitat ends at barriers, upper limits and the first stretch that is too steep. The filter,
+    exclusion areas, and minimum discharge or drainage area drop lines but let fish through to those
+    above. Most of these rules are among the advanced parameters.
+
+    Every metre of input ends in the frame or in the excluded lines, with a reason. Look through the
+    issues before you draw: they mark each outlet that was assumed, and each gap, flip, loop, overlap
+    and orphan, with what was done there.
+    """
+
+    ID = "buildframe"
+    TITLE = "Build frame"
+    TAGS = "reach, stream, river, network, hydrography, nhd, flowline, split, barrier, habitat"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("INPUT", "Flowlines", LINES)
+        add.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
+        add.expression(
+            "FILTER",
+            "Keep only lines where",
+            "INPUT",
+            "Fish still pass through the lines that are dropped.",
+        )
+        add.layer(
+            "OUTLETS",
+            "Outlets",
+            POINTS,
+            optional=True,
+            hint="A point at each river's mouth. Only what drains to one is kept.",
+        )
+        add.layer(
+            "BARRIERS",
+            "Barriers",
+            POINTS,
+            optional=True,
+            hint="Everything above a barrier is left out.",
+        )
+        add.expression("BARRIER_FILTER", "Barriers block only where", "BARRIERS")
+        add.distance("MIN_LENGTH", "Minimum reach length", 1600)
+        add.distance("MAX_LENGTH", "Maximum reach length", 3200)
+        add.distance("SUBREACH_LENGTH", "Tributaries are sub-reaches under", 1000)
+        add.distance("TOLERANCE", "Close gaps of up to", 20)
+        more = add.advanced
+        more.layer("UPPER_LIMITS", "Upper limits of habitat", POINTS, optional=True)
+        more.number(
+            "MAX_GRADIENT",
+            "Maximum gradient (%)",
+            hint="Habitat ends where a stream first gets steeper.",
+        )
+        more.field(
+            "GRADIENT_FIELD",
+            "Gradient field",
+            "INPUT",
+            hint="Left empty, the DEM gives the gradient.",
+        )
+        more.choice("GRADIENT_UNIT", "Unit of the gradient field", list(_GRADIENT_UNITS))
+        more.raster(
+            "DEM",
+            "Elevation model (DEM)",
+            "Gives the gradient, and finds outlets where the lines have no Z.",
+        )
+        more.choice("DEM_UNIT", "Unit of the DEM's heights", list(_DEM_UNITS))
+        more.distance("GRADIENT_DISTANCE", "Measure the DEM's gradient over", 200)
+        more.field("FLOW_FIELD", "Discharge field", "INPUT")
+        more.number("MIN_FLOW", "Minimum discharge, in that field's unit")
+        more.field("AREA_FIELD", "Drainage area field", "INPUT")
+        more.number("MIN_AREA", "Minimum drainage area, in that field's unit")
+        more.layer(
+            "EXCLUSIONS",
+            "Exclusion areas",
+            POLYGONS,
+            optional=True,
+            hint="Lakes, wilderness or tidewater. Fish still pass through.",
+        )
+        more.choice("SIDE_CHANNELS", "Side channels", ["Make them sub-reaches", "Exclude them"])
+        more.flag("KEEP_CANALS", "Treat canals and ditches as streams")
+        more.layer("BREAKS", "Access points at which reaches must end", POINTS, optional=True)
+        more.flag(
+            "BREAK_AT_CONFLUENCES",
+            "End reaches at confluences where lengths allow",
+            True,
+            "Unticked, each stream is cut into equal reaches.",
+        )
+        more.distance(
+            "POINT_DISTANCE", "Barriers, limits and access points may be off the line by", 100
+        )
+        more.fields(
+            "KEEP_FIELDS",
+            "Fields to carry over",
+            "INPUT",
+            "A reach takes the value that covers most of it.",
+        )
+        more.field("SOURCE_ID_FIELD", "Id field to list in source_ids", "INPUT")
+        more.layer(
+            "ZONES",
+            "Polygons that name the reaches",
+            POLYGONS,
+            optional=True,
+            hint="Strata or sub-basins.",
+        )
+        more.field("ZONE_FIELD", "Name field of those polygons", "ZONES")
+        add.output("OUTPUT", "Frame", LINES)
+        add.output("EXCLUDED", "Excluded lines", LINES, optional=True)
+        add.output("ISSUES", "Network issues", POINTS, optional=True)
+
+    def run(self, job: Job) -> None:
+        from ...core.sample_frame.breaks import Lengths
+        from ...core.sample_frame.build import Carry, build_frame
+
+        built = build_frame(
+            job.records("INPUT"),
+            Lengths(*map(job.number, ("MIN_LENGTH", "MAX_LENGTH", "SUBREACH_LENGTH"))),
+            outlets=job.optional_records("OUTLETS"),
+            tolerance=job.number("TOLERANCE"),
+            elevation=job.heights("DEM", list(_DEM_UNITS.values())[job.choice("DEM_UNIT")]),
+            habitat=_habitat(job),
+            breaks=job.optional_records("BREAKS"),
+            break_at_confluences=job.flag("BREAK_AT_CONFLUENCES"),
+            keep_side_channels=job.choice("SIDE_CHANNELS") == 0,
+            keep_canals=job.flag("KEEP_CANALS"),
+            carry=Carry(
+                job.fields("KEEP_FIELDS"),
+                job.text("SOURCE_ID_FIELD"),
+                job.optional_records("ZONES"),
+                job.text("ZONE_FIELD"),
+            ),
+            feedback=job.feedback,
+        )
+        job.write_shapes("OUTPUT", built.frame, "INPUT", styles.frame)
+        job.write_shapes("EXCLUDED", built.excluded, "INPUT", styles.excluded)
+        job.write_shapes("ISSUES", built.issues, "INPUT", styles.issues)
+
+
+def _habitat(job: Job) -> Habitat:
+    from ...core.sample_frame.habitat import Habitat
+
+    percent = job.optional_number("MAX_GRADIENT")
+    return Habitat(
+        keep=job.where("FILTER", "INPUT"),
+        exclusions=job.optional_records("EXCLUSIONS"),
+        barriers=job.optional_records("BARRIERS"),
+        blocking=job.where("BARRIER_FILTER", "BARRIERS"),
+        upper_limits=job.optional_records("UPPER_LIMITS"),
+        max_gradient=None if percent is None else percent / 100,
+        gradient_field=job.text("GRADIENT_FIELD"),
+        gradient_scale=list(_GRADIENT_UNITS.values())[job.choice("GRADIENT_UNIT")],
+        gradient_distance=job.number("GRADIENT_DISTANCE"),
+        flow_field=job.text("FLOW_FIELD"),
+        min_flow=job.optional_number("MIN_FLOW"),
+        area_field=job.text("AREA_FIELD"),
+        min_area=job.optional_number("MIN_AREA"),
+        point_distance=job.number("POINT_DISTANCE"),
+    )

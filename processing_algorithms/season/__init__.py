@@ -1,0 +1,1 @@
+"""Season: whole seasons, real and simulated."""

@@ -1,0 +1,52 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class SampleData(Algorithm):
+    """Makes a simulated basin and spawning season, to learn the tools on and to test them against.
+
+    None of it is real. The basin is the size of California's Smith River frame, and is placed out
+    at sea. Chinook, coho and steelhead spawn in it, and crews walk the sampled reaches about every
+    two weeks, flag redds, revisit them and count live fish.
+
+    Attach the redds to the sample, classify them, estimate them, and compare the result with the
+    true totals. Building a frame from the streams, and drawing from it with the same seed, gives
+    this same sample.
+    """
+
+    ID = "sampledata"
+    TITLE = "Create simulated sample data"
+    TAGS = "example, demo, tutorial, simulation, test data"
+
+    def declare(self, add: Parameters) -> None:
+        add.integer("SIZE", "Number of reaches to survey", 20, 2)
+        add.seed()
+        add.output("STREAMS", "Streams", LINES)
+        add.output("SAMPLE", "Sample", LINES, optional=True)
+        add.output("REDDS", "Redds", POINTS, optional=True)
+        add.output("FISH", "Live fish", POINTS, optional=True)
+        add.output("VISITS", "Visits", TABLE, optional=True)
+        add.output("TRUTH", "True totals", TABLE, optional=True)
+
+    def run(self, job: Job) -> None:
+        from ...core.season.sample_data import EPSG, sample_data
+
+        data = sample_data(job.integer("SIZE"), job.seed(), job.feedback)
+        job.simulated = True
+        crs = QgsCoordinateReferenceSystem(f"EPSG:{EPSG}")
+        job.write_shapes("STREAMS", data.streams, crs, styles.streams)
+        job.write_shapes("SAMPLE", data.sample, crs, styles.sample)
+        job.write_shapes("REDDS", data.redds, crs, styles.observations)
+        job.write_shapes("FISH", data.fish, crs, styles.observations)
+        job.write_table("VISITS", data.visits)
+        job.write_table("TRUTH", data.truth)

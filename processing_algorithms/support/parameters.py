@@ -1,0 +1,144 @@
+"""Declaring a dialog, one line a parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ...core import glossary as g
+from ...core.seeds import MAX_SEED
+from ...core.species import NOT_COUNTED
+
+_Source = core.QgsProcessing.SourceType
+_Number = core.QgsProcessingParameterNumber
+POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
+TABLE = _Source.TypeVector
+READS = "reddframe_reads"
+"""The metadata key under which a field parameter names its layer and its glossary item."""
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("ReddFrame", text)
+
+
+class Parameters:
+    """Adds parameters to an algorithm. Those added through `advanced` go in the folded section."""
+
+    def __init__(self, algorithm: core.QgsProcessingAlgorithm, advanced: bool = False) -> None:
+        self._algorithm, self._advanced = algorithm, advanced
+
+    @property
+    def advanced(self) -> Parameters:
+        return Parameters(self._algorithm, True)
+
+    def layer(
+        self, name: str, label: str, *kinds: Any, optional: bool = False, hint: str = ""
+    ) -> None:
+        self._add(
+            core.QgsProcessingParameterFeatureSource(name, tr(label), list(kinds), None, optional),
+            hint,
+        )
+
+    def raster(self, name: str, label: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterRasterLayer(name, tr(label), None, True), hint)
+
+    def file(self, name: str, label: str, file_filter: str) -> None:
+        self._add(core.QgsProcessingParameterFile(name, tr(label), fileFilter=tr(file_filter)))
+
+    def crs(self, name: str, label: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterCrs(name, tr(label), None, True), hint)
+
+    def field(self, name: str, label: str, layer: str, reads: str = "", hint: str = "") -> None:
+        """An optional field. One that `reads` a glossary item is found by name when left empty."""
+        parameter = core.QgsProcessingParameterField(name, tr(label), None, layer, optional=True)
+        self._add(parameter, hint, [layer, reads] if reads else None)
+
+    def fields(self, name: str, label: str, layer: str, hint: str = "") -> None:
+        parameter = core.QgsProcessingParameterField(
+            name, tr(label), None, layer, allowMultiple=True, optional=True
+        )
+        self._add(parameter, hint)
+
+    def header(self, name: str, label: str, file: str, reads: str) -> None:
+        """Like `field`, for a file whose columns the dialog cannot list."""
+        self._add(
+            core.QgsProcessingParameterString(name, tr(label), optional=True), "", [file, reads]
+        )
+
+    def expression(self, name: str, label: str, layer: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterExpression(name, tr(label), None, layer, True), hint)
+
+    def distance(self, name: str, label: str, metres: float, hint: str = "") -> None:
+        parameter = core.QgsProcessingParameterDistance(name, tr(label), metres, minValue=0)
+        parameter.setDefaultUnit(core.QgsUnitTypes.DistanceUnit.DistanceMeters)
+        parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+        self._add(parameter, hint)
+
+    def integer(
+        self, name: str, label: str, default: int | None, least: int, hint: str = ""
+    ) -> None:
+        self._add(_Number(name, tr(label), _Number.Type.Integer, default, False, least), hint)
+
+    def number(self, name: str, label: str, default: float | None = None, hint: str = "") -> None:
+        """A number of zero or more, optional if it has no default."""
+        self._add(_Number(name, tr(label), _Number.Type.Double, default, default is None, 0), hint)
+
+    def choice(self, name: str, label: str, options: Sequence[str], hint: str = "") -> None:
+        options = [tr(option) for option in options]
+        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, defaultValue=0), hint)
+
+    def flag(self, name: str, label: str, default: bool = False, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterBoolean(name, tr(label), default), hint)
+
+    def text(self, name: str, label: str, default: str | None = None, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterString(name, tr(label), default, optional=True), hint)
+
+    def output(self, name: str, label: str, kind: Any, optional: bool = False) -> None:
+        self._add(core.QgsProcessingParameterFeatureSink(name, tr(label), kind, None, optional))
+
+    def seed(self) -> None:
+        parameter = _Number(
+            "SEED", tr("Random seed"), _Number.Type.Integer, None, True, 0, MAX_SEED
+        )
+        self._add(parameter, "Left empty, one is chosen. It is recorded in the log and the result.")
+        self._algorithm.addOutput(core.QgsProcessingOutputNumber("SEED", tr("Random seed")))
+
+    def redd_ids(self, layer: str) -> None:
+        """The fields that say which rows are the same redd."""
+        self.field("REDD_ID_FIELD", "Redd id field", layer, g.REDD_ID)
+        self.flag(
+            "IGNORE_IDS",
+            "Count every row as a different redd",
+            hint="For a layer whose id field is no true id.",
+        )
+        self.field("DATE_FIELD", "Date field", layer, g.DATE)
+
+    def species(self, layer: str) -> None:
+        """Where the redds' species come from, and which do not count."""
+        self.field("SPECIES_FIELD", "Species field", layer, g.SPECIES)
+        self.text(
+            "SPECIES",
+            "Take every redd to be this species",
+            hint="For a survey of one species, such as coho.",
+        )
+        self.text(
+            "IGNORE_SPECIES",
+            "Species that neither vote nor count",
+            ", ".join(NOT_COUNTED),
+            "Separate them with commas. Write none to count them all.",
+        )
+
+    def _add(self, parameter: Any, hint: str = "", reads: list[str] | None = None) -> None:
+        if reads:
+            parameter.setMetadata({READS: reads})
+            hint = hint or f"Left empty, it is found by the name {reads[1]} or a usual synonym."
+        if hint:
+            parameter.setHelp(tr(hint))
+        if self._advanced:
+            parameter.setFlags(
+                parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
+        self._algorithm.addParameter(parameter)

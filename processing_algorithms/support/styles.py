@@ -1,0 +1,170 @@
+"""How each kind of layer looks. A style takes the layer, and the table that will fill it."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsExpression,
+    QgsGraduatedSymbolRenderer,
+    QgsRendererRange,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...core import glossary as g
+from ...core import palette as p
+from .styling import equals, marker, set_labels, set_rules, stroke
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LABEL_SCALE = 400_000
+_IS_SUBREACH = f'"{g.UNIT_ID}" != "{g.REACH_ID}"'
+_ISSUE_MARKS = {
+    "outlet": (p.BLUE, "star", 4.5),
+    "orphan": (p.VERMILION, "star", 4.5),
+    "gap": (p.VERMILION, "circle", 2.6),
+    "overshoot": (p.PINK, "circle", 2.6),
+    "overlap": (p.WINE, "square", 2.6),
+    "flip": (p.ORANGE, "triangle", 2.6),
+    "loop": (p.GREEN, "diamond", 2.4),
+    "barrier": (p.INK, "square", 3.0),
+    "upper limit": (p.INK, "triangle", 2.6),
+    "gradient": (p.INDIGO, "triangle", 2.2),
+}
+
+
+def streams(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    set_rules(layer, [("Stream", "", stroke(layer, p.SKY, 0.4))])
+
+
+def frame(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    rules = [
+        ("Reach", equals(g.KIND, g.REACH), stroke(layer, p.BLUE, 0.7, tick=True)),
+        ("Sub-reach", "ELSE", stroke(layer, p.ORANGE, 0.6, dashed=True)),
+    ]
+    set_rules(layer, rules)
+    set_labels(layer, g.REACH_ID, _LABEL_SCALE)
+
+
+def sample(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    fields = {name.casefold() for name in table.columns}
+    minor = f"coalesce({_IS_SUBREACH}, false)" if {g.UNIT_ID, g.REACH_ID} <= fields else "false"
+    rules = []
+    for role, colour, width in (
+        (g.BASE, p.INDIGO, 1.1),
+        (g.CENSUS, p.ORANGE, 1.1),
+        (g.SPARE, p.SKY, 0.45),
+    ):
+        own, name = equals(g.ROLE, role), role.capitalize()
+        rules.append((name, f"{own} AND NOT {minor}", stroke(layer, colour, width, tick=True)))
+        rules.append(
+            (
+                f"{name} sub-reach",
+                f"{own} AND {minor}",
+                stroke(layer, colour, 0.7 * width, dashed=True),
+            )
+        )
+    set_rules(layer, rules)
+    set_labels(
+        layer, f'if({equals(g.ROLE, g.SPARE)} OR {minor}, NULL, "{g.DRAW_ORDER}")', _LABEL_SCALE
+    )
+
+
+def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Points by species as recorded, in whatever field and code; predicted ones are hollow."""
+    from ...core.tables.records import Records
+    from ...core.tables.values import as_species
+
+    records = Records(table)
+    field = records.find(g.SP_FINAL) or records.find(g.SPECIES)
+    spellings: dict[str, list[str]] = {}
+    for value in table[field].dropna().unique().tolist() if field else ():
+        spellings.setdefault(as_species(value), []).append(QgsExpression.quotedValue(value))
+    predicted = (
+        equals(g.SP_SOURCE, g.FROM_PREDICTION)
+        if field == g.SP_FINAL and g.SP_SOURCE in table
+        else ""
+    )
+    guessed = (
+        set(table[field][table[g.SP_SOURCE].isin([g.FROM_PREDICTION])]) if predicted else set()
+    )
+    rules = []
+    for name in sorted(spellings.keys() - {g.UNKNOWN}):
+        own = f"{QgsExpression.quotedColumnRef(field)} IN ({', '.join(sorted(spellings[name]))})"
+        label, mark = name.capitalize(), p.species_mark(name)
+        rules.append(
+            (label, f"{own} AND NOT coalesce({predicted or 'false'}, false)", marker(*mark))
+        )
+        if name in guessed:
+            rules.append(
+                (f"{label}, predicted", f"{own} AND {predicted}", marker(*mark, hollow=True))
+            )
+    set_rules(layer, [*rules, ("Unknown", "ELSE", marker(*p.species_mark(g.UNKNOWN), size=1.8))])
+
+
+def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Reaches by redds per km, of all species together, in the latest season."""
+    value, seasons = f'coalesce("{g.ALL_KM}", -1)', sorted(set(table[g.SEASON].dropna()))
+    when = ""
+    if len(seasons) > 1:
+        value, when = f"if({equals(g.SEASON, seasons[-1])}, {value}, NULL)", f" in {seasons[-1]}"
+        table = table[table[g.SEASON] == seasons[-1]]
+    classes = [
+        (-1.0, -1.0, f"Not surveyed{when}", stroke(layer, p.PALE, 0.4)),
+        (0.0, 0.0, "No redds", stroke(layer, p.GREY, 0.9)),
+    ]
+    limits = _round_limits(table[g.ALL_KM].max())
+    for i, (low, high) in enumerate(zip(limits, limits[1:])):
+        label = f"{low:g} to {high:g}" if low else f"Up to {high:g}"
+        classes.append(
+            (low, high, f"{label} redds per km", stroke(layer, p.DENSITY[i], 1.1 + 0.25 * i))
+        )
+    ranges = [QgsRendererRange(low, high, symbol, label) for low, high, label, symbol in classes]
+    layer.setRenderer(QgsGraduatedSymbolRenderer(value, ranges))
+
+
+def issues(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    kinds = sorted(set(table[g.ISSUE]), key=lambda kind: ([*_ISSUE_MARKS, kind].index(kind), kind))
+    marks = (_ISSUE_MARKS.get(kind, (p.GREY, "circle", 1.8)) for kind in kinds)
+    set_rules(
+        layer,
+        [
+            (kind.capitalize(), equals(g.ISSUE, kind), marker(*mark))
+            for kind, mark in zip(kinds, marks)
+        ],
+    )
+
+
+def excluded(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Faint lines, one shade a reason."""
+    shades = (p.PALE, "#e6c9a3", "#b9d8c2", "#dfc0d6", "#d6d39a", "#b7c7e8", "#e9b8a8")
+    reasons = (
+        table[g.REASON].value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    )
+    rules = [
+        (
+            reason.capitalize(),
+            equals(g.REASON, reason),
+            stroke(layer, shades[i % len(shades)], 0.35),
+        )
+        for i, reason in enumerate(reasons.index)
+    ]
+    set_rules(layer, rules)
+
+
+def rejected(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+        set_rules(layer, [("Left out", "", marker(p.INK, "cross2", hollow=True))])
+
+
+def _round_limits(largest: float) -> list[float]:
+    """Class limits from the series 1, 2, 5, 10, ending at the first to reach the largest value."""
+    if not largest > 0:
+        return []
+    power = math.floor(math.log10(largest))
+    series = [step * 10.0**e for e in range(power - 2, power + 2) for step in (1, 2, 5)]
+    top = next(i for i, limit in enumerate(series) if limit >= largest)
+    return [0.0, *series[top - len(p.DENSITY) + 1 : top + 1]]

@@ -1,0 +1,139 @@
+"""From a table to features, with every write checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFieldConstraints,
+    QgsFields,
+    QgsGeometry,
+)
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, QTime, QVariant
+
+from ...core import glossary as g
+from ...core.errors import UserError
+from ...core.tables.outputs import free_name
+from ...core.tables.spreadsheets import guarded
+from .reading import Moment, Source
+
+_TYPE_NAMES = {
+    bool: ("Bool", "Bool"),
+    int: ("LongLong", "LongLong"),
+    float: ("Double", "Double"),
+    str: ("String", "QString"),
+    QDate: ("Date", "QDate"),
+    QDateTime: ("DateTime", "QDateTime"),
+    QTime: ("Time", "QTime"),
+    QByteArray: ("ByteArray", "QByteArray"),
+}
+_TYPES = {
+    kind: getattr(QMetaType.Type, new) if Qgis.QGIS_VERSION_INT >= 33800 else getattr(QVariant, old)
+    for kind, (old, new) in _TYPE_NAMES.items()
+}
+_DTYPES = {"b": bool, "i": int, "u": int, "f": float, "M": QDate}
+_KEY, _RESERVED = "fid", ("fid", "geom")
+_BATCH = 2000
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A finished output, ready for any sink."""
+
+    title: str
+    fields: QgsFields
+    columns: list[list[Any]]
+    geometries: Sequence[QgsGeometry] | None
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def write(
+        self, sink: QgsFeatureSink, progress: Callable[[float], None], for_csv: bool = False
+    ) -> None:
+        columns = self.columns
+        if for_csv:
+            columns = [
+                [guarded(v) if isinstance(v, str) else v for v in column] for column in columns
+            ]
+        for start in range(0, len(self), _BATCH):
+            progress(start / len(self))
+            batch = []
+            for row, cells in enumerate(zip(*(c[start : start + _BATCH] for c in columns)), start):
+                feature = QgsFeature(self.fields)
+                feature.setAttributes(list(cells))
+                if self.geometries is not None:
+                    feature.setGeometry(self.geometries[row])
+                batch.append(feature)
+            done = sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert)
+            if not (done[0] if isinstance(done, tuple) else done):
+                raise UserError(f"'{self.title}' could not be written: {sink.lastError()}")
+        if not sink.flushBuffer():
+            raise UserError(f"'{self.title}' could not be written: {sink.lastError()}")
+
+
+def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, list[list[Any]]]:
+    """The fields and the values that a sink accepts. A field passed through keeps its definition.
+
+    A GeoPackage's own key is numbered anew, since rows may repeat. Any other field with a name that
+    a GeoPackage reserves is renamed.
+    """
+    fields, columns = QgsFields(), []
+    for name, column in table.drop(columns=g.GEOMETRY, errors="ignore").items():
+        cells, kind = _cells(column)
+        field = QgsField(str(name), _TYPES.get(kind, _TYPES[str]))
+        if source is not None and column.dtype == object and source.fields.indexOf(name) >= 0:
+            own = QgsField(source.fields.field(name))
+            if (
+                kind not in _TYPES
+                or own.type() == field.type()
+                or (kind is int and own.isNumeric())
+            ):
+                field = own
+                field.setConstraints(QgsFieldConstraints())
+        if source is not None and field.name().lower() == _KEY and cells == table.index.tolist():
+            cells = list(range(1, len(table) + 1))
+        elif field.name().lower() in _RESERVED:
+            field.setName(free_name(field.name(), table.columns))
+        fields.append(field)
+        columns.append(cells)
+    return fields, columns
+
+
+def from_wkb(shapes: pd.Series, transform: QgsCoordinateTransform) -> list[QgsGeometry]:
+    geometries, moves = [], not transform.isShortCircuited()
+    for shape in shapes.tolist():
+        geometry = QgsGeometry()
+        if isinstance(shape, bytes):
+            geometry.fromWkb(shape)
+            if moves:
+                geometry.transform(transform)
+        geometries.append(geometry)
+    return geometries
+
+
+def _cells(column: pd.Series) -> tuple[list[Any], type | None]:
+    """Python and Qt values with None for NULL, and their type if that can be told."""
+    kind = _DTYPES.get(column.dtype.kind, None if column.dtype == object else str)
+    cells = np.where(column.isna().to_numpy(), None, column.to_numpy(object)).tolist()
+    if kind is QDate:
+        days = {day: QDate(day.year, day.month, day.day) for day in set(cells) - {None}}
+        return [days.get(day) for day in cells], kind
+    if kind is None:
+        if Moment in set(map(type, cells)):
+            cells = [getattr(cell, "original", cell) for cell in cells]
+        kinds = set(map(type, cells)) - {type(None)}
+        kind = float if kinds == {int, float} else kinds.pop() if len(kinds) == 1 else None
+    return cells, kind
