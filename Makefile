@@ -1,0 +1,30 @@
+PYTHON = .venv/bin/python
+export QT_QPA_PLATFORM = offscreen
+
+.PHONY: demo test zip lint validate benchmark setup
+
+demo: setup
+	$(PYTHON) scripts/demo.py build/demo
+
+test: setup
+	$(PYTHON) -m pytest
+
+zip:
+	python3 scripts/package.py dist
+
+# mypy names a package after its folder, and a checkout may have any name.
+lint: setup
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/reddframe" && \
+	cd "$$link" && "$(CURDIR)/$(PYTHON)" -m mypy --config-file reddframe/pyproject.toml \
+		reddframe/core reddframe/plugin reddframe/processing_algorithms reddframe/scripts
+
+validate: setup
+	$(PYTHON) scripts/validate.py
+
+benchmark: setup
+	$(PYTHON) scripts/benchmark.py
+
+setup:
+	sh scripts/setup.sh

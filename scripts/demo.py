@@ -1,0 +1,122 @@
+"""The main job on the simulated basin, through `qgis_process` and the plugin's ZIP."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+
+from headless import Profile
+from maps import render_map
+from package import build_zip
+from qgis.core import QgsApplication, QgsProject, QgsReferencedRectangle, QgsVectorLayer
+
+SEED, SIZE = 2015, 20
+# From the top of the map down: the layer's file, its title, and whether it is shown.
+_LAYERS = (
+    ("classified", "Redds", True),
+    ("fish", "Live fish", False),
+    ("reaches", "Reach estimates", True),
+    ("sample", "Sample", False),
+    ("frame", "Frame", False),
+    ("totals", "Redd totals", False),
+    ("truth", "True totals", False),
+    ("accuracy", "Classification accuracy", False),
+)
+
+
+def run_chain(profile: Profile, folder: Path) -> None:
+    """Every step reads the files of the steps before. Redds pass through a CSV, as a crew's do."""
+
+    def step(algorithm: str, **parameters: object) -> None:
+        print(f"  reddframe:{algorithm}", flush=True)
+        for name, value in parameters.items():
+            if str(value).endswith((".gpkg", ".csv")):
+                parameters[name] = folder / str(value)
+        log = profile.run(algorithm, **parameters)
+        (folder / f"{algorithm}.log").write_text(log, encoding="utf-8")
+
+    step(
+        "sampledata",
+        SIZE=SIZE,
+        SEED=SEED,
+        STREAMS="streams.gpkg",
+        REDDS="redds.csv",
+        FISH="fish.gpkg",
+        VISITS="visits.gpkg",
+        TRUTH="truth.gpkg",
+    )
+    step("buildframe", INPUT="streams.gpkg", KEEP_FIELDS="subbasin", OUTPUT="frame.gpkg")
+    step("drawsample", INPUT="frame.gpkg", SIZE=SIZE, SEED=SEED, OUTPUT="sample.gpkg")
+    step("importobservations", INPUT="redds.csv", CRS="EPSG:32610", OUTPUT="redds.gpkg")
+    step("attachobservations", INPUT="redds.gpkg", FRAME="sample.gpkg", OUTPUT="attached.gpkg")
+    step(
+        "classifyspecies",
+        REDDS="attached.gpkg",
+        FISH="fish.gpkg",
+        OUTPUT="classified.gpkg",
+        ACCURACY="accuracy.gpkg",
+    )
+    step(
+        "estimateredds",
+        SAMPLE="sample.gpkg",
+        REDDS="classified.gpkg",
+        VISITS="visits.gpkg",
+        DOMAIN_FIELD="subbasin",
+        SEED=SEED,
+        REACHES="reaches.gpkg",
+        TOTALS="totals.gpkg",
+    )
+
+
+def comparison(folder: Path) -> str:
+    """The frame-wide estimates beside the truth."""
+    totals, truth = (
+        {row["species"]: row for row in _open(folder, name).getFeatures() if row["domain"] == "all"}
+        for name in ("totals", "truth")
+    )
+    lines = [f"{'Simulated':<12}{'seen':>7}{'estimate':>10}{'SE':>7}{'95% limits':>18}{'truth':>8}"]
+    for species, row in totals.items():
+        limits = f"{row['lower']:,.0f} to {row['upper']:,.0f}"
+        lines.append(
+            f"{species:<12}{row['observed']:>7,}{row['estimate']:>10,.0f}{row['se']:>7,.0f}"
+            f"{limits:>18}{truth[species]['redds']:>8,}"
+        )
+    return "\n".join(lines)
+
+
+def save_project(folder: Path) -> None:
+    """A project and a map of the results, in the styles that their GeoPackages carry."""
+    project, shown = QgsProject(), []
+    for name, title, visible in _LAYERS:
+        layer = project.addMapLayer(_open(folder, name, f"{title} (simulated)"), False)
+        project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(visible)
+        shown += [layer] * visible
+    project.setCrs(shown[-1].crs())
+    project.viewSettings().setDefaultViewExtent(
+        QgsReferencedRectangle(shown[-1].extent(), shown[-1].crs())
+    )
+    if not project.write(str(folder / "demo.qgz")):
+        raise OSError(project.error())
+    render_map(shown, "A simulated basin and season", folder / "map.png")
+
+
+def _open(folder: Path, name: str, title: str = "") -> QgsVectorLayer:
+    return QgsVectorLayer(f"{folder / name}.gpkg|layername={name}", title)
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    print("Running the chain on a simulated basin:")
+    with tempfile.TemporaryDirectory() as scratch:
+        run_chain(Profile(Path(scratch), build_zip(Path(scratch))), folder)
+    print(f"\n{comparison(folder)}\n")
+    save_project(folder)
+    print(f"Open {folder / 'demo.qgz'} in QGIS, or look at {folder / 'map.png'}.")
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    main(Path(sys.argv[1]).resolve())
+    application.exitQgis()
