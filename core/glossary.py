@@ -103,6 +103,10 @@ SYNONYMS = {
     LINE_TYPE: ("fcode",),
     ROUTE: ("levelpathid", "levelpath", "blue_line_key", "blue_line_", "blline_key"),
     REACH_ID: ("reach", "reach_no", "reach_number", "reach_num", "location_code"),
+    UNIT_ID: ("parent_id", "parent", "parent_reach"),
+    DRAW_ORDER: ("grts_order", "grts_draw", "draw_number"),
+    WEIGHT: ("wgt", "design_weight"),
+    ROLE: ("siteuse",),
     REDD_ID: ("redd_no", "redd_number", "redd_num", "redd_code", "flag_id", "flag_no"),
     DATE: (
         "survey_date",

@@ -15,8 +15,8 @@ BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
 VERMILION, PINK, WINE, INDIGO, OLIVE = "#d55e00", "#cc79a7", "#882255", "#332288", "#999933"
 INK, GREY, PALE = "#222222", "#777777", "#c4c9cf"
 
-DENSITY = ("#e8c547", "#f08c2e", "#cc4248", "#82206c", "#2a0b54")
-"""From few redds to many, each darker than the last."""
+DENSITY = ("#f0cf4f", "#f58fae", "#cf4a9c", "#80238f", "#2a0b54")
+"""From few redds to many, each darker than the last, and none a common species' colour."""
 
 _MARKS = {
     CHINOOK: (VERMILION, "circle"),

@@ -7,11 +7,13 @@ from .field_data.import_observations import ImportObservations
 from .redd_abundance.estimate_redds import EstimateRedds
 from .redd_species.classify_species import ClassifySpecies
 from .sample_design.draw_sample import DrawSample
+from .sample_frame.adopt_frame import AdoptFrame
 from .sample_frame.build_frame import BuildFrame
 from .season.sample_data import SampleData
 
 ALGORITHMS = (
     BuildFrame,
+    AdoptFrame,
     DrawSample,
     ImportObservations,
     AttachObservations,

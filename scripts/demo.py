@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from headless import Profile
-from maps import render_map
+from maps import Panel, render_maps
 from package import build_zip
 from qgis.core import QgsApplication, QgsProject, QgsReferencedRectangle, QgsVectorLayer
 
@@ -87,18 +87,28 @@ def comparison(folder: Path) -> str:
 
 def save_project(folder: Path) -> None:
     """A project and a map of the results, in the styles that their GeoPackages carry."""
-    project, shown = QgsProject(), []
+    project, layers = QgsProject(), {}
     for name, title, visible in _LAYERS:
-        layer = project.addMapLayer(_open(folder, name, f"{title} (simulated)"), False)
-        project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(visible)
-        shown += [layer] * visible
-    project.setCrs(shown[-1].crs())
+        layers[name] = project.addMapLayer(_open(folder, name, f"{title} (simulated)"), False)
+        project.layerTreeRoot().addLayer(layers[name]).setItemVisibilityChecked(visible)
+    reaches = layers["reaches"]
+    project.setCrs(reaches.crs())
     project.viewSettings().setDefaultViewExtent(
-        QgsReferencedRectangle(shown[-1].extent(), shown[-1].crs())
+        QgsReferencedRectangle(reaches.extent(), reaches.crs())
     )
     if not project.write(str(folder / "demo.qgz")):
         raise OSError(project.error())
-    render_map(shown, "A simulated basin and season", folder / "map.png")
+    coho = reaches.getFeatures("species = 'coho' AND observed > 0")
+    best = max(coho, key=lambda reach: reach["observed"])
+    render_maps(
+        folder / "map.png",
+        Panel("A simulated basin: redds per km in the surveyed reaches", [reaches]),
+        Panel(
+            f"Its redds in reach {best['reach_id']}, which had the most coho",
+            [layers["classified"], layers["sample"]],
+            best.geometry().boundingBox(),
+        ),
+    )
 
 
 def _open(folder: Path, name: str, title: str = "") -> QgsVectorLayer:

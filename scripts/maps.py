@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from qgis import core
 from qgis.PyQt.QtCore import QRectF
@@ -12,56 +14,58 @@ from qgis.PyQt.QtGui import QFont
 _WIDTH, _HEIGHT, _LEGEND = 297, 190, 70  # mm
 
 
-def render_map(
-    layers: Sequence[core.QgsVectorLayer],
-    title: str,
-    path: Path,
-    extent: core.QgsRectangle | None = None,
-    crs: core.QgsCoordinateReferenceSystem | None = None,
-) -> None:
-    """The first layer is on top. The extent is in `crs`, and both default to the last layer's."""
+class Panel(NamedTuple):
+    """The first layer is on top. The last gives the CRS, and the extent if that is left out."""
+
+    title: str
+    layers: Sequence[core.QgsVectorLayer]
+    extent: core.QgsRectangle | None = None
+
+
+def render_maps(path: Path, *panels: Panel) -> None:
+    """One picture, with the panels from top to bottom."""
     project = core.QgsProject()
-    copies = project.addMapLayers([layer.clone() for layer in layers])
-    crs = crs or layers[-1].crs()
-    project.setCrs(crs)
-    if extent is None:
-        to_map = core.QgsCoordinateTransform(layers[-1].crs(), crs, project)
-        extent = to_map.transformBoundingBox(layers[-1].extent())
-        extent.scale(1.06)
     layout = core.QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(_WIDTH, _HEIGHT))
+    layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(_WIDTH, _HEIGHT * len(panels)))
+    for number, panel in enumerate(panels):
+        _add_panel(layout, panel, number * _HEIGHT)
+    path.unlink(missing_ok=True)
+    exporter = core.QgsLayoutExporter(layout)
+    settings = exporter.ImageExportSettings()
+    settings.dpi, settings.exportMetadata = 120, False
+    if exporter.exportToImage(str(path), settings) != exporter.ExportResult.Success:
+        raise OSError(f"{path} could not be written.")
 
+
+def _add_panel(layout: core.QgsLayout, panel: Panel, top: float) -> None:
+    layers = layout.project().addMapLayers([layer.clone() for layer in panel.layers])
     picture = core.QgsLayoutItemMap(layout)
-    _place(layout, picture, QRectF(4, 14, _WIDTH - _LEGEND - 8, _HEIGHT - 18))
-    picture.setCrs(crs)
-    picture.setLayers(copies)
-    picture.zoomToExtent(extent)
+    _place(layout, picture, QRectF(4, top + 14, _WIDTH - _LEGEND - 8, _HEIGHT - 32))
+    picture.setCrs(layers[-1].crs())
+    picture.setLayers(layers)
+    picture.zoomToExtent((panel.extent or layers[-1].extent()).scaled(1.06))
 
     heading = core.QgsLayoutItemLabel(layout)
-    heading.setText(title)
-    heading.setFont(QFont("DejaVu Sans", 14))
-    _place(layout, heading, QRectF(6, 4, _WIDTH - 12, 10))
+    heading.setText(panel.title)
+    _place(layout, heading, QRectF(6, top + 4, _WIDTH - 12, 10))
 
     legend = core.QgsLayoutItemLegend(layout)
     legend.setLinkedMap(picture)
     legend.setLegendFilterByMapEnabled(True)
-    for part, size in ((core.QgsLegendStyle.Subgroup, 9), (core.QgsLegendStyle.SymbolLabel, 8)):
-        legend.setStyleFont(part, QFont("DejaVu Sans", size))
-    _place(layout, legend, QRectF(_WIDTH - _LEGEND - 2, 14, _LEGEND, 10))
+    _place(layout, legend, QRectF(_WIDTH - _LEGEND - 2, top + 14, _LEGEND, 10))
+    with warnings.catch_warnings():  # what replaces these calls is not in QGIS 3.22
+        warnings.simplefilter("ignore", DeprecationWarning)
+        heading.setFont(QFont("DejaVu Sans", 14))
+        legend.setStyleFont(core.QgsLegendStyle.Style.Subgroup, QFont("DejaVu Sans", 9))
+        legend.setStyleFont(core.QgsLegendStyle.Style.SymbolLabel, QFont("DejaVu Sans", 8))
 
     bar = core.QgsLayoutItemScaleBar(layout)
     bar.setStyle("Line Ticks Up")
     bar.setLinkedMap(picture)
     bar.applyDefaultSize(core.QgsUnitTypes.DistanceUnit.DistanceKilometers)
     bar.setNumberOfSegmentsLeft(0)
-    _place(layout, bar, QRectF(8, _HEIGHT - 16, 60, 12))
-
-    exporter = core.QgsLayoutExporter(layout)
-    settings = exporter.ImageExportSettings()
-    settings.dpi = 120
-    if exporter.exportToImage(str(path), settings) != exporter.ExportResult.Success:
-        raise OSError(f"{path} could not be written.")
+    _place(layout, bar, QRectF(8, top + _HEIGHT - 17, 60, 12))
 
 
 def _place(layout: core.QgsLayout, item: core.QgsLayoutItem, where: QRectF) -> None:

@@ -39,8 +39,9 @@ def import_observations(
 
     Dates, species, ages and ids take the glossary's names and forms, and each row gets its season.
     A value that changes is also kept as written. `projected` says that the coordinates are not
-    degrees; the points are WKB in those same coordinates. A table with reach ids and no coordinates,
-    such as the visits, comes out without geometry. `species` declares every row to be of one.
+    degrees; the points are WKB in those same coordinates. A table with reach ids and no
+    coordinates, such as the visits, comes out without geometry. `species` declares every row to be
+    of one.
     """
     records = as_records(table, "table", feedback)
     if not len(records):

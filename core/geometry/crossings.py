@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,8 @@ class Polygons:
         """For each polygon, its row and the points inside it."""
         import shapely
 
-        if hasattr(shapely, "contains_xy"):
-            contains = shapely.contains_xy
-        else:
-            from shapely.vectorized import contains
+        contains = getattr(shapely, "contains_xy", None)
+        contains = contains or import_module("shapely.vectorized").contains  # before Shapely 2
         for row, part in self._parts:
             near = np.flatnonzero(((xy >= part.bounds[:2]) & (xy <= part.bounds[2:])).all(axis=1))
             if len(near):

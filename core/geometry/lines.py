@@ -114,7 +114,7 @@ class Lines:
         return Lines(xy, offsets).tidied()
 
     def join(self, starts_new: np.ndarray) -> Lines:
-        """Append each line to the one before, except where `starts_new`. Vertices keep their numbers."""
+        """Append each line to the last, except where `starts_new`. Vertices keep their numbers."""
         return Lines(self.xy, np.append(self.offsets[:-1][starts_new], len(self.xy)))
 
     def __add__(self, other: Lines) -> Lines:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .lines import Lines
 
-_POINT, _LINE, _POLYGON = 1, 2, 3
+_POINT, _LINE, _POLYGON, _MULTILINE = 1, 2, 3, 5
 
 
 def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndarray]:
@@ -49,6 +49,17 @@ def write_lines(lines: Lines) -> list[bytes]:
     return [
         struct.pack("<BII", 1, _LINE, end - start) + data[16 * start : 16 * end]
         for start, end in zip(ends, ends[1:])
+    ]
+
+
+def write_multilines(lines: Lines, row: np.ndarray) -> list[bytes]:
+    """One geometry for each run of lines with the same `row`: all plain lines, or all multi."""
+    parts, counts = write_lines(lines), np.bincount(row).tolist()
+    if len(parts) == len(counts):
+        return parts
+    return [
+        struct.pack("<BII", 1, _MULTILINE, count) + b"".join(parts[end - count : end])
+        for count, end in zip(counts, np.cumsum(counts).tolist())
     ]
 
 

@@ -164,7 +164,8 @@ def _report_survival(
         cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
         result = "the result is a minimum" if survival == 1 else "its uncertainty is left out"
         feedback.warn(
-            f"{cause}, so survival cannot be known. It is {ASSUMED} to be {survival:g}, and {result}."
+            f"{cause}, so survival cannot be known. It is {ASSUMED} to be {survival:g}, and "
+            f"{result}."
         )
         return
     feedback.info(f"Flags survived {survived.sum():,} of {len(survived):,} intervals at risk.")

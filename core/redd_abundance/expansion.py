@@ -123,7 +123,7 @@ class Expansion:
         for stratum, own in self._strata:
             if self._surveyed[own].sum() < 2 and not self._settled[stratum].all():
                 feedback.warn(
-                    f"Only {self._surveyed[own].sum()} of the {len(stratum):,} units in the stratum "
-                    f"of {sample.named(stratum[:1])} counts as surveyed. A total needs one, and its "
-                    "standard error two; what cannot be had is left empty."
+                    f"Only {self._surveyed[own].sum()} of the {len(stratum):,} units in the "
+                    f"stratum of {sample.named(stratum[:1])} counts as surveyed. A total needs "
+                    "one, and its standard error two; what cannot be had is left empty."
                 )

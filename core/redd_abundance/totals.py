@@ -11,7 +11,7 @@ from ..feedback import Feedback
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import new_table
 from ..tables.values import id_order
-from .expansion import NONE, Expansion
+from .expansion import NONE, SAMPLE, Expansion
 from .within import ReachEstimates
 
 _NO_DOMAIN = "(no value)"
@@ -84,9 +84,17 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
         )
     shaky = totals[totals[g.LOWER] < 0]
     if len(shaky):
+        where = listed(shaky[g.SPECIES] + " in " + shaky[g.DOMAIN])
         feedback.warn(
-            f"The lower limit is below zero for {listed(shaky[g.SPECIES] + ' in ' + shaky[g.DOMAIN])}"
-            ". With so few or such patchy redds the published interval is unreliable."
+            f"The lower limit is below zero for {where}. With so few or such patchy redds the "
+            "published interval is unreliable."
+        )
+    unseen = totals[(totals[g.OBSERVED] == 0) & (totals[g.BASIS] == SAMPLE)]
+    if len(unseen):
+        where = listed(unseen[g.SPECIES] + " in " + unseen[g.DOMAIN])
+        feedback.warn(
+            f"The sample found no redd of {where}. The estimate and its standard error are zero, "
+            "which does not show that the reaches not surveyed had none."
         )
     empty = totals[totals[g.BASIS] == NONE]
     if len(empty):

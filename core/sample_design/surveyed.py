@@ -18,6 +18,7 @@ class Sample(Frame):
         self.own_status = records.choices(g.STATUS, g.STATUSES)[self.rows]
         self.status = self.own_status[self.unit]
         self.role = self.of_unit(records.choices(g.ROLE, g.ROLES))
+        self.order = self.of_unit(records.numbers(g.DRAW_ORDER))
         self.has_roles = bool((self.role != "").any())
         if self.has_roles:
             advice = f"Use one of: {', '.join(g.ROLES)}."
@@ -47,7 +48,7 @@ class Sample(Frame):
         """The units of each stratum in drawn order, without the census units."""
         records = self.records
         stratum = self.of_unit(records.ids(g.STRATUM) if self.has_roles else np.full(len(self), ""))
-        order, ip = (self.of_unit(records.numbers(name)) for name in (g.DRAW_ORDER, g.IP))
+        order, ip = self.order, self.of_unit(records.numbers(g.IP))
         stated = self.of_unit(records.numbers(g.N_FRAME))
         units = self.primary[self.role[self.primary] != g.CENSUS]
         units = units[np.lexsort((order[units], self.role[units] == g.SPARE))]
@@ -61,8 +62,10 @@ class Sample(Frame):
 
         A spare's turn comes once every spare before it is surveyed or has a status. Where crews
         also walked spares out of turn, the run stops as soon as it has made up the base's number.
+        A spare with no place in the order has no turn.
         """
         base, spares = (stratum[(self.role[stratum] == g.SPARE) == spare] for spare in (0, 1))
+        spares = spares[~np.isnan(self.order[spares])]
         run = np.logical_and.accumulate(surveyed[spares] | (self.status[spares] != ""))
         taken = run & surveyed[spares]
         if (surveyed[spares] & ~run).any():

@@ -19,11 +19,10 @@ from ..tables.records import Table, as_records
 from .breaks import SLACK_M, Lengths
 from .carry import Overlay, carried, zone_names
 from .habitat import Habitat, apply_habitat, place_points
-from .network.assemble import SIDE_CHANNEL, assemble, report_repairs
+from .network.assemble import SIDE_CHANNEL, assemble, report_network
 from .network.direction import Elevation
 from .network.flowlines import CANAL, Flowlines
 from .network.ledger import Ledger
-from .network.outlets import report_basins
 from .network.tree import Tree
 from .reaches import Places, Reaches, Stretches, by_stream, cut_reaches, find_stretches
 from .streams import Streams
@@ -42,7 +41,7 @@ class BuiltFrame(NamedTuple):
 
 @dataclass(frozen=True)
 class Carry:
-    """What reaches inherit: `fields` of the flowlines, a list of their ids, and a polygon's name."""
+    """What reaches inherit: `fields` of the flowlines, their ids, and a polygon's name."""
 
     fields: Sequence[str] = ()
     id_field: str | None = None
@@ -86,7 +85,7 @@ def build_frame(
         tree = tree.dropping(tree.side, SIDE_CHANNEL)
     feedback.progress(0.7)
     tree, streams, stretches = _without_slivers(tree, source, min(SLIVER_M, lengths.minimum / 2))
-    _report_network(tree, mouths is None, basis, lengths, ledger, feedback)
+    report_network(tree, mouths is None, basis, lengths.minimum, ledger, feedback)
 
     forced = _forced(tree, streams, stretches, breaks, habitat.point_distance, ledger, feedback)
     renamed = _renamed(streams, source.name[tree.edges.part])
@@ -127,20 +126,6 @@ def _without_slivers(
         f"Nothing of {source.records} is left for a frame: {listed(sorted(tree.reason))}. Check "
         "the filter and the habitat rules, and that the layer's CRS is right."
     )
-
-
-def _report_network(
-    tree: Tree, assumed: bool, basis: str, lengths: Lengths, ledger: Ledger, feedback: Feedback
-) -> None:
-    if basis:
-        feedback.info(f"The direction of flow is taken from {basis}.")
-    else:
-        feedback.warn(
-            "The direction of flow is inferred from the network's shape and how its lines are "
-            "drawn. Check the outlets in the issues, and give your own (OUTLETS) if one is wrong."
-        )
-    report_repairs(tree, ledger, feedback)
-    report_basins(tree, assumed, basis or "the network's shape", lengths.minimum, ledger, feedback)
 
 
 def _forced(

@@ -32,7 +32,7 @@ class Overlay:
         self.part = part[streams.edge[np.searchsorted(edges, middle[inside]) - 1]]
 
     def commonest(self, code: np.ndarray) -> np.ndarray:
-        """For each reach, the flowlines' code that covers most of it. -1 is none, and never wins."""
+        """For each reach, the flowlines' code that covers most of it. -1, none, never wins."""
         return _commonest(self.reach, code[self.part], self.metres, self.count)
 
     def listing(self, texts: np.ndarray) -> np.ndarray:

@@ -24,7 +24,9 @@ class Frame:
 
     def __init__(self, records: Records) -> None:
         records.require_rows()
-        records.require(g.REACH_ID, "Use the output of Build frame, or name the id field reach_id.")
+        if records.find(g.REACH_ID) is None and records.has(g.UNIT_ID):  # a plain list of units
+            records = records.reading({g.REACH_ID: records.find(g.UNIT_ID)})
+        records.require(g.REACH_ID, "Use the output of Build frame or Adopt existing frame.")
         ids = records.ids(g.REACH_ID)
         records.refuse(g.REACH_ID, ids == "", "Give every reach an id.")
         repeated = pd.Series(ids).duplicated(keep=False).to_numpy()

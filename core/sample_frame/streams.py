@@ -13,8 +13,9 @@ class Streams:
     """The tree as whole streams, each running upstream and listed before its tributaries.
 
     Basins go by size, and a stream's tributaries from its mouth up. `edge` lists the tree's edges
-    stream by stream, with the `stream` of each and the `start` and `end` measures along it. A stream
-    enters its `parent` at the measure `enters_at`. Edges with no frame above them are left out.
+    stream by stream, with the `stream` of each and the `start` and `end` measures along it. A
+    stream enters its `parent` at the measure `enters_at`. Edges with no frame above them are left
+    out.
     """
 
     def __init__(self, tree: Tree, flowlines: Flowlines, stub: float) -> None:
@@ -114,7 +115,8 @@ def _walk(
     edges, streams, waiting, onward = [], [], roots[::-1].tolist(), heir.tolist()
     stream = 0
     while waiting:
-        edge, tributaries = waiting.pop(), []
+        edge = waiting.pop()
+        tributaries: list[int] = []
         while edge >= 0:
             edges.append(edge)
             streams.append(stream)

@@ -15,7 +15,8 @@ def report_frame(frame: pd.DataFrame, feedback: Feedback) -> float:
     km = frame[g.LENGTH_M].to_numpy(float) / 1000
     feedback.info(
         f"The frame has {counted((~minor).sum(), 'reach')} ({km[~minor].sum():,.1f} km) and "
-        f"{counted(minor.sum(), 'sub-reach')} ({km[minor].sum():,.1f} km): {km.sum():,.1f} km in all."
+        f"{counted(minor.sum(), 'sub-reach')} ({km[minor].sum():,.1f} km): {km.sum():,.1f} km in "
+        "all."
     )
     return float(km.sum())
 
@@ -27,12 +28,12 @@ def report_excluded(
     added = max(frame_km + left_out - input_km, 0)
     feedback.info(
         f"Of {input_km:,.1f} km of input, {frame_km - added:,.1f} km "
-        f"({(frame_km - added) / input_km:.1%}) is in the frame and {left_out:,.1f} km is excluded. "
-        f"Closing gaps added {1000 * added:,.0f} m."
+        f"({(frame_km - added) / input_km:.1%}) is in the frame and {left_out:,.1f} km is "
+        f"excluded. Closing gaps added {1000 * added:,.0f} m."
     )
     for reason, lengths in excluded.groupby(g.REASON)[g.LENGTH_M]:
         feedback.info(
-            f"Excluded, {reason}: {counted(len(lengths), 'line')}, {lengths.sum() / 1000:,.2f} km."
+            f"Excluded, {reason}: {counted(len(lengths), 'line')}, {lengths.sum() / 1000:,.3f} km."
         )
 
 

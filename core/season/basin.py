@@ -15,7 +15,8 @@ from ..tables.outputs import new_table, with_geometry
 SUBBASIN, DRAINAGE = "subbasin", "area_km2"
 _LENGTH_M = 161_800.0  # the Smith River frame
 _MOUTH = np.array([250_000.0, 4_630_000.0])  # in UTM zone 10 north: open sea
-_CELLS, _CHANNEL_CELLS = 1700, 9
+_CELLS, _TRUNK_CELLS = 1700, 5
+_CHANNEL_CELLS, _BROOK_CELLS = 13, 7
 _TREES = (
     "Alder Cedar Fern Hazel Laurel Maple Myrtle Sedge Sorrel Spruce Willow Yew Ash Birch Fir Oak "
     "Pine Rush Moss Aspen Elder Larch Hemlock Juniper"
@@ -29,8 +30,9 @@ def simulate_basin(random: np.random.RandomState) -> pd.DataFrame:
     the most water, which gathers them into valleys. Cells that drain enough others become streams.
     """
     xy = _cells(random)
-    down, area = _drain(xy, random)
-    channel = np.flatnonzero((area >= _CHANNEL_CELLS) & (down >= 0))
+    xy, down, area = _with_trunk(xy, *_drain(xy, random))
+    brook = (area >= _BROOK_CELLS) & (area[down] >= 3 * _CHANNEL_CELLS)
+    channel = np.flatnonzero(((area >= _CHANNEL_CELLS) | brook) & (down >= 0))
     channel = channel[np.argsort(-area[channel], kind="stable")]
     main = np.full(len(xy), -1)
     main[down[channel[::-1]]] = channel[::-1]
@@ -90,6 +92,14 @@ def _drain(xy: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, n
         for upper in np.argsort(-height)[:-1]:
             area[down[upper]] += area[upper]
     return down, area
+
+
+def _with_trunk(xy: np.ndarray, down: np.ndarray, area: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Carry the river on below its last fork, to a mouth of its own."""
+    steps = np.arange(1, _TRUNK_CELLS + 1)
+    down = np.concatenate([[len(xy)], down[1:], len(xy) + steps[:-1], [-1]])
+    xy = np.vstack([xy, np.column_stack([-steps, 0.6 * np.sin(steps)])])
+    return xy, down, np.append(area, area[0] + steps)
 
 
 def _meander(lines: Lines, random: np.random.RandomState) -> Lines:

@@ -41,7 +41,8 @@ def sample_data(
     """Simulate a basin, draw `size` of its reaches, and survey them for a season.
 
     Geometry is WKB in `EPSG`. The sample is what `build_frame` and then `draw_sample` with this
-    seed make of the streams. `truth` has the redds built, by species, in the frame and each sub-basin.
+    seed make of the streams. `truth` has the redds built, by species, in the frame and each
+    sub-basin.
     """
     seed = settle_seed(seed, feedback)
     # A stream of its own, so that the season is independent of the draw.

@@ -27,7 +27,8 @@ _NO_DATE = np.datetime64("NaT", "D")
 def read_dates(values: Iterable[object], where: str, order: str = DETECT) -> np.ndarray:
     """Days as `datetime64[D]`, NaT for what is empty or no date. `where` names the column.
 
-    >>> read_dates(["2014-11-03", "11/23/2014", "29-Sep-22", 41946, "soon"], "").astype(str).tolist()
+    >>> written = ["2014-11-03", "11/23/2014", "29-Sep-22", 41946, "soon"]
+    >>> read_dates(written, "").astype(str).tolist()
     ['2014-11-03', '2014-11-23', '2022-09-29', '2014-11-03', 'NaT']
     """
     texts = each(as_id, values)

@@ -1,4 +1,4 @@
-"""Making output tables: typed columns, no clash with the input's fields, reasons for leaving out."""
+"""Making output tables: typed columns, no clash with the input's fields, and reasons."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .records import Records, is_geodataframe
 
 def new_table(columns: Mapping[str, Any]) -> pd.DataFrame:
     """A table from arrays. Text gets the string dtype, with empty text as NULL."""
-    return pd.DataFrame({name: _typed(column) for name, column in columns.items()})
+    return pd.DataFrame({name: typed(column) for name, column in columns.items()})
 
 
 def whole(numbers: np.ndarray) -> Any:
@@ -47,7 +47,7 @@ def extend(
             if len(table):
                 records.feedback.info(f"{records}: its own field '{field}' is kept as '{kept}'.")
     for name, column in columns.items():
-        table[name] = _typed(column)
+        table[name] = typed(column)
     return table
 
 
@@ -96,7 +96,8 @@ def with_geometry(
     return geopandas.GeoDataFrame(table, geometry=geometry.values)
 
 
-def _typed(column: Any) -> Any:
+def typed(column: Any) -> Any:
+    """An array as an output's column."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "OU":
         return pd.array([text or None for text in column.tolist()], dtype="string")
     if isinstance(column, np.ndarray) and column.dtype.kind == "M":
@@ -107,6 +108,6 @@ def _typed(column: Any) -> Any:
 def stack_seasons(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each season's table of results, one after the other, with the season in the last column."""
     return pd.concat(
-        table.assign(**{g.SEASON: _typed(np.full(len(table), season, object))})
+        table.assign(**{g.SEASON: typed(np.full(len(table), season, object))})
         for season, table in tables.items()
     )

@@ -54,12 +54,18 @@ class Records:
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
+    def derived(self, rows: pd.DataFrame, keeping: Sequence[str]) -> Records:
+        """A table made from this one, in which some glossary items are still in the same fields."""
+        fields = {name: self.find(name) for name in keeping}
+        other = Records(rows, self.name, fields, self.feedback)
+        other._found = dict(fields)
+        return other
+
     def account(self, kept: int, done: str, otherwise: str) -> None:
         """Tell the log what became of every row."""
         say = self.feedback.info if kept == len(self) else self.feedback.warn
-        say(
-            f"{self}: {counted(len(self), 'row')}; {kept:,} {done}, {len(self) - kept:,} {otherwise}."
-        )
+        rest = len(self) - kept
+        say(f"{self}: {counted(len(self), 'row')}; {kept:,} {done}, {rest:,} {otherwise}.")
 
     def features(self, which: np.ndarray) -> str:
         """Names the given rows by feature id, for a message."""
@@ -70,7 +76,8 @@ class Records:
         """The field that holds this glossary item, if there is one."""
         if name not in self._found:
             self._found[name] = field = self._search(name)
-            if field is not None:
+            # A field that only our tools write, found under its own name, needs no remark.
+            if field is not None and (field != name or name in g.SYNONYMS):
                 self.feedback.info(f"{self}: {name} is read from field '{field}'.")
         return self._found[name]
 
@@ -167,9 +174,8 @@ class Records:
         """Stop if any row is wrong, naming the field, the values and the features."""
         if wrong.any():
             found = listed(f"'{text}'" if text else "no value" for text in self.texts(name)[wrong])
-            raise UserError(
-                f"Field '{self.find(name)}' of {self} has {found} in {self.features(wrong)}. {advice}"
-            )
+            where = f"Field '{self.find(name)}' of {self}"
+            raise UserError(f"{where} has {found} in {self.features(wrong)}. {advice}")
 
     def _search(self, name: str) -> str | None:
         fields = [field for field in self.rows.columns if field != g.GEOMETRY]
@@ -197,7 +203,9 @@ Table = Union[pd.DataFrame, Records]
 def as_records(table: Table, name: str, feedback: Feedback) -> Records:
     """A function's input as `Records` that speak to its feedback."""
     if isinstance(table, Records):
-        return Records(table.rows, table.name, table.chosen, feedback)
+        records = table.reading({})
+        records.feedback = feedback
+        return records
     return Records(table, name, None, feedback)
 
 

@@ -48,7 +48,7 @@ class AttachObservations(Algorithm):
         add.output("OUTPUT", "Attached observations", POINTS)
         add.output("REJECTED", "Observations not attached", POINTS, optional=True)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.field_data.attach import attach_observations
 
         frame = job.records("FRAME")

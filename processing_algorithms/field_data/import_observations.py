@@ -53,7 +53,7 @@ class ImportObservations(Algorithm):
         add.output("OUTPUT", "Observations", POINTS)
         add.output("REJECTED", "Rejected rows", TABLE, optional=True)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.field_data.delimited import read_delimited
         from ...core.field_data.importing import import_observations
         from ...core.tables.dates import DATE_ORDERS

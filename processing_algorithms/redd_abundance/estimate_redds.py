@@ -12,11 +12,11 @@ if TYPE_CHECKING:
 
 
 class EstimateRedds(Algorithm):
-    """Estimates each species' redds in every surveyed reach and in the whole frame, with 95% limits.
+    """Estimates each species' redds in every surveyed reach and the whole frame, with 95% limits.
 
     Counts are raised for the redds that came and went between visits, by how long flagged redds
-    stayed visible, and are then expanded from the sample to the frame. This is the method of Walkley
-    and Garwood (2015).
+    stayed visible, and are then expanded from the sample to the frame. This is the method of
+    Walkley and Garwood (2015).
 
     A unit counts as surveyed by its status, else by the visits, else by its role in the draw. Give
     the visits if you have them: a visit that found nothing is a zero that no redd can show. Spare
@@ -68,7 +68,7 @@ class EstimateRedds(Algorithm):
         add.output("TOTALS", "Redd totals", TABLE)
         add.output("REJECTED", "Redds not counted", TABLE, optional=True)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.redd_abundance.estimate import estimate_redds
 
         result = estimate_redds(

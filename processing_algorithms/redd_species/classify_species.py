@@ -12,11 +12,11 @@ if TYPE_CHECKING:
 
 
 class ClassifySpecies(Algorithm):
-    """Predicts the species of redds that had no fish on them, from their neighbours in place and time.
+    """Predicts the species of redds with no fish on them, from neighbours in place and time.
 
-    Redds of known species, and live fish that were not on one, vote. This is the k-nearest-neighbour
-    method of Walkley and Garwood (2015). The result is in sp_final, with the share of the vote in
-    sp_prob. The species field stays as the crew recorded it.
+    Redds of known species, and live fish that were not on one, vote. This is the
+    k-nearest-neighbour method of Walkley and Garwood (2015). The result is in sp_final, with the
+    share of the vote in sp_prob. The species field stays as the crew recorded it.
 
     The accuracy table shows how often each known redd is predicted rightly from the others. Look at
     the sensitivity of your scarcest species: a majority vote tends to undercount it.
@@ -39,7 +39,7 @@ class ClassifySpecies(Algorithm):
         add.output("OUTPUT", "Classified redds", POINTS)
         add.output("ACCURACY", "Classification accuracy", TABLE, optional=True)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.redd_species.classify import classify_species
 
         result = classify_species(

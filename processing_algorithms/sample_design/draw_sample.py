@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..support import styles
 from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, Parameters
+from ..support.parameters import LINES, POINTS, SHAPES, Parameters
 
 if TYPE_CHECKING:
     from ..support.job import Job
@@ -29,9 +29,9 @@ class DrawSample(Algorithm):
         add.integer("SIZE", "Number of reaches to survey", None, 1)
         add.seed()
         add.advanced.choice("METHOD", "Method", ["GRTS"])
-        add.output("OUTPUT", "Sample", LINES)
+        add.output("OUTPUT", "Sample", SHAPES)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.sample_design.draw import draw_sample
 
         sample = draw_sample(job.records("INPUT"), job.integer("SIZE"), job.seed(), job.feedback)

@@ -27,8 +27,8 @@ class BuildFrame(Algorithm):
     above. Most of these rules are among the advanced parameters.
 
     Every metre of input ends in the frame or in the excluded lines, with a reason. Look through the
-    issues before you draw: they mark each outlet that was assumed, and each gap, flip, loop, overlap
-    and orphan, with what was done there.
+    issues before you draw: they mark each outlet that was assumed, and each gap, flip, loop,
+    overlap and orphan, with what was done there.
     """
 
     ID = "buildframe"
@@ -126,7 +126,7 @@ class BuildFrame(Algorithm):
         add.output("EXCLUDED", "Excluded lines", LINES, optional=True)
         add.output("ISSUES", "Network issues", POINTS, optional=True)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.sample_frame.breaks import Lengths
         from ...core.sample_frame.build import Carry, build_frame
 

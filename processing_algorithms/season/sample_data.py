@@ -38,7 +38,7 @@ class SampleData(Algorithm):
         add.output("VISITS", "Visits", TABLE, optional=True)
         add.output("TRUTH", "True totals", TABLE, optional=True)
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         from ...core.season.sample_data import EPSG, sample_data
 
         data = sample_data(job.integer("SIZE"), job.seed(), job.feedback)

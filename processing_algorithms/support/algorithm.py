@@ -26,9 +26,9 @@ ICON = str(Path(__file__).parents[2] / "resources" / "icon.svg")
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives its names, `declare`s its dialog and `run`s. Its docstring is its help.
+    """A subclass gives its names, `declare`s its dialog and `work`s. Its docstring is its help.
 
-    Its group is the folder that it is in. Nothing is written until `run` has returned.
+    Its group is the folder that it is in. Nothing is written until `work` has returned.
     """
 
     ID: ClassVar[str]
@@ -38,7 +38,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def declare(self, add: Parameters) -> None:
         raise NotImplementedError
 
-    def run(self, job: Job) -> None:
+    def work(self, job: Job) -> None:
         raise NotImplementedError
 
     def name(self) -> str:
@@ -84,7 +84,7 @@ class Algorithm(QgsProcessingAlgorithm):
             from .job import Job
 
             job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
-            self.run(job)
+            self.work(job)
             return job.finish()
         except UserError as error:
             message = str(error)

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
@@ -18,7 +18,6 @@ from qgis.core import (
 from ...core.errors import UserError
 from ...core.feedback import Feedback
 
-Crs = QgsCoordinateReferenceSystem
 _OWN_ERROR, _CHOSEN_ERROR = 0.003, 0.001
 _STEP_DEGREES = 0.001
 _ASSIGN = "Give it its true CRS with 'Assign projection'."
@@ -72,7 +71,7 @@ def working_crs(
         places = [to_degrees.transform(QgsPointXY(*probe)) for probe in probes]
     except QgsCsException:
         raise UserError(f"'{name}' lies outside its own CRS, {describe(crs)}. {_ASSIGN}") from None
-    tried = []
+    tried: list[tuple[float, int, Crs]] = []
     for candidate, limit in _candidates(crs, places):
         error = _distortion(QgsCoordinateTransform(wgs84, candidate, context), places)
         tried.append((error, len(tried), candidate))

@@ -137,7 +137,8 @@ def _stage(
     written = file if file.exists() else file.with_suffix(".dbf")
     if sum(geopackage.layer_sizes(written).values()) < len(layer):
         raise UserError(
-            f"'{target.path}' would not hold all {len(layer):,} rows. Save as a GeoPackage, on a disk with room."
+            f"'{target.path}' would not hold all {len(layer):,} rows. Save as a GeoPackage, on a "
+            "disk with room."
         )
     if file.suffix.lower() == ".shp":
         for field, cells in zip(layer.fields, layer.columns):
@@ -145,7 +146,8 @@ def _stage(
                 isinstance(cell, str) and len(cell.encode()) > _SHAPEFILE_TEXT for cell in cells
             ):
                 feedback.warn(
-                    f"A shapefile cuts the long texts of field '{field.name()}' short. A GeoPackage does not."
+                    f"A shapefile cuts the long texts of field '{field.name()}' short. A "
+                    "GeoPackage does not."
                 )
 
 

@@ -50,7 +50,7 @@ def layer_sizes(path: Path) -> dict[str, int]:
 
 @contextmanager
 def editing(path: Path) -> Iterator[gdal.Dataset]:
-    """An open GeoPackage whose changes take effect together when the block ends well, or not at all."""
+    """An open GeoPackage whose changes take effect when the block ends well, or not at all."""
     with _gdal(path):
         data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
         try:
@@ -86,7 +86,7 @@ def replace_layer(data: gdal.Dataset, staged: Path, name: str) -> None:
 
 
 def store_style(data: gdal.Dataset, name: str, qml: str) -> None:
-    """Make this the layer's default style, in the table where QGIS looks. Users' styles are kept."""
+    """Make this the layer's default style, where QGIS looks for it. Users' styles are kept."""
     layers = {(x := data.GetLayer(i)).GetName(): x for i in range(data.GetLayerCount())}
     styles = layers.get(_STYLES)
     if styles is None:

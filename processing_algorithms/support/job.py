@@ -84,6 +84,9 @@ class Job:
     def integer(self, name: str) -> int:
         return self._value("Int", name)
 
+    def optional_integer(self, name: str) -> int | None:
+        return self.integer(name) if self.text(name) else None
+
     def choice(self, name: str) -> int:
         return self._value("Enum", name)
 
@@ -98,7 +101,7 @@ class Job:
 
     def seed(self) -> int:
         """The user's seed or a fresh one, which also goes among the results."""
-        given = self.integer("SEED") if self.text("SEED") else None
+        given = self.optional_integer("SEED")
         self._results["SEED"] = seed = settle_seed(given, Feedback(info=lambda text: None))
         return seed
 
@@ -112,14 +115,11 @@ class Job:
         chosen: dict[str, str | None] = {}
         for parameter in self._algorithm.parameterDefinitions():
             owner, item = parameter.metadata().get(declared.READS, ("", ""))
-            if (
-                owner == layer
-                and item == g.REDD_ID
-                and self._parameters.get("IGNORE_IDS")
-                and self.flag("IGNORE_IDS")
-            ):
-                chosen[item] = None
-            elif owner == layer and self.text(parameter.name()):
+            if owner != layer:
+                continue
+            if parameter.type() == "boolean":  # a tick box that says there is no such field
+                chosen.update({item: None} if self.flag(parameter.name()) else {})
+            elif self.text(parameter.name()):
                 chosen[item] = self.text(parameter.name())
         return chosen
 
@@ -195,7 +195,7 @@ class Job:
         like: str | QgsCoordinateReferenceSystem,
         style: Style | None,
     ) -> None:
-        """Output new geometry: back from the working CRS to that of an input, or as it is in a CRS."""
+        """Output new geometry: in the working CRS if `like` an input, or else in that CRS."""
         if g.GEOMETRY not in table or name not in self._outputs:
             self.write_table(name, table)
             return
@@ -203,6 +203,8 @@ class Job:
         crs = like if source is None else source.crs
         shapes = from_wkb(table[g.GEOMETRY], self._transform(self._working, crs))
         wkb_type = _SHAPES[self._algorithm.parameterDefinition(name).dataType()][2]
+        if any(shape.isMultipart() for shape in shapes):
+            wkb_type = QgsWkbTypes.multiType(wkb_type)
         self._add(name, table, source, shapes, wkb_type, crs, style)
 
     def write_table(self, name: str, table: pd.DataFrame) -> None:

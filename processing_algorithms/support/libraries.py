@@ -10,7 +10,7 @@ LIBRARIES = ("numpy", "pandas", "scipy", "shapely")
 
 
 def missing_libraries() -> list[str]:
-    return [name for name in LIBRARIES if find_spec(name) is None]
+    return [name for name in LIBRARIES if sys.modules.get(name) is None and not find_spec(name)]
 
 
 def install_advice(names: Sequence[str], platform: str = sys.platform) -> str:

@@ -15,7 +15,7 @@ from ...core.species import NOT_COUNTED
 _Source = core.QgsProcessing.SourceType
 _Number = core.QgsProcessingParameterNumber
 POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
-TABLE = _Source.TypeVector
+SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
 READS = "reddframe_reads"
 """The metadata key under which a field parameter names its layer and its glossary item."""
 
@@ -78,9 +78,15 @@ class Parameters:
         self._add(parameter, hint)
 
     def integer(
-        self, name: str, label: str, default: int | None, least: int, hint: str = ""
+        self,
+        name: str,
+        label: str,
+        default: int | None,
+        least: int,
+        hint: str = "",
+        optional: bool = False,
     ) -> None:
-        self._add(_Number(name, tr(label), _Number.Type.Integer, default, False, least), hint)
+        self._add(_Number(name, tr(label), _Number.Type.Integer, default, optional, least), hint)
 
     def number(self, name: str, label: str, default: float | None = None, hint: str = "") -> None:
         """A number of zero or more, optional if it has no default."""
@@ -109,10 +115,11 @@ class Parameters:
     def redd_ids(self, layer: str) -> None:
         """The fields that say which rows are the same redd."""
         self.field("REDD_ID_FIELD", "Redd id field", layer, g.REDD_ID)
-        self.flag(
-            "IGNORE_IDS",
-            "Count every row as a different redd",
-            hint="For a layer whose id field is no true id.",
+        label = tr("Count every row as a different redd")
+        self._add(
+            core.QgsProcessingParameterBoolean("IGNORE_IDS", label, False),
+            "For a layer whose id field is no true id.",
+            [layer, g.REDD_ID],
         )
         self.field("DATE_FIELD", "Date field", layer, g.DATE)
 

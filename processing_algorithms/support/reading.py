@@ -29,7 +29,7 @@ _SKIP_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
 class Moment(str):
-    """A Qt date or time as ISO text, which remembers the original so that it is written unchanged."""
+    """A Qt date or time as ISO text, which keeps the original to be written unchanged."""
 
     original: Any
 
@@ -110,7 +110,8 @@ class Source:
             truth[i] = test.evaluate(context) == 1
             if test.hasEvalError():
                 raise UserError(
-                    f"{about} fails on feature {feature.id()} of '{self.name}': {test.evalErrorString()}"
+                    f"{about} fails on feature {feature.id()} of '{self.name}': "
+                    f"{test.evalErrorString()}"
                 )
         return truth
 

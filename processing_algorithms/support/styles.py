@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -28,6 +29,7 @@ _ISSUE_MARKS = {
     "gap": (p.VERMILION, "circle", 2.6),
     "overshoot": (p.PINK, "circle", 2.6),
     "overlap": (p.WINE, "square", 2.6),
+    "duplicate id": (p.INDIGO, "cross_fill", 2.6),
     "flip": (p.ORANGE, "triangle", 2.6),
     "loop": (p.GREEN, "diamond", 2.4),
     "barrier": (p.INK, "square", 3.0),
@@ -76,7 +78,7 @@ def sample(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
 def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     """Points by species as recorded, in whatever field and code; predicted ones are hollow."""
     from ...core.tables.records import Records
-    from ...core.tables.values import as_species
+    from ...core.tables.values import as_species, each
 
     records = Records(table)
     field = records.find(g.SP_FINAL) or records.find(g.SPECIES)
@@ -92,7 +94,9 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
         set(table[field][table[g.SP_SOURCE].isin([g.FROM_PREDICTION])]) if predicted else set()
     )
     rules = []
-    for name in sorted(spellings.keys() - {g.UNKNOWN}):
+    tally = Counter(each(as_species, table[field].tolist() if field else ()))
+    # The scarcest first, which draws it on top.
+    for name in sorted(spellings.keys() - {g.UNKNOWN}, key=lambda name: (tally[name], name)):
         own = f"{QgsExpression.quotedColumnRef(field)} IN ({', '.join(sorted(spellings[name]))})"
         label, mark = name.capitalize(), p.species_mark(name)
         rules.append(
@@ -102,7 +106,7 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
             rules.append(
                 (f"{label}, predicted", f"{own} AND {predicted}", marker(*mark, hollow=True))
             )
-    set_rules(layer, [*rules, ("Unknown", "ELSE", marker(*p.species_mark(g.UNKNOWN), size=1.8))])
+    set_rules(layer, [*rules, ("Unknown", "ELSE", marker(*p.species_mark(g.UNKNOWN), size=1.6))])
 
 
 def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
@@ -120,7 +124,7 @@ def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     for i, (low, high) in enumerate(zip(limits, limits[1:])):
         label = f"{low:g} to {high:g}" if low else f"Up to {high:g}"
         classes.append(
-            (low, high, f"{label} redds per km", stroke(layer, p.DENSITY[i], 1.1 + 0.25 * i))
+            (low, high, f"{label} redds per km", stroke(layer, p.DENSITY[i], 1.2 + 0.3 * i))
         )
     ranges = [QgsRendererRange(low, high, symbol, label) for low, high, label, symbol in classes]
     layer.setRenderer(QgsGraduatedSymbolRenderer(value, ranges))

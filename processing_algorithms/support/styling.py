@@ -66,7 +66,7 @@ def set_rules(layer: core.QgsVectorLayer, rules: Iterable[Rule]) -> None:
 
 
 def marker(
-    colour: str, shape: str = "circle", size: float = 2.4, hollow: bool = False
+    colour: str, shape: str = "circle", size: float = 2.1, hollow: bool = False
 ) -> core.QgsSymbol:
     size *= 1.0 if shape in ("circle", "square") else 1.25
     return core.QgsMarkerSymbol.createSimple(

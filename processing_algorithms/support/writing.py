@@ -128,7 +128,7 @@ def _cells(column: pd.Series) -> tuple[list[Any], type | None]:
     """Python and Qt values with None for NULL, and their type if that can be told."""
     kind = _DTYPES.get(column.dtype.kind, None if column.dtype == object else str)
     cells = np.where(column.isna().to_numpy(), None, column.to_numpy(object)).tolist()
-    if kind is QDate:
+    if column.dtype.kind == "M":
         days = {day: QDate(day.year, day.month, day.day) for day in set(cells) - {None}}
         return [days.get(day) for day in cells], kind
     if kind is None:

@@ -15,12 +15,13 @@ from .edges import SNAP_M, Edges
 from .flowlines import COASTLINE, Flowlines
 from .gaps import close_gaps
 from .ledger import Ledger
-from .outlets import NOT_CONNECTED, place_outlets, read_outlets
+from .outlets import NOT_CONNECTED, place_outlets, read_outlets, report_basins
 from .overlaps import SHADOW_M, remove_overlaps, split_at_junctions
 from .routing import route
 from .tree import Tree
 
 SIDE_CHANNEL = "side channel"
+_STUB_M = 40.0
 CULVERT_M = 200.0
 """A canal or pipeline up to this long still connects the streams at its ends."""
 
@@ -98,21 +99,41 @@ def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> 
     return tree.dropping(~tree.above(at_mouth), NOT_CONNECTED)
 
 
-def report_repairs(tree: Tree, ledger: Ledger, feedback: Feedback) -> None:
+def report_network(
+    tree: Tree,
+    assumed: bool,
+    basis: str,
+    min_length: float,
+    ledger: Ledger,
+    feedback: Feedback,
+    unconnected: str = "left out",
+) -> None:
+    """Say what gave the direction, and note flips, loops, orphans and the `assumed` outlets."""
+    if basis:
+        feedback.info(f"The direction of flow is taken from {basis}.")
+    else:
+        feedback.warn(
+            "The direction of flow is inferred from the network's shape and how its lines are "
+            "drawn. Check the outlets in the issues, and give your own (OUTLETS) if one is wrong."
+        )
+    _report_repairs(tree, ledger, feedback)
+    done = "kept as a basin of its own" if assumed else f"{unconnected}, as it reaches no outlet"
+    basis = basis or "the network's shape"
+    report_basins(tree, assumed, basis, min_length, done, ledger, feedback)
+
+
+def _report_repairs(tree: Tree, ledger: Ledger, feedback: Feedback) -> None:
     """Note the flips and loops among the lines that made it into the frame."""
     lines, drawn = tree.edges.lines, tree.in_frame & ~tree.edges.bridge
     upstream = lines.lengths[drawn & tree.flipped].sum() > 0.9 * lines.lengths[drawn].sum()
-    odd = np.flatnonzero(drawn & (tree.flipped != upstream))
-    odd = odd[np.lexsort((-lines.lengths[odd], tree.edges.part[odd]))]
-    first = run_starts(tree.edges.part[odd])
-    sizes = np.bincount(np.cumsum(first) - 1, lines.lengths[odd])
+    odd, sizes = _by_flowline(tree, drawn, tree.flipped != upstream)
     action = (
         "drawn downstream, unlike the rest; left as it is"
         if upstream
         else "reversed to run downstream"
     )
-    ledger.note("flip", lines.midpoints()[odd[first]], action, sizes)
-    flipped = np.unique(tree.edges.part[drawn & tree.flipped])
+    ledger.note("flip", lines.midpoints()[odd], action, sizes)
+    flipped, _ = _by_flowline(tree, drawn, tree.flipped)
     if upstream:
         action = f"the layer is drawn upstream: {counted(len(flipped), 'line')} reversed"
         ledger.note(
@@ -127,3 +148,14 @@ def report_repairs(tree: Tree, ledger: Ledger, feedback: Feedback) -> None:
     ledger.note(
         "loop", lines.last[heads], [f"a side channel leaves here: {a}" for a in actions], metres
     )
+
+
+def _by_flowline(tree: Tree, drawn: np.ndarray, marked: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each flowline's longest marked edge, and its marked metres, unless they are a mere stub."""
+    part, lengths = tree.edges.part, tree.edges.lines.lengths * drawn
+    edges = np.flatnonzero(drawn & marked)
+    edges = edges[np.lexsort((-lengths[edges], part[edges]))]
+    edges = edges[run_starts(part[edges])]
+    metres, whole = (np.bincount(part, m)[part[edges]] for m in (lengths * marked, lengths))
+    real = metres > np.minimum(whole / 2, _STUB_M)
+    return edges[real], metres[real]

@@ -68,7 +68,7 @@ class Edges:
         return self.take(~unwanted) if unwanted.any() else self
 
     def split(self, edge: np.ndarray, measure: np.ndarray) -> tuple[Edges, np.ndarray, np.ndarray]:
-        """Cut at the given places. Also returns each piece's old edge, and where on it it starts."""
+        """Cut at the given places. Also returns each piece's old edge, and its start on it."""
         lengths = self.lines.lengths
         inside = (measure > SNAP_M) & (measure < lengths[edge] - SNAP_M)
         old = np.append(np.arange(len(self)), edge[inside])

@@ -48,9 +48,15 @@ def place_outlets(edges: Edges, outlets: Records | None, xy: np.ndarray) -> Hits
 
 
 def report_basins(
-    tree: Tree, assumed: bool, basis: str, min_length: float, ledger: Ledger, feedback: Feedback
+    tree: Tree,
+    assumed: bool,
+    basis: str,
+    min_length: float,
+    done: str,
+    ledger: Ledger,
+    feedback: Feedback,
 ) -> None:
-    """Note each network that drains to no outlet of the user's, and what became of it."""
+    """Note each network that reaches no given outlet, and what was `done` with the orphans."""
     lines, basin = tree.edges.lines, tree.edges.networks[tree.edges.nodes.ends[:, 0]]
     lengths = tree.sum_above(
         lines.lengths * (tree.in_frame if assumed else tree.reason == NOT_CONNECTED)
@@ -65,11 +71,6 @@ def report_basins(
         hits = hits.where(basin[hits.line] != basin[mouths][hits.point])
         np.minimum.at(gap, hits.point, hits.distance)
     orphan = ((gap < np.inf) | (lengths < min_length)) & (lengths < lengths.max()) | (not assumed)
-    done = (
-        "kept as a basin of its own, with its outlet here"
-        if assumed
-        else "left out: it reaches no outlet"
-    )
     actions = [
         f"{done}; another stream is {metres:.0f} m away" if metres < np.inf else done
         for metres in gap[orphan]
@@ -78,7 +79,7 @@ def report_basins(
     ledger.note("outlet", xy[~orphan], f"assumed, from {basis}", lengths[~orphan])
     if orphan.any():
         feedback.warn(
-            f"{counted(orphan.sum(), 'piece')} of stream, {lengths[orphan].sum() / 1000:,.1f} km in "
-            f"all, do not connect to the rest. Each is {done.replace('here', 'assumed')}. See the "
-            "orphans in the issues, and raise the tolerance if they should join."
+            f"Not connected to the rest: {counted(orphan.sum(), 'piece')} of stream, "
+            f"{lengths[orphan].sum() / 1000:,.1f} km in all. Each is {done}. See the orphans in "
+            "the issues, and raise the tolerance if they should join."
         )

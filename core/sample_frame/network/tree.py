@@ -12,7 +12,7 @@ from .edges import SNAP_M, Edges
 
 @dataclass(frozen=True)
 class Tree:
-    """Edges run upstream here, and each comes after the edge `down` from it, which is -1 at an outlet.
+    """Edges run upstream here. Each comes after the edge `down` from it, -1 at an outlet.
 
     A `side` channel has no headwater of its own. A `flipped` edge was drawn upstream. An edge with
     a `reason` is out of the frame, but still connects what lies above it.

@@ -1,0 +1,177 @@
+"""Taking over a draw that was made elsewhere."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, counted
+from ..feedback import LOGGING, Feedback
+from ..sample_frame.frame import Frame
+from ..tables import values
+from ..tables.outputs import extend, whole
+from ..tables.records import Records, Table, as_records
+
+_ROLES = {**dict(zip(g.ROLES, g.ROLES)), "over": g.SPARE, "oversample": g.SPARE, "": ""}
+_WEIGHT_SLACK = 0.1
+
+
+def holds_draw(records: Records) -> bool:
+    return any((records.texts(name) != "").any() for name in (g.DRAW_ORDER, g.WEIGHT))
+
+
+def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGING) -> pd.DataFrame:
+    """Make a sample of a whole frame that has a draw order, or design weights, on its drawn units.
+
+    In each stratum the base is the first `size` units in order. Without a size it is the units
+    that a role field names, or as many as the weights imply, or else all that have an order. A unit
+    with neither order nor weight was not drawn: it counts in the frame, and is never expanded.
+    """
+    records = as_records(frame, "frame", feedback)
+    if not holds_draw(records):
+        raise UserError(
+            f"{records} holds no draw. Choose its order field (ORDER_FIELD) or its weight field "
+            "(WEIGHT_FIELD), or leave the size empty."
+        )
+    reaches = Frame(records)
+    rows = reaches.rows[reaches.primary]
+    stratum = _strata(records, rows)
+    order, weight = _orders(records, rows, stratum), _weights(records)[rows]
+    role = values.each(lambda word: _ROLES.get(word, "?"), records.words(g.ROLE))[rows]
+    role = np.full(len(rows), "", object) if "?" in role else role
+    ip, total = np.ones(len(rows)), np.ones(len(rows), dtype=np.int64)
+    for name in sorted(set(stratum)):
+        own = np.flatnonzero(stratum == name)
+        where = f"{records}" if len(set(stratum)) == 1 else f"Stratum '{name}' of {records}"
+        census = role[own] == g.CENSUS
+        census |= (weight[own] == 1) & (weight[own] > 1).any()
+        role[own[census]], total[own], order[own[census]] = g.CENSUS, len(own), np.nan
+        own = own[~census]
+        if len(own):
+            order[own] = pd.Series(order[own]).rank().to_numpy()
+            base = _base(where, order[own], weight[own], role[own], size)
+            role[own], total[own] = np.where(base, g.BASE, g.SPARE), len(own)
+            ip[own] = _probabilities(where, base, weight[own], feedback)
+
+    unit = np.searchsorted(reaches.primary, reaches.unit)
+    columns = {
+        g.STRATUM: stratum[unit],
+        g.DRAW_ORDER: whole(order[unit]),
+        g.ROLE: role[unit],
+        g.IP: ip[unit],
+        g.WEIGHT: 1 / ip[unit],
+        g.STATUS: _statuses(records)[reaches.rows],
+        g.PANEL: records.ids(g.PANEL)[rows][unit],
+        g.N_FRAME: total[unit],
+    }
+    unchanged = [
+        field
+        for name, column in columns.items()
+        if (field := records.find(name))
+        and (records.ids(name)[reaches.rows] == values.each(values.as_id, column)).all()
+    ]
+    return extend(records, columns, reaches.rows, unchanged)
+
+
+def _strata(records: Records, rows: np.ndarray) -> np.ndarray:
+    stratum = records.ids(g.STRATUM)
+    if not (stratum != "").any():
+        return np.full(len(rows), g.ALL, object)
+    is_unit = np.isin(np.arange(len(records)), rows)
+    records.refuse(g.STRATUM, is_unit & (stratum == ""), "Give every reach its stratum.")
+    return stratum[rows]
+
+
+def _orders(records: Records, rows: np.ndarray, stratum: np.ndarray) -> np.ndarray:
+    """Each unit's number in the draw, which may end a name such as Site-007. Zero is none."""
+    texts = records.ids(g.DRAW_ORDER)
+    order = values.each(
+        lambda text: values.as_number(re.sub(r"^\D*[^\d.-]-?", "", text)), texts, float
+    )
+    records.refuse(g.DRAW_ORDER, np.isnan(order) & (texts != ""), "Give a number.")
+    order = np.where(order > 0, order, np.nan)[rows]
+    tied = pd.DataFrame({"stratum": stratum, "order": order}).duplicated(keep=False).to_numpy()
+    advice = (
+        "Two units of a stratum cannot have one place in the draw. Choose the stratum field, or "
+        "the parent field if one is a sub-reach."
+    )
+    wrong = np.isin(np.arange(len(records)), rows[tied & ~np.isnan(order)])
+    records.refuse(g.DRAW_ORDER, wrong, advice)
+    return order
+
+
+def _weights(records: Records) -> np.ndarray:
+    weight = records.numbers(g.WEIGHT)
+    advice = "A weight is the number of reaches that a drawn reach stands for, so 1 or more."
+    records.refuse(g.WEIGHT, (weight < 1) & (weight != 0), advice)
+    return np.where(weight > 0, weight, np.nan)
+
+
+def _base(
+    where: str, order: np.ndarray, weight: np.ndarray, role: np.ndarray, size: int | None
+) -> np.ndarray:
+    """Which of a stratum's units are the base sample."""
+    ordered, weighted = ~np.isnan(order), weight[~np.isnan(weight)]
+    if size is not None:
+        if not 1 <= size <= ordered.sum():
+            raise UserError(
+                f"{where} has a draw order for {counted(ordered.sum(), 'unit')}, and the size is "
+                f"{size:,}. Choose the order field, and give a size from 1 to that number."
+            )
+        return order <= size
+    if (role == g.BASE).any():
+        return role == g.BASE
+    if len(weighted) and ordered.any() and _equal(weighted):
+        return order <= max(round(len(order) / weighted[0]), 1)
+    if len(weighted):
+        return ~np.isnan(weight)
+    if ordered.all():
+        raise UserError(
+            f"{where} has a draw order for every unit. Say how many make the base sample (SIZE). "
+            "If these are only the drawn reaches, add the rest of the frame."
+        )
+    if not ordered.any():
+        raise UserError(f"{where} has no drawn unit, so it can have no estimate. Check the fields.")
+    return ordered
+
+
+def _probabilities(
+    where: str, base: np.ndarray, weight: np.ndarray, feedback: Feedback
+) -> np.ndarray:
+    """Equal ones are n / N. Weights must add up to about the frame, or they are not of this one."""
+    units, given = len(base), weight[base & ~np.isnan(weight)]
+    feedback.info(f"{where}: {base.sum():,} of {counted(units, 'unit')} are the base sample.")
+    if not len(given):
+        return np.full(units, base.sum() / units)
+    implied, equal = given.mean() * base.sum(), _equal(given)
+    slack = _WEIGHT_SLACK if equal else 5 * _WEIGHT_SLACK  # unequal ones add up only on average
+    found = f"{where} has {counted(units, 'unit')}, but its weights add up to {implied:,.1f}."
+    if abs(implied - units) > max(slack * units, 1):
+        raise UserError(
+            f"{found} The layer must hold the whole frame, with weights that count reaches. Add "
+            "the reaches that were not drawn, or choose the stratum and parent fields."
+        )
+    if not equal:
+        feedback.warn(f"{where} has unequal weights, which Estimate redds does not take.")
+        return 1 / weight
+    if abs(implied - units) > 0.5:
+        feedback.warn(f"{found} They are set to {units / base.sum():.4g}, which fits this frame.")
+    return np.full(units, base.sum() / units)
+
+
+def _equal(weights: np.ndarray) -> bool:
+    return bool(np.ptp(weights) <= 1e-3 * weights.max())
+
+
+def _statuses(records: Records) -> np.ndarray:
+    status = records.words(g.STATUS)
+    if np.isin(status, ("", *g.STATUSES)).all():
+        return status
+    records.feedback.warn(
+        f"Field '{records.find(g.STATUS)}' of {records} has words other than "
+        f"{', '.join(g.STATUSES)}, so the sample's status is left empty for you to fill in."
+    )
+    return np.full(len(records), "", object)

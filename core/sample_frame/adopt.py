@@ -1,0 +1,206 @@
+"""Taking over a frame that an agency already has."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, counted, listed
+from ..feedback import LOGGING, Feedback
+from ..geometry.lines import Lines, run_starts
+from ..geometry.nearest import SegmentIndex
+from ..geometry.wkb import read_points, write_multilines
+from ..tables import values
+from ..tables.outputs import extend, typed, with_geometry
+from ..tables.records import Records, Table, as_records
+from .links import Links, find_links
+from .network.assemble import assemble, report_network
+from .network.edges import SNAP_M, components
+from .network.flowlines import Flowlines
+from .network.ledger import Ledger
+from .network.overlaps import SHADOW_M
+from .network.tree import Tree
+from .summary import report_frame, report_issues
+from .units import find_units
+
+DUPLICATES = STOP, JOIN, NUMBER = "stop", "join", "number"
+_DUPLICATE = "duplicate id"
+_CONNECTED = "taken as connected; the lines are unchanged"
+_ACTIONS = {
+    "gap": _CONNECTED,
+    "overshoot": _CONNECTED,
+    "overlap": "left as it is, so this stretch is in the frame twice",
+}
+
+
+class AdoptedFrame(NamedTuple):
+    frame: pd.DataFrame
+    issues: pd.DataFrame
+
+
+def adopt_frame(
+    reaches: Table,
+    subreach_length: float = 1000.0,
+    *,
+    outlets: Table | None = None,
+    tolerance: float = 20.0,
+    duplicates: str = STOP,
+    feedback: Feedback = LOGGING,
+) -> AdoptedFrame:
+    """Give a layer of reaches the frame's fields, keeping its ids, its own fields and its lines.
+
+    No line is cut or dropped; one drawn upstream is reversed. Rows that share an id and meet end to
+    end are one reach. For others, `duplicates` says whether to stop, to join them all the same, or
+    to number them apart. See `find_units` for what becomes a sub-reach.
+    """
+    records = as_records(reaches, "reaches", feedback)
+    source = Flowlines(records)
+    source.kind[:] = ""  # the agency has already decided what belongs
+    blank = np.bincount(source.rows, source.lines.lengths, len(records)) <= 4 * SNAP_M
+    if blank.any():
+        raise UserError(
+            f"{records} has no line for {records.features(blank)}. Draw or delete each."
+        )
+    ledger = Ledger(records, source.rows)
+    mouths = None if outlets is None else as_records(outlets, "outlets", feedback)
+    tree, basis = assemble(source, mouths, tolerance, None, ledger, feedback.part(0, 0.7))
+    report_network(tree, mouths is None, basis, subreach_length, ledger, feedback, "kept")
+
+    by_row = _reach_ids(source, tree, tolerance, duplicates, ledger)
+    ids = pd.unique(by_row[values.id_order(by_row)])
+    reach = pd.Index(ids, dtype=object).get_indexer(by_row)
+    links = find_links(tree, source, reach)
+    lengths = np.bincount(links.reach, links.lines.lengths)
+    rows = _longest_rows(source, reach)
+    unit = find_units(records, rows, ids, links, subreach_length, ledger)
+    feedback.progress(0.9)
+
+    column = values.id_column(ids)
+    columns = {
+        g.REACH_ID: column,
+        g.UNIT_ID: column[unit],
+        g.KIND: np.where(unit == np.arange(len(ids)), g.REACH, g.SUBREACH),
+        g.STREAM: records.texts(g.STREAM)[rows],
+        g.LENGTH_M: lengths,
+        g.DOWN_ID: column.take(links.down, allow_fill=True),
+        g.MOUTH_M: links.mouth,
+    }
+    rerun = all(map(records.has, columns))
+    unchanged = [
+        field
+        for name in (g.REACH_ID, g.UNIT_ID, g.KIND, g.STREAM)
+        if (field := records.find(name))
+        and (records.ids(name)[rows] == values.each(values.as_id, columns[name])).all()
+    ]
+    frame = extend(records, columns, rows, None if rerun else unchanged)
+    frame = with_geometry(frame, write_multilines(links.lines, links.reach), records)
+    issues = _issues(ledger, links, ids)
+    feedback.info(f"{records}: all {counted(len(records), 'row')} are in the frame.")
+    report_frame(frame, feedback)
+    _report_overlaps(records, issues)
+    report_issues(issues, feedback)
+    return AdoptedFrame(frame, issues)
+
+
+def _reach_ids(
+    source: Flowlines, tree: Tree, tolerance: float, duplicates: str, ledger: Ledger
+) -> np.ndarray:
+    """Each row's id, shared only by rows that are one reach."""
+    records = source.records
+    if records.find(g.REACH_ID) is None:
+        records.feedback.warn(
+            f"{records} has no reach_id field, so its reaches are numbered from the mouth up."
+            f"{records.near_miss(g.REACH_ID)} To keep your own ids, choose their field (ID_FIELD)."
+        )
+        order = pd.unique(source.rows[np.append(tree.edges.part, np.arange(len(source.rows)))])
+        return (np.argsort(order) + 1).astype(str).astype(object)
+    ids = records.ids(g.REACH_ID)
+    records.refuse(g.REACH_ID, ids == "", "Give every reach an id.")
+    repeated = pd.Series(ids).duplicated(keep=False).to_numpy()
+    if not repeated.any():
+        return ids
+
+    piece = _touching(source, values.codes(ids), tolerance)
+    apart = pd.Series(piece).groupby(ids).transform("nunique").to_numpy() > 1
+    if duplicates == STOP:
+        advice = (
+            "Those lines share an id but do not meet. Correct the ids, or say whether to join them "
+            "or to number them apart (DUPLICATES)."
+        )
+        records.refuse(g.REACH_ID, apart, advice)
+    new = _numbered_apart(ids, piece, source) if duplicates == NUMBER else ids
+    shared = pd.Series(new).duplicated(keep=False).to_numpy()
+    parts = np.flatnonzero(repeated[source.rows])
+    actions = [
+        f"{'joined with the rest of' if shared[row] else 'kept as'} reach {new[row]}"
+        for row in source.rows[parts]
+    ]
+    ledger.note(_DUPLICATE, source.lines.midpoints()[parts], actions, source.lines.lengths[parts])
+    records.feedback.warn(
+        f"{records} has duplicate ids: {listed(sorted(ids[repeated]))}. Their "
+        f"{repeated.sum():,} rows make {counted(len(set(new[repeated])), 'reach')}, each with the "
+        "attributes of its longest row. See the issues."
+    )
+    return new
+
+
+def _touching(source: Flowlines, code: np.ndarray, tolerance: float) -> np.ndarray:
+    """A label for each row, shared by rows with one id whose ends reach each other."""
+    lines, rows = source.lines, source.rows
+    hits = SegmentIndex(lines).within(np.vstack([lines.first, lines.last]), tolerance + SNAP_M)
+    pairs = np.column_stack([np.tile(rows, 2)[hits.point], rows[hits.line]])
+    return components(pairs[code[pairs[:, 0]] == code[pairs[:, 1]]], len(code))
+
+
+def _numbered_apart(ids: np.ndarray, piece: np.ndarray, source: Flowlines) -> np.ndarray:
+    """The longest piece keeps the id. The others become 57_2, 57_3 and so on."""
+    taken = set(ids)
+    given: set[str] = set()
+    names: dict[int, str] = {}
+    metres = np.round(np.bincount(piece[source.rows], source.lines.lengths), 2)
+    for row in source.rows[np.argsort(-metres[piece[source.rows]], kind="stable")]:
+        if piece[row] not in names:
+            name, number = ids[row], 1
+            while name in (taken if number > 1 else given):
+                number += 1
+                name = f"{ids[row]}_{number}"
+            names[piece[row]] = name
+            given.add(name)
+            taken.add(name)
+    return np.array([names[label] for label in piece], dtype=object)
+
+
+def _longest_rows(source: Flowlines, reach: np.ndarray) -> np.ndarray:
+    """For each reach, the row that speaks for it."""
+    metres = np.round(np.bincount(source.rows, source.lines.lengths), 2)[source.rows]
+    rows = source.rows[np.lexsort((-metres, reach[source.rows]))]
+    return rows[run_starts(reach[rows])]
+
+
+def _issues(ledger: Ledger, links: Links, ids: np.ndarray) -> pd.DataFrame:
+    """The issues as they stand for lines that are left unchanged, with the reaches at each."""
+    issues = ledger.issues()
+    issues = issues[(issues[g.ISSUE] != "loop").to_numpy(bool)].reset_index(drop=True)
+    actions = [_ACTIONS.get(*pair) for pair in zip(issues[g.ISSUE], issues[g.ACTION])]
+    issues[g.ACTION] = typed(np.array(actions, dtype=object))
+    issues[g.REACH_ID] = typed(_reaches_at(issues, links.lines, ids[links.reach]))
+    return issues
+
+
+def _reaches_at(issues: pd.DataFrame, lines: Lines, ids: np.ndarray) -> np.ndarray:
+    hits = SegmentIndex(lines).within(read_points(issues[g.GEOMETRY]), SHADOW_M)
+    found = pd.Series(ids[hits.line], dtype=object).groupby(hits.point).agg(listed)
+    return found.reindex(range(len(issues)), fill_value="").to_numpy(object)
+
+
+def _report_overlaps(records: Records, issues: pd.DataFrame) -> None:
+    overlaps = issues[(issues[g.ISSUE] == "overlap").to_numpy(bool)]
+    if len(overlaps):
+        records.feedback.warn(
+            f"{records}: {overlaps[g.SIZE_M].sum() / 1000:,.2f} km of reaches lie on top of "
+            f"others, in {counted(len(overlaps), 'place')}. They are left as they are. A redd "
+            "there is attached to one reach only. See the overlaps in the issues."
+        )

@@ -1,0 +1,72 @@
+"""How the reaches of an existing frame lie in their network."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.lines import Lines, run_starts
+from .network.edges import SNAP_M
+from .network.flowlines import Flowlines
+from .network.tree import Tree
+
+
+class Links(NamedTuple):
+    """`lines` are the reaches' parts in order downstream, and `reach` says whose each is.
+
+    The rest have one value a reach: the next reach `down`, or -1; the metres from the `mouth`; and
+    the length of the `tributary` that it is part of, which is infinite for a main stem.
+    """
+
+    lines: Lines
+    reach: np.ndarray
+    down: np.ndarray
+    mouth: np.ndarray
+    tributary: np.ndarray
+
+
+def find_links(tree: Tree, source: Flowlines, reach_of_row: np.ndarray) -> Links:
+    """A reach that is wholly a copy of another is not in the tree, and has no links."""
+    count, metres = reach_of_row.max() + 1, tree.edges.lines.lengths
+    owner = np.append(reach_of_row[source.rows[tree.edges.part]], -1)
+    above, below = tree.sum_above(metres), tree.sum_below(metres) - metres
+
+    # A reach may leave the tree in several places. The one that drains the most is its lower end.
+    exits = np.flatnonzero(owner[tree.down] != owner[:-1])
+    exits = exits[np.lexsort((-np.round(above[exits], 2), owner[exits]))]
+    exits = exits[run_starts(owner[exits])]
+    down, mouth, tributary = np.full(count, -1), np.full(count, np.nan), np.full(count, np.inf)
+    down[owner[exits]], mouth[owner[exits]] = owner[tree.down[exits]], below[exits]
+    tributary[owner[exits]] = _tributaries(tree, above, owner)[exits]
+    return Links(
+        *_downstream(tree, source, reach_of_row[source.rows], below), down, mouth, tributary
+    )
+
+
+def _tributaries(tree: Tree, above: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """For each edge, the length of the smallest tributary system that holds it."""
+    order = np.lexsort((-np.round(above, 2), owner[tree.down] != owner[:-1], tree.down))
+    carries_on = np.zeros(len(tree), dtype=bool)
+    carries_on[order[run_starts(tree.down[order])]] = True
+    size = np.append(np.where(carries_on | (tree.down < 0), np.inf, above), np.inf).tolist()
+    for edge, lower in enumerate(tree.down.tolist()):
+        size[edge] = min(size[edge], size[lower])
+    return np.array(size[:-1])
+
+
+def _downstream(
+    tree: Tree, source: Flowlines, reach: np.ndarray, below: np.ndarray
+) -> tuple[Lines, np.ndarray]:
+    """The parts turned and ordered downstream, and joined where they meet."""
+    metres, part = tree.edges.lines.lengths * ~tree.edges.bridge, tree.edges.part
+    in_tree = np.bincount(part, metres, len(reach))
+    against = np.bincount(part, metres * tree.flipped, len(reach))
+    reverse = np.where(in_tree > 0, against > in_tree / 2, against.sum() > in_tree.sum() / 2)
+    height = np.bincount(part, metres * (below + metres / 2), len(reach)) / np.maximum(
+        in_tree, 1e-9
+    )
+    order = np.lexsort((-height, reach))
+    lines, starts = source.lines.take(order, reverse[order]), run_starts(reach[order])
+    starts[1:] |= np.hypot(*(lines.first[1:] - lines.last[:-1]).T) > SNAP_M
+    return lines.join(starts).tidied(), reach[order][starts]

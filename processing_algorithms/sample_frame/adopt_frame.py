@@ -1,0 +1,80 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class AdoptFrame(Algorithm):
+    """Makes a frame of a reach layer that you already have, and keeps its ids and fields.
+
+    No line is cut or dropped, though one drawn upstream is reversed. Sub-reaches are linked by the
+    parent field. Without one, short tributaries become sub-reaches of the reach that they enter.
+    Duplicate ids, overlaps and orphans are marked in the issues.
+
+    To keep a draw that was made elsewhere, choose its order or weight field: the result is then a
+    sample, ready for Estimate redds. The layer must hold the whole frame, with that field empty on
+    the reaches that were not drawn.
+    """
+
+    ID = "adoptframe"
+    TITLE = "Adopt existing frame"
+    TAGS = "reach, import, legacy, existing, draw, sample, grts, spsurvey, migrate"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("INPUT", "Reaches", LINES)
+        add.field("ID_FIELD", "Reach id field", "INPUT", g.REACH_ID)
+        add.field("PARENT_FIELD", "Field with a sub-reach's parent", "INPUT", g.UNIT_ID)
+        add.distance(
+            "SUBREACH_LENGTH",
+            "Without it, tributaries are sub-reaches under",
+            1000,
+            "With 0, every line stays a reach.",
+        )
+        add.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
+        add.field("ORDER_FIELD", "Draw order field", "INPUT", g.DRAW_ORDER)
+        add.field("WEIGHT_FIELD", "Design weight field", "INPUT", g.WEIGHT)
+        add.field("STRATUM_FIELD", "Stratum field of that draw", "INPUT", g.STRATUM)
+        add.integer(
+            "SIZE",
+            "Size of its base sample in each stratum",
+            None,
+            1,
+            "Needed only where the order runs on through the spares, and there are no weights.",
+            optional=True,
+        )
+        add.advanced.choice(
+            "DUPLICATES",
+            "Lines that share an id but do not meet",
+            ["Stop and list them", "Join them into one reach", "Number them apart"],
+        )
+        add.advanced.layer("OUTLETS", "Outlets", POINTS, optional=True)
+        add.advanced.distance("TOLERANCE", "Reaches connect across gaps of up to", 20)
+        add.output("OUTPUT", "Frame", LINES)
+        add.output("ISSUES", "Frame issues", POINTS, optional=True)
+
+    def work(self, job: Job) -> None:
+        from ...core.sample_design.adopt import adopt_draw, holds_draw
+        from ...core.sample_frame.adopt import DUPLICATES, adopt_frame
+
+        reaches = job.records("INPUT")
+        frame, issues = adopt_frame(
+            reaches,
+            job.number("SUBREACH_LENGTH"),
+            outlets=job.optional_records("OUTLETS"),
+            tolerance=job.number("TOLERANCE"),
+            duplicates=DUPLICATES[job.choice("DUPLICATES")],
+            feedback=job.feedback,
+        )
+        size, style = job.optional_integer("SIZE"), styles.frame
+        drawn = reaches.derived(frame, (g.DRAW_ORDER, g.WEIGHT, g.STRATUM))
+        if size or holds_draw(drawn) or job.text("ORDER_FIELD") or job.text("WEIGHT_FIELD"):
+            frame, style = adopt_draw(drawn, size, job.feedback), styles.sample
+        job.write_shapes("OUTPUT", frame, "INPUT", style)
+        job.write_shapes("ISSUES", issues, "INPUT", styles.issues)

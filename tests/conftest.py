@@ -1,0 +1,27 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Debian's pyproj looks for its data beside the interpreter, which here is a virtual environment.
+if Path("/usr/share/proj").is_dir():
+    os.environ.setdefault("PROJ_DATA", "/usr/share/proj")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def provider(qgis_app):
+    """The plugin, loaded as QGIS loads it, beside QGIS's own algorithms."""
+    from qgis.core import QgsApplication
+
+    sys.path.append(f"{QgsApplication.pkgDataPath()}/python/plugins")
+    from processing.core.Processing import Processing
+
+    import reddframe
+
+    Processing.initialize()
+    plugin = reddframe.classFactory(None)
+    plugin.initProcessing()
+    yield QgsApplication.processingRegistry().providerById("reddframe")
+    plugin.unload()

@@ -1,0 +1,81 @@
+"""Running an algorithm as a script does, through `processing.run`."""
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from .layers import table
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.lines, self.warnings = [], []
+
+    def pushInfo(self, text):
+        self.lines.append(text)
+
+    def pushWarning(self, text):
+        self.lines.append(text)
+        self.warnings.append(text)
+
+    def reportError(self, text, fatal=False):
+        self.pushWarning(text)
+
+
+class Run:
+    """`run.OUTPUT` is an output as a table, and `run["OUTPUT"]` is the layer."""
+
+    def __init__(self, results, log):
+        self.results = results
+        self.log, self.warnings = "\n".join(log.lines), "\n".join(log.warnings)
+
+    def __getitem__(self, name):
+        result = self.results[name]
+        return QgsVectorLayer(result, name.lower()) if isinstance(result, str) else result
+
+    def __getattr__(self, name):
+        if not name.isupper():
+            raise AttributeError(name)
+        setattr(self, name, table(self[name]))
+        return getattr(self, name)
+
+
+def algorithm(name):
+    full = name if ":" in name else f"reddframe:{name}"
+    return QgsApplication.processingRegistry().algorithmById(full)
+
+
+def outputs(name):
+    return [parameter.name() for parameter in algorithm(name).destinationParameterDefinitions()]
+
+
+def new_context():
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+def run(name, log=None, **parameters):
+    """Outputs that are not named become temporary layers."""
+    import processing
+
+    log = log or Log()
+    parameters = {**dict.fromkeys(outputs(name), "TEMPORARY_OUTPUT"), **parameters}
+    return Run(processing.run(algorithm(name), parameters, None, log, new_context()), log)
+
+
+def refusal(name, log=None, **parameters):
+    """The message with which a run fails. It must be ours, and no traceback."""
+    log = log or Log()
+    with pytest.raises(QgsProcessingException) as caught:
+        run(name, log, **parameters)
+    message = "\n".join([str(caught.value), *log.warnings])
+    assert "Traceback" not in message, message
+    return message
