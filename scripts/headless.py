@@ -1,4 +1,4 @@
-"""Running the plugin from its ZIP with `qgis_process`, in a profile of its own."""
+"""Running the plugin from its ZIP without a screen, in a QGIS profile of its own."""
 
 from __future__ import annotations
 
@@ -7,6 +7,12 @@ import shutil
 import subprocess
 import zipfile
 from pathlib import Path
+
+_NO_NEWS_FEED = r"""[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+[app]
+news-feed\items\httpsfeedqgisorg\disabled=true
+"""
 
 
 class Profile:
@@ -25,21 +31,34 @@ class Profile:
 
     def qgis_process(self, *arguments: str) -> str:
         # Debian 12's wrapper script passes an option that the program refuses.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
+        return self._start([shutil.which("qgis_process.bin") or "qgis_process", *arguments])
+
+    def desktop(self, script: Path, **variables: str) -> str:
+        """Run a script inside the QGIS desktop, on a virtual screen. It must end the program."""
+        settings = self._folder / "offline.ini"
+        settings.write_text(_NO_NEWS_FEED)
+        command = ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "qgis", "--nologo"]
+        command += ["--noversioncheck", "--globalsettingsfile", str(settings)]
+        command += ["--profiles-path", str(self._folder), "--code", str(script)]
+        return self._start(command, QT_QPA_PLATFORM="xcb", **variables)
+
+    def _start(self, command: list[str], **variables: str) -> str:
         environment = {
             **{key: value for key, value in os.environ.items() if not key.startswith("PYTHON")},
             "PATH": os.defpath,  # so that QGIS finds the system's Python, and no other
             "QGIS_CUSTOM_CONFIG_PATH": str(self._folder),
             "QT_QPA_PLATFORM": "offscreen",
+            **variables,
         }
         done = subprocess.run(
-            [program, *arguments],
+            command,
             cwd=self._folder,
             env=environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
+            timeout=300,
         )
         if done.returncode:
-            raise RuntimeError(f"qgis_process {' '.join(arguments)} failed:\n{done.stdout}")
+            raise RuntimeError(f"{' '.join(command)} failed:\n{done.stdout}")
         return done.stdout

@@ -30,11 +30,7 @@ def render_maps(path: Path, *panels: Panel) -> None:
     layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(_WIDTH, _HEIGHT * len(panels)))
     for number, panel in enumerate(panels):
         _add_panel(layout, panel, number * _HEIGHT)
-    path.unlink(missing_ok=True)
-    exporter = core.QgsLayoutExporter(layout)
-    settings = exporter.ImageExportSettings()
-    settings.dpi, settings.exportMetadata = 120, False
-    if exporter.exportToImage(str(path), settings) != exporter.ExportResult.Success:
+    if not core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=120).save(str(path)):
         raise OSError(f"{path} could not be written.")
 
 

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 
 missing=""
 for package in ca-certificates fonts-dejavu-core make qgis qgis-providers python3-qgis \
-    python3-geopandas python3-pandas python3-scipy python3-shapely python3-venv; do
+    python3-geopandas python3-pandas python3-scipy python3-shapely python3-venv xauth xvfb; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q "ok installed" ||
         missing="$missing $package"
 done

@@ -25,3 +25,13 @@ def provider(qgis_app):
     plugin.initProcessing()
     yield QgsApplication.processingRegistry().providerById("reddframe")
     plugin.unload()
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """An empty profile outside the checkout, with the ZIP installed in it."""
+    from headless import Profile
+    from package import build_zip
+
+    folder = tmp_path_factory.mktemp("profile")
+    return Profile(folder, build_zip(folder))

@@ -71,7 +71,7 @@ def classify_species(
     tables = {}
     names = sorted(set(nests.seasons))
     for done, season in enumerate(names):
-        feedback.progress(done / len(names))
+        feedback.progress((done + 0.5) / len(names))
         own = np.flatnonzero((nests.seasons == season) & ~np.isin(recorded, ignored))
         about = feedback.in_season(season)
         final[own], share[own], tables[season] = _classify_season(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import cKDTree
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
@@ -123,12 +124,12 @@ def _reach_ids(
     if not repeated.any():
         return ids
 
-    piece = _touching(source, values.codes(ids), tolerance)
+    piece = _end_to_end(source, values.codes(ids), tolerance)
     apart = pd.Series(piece).groupby(ids).transform("nunique").to_numpy() > 1
     if duplicates == STOP:
         advice = (
-            "Those lines share an id but do not meet. Correct the ids, or say whether to join them "
-            "or to number them apart (DUPLICATES)."
+            "Those lines share an id but do not meet end to end. Correct the ids, or say whether "
+            "to join them or to number them apart (DUPLICATES)."
         )
         records.refuse(g.REACH_ID, apart, advice)
     new = _numbered_apart(ids, piece, source) if duplicates == NUMBER else ids
@@ -147,12 +148,20 @@ def _reach_ids(
     return new
 
 
-def _touching(source: Flowlines, code: np.ndarray, tolerance: float) -> np.ndarray:
-    """A label for each row, shared by rows with one id whose ends reach each other."""
-    lines, rows = source.lines, source.rows
-    hits = SegmentIndex(lines).within(np.vstack([lines.first, lines.last]), tolerance + SNAP_M)
-    pairs = np.column_stack([np.tile(rows, 2)[hits.point], rows[hits.line]])
-    return components(pairs[code[pairs[:, 0]] == code[pairs[:, 1]]], len(code))
+def _end_to_end(source: Flowlines, code: np.ndarray, tolerance: float) -> np.ndarray:
+    """A label for each row, shared by rows with one id that make an unbranched line."""
+    rows = np.tile(source.rows, 2)
+    ends = cKDTree(np.vstack([source.lines.first, source.lines.last]))
+    partner = np.full(len(rows), -1)
+    for reach in (SNAP_M, tolerance):  # exact meetings first, or a short line would seem a fork
+        pairs = ends.query_pairs(reach, output_type="ndarray")
+        one, other = pairs.T
+        free = (partner[pairs] < 0).all(axis=1) & (np.abs(one - other) != len(source.rows))
+        pairs = pairs[free & (code[rows[one]] == code[rows[other]])]
+        one, other = pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)].T
+        partner[one], partner[other] = other, one
+    met = np.flatnonzero(partner >= 0)
+    return components(np.column_stack([rows[met], rows[partner[met]]]), len(code))
 
 
 def _numbered_apart(ids: np.ndarray, piece: np.ndarray, source: Flowlines) -> np.ndarray:

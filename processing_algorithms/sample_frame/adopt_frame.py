@@ -51,7 +51,7 @@ class AdoptFrame(Algorithm):
         )
         add.advanced.choice(
             "DUPLICATES",
-            "Lines that share an id but do not meet",
+            "Lines that share an id but do not meet end to end",
             ["Stop and list them", "Join them into one reach", "Number them apart"],
         )
         add.advanced.layer("OUTLETS", "Outlets", POINTS, optional=True)

@@ -147,6 +147,7 @@ class Job:
 
     def as_records(self, name: str, table: pd.DataFrame, title: str) -> Records:
         """An input's table with the fields that the user chose for it."""
+        self.feedback.progress(0)
         self.simulated |= bool(Records(table).flags(g.SIMULATED).any())
         return Records(table, title, self.chosen_fields(name), self.feedback)
 
@@ -247,9 +248,9 @@ class Job:
         self._outputs.add(name, layer, style_as_qml(style, layer, table))
 
     def _progress(self, done: float) -> None:
+        self._qgis_feedback.setProgress(max(100 * done, self._qgis_feedback.progress()))
         if self._qgis_feedback.isCanceled():
             raise Cancelled
-        self._qgis_feedback.setProgress(max(100 * done, self._qgis_feedback.progress()))
 
     def _value(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)

@@ -21,7 +21,7 @@ from .styling import equals, marker, set_labels, set_rules, stroke
 if TYPE_CHECKING:
     import pandas as pd
 
-_LABEL_SCALE = 400_000
+_LABEL_SCALE = 250_000
 _IS_SUBREACH = f'"{g.UNIT_ID}" != "{g.REACH_ID}"'
 _ISSUE_MARKS = {
     "outlet": (p.BLUE, "star", 4.5),

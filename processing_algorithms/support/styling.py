@@ -123,6 +123,7 @@ def set_labels(layer: core.QgsVectorLayer, expression: str, largest_scale: float
     settings.fieldName, settings.isExpression = expression, layer.fields().indexOf(expression) < 0
     settings.scaleVisibility, settings.minimumScale = bool(largest_scale), largest_scale
     if layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
-        settings.placement = core.QgsPalLayerSettings.Placement.Horizontal
+        settings.placement = core.QgsPalLayerSettings.Placement.Line
+        settings.dist = 1.0  # mm beside the line, which a label on top of it would hide
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -12,7 +12,7 @@ UTM = "EPSG:32610"
 _TYPES = {str: "string", int: "long", float: "double", bool: "boolean", QDate: "date"}
 
 
-def layer(kind, geometries, crs=UTM, name="layer", **columns):
+def layer(kind, geometries, name="layer", crs=UTM, /, **columns):
     """A memory layer. A column is a list with a value a feature, or one value for all."""
     count = len(geometries)
     columns = {k: list(v) if np.ndim(v) else [v] * count for k, v in columns.items()}
@@ -36,23 +36,23 @@ def coordinates(vertices):
     return ", ".join(" ".join(map(repr, vertex)) for vertex in shifted.tolist())
 
 
-def lines(paths, name="streams", **columns):
+def lines(paths, name="streams", /, **columns):
     kind = "LineStringZ" if len(paths[0][0]) == 3 else "LineString"
-    return layer(kind, [f"{kind}({coordinates(path)})" for path in paths], name=name, **columns)
+    return layer(kind, [f"{kind}({coordinates(path)})" for path in paths], name, **columns)
 
 
-def points(places, name="points", **columns):
+def points(places, name="points", /, **columns):
     shapes = [None if xy is None else f"Point({coordinates([xy])})" for xy in places]
-    return layer("Point", shapes, name=name, **columns)
+    return layer("Point", shapes, name, **columns)
 
 
-def boxes(corners, name="areas", **columns):
+def boxes(corners, name="areas", /, **columns):
     rings = ([(a, b), (c, b), (c, d), (a, d), (a, b)] for a, b, c, d in corners)
-    return layer("Polygon", [f"Polygon(({coordinates(r)}))" for r in rings], name=name, **columns)
+    return layer("Polygon", [f"Polygon(({coordinates(r)}))" for r in rings], name, **columns)
 
 
-def rows(name="table", **columns):
-    return layer("None", [None] * max(np.size(c) for c in columns.values()), name=name, **columns)
+def rows(name="table", /, **columns):
+    return layer("None", [None] * max(np.size(c) for c in columns.values()), name, **columns)
 
 
 def copy_of(source, order=None, fields=None, reshape=lambda shape: shape, **columns):
@@ -66,7 +66,7 @@ def copy_of(source, order=None, fields=None, reshape=lambda shape: shape, **colu
     }
     shapes = [reshape(f.geometry()) if f.hasGeometry() else None for f in features]
     kind = QgsWkbTypes.displayString(next((s for s in shapes if s), source).wkbType())
-    made = layer(kind.replace("NoGeometry", "None"), shapes, name=source.name(), **kept | columns)
+    made = layer(kind.replace("NoGeometry", "None"), shapes, source.name(), **kept | columns)
     made.setCrs(source.crs())
     return made
 

@@ -79,3 +79,8 @@ def refusal(name, log=None, **parameters):
     message = "\n".join([str(caught.value), *log.warnings])
     assert "Traceback" not in message, message
     return message
+
+
+def save(layer, path):
+    """Write a layer to a file with QGIS's own tool."""
+    return run("native:savefeatures", INPUT=layer, OUTPUT=str(path)).results["OUTPUT"]

@@ -36,7 +36,7 @@ def assemble(
 ) -> tuple[Tree, str]:
     """Clean, join and route the lines. Also returns what the direction of flow was taken from."""
     edges = _streams_only(flowlines, ledger)
-    drawn = edges.lines.lengths.sum()
+    streams, drawn = edges.part, edges.lines.lengths.sum()
     edges = split_at_junctions(edges)
     feedback.progress(0.2)
     edges = remove_overlaps(edges, ledger)
@@ -55,7 +55,7 @@ def assemble(
         edges = edges.split(places.line, places.measure)[0]
         mouths = np.unique(cKDTree(edges.nodes.xy).query(xy)[1])
     flow = find_flow(edges, flowlines)
-    sinks = other_sinks(edges, flow, flowlines)
+    sinks = other_sinks(edges, flow, flowlines, streams)
     chains = Chains(edges, np.append(mouths, sinks))
     heights = node_heights(edges, flowlines, None if flow.stated else elevation)
     if flow.stated:

@@ -95,11 +95,11 @@ def assume_outlets(
     return best(scores[int(np.argmax(totals))])
 
 
-def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines) -> np.ndarray:
+def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines, streams: np.ndarray) -> np.ndarray:
     """Nodes at which a data set that vouches for its directions has the water stop.
 
     Without node ids, only the loose end of a river that has tributaries counts. Anything less may
-    be a line that was drawn backwards.
+    be a line that was drawn backwards. `streams` are the flowlines before any overlap was removed.
     """
     ends, _, degree = edges.nodes
     if not flow.stated:
@@ -107,7 +107,9 @@ def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines) -> np.ndarray:
     upper = np.where(flow.along >= 0, ends[:, 0], ends[:, 1])
     outflows = np.bincount(upper, minlength=len(degree))
     if (flowlines.node_ids >= 0).any():
-        return np.flatnonzero(outflows == 0)
+        from_ids, to_ids = flowlines.node_ids.T
+        goes_on = np.isin(to_ids, from_ids[streams]) & (to_ids >= 0)
+        return np.intersect1d(np.flatnonzero(outflows == 0), ends[~goes_on[edges.part]])
     loose = Chains(edges, np.empty(0, np.int64)).ends
     low, high = np.concatenate([loose, loose[:, ::-1]]).T
     return low[

@@ -1,0 +1,219 @@
+"""A working run of every algorithm, for the promises to be tested on. A new tool adds its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Optional
+
+import pandas as pd
+
+from .layers import copy_of, points, rows, table
+from .running import run
+
+
+@dataclass
+class Case:
+    parameters: dict
+    main: Optional[str]
+    """The input whose rows the tool goes through."""
+    accounted: Callable
+    """Takes a run, and the main input as a table. True if all of it is in the outputs."""
+    counts: str
+    """A pattern for the line of the log that accounts for the input."""
+    wrong: dict
+    """Parameters that the tool must refuse."""
+    named: str
+    """What that refusal must name."""
+    zeros: Callable
+    """Takes a run. True if a zero and a missing value both came out as such."""
+    text: Optional[str] = None
+    """A field of the main input that carries users' text to the outputs."""
+
+
+@cache
+def season():
+    return run("sampledata", SEED=3, SIZE=4)
+
+
+def marked(layer):
+    """A copy with a zero and a NULL by turns in `tally`, and a text field."""
+    return copy_of(layer, tally=[[0, None][i % 2] for i in range(layer.featureCount())], note="x")
+
+
+def keeps_zeros(output):
+    return lambda result: set(getattr(result, output).tally.fillna(-1)) == {0, -1}
+
+
+def same_rows(*names):
+    return lambda result, given: sum(len(getattr(result, name)) for name in names) == len(given)
+
+
+def same_length(*names):
+    def check(result, given):
+        metres = sum(getattr(result, name).length_m.sum() for name in names)
+        bridged = result.ISSUES.size_m[result.ISSUES.issue == "gap"].sum()
+        return abs(metres - bridged - sum(line.length for line in given.geometry)) < 0.1
+
+    return check
+
+
+@cache
+def attached():
+    data = season()
+    return run("attachobservations", INPUT=data["REDDS"], FRAME=data["SAMPLE"])["OUTPUT"]
+
+
+@cache
+def frame():
+    return run("buildframe", INPUT=season()["STREAMS"])["OUTPUT"]
+
+
+def buildframe(folder):
+    streams = copy_of(season()["STREAMS"])
+    zero_above = [0 if f["area_km2"] > 3 else None for f in streams.getFeatures()]
+    return Case(
+        dict(
+            INPUT=copy_of(streams, tally=zero_above),
+            KEEP_FIELDS=["tally"],
+            FILTER="area_km2 > 1.2",
+        ),
+        "INPUT",
+        same_length("OUTPUT", "EXCLUDED"),
+        r"km \(\S+%\) is in the frame and \S+ km is excluded",
+        dict(FILTER="depth > 3"),
+        "depth",
+        keeps_zeros("OUTPUT"),
+        "name",
+    )
+
+
+def adoptframe(folder):
+    return Case(
+        dict(INPUT=marked(copy_of(frame(), fields=["reach_id", "simulated"]))),
+        "INPUT",
+        same_rows("OUTPUT"),
+        r"all \d+ rows are in the frame",
+        dict(ID_FIELD="note"),
+        "Field 'note'",
+        keeps_zeros("OUTPUT"),
+        "note",
+    )
+
+
+def drawsample(folder):
+    return Case(
+        dict(INPUT=marked(copy_of(frame(), fields=["reach_id", "simulated"])), SIZE=5, SEED=1),
+        "INPUT",
+        same_rows("OUTPUT"),
+        r"All \d+ rows of the frame are in the sample",
+        dict(SIZE=5000),
+        "5,000",
+        keeps_zeros("OUTPUT"),
+        "note",
+    )
+
+
+def importobservations(folder):
+    redds = table(marked(season()["REDDS"])).drop(columns="geometry")
+    redds.loc[0, "date"] = "soon"
+    redds.to_csv(folder / "redds.csv", index=False)
+    return Case(
+        dict(INPUT=str(folder / "redds.csv"), CRS="EPSG:32610"),
+        "INPUT",
+        same_rows("OUTPUT", "REJECTED"),
+        r"\d+ imported, 1 rejected",
+        dict(DATE_FIELD="when"),
+        "no field 'when'",
+        keeps_zeros("OUTPUT"),
+        "species",
+    )
+
+
+def attachobservations(folder):
+    return Case(
+        dict(INPUT=marked(season()["REDDS"]), FRAME=season()["SAMPLE"], MAX_DISTANCE=2),
+        "INPUT",
+        same_rows("OUTPUT", "REJECTED"),
+        r"\d+ attached, [1-9]\d* rejected",
+        dict(FRAME=points([(0, 0)], "gauges")),
+        "'gauges'",
+        keeps_zeros("OUTPUT"),
+        "species",
+    )
+
+
+def classifyspecies(folder):
+    return Case(
+        dict(REDDS=marked(attached()), FISH=season()["FISH"]),
+        "REDDS",
+        same_rows("OUTPUT"),
+        r"all \d+ rows are in the result",
+        dict(DATE_FIELD="note"),
+        "Field 'note'",
+        keeps_zeros("OUTPUT"),
+        "species",
+    )
+
+
+def estimateredds(folder):
+    def accounted(result, given):
+        counted = given.redd_id[~given.redd_id.isin(result.REJECTED.redd_id)]
+        return result.REACHES.observed.sum() == counted.nunique()
+
+    def zeros(result):
+        walked = result.REACHES.reach_id.isin(season().VISITS.reach_id)
+        observed = result.REACHES.observed
+        return (observed.notna() == walked).all() and (observed == 0).any()
+
+    return Case(
+        dict(SAMPLE=season()["SAMPLE"], REDDS=copy_of(attached()), SEED=1, REPLICATES=50),
+        "REDDS",
+        accounted,
+        r"\d+ counted, \d+ left out",
+        dict(VISITS=rows("walks", reach_id=[9999], date="2024-12-01")),
+        "'walks' has '9999'",
+        zeros,
+        "species",
+    )
+
+
+def sampledata(folder):
+    def accounted(result, given):
+        truth = result.TRUTH
+        parts = truth[truth.domain != "all"].redds.sum()
+        return parts == truth[truth.domain == "all"].redds.sum() > result.REDDS.redd_id.nunique()
+
+    def zeros(result):
+        """A visit that found nothing is on record all the same."""
+        return not set(result.VISITS.date) <= set(result.REDDS.date)
+
+    return Case(
+        dict(SEED=3, SIZE=4),
+        None,
+        accounted,
+        r"with [\d,]+ redds. Crews flagged \d+",
+        dict(SIZE=5000),
+        "5,000",
+        zeros,
+    )
+
+
+def case_for(name, folder):
+    assert name in globals(), f"Add a case for {name}, so that it is held to the promises."
+    return globals()[name](folder)
+
+
+def main_table(case):
+    given = case.parameters.get(case.main)
+    return pd.read_csv(given) if isinstance(given, str) else given and table(given)
+
+
+def with_main(case, order=None, **columns):
+    """The parameters with the main input's rows reordered, or its columns changed."""
+    given = case.parameters[case.main]
+    if not isinstance(given, str):
+        return {**case.parameters, case.main: copy_of(given, order, **columns)}
+    cells = pd.read_csv(given, dtype=str).assign(**columns)
+    changed = given.replace(".csv", " changed.csv")
+    (cells if order is None else cells.iloc[order]).to_csv(changed, index=False)
+    return {**case.parameters, case.main: changed}

@@ -1,0 +1,69 @@
+"""Runs inside the QGIS desktop: opens each tool from our menu, fills it in and presses Run.
+
+The job file names the tools and their inputs. Beside it go a picture of each dialog, a copy of each
+layer that arrived in the project, and a report.
+"""
+
+import json
+import os
+import traceback
+from pathlib import Path
+
+from qgis import core, gui
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QApplication
+from qgis.utils import iface
+
+JOB = Path(os.environ["REDDFRAME_JOB"])
+
+
+def use_dialog(name, parameters, report):
+    (dialog,) = (
+        widget
+        for widget in QApplication.topLevelWidgets()
+        if isinstance(widget, gui.QgsProcessingAlgorithmDialogBase) and widget.isVisible()
+    )
+    try:
+        dialog.setParameters(parameters)
+        dialog.resize(1000, 800)
+        dialog.grab().save(str(JOB.with_name(f"{name}.png")))
+        loop = QEventLoop()
+        dialog.algorithmFinished.connect(loop.quit)
+        QTimer.singleShot(0, dialog.runButton().click)
+        QTimer.singleShot(60_000, loop.quit)
+        loop.exec()
+        dialog.grab().save(str(JOB.with_name(f"{name} log.png")))
+        project, results = core.QgsProject.instance(), dialog.results()
+        for output in dialog.algorithm().destinationParameterDefinitions():
+            layer = project.mapLayer(results[output.name()])
+            path = str(JOB.with_name(f"{name} {output.name()}.gpkg"))
+            options = core.QgsVectorFileWriter.SaveVectorOptions()
+            core.QgsVectorFileWriter.writeAsVectorFormatV3(
+                layer, path, project.transformContext(), options
+            )
+            style = layer.renderer().type() if layer.isSpatial() else None
+            report[output.name()] = {"name": layer.name(), "style": style, "path": path}
+    except Exception:
+        report["error"] = traceback.format_exc()
+    finally:
+        dialog.close()
+
+
+def main():
+    reports = {}
+    try:
+        (menu,) = (a.menu() for a in iface.pluginMenu().actions() if a.text() == "ReddFrame")
+        for name, parameters in json.loads(JOB.read_text()).items():
+            tool = core.QgsApplication.processingRegistry().algorithmById(f"reddframe:{name}")
+            (action,) = (a for a in menu.actions() if a.text() == f"{tool.displayName()}…")
+            job = name, parameters, reports.setdefault(name, {})
+            QTimer.singleShot(0, lambda job=job: use_dialog(*job))
+            action.trigger()
+            core.QgsProject.instance().clear()
+    finally:
+        JOB.with_name("report.json").write_text(json.dumps(reports))
+        traceback.print_exc()
+        os._exit(0)
+
+
+QTimer.singleShot(0, main)

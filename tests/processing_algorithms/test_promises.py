@@ -1,0 +1,262 @@
+"""The eight promises, each tested on every algorithm that the provider registers."""
+
+import csv
+import json
+import re
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+from qgis import core
+from qgis.PyQt.QtCore import QEventLoop
+
+from kit.cases import case_for, main_table, with_main
+from kit.layers import points, table
+from kit.running import Log, Run, algorithm, new_context, outputs, refusal, run, save
+from kit.shared import ROOT
+from reddframe.processing_algorithms import ALGORITHMS
+
+NASTY = '=1+1 o\'neil "x"; drop table t; -- <b>é</b> [% 1 %] \\'
+
+
+def nothing_vanishes(name, case, folder, request):
+    result = run(name, **case.parameters)
+    assert case.accounted(result, main_table(case))
+    assert re.search(case.counts, result.log), result.log
+
+
+def a_wrong_input_gets_one_message(name, case, folder, request):
+    assert case.named in refusal(name, **{**case.parameters, **case.wrong})
+    for parameter in algorithm(name).parameterDefinitions():
+        if parameter.type() == "source" and parameter.name() in case.parameters:
+            bare = core.QgsVectorLayer("None?field=other:string", "bare", "memory")
+            bare.dataProvider().addFeature(core.QgsFeature(bare.fields()))
+            assert "'bare'" in refusal(name, **{**case.parameters, parameter.name(): bare})
+
+
+def zero_is_not_missing(name, case, folder, request):
+    assert case.zeros(run(name, **case.parameters))
+
+
+def row_order_changes_nothing(name, case, folder, request):
+    shuffled = case.parameters
+    if case.main:
+        shuffled = with_main(case, np.random.RandomState(1).permutation(len(main_table(case))))
+    one, other = run(name, **case.parameters), run(name, **shuffled)
+    for output in outputs(name):
+        pd.testing.assert_frame_equal(_sorted(one[output]), _sorted(other[output]))
+
+
+def _sorted(layer):
+    rows = table(layer).drop(columns="line", errors="ignore").astype(str)
+    return rows.sort_values(list(rows.columns), ignore_index=True)
+
+
+def it_runs_in_the_background_with_progress(name, case, folder, request):
+    """As the dialog and a batch run it."""
+    tool, log, context, steps = algorithm(name), Log(), new_context(), []
+    assert tool.flags() & tool.Flag.FlagSupportsBatch
+    assert tool.flags() & tool.Flag.FlagCanCancel
+    log.progressChanged.connect(steps.append)
+    parameters = {**dict.fromkeys(outputs(name), "memory:"), **case.parameters}
+    task, loop, ended = (
+        core.QgsProcessingAlgRunnerTask(tool, parameters, context, log),
+        QEventLoop(),
+        [],
+    )
+    task.executed.connect(lambda *ending: (ended.extend(ending), loop.quit()))
+    core.QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    assert ended[0], log.lines
+    layers = {output: context.getMapLayer(ended[1][output]) for output in outputs(name)}
+    assert case.accounted(Run(layers, log), main_table(case))
+    assert steps == sorted(steps)
+    assert len(set(steps)) > 3
+    assert steps[-1] == 100
+
+
+@pytest.fixture(scope="module")
+def desktop(installed, tmp_path_factory):
+    """What arrived in a real QGIS desktop, when each tool was run from its dialog."""
+    folder = tmp_path_factory.mktemp("desktop")
+    job = {}
+    for tool in ALGORITHMS:
+        (folder / tool.ID).mkdir()
+        job[tool.ID] = _on_disk(case_for(tool.ID, folder / tool.ID).parameters, folder / tool.ID)
+    (folder / "job.json").write_text(json.dumps(job))
+    said = installed.desktop(ROOT / "tests/kit/desktop.py", REDDFRAME_JOB=str(folder / "job.json"))
+    report = json.loads((folder / "report.json").read_text())
+    assert report.keys() == job.keys(), said
+    return report
+
+
+def it_runs_from_its_dialog(name, case, folder, request):
+    arrived = request.getfixturevalue("desktop")[name]
+    assert "error" not in arrived, arrived["error"]
+    files = {output: layer["path"] for output, layer in arrived.items()}
+    assert case.accounted(Run(files, Log()), main_table(case))
+    for output in algorithm(name).destinationParameterDefinitions():
+        assert arrived[output.name()]["name"] == f"{output.description()} (simulated)"
+        assert arrived[output.name()]["style"] != "singleSymbol"
+
+
+def it_runs_in_a_model(name, case, folder, request):
+    child = core.QgsProcessingModelChildAlgorithm(f"reddframe:{name}")
+    child.setChildId("step")
+    for key, value in _on_disk(case.parameters, folder).items():
+        source = core.QgsProcessingModelChildParameterSource.fromStaticValue(value)
+        child.addParameterSources(key, [source])
+    wanted = {output: core.QgsProcessingModelOutput(output, output) for output in outputs(name)}
+    for key, output in wanted.items():
+        output.setChildId("step")
+        output.setChildOutputName(key)
+    child.setModelOutputs(wanted)
+    model = core.QgsProcessingModelAlgorithm("model")
+    model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    files = {output: str(folder / f"{output} out.gpkg") for output in wanted}
+    sinks = {
+        parameter.name(): files[parameter.description()]
+        for parameter in model.destinationParameterDefinitions()
+    }
+    log = Log()
+    assert model.run(sinks, new_context(), log)[1], log.lines
+    assert case.accounted(Run(files, log), main_table(case))
+
+
+def it_runs_in_qgis_process(name, case, folder, request):
+    given = _on_disk(case.parameters, folder)
+    given = {key: value[0] if isinstance(value, list) else value for key, value in given.items()}
+    files = {output: str(folder / f"{output} out.gpkg") for output in outputs(name)}
+    request.getfixturevalue("installed").run(name, **given, **files)
+    assert case.accounted(Run(files, Log()), main_table(case))
+
+
+def _on_disk(parameters, folder):
+    return {
+        key: save(value, folder / f"{key}.gpkg")
+        if isinstance(value, core.QgsVectorLayer)
+        else value
+        for key, value in parameters.items()
+    }
+
+
+def it_honours_the_selection(name, case, folder, request):
+    sources = [p.name() for p in algorithm(name).parameterDefinitions() if p.type() == "source"]
+    if case.main not in sources:
+        assert not sources
+        return
+    layer = core.QgsProject.instance().addMapLayer(case.parameters[case.main])
+    half = layer.featureCount() // 2
+    layer.selectByIds([feature.id() for feature in layer.getFeatures()][:half])
+    selection = core.QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    result = run(name, **{**case.parameters, case.main: selection})
+    assert case.accounted(result, main_table(case)[:half])
+    core.QgsProject.instance().clear()
+
+
+def its_layers_arrive_named_and_styled(name, case, folder, request):
+    import processing
+
+    request.getfixturevalue("qgis_iface")
+    project = core.QgsProject.instance()
+    labels = [p.description() for p in algorithm(name).destinationParameterDefinitions()]
+    temporary = dict.fromkeys(outputs(name), "TEMPORARY_OUTPUT")
+    project.clear()
+    processing.runAndLoadResults(algorithm(name), {**temporary, **case.parameters})
+    loaded = list(project.mapLayers().values())
+    assert sorted(x.name() for x in loaded) == sorted(f"{label} (simulated)" for label in labels)
+    assert all(map(_is_styled, loaded))
+    project.clear()
+
+    package = folder / "all.gpkg"
+    inside = {o: f"ogr:dbname='{package}' table=\"{o}\" (geom)" for o in outputs(name)}
+    run(name, **case.parameters, **inside)
+    for output in inside:
+        assert _is_styled(core.QgsVectorLayer(f"{package}|layername={output}"))
+
+
+def _is_styled(layer):
+    """Not in QGIS's default style, and no feature is left without a symbol."""
+    assert layer.isValid()
+    if not layer.isSpatial():
+        return True
+    renderer, context = layer.renderer().clone(), core.QgsRenderContext()
+    context.expressionContext().appendScope(core.QgsExpressionContextUtils.layerScope(layer))
+    renderer.startRender(context, layer.fields())
+    drawn = []
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        drawn.append(renderer.willRenderFeature(feature, context))
+    renderer.stopRender(context)
+    return renderer.type() != "singleSymbol" and all(drawn)
+
+
+def a_failed_or_cancelled_run_harms_nothing(name, case, folder, request):
+    out = folder / "out"
+    out.mkdir()
+    package = save(points([(0, 0)], gauge=["A"]), out / "mine.gpkg")
+    first, *others = outputs(name)
+    files = {first: f"ogr:dbname='{package}' table=\"new\" (geom)"}
+    files |= {output: save(points([(0, 0)]), out / f"{output}.shp") for output in others}
+    before = {path: path.read_bytes() for path in out.iterdir()}
+
+    refusal(name, **{**case.parameters, **case.wrong, **files})
+    for percent in (0, 30, 71, 99):
+        log = Log()
+        log.progressChanged.connect(lambda now, log=log, at=percent: now > at and log.cancel())
+        assert "Cancelled" in refusal(name, log, **case.parameters, **files)
+    assert {path: path.read_bytes() for path in out.iterdir()} == before
+
+    run(name, **case.parameters, **files)
+    assert table(core.QgsVectorLayer(f"{package}|layername=mine")).gauge.tolist() == ["A"]
+    with closing(sqlite3.connect(package)) as database:
+        assert database.execute("SELECT count(*) FROM new").fetchone()[0] > 0
+
+
+def text_stays_text(name, case, folder, request):
+    parameters = with_main(case, **{case.text: NASTY}) if case.text else case.parameters
+    tables = {output: str(folder / f"{output} out.csv") for output in outputs(name)}
+    run(name, **parameters, **tables)
+    cells = set()
+    for path in tables.values():
+        with open(path, encoding="utf-8-sig", newline="") as file:
+            cells.update(cell for row in csv.reader(file) for cell in row)
+    assert not [cell for cell in cells if cell.startswith(("=", "@"))]
+    assert (f"'{NASTY}" in cells) == bool(case.text)
+
+    odd = "it's; drop -- é"
+    package = folder / "o'neil & co.gpkg"
+    inside = {output: f"{package}|layername={odd} {output}" for output in outputs(name)}
+    result = run(name, **parameters, **inside)
+    assert all(_is_styled(result[output]) for output in inside)
+    stored = [(getattr(result, output) == NASTY).any(axis=None) for output in inside]
+    assert any(stored) == bool(case.text)
+
+
+PROMISES = [
+    nothing_vanishes,
+    a_wrong_input_gets_one_message,
+    zero_is_not_missing,
+    row_order_changes_nothing,
+    it_runs_in_the_background_with_progress,
+    it_runs_from_its_dialog,
+    it_runs_in_a_model,
+    it_runs_in_qgis_process,
+    it_honours_the_selection,
+    its_layers_arrive_named_and_styled,
+    a_failed_or_cancelled_run_harms_nothing,
+    text_stays_text,
+]
+
+
+@pytest.mark.parametrize("promise", PROMISES)
+@pytest.mark.parametrize("name", [tool.ID for tool in ALGORITHMS])
+def test_promise(name, promise, tmp_path, request):
+    promise(name, case_for(name, tmp_path), tmp_path, request)
+
+
+def test_those_are_all_the_registered_algorithms(provider):
+    assert {tool.name() for tool in provider.algorithms()} == {tool.ID for tool in ALGORITHMS}
