@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -13,7 +14,8 @@ if Path("/usr/share/proj").is_dir():
 @pytest.fixture(scope="session", autouse=True)
 def provider(qgis_app):
     """The plugin, loaded as QGIS loads it, beside QGIS's own algorithms."""
-    from qgis.core import QgsApplication
+    from qgis.core import QgsApplication, QgsMapLayer
+    from qgis.PyQt import sip
 
     sys.path.append(f"{QgsApplication.pkgDataPath()}/python/plugins")
     from processing.core.Processing import Processing
@@ -25,6 +27,10 @@ def provider(qgis_app):
     plugin.initProcessing()
     yield QgsApplication.processingRegistry().providerById("reddframe")
     plugin.unload()
+    # A layer that outlives QGIS crashes the interpreter as it ends.
+    for thing in gc.get_objects():
+        if isinstance(thing, QgsMapLayer) and not sip.isdeleted(thing) and sip.ispyowned(thing):
+            sip.delete(thing)
 
 
 @pytest.fixture(scope="session")

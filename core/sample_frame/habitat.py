@@ -12,7 +12,7 @@ from ..geometry.crossings import Polygons
 from ..geometry.lines import run_starts
 from ..geometry.nearest import Hits, SegmentIndex
 from ..tables.records import Records, Table, as_records
-from .gradient import too_steep
+from .gradient import dem_profile, slope_profile, too_steep
 from .network.direction import Elevation
 from .network.flowlines import Flowlines
 from .network.ledger import Ledger
@@ -20,6 +20,7 @@ from .network.tree import Tree
 from .streams import Streams
 
 TOO_STEEP = "at or above a stretch that is too steep"
+_SHORTEST_CLIMB_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class Habitat:
 
     Habitat ends, for everything upstream, at `barriers` (those that are `blocking`, if that mask is
     given), at `upper_limits`, and where the gradient passes `max_gradient`, a ratio. The gradient
-    is that of each line in `gradient_field`, times `gradient_scale`, or else the DEM's over
-    `gradient_distance`. Lines are left out, but let fish through, where the mask `keep` is false,
+    is measured over `gradient_distance`, from `gradient_field` times `gradient_scale`, or else from
+    the DEM. Lines are left out, but let fish through, where the mask `keep` is false,
     inside `exclusions`, or under the minimum flow or drainage area, in their fields' own units.
     """
 
@@ -76,7 +77,7 @@ def apply_habitat(
                 raise UserError(
                     f"A minimum {what} needs both a field and a value. Give both, or neither."
                 )
-            amount = _numbers(flowlines, field, "They go with the line below them.")
+            amount = _numbers(flowlines, field, what, "They go with the line below them.")
             tree = tree.dropping(
                 _inherited(tree, amount[tree.edges.part]) < least, f"{what} under the minimum"
             )
@@ -102,14 +103,12 @@ def place_points(
     hits = hits.where(order[run_starts(hits.point[order])])
     far = np.setdiff1d(rows, rows[hits.point])
     ledger.note(issue, xy[far], "not used: too far from any stream", index.distances(xy[far]))
-    points.feedback.info(
-        f"{points}: {len(hits.point):,} of {counted(len(points), 'point')} are used."
-    )
+    points.feedback.info(f"{points}: {counted(len(points), 'point')}; {len(hits.point):,} used.")
     unused = np.setdiff1d(np.flatnonzero(wanted), rows[hits.point])
     if len(unused):
         points.feedback.warn(
-            f"{points}: {points.features(unused)} are not within {limit:g} m of a stream, and have "
-            "no effect. Move them, or raise the search distance (POINT_DISTANCE)."
+            f"{points}: no stream is within {limit:g} m of {points.features(unused)}. Such a "
+            "point has no effect. Move it, or raise the search distance (POINT_DISTANCE)."
         )
     return hits
 
@@ -141,32 +140,33 @@ def _apply_gradient(
                 "A gradient field is chosen, but no maximum gradient. Give both, or neither."
             )
         return tree
-    if not limit > 0 or not rules.gradient_distance > 0:
+    if not limit > 0 or not rules.gradient_distance >= _SHORTEST_CLIMB_M:
         raise UserError(
-            "The maximum gradient, and the distance it is measured over, must be above zero."
+            "The maximum gradient must be above zero, and be measured over at least "
+            f"{_SHORTEST_CLIMB_M:g} m."
         )
-    if rules.gradient_field:
-        slope = (
-            _numbers(flowlines, rules.gradient_field, "They do not end habitat.")
-            * rules.gradient_scale
-        )
-        if (slope > 1).mean() > 0.1:
-            raise UserError(
-                f"Field '{rules.gradient_field}' of {flowlines.records} would make many streams "
-                "steeper than 100%. It seems to hold percentages: set the gradient field's unit."
-            )
-        edge = np.flatnonzero((slope[tree.edges.part] > limit) & ~tree.edges.bridge)
-        measure = np.zeros(len(edge))
-    elif elevation is None:
-        raise UserError("A maximum gradient needs a gradient field or a DEM. Choose one.")
-    elif tree.in_frame.any():
-        streams = Streams(tree, flowlines, 0.0)
-        edge, measure = streams.locate(
-            *too_steep(streams, elevation, limit, rules.gradient_distance, feedback)
-        )
-    else:
+    if not tree.in_frame.any():
         return tree
-    return _end_at(tree, edge, measure, "gradient", TOO_STEEP, ledger)
+    streams = Streams(tree, flowlines, 0.0)
+    if rules.gradient_field:
+        slope = _slopes(flowlines, rules.gradient_field, rules.gradient_scale)
+        profile = slope_profile(streams, slope[tree.edges.part])
+    elif elevation is not None:
+        profile = dem_profile(streams, elevation, feedback)
+    else:
+        raise UserError("A maximum gradient needs a gradient field or a DEM. Choose one.")
+    feet = too_steep(streams, profile, limit, rules.gradient_distance, bool(rules.gradient_field))
+    return _end_at(tree, *streams.locate(*feet), "gradient", TOO_STEEP, ledger)
+
+
+def _slopes(flowlines: Flowlines, field: str, scale: float) -> np.ndarray:
+    slope = _numbers(flowlines, field, "gradient", "They do not end habitat.") * scale
+    if (slope > 1).mean() > 0.1:
+        raise UserError(
+            f"Field '{field}' of {flowlines.records} would make many streams steeper than 100%. "
+            "It seems to hold percentages: set the gradient field's unit."
+        )
+    return slope
 
 
 def _apply_exclusions(tree: Tree, exclusions: Records) -> Tree:
@@ -183,10 +183,10 @@ def _apply_exclusions(tree: Tree, exclusions: Records) -> Tree:
     return tree.dropping(inside, "inside an exclusion area")
 
 
-def _numbers(flowlines: Flowlines, field: str, consequence: str) -> np.ndarray:
+def _numbers(flowlines: Flowlines, field: str, what: str, consequence: str) -> np.ndarray:
     """A field's value for each flowline. NHDPlus writes -9998 and the like for none."""
-    records = flowlines.records.reading({"a habitat rule": field})
-    numbers = records.numbers("a habitat rule")
+    records = flowlines.records.reading({what: field})
+    numbers = records.numbers(what)
     numbers[numbers <= -999] = np.nan
     if np.isnan(numbers).any():
         records.feedback.warn(

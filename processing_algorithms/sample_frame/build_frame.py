@@ -83,7 +83,12 @@ class BuildFrame(Algorithm):
             "Gives the gradient, and finds outlets where the lines have no Z.",
         )
         more.choice("DEM_UNIT", "Unit of the DEM's heights", list(_DEM_UNITS))
-        more.distance("GRADIENT_DISTANCE", "Measure the DEM's gradient over", 200)
+        more.distance(
+            "GRADIENT_DISTANCE",
+            "Measure the gradient over",
+            200,
+            "A shorter steep stretch is averaged with the stream above it.",
+        )
         more.field("FLOW_FIELD", "Discharge field", "INPUT")
         more.number("MIN_FLOW", "Minimum discharge, in that field's unit")
         more.field("AREA_FIELD", "Drainage area field", "INPUT")

@@ -162,7 +162,7 @@ class Job:
 
     def where(self, name: str, layer: str) -> np.ndarray | None:
         """An expression's truth for each row of a layer that has been read, if there is one."""
-        text = self._value("Expression", name).strip()
+        text = self.text(name).strip()  # asked for as an expression, a faulty one comes back empty
         if not text or layer not in self._sources:
             return None
         context = self._algorithm.createExpressionContext(

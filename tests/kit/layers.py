@@ -2,7 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer, QgsWkbTypes
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
 from shapely import wkb
 
@@ -98,3 +105,15 @@ def _plain(value):
     if isinstance(value, (QDate, QDateTime)):
         return value.toString("yyyy-MM-dd") or None
     return value
+
+
+def dem(folder, height):
+    """A 10 m raster of `height(x, y)` around the origin."""
+    x, y = np.meshgrid(np.arange(-495, 8000, 10), np.arange(2495, -2500, -10))
+    path = str(folder / "dem.tif")
+    raster = gdal.GetDriverByName("GTiff").Create(path, *x.shape[::-1], 1, gdal.GDT_Float32)
+    raster.SetGeoTransform([ORIGIN[0] - 500, 10, 0, ORIGIN[1] + 2500, 0, -10])
+    raster.SetProjection(QgsCoordinateReferenceSystem(UTM).toWkt())
+    raster.WriteRaster(0, 0, *x.shape[::-1], height(x, y).astype(np.float32).tobytes())
+    raster.FlushCache()
+    return path

@@ -39,7 +39,7 @@ def assemble(
     streams, drawn = edges.part, edges.lines.lengths.sum()
     edges = split_at_junctions(edges)
     feedback.progress(0.2)
-    edges = remove_overlaps(edges, ledger)
+    edges = remove_overlaps(edges, flowlines.trust, ledger)
     feedback.progress(0.5)
     if edges.lines.lengths.sum() < drawn - 1 and tolerance:  # cutting an overlap out leaves a gap
         tolerance = max(tolerance, 2 * SHADOW_M)
@@ -67,7 +67,9 @@ def assemble(
     along = flow.along * (flow.stated or not len(given) or not np.isnan(flowlines.heights).all())
     tree = route(edges, chains, flowlines, along, np.append(mouths, assumed), sinks)
     if len(given):
-        return _above_outlets(tree, edges.nodes.xy[mouths], edges, flow), "the outlets"
+        tree = _above_outlets(tree, edges.nodes.xy[mouths], edges, flow)
+        _check_outlets(tree, feedback)
+        return tree, "the outlets"
     by_dem = not np.isnan(heights).all() and np.isnan(flowlines.heights).all()
     return tree, "the DEM" if by_dem else flow.basis
 
@@ -95,8 +97,20 @@ def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> 
     along[edges.part[~edges.bridge]] = flow.along[~edges.bridge]
     leaves = at_mouth & (along[tree.edges.part] * np.where(tree.flipped, -1, 1) < 0)
     leaves &= np.isin(mouth, mouth[at_mouth & ~leaves])
-    tree = tree.dropping(tree.above(leaves), "below the outlet")
-    return tree.dropping(~tree.above(at_mouth), NOT_CONNECTED)
+    network = tree.edges.networks[tree.edges.nodes.ends[:, 0]]
+    reason = np.where(np.isin(network, network[at_mouth]), "not above an outlet", NOT_CONNECTED)
+    return tree.dropping(~tree.above(at_mouth & ~leaves), reason)
+
+
+def _check_outlets(tree: Tree, feedback: Feedback) -> None:
+    mouths = tree.edges.nodes.ends[(tree.down < 0) & tree.in_frame, 0]
+    shared = (np.bincount(mouths) > 1).sum()
+    if shared:
+        feedback.warn(
+            f"Streams reach {counted(shared, 'outlet')} from more than one side, and all are kept. "
+            "If one side is downstream, the lines do not show it: delete them, or put a barrier "
+            "there."
+        )
 
 
 def report_network(

@@ -38,6 +38,9 @@ class Chains:
         self.end_edges = np.column_stack([self.edge[starts], self.edge[np.roll(starts, -1)]])
         self.lines = edges.lines.take(self.edge, self.reversed).join(starts)
         self._lengths = edges.lines.lengths[self.edge]
+        self._axis = np.cumsum(self._lengths) - self._lengths + self.chain
+        self.starts = self._axis[starts]
+        """Where each chain starts on one axis, along which they lie end to end, a metre apart."""
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -48,3 +51,16 @@ class Chains:
         return np.bincount(self.chain, value * self._lengths) / np.bincount(
             self.chain, self._lengths
         )
+
+    def on_edges(self, chain: np.ndarray, measure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The edge, and the measure along it, of places on the chains."""
+        place = self.starts[chain] + measure
+        at = np.searchsorted(self._axis, place, "right") - 1
+        along = place - self._axis[at]
+        return self.edge[at], np.where(self.reversed[at], self._lengths[at] - along, along)
+
+    def locate(self, edge: np.ndarray, measure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The chain, and the measure along it, of places on the edges."""
+        at = np.argsort(self.edge)[edge]
+        along = np.where(self.reversed[at], self._lengths[at] - measure, measure)
+        return self.chain[at], self._axis[at] - self.starts[self.chain[at]] + along

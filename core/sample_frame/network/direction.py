@@ -34,7 +34,8 @@ def find_flow(edges: Edges, flowlines: Flowlines) -> Flow:
     drawn, ids = np.where(edges.bridge, 0, 1), flowlines.node_ids[edges.part]
     if (ids >= 0).mean() > 0.9:
         return Flow(drawn * _by_node_ids(edges, flowlines), "its FromNode and ToNode fields", True)
-    sense, fall = edges.drawn_sense(), np.nan_to_num(-np.diff(flowlines.heights)[edges.part, 0])
+    sense = edges.drawn_sense(int(flowlines.is_nhd))
+    fall = np.nan_to_num(-np.diff(flowlines.heights)[edges.part, 0])
     if fall.any():
         agreement = np.sign(fall).sum() / np.count_nonzero(fall)
         along = np.sign(agreement) if sense and abs(agreement) > 0.9 else np.sign(fall)

@@ -82,16 +82,19 @@ class Edges:
         end = np.where(np.roll(run_starts(old), -1), lengths[old], np.roll(start, -1))
         return Edges(self.lines.cut(old, start, end), self.part[old], self.bridge[old]), old, start
 
-    def drawn_sense(self) -> int:
+    def drawn_sense(self, presumed: int = 0) -> int:
         """1 if the lines are plainly drawn downstream, -1 if upstream, and 0 if it is not plain.
 
         Lines drawn one way seldom all start or all end at the same node, and since rivers join
-        more often than they part, more of them end at a junction than start there.
+        more often than they part, more of them end at a junction than start there. A few
+        lines with no such clash, and no evidence to the contrary, run the `presumed` way.
         """
         ends, _, degree = self.nodes
         surplus = 2 * np.bincount(ends[:, 1], minlength=len(degree)) - degree
         clash = np.abs(surplus) == degree
         votes = np.sign(surplus[(degree > 2) & ~clash]).sum()
+        if presumed and votes * presumed >= 0 and not clash[degree > 1].any():
+            return presumed
         if abs(votes) < 3 or max(clash[degree > 1].mean(), clash[degree > 2].mean()) > 0.05:
             return 0
         return int(np.sign(votes))

@@ -20,7 +20,9 @@ _NOT_STREAMS = {
     **dict.fromkeys(("pipeline", "428"), PIPELINE),
 }
 _MINOR_DIVERGENCE = "2"
-_SECONDARY_FLOW = ("1100", "1150", "1300", "1350")  # the Freshwater Atlas's edge types
+# The Freshwater Atlas's edge types.
+_SECONDARY_FLOW = ("1100", "1150", "1300", "1350")
+_ATLAS_NOT_STREAMS = {"100": COASTLINE, "150": COASTLINE, "2000": CANAL}
 _NO_NAME = {"", "unnamed", "noname", "unknown", "0"}
 
 
@@ -42,10 +44,13 @@ class Flowlines:
         self.lines, self.rows = lines.take(order), rows[order]
         self.name = name[self.rows]
         self.heights = _real_heights(heights[order])
-        self.kind = values.each(_kind, records.words(g.LINE_TYPE))[self.rows]
+        kind = values.each(_kind, records.words(g.LINE_TYPE))
+        kind += values.each(lambda code: _ATLAS_NOT_STREAMS.get(code, ""), records.ids(g.EDGE_TYPE))
+        self.kind = kind[self.rows]
         self.is_nhd = bool(records.find(g.LINE_TYPE) or records.find(g.DIVERGENCE))
         minor = records.ids(g.DIVERGENCE) == _MINOR_DIVERGENCE
         self.minor = (minor | np.isin(records.ids(g.EDGE_TYPE), _SECONDARY_FLOW))[self.rows]
+        self.trust = np.where(self.minor, -1, _stream_lengths(self.lines, self.name))
         self.route = values.codes(records.ids(g.ROUTE))[self.rows]
         node_ids = np.column_stack([records.ids(g.FROM_NODE), records.ids(g.TO_NODE)])
         self.node_ids = values.codes(node_ids.ravel()).reshape(-1, 2)[self.rows]
@@ -72,11 +77,15 @@ def _names(records: Records) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
+def _stream_lengths(lines: Lines, name: np.ndarray) -> np.ndarray:
+    """For each line, the metres that bear its name."""
+    return np.round(np.where(name >= 0, np.bincount(name + 1, lines.lengths)[name + 1], 0))
+
+
 def _order(records: Records, lines: Lines, rows: np.ndarray, name: np.ndarray) -> np.ndarray:
     """Long named streams first, then long lines: where two overlap, the first is kept."""
-    stream_length = np.where(name >= 0, np.bincount(name + 1, lines.lengths)[name + 1], 0)
     middle = np.round(lines.midpoints(), 3)
-    keys = (name, *middle.T, -np.round(lines.lengths, 3), -np.round(stream_length))
+    keys = (name, *middle.T, -np.round(lines.lengths, 3), -_stream_lengths(lines, name))
     order = np.lexsort(keys)
     repeat = ~run_starts(*(key[order] for key in keys))
     twins = order[repeat | np.roll(repeat, -1)]

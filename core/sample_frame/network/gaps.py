@@ -7,7 +7,8 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from ...geometry.crossings import crossings
 from ...geometry.lines import Lines, run_starts
-from ...geometry.nearest import SegmentIndex
+from ...geometry.nearest import Hits, SegmentIndex
+from .chains import Chains
 from .edges import SNAP_M, Edges
 from .ledger import Ledger
 
@@ -40,19 +41,43 @@ def close_gaps(edges: Edges, tolerance: float, outlets: np.ndarray, ledger: Ledg
     hits = hits.where(np.array([joined.merge(*pair) for pair in pairs], dtype=bool))
     edge, at_last, xy = edge[hits.point], at_last[hits.point], xy[hits.point]
 
+    if not len(edge):
+        return edges
+
     # A line that has already crossed the other meets it there. The stub beyond is dropped later.
-    pair, along_own, along_other = crossings(lines, lines, (edge, hits.line))
-    past = np.abs(along_own - at_last[pair] * lines.lengths[edge[pair]])
-    order = np.lexsort((past, pair))
-    order = order[run_starts(pair[order]) & (past[order] <= 2 * tolerance)]
-    short = np.setdiff1d(np.arange(len(edge)), pair[order])
-    foot = lines.point_at(hits.line[short], hits.measure[short])
-    bridges = Edges(
-        Lines.between(xy[short], foot), edges.part[edge[short]], np.ones(len(short), bool)
-    )
-    ledger.note("gap", xy[short], "joined by a straight line", hits.distance[short])
-    crossed = lines.point_at(edge[pair[order]], along_own[order])
-    ledger.note("overshoot", crossed, "joined where the lines cross", past[order])
-    cut = np.r_[hits.line[short], hits.line[pair[order]], edge[pair[order]]]
-    pieces = edges.split(cut, np.r_[hits.measure[short], along_other[order], along_own[order]])[0]
-    return pieces + bridges.take(bridges.lines.lengths > SNAP_M) if len(cut) else edges
+    crossed, past, (cut, at) = _overshoots(edges, edge, at_last, hits, 2 * tolerance)
+    places = lines.point_at(cut[: len(past)], at[: len(past)])
+    ledger.note("overshoot", places, "joined where the lines cross", past)
+    short = np.setdiff1d(np.arange(len(edge)), crossed)
+    hits, xy = hits.where(short), xy[short]
+    ledger.note("gap", xy, "joined by a straight line", hits.distance)
+    bridges = Lines.between(xy, lines.point_at(hits.line, hits.measure))
+    added = Edges(bridges, edges.part[edge[short]], np.ones(len(short), bool))
+    pieces = edges.split(np.r_[cut, hits.line], np.r_[at, hits.measure])[0]
+    return pieces + added.take(bridges.lengths > SNAP_M)
+
+
+def _overshoots(
+    edges: Edges, edge: np.ndarray, at_last: np.ndarray, hits: Hits, most: float
+) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray]]:
+    """Which loose ends are past the line that they hit, how far, and where to cut both lines.
+
+    Crossings are sought along chains, so that it does not matter where a line was divided.
+    """
+    chains = Chains(edges, np.empty(0, np.int64))
+
+    def around(chain: np.ndarray, measure: np.ndarray, reach: float) -> tuple[Lines, np.ndarray]:
+        start = np.maximum(measure - reach, 0)
+        return chains.lines.cut(chain, start, measure + reach), start
+
+    own, tip = chains.locate(edge, at_last * edges.lines.lengths[edge])
+    other, foot = chains.locate(hits.line, hits.measure)
+    (tails, tail_start), (hosts, host_start) = around(own, tip, most), around(other, foot, 2 * most)
+    pair, on_tail, on_host = crossings(tails, hosts, (np.arange(len(edge)),) * 2)
+    on_own, on_other = tail_start[pair] + on_tail, host_start[pair] + on_host
+    past = np.abs(on_own - tip[pair])
+    first = np.lexsort((past, pair))
+    first = first[run_starts(pair[first])]
+    pair = pair[first]
+    cuts = chains.on_edges(np.r_[own[pair], other[pair]], np.r_[on_own[first], on_other[first]])
+    return pair, past[first], cuts

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...geometry.lines import run_starts
 from ...geometry.nearest import SegmentIndex
+from .chains import Chains
 from .edges import SNAP_M, Edges, components
 from .ledger import Ledger
 
 SHADOW_M = 2.0
-"""A line that keeps this close to another for `_SHADOW_RUN_M` is the same stream drawn again."""
-_SHADOW_RUN_M = 40.0
+"""A line that keeps this close to another is the same stream drawn again."""
+_SHADOW_RUN_M, _WHOLE_SHADOW_M = 100.0, 25.0  # for so long, or from one of its ends to the other
 _OVERLAP = "lies on another line"
 
 
@@ -29,14 +30,14 @@ def split_at_junctions(edges: Edges) -> Edges:
     return edges.split(edge, np.append(hits.measure, lines.measure_of(shared)))[0]
 
 
-def remove_overlaps(edges: Edges, ledger: Ledger) -> Edges:
-    """Keep each stretch of stream once, from the first flowline that has it."""
+def remove_overlaps(edges: Edges, trust: np.ndarray, ledger: Ledger) -> Edges:
+    """Keep each stretch of stream once, from the flowline with the most `trust`."""
     ends = np.sort(edges.nodes.ends, axis=1)
     crumb = (ends[:, 0] == ends[:, 1]) & (edges.lines.lengths < 4 * SNAP_M)
     ledger.exclude(edges.take(crumb), "no length")
     copy = _copies(edges, ends) & ~crumb
     doubled, edges = edges.take(copy), edges.without(copy | crumb)
-    edges, shadow = _shadows(edges)
+    edges, shadow = _shadows(edges, trust)
     doubled += edges.take(shadow)
     if len(doubled):
         doubled = _runs(doubled)
@@ -60,28 +61,41 @@ def _copies(edges: Edges, ends: np.ndarray) -> np.ndarray:
     return copy
 
 
-def _shadows(edges: Edges) -> tuple[Edges, np.ndarray]:
-    """Cut out stretches that run beside an earlier line without sharing its vertices."""
-    lines, index = edges.lines, SegmentIndex(edges.lines)
-    long = np.flatnonzero(lines.lengths >= _SHADOW_RUN_M)
-    length, inset = lines.lengths[long], np.full(len(long), _SHADOW_RUN_M / 2)
-    probed = np.tile(long, 3)
-    hits = index.within(lines.point_at(probed, np.r_[inset, length / 2, length - inset]), SHADOW_M)
-    suspects = np.unique(np.maximum(probed[hits.point], hits.line)[probed[hits.point] != hits.line])
+def _shadows(edges: Edges, trust: np.ndarray) -> tuple[Edges, np.ndarray]:
+    """Cut out stretches that run beside a more trusted line without sharing its vertices.
 
-    edge, measure = lines.stations(suspects, SHADOW_M)
-    hits = index.within(lines.point_at(edge, measure), SHADOW_M)
-    covered = np.zeros(len(edge), dtype=bool)
-    covered[hits.point[hits.line < edge[hits.point]]] = True
-    starts = run_starts(edge, covered)
-    first, last = np.flatnonzero(starts & covered), np.flatnonzero(np.roll(starts, -1) & covered)
-    long_run = measure[last] - measure[first] >= _SHADOW_RUN_M - 2 * SHADOW_M
-    first, last = first[long_run], last[long_run]
-    pieces, old, start = edges.split(edge[np.r_[first, last]], measure[np.r_[first, last]])
-    axis = np.cumsum(lines.lengths + 1) - lines.lengths
-    bounds = np.sort(axis[edge[np.r_[first, last]]] + measure[np.r_[first, last]])
-    inside = np.searchsorted(bounds, axis[old] + start + pieces.lines.lengths / 2) % 2 == 1
-    return pieces, inside
+    They are sought along whole chains, so that it does not matter where a line was divided.
+    """
+    chains = Chains(edges, np.empty(0, np.int64))
+    lines, index = chains.lines, SegmentIndex(chains.lines)
+    network = edges.networks[chains.ends[:, 0]]
+    sizes = (
+        lines.lengths,
+        np.bincount(network, lines.lengths)[network],
+        chains.mean(trust[edges.part]),
+    )
+    rank = np.argsort(np.lexsort([-np.round(size, 1) for size in sizes]))
+
+    def covered(chain: np.ndarray, measure: np.ndarray) -> np.ndarray:
+        hits = index.within(lines.point_at(chain, measure), SHADOW_M)
+        return np.bincount(hits.point, rank[hits.line] < rank[chain[hits.point]], len(chain)) > 0
+
+    long = np.flatnonzero(lines.lengths >= _WHOLE_SHADOW_M)
+    chain, measure = lines.stations(long, _SHADOW_RUN_M)
+    inner = np.flatnonzero(chain[1:] == chain[:-1])
+    chain, measure = chain[inner], (measure[inner] + measure[inner + 1]) / 2
+    chain, measure = lines.stations(np.unique(chain[covered(chain, measure)]), SHADOW_M)
+    shaded = covered(chain, measure)
+    starts = run_starts(chain, shaded)
+    first, last = np.flatnonzero(starts & shaded), np.flatnonzero(np.roll(starts, -1) & shaded)
+    run = measure[last] - measure[first]
+    real = run >= np.minimum(lines.lengths[chain[first]] - SNAP_M, _SHADOW_RUN_M)
+    ends = np.r_[first[real], last[real]]
+
+    pieces, old, start = edges.split(*chains.on_edges(chain[ends], measure[ends]))
+    bounds = np.sort(chains.starts[chain[ends]] + measure[ends])
+    chain, middle = chains.locate(old, start + pieces.lines.lengths / 2)
+    return pieces, np.searchsorted(bounds, chains.starts[chain] + middle) % 2 == 1
 
 
 def _runs(edges: Edges) -> Edges:
