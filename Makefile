@@ -1,5 +1,7 @@
 PYTHON = .venv/bin/python
 export QT_QPA_PLATFORM = offscreen
+# Debian's pyproj looks for its data beside the interpreter, which here is in .venv.
+export PROJ_DATA ?= /usr/share/proj
 
 .PHONY: demo test zip lint validate benchmark setup
 
@@ -21,7 +23,7 @@ lint: setup
 		reddframe/core reddframe/plugin reddframe/processing_algorithms reddframe/scripts
 
 validate: setup
-	$(PYTHON) scripts/validate.py
+	PYTHONPATH=scripts $(PYTHON) tests/validate.py
 
 benchmark: setup
 	$(PYTHON) scripts/benchmark.py

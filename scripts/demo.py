@@ -6,10 +6,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+from qgis.core import QgsProject, QgsReferencedRectangle, QgsVectorLayer
+
 from headless import Profile
+from in_process import qgis_running
 from maps import Panel, render_maps
 from package import build_zip
-from qgis.core import QgsApplication, QgsProject, QgsReferencedRectangle, QgsVectorLayer
 
 SEED, SIZE = 2015, 20
 # From the top of the map down: the layer's file, its title, and whether it is shown.
@@ -126,7 +128,5 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    application = QgsApplication([], False)
-    application.initQgis()
-    main(Path(sys.argv[1]).resolve())
-    application.exitQgis()
+    with qgis_running():
+        main(Path(sys.argv[1]).resolve())

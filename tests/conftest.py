@@ -1,36 +1,19 @@
-import gc
 import os
-import sys
 from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-# Debian's pyproj looks for its data beside the interpreter, which here is a virtual environment.
-if Path("/usr/share/proj").is_dir():
+if Path("/usr/share/proj").is_dir():  # as in the Makefile, for pytest run on its own
     os.environ.setdefault("PROJ_DATA", "/usr/share/proj")
 
 
 @pytest.fixture(scope="session", autouse=True)
 def provider(qgis_app):
-    """The plugin, loaded as QGIS loads it, beside QGIS's own algorithms."""
-    from qgis.core import QgsApplication, QgsMapLayer
-    from qgis.PyQt import sip
+    from in_process import plugin_loaded
 
-    sys.path.append(f"{QgsApplication.pkgDataPath()}/python/plugins")
-    from processing.core.Processing import Processing
-
-    import reddframe
-
-    Processing.initialize()
-    plugin = reddframe.classFactory(None)
-    plugin.initProcessing()
-    yield QgsApplication.processingRegistry().providerById("reddframe")
-    plugin.unload()
-    # A layer that outlives QGIS crashes the interpreter as it ends.
-    for thing in gc.get_objects():
-        if isinstance(thing, QgsMapLayer) and not sip.isdeleted(thing) and sip.ispyowned(thing):
-            sip.delete(thing)
+    with plugin_loaded() as loaded:
+        yield loaded
 
 
 @pytest.fixture(scope="session")

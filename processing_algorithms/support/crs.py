@@ -42,7 +42,7 @@ def check_crs(name: str, crs: Crs, centres: np.ndarray) -> None:
         not crs.isGeographic()
         and 1 < x <= 180
         and 1 < y <= 90
-        and 0 < np.ptp(centres, axis=0).max() < 5
+        and np.ptp(centres, axis=0).max() < 5
     ):
         raise UserError(
             f"'{name}' is said to be projected, but its coordinates look like degrees. {_ASSIGN}"

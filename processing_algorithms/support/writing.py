@@ -44,6 +44,7 @@ _TYPES = {
 _DTYPES = {"b": bool, "i": int, "u": int, "f": float, "M": QDate}
 _KEY, _RESERVED = "fid", ("fid", "geom")
 _BATCH = 2000
+_DIGITS = 18  # a wider field comes back from a shapefile as a decimal
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,8 @@ def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, l
             ):
                 field = own
                 field.setConstraints(QgsFieldConstraints())
+        if field.type() == _TYPES[int] and not 0 < field.length() <= _DIGITS:
+            field.setLength(_DIGITS)
         if source is not None and field.name().lower() == _KEY and cells == table.index.tolist():
             cells = list(range(1, len(table) + 1))
         elif field.name().lower() in _RESERVED:

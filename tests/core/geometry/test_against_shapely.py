@@ -1,0 +1,48 @@
+"""Our flat-array geometry, against GEOS on seeded random lines."""
+
+import numpy as np
+import pytest
+from shapely import wkb, wkt
+from shapely.geometry import LineString, Point
+from shapely.ops import substring
+
+from reddframe.core.geometry.nearest import SegmentIndex
+from reddframe.core.geometry.wkb import read_lines, write_lines
+
+RANDOM = np.random.RandomState(0)
+SHAPES = [
+    LineString(np.cumsum(RANDOM.normal(0, 300, (RANDOM.randint(2, 9), 2)), axis=0))
+    for _ in range(30)
+]
+LINES = read_lines(SHAPES)[0]
+
+
+def test_distances_and_measures():
+    xy = np.random.RandomState(1).normal(0, 700, (200, 2))
+    apart = np.array([[shape.distance(Point(p)) for shape in SHAPES] for p in xy])
+    index = SegmentIndex(LINES)
+    hits = index.within(xy, 80)
+    assert list(zip(hits.point, hits.line)) == list(zip(*np.nonzero(apart <= 80)))
+    assert hits.distance == pytest.approx(apart[hits.point, hits.line])
+    along = [SHAPES[line].project(Point(xy[point])) for point, line in zip(hits.point, hits.line)]
+    assert hits.measure == pytest.approx(along)
+    assert index.distances(xy) == pytest.approx(apart.min(axis=1))
+
+
+def test_cuts():
+    start, end = np.sort(np.random.RandomState(2).uniform(0, 1, (2, 30)), axis=0) * LINES.lengths
+    for shape, piece, low, high in zip(
+        SHAPES, write_lines(LINES.cut(np.arange(30), start, end)), start, end
+    ):
+        assert wkb.loads(piece).equals_exact(substring(shape, low, high), 1e-6)
+
+
+@pytest.mark.parametrize("options", [{}, dict(big_endian=True), dict(srid=32610)])
+def test_any_flavour_of_wkb(options):
+    shape = wkt.loads("MULTILINESTRING Z ((0 0 9, 3 4 8), (3 4 8, 3 6 5))")
+    lines, rows, heights = read_lines([None, wkb.dumps(shape, **options)])
+    assert (lines.lengths.tolist(), rows.tolist(), heights.tolist()) == (
+        [5, 2],
+        [1, 1],
+        [[9, 8], [8, 5]],
+    )

@@ -1,0 +1,52 @@
+"""Simulations with a known truth. The tests run them small, and the validation script large."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+
+from reddframe.core.feedback import Feedback
+from reddframe.core.field_data.attach import attach_observations
+from reddframe.core.redd_abundance.estimate import estimate_redds
+from reddframe.core.redd_species.classify import classify_species
+from reddframe.core.season.sample_data import sample_data
+
+from .running import run
+from .shared import real
+
+QUIET = Feedback(info=lambda text: None, warn=lambda text: None)
+
+
+def voronoi_variance(xy, drawn):
+    """The mean of (v - 1)^2, where v is the inclusion probability nearest to each drawn unit."""
+    nearest = cKDTree(xy[drawn]).query(xy)[1]
+    return np.mean((np.bincount(nearest, minlength=len(drawn)) * len(drawn) / len(xy) - 1) ** 2)
+
+
+def simulated_seasons(seeds):
+    """Each season's frame-wide totals beside its truth, in `redds`."""
+    found = []
+    for seed in seeds:
+        data = sample_data(20, seed, QUIET)
+        attached = attach_observations(data.redds, data.sample, feedback=QUIET).attached
+        redds = classify_species(attached, data.fish, feedback=QUIET).redds
+        totals = estimate_redds(
+            data.sample, redds, data.visits, replicates=200, seed=seed, feedback=QUIET
+        ).totals
+        truth = data.truth[data.truth.domain == "all"][["species", "redds"]]
+        found.append(truth.merge(totals, how="left").fillna({"estimate": 0}).assign(seed=seed))
+    return pd.concat(found)
+
+
+def newaukum_census(year):
+    """The frame's layer, and the run that attaches a year's redds to it."""
+    streams = real("newaukum/Newaukum_CohoGRTS_SurveyFrame.shp")
+    frame = run("buildframe", INPUT=streams, NAME_FIELD="wtrbdy_n")["OUTPUT"]
+    return frame, run(
+        "attachobservations", INPUT=real(f"newaukum/CohoRedds_{year}.shp"), FRAME=frame
+    )
+
+
+def coho_total(frame, redds, size, seed):
+    sample = run("drawsample", INPUT=frame, SIZE=size, SEED=seed)["OUTPUT"]
+    wanted = dict(SPECIES="coho", SEED=seed, REPLICATES=2, REACHES=None, REJECTED=None)
+    return run("estimateredds", SAMPLE=sample, REDDS=redds, **wanted).TOTALS.iloc[0]

@@ -1,0 +1,96 @@
+"""The plugin as a whole: its ZIP, its names, and what it imports."""
+
+import configparser
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from kit.shared import ROOT
+from package import build_zip
+from reddframe.core import glossary
+
+_START = """
+import sys
+from qgis.core import *
+app = QgsApplication([], False)
+app.initQgis()
+import reddframe
+plugin = reddframe.classFactory(None)
+plugin.initProcessing()
+provider = app.processingRegistry().providerById("reddframe")
+context, log = QgsProcessingContext(), QgsProcessingFeedback()
+def run(name, **given):
+    tool = provider.algorithm(name)
+    wanted = {p.name(): "memory:" for p in tool.destinationParameterDefinitions()}
+    return tool.run({**wanted, **given}, context, log)
+"""
+
+
+def python(script):
+    ending = "\nimport os, sys\nsys.stdout.flush()\nos._exit(0)"
+    done = subprocess.run([sys.executable, "-c", script + ending], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_zip_holds_one_plugin_folder_and_nothing_else(tmp_path):
+    with zipfile.ZipFile(build_zip(tmp_path)) as archive:
+        names = archive.namelist()
+    assert {name.split("/")[0] for name in names} == {"reddframe"}
+    assert {"reddframe/__init__.py", "reddframe/metadata.txt", "reddframe/LICENSE"} <= set(names)
+    assert not [name for name in names if re.search(r"/tests/|/scripts/|/\.|\.pyc$", name)]
+
+
+def test_the_plugin_and_the_python_package_agree():
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt")
+    project = (ROOT / "pyproject.toml").read_text()
+    assert f'version = "{metadata["general"]["version"]}"' in project
+    for file in (ROOT / "core").rglob("__init__.py"):
+        assert '"reddframe.{}"'.format(".".join(file.parent.relative_to(ROOT).parts)) in project
+
+
+def test_every_field_name_fits_a_shapefile():
+    source = (ROOT / "core/glossary.py").read_text().split("# Values")[0]
+    names = [getattr(glossary, name) for name in re.findall(r"^([A-Z_]+) = ", source, re.MULTILINE)]
+    assert "reach_id" in names
+    assert max(map(len, names)) <= 10
+
+
+def test_the_manual_names_every_algorithm_and_parameter(provider):
+    manual = (ROOT / "docs/tools.md").read_text()
+    for tool in provider.algorithms():
+        (section,) = (part for part in manual.split("\n## ") if f"`{tool.id()}`" in part)
+        assert [
+            p.name() for p in tool.parameterDefinitions() if f"`{p.name()}`" not in section
+        ] == []
+
+
+def test_the_chain_never_loads_pyproj_which_crashes_a_qgis_thread():
+    chain = """
+data, _ = run("sampledata", SIZE=3, SEED=1)
+frame, _ = run("buildframe", INPUT=data["STREAMS"])
+run("adoptframe", INPUT=frame["OUTPUT"])
+sample, _ = run("drawsample", INPUT=frame["OUTPUT"], SIZE=3, SEED=1)
+redds, _ = run("attachobservations", INPUT=data["REDDS"], FRAME=sample["OUTPUT"])
+redds, _ = run("classifyspecies", REDDS=redds["OUTPUT"])
+_, done = run("estimateredds", SAMPLE=sample["OUTPUT"], REDDS=redds["OUTPUT"])
+print(done, {"pyproj", "geopandas"} & set(sys.modules))
+"""
+    assert python(_START + chain).strip() == "True set()"
+
+
+@pytest.mark.parametrize("library", ["pandas", "scipy"])
+def test_without_a_library_it_still_loads_and_says_what_to_install(library):
+    hide = f"import sys\nsys.modules['{library}'] = None\n"
+    tell = """
+run("sampledata")
+print(len(provider.algorithms()) > 0, provider.warningMessage(), log.textLog())
+"""
+    said = python(hide + _START + tell)
+    assert said.startswith("True")
+    assert said.count(f"sudo apt install python3-{library}") == 2
+    assert "Traceback" not in said

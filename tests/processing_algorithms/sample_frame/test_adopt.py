@@ -1,0 +1,179 @@
+"""Adopting an agency's frame, and its draw."""
+
+import pytest
+
+from kit.layers import copy_of, lines, local, points, table
+from kit.networks import issues_of
+from kit.running import refusal, run
+from kit.shared import real
+
+# Three reaches up a river, a 500 m brook into the second, and a 2 km creek into the third.
+PATHS = [
+    [(2000, 0), (0, 0)],
+    [(4000, 0), (2000, 0)],
+    [(7000, 0), (4000, 0)],
+    [(2700, 400), (2400, 0)],
+    [(5700, -1600), (4500, 0)],
+]
+IDS = ["A-01", "A-02", "A-03", "A-04", "007"]
+
+
+def adopt(paths=PATHS, columns=None, **parameters):
+    reaches = lines(paths, "reaches", **{"reach_id": IDS[: len(paths)], **(columns or {})})
+    return run("adoptframe", INPUT=reaches, **parameters)
+
+
+def refused(columns, **parameters):
+    return refusal(
+        "adoptframe", INPUT=lines(PATHS, "reaches", **{"reach_id": IDS, **columns}), **parameters
+    )
+
+
+def column(result, name):
+    return result.OUTPUT.set_index("reach_id")[name].loc[IDS].fillna(-1).tolist()
+
+
+def test_ids_fields_and_lines_are_kept_and_links_are_found():
+    result = adopt(columns=dict(owner=list("vwxyz")))
+    assert column(result, "owner") == list("vwxyz")
+    assert column(result, "unit_id") == ["A-01", "A-02", "A-03", "A-02", "007"]
+    assert column(result, "down_id") == [-1, "A-01", "A-02", "A-02", "A-03"]
+    assert column(result, "mouth_m") == pytest.approx([0, 2000, 4000, 2400, 4500])
+    assert column(result, "length_m") == pytest.approx([2000, 2000, 3000, 500, 2000])
+    assert [local(line) for line in column(result, "geometry")] == [
+        list(map(list, p)) for p in PATHS
+    ]
+    assert "reach_i_in" not in result.OUTPUT
+
+
+def test_a_reach_drawn_upstream_is_turned_so_that_measures_run_from_its_lower_end():
+    result = adopt([PATHS[0], PATHS[1][::-1], *PATHS[2:]], OUTLETS=points([(0, 0)]))
+    assert issues_of(result, "flip").reach_id.tolist() == ["A-02"]
+    redd = run("attachobservations", INPUT=points([(2100, 5)]), FRAME=result["OUTPUT"]).OUTPUT
+    assert (redd.reach_id.item(), redd.measure_m.item()) == ("A-02", 100)
+
+
+def test_every_line_can_stay_a_reach():
+    assert set(adopt(SUBREACH_LENGTH=0).OUTPUT.kind) == {"reach"}
+
+
+def test_a_short_reach_at_the_top_of_a_river_is_no_sub_reach():
+    assert set(adopt([PATHS[0], [(2300, 0), (2000, 0)]]).OUTPUT.kind) == {"reach"}
+
+
+def test_a_parent_field_overrules_geometry():
+    result = adopt(
+        columns=dict(goes_with=[None, "A-02", "0", "007", "A-01"]), PARENT_FIELD="goes_with"
+    )
+    assert column(result, "unit_id") == ["A-01", "A-02", "A-03", "A-01", "A-01"]
+
+
+def test_a_sub_reach_whose_parent_is_missing_is_reported():
+    result = adopt(columns=dict(parent=[None, None, None, "B-99", None]))
+    assert column(result, "unit_id")[3] == "A-02"
+    assert issues_of(result, "orphan").reach_id.tolist() == ["A-04"]
+
+
+def test_reaches_that_are_each_other_s_parents_are_refused():
+    assert "each other's parents" in refused(dict(parent=["A-02", "A-01", None, None, None]))
+
+
+def test_rows_that_share_an_id_end_to_end_are_one_reach():
+    result = adopt(columns=dict(reach_id=[57.0, 57.0, 58.0, 59.0, 60.0]))
+    assert result.OUTPUT.reach_id.tolist() == [57, 58, 59, 60]
+    assert local(result.OUTPUT.geometry[0]) == [[4000, 0], [2000, 0], [0, 0]]
+    assert len(issues_of(result, "duplicate id")) == 2
+
+
+def test_other_duplicate_ids_stop_the_run_unless_the_user_chooses():
+    ids = dict(reach_id=["1", "2", "3", "4", "1"])
+    assert "has '1' in features 1, 5" in refused(ids)
+    joined = adopt(columns=ids, DUPLICATES=1).OUTPUT
+    assert (len(joined), joined.length_m[0]) == (4, pytest.approx(4000))
+    apart = adopt(columns=ids, DUPLICATES=2)
+    assert sorted(apart.OUTPUT.reach_id) == ["1", "1_2", "2", "3", "4"]
+    assert "duplicate ids: 1." in apart.warnings
+
+
+def test_overlaps_and_orphans_are_reported_and_left():
+    result = adopt([*PATHS[:3], [(1500, 0), (300, 0)], [(500, 3000), (0, 3000)]])
+    assert result.OUTPUT.length_m.sum() == pytest.approx(8700)
+    overlap = issues_of(result, "overlap")
+    assert (overlap.size_m.item(), overlap.reach_id.item()) == (1200, "A-01, A-04")
+    assert issues_of(result, "orphan").reach_id.tolist() == ["007"]
+
+
+def test_a_frame_of_our_own_comes_through_unchanged():
+    built = run("buildframe", INPUT=lines(PATHS))
+    adopted = run("adoptframe", INPUT=built["OUTPUT"]).OUTPUT
+    assert list(adopted.columns) == list(built.OUTPUT.columns)
+    for name in ("reach_id", "unit_id", "down_id", "mouth_m", "length_m"):
+        assert adopted[name].tolist() == pytest.approx(built.OUTPUT[name].tolist(), nan_ok=True)
+
+
+def test_newaukum_as_the_agency_keeps_it():
+    reaches = real("newaukum/Newaukum_CohoGRTS_SurveyFrame.shp")
+    numbered = copy_of(reaches, code=[f"N{i:02d}" for i in range(65)])
+    result = run("adoptframe", INPUT=numbered, ID_FIELD="code")
+    assert result.OUTPUT.reach_id.tolist() == table(numbered).code.tolist()
+    assert result.OUTPUT.length_m.sum() == pytest.approx(230_200, abs=100)
+    assert issues_of(result, "overlap").size_m.sum() == pytest.approx(3000, abs=50)
+
+
+@pytest.mark.parametrize(
+    ("columns", "parameters"),
+    [
+        (dict(rank=[40, 10, 30, None, 20]), dict(ORDER_FIELD="rank", SIZE=2)),
+        (
+            dict(site=["Site-4", "Site-1", "Site-3", None, "Site-2"], wgt=[2.0, 2, 2, None, 2]),
+            dict(ORDER_FIELD="site"),
+        ),
+        (dict(draw_order=[4, 1, 3, None, 2], siteuse=["Over", "Base", "Over", None, "Base"]), {}),
+    ],
+)
+def test_a_draw_is_taken_from_its_order(columns, parameters):
+    result = adopt(columns=columns, **parameters)
+    assert column(result, "draw_order") == [4, 1, 3, 1, 2]
+    assert column(result, "role") == ["spare", "base", "spare", "base", "base"]
+    assert column(result, "weight") == [2] * 5
+
+
+def test_a_draw_from_weights_expands_as_it_did_before():
+    """Two of five units at weight 2.5, with 3 and 1 redds. A third unit was never drawn."""
+    sample = adopt(columns=dict(w=[None, 2.5, 0.0, None, 2.5]), WEIGHT_FIELD="w")
+    assert set(sample.OUTPUT.kind) == {"reach"}
+    places = [(2100, 0), (2200, 0), (3000, 0), (5100, -800), (100, 0)]
+    redds = run("attachobservations", INPUT=points(places, species="coho"), FRAME=sample["OUTPUT"])
+    totals = run("estimateredds", SAMPLE=sample["OUTPUT"], REDDS=redds["OUTPUT"]).TOTALS
+    assert totals.estimate.item() == 10
+
+
+def test_a_surveyed_unit_with_no_place_in_the_draw_stays_out_of_the_expansion():
+    status = ["surveyed", "surveyed", None, None, "refused"]
+    sample = adopt(columns=dict(weight=[None, 2.5, None, None, 2.5], status=status))["OUTPUT"]
+    redds = points(
+        [(100, 0), (200, 0), (2100, 0)], species="coho", reach_id=["A-01", "A-01", "A-02"]
+    )
+    assert run("estimateredds", SAMPLE=sample, REDDS=redds).TOTALS.estimate.item() == 5
+
+
+def test_strata_and_census_units():
+    columns = dict(stratum=list("aaabb"), weight=[1.0, 2.0, None, None, 2.0])
+    result = adopt(columns=columns)
+    assert column(result, "role") == ["census", "base", "spare", "spare", "base"]
+    assert column(result, "ip") == [1, 0.5, 0.5, 0.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("columns", "parameters", "message"),
+    [
+        (dict(weight=13.6), {}, "must hold the whole frame"),
+        (dict(weight=0.2), {}, "so 1 or more"),
+        (dict(draw_order=[1, 2, 3, 4, 5]), {}, "(SIZE)"),
+        (dict(draw_order=[1, 1, None, None, None]), {}, "one place in the draw"),
+        (dict(draw_order=[1, 2, None, None, None]), dict(SIZE=3), "for 2 units"),
+        ({}, dict(SIZE=3), "holds no draw"),
+    ],
+)
+def test_a_draw_that_does_not_add_up_is_refused(columns, parameters, message):
+    assert message in refused(columns, **parameters)
