@@ -72,7 +72,8 @@ class Lines:
     def steps(self) -> np.ndarray:
         """The length of the segment that starts at each vertex; zero at a line's end."""
         steps = np.zeros(len(self.xy))
-        steps[self.segments] = np.hypot(*np.diff(self.xy, axis=0).T)[self.segments]
+        steps[:-1] = np.sqrt(np.diff(self.xy[:, 0]) ** 2 + np.diff(self.xy[:, 1]) ** 2)
+        steps[self.offsets[1:] - 1] = 0
         return steps
 
     @cached_property
@@ -101,7 +102,7 @@ class Lines:
         vertex, run = spans(self.offsets[lines], counts)
         mirror = (self.offsets[lines] + self.offsets[lines + 1] - 1)[run] - vertex
         vertex = np.where(np.broadcast_to(reverse, len(lines))[run], mirror, vertex)
-        return Lines(self.xy[vertex], _offsets(counts))
+        return Lines(self.xy.take(vertex, 0), _offsets(counts))
 
     def cut(self, line: np.ndarray, start: np.ndarray, end: np.ndarray) -> Lines:
         """The stretch of each given line between two distances along it."""

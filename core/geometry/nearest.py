@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ..feedback import LOGGING, Feedback
 from .lines import Lines, run_starts, spans
 
-_BATCH = 5000
+_BATCH, _FEW = 5000, 12
 
 
 class Hits(NamedTuple):
@@ -36,26 +36,33 @@ class SegmentIndex:
 
     def __init__(self, lines: Lines) -> None:
         self._lines = lines
-        spacing = max(50.0, lines.lengths.sum() / 5e6)
+        spacing = max(100.0, lines.lengths.sum() / 5e6)
         counts = np.maximum(np.ceil(lines.steps[lines.segments] / spacing), 1).astype(np.int64)
         number, run = spans(np.zeros_like(counts), counts)
         self._segment = lines.segments[run]
-        start, end = lines.xy[self._segment], lines.xy[self._segment + 1]
+        start, end = lines.xy.take(self._segment, 0), lines.xy.take(self._segment + 1, 0)
         marks = start + ((number + 0.5) / counts[run])[:, None] * (end - start)
-        self._tree = cKDTree(marks, balanced_tree=False)
+        self._tree = cKDTree(marks, 64, compact_nodes=False, balanced_tree=False)
         self._reach = spacing / 2  # no part of a segment is further than this from a mark
 
     def within(self, xy: np.ndarray, radius: float, feedback: Feedback = LOGGING) -> Hits:
         """Every line within the radius of each point."""
         found = []
         for batch in _batches(len(xy), feedback):
-            pairs = cKDTree(xy[batch]).sparse_distance_matrix(
-                self._tree, radius + self._reach, output_type="ndarray"
-            )
-            found.append(
-                _closest(self._lines, xy, batch[pairs["i"]], self._segment[pairs["j"]], radius)
-            )
+            point, mark = self._marks_near(xy[batch], radius + self._reach)
+            found.append(_closest(self._lines, xy, batch[point], self._segment[mark], radius))
         return _stacked(found)
+
+    def _marks_near(self, xy: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """Most points have few marks in range, and asking for the nearest few is much quicker."""
+        marks = self._tree.query(xy, _FEW, distance_upper_bound=radius + 1e-6)[1]
+        found = marks < self._tree.n
+        crowded = np.flatnonzero(found[:, -1])
+        found[crowded] = False
+        more = cKDTree(xy[crowded]).sparse_distance_matrix(
+            self._tree, radius, output_type="ndarray"
+        )
+        return np.r_[np.nonzero(found)[0], crowded[more["i"]]], np.r_[marks[found], more["j"]]
 
     def distances(self, xy: np.ndarray) -> np.ndarray:
         """How far each point is from the nearest line, however far that is."""

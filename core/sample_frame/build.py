@@ -113,15 +113,15 @@ def _without_slivers(
     tree: Tree, source: Flowlines, sliver: float
 ) -> tuple[Tree, Streams, Stretches]:
     """Drop the stubs that overshoots, barriers and exclusions leave, and follow what remains."""
+    reason = f"sliver under {sliver:g} m"
     while tree.in_frame.any():
         streams = Streams(tree, source, sliver)
         stretches = find_stretches(tree, streams)
         short = np.append(stretches.end - stretches.start < sliver, False)[stretches.number]
-        if not short.any():
-            return tree, streams, stretches
-        tree = tree.dropping(
-            np.isin(np.arange(len(tree)), streams.edge[short]), f"sliver under {sliver:g} m"
-        )
+        tree = tree.dropping(np.isin(np.arange(len(tree)), streams.edge[short]), reason)
+        # Losing a tributary that is all sliver changes the course of no other stream.
+        if tree.in_frame.any() and (streams.size[streams.stream[short]] < sliver).all():
+            return tree, streams, find_stretches(tree, streams)
     raise UserError(
         f"Nothing of {source.records} is left for a frame: {listed(sorted(tree.reason))}. Check "
         "the filter and the habitat rules, and that the layer's CRS is right."

@@ -60,16 +60,16 @@ class Streams:
 
 def _longest_ways(tree: Tree) -> np.ndarray:
     """The edges by the longest way up through the frame. Equal ways go by where they end."""
-    way = (tree.edges.lines.lengths * tree.in_frame).tolist()
-    tip, down = list(map(tuple, np.round(tree.edges.lines.last, 2).tolist())), tree.down.tolist()
-    best: list[tuple[float, tuple[float, ...], float] | None] = [None] * (len(down) + 1)
+    tips = np.round(tree.edges.lines.last, 2)
+    way, down = (tree.edges.lines.lengths * tree.in_frame).tolist(), tree.down.tolist()
+    tip, best = np.argsort(np.lexsort(tips.T[::-1])).tolist(), [-1] * (len(down) + 1)
     for edge in reversed(range(len(down))):
-        if (above := best[edge]) is not None:
-            way[edge], tip[edge] = way[edge] + above[2], above[1]
-        mine, rival = (round(way[edge], 2), tip[edge], way[edge]), best[down[edge]]
-        if rival is None or mine > rival:
-            best[down[edge]] = mine
-    return np.lexsort((*np.array(tip).T, -np.round(way, 2)))
+        if (above := best[edge]) >= 0:
+            way[edge], tip[edge] = way[edge] + way[above], tip[above]
+        rival = best[down[edge]]
+        if rival < 0 or (round(way[edge], 2), tip[edge]) > (round(way[rival], 2), tip[rival]):
+            best[down[edge]] = edge
+    return np.lexsort((tip, -np.round(way, 2)))
 
 
 def _heirs(

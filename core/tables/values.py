@@ -28,14 +28,12 @@ _AGES = {word: age for age, words in _AGE_WORDS.items() for word in (str(age), *
 
 def each(read: Callable[[Any], Any], values: Iterable[Any], dtype: type = object) -> np.ndarray:
     """Apply a reader to a column, once for each distinct value."""
-    known: dict[Any, Any] = {}
-    results = []
-    for value in values:
-        key = (type(value), value if isinstance(value, (str, int, float)) else repr(value))
-        if key not in known:
-            known[key] = read(value)
-        results.append(known[key])
-    return np.array(results, dtype=dtype)
+    values = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    # True, 1 and 1.0 are one key of a dict, and not every value can be a key.
+    kinds = set(map(type, values)) - {str, type(None)}
+    keys = values if kinds <= {int} or kinds == {float} else [(type(v), repr(v)) for v in values]
+    known = {key: read(value) for key, value in dict(zip(keys, values)).items()}
+    return np.array(list(map(known.__getitem__, keys)), dtype=dtype)
 
 
 def as_text(value: object) -> str:
