@@ -88,8 +88,9 @@ def project(lines: Lines, xy: np.ndarray, line: np.ndarray, feedback: Feedback =
 
 def _batches(count: int, feedback: Feedback) -> Iterator[np.ndarray]:
     for start in range(0, count, _BATCH):
-        feedback.progress(start / count)
-        yield np.arange(start, min(start + _BATCH, count))
+        end = min(start + _BATCH, count)
+        yield np.arange(start, end)
+        feedback.progress(end / count)
 
 
 def _stacked(found: list[Hits]) -> Hits:
