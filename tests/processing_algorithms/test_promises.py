@@ -97,9 +97,6 @@ def it_runs_from_its_dialog(name, case, folder, request):
     assert "error" not in arrived, arrived["error"]
     files = {output: layer["path"] for output, layer in arrived.items()}
     assert case.accounted(Run(files, Log()), main_table(case))
-    for output in algorithm(name).destinationParameterDefinitions():
-        assert arrived[output.name()]["name"] == f"{output.description()} (simulated)"
-        assert arrived[output.name()]["style"] != "singleSymbol"
 
 
 def it_runs_in_a_model(name, case, folder, request):
@@ -158,18 +155,10 @@ def it_honours_the_selection(name, case, folder, request):
 
 
 def its_layers_arrive_named_and_styled(name, case, folder, request):
-    import processing
-
-    request.getfixturevalue("qgis_iface")
-    project = core.QgsProject.instance()
-    labels = [p.description() for p in algorithm(name).destinationParameterDefinitions()]
-    temporary = dict.fromkeys(outputs(name), "TEMPORARY_OUTPUT")
-    project.clear()
-    processing.runAndLoadResults(algorithm(name), {**temporary, **case.parameters})
-    loaded = list(project.mapLayers().values())
-    assert sorted(x.name() for x in loaded) == sorted(f"{label} (simulated)" for label in labels)
-    assert all(map(_is_styled, loaded))
-    project.clear()
+    arrived = request.getfixturevalue("desktop")[name]
+    for output in algorithm(name).destinationParameterDefinitions():
+        assert arrived[output.name()]["name"] == f"{output.description()} (simulated)"
+        assert arrived[output.name()]["style"] != "singleSymbol"
 
     package = folder / "all.gpkg"
     inside = {o: f"ogr:dbname='{package}' table=\"{o}\" (geom)" for o in outputs(name)}
