@@ -83,15 +83,26 @@ def _decode(path: Path, name: str, feedback: Feedback) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = _as_western(data)
         feedback.warn(
-            f"{name} is not UTF-8, so it is read as Western European (Windows-1252). If accents "
+            f"{name} is not all UTF-8, and is read as Western European (Windows-1252). If accents "
             "look wrong, save it as CSV UTF-8."
         )
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise UserError(f"{name} is not a text file. Save the table as CSV, and import that.")
     return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _as_western(data: bytes) -> str:
+    """Line by line, since rows pasted from another program may be the only ones not in UTF-8."""
+    lines = []
+    for line in data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
+        try:
+            lines.append(line.decode("utf-8"))
+        except UnicodeDecodeError:
+            lines.append(line.decode("cp1252", "replace"))
+    return "".join(lines)
 
 
 def _find_header(text: str, delimiter: str, known: set[str]) -> tuple[int, int, int]:

@@ -105,6 +105,10 @@ def read_sightings(records: Records, strict_dates: bool = True) -> Sightings:
 def _check_ids(sightings: Sightings) -> None:
     """Merging on a field that is no id would lose redds silently, so look for signs of that."""
     records = sightings.records
+    if records.find(g.REDD_ID) is None and g.REDD_ID not in records.chosen:
+        likely = records.near_miss(g.REDD_ID)
+        say = records.feedback.warn if likely else records.feedback.info
+        say(f"{records} has no redd_id field, so no row is taken for a revisit.{likely}")
     if len(sightings.first) == len(records):
         return
     ages = values.each(values.as_age, records.cells(g.AGE), np.int64)

@@ -84,17 +84,15 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
         )
     shaky = totals[totals[g.LOWER] < 0]
     if len(shaky):
-        where = listed(shaky[g.SPECIES] + " in " + shaky[g.DOMAIN])
         feedback.warn(
-            f"The lower limit is below zero for {where}. With so few or such patchy redds the "
-            "published interval is unreliable."
+            f"The lower limit is below zero for {_named(shaky)}. With so few or such patchy redds "
+            "the published interval is unreliable."
         )
     unseen = totals[(totals[g.OBSERVED] == 0) & (totals[g.BASIS] == SAMPLE)]
     if len(unseen):
-        where = listed(unseen[g.SPECIES] + " in " + unseen[g.DOMAIN])
         feedback.warn(
-            f"The sample found no redd of {where}. The estimate and its standard error are zero, "
-            "which does not show that the reaches not surveyed had none."
+            f"The sample found no redd of {_named(unseen)}. The estimate and its standard error "
+            "are zero, which does not show that the reaches not surveyed had none."
         )
     empty = totals[totals[g.BASIS] == NONE]
     if len(empty):
@@ -102,3 +100,10 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
             f"The surveyed units cannot give a total for: {listed(empty[g.DOMAIN])}. Those rows "
             "are empty, which is not zero."
         )
+
+
+def _named(totals: pd.DataFrame) -> str:
+    rows = zip(totals[g.SPECIES], totals[g.DOMAIN])
+    return listed(
+        species if domain == g.ALL else f"{species} in {domain}" for species, domain in rows
+    )

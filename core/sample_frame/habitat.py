@@ -20,6 +20,8 @@ from .network.tree import Tree
 from .streams import Streams
 
 TOO_STEEP = "at or above a stretch that is too steep"
+SET_ASIDE = FILTERED, IN_EXCLUSION = "not selected by the filter", "inside an exclusion area"
+"""The reasons for which habitat is left out of the frame."""
 _SHORTEST_CLIMB_M = 10.0
 
 
@@ -83,7 +85,7 @@ def apply_habitat(
             )
     if rules.keep is not None:
         kept = np.asarray(rules.keep, dtype=bool)[flowlines.rows]
-        tree = tree.dropping(~kept[tree.edges.part], "not selected by the filter")
+        tree = tree.dropping(~kept[tree.edges.part], FILTERED)
     if rules.exclusions is not None:
         tree = _apply_exclusions(tree, as_records(rules.exclusions, "exclusions", feedback))
     kind = flowlines.kind[tree.edges.part]
@@ -180,7 +182,7 @@ def _apply_exclusions(tree: Tree, exclusions: Records) -> Tree:
         exclusions.feedback.warn(
             f"{exclusions} covers no stream. Check its CRS, filter and selection."
         )
-    return tree.dropping(inside, "inside an exclusion area")
+    return tree.dropping(inside, IN_EXCLUSION)
 
 
 def _numbers(flowlines: Flowlines, field: str, what: str, consequence: str) -> np.ndarray:

@@ -7,6 +7,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import counted
 from ..feedback import Feedback
+from .habitat import SET_ASIDE
 
 
 def report_frame(frame: pd.DataFrame, feedback: Feedback) -> float:
@@ -24,6 +25,11 @@ def report_frame(frame: pd.DataFrame, feedback: Feedback) -> float:
 def report_excluded(
     excluded: pd.DataFrame, frame_km: float, input_km: float, feedback: Feedback
 ) -> None:
+    habitat = frame_km + excluded[g.LENGTH_M][excluded[g.REASON].isin(SET_ASIDE)].sum() / 1000
+    feedback.info(
+        f"That is {frame_km / habitat:.1%} of the {habitat:,.1f} km of habitat, which includes "
+        "what the filter and exclusion areas drop."
+    )
     left_out = excluded[g.LENGTH_M].sum() / 1000
     added = max(frame_km + left_out - input_km, 0)
     feedback.info(

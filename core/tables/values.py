@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -46,7 +47,10 @@ def as_text(value: object) -> str:
         return ""
     if isinstance(value, (float, np.floating)) and float(value).is_integer():
         return str(int(value))
-    text = str(value).strip()
+    text = str(value)
+    if not text.isascii():  # wide digits, no-break and zero-width spaces, and the like
+        text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text))
+    text = text.strip()
     return "" if text.casefold() in _MISSING else text
 
 

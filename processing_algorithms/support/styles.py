@@ -21,6 +21,8 @@ from .styling import equals, marker, set_labels, set_rules, stroke
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ...core.tables.records import Records
+
 _LABEL_SCALE = 250_000
 _IS_SUBREACH = f'"{g.UNIT_ID}" != "{g.REACH_ID}"'
 _ISSUE_MARKS = {
@@ -70,9 +72,8 @@ def sample(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
             )
         )
     set_rules(layer, rules)
-    set_labels(
-        layer, f'if({equals(g.ROLE, g.SPARE)} OR {minor}, NULL, "{g.DRAW_ORDER}")', _LABEL_SCALE
-    )
+    name = g.REACH_ID if g.REACH_ID in fields else g.UNIT_ID
+    set_labels(layer, f'if({equals(g.ROLE, g.SPARE)}, NULL, "{name}")', _LABEL_SCALE)
 
 
 def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
@@ -106,7 +107,22 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
             rules.append(
                 (f"{label}, predicted", f"{own} AND {predicted}", marker(*mark, hollow=True))
             )
+    if revisit := _revisits(records):
+        rules = [(label, f"{own} AND NOT {revisit}", symbol) for label, own, symbol in rules]
+        rules.append(("Later sighting of a redd", revisit, marker(p.GREY, size=0.8)))
     set_rules(layer, [*rules, ("Unknown", "ELSE", marker(*p.species_mark(g.UNKNOWN), size=1.6))])
+
+
+def _revisits(records: Records) -> str:
+    """An expression for rows with an age above 1, if each redd also has a row that is not."""
+    from ...core.tables.values import as_age, each
+
+    ids, old = records.ids(g.REDD_ID), each(as_age, records.cells(g.AGE), int) > g.NEW
+    if not old.any() or not set(ids[old]) <= set(ids[~old]) - {""}:
+        return ""
+    field = records.require(g.AGE)
+    ages = sorted(set(map(QgsExpression.quotedValue, records.rows[field][old].tolist())))
+    return f"coalesce({QgsExpression.quotedColumnRef(field)} IN ({', '.join(ages)}), false)"
 
 
 def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

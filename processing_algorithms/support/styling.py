@@ -72,8 +72,8 @@ def marker(
     return core.QgsMarkerSymbol.createSimple(
         {
             "name": shape,
-            "size": str(size * (0.85 if hollow else 1)),
-            "color": "255,255,255,0" if hollow else colour,
+            "size": str(size * (0.9 if hollow else 1)),
+            "color": "white" if hollow else colour,
             "outline_color": colour if hollow else "white",
             "outline_width": "0.35" if hollow else "0.15",
         }

@@ -1,4 +1,5 @@
 """Runs inside the QGIS desktop: opens each tool from our menu, fills it in and presses Run.
+Then it does the same in the batch dialog.
 
 The job file names the tools and their inputs. Beside it go a picture of each dialog, a copy of each
 layer that arrived in the project, and a report.
@@ -49,6 +50,25 @@ def use_dialog(name, parameters, report):
         dialog.close()
 
 
+def use_batch(tool, parameters):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    outputs = [output.name() for output in tool.destinationParameterDefinitions()]
+    files = {name: str(JOB.with_name(f"{tool.name()} batch {name}.gpkg")) for name in outputs}
+    dialog, context = BatchAlgorithmDialog(tool.create()), core.QgsProcessingContext()
+    dialog.show()
+    panel = dialog.mainWidget()
+    for name, value in parameters.items():
+        panel.wrappers[0][panel.parameter_to_column[name]].setParameterValue(value, context)
+    for name, file in files.items():
+        panel.tblParameters.cellWidget(1, panel.parameter_to_column[name]).setValue(file)
+    dialog.runButton().click()
+    while dialog.cancelButton().isEnabled():
+        QApplication.processEvents()
+    dialog.close()
+    return files
+
+
 def main():
     reports = {}
     try:
@@ -60,6 +80,7 @@ def main():
             QTimer.singleShot(0, lambda job=job: use_dialog(*job))
             action.trigger()
             core.QgsProject.instance().clear()
+            reports[name]["batch"] = use_batch(tool, parameters)
     finally:
         JOB.with_name("report.json").write_text(json.dumps(reports))
         traceback.print_exc()

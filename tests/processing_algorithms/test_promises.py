@@ -55,9 +55,7 @@ def _sorted(layer):
 
 
 def it_runs_in_the_background_with_progress(name, case, folder, request):
-    """As the dialog and a batch run it."""
     tool, log, context, steps = algorithm(name), Log(), new_context(), []
-    assert tool.flags() & tool.Flag.FlagSupportsBatch
     assert tool.flags() & tool.Flag.FlagCanCancel
     log.progressChanged.connect(steps.append)
     parameters = {**dict.fromkeys(outputs(name), "memory:"), **case.parameters}
@@ -88,14 +86,19 @@ def desktop(installed, tmp_path_factory):
     (folder / "job.json").write_text(json.dumps(job))
     said = installed.desktop(ROOT / "tests/kit/desktop.py", REDDFRAME_JOB=str(folder / "job.json"))
     report = json.loads((folder / "report.json").read_text())
-    assert report.keys() == job.keys(), said
+    assert all("batch" in report.get(name, ()) for name in job), said
     return report
 
 
 def it_runs_from_its_dialog(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
     assert "error" not in arrived, arrived["error"]
-    files = {output: layer["path"] for output, layer in arrived.items()}
+    files = {output: arrived[output]["path"] for output in outputs(name)}
+    assert case.accounted(Run(files, Log()), main_table(case))
+
+
+def it_runs_in_a_batch(name, case, folder, request):
+    files = request.getfixturevalue("desktop")[name]["batch"]
     assert case.accounted(Run(files, Log()), main_table(case))
 
 
@@ -232,6 +235,7 @@ PROMISES = [
     row_order_changes_nothing,
     it_runs_in_the_background_with_progress,
     it_runs_from_its_dialog,
+    it_runs_in_a_batch,
     it_runs_in_a_model,
     it_runs_in_qgis_process,
     it_honours_the_selection,

@@ -88,6 +88,12 @@ def test_an_id_used_again_in_another_season_is_another_redd():
     assert result.OUTPUT.reach_id.tolist() == [1, 2]
 
 
+def test_a_likely_id_field_is_suggested_and_not_guessed():
+    result = attach([(1995, 2), (2010, 2)], dict(JPE_redd_id="R1"))
+    assert result.OUTPUT.reach_id.tolist() == [1, 2]
+    assert "Is it 'JPE_redd_id'?" in result.warnings
+
+
 def test_a_field_that_is_no_id_is_refused_and_can_be_ignored():
     redds = points([(500 * i, 0) for i in range(8)], "redds", redd_id="pink flag")
     given = dict(INPUT=redds, FRAME=lines(PATHS, reach_id=[1, 2, 3]))

@@ -29,6 +29,7 @@ def semicolons(text):
         (CLEAN.replace("\n", "\r"), "utf-16"),
         (CLEAN, "cp1252"),
         (semicolons(CLEAN), "utf-8"),
+        (CLEAN.replace("CHN", "\uff23\uff28\uff2e\u200b").replace("41.86", "\xa041.86"), "utf-8"),
         (f"Mill Creek redds\n\n{CLEAN},,,\n", "utf-8"),
     ],
 )
@@ -48,6 +49,14 @@ def test_values_take_the_glossary_s_forms(content, encoding, tmp_path):
         (-124.05, 41.85),
     ]
     assert result["OUTPUT"].crs().authid() == "EPSG:4326"
+
+
+def test_rows_pasted_in_another_encoding_spoil_no_other(tmp_path):
+    path = tmp_path / "redds.csv"
+    path.write_bytes(CLEAN.encode() + "9,1/4/2015,CO,1,41.8,-124,café".encode("cp1252"))
+    result = run("importobservations", INPUT=str(path))
+    assert result.OUTPUT.Notes[[0, 3]].tolist() == ["Río", "café"]
+    assert "Windows-1252" in result.warnings
 
 
 def test_unusable_rows_are_rejected_with_their_line_and_reason(tmp_path):

@@ -110,6 +110,11 @@ def test_fish_pass_through_what_the_filter_drops():
     assert result.OUTPUT.mouth_m.tolist() == pytest.approx([0, 3000, 3000])
 
 
+def test_the_log_gives_the_frame_s_share_of_the_habitat():
+    result, _ = build(dict(lake=[0, 1, 0, 0]), FILTER="lake = 0", BARRIERS=points([(3000, 0)]))
+    assert "66.7% of the 3.0 km of habitat" in result.log
+
+
 def test_exclusion_areas_cut_at_their_edge_and_let_fish_through():
     result, lost = build(EXCLUSIONS=boxes([(-50, -50, 400, 50), (2200, -50, 2900, 50)]))
     assert lost == {"inside an exclusion area": 1100}

@@ -48,12 +48,21 @@ def test_predicted_redds_are_hollow_and_a_species_keeps_its_colour():
     assert labels(classified) == ["Coho", "Coho, predicted", "Chinook"]
     entries = legend(classified)
     known, guessed, other = (symbol.symbolLayer(0) for _, symbol in entries)
-    assert guessed.fillColor().alpha() == 0
+    assert guessed.fillColor().name() == "#ffffff"
     assert guessed.strokeColor() == known.fillColor() != other.fillColor()
 
     attached = run("attachobservations", INPUT=redds, FRAME=sample(1, 1))["OUTPUT"]
     assert labels(attached) == ["Coho", "Unknown", "Chinook"]
     assert legend(attached)[0][1].color() == entries[0][1].color()
+
+
+def test_a_redd_gets_one_mark_however_often_it_was_seen():
+    def drawn(ages):
+        redds = points([(0, 0), (3, 0)], redd_id="a", species="coho", age=ages)
+        return labels(run("attachobservations", INPUT=redds, FRAME=sample(1, 1))["OUTPUT"])
+
+    assert drawn([1, 3]) == ["Coho", "Later sighting of a redd"]
+    assert drawn([2, 3]) == ["Coho", "Coho"]
 
 
 def test_reaches_are_graded_and_zero_is_not_unsurveyed():
