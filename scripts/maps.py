@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qgis import core
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
@@ -30,7 +31,9 @@ def render_maps(path: Path, *panels: Panel) -> None:
     layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(_WIDTH, _HEIGHT * len(panels)))
     for number, panel in enumerate(panels):
         _add_panel(layout, panel, number * _HEIGHT)
-    if not core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=120).save(str(path)):
+    image = core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=120)
+    sip.delete(layout)  # before its project, which it uses as it goes
+    if not image.save(str(path)):
         raise OSError(f"{path} could not be written.")
 
 

@@ -8,7 +8,13 @@ from kit.layers import copy_of, table
 from kit.networks import nhdplus_agreement, reprojected
 from kit.running import run
 from kit.shared import real, shared
-from kit.simulations import coho_total, newaukum_census, simulated_seasons, voronoi_variance
+from kit.simulations import (
+    coho_total,
+    newaukum_census,
+    simulated_seasons,
+    voronoi_variance,
+    with_every_redd_attended,
+)
 from reddframe.core.sample_design.grts import grts_order
 
 
@@ -73,11 +79,16 @@ def seasons():
     return pd.DataFrame({name: summary(totals) for name, totals in by_species}).T.round(1)
 
 
+def seasons_with_species_known():
+    with with_every_redd_attended():
+        return seasons()
+
+
 if __name__ == "__main__":
     with (
         qgis_running(),
         plugin_loaded(),
         pd.option_context("display.width", 200, "display.max_columns", 20),
     ):
-        for measure in (routing, draws, yuba, newaukum, seasons):
+        for measure in (routing, draws, yuba, newaukum, seasons, seasons_with_species_known):
             print(f"\n{measure.__name__}\n{measure()}", flush=True)

@@ -1,5 +1,7 @@
 """Simulations with a known truth. The tests run them small, and the validation script large."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
@@ -9,6 +11,7 @@ from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.core.redd_species.classify import classify_species
 from reddframe.core.season.sample_data import sample_data
+from reddframe.core.season.spawning import RUNS
 
 from .running import run
 from .shared import real
@@ -35,6 +38,11 @@ def simulated_seasons(seeds):
         truth = data.truth[data.truth.domain == "all"][["species", "redds"]]
         found.append(truth.merge(totals, how="left").fillna({"estimate": 0}).assign(seed=seed))
     return pd.concat(found)
+
+
+def with_every_redd_attended():
+    """Simulated crews then know each redd's species, and nothing is left to predict."""
+    return patch.dict(RUNS, {name: run._replace(seen_on_redd=1) for name, run in RUNS.items()})
 
 
 def newaukum_census(year):

@@ -9,7 +9,7 @@ import demo
 from kit.layers import table
 from kit.running import run
 from kit.shared import real, shared
-from kit.simulations import coho_total, newaukum_census, simulated_seasons
+from kit.simulations import coho_total, newaukum_census, simulated_seasons, with_every_redd_attended
 
 
 def test_the_zip_runs_the_chain_in_qgis_process(installed, tmp_path):
@@ -73,7 +73,12 @@ def test_totals_of_simulated_seasons_are_close_to_unbiased():
     seasons = simulated_seasons(range(60))
     sums = seasons.groupby("species")[["estimate", "redds"]].sum()
     assert sums.estimate.sum() == pytest.approx(sums.redds.sum(), rel=0.04)
-    assert sums.estimate["chinook"] == pytest.approx(sums.redds["chinook"], rel=0.06)
-    assert sums.estimate["steelhead"] == pytest.approx(sums.redds["steelhead"], rel=0.08)
-    # The scarce species is patchy, and a majority vote is known to undercount it.
-    assert sums.estimate["coho"] == pytest.approx(sums.redds["coho"], rel=0.15)
+    # The vote favours species that are seen more often, which moves redds between species.
+    assert sums.estimate.tolist() == pytest.approx(sums.redds.tolist(), rel=0.15)
+
+
+def test_with_species_known_each_total_is_within_monte_carlo_error():
+    with with_every_redd_attended():
+        seasons = simulated_seasons(range(40))
+    error = (seasons.estimate - seasons.redds).groupby(seasons.species)
+    assert (error.mean().abs() < 3 * error.sem()).all()
