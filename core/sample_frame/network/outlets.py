@@ -35,7 +35,7 @@ def place_outlets(edges: Edges, outlets: Records | None, xy: np.ndarray) -> Hits
     lost = ~np.isin(np.arange(len(xy)), hits.point)
     if outlets is not None and lost.any():
         raise UserError(
-            f"{outlets}: {outlets.features(lost)} is over {_RANGE_M:.0f} m from every stream. Put "
+            f"{outlets}: no stream is within {_RANGE_M:.0f} m of {outlets.features(lost)}. Put "
             "each outlet at the mouth of its river, and check the layer's CRS."
         )
     row, at_last = np.nonzero(edges.nodes.degree[edges.nodes.ends[hits.line]] == 1)

@@ -44,7 +44,7 @@ def test_where_nothing_shows_which_side_of_an_outlet_is_downstream_the_log_says_
 
 def test_an_outlet_far_from_every_stream_is_refused():
     message = refusal("buildframe", INPUT=lines([RIVER]), OUTLETS=points([(0, 900)], "mouths"))
-    assert "'mouths': feature 1 is over 500 m from every stream" in message
+    assert "'mouths': no stream is within 500 m of feature 1" in message
 
 
 def test_z_gives_the_direction():
