@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from qgis.core import QgsApplication, QgsMapLayer
+from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingContext, QgsProject
 from qgis.PyQt import sip
 
 
@@ -33,7 +33,13 @@ def plugin_loaded() -> Iterator[Any]:
     plugin.initProcessing()
     yield QgsApplication.processingRegistry().providerById("reddframe")
     plugin.unload()
-    # A layer that outlives QGIS crashes the interpreter as it ends.
+    _close_layers()
+
+
+def _close_layers() -> None:
+    """A layer that outlives QGIS crashes the interpreter, so all that may own one goes first."""
+    gc.collect()
+    owners = (QgsMapLayer, QgsProcessingContext, QgsProject)
     for thing in gc.get_objects():
-        if isinstance(thing, QgsMapLayer) and not sip.isdeleted(thing) and sip.ispyowned(thing):
+        if isinstance(thing, owners) and not sip.isdeleted(thing) and sip.ispyowned(thing):
             sip.delete(thing)
