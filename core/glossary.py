@@ -87,7 +87,7 @@ STATUSES = SURVEYED, REFUSED, INACCESSIBLE, NONTARGET = (
     "nontarget",
 )
 FROM_FIELD, FROM_PREDICTION = "field", "predicted"
-AGES = NEW, MEASURABLE, VISIBLE, GONE, UNSEEN = 1, 2, 3, 4, 5
+NEW, MEASURABLE, VISIBLE, GONE, UNSEEN = 1, 2, 3, 4, 5
 NO_AGE = 0
 
 # What NHD, NHDPlus and the Freshwater Atlas say of a line

@@ -10,7 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..geometry.lines import run_starts
+from ..geometry.lines import first_by, run_starts
 from ..geometry.nearest import Hits, SegmentIndex
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import extend, left_out
@@ -113,19 +113,18 @@ def _choose(
     walked = surveyed[hits.line]
     minor = sample.unit[hits.line] != hits.line
 
-    def first_by(*keys: np.ndarray) -> np.ndarray:
-        order = np.lexsort((hits.line, minor, ~walked, *keys[::-1], group))
-        return order[run_starts(group[order])]
+    def best_by(*keys: np.ndarray) -> np.ndarray:
+        return first_by(group, *keys, ~walked, minor, hits.line)
 
-    tied = hits.distance <= hits.distance[first_by(hits.distance)][group] + _TIE_M
-    nearest = first_by(~tied)
+    tied = hits.distance <= hits.distance[best_by(hits.distance)][group] + _TIE_M
+    nearest = best_by(~tied)
     rival = np.flatnonzero(walked & ~walked[nearest][group])
     meets = np.zeros(len(group), dtype=bool)
     meets[rival] = (
         _junction_distance(sample, hits.where(nearest[group[rival]]), hits.line[rival])
         <= confluence_m
     )
-    best = first_by(~recorded, ~meets, np.where(tied, 0, hits.distance))
+    best = best_by(~recorded, ~meets, np.where(tied, 0, hits.distance))
     rules = [recorded[best], (np.bincount(group, tied) > 1) & tied[best], best != nearest]
     return best, np.select(rules, [RECORDED, TIE, SURVEYED], NEAREST)
 
@@ -151,8 +150,7 @@ def _anchors(seen: Sightings, in_range: np.ndarray, rule: np.ndarray) -> np.ndar
     redd, xy = seen.redd[in_range], seen.xy[in_range]
     middle = pd.DataFrame(xy).groupby(redd).transform("median").to_numpy()
     apart = np.round(np.hypot(*(xy - middle).T), 2)
-    order = np.lexsort((np.argsort(seen.order)[in_range], apart, rule != RECORDED, redd))
-    order = order[run_starts(redd[order])]
+    order = first_by(redd, rule != RECORDED, apart, np.argsort(seen.order)[in_range])
     anchor = np.full(len(seen.first), -1)
     anchor[redd[order]] = order
     return anchor

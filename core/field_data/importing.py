@@ -124,7 +124,7 @@ def _species(records: Records, every: str, expected: bool) -> dict[str, np.ndarr
 def _ages(records: Records) -> dict[str, Any]:
     if not records.find(g.AGE):
         return {}
-    ages, texts = values.each(values.as_age, records.cells(g.AGE), float), records.texts(g.AGE)
+    ages, texts = records.ages(strict=False), records.texts(g.AGE)
     if (ages >= 0).all():
         return {g.AGE: whole(np.where(ages == g.NO_AGE, np.nan, ages))}
     records.feedback.warn(

@@ -111,7 +111,7 @@ def _check_ids(sightings: Sightings) -> None:
         say(f"{records} has no redd_id field, so no row is taken for a revisit.{likely}")
     if len(sightings.first) == len(records):
         return
-    ages = values.each(values.as_age, records.cells(g.AGE), np.int64)
+    ages = records.ages(strict=False)
     apart = np.hypot(*(sightings.xy - sightings.positions[sightings.redd]).T)
     far = apart > SAME_REDD_M
     if not far.any():

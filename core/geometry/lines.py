@@ -26,6 +26,16 @@ def run_starts(*keys: np.ndarray) -> np.ndarray:
     return first
 
 
+def first_by(group: np.ndarray, *keys: np.ndarray) -> np.ndarray:
+    """For each group in order, the row that sorts first by the keys, and then the earliest.
+
+    >>> first_by(np.array([7, 2, 7, 2]), np.array([5, 1, 3, 1])).tolist()
+    [1, 2]
+    """
+    order = np.lexsort((*keys[::-1], group))
+    return order[run_starts(group[order])]
+
+
 def _offsets(counts: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 

@@ -12,7 +12,7 @@ from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..sample_frame.frame import Frame
 from ..tables import values
-from ..tables.outputs import extend, whole
+from ..tables.outputs import extend, restated, whole
 from ..tables.records import Records, Table, as_records
 
 _ROLES = {**dict(zip(g.ROLES, g.ROLES)), "over": g.SPARE, "oversample": g.SPARE, "": ""}
@@ -43,9 +43,10 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
     role = values.each(lambda word: _ROLES.get(word, "?"), records.words(g.ROLE))[rows]
     role = np.full(len(rows), "", object) if "?" in role else role
     ip, total = np.ones(len(rows)), np.ones(len(rows), dtype=np.int64)
-    for name in sorted(set(stratum)):
+    names = sorted(set(stratum))
+    for name in names:
         own = np.flatnonzero(stratum == name)
-        where = f"{records}" if len(set(stratum)) == 1 else f"Stratum '{name}' of {records}"
+        where = f"{records}" if len(names) == 1 else f"Stratum '{name}' of {records}"
         census = role[own] == g.CENSUS
         census |= (weight[own] == 1) & (weight[own] > 1).any()
         role[own[census]], total[own], order[own[census]] = g.CENSUS, len(own), np.nan
@@ -67,13 +68,7 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
         g.PANEL: records.ids(g.PANEL)[rows][unit],
         g.N_FRAME: total[unit],
     }
-    unchanged = [
-        field
-        for name, column in columns.items()
-        if (field := records.find(name))
-        and (records.ids(name)[reaches.rows] == values.each(values.as_id, column)).all()
-    ]
-    return extend(records, columns, reaches.rows, unchanged)
+    return extend(records, columns, reaches.rows, restated(records, columns, reaches.rows))
 
 
 def _strata(records: Records, rows: np.ndarray) -> np.ndarray:

@@ -11,11 +11,11 @@ from scipy.spatial import cKDTree
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..geometry.lines import Lines, run_starts
+from ..geometry.lines import Lines, first_by
 from ..geometry.nearest import SegmentIndex
 from ..geometry.wkb import read_points, write_multilines
 from ..tables import values
-from ..tables.outputs import extend, typed, with_geometry
+from ..tables.outputs import extend, restated, typed, with_geometry
 from ..tables.records import Records, Table, as_records
 from .links import Links, find_links
 from .network.assemble import assemble, report_network
@@ -90,12 +90,8 @@ def adopt_frame(
         g.MOUTH_M: links.mouth,
     }
     rerun = all(map(records.has, columns))
-    unchanged = [
-        field
-        for name in (g.REACH_ID, g.UNIT_ID, g.KIND, g.STREAM)
-        if (field := records.find(name))
-        and (records.ids(name)[rows] == values.each(values.as_id, columns[name])).all()
-    ]
+    read = {name: columns[name] for name in (g.REACH_ID, g.UNIT_ID, g.KIND, g.STREAM)}
+    unchanged = restated(records, read, rows)
     frame = extend(records, columns, rows, None if rerun else unchanged)
     frame = with_geometry(frame, write_multilines(links.lines, links.reach), records)
     issues = _issues(ledger, links, ids)
@@ -185,8 +181,7 @@ def _numbered_apart(ids: np.ndarray, piece: np.ndarray, source: Flowlines) -> np
 def _longest_rows(source: Flowlines, reach: np.ndarray) -> np.ndarray:
     """For each reach, the row that speaks for it."""
     metres = np.round(np.bincount(source.rows, source.lines.lengths), 2)[source.rows]
-    rows = source.rows[np.lexsort((-metres, reach[source.rows]))]
-    return rows[run_starts(reach[rows])]
+    return source.rows[first_by(reach[source.rows], -metres)]
 
 
 def _issues(ledger: Ledger, links: Links, ids: np.ndarray) -> pd.DataFrame:

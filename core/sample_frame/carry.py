@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import UserError, counted
 from ..geometry.crossings import Polygons
-from ..geometry.lines import Lines, run_starts
+from ..geometry.lines import Lines, first_by
 from ..tables import values
 from ..tables.records import Records
 from .reaches import Reaches
@@ -86,8 +86,7 @@ def _coded(records: Records, field: str) -> tuple[np.ndarray, pd.Series]:
 def _commonest(reach: np.ndarray, code: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:
     base, known = code.max(initial=0) + 1, code >= 0
     pairs, which = np.unique((reach * base + code)[known], return_inverse=True)
-    pairs = pairs[np.lexsort((-np.round(np.bincount(which, weight[known]), 2), pairs // base))]
-    pairs = pairs[run_starts(pairs // base)]
+    pairs = pairs[first_by(pairs // base, -np.round(np.bincount(which, weight[known]), 2))]
     best = np.full(count, -1)
     best[pairs // base] = pairs % base
     return best

@@ -63,12 +63,13 @@ def dem_profile(streams: Streams, elevation: Elevation, feedback: Feedback) -> P
 
 def slope_profile(streams: Streams, slope: np.ndarray) -> Profile:
     """Heights summed from the slope of each of the tree's edges. One with none is level."""
-    slope = np.clip(np.nan_to_num(slope[streams.edge]), 0, None)
-    rise = slope * (streams.end - streams.start)
-    foot, starts = np.cumsum(rise) - rise, streams.on_axis(streams.stream, streams.start)
+    slope = np.clip(np.nan_to_num(slope), 0, None)
+    rise = slope[streams.edge] * (streams.end - streams.start)
+    foot = np.zeros(len(slope))
+    foot[streams.edge] = np.cumsum(rise) - rise
 
     def profile(stream: np.ndarray, measure: np.ndarray) -> np.ndarray:
-        at = np.searchsorted(starts, streams.on_axis(stream, measure), "right") - 1
-        return foot[at] + slope[at] * (measure - streams.start[at])
+        edge, along = streams.locate(stream, measure)
+        return foot[edge] + slope[edge] * along
 
     return profile

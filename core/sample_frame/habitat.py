@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import UserError, counted
 from ..feedback import Feedback
 from ..geometry.crossings import Polygons
-from ..geometry.lines import run_starts
+from ..geometry.lines import first_by
 from ..geometry.nearest import Hits, SegmentIndex
 from ..tables.records import Records, Table, as_records
 from .gradient import dem_profile, slope_profile, too_steep
@@ -101,8 +101,7 @@ def place_points(
     rows = np.flatnonzero(wanted & ~np.isnan(xy[:, 0]))
     index = SegmentIndex(tree.edges.lines)
     hits = index.within(xy[rows], limit)
-    order = np.lexsort((hits.line, np.round(hits.distance, 2), hits.point))
-    hits = hits.where(order[run_starts(hits.point[order])])
+    hits = hits.where(first_by(hits.point, np.round(hits.distance, 2), hits.line))
     far = np.setdiff1d(rows, rows[hits.point])
     ledger.note(issue, xy[far], "not used: too far from any stream", index.distances(xy[far]))
     points.feedback.info(f"{points}: {counted(len(points), 'point')}; {len(hits.point):,} used.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.lines import Lines, run_starts
+from ..geometry.lines import Lines, first_by, run_starts
 from .network.edges import SNAP_M
 from .network.flowlines import Flowlines
 from .network.tree import Tree
@@ -34,8 +34,7 @@ def find_links(tree: Tree, source: Flowlines, reach_of_row: np.ndarray) -> Links
 
     # A reach may leave the tree in several places. The one that drains the most is its lower end.
     exits = np.flatnonzero(owner[tree.down] != owner[:-1])
-    exits = exits[np.lexsort((-np.round(above[exits], 2), owner[exits]))]
-    exits = exits[run_starts(owner[exits])]
+    exits = exits[first_by(owner[exits], -np.round(above[exits], 2))]
     down, mouth, tributary = np.full(count, -1), np.full(count, np.nan), np.full(count, np.inf)
     down[owner[exits]], mouth[owner[exits]] = owner[tree.down[exits]], below[exits]
     tributary[owner[exits]] = _tributaries(tree, above, owner)[exits]
@@ -46,9 +45,8 @@ def find_links(tree: Tree, source: Flowlines, reach_of_row: np.ndarray) -> Links
 
 def _tributaries(tree: Tree, above: np.ndarray, owner: np.ndarray) -> np.ndarray:
     """For each edge, the length of the smallest tributary system that holds it."""
-    order = np.lexsort((-np.round(above, 2), owner[tree.down] != owner[:-1], tree.down))
     carries_on = np.zeros(len(tree), dtype=bool)
-    carries_on[order[run_starts(tree.down[order])]] = True
+    carries_on[first_by(tree.down, owner[tree.down] != owner[:-1], -np.round(above, 2))] = True
     size = np.append(np.where(carries_on | (tree.down < 0), np.inf, above), np.inf).tolist()
     for edge, lower in enumerate(tree.down.tolist()):
         size[edge] = min(size[edge], size[lower])

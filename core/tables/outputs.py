@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import glossary as g
 from .records import Records, is_geodataframe
+from .values import as_id, each
 
 
 def new_table(columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -49,6 +50,15 @@ def extend(
     for name, column in columns.items():
         table[name] = typed(column)
     return table
+
+
+def restated(records: Records, columns: Mapping[str, Any], rows: np.ndarray) -> list[str]:
+    """The input's fields that say, on the given rows, just what the columns read from them say."""
+    return [
+        field
+        for name, column in columns.items()
+        if (field := records.find(name)) and (records.ids(name)[rows] == each(as_id, column)).all()
+    ]
 
 
 def left_out(

@@ -138,10 +138,12 @@ class Records:
         self.refuse(name, wrong, f"Use one of: {', '.join(allowed)}.")
         return words
 
-    def ages(self) -> np.ndarray:
+    def ages(self, strict: bool = True) -> np.ndarray:
+        """Ages, `NO_AGE` where empty. What is no age stops the run, or is -1 if not `strict`."""
         ages = values.each(values.as_age, self.cells(g.AGE), np.int64)
-        advice = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
-        self.refuse(g.AGE, ages < 0, advice)
+        if strict:
+            advice = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
+            self.refuse(g.AGE, ages < 0, advice)
         return ages
 
     def dates(self, strict: bool = True) -> np.ndarray:

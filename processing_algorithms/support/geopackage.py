@@ -62,7 +62,7 @@ def editing(path: Path) -> Iterator[gdal.Dataset]:
                 raise
             _checked(data.CommitTransaction())
         finally:
-            # Release, and not the collector, closes it: a traceback may hold on to the object.
+            # Not left to the collector: a traceback may hold on to the object.
             getattr(data, "Close", data.FlushCache)()
 
 

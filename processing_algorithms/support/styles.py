@@ -115,9 +115,7 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
 
 def _revisits(records: Records) -> str:
     """An expression for rows with an age above 1, if each redd also has a row that is not."""
-    from ...core.tables.values import as_age, each
-
-    ids, old = records.ids(g.REDD_ID), each(as_age, records.cells(g.AGE), int) > g.NEW
+    ids, old = records.ids(g.REDD_ID), records.ages(strict=False) > g.NEW
     if not old.any() or not set(ids[old]) <= set(ids[~old]) - {""}:
         return ""
     field = records.require(g.AGE)

@@ -108,8 +108,8 @@ def stroke(
     return symbol
 
 
-def set_labels(layer: core.QgsVectorLayer, expression: str, largest_scale: float = 0) -> None:
-    """Label the features, only when zoomed in past `largest_scale` if that is given."""
+def set_labels(layer: core.QgsVectorLayer, expression: str, largest_scale: float) -> None:
+    """Label the features, only when zoomed in past `largest_scale`."""
     halo = core.QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.7)
@@ -121,7 +121,7 @@ def set_labels(layer: core.QgsVectorLayer, expression: str, largest_scale: float
     settings = core.QgsPalLayerSettings()
     settings.setFormat(text)
     settings.fieldName, settings.isExpression = expression, layer.fields().indexOf(expression) < 0
-    settings.scaleVisibility, settings.minimumScale = bool(largest_scale), largest_scale
+    settings.scaleVisibility, settings.minimumScale = True, largest_scale
     if layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
         settings.placement = core.QgsPalLayerSettings.Placement.Line
         settings.dist = 1.0  # mm beside the line, which a label on top of it would hide

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ...errors import UserError, counted
 from ...feedback import Feedback
-from ...geometry.lines import run_starts
+from ...geometry.lines import first_by
 from ...tables.records import Records
 from .chains import Chains
 from .direction import Elevation, Flow, assume_outlets, find_flow, node_heights, other_sinks
@@ -57,9 +57,9 @@ def assemble(
     flow = find_flow(edges, flowlines)
     sinks = other_sinks(edges, flow, flowlines, streams)
     chains = Chains(edges, np.append(mouths, sinks))
-    heights = node_heights(edges, flowlines, None if flow.stated else elevation)
-    if flow.stated:
-        heights[:] = np.nan
+    heights = np.full(len(edges.nodes.xy), np.nan)
+    if not flow.stated:
+        heights = node_heights(edges, flowlines, elevation)
     assumed = assume_outlets(edges, chains, flow, flowlines.name[edges.part], heights)
     assumed = assumed[~np.isin(edges.networks[assumed], edges.networks[mouths])]
     feedback.progress(0.85)
@@ -168,8 +168,7 @@ def _by_flowline(tree: Tree, drawn: np.ndarray, marked: np.ndarray) -> tuple[np.
     """Each flowline's longest marked edge, and its marked metres, unless they are a mere stub."""
     part, lengths = tree.edges.part, tree.edges.lines.lengths * drawn
     edges = np.flatnonzero(drawn & marked)
-    edges = edges[np.lexsort((-lengths[edges], part[edges]))]
-    edges = edges[run_starts(part[edges])]
+    edges = edges[first_by(part[edges], -lengths[edges])]
     metres, whole = (np.bincount(part, m)[part[edges]] for m in (lengths * marked, lengths))
     real = metres > np.minimum(whole / 2, _STUB_M)
     return edges[real], metres[real]

@@ -14,11 +14,12 @@ class Chains:
     `ends` holds each chain's first and last node. Chains also stop at the nodes in `stops`.
     """
 
-    def __init__(self, edges: Edges, stops: np.ndarray) -> None:
+    def __init__(self, edges: Edges, stops: np.ndarray | None = None) -> None:
         ends, _, degree = edges.nodes
         node = ends.ravel()  # an edge's two ends are numbered 2e and 2e + 1
         through = degree == 2
-        through[stops] = False
+        if stops is not None:
+            through[stops] = False
         paired = np.flatnonzero(through[node])
         paired = paired[np.argsort(node[paired], kind="stable")]
         onward = np.full(len(node), -1)

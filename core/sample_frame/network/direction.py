@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_matrix, csgraph
 
-from ...geometry.lines import run_starts
+from ...geometry.lines import first_by
 from .chains import Chains
 from .edges import Edges
 from .flowlines import Flowlines
@@ -88,8 +88,7 @@ def assume_outlets(
         scores = [_agreement(chains, weight * (shape + way * drawn), network) for way in (1, -1)]
 
     def best(score: np.ndarray) -> np.ndarray:
-        order = np.lexsort((-np.round(score, 6), heights, -candidate, network))
-        return order[run_starts(network[order])]
+        return first_by(network, -candidate, heights, -np.round(score, 6))
 
     # Most layers are drawn downstream, so that reading starts with a small lead.
     totals = [score[best(score)].sum() - 0.6 * i for i, score in enumerate(scores)]
@@ -111,7 +110,7 @@ def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines, streams: np.ndar
         from_ids, to_ids = flowlines.node_ids.T
         goes_on = np.isin(to_ids, from_ids[streams]) & (to_ids >= 0)
         return np.intersect1d(np.flatnonzero(outflows == 0), ends[~goes_on[edges.part]])
-    loose = Chains(edges, np.empty(0, np.int64)).ends
+    loose = Chains(edges).ends
     low, high = np.concatenate([loose, loose[:, ::-1]]).T
     return low[
         (degree[low] == 1) & (outflows[low] == 0) & (degree[high] > 2) & (outflows[high] == 1)

@@ -44,12 +44,13 @@ class Flowlines:
         self.lines, self.rows = lines.take(order), rows[order]
         self.name = name[self.rows]
         self.heights = _real_heights(heights[order])
+        edge_type = records.ids(g.EDGE_TYPE)
         kind = values.each(_kind, records.words(g.LINE_TYPE))
-        kind += values.each(lambda code: _ATLAS_NOT_STREAMS.get(code, ""), records.ids(g.EDGE_TYPE))
+        kind += values.each(lambda code: _ATLAS_NOT_STREAMS.get(code, ""), edge_type)
         self.kind = kind[self.rows]
         self.is_nhd = bool(records.find(g.LINE_TYPE) or records.find(g.DIVERGENCE))
         minor = records.ids(g.DIVERGENCE) == _MINOR_DIVERGENCE
-        self.minor = (minor | np.isin(records.ids(g.EDGE_TYPE), _SECONDARY_FLOW))[self.rows]
+        self.minor = (minor | np.isin(edge_type, _SECONDARY_FLOW))[self.rows]
         self.trust = np.where(self.minor, -1, _stream_lengths(self.lines, self.name))
         self.route = values.codes(records.ids(g.ROUTE))[self.rows]
         node_ids = np.column_stack([records.ids(g.FROM_NODE), records.ids(g.TO_NODE)])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from ...geometry.crossings import crossings
-from ...geometry.lines import Lines, run_starts
+from ...geometry.lines import Lines, first_by
 from ...geometry.nearest import Hits, SegmentIndex
 from .chains import Chains
 from .edges import SNAP_M, Edges
@@ -64,7 +64,7 @@ def _overshoots(
 
     Crossings are sought along chains, so that it does not matter where a line was divided.
     """
-    chains = Chains(edges, np.empty(0, np.int64))
+    chains = Chains(edges)
 
     def around(chain: np.ndarray, measure: np.ndarray, reach: float) -> tuple[Lines, np.ndarray]:
         start = np.maximum(measure - reach, 0)
@@ -76,8 +76,7 @@ def _overshoots(
     pair, on_tail, on_host = crossings(tails, hosts, (np.arange(len(edge)),) * 2)
     on_own, on_other = tail_start[pair] + on_tail, host_start[pair] + on_host
     past = np.abs(on_own - tip[pair])
-    first = np.lexsort((past, pair))
-    first = first[run_starts(pair[first])]
+    first = first_by(pair, past)
     pair = pair[first]
     cuts = chains.on_edges(np.r_[own[pair], other[pair]], np.r_[on_own[first], on_other[first]])
     return pair, past[first], cuts

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import UserError, counted
 from ...feedback import Feedback
-from ...geometry.lines import run_starts
+from ...geometry.lines import first_by
 from ...geometry.nearest import Hits, SegmentIndex
 from ...tables.records import Records
 from .edges import Edges
@@ -43,8 +43,7 @@ def place_outlets(edges: Edges, outlets: Records | None, xy: np.ndarray) -> Hits
     measure = at_last * edges.lines.lengths[ends.line]
     distance = np.hypot(*(edges.lines.point_at(ends.line, measure) - xy[ends.point]).T)
     both = Hits(*map(np.append, hits, Hits(ends.point, ends.line, distance - _END_M, measure)))
-    order = np.lexsort((both.distance, both.point))
-    return both.where(order[run_starts(both.point[order])])
+    return both.where(first_by(both.point, both.distance))
 
 
 def report_basins(

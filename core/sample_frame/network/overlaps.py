@@ -66,7 +66,7 @@ def _shadows(edges: Edges, trust: np.ndarray) -> tuple[Edges, np.ndarray]:
 
     They are sought along whole chains, so that it does not matter where a line was divided.
     """
-    chains = Chains(edges, np.empty(0, np.int64))
+    chains = Chains(edges)
     lines, index = chains.lines, SegmentIndex(chains.lines)
     network = edges.networks[chains.ends[:, 0]]
     sizes = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 
-from ...geometry.lines import run_starts
+from ...geometry.lines import first_by, run_starts
 from .chains import Chains
 from .edges import Edges
 from .flowlines import Flowlines
@@ -47,8 +47,7 @@ def route(
     via = distance[lower] + cost
     middle = np.tile(np.round(chains.lines.midpoints(), 2), (2, 1))
     usable = np.flatnonzero((distance[lower] < distance[upper]) & ~np.isin(upper, mouths))
-    usable = usable[np.lexsort((*middle[usable].T, np.round(via[usable], 2), upper[usable]))]
-    main = usable[run_starts(upper[usable])]
+    main = usable[first_by(upper[usable], np.round(via[usable], 2), *middle[usable].T[::-1])]
     way = np.arange(count) + count * (via[count:] < via[:count] - 0.005)
     way[main % count] = main
     way_down = np.full(nodes, -1)
