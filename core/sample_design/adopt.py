@@ -11,6 +11,7 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..sample_frame.frame import Frame
+from ..sample_frame.units import drawn_rows
 from ..tables import values
 from ..tables.outputs import extend, restated, whole
 from ..tables.records import Records, Table, as_records
@@ -20,7 +21,7 @@ _WEIGHT_SLACK = 0.1
 
 
 def holds_draw(records: Records) -> bool:
-    return any((records.texts(name) != "").any() for name in (g.DRAW_ORDER, g.WEIGHT))
+    return bool(drawn_rows(records).any())
 
 
 def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGING) -> pd.DataFrame:
@@ -119,15 +120,16 @@ def _base(
         return order <= size
     if (role == g.BASE).any():
         return role == g.BASE
-    if len(weighted) and ordered.any() and _equal(weighted):
+    # N / weight always fits the layer, so it is trusted only where undrawn units show a frame.
+    if len(weighted) and ordered.any() and not ordered.all() and _equal(weighted):
         return order <= max(round(len(order) / weighted[0]), 1)
-    if len(weighted):
-        return ~np.isnan(weight)
-    if ordered.all():
+    if ordered.all() and (not len(weighted) or (weight > 1).all()):
         raise UserError(
             f"{where} has a draw order for every unit. Say how many make the base sample (SIZE). "
             "If these are only the drawn reaches, add the rest of the frame."
         )
+    if len(weighted):
+        return ~np.isnan(weight)
     if not ordered.any():
         raise UserError(f"{where} has no drawn unit, so it can have no estimate. Check the fields.")
     return ordered
@@ -140,6 +142,11 @@ def _probabilities(
     units, given = len(base), weight[base & ~np.isnan(weight)]
     feedback.info(f"{where}: {base.sum():,} of {counted(units, 'unit')} are the base sample.")
     if not len(given):
+        if base.all():
+            feedback.warn(
+                f"{where} has every unit in the base sample, so nothing will be expanded. If "
+                "these are only the drawn reaches, add the rest of the frame."
+            )
         return np.full(units, base.sum() / units)
     implied, equal = given.mean() * base.sum(), _equal(given)
     slack = _WEIGHT_SLACK if equal else 5 * _WEIGHT_SLACK  # unequal ones add up only on average

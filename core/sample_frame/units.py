@@ -7,6 +7,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
+from ..tables import values
 from ..tables.records import Records
 from .breaks import SLACK_M
 from .links import Links
@@ -52,6 +53,15 @@ def find_units(
     return unit
 
 
+def drawn_rows(records: Records) -> np.ndarray:
+    """The rows with a draw order or a weight. Shapefiles often hold zero for none."""
+    order, weight = (
+        values.each(lambda text: text != "" and values.as_number(text) != 0, texts, bool)
+        for texts in (records.texts(g.DRAW_ORDER), records.texts(g.WEIGHT))
+    )
+    return order | weight
+
+
 def _stated_parents(records: Records, rows: np.ndarray, ids: np.ndarray) -> np.ndarray | None:
     """Each reach's parent by the parent field: itself if it has none, -1 if there is no such."""
     field = records.find(g.UNIT_ID)
@@ -75,11 +85,10 @@ def _short_tributaries(
     records: Records, rows: np.ndarray, tributary: np.ndarray, limit: float
 ) -> np.ndarray:
     short = tributary < limit - SLACK_M
-    if records.find(g.DRAW_ORDER) or records.find(g.WEIGHT):
-        drawn = (records.texts(g.DRAW_ORDER) != "") | (records.texts(g.WEIGHT) != "")
-        if not drawn[rows][~short].all() and drawn.any():
-            return np.zeros(len(rows), dtype=bool)
-        short &= ~drawn[rows]
+    drawn = drawn_rows(records)[rows]
+    if drawn.any() and not drawn[~short].all():
+        return np.zeros(len(rows), dtype=bool)
+    short &= ~drawn
     if short.any():
         records.feedback.warn(
             f"{records} has no parent field, so tributaries under {limit:,g} m become sub-reaches "

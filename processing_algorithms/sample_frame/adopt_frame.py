@@ -46,7 +46,7 @@ class AdoptFrame(Algorithm):
             "Size of its base sample in each stratum",
             None,
             1,
-            "Needed only where the order runs on through the spares, and there are no weights.",
+            "Needed only where the order runs on through the spares, and no field marks the base.",
             optional=True,
         )
         add.advanced.choice(

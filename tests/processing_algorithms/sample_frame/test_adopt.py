@@ -126,8 +126,10 @@ def test_newaukum_as_the_agency_keeps_it():
         (dict(rank=[40, 10, 30, None, 20]), dict(ORDER_FIELD="rank", SIZE=2)),
         (
             dict(site=["Site-4", "Site-1", "Site-3", None, "Site-2"], wgt=[2.0, 2, 2, None, 2]),
-            dict(ORDER_FIELD="site"),
+            dict(ORDER_FIELD="site", SIZE=2),
         ),
+        (dict(draw_order=[4, 1, 3, None, 2], weight=[None, 2.0, None, None, 2.0]), {}),
+        (dict(draw_order=[4, 1, 3, 0, 2]), dict(SIZE=2)),
         (dict(draw_order=[4, 1, 3, None, 2], siteuse=["Over", "Base", "Over", None, "Base"]), {}),
     ],
 )
@@ -136,6 +138,16 @@ def test_a_draw_is_taken_from_its_order(columns, parameters):
     assert column(result, "draw_order") == [4, 1, 3, 1, 2]
     assert column(result, "role") == ["spare", "base", "spare", "base", "base"]
     assert column(result, "weight") == [2] * 5
+
+
+def test_weights_tell_the_base_from_its_spares_where_the_undrawn_reaches_are_there_too():
+    columns = dict(draw_order=[3, 1, None, None, 2], weight=[2.5, 2.5, None, None, 2.5])
+    assert column(adopt(columns=columns), "role") == ["spare", "base", "spare", "spare", "base"]
+
+
+def test_a_draw_that_takes_every_unit_may_have_lost_its_frame():
+    result = adopt(columns=dict(draw_order=[1, 2, 3, 4, 5]), SIZE=5)
+    assert "nothing will be expanded" in result.warnings
 
 
 def test_a_draw_from_weights_expands_as_it_did_before():
@@ -168,6 +180,9 @@ def test_strata_and_census_units():
     ("columns", "parameters", "message"),
     [
         (dict(weight=13.6), {}, "must hold the whole frame"),
+        (dict(draw_order=[1, 2, 3, 4, 5], weight=5.0), {}, "only the drawn reaches"),
+        (dict(draw_order=[1, 2, 3, 4, 5], weight=5.0), dict(SIZE=5), "must hold the whole frame"),
+        (dict(draw_order=[1, 2, 3, 4, 5], weight=[5.0] * 3 + [None] * 2), {}, "the whole frame"),
         (dict(weight=0.2), {}, "so 1 or more"),
         (dict(draw_order=[1, 2, 3, 4, 5]), {}, "(SIZE)"),
         (dict(draw_order=[1, 1, None, None, None]), {}, "one place in the draw"),
