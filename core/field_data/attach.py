@@ -68,9 +68,10 @@ def attach_observations(
     # A revisit logged without a position takes the redd's.
     along = np.where(np.isnan(along), hits.measure[best][anchor[rows]], along)
 
+    ids = id_column(sample.ids)
     columns = {
-        g.REACH_ID: id_column(sample.ids)[reach],
-        g.UNIT_ID: id_column(sample.ids)[sample.unit[reach]],
+        g.REACH_ID: ids[reach],
+        g.UNIT_ID: ids[sample.unit[reach]],
         g.MEASURE_M: np.round(np.maximum(sample.drawn_lengths[reach] - along, 0), 2),
         g.OFFSET_M: np.round(offset, 2),
         g.ATTACH_BY: rule,

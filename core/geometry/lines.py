@@ -128,6 +128,12 @@ class Lines:
         """Append each line to the last, except where `starts_new`. Vertices keep their numbers."""
         return Lines(self.xy, np.append(self.offsets[:-1][starts_new], len(self.xy)))
 
+    def merged(self, group: np.ndarray, gap: float) -> tuple[Lines, np.ndarray]:
+        """Join a group's consecutive lines where they meet. Also marks the first line of each."""
+        starts = run_starts(group)
+        starts[1:] |= np.hypot(*(self.first[1:] - self.last[:-1]).T) > gap
+        return self.join(starts).tidied(), starts
+
     def __add__(self, other: Lines) -> Lines:
         offsets = np.append(self.offsets[:-1], other.offsets + len(self.xy))
         return Lines(np.concatenate([self.xy, other.xy]), offsets)

@@ -56,9 +56,9 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
     )
 
 
-def describe(matrix: np.ndarray, species: Sequence[str]) -> list[str]:
-    """Table 6 in words, for the log."""
-    overall = accuracy_table(matrix, species).iloc[0]
+def describe(table: pd.DataFrame, matrix: np.ndarray, species: Sequence[str]) -> list[str]:
+    """A matrix and its accuracy table in words, for the log."""
+    overall = table.iloc[0]
     lines = [
         f"Leave-one-out accuracy: {overall[g.ESTIMATE]:.3f} (95% limits {overall[g.LOWER]:.3f} "
         f"to {overall[g.UPPER]:.3f}) over {matrix.sum():,} known redds."

@@ -190,9 +190,11 @@ def _classify_season(
     if len(known) and len(voters) > 1:
         guess, _ = vote(scores[voters], code, scores[voters[known]], neighbours, known)
         np.add.at(matrix, (guess, code[known]), 1)
-        for line in describe(matrix, list(names)):
+    table = accuracy_table(matrix, list(names))
+    if matrix.any():
+        for line in describe(table, matrix, list(names)):
             feedback.info(line)
-    return final, share, accuracy_table(matrix, list(names))
+    return final, share, table
 
 
 def _weakness(voters: int, names: list[str], neighbours: int) -> str:

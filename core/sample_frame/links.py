@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.lines import Lines, first_by, run_starts
+from ..geometry.lines import Lines, first_by
 from .network.edges import SNAP_M
 from .network.flowlines import Flowlines
 from .network.tree import Tree
@@ -65,6 +65,5 @@ def _downstream(
         in_tree, 1e-9
     )
     order = np.lexsort((-height, reach))
-    lines, starts = source.lines.take(order, reverse[order]), run_starts(reach[order])
-    starts[1:] |= np.hypot(*(lines.first[1:] - lines.last[:-1]).T) > SNAP_M
-    return lines.join(starts).tidied(), reach[order][starts]
+    lines, starts = source.lines.take(order, reverse[order]).merged(reach[order], SNAP_M)
+    return lines, reach[order][starts]

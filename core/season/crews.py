@@ -42,17 +42,13 @@ def simulate_crews(sample: Sample, true: TrueRedds, random: np.random.RandomStat
             fish.append((redd, days[0], 1 + (random.random_sample() < 0.5), True))
         sightings.append((redd, days[0], g.NEW, attended))
         for day in days[1:]:
-            age = (
-                g.GONE
-                if day >= true.gone[redd]
-                else g.MEASURABLE
-                if day - days[0] < 20
-                else g.VISIBLE
-            )
-            sightings.append(
-                (redd, day, g.UNSEEN if random.random_sample() < _UNSEEN_CHANCE else age, False)
-            )
-            if sightings[-1][2] == g.GONE:
+            age = g.MEASURABLE if day - days[0] < 20 else g.VISIBLE
+            if random.random_sample() < _UNSEEN_CHANCE:
+                age = g.UNSEEN
+            elif day >= true.gone[redd]:
+                age = g.GONE
+            sightings.append((redd, day, age, False))
+            if age == g.GONE:
                 break
 
     ids = np.array([f"SIM-{number + 1:04d}" for number in range(len(true.reach))], dtype=object)

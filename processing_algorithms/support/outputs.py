@@ -15,9 +15,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
 )
-from qgis.PyQt import (
-    sip,
-)
+from qgis.PyQt import sip
 
 from ...core.errors import UserError
 from ...core.feedback import Feedback

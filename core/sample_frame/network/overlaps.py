@@ -50,10 +50,10 @@ def _copies(edges: Edges, ends: np.ndarray) -> np.ndarray:
     """Edges with the same ends, middle and length as an earlier one."""
     order = np.lexsort((edges.lines.lengths, *ends.T))
     shape = np.column_stack([edges.lines.midpoints(), edges.lines.lengths])[order]
-    alike = ~run_starts(*ends[order].T)
+    between = np.cumsum(run_starts(*ends[order].T))  # a number for each pair of nodes
     pairs = []
     for back in (1, 2, 3):  # a mirror-image channel of the same length may sort between copies
-        same = np.cumsum(~alike)[back:] == np.cumsum(~alike)[:-back]
+        same = between[back:] == between[:-back]
         same &= np.abs(shape[back:] - shape[:-back]).max(axis=1) < 4 * SNAP_M
         pairs.append(np.column_stack([order[back:][same], order[:-back][same]]))
     copy = np.ones(len(edges), dtype=bool)
@@ -100,6 +100,5 @@ def _shadows(edges: Edges, trust: np.ndarray) -> tuple[Edges, np.ndarray]:
 
 def _runs(edges: Edges) -> Edges:
     """Consecutive pieces of one flowline joined again."""
-    starts = run_starts(edges.part)
-    starts[1:] |= np.hypot(*(edges.lines.first[1:] - edges.lines.last[:-1]).T) > SNAP_M
-    return Edges(edges.lines.join(starts).tidied(), edges.part[starts], edges.bridge[starts])
+    lines, starts = edges.lines.merged(edges.part, SNAP_M)
+    return Edges(lines, edges.part[starts], edges.bridge[starts])
