@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..sample_frame.frame import Frame
-from ..sample_frame.units import drawn_rows
+from ..sample_frame.units import draw_orders, draw_weights, drawn_rows
 from ..tables import values
 from ..tables.outputs import extend, restated, whole
 from ..tables.records import Records, Table, as_records
@@ -40,7 +38,7 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
     reaches = Frame(records)
     rows = reaches.rows[reaches.primary]
     stratum = _strata(records, rows)
-    order, weight = _orders(records, rows, stratum), _weights(records)[rows]
+    order, weight = _orders(records, rows, stratum), draw_weights(records)[rows]
     role = values.each(lambda word: _ROLES.get(word, "?"), records.words(g.ROLE))[rows]
     role = np.full(len(rows), "", object) if "?" in role else role
     ip, total = np.ones(len(rows)), np.ones(len(rows), dtype=np.int64)
@@ -82,13 +80,8 @@ def _strata(records: Records, rows: np.ndarray) -> np.ndarray:
 
 
 def _orders(records: Records, rows: np.ndarray, stratum: np.ndarray) -> np.ndarray:
-    """Each unit's number in the draw, which may end a name such as Site-007. Zero is none."""
-    texts = records.ids(g.DRAW_ORDER)
-    order = values.each(
-        lambda text: values.as_number(re.sub(r"^\D*[^\d.-]-?", "", text)), texts, float
-    )
-    records.refuse(g.DRAW_ORDER, np.isnan(order) & (texts != ""), "Give a number.")
-    order = np.where(order > 0, order, np.nan)[rows]
+    """Each unit's number in the draw, which no other of its stratum may share."""
+    order = draw_orders(records)[rows]
     tied = pd.DataFrame({"stratum": stratum, "order": order}).duplicated(keep=False).to_numpy()
     advice = (
         "Two units of a stratum cannot have one place in the draw. Choose the stratum field, or "
@@ -97,13 +90,6 @@ def _orders(records: Records, rows: np.ndarray, stratum: np.ndarray) -> np.ndarr
     wrong = np.isin(np.arange(len(records)), rows[tied & ~np.isnan(order)])
     records.refuse(g.DRAW_ORDER, wrong, advice)
     return order
-
-
-def _weights(records: Records) -> np.ndarray:
-    weight = records.numbers(g.WEIGHT)
-    advice = "A weight is the number of reaches that a drawn reach stands for, so 1 or more."
-    records.refuse(g.WEIGHT, (weight < 1) & (weight != 0), advice)
-    return np.where(weight > 0, weight, np.nan)
 
 
 def _base(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -53,13 +55,26 @@ def find_units(
     return unit
 
 
-def drawn_rows(records: Records) -> np.ndarray:
-    """The rows with a draw order or a weight. Shapefiles often hold zero for none."""
-    order, weight = (
-        values.each(lambda text: text != "" and values.as_number(text) != 0, texts, bool)
-        for texts in (records.texts(g.DRAW_ORDER), records.texts(g.WEIGHT))
+def draw_orders(records: Records) -> np.ndarray:
+    """Each row's number in the draw, which may end a name such as Site-007. Zero or less is NaN."""
+    texts = records.ids(g.DRAW_ORDER)
+    order = values.each(
+        lambda text: values.as_number(re.sub(r"^\D*[^\d.-]-?", "", text)), texts, float
     )
-    return order | weight
+    records.refuse(g.DRAW_ORDER, np.isnan(order) & (texts != ""), "Give a number.")
+    return np.where(order > 0, order, np.nan)
+
+
+def draw_weights(records: Records) -> np.ndarray:
+    """Each row's design weight. Zero, which shapefiles often hold for none, is NaN."""
+    weight = records.numbers(g.WEIGHT)
+    advice = "A weight is the number of reaches that a drawn reach stands for, so 1 or more."
+    records.refuse(g.WEIGHT, (weight < 1) & (weight != 0), advice)
+    return np.where(weight > 0, weight, np.nan)
+
+
+def drawn_rows(records: Records) -> np.ndarray:
+    return ~np.isnan(draw_orders(records)) | ~np.isnan(draw_weights(records))
 
 
 def _stated_parents(records: Records, rows: np.ndarray, ids: np.ndarray) -> np.ndarray | None:

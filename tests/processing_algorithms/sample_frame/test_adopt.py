@@ -130,6 +130,7 @@ def test_newaukum_as_the_agency_keeps_it():
         ),
         (dict(draw_order=[4, 1, 3, None, 2], weight=[None, 2.0, None, None, 2.0]), {}),
         (dict(draw_order=[4, 1, 3, 0, 2]), dict(SIZE=2)),
+        (dict(draw_order=[4, 1, 3, -1, 2]), dict(SIZE=2)),
         (dict(draw_order=[4, 1, 3, None, 2], siteuse=["Over", "Base", "Over", None, "Base"]), {}),
     ],
 )
