@@ -33,3 +33,4 @@ class Feedback:
 
 LOGGING = Feedback()
 """The default: messages go to the `reddframe` logger."""
+QUIET = Feedback(info=lambda text: None, warn=lambda text: None)

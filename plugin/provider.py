@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..processing_algorithms import ALGORITHMS
 from ..processing_algorithms.support.algorithm import ICON
 from ..processing_algorithms.support.libraries import install_advice, missing_libraries
+from ..processing_algorithms.support.settings import add_settings, remove_settings
 
 
 class Provider(QgsProcessingProvider):
@@ -26,6 +27,13 @@ class Provider(QgsProcessingProvider):
     def warningMessage(self) -> str:
         missing = missing_libraries()
         return install_advice(missing) if missing else ""
+
+    def load(self) -> bool:
+        add_settings(self)
+        return super().load()
+
+    def unload(self) -> None:
+        remove_settings()
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

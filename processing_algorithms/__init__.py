@@ -5,8 +5,13 @@ the tools are listed even where a library is missing.
 from .field_data.attach_observations import AttachObservations
 from .field_data.import_observations import ImportObservations
 from .redd_abundance.estimate_redds import EstimateRedds
+from .redd_abundance.estimate_total import EstimateTotal
 from .redd_species.classify_species import ClassifySpecies
+from .sample_design.assign_panels import AssignPanels
+from .sample_design.compare_designs import CompareDesigns
 from .sample_design.draw_sample import DrawSample
+from .sample_design.replace_reaches import ReplaceReaches
+from .sample_design.spatial_balance import SpatialBalance
 from .sample_frame.adopt_frame import AdoptFrame
 from .sample_frame.build_frame import BuildFrame
 from .season.sample_data import SampleData
@@ -14,10 +19,15 @@ from .season.sample_data import SampleData
 ALGORITHMS = (
     BuildFrame,
     AdoptFrame,
+    CompareDesigns,
     DrawSample,
+    AssignPanels,
+    ReplaceReaches,
+    SpatialBalance,
     ImportObservations,
     AttachObservations,
     ClassifySpecies,
     EstimateRedds,
+    EstimateTotal,
     SampleData,
 )

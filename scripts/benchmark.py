@@ -5,9 +5,14 @@ Each time is the best of three runs. Give the number of lines as an argument; 10
 
 from __future__ import annotations
 
+import gc
+import shutil
+import subprocess
 import sys
 import tempfile
-import time
+import timeit
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import geopandas
@@ -18,8 +23,15 @@ from scipy.spatial import Delaunay
 from in_process import plugin_loaded, qgis_running
 from reddframe.core.geometry.lines import Lines
 from reddframe.core.geometry.wkb import write_lines
+from reddframe.core.sample_design.design import GRTS, PIVOTAL
+from reddframe.core.sample_design.ordering import draw_order
 
 _SPACING_M, _VERTICES = 700.0, 12
+_TIME_SPSURVEY = """
+units <- sf::st_as_sf(read.csv(file("stdin")), coords = c("x", "y"), crs = 32610)
+draw <- spsurvey::grts
+cat(min(replicate(3, system.time(draw(units, nrow(units) / 100))[["elapsed"]])))
+"""
 
 
 def flowlines(count: int) -> geopandas.GeoDataFrame:
@@ -60,30 +72,63 @@ def flowlines(count: int) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(columns, geometry=shapes)
 
 
+def best(work: Callable[[], object], before: Callable[[], object] = list) -> float:
+    return min(timeit.repeat(work, before, number=1, repeat=3))
+
+
 def seconds(algorithm: str, folder: Path, outputs: list[str], **inputs: object) -> float:
     import processing
 
-    files = {name: folder / f"{algorithm.split(':')[1]} {name}.gpkg" for name in outputs}
-    times = []
-    for _ in range(3):
+    files = {name: str(folder / f"{algorithm.split(':')[1]} {name}.gpkg") for name in outputs}
+
+    def clear() -> None:
+        gc.enable()  # which timeit turns off
         for file in files.values():
-            file.unlink(missing_ok=True)
-        began = time.perf_counter()
-        processing.run(algorithm, {**inputs, **{name: str(file) for name, file in files.items()}})
-        times.append(time.perf_counter() - began)
-    return min(times)
+            Path(file).unlink(missing_ok=True)
+
+    return best(lambda: processing.run(algorithm, {**inputs, **files}), clear)
 
 
-def main(count: int, folder: Path) -> None:
-    streams = str(folder / "streams.gpkg")
-    flowlines(count).to_file(streams)
+def tools(count: int, folder: Path) -> None:
+    streams, frame = str(folder / "streams.gpkg"), str(folder / "frame.gpkg")
+    lines = flowlines(count)
+    lines.to_file(streams)
+    lines.rename(columns={"comid": "reach_id"}).to_file(frame)
     copy = seconds("native:savefeatures", folder, ["OUTPUT"], INPUT=streams)
-    build = seconds("reddframe:buildframe", folder, ["OUTPUT", "EXCLUDED", "ISSUES"], INPUT=streams)
     print(f"{count:,} lines of {_VERTICES} vertices")
     print(f"native:savefeatures   {copy:6.2f} s")
-    print(f"reddframe:buildframe  {build:6.2f} s, {build / copy:.1f} times as long")
+    for name, outputs, inputs in (
+        ("reddframe:buildframe", ["OUTPUT", "EXCLUDED", "ISSUES"], dict(INPUT=streams)),
+        ("reddframe:drawsample", ["OUTPUT"], dict(INPUT=frame, PERCENT=1, SEED=1)),
+    ):
+        taken = seconds(name, folder, outputs, **inputs)
+        print(f"{name}  {taken:6.2f} s, {taken / copy:.1f} times as long")
+
+
+def ordering(count: int) -> None:
+    """The core's order of all the units, against spsurvey's `grts()` alone for 1% of them."""
+    random = np.random.RandomState(0)
+    xy, size = random.uniform(0, 200_000, (count, 2)), random.uniform(1600, 3200, count)
+    theirs = np.nan
+    if shutil.which("Rscript"):
+        table = "x,y\n" + "\n".join(f"{400_000 + x},{4_500_000 + y}" for x, y in xy)
+        command = ["Rscript", "-e", _TIME_SPSURVEY.strip().replace("\n", "; ")]
+        theirs = float(
+            subprocess.run(command, input=table, capture_output=True, text=True).stdout or "nan"
+        )
+    print(f"\n{count:,} units")
+    print("spsurvey is not installed" if np.isnan(theirs) else f"spsurvey, 1%  {theirs:14.3f} s")
+    for name, method, measure in (
+        ("GRTS", GRTS, np.ones(count)),
+        ("GRTS by size", GRTS, size),
+        ("local pivotal", PIVOTAL, np.ones(count)),
+    ):
+        ours = best(partial(draw_order, method, xy, count // 100 * measure / measure.sum(), random))
+        print(f"{name:21} {ours:6.3f} s, {ours / theirs:.3f} of spsurvey's time")
 
 
 if __name__ == "__main__":
     with qgis_running(), plugin_loaded(), tempfile.TemporaryDirectory() as scratch:
-        main(int(sys.argv[1]) if sys.argv[1:] else 100_000, Path(scratch))
+        wanted = int(sys.argv[1]) if sys.argv[1:] else 100_000
+        tools(wanted, Path(scratch))
+        ordering(wanted)

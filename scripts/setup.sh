@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 
 missing=""
 for package in ca-certificates fonts-dejavu-core make qgis qgis-providers python3-qgis \
-    python3-geopandas python3-pandas python3-scipy python3-shapely python3-venv xauth xvfb; do
+    python3-geopandas python3-jinja2 python3-matplotlib python3-pandas python3-rpy2 python3-scipy \
+    python3-shapely python3-venv r-base-core xauth xvfb; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q "ok installed" ||
         missing="$missing $package"
 done

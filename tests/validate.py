@@ -1,21 +1,33 @@
-"""Prints the figures of docs/validation.md: the tests' own measures, at full size."""
+"""Prints the figures of docs/validation.md: the tests' own measures, at full size.
+
+Name some of them as arguments to run only those.
+"""
+
+import sys
 
 import numpy as np
 import pandas as pd
 
 from in_process import plugin_loaded, qgis_running
+from kit.designs import reference
 from kit.layers import copy_of, table
 from kit.networks import nhdplus_agreement, reprojected
 from kit.running import run
-from kit.shared import real, shared
+from kit.shared import ROOT, real, shared
 from kit.simulations import (
     coho_total,
     newaukum_census,
+    newaukum_counts,
     simulated_seasons,
-    voronoi_variance,
     with_every_redd_attended,
 )
-from reddframe.core.sample_design.grts import grts_order
+from reddframe.core.feedback import QUIET
+from reddframe.core.sample_design.balance import balance
+from reddframe.core.sample_design.draw import draw_sample
+from reddframe.core.sample_design.ordering import draw_order
+from reddframe.core.sample_design.probabilities import of_places, proportional
+
+FOOT = 1200 / 3937  # the Newaukum frame's unit, in metres
 
 
 def routing():
@@ -30,15 +42,46 @@ def routing():
 
 
 def draws():
-    xy = pd.read_csv(shared("reference/frame.csv"))[["x", "y"]].to_numpy(float)
-    drawn = np.array([grts_order(xy, np.random.RandomState(seed))[:30] for seed in range(20_000)])
-    rates = np.bincount(drawn.ravel()) / len(drawn)
-    return {
-        "voronoi variance": np.mean([voronoi_variance(xy, one) for one in drawn]).round(3),
-        "inclusion rates": (rates.min(), rates.max()),
-        "their SD": rates.std().round(5),
-        "SD by chance": np.sqrt(0.15 * 0.85 / len(drawn)).round(5),
-    }
+    """Inclusion rates as z-scores against the stated probabilities: by chance their SD is 1."""
+    frame, found = reference("frame"), {}
+    xy, random = frame[["x", "y"]].to_numpy(float), np.random.RandomState(0)
+    for method in ("grts", "pivotal", "random"):
+        for name, size in (("equal", np.ones(200)), ("by length", frame.length_m.to_numpy(float))):
+            ip = proportional(size, 30)
+            orders = np.array([draw_order(method, xy, ip, random) for _ in range(20_000)])
+            row = {"voronoi": np.mean([balance(xy, ip, order[:30])[1] for order in orders])}
+            for n in (10, 30, 60, 180):
+                stated = of_places(ip, 30, np.arange(1, n + 1))
+                rate = np.bincount(orders[:, :n].ravel(), minlength=200) / len(orders)
+                z = (rate - stated) / np.sqrt(stated * (1 - stated) / len(orders))
+                row[f"z of {n}"] = np.sqrt(np.mean(z**2))
+            found[method, name] = row
+    return pd.DataFrame(found).T.round(3)
+
+
+def minimum_distance():
+    frame, found = table(newaukum_counts(2019)), {}
+    frame = frame.assign(geometry=[shape.wkb for shape in frame.geometry])
+    for metres in (0, 1000, 2000):
+        times = 0
+        for seed in range(2000):
+            sample = draw_sample(frame, 29, seed, QUIET, min_distance=metres / FOOT).sort_index()
+            times += (sample.role == "base").to_numpy(float)
+        ratio = times / 2000 / sample.ip
+        bias = (ratio * sample.redds).sum() / sample.redds.sum() - 1
+        found[metres] = {"least": ratio.min(), "most": ratio.max(), "bias %": 100 * bias}
+    return pd.DataFrame(found).T.round(2)
+
+
+def enough_reaches():
+    """Also draws the manual's plot."""
+    found = []
+    for year, variance in ((2019, 0), (2020, 0), (2019, 1), (2019, 2)):
+        given = dict(INPUT=newaukum_counts(year), VALUE_FIELD="redds", SIZE_FIELD="length_m")
+        plot = str(ROOT / "docs/designs.png") if not found else None
+        rows = run("comparedesigns", **given, VARIANCE=variance, REPLICATES=2000, SEED=1, PLOT=plot)
+        found.append(rows.OUTPUT[rows.OUTPUT.smallest].assign(year=year, variance=variance))
+    return pd.concat(found).round(1)
 
 
 def yuba():
@@ -84,11 +127,15 @@ def seasons_with_species_known():
         return seasons()
 
 
+MEASURES = (routing, draws, minimum_distance, enough_reaches)
+MEASURES += (yuba, newaukum, seasons, seasons_with_species_known)
+
 if __name__ == "__main__":
     with (
         qgis_running(),
         plugin_loaded(),
         pd.option_context("display.width", 200, "display.max_columns", 20),
     ):
-        for measure in (routing, draws, yuba, newaukum, seasons, seasons_with_species_known):
-            print(f"\n{measure.__name__}\n{measure()}", flush=True)
+        for measure in MEASURES:
+            if measure.__name__ in sys.argv or not sys.argv[1:]:
+                print(f"\n{measure.__name__}\n{measure()}", flush=True)

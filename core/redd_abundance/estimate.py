@@ -12,12 +12,13 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..sample_design.surveyed import Sample
+from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
 from ..species import NOT_COUNTED
 from ..tables.outputs import left_out, new_table, on_rows, stack_seasons, whole
 from ..tables.records import Table, as_records
 from ..tables.values import id_column
-from .expansion import Expansion
+from .expansion import Expansion, surveyed_units
 from .survey import Season, Survey
 from .totals import read_domains, report_totals, totals_table
 from .within import ALL_REACHES, ASSUMED, Bootstrap, ReachEstimates, estimate_reaches
@@ -41,13 +42,15 @@ def estimate_redds(
     replicates: int = 2000,
     seed: int | None = None,
     feedback: Feedback = LOGGING,
+    variance: str = SIMPLE,
 ) -> Estimates:
     """Estimate each species' redds by the method of Walkley and Garwood (2015), season by season.
 
     Counts in each reach are raised for the redds that came and went between visits, by the survival
     of flags. Sub-reaches add to their unit, and the units that the draw reached are expanded to the
     frame. `fish` only adds days on which a reach was walked. `survival` is used where the flags
-    cannot give one. `species` declares every redd to be of one species.
+    cannot give one. `species` declares every redd to be of one species. `variance` is the formula
+    for the variance between units, one of `sample_design.variance.VARIANCES`.
     """
     if not 0 < survival <= 1:
         raise UserError(f"The assumed survival is {survival:g}. Give a share above 0, up to 1.")
@@ -78,7 +81,7 @@ def estimate_redds(
     reaches, totals = {}, {}
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
-        surveyed = _surveyed(design, survey.visited(name), step)
+        surveyed = surveyed_units(design, survey.visited(name), step)
         walked = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
         own = (survey.seen.seasons == name) & (reasons == "")
         stray = own & ~walked[survey.reach]
@@ -101,7 +104,7 @@ def estimate_redds(
             for i, kind in enumerate(kinds)
         }
         _report_survival(design, season, by_species, survival, visits is not None, step)
-        expansion = Expansion(design, strata, surveyed, step)
+        expansion = Expansion(design, strata, surveyed, step, variance)
         reaches[name] = _reach_table(design, lengths, walked, expansion, season, by_species)
         totals[name] = totals_table(design, expansion, by_species, domains).assign(**{g.SEED: seed})
         report_totals(totals[name], step)
@@ -112,25 +115,6 @@ def estimate_redds(
         stack_seasons(totals).reset_index(drop=True),
         left_out(records, reasons),
     )
-
-
-def _surveyed(design: Sample, visited: np.ndarray | None, feedback: Feedback) -> np.ndarray:
-    surveyed = design.surveyed(visited)
-    if surveyed is None:
-        raise UserError(
-            f"{design.records} does not say which units were surveyed. Use the output of Draw "
-            "sample, give it a status field, or add a table of visits (VISITS)."
-        )
-    if not design.has_roles and not surveyed.all():
-        feedback.warn(
-            f"{design.records} holds no draw. The surveyed units are taken for a simple random "
-            "sample: if they were hand-picked, the totals are biased."
-        )
-    if visited is None and not (design.status == g.SURVEYED).any():
-        feedback.info(
-            "No status or visits say what was surveyed, so the base units are taken to be."
-        )
-    return surveyed
 
 
 def _report_strays(

@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from .. import glossary as g
-from ..errors import counted
+from ..errors import UserError, counted
 from ..feedback import Feedback
+from ..sample_design import record
 from ..sample_design.surveyed import Sample
+from ..sample_design.variance import SIMPLE, Variance, half_width, simple_variance
+from ..sample_design.weights import Weights
 
 SAMPLE, CENSUS, NONE = "sample", "census", "none"
 
@@ -30,8 +32,7 @@ class Total(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, float]:
-        """95% limits by Student's t. One unit surveyed whole has no t, and takes the normal."""
-        half = self.se * (stats.t(self.freedom) if self.freedom else stats.norm).ppf(0.975)
+        half = half_width(self.se, self.freedom)
         return self.estimate - half, self.estimate + half
 
 
@@ -44,25 +45,54 @@ def expand(t: np.ndarray, v: np.ndarray, frame_size: int) -> tuple[float, float,
     >>> expand(np.array([2.0, 6.0]), np.array([1.0, 0.0]), 10)
     (40.0, 5.0, 320.0)
     """
-    n = len(t)
-    spread = 0.0 if n == frame_size else t.var(ddof=1) if n > 1 else np.nan
-    between = frame_size * (frame_size - n) * spread / n
-    return float(frame_size * t.mean()), float(frame_size / n * v.sum()), float(between)
+    ip = np.full(len(t), len(t) / frame_size)
+    return float(frame_size * t.mean()), float((v / ip).sum()), simple_variance(t / ip, ip)
+
+
+def surveyed_units(design: Sample, visited: np.ndarray | None, feedback: Feedback) -> np.ndarray:
+    """`Sample.surveyed`, with a word in the log on what it had to assume."""
+    surveyed = design.surveyed(visited)
+    if surveyed is None:
+        raise UserError(
+            f"{design.records} does not say which units were surveyed. Use the output of Draw "
+            "sample, give it a status field, or add a table of visits (VISITS)."
+        )
+    if not design.has_roles and not surveyed.all():
+        feedback.warn(
+            f"{design.records} holds no draw. The surveyed units are taken for a simple random "
+            "sample: if they were hand-picked, the totals are biased."
+        )
+    if visited is None and not (design.status == g.SURVEYED).any():
+        feedback.info(
+            "No status or visits say what was surveyed, so the base units are taken to be."
+        )
+    return surveyed
 
 
 class Expansion:
     """One season's realised design. `expanded` marks the reaches that speak for the frame."""
 
     def __init__(
-        self, sample: Sample, strata: list[np.ndarray], surveyed: np.ndarray, feedback: Feedback
+        self,
+        sample: Sample,
+        strata: list[np.ndarray],
+        surveyed: np.ndarray,
+        feedback: Feedback,
+        variance: str = SIMPLE,
     ) -> None:
-        self._surveyed = surveyed
+        self._surveyed, self._whole = surveyed, sample.whole
         self._settled = surveyed | (sample.status == g.NONTARGET)
-        self._census = sample.primary[sample.role[sample.primary] == g.CENSUS]
-        self._strata = [(units, sample.reached(units, surveyed)) for units in strata]
-        reached = np.concatenate([self._census, *(reached for _, reached in self._strata)])
+        self._strata = [Weights(sample, units, surveyed) for units in strata]
+        picked = sample.primary[sample.role[sample.primary] == g.CENSUS]
+        self._census = np.concatenate([picked, *(stratum.certain for stratum in self._strata)])
+        reached = np.concatenate([picked, *(stratum.reached for stratum in self._strata)])
         self.expanded = surveyed & np.isin(sample.unit, reached)
         self._report(sample, reached, feedback)
+        xy = np.zeros((len(sample), 2)) if variance == SIMPLE else sample.unit_locations()
+        self._variances = [
+            Variance(variance, xy[s.answered], s.ip, sample.named_stratum(s.units), feedback.warn)
+            for s in self._strata
+        ]
 
     def total(self, t: np.ndarray, v: np.ndarray, member: np.ndarray) -> Total:
         """The total of a domain. Arrays are by reach, and only the units' entries are read.
@@ -70,27 +100,24 @@ class Expansion:
         `t` and `v` are each unit's estimate and variance inside the domain, and `member` says
         whether any of the unit lies there.
         """
-        if self._settled[member].all():
+        if self._whole and self._settled[member].all():
             units = np.flatnonzero(member & self._surveyed)
             return Total(t[units].sum(), v[units].sum(), 0.0, max(len(units) - 1, 0), units, CENSUS)
         units = np.flatnonzero(member & self.expanded)
         unknown = Total(np.nan, np.nan, np.nan, 0, units, NONE)
         census = self._census[member[self._census]]
-        if not self._settled[census].all() or not np.setdiff1d(units, census).size:
+        sampled = np.setdiff1d(np.flatnonzero(member), census).size
+        if not self._settled[census].all() or (sampled and not np.setdiff1d(units, census).size):
             return unknown
         sums, freedom = np.array([t[census].sum(), v[census].sum(), 0.0]), 0
-        for stratum, reached in self._strata:
-            if not member[stratum].any():
+        for stratum, variance in zip(self._strata, self._variances):
+            if not member[np.setdiff1d(stratum.units, stratum.certain)].any():
                 continue
-            answered = reached[self._settled[reached]]
-            walked = self._surveyed[reached].sum()
-            missed = len(reached) - len(answered)
-            if missed and not walked:
+            if stratum.missed and not stratum.walked:
                 return unknown
-            # Nontarget units are true zeros. Units that were missed are habitat, so the surveyed
-            # ones alone stand in for them.
-            weight = (walked + missed) / max(walked, 1) * len(answered) / len(reached)
-            sums += expand(weight * t[answered], weight**2 * v[answered], len(stratum))
+            weight, answered = stratum.weight, stratum.answered
+            z = weight * t[answered]
+            sums += z.sum(), (stratum.ip * weight**2 * v[answered]).sum(), variance(z)
             freedom += len(answered) - 1
         return Total(sums[0], sums[1], sums[2], freedom, units, SAMPLE)
 
@@ -120,10 +147,29 @@ class Expansion:
                 f"({sample.named(missed)}), so totals that include them are empty. Set their "
                 "status to nontarget to leave them out."
             )
-        for stratum, own in self._strata:
-            if self._surveyed[own].sum() < 2 and not self._settled[stratum].all():
-                feedback.warn(
-                    f"Only {self._surveyed[own].sum()} of the {len(stratum):,} units in the "
-                    f"stratum of {sample.named(stratum[:1])} counts as surveyed. A total needs "
-                    "one, and its standard error two; what cannot be had is left empty."
-                )
+        for stratum in self._strata:
+            _report_stratum(sample, stratum, self._settled, feedback)
+        if record.min_distance(sample.records):
+            feedback.warn(
+                f"{sample.records} was drawn with a minimum distance, so its weights are "
+                "approximate. Totals lean towards reaches that lie apart from others."
+            )
+
+
+def _report_stratum(
+    sample: Sample, stratum: Weights, settled: np.ndarray, feedback: Feedback
+) -> None:
+    units = stratum.units
+    if stratum.walked < 2 and not (sample.whole and settled[units].all()):
+        besides = " besides those that were certain" * bool(len(stratum.certain))
+        feedback.warn(
+            f"Only {stratum.walked} of the {len(units):,} units in {sample.named_stratum(units)} "
+            f"counts as surveyed{besides}. A total needs one, and its standard error two; what "
+            "cannot be had is left empty."
+        )
+    large = units[sample.certain(units) & ~settled[units]]
+    if len(large):
+        feedback.warn(
+            f"Units {sample.named(large)} were certain to be drawn, and were not surveyed. "
+            "Smaller units stand in for them, so the totals may be too low."
+        )

@@ -9,7 +9,7 @@ from .. import glossary as g
 from ..errors import listed
 from ..feedback import Feedback
 from ..sample_design.surveyed import Sample
-from ..tables.outputs import new_table
+from ..tables.outputs import table_of_rows
 from ..tables.values import id_order
 from .expansion import NONE, SAMPLE, Expansion
 from .within import ReachEstimates
@@ -45,10 +45,10 @@ def totals_table(
 ) -> pd.DataFrame:
     rows = []
     for domain, inside in domains.items():
-        member = np.bincount(sample.unit, inside, len(sample)) > 0
+        member = sample.unit_sums(inside) > 0
         for species, found in by_species.items():
             observed, t, v = (
-                np.bincount(sample.unit, column * inside, len(sample))
+                sample.unit_sums(column * inside)
                 for column in (found.observed, found.estimate, found.variance)
             )
             total = expansion.total(t, v, member)
@@ -71,7 +71,7 @@ def totals_table(
                     g.BASIS: total.basis,
                 }
             )
-    return new_table({name: np.array([row[name] for row in rows]) for name in rows[0]})
+    return table_of_rows(rows)
 
 
 def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:

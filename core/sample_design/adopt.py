@@ -13,6 +13,7 @@ from ..sample_frame.units import draw_orders, draw_weights, drawn_rows
 from ..tables import values
 from ..tables.outputs import extend, restated, whole
 from ..tables.records import Records, Table, as_records
+from .probabilities import is_even
 
 _ROLES = {**dict(zip(g.ROLES, g.ROLES)), "over": g.SPARE, "oversample": g.SPARE, "": ""}
 _WEIGHT_SLACK = 0.1
@@ -107,7 +108,7 @@ def _base(
     if (role == g.BASE).any():
         return role == g.BASE
     # N / weight always fits the layer, so it is trusted only where undrawn units show a frame.
-    if len(weighted) and ordered.any() and not ordered.all() and _equal(weighted):
+    if len(weighted) and ordered.any() and not ordered.all() and is_even(weighted):
         return order <= max(round(len(order) / weighted[0]), 1)
     if ordered.all() and (not len(weighted) or (weight > 1).all()):
         raise UserError(
@@ -134,7 +135,7 @@ def _probabilities(
                 "these are only the drawn reaches, add the rest of the frame."
             )
         return np.full(units, base.sum() / units)
-    implied, equal = given.mean() * base.sum(), _equal(given)
+    implied, equal = given.mean() * base.sum(), is_even(given)
     slack = _WEIGHT_SLACK if equal else 5 * _WEIGHT_SLACK  # unequal ones add up only on average
     found = f"{where} has {counted(units, 'unit')}, but its weights add up to {implied:,.1f}."
     if abs(implied - units) > max(slack * units, 1):
@@ -143,15 +144,11 @@ def _probabilities(
             "the reaches that were not drawn, or choose the stratum and parent fields."
         )
     if not equal:
-        feedback.warn(f"{where} has unequal weights, which Estimate redds does not take.")
+        feedback.info(f"{where} has unequal weights, which are kept as they are.")
         return 1 / weight
     if abs(implied - units) > 0.5:
         feedback.warn(f"{found} They are set to {units / base.sum():.4g}, which fits this frame.")
     return np.full(units, base.sum() / units)
-
-
-def _equal(weights: np.ndarray) -> bool:
-    return bool(np.ptp(weights) <= 1e-3 * weights.max())
 
 
 def _statuses(records: Records) -> np.ndarray:

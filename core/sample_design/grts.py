@@ -22,16 +22,26 @@ def grts_order(xy: np.ndarray, random: np.random.RandomState) -> np.ndarray:
     >>> sorted(grts_order(np.array([[0.0, 0], [1, 0], [0, 1]]), np.random.RandomState(1)).tolist())
     [0, 1, 2]
     """
-    path = _quadrant_path(xy, random)
-    turn = int(random.random_sample() * len(xy))
-    return path[(_halving_order(len(xy)) + turn) % len(xy)]
+    return ring_order(quadrant_path(xy, random), random)
 
 
-def _quadrant_path(xy: np.ndarray, random: np.random.RandomState) -> np.ndarray:
-    """The points in order of a quadtree address whose digits are shuffled anew in every cell."""
-    # Whole centimetres, so that the last bits of a reprojection cannot change a draw.
+def ring_order(path: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+    """A path's points in halving order, from a random start on the ring."""
+    if not len(path):
+        return path
+    turn = int(random.random_sample() * len(path))
+    return path[(_halving_order(len(path)) + turn) % len(path)]
+
+
+def centimetres(xy: np.ndarray) -> np.ndarray:
+    """Whole ones from the corner, so that the last bits of a reprojection cannot change a draw."""
     grid = np.round(xy * 100)
-    grid -= grid.min(axis=0)
+    return grid - grid.min(axis=0)
+
+
+def quadrant_path(xy: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+    """The points in order of a quadtree address whose digits are shuffled anew in every cell."""
+    grid = centimetres(xy)
     # The square is twice the frame's size and shifted, so no boundary is there in every draw.
     scaled = (grid / (grid.max() + 1) + random.random_sample(2)) / 2
     column, row = (scaled * 2**_LEVELS).astype(np.int64).T

@@ -7,22 +7,52 @@ import numpy as np
 from .. import glossary as g
 from ..errors import UserError, counted
 from ..sample_frame.frame import Frame
+from ..tables import values
 from ..tables.records import Records
+from . import record
+from .probabilities import is_certain, is_even, of_places
+
+MISSED = (g.REFUSED, g.INACCESSIBLE)
+LOST = (*MISSED, g.NONTARGET)
+
+
+def stated_probabilities(records: Records, by_weight: bool = True) -> np.ndarray:
+    """Each row's `ip` as it was drawn, or else 1 / `weight`. NaN where there is none."""
+    for name in (g.DRAW_IP, g.IP):
+        ip = records.numbers(name)
+        if (ip > 0).any():
+            return np.where(ip > 0, ip, np.nan)
+    weight = values.each(values.as_number, records.cells(g.WEIGHT), float) if by_weight else ip
+    return 1 / np.where(weight > 0, weight, np.nan)
 
 
 class Sample(Frame):
-    """A frame with its draw. Every array has one value a reach, taken from the reach's unit."""
+    """A frame with its draw. Every array has one value a reach, taken from the reach's unit.
 
-    def __init__(self, records: Records) -> None:
+    `added` marks the base units that were spares, and `resting` those of other years' panels.
+    If `weights_suffice`, the layer may hold the drawn units alone, and is then not `whole`.
+    """
+
+    def __init__(self, records: Records, weights_suffice: bool = False) -> None:
+        record.check_format(records)
         super().__init__(records)
         self.own_status = records.choices(g.STATUS, g.STATUSES)[self.rows]
         self.status = self.own_status[self.unit]
         self.role = self.of_unit(records.choices(g.ROLE, g.ROLES))
         self.order = self.of_unit(records.numbers(g.DRAW_ORDER))
         self.has_roles = bool((self.role != "").any())
+        self.stratum = np.full(len(self), "", object)
+        self.added = self.resting = np.zeros(len(self), dtype=bool)
         if self.has_roles:
             advice = f"Use one of: {', '.join(g.ROLES)}."
             records.refuse(g.ROLE, self.by_row(self.role == ""), advice)
+            self.stratum = self.of_unit(records.ids(g.STRATUM))
+            self.added = self.of_unit(records.texts(g.REPLACES) != "") & (self.role == g.BASE)
+        if records.has(g.PANEL_YEAR):
+            in_panel = self.of_unit(records.texts(g.PANEL) != "")
+            self.resting = in_panel & ((self.role == g.SPARE) | self.added)
+        self.ip = self.of_unit(stated_probabilities(records, self.has_roles))
+        self.whole, self._weights_suffice = True, weights_suffice
 
     def of_unit(self, by_row: np.ndarray) -> np.ndarray:
         return by_row[self.rows][self.unit]
@@ -35,7 +65,7 @@ class Sample(Frame):
         marked = self.status == g.SURVEYED
         if visited is not None:
             otherwise = np.isin(self.unit, self.unit[visited])
-        elif (marked & (self.role != g.SPARE)).any():
+        elif (marked & (self.role != g.SPARE) & ~self.added).any():
             # Someone is marking the surveyed units, so a base unit with no mark was not walked.
             otherwise = np.zeros(len(self), dtype=bool)
         elif self.has_roles:
@@ -45,17 +75,53 @@ class Sample(Frame):
         return np.where(self.status == "", otherwise, marked)
 
     def strata(self) -> list[np.ndarray]:
-        """The units of each stratum in drawn order, without the census units."""
-        records = self.records
-        stratum = self.of_unit(records.ids(g.STRATUM) if self.has_roles else np.full(len(self), ""))
-        order, ip = self.order, self.of_unit(records.numbers(g.IP))
-        stated = self.of_unit(records.numbers(g.N_FRAME))
-        units = self.primary[self.role[self.primary] != g.CENSUS]
-        units = units[np.lexsort((order[units], self.role[units] == g.SPARE))]
-        strata = [units[stratum[units] == name] for name in sorted(set(stratum[units]))]
+        """The units of each stratum in the order of their turns, without the census units."""
+        stated = self.of_unit(self.records.numbers(g.N_FRAME))
+        units = self.in_turn(self.primary[self.role[self.primary] != g.CENSUS])
+        stratum = values.codes(self.stratum[units])
+        strata = [units[stratum == code] for code in np.unique(stratum)]
         for members in strata:
-            self._check_design(members, ip[members], stated[members], order[members])
+            self._check_probabilities(members)
+            self._check_whole(members, stated[members])
+        record.check_frame(self, self.stratum)
         return strata
+
+    def in_turn(self, units: np.ndarray) -> np.ndarray:
+        """The base, the spares, and last the units of other years' panels, each in drawn order."""
+        spare = self.role[units] == g.SPARE
+        return units[np.lexsort((self.order[units], self.resting[units] & spare, spare))]
+
+    def named_stratum(self, units: np.ndarray) -> str:
+        """Names the stratum of these units for a message, or the sample if it has no strata."""
+        name = self.stratum[units[0]]
+        return f"{self.records}" if name in ("", g.ALL) else f"stratum '{name}' of {self.records}"
+
+    def planned(self, stratum: np.ndarray) -> int:
+        """How many of a stratum's units the design meant to have surveyed."""
+        return int(((self.role[stratum] != g.SPARE) & ~self.added[stratum]).sum())
+
+    def certain(self, stratum: np.ndarray) -> np.ndarray:
+        """Which of a stratum's units an unequal-probability draw could not have left out."""
+        return is_certain(self.ip[stratum]) & (not is_even(self.ip[stratum]))
+
+    def probabilities(self, stratum: np.ndarray, taken: np.ndarray) -> np.ndarray:
+        """Each unit's chance of being among those `taken`, by their places in the order."""
+        ip = self.ip[stratum]
+        if self.whole and is_even(ip):
+            return np.full(len(stratum), len(taken) / len(stratum))
+        certain, found = self.certain(stratum), np.ones(len(stratum))
+        places = self.order[np.setdiff1d(taken, stratum[certain])] - certain.sum()
+        count = self.planned(stratum) - certain.sum()
+        if count < 1 or not self.whole:
+            return ip
+        found[~certain] = of_places(ip[~certain], count, places)
+        unknown = np.isnan(found) & np.isin(stratum, taken)
+        if unknown.any():
+            raise UserError(
+                f"{self.records} has unequal probabilities, and none for units "
+                f"{self.named(stratum[unknown])}. Give every drawn unit its ip, spares too."
+            )
+        return found
 
     def reached(self, stratum: np.ndarray, surveyed: np.ndarray) -> np.ndarray:
         """The units that the draw got to: the base, and the spares that were taken in their turn.
@@ -69,29 +135,52 @@ class Sample(Frame):
         run = np.logical_and.accumulate(surveyed[spares] | (self.status[spares] != ""))
         taken = run & surveyed[spares]
         if (surveyed[spares] & ~run).any():
-            taken &= np.cumsum(taken) <= (~surveyed[base]).sum()
+            taken &= np.cumsum(taken) <= self.planned(stratum) - surveyed[base].sum()
         last = len(spares) if run.all() else np.flatnonzero(taken).max(initial=-1) + 1
         return np.concatenate([base, spares[:last]])
 
-    def _check_design(
-        self, units: np.ndarray, ip: np.ndarray, stated: np.ndarray, order: np.ndarray
-    ) -> None:
-        base = self.role[units] == g.BASE
-        ip = ip[base & (ip > 0)]
-        if len(ip) and np.ptp(ip) > 1e-3 * ip.max():
+    def _check_probabilities(self, units: np.ndarray) -> None:
+        ip = self.ip[units]
+        if is_even(ip) and not self._weights_suffice:
+            return
+        if not self.has_roles and not is_even(ip):
             raise UserError(
-                f"{self.records} has unequal inclusion probabilities (ip) within a stratum. The "
-                "published estimator needs an equal-probability draw."
+                f"{self.records} has unequal inclusion probabilities (ip), and no role field to "
+                "say which units are the base sample. Run Adopt existing frame on it."
             )
-        drawn_from = np.nanmax([*stated, 0]) or (base.sum() / ip[0] if len(ip) else 0)
+        if (ip > 1 + 1e-6).any():
+            raise UserError(
+                f"{self.records} gives units {self.named(units[ip > 1 + 1e-6])} a probability (ip) "
+                "above 1, or a weight below 1. Correct them, or draw again."
+            )
+        # Known for the whole frame, probabilities add up to the size of the base.
+        size, spares = self.planned(units), (self.role[units] == g.SPARE).any()
+        if spares and not is_even(ip) and abs(ip.sum() - size) > max(0.5, 0.1 * size):
+            raise UserError(
+                f"The probabilities (ip) in {self.named_stratum(units)} add up to {ip.sum():.4g}, "
+                f"and it has {counted(size, 'base unit')}. Clear the layer's selection or filter. "
+                "To bring in spares, use Replace reaches and do not change roles by hand."
+            )
+
+    def _check_whole(self, units: np.ndarray, stated: np.ndarray) -> None:
+        ip, role = self.ip[units], self.role[units]
+        ip, bare = ip[(role == g.BASE) & (ip > 0)], bool((role != g.SPARE).all())
+        # Unequal weights add up to the frame only on average, so they tell only if no spare does.
+        telling = len(ip) and (bare or is_even(self.ip[units]))
+        implied = self.planned(units) * (1 / ip).mean() if telling else 0
+        drawn_from = np.nanmax([*stated, 0]) or implied
         if drawn_from - len(units) < max(0.5, 0.002 * drawn_from * np.isnan(stated).all()):
             return
         found = (
             f"{self.records} has {counted(len(units), 'unit')}, but was drawn from "
             f"{drawn_from:,.0f}."
         )
-        cut_by_draw = (self.role[units] != g.SPARE).all() or (self.status[units] != "").all()
-        if cut_by_draw or np.nanmax([*order, 0]) < drawn_from / 2 + len(units) / 2:
+        if self._weights_suffice and bare and np.isnan(stated).all() and len(ip) == len(units):
+            self.whole = False
+            self.records.feedback.warn(f"{found} Its weights are taken as they stand.")
+            return
+        cut_by_draw = bare or (self.status[units] != "").all()
+        if cut_by_draw or np.nanmax([*self.order[units], 0]) < drawn_from / 2 + len(units) / 2:
             raise UserError(
                 f"{found} The expansion needs the whole frame, spares too: clear the layer's "
                 "selection or filter, and use a domain field for totals of its parts."

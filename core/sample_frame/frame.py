@@ -15,17 +15,23 @@ from ..tables.records import Records
 from ..tables.values import id_order
 
 
+def with_ids(records: Records) -> Records:
+    """In a plain list of units, each unit's id is its reach's."""
+    if records.find(g.REACH_ID) is None and records.has(g.UNIT_ID):
+        return records.reading({g.REACH_ID: records.find(g.UNIT_ID)})
+    return records
+
+
 class Frame:
     """A frame's reaches in order of id, whatever the order of the layer's rows.
 
     `rows` gives each reach's row in the layer, `unit` the index of its primary reach, and
-    `primary` the reaches that are units.
+    `primary` the reaches that are units, which `is_unit` marks.
     """
 
     def __init__(self, records: Records) -> None:
         records.require_rows()
-        if records.find(g.REACH_ID) is None and records.has(g.UNIT_ID):  # a plain list of units
-            records = records.reading({g.REACH_ID: records.find(g.UNIT_ID)})
+        records = with_ids(records)
         records.require(g.REACH_ID, "Use the output of Build frame or Adopt existing frame.")
         ids = records.ids(g.REACH_ID)
         records.refuse(g.REACH_ID, ids == "", "Give every reach an id.")
@@ -44,7 +50,8 @@ class Frame:
         records.refuse(g.UNIT_ID, unit < 0, advice)
         self.unit = unit[self.rows]
         records.refuse(g.UNIT_ID, self.unit[unit] != unit, advice)
-        self.primary = np.flatnonzero(self.unit == np.arange(len(ids)))
+        self.is_unit = self.unit == np.arange(len(ids))
+        self.primary = np.flatnonzero(self.is_unit)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -63,6 +70,10 @@ class Frame:
     def by_row(self, by_reach: np.ndarray) -> np.ndarray:
         """An array in the frame's order, put in the order of the layer's rows."""
         return by_reach[np.argsort(self.rows)]
+
+    def unit_sums(self, by_reach: np.ndarray) -> np.ndarray:
+        """On each primary reach, the sum over its unit. Sub-reaches get zero."""
+        return np.bincount(self.unit, by_reach, len(self))
 
     def named(self, reaches: np.ndarray) -> str:
         """Reaches' ids, for a message."""
@@ -111,6 +122,10 @@ class Frame:
             xy = self.records.points()[self.rows]
         self.require_geometry(self.primary[np.isnan(xy[self.primary, 0])])
         return xy[self.primary]
+
+    def unit_locations(self) -> np.ndarray:
+        """The place of each reach's unit."""
+        return self.locations()[np.searchsorted(self.primary, self.unit)]
 
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
         """The upper and the lower end of each reach."""

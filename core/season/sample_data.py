@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import counted
-from ..feedback import LOGGING, Feedback
+from ..feedback import LOGGING, QUIET, Feedback
 from ..sample_design.draw import draw_sample
 from ..sample_design.surveyed import Sample
 from ..sample_frame.build import Carry, build_frame
@@ -22,8 +22,6 @@ from .spawning import RUNS, simulate_spawning
 
 EPSG = 32610
 """The CRS of the simulated coordinates."""
-
-_QUIET = Feedback(info=lambda text: None, warn=lambda text: None)
 
 
 class SampleData(NamedTuple):
@@ -50,10 +48,10 @@ def sample_data(
     streams = simulate_basin(random)
     feedback.progress(0.3)
     frame = build_frame(
-        streams, carry=Carry([SUBBASIN, DRAINAGE, g.SIMULATED]), feedback=_QUIET
+        streams, carry=Carry([SUBBASIN, DRAINAGE, g.SIMULATED]), feedback=QUIET
     ).frame
-    drawn = draw_sample(Records(frame, "the simulated frame"), size, seed, _QUIET)
-    sample = Sample(Records(drawn, feedback=_QUIET))
+    drawn = draw_sample(Records(frame, "the simulated frame"), size, seed, QUIET)
+    sample = Sample(Records(drawn, feedback=QUIET))
     feedback.progress(0.6)
     lines, rows = sample.parts[0], drawn.iloc[sample.rows]
     true = simulate_spawning(

@@ -18,6 +18,11 @@ def new_table(columns: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame({name: typed(column) for name, column in columns.items()})
 
 
+def table_of_rows(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """Like `new_table`, from rows that all have the same keys."""
+    return new_table({name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+
 def whole(numbers: np.ndarray) -> Any:
     """An integer column that is NULL where the numbers are NaN."""
     return pd.array(np.asarray(numbers, dtype=float), dtype="Int64")

@@ -54,6 +54,12 @@ class Records:
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
+    def holding(self, rows: pd.DataFrame) -> Records:
+        """The same input with fewer rows, or with columns added."""
+        other = self.reading({})
+        other.rows = rows
+        return other
+
     def derived(self, rows: pd.DataFrame, keeping: Sequence[str]) -> Records:
         """A table made from this one, in which some glossary items are still in the same fields."""
         fields = {name: self.find(name) for name in keeping}

@@ -51,6 +51,7 @@ class EstimateRedds(Algorithm):
         add.seed()
         more = add.advanced
         more.choice("METHOD", "Method", ["Published"])
+        more.variance()
         more.number(
             "SURVIVAL",
             "Flag survival where the data cannot give it",
@@ -70,6 +71,7 @@ class EstimateRedds(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.redd_abundance.estimate import estimate_redds
+        from ...core.sample_design.variance import VARIANCES
 
         result = estimate_redds(
             job.records("SAMPLE"),
@@ -83,6 +85,7 @@ class EstimateRedds(Algorithm):
             job.integer("REPLICATES"),
             job.seed(),
             job.feedback,
+            VARIANCES[job.choice("VARIANCE")],
         )
         job.write_rows("REACHES", result.reaches, "SAMPLE", styles.reach_estimates)
         job.write_table("TOTALS", result.totals)

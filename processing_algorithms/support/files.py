@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,6 +44,16 @@ class Target:
         path = path if path.suffix else path.with_suffix(".gpkg")
         return cls(path, layer or path.stem)
 
+    @classmethod
+    def document(cls, destination: str, extension: str) -> Target:
+        """A page or a picture, checked."""
+        path = Path(destination).expanduser().resolve()
+        path = path if path.suffix else path.with_suffix(f".{extension}")
+        if not f".{extension}".startswith(path.suffix.lower()) or len(path.suffix) < 4:
+            raise UserError(f"'{path.name}' is to be {extension.upper()}. End it in .{extension}.")
+        _check_place(path)
+        return cls(path, path.stem)
+
     @property
     def is_geopackage(self) -> bool:
         return self.path.suffix.lower() == ".gpkg"
@@ -57,8 +67,7 @@ class Target:
             raise UserError(
                 f"QGIS cannot write '{self.path.name}'. End the name in .gpkg, .shp or .csv."
             )
-        if not self.path.parent.is_dir() or self.path.is_dir():
-            raise UserError(f"'{self.path}' is not a file in a folder that exists. Choose another.")
+        _check_place(self.path)
 
     def uri(self) -> str:
         """What opens the layer, once it is written."""
@@ -66,11 +75,22 @@ class Target:
         return f"{self.path}|layername={self.layer}" if shared else str(self.path)
 
 
+def _check_place(path: Path) -> None:
+    if not path.parent.is_dir() or path.is_dir():
+        raise UserError(f"'{path}' is not a file in a folder that exists. Choose another.")
+
+
 def write_files(
-    outputs: Sequence[tuple[Target, Layer, str]], context: QgsProcessingContext, feedback: Feedback
+    outputs: Sequence[tuple[Target, Layer, str]],
+    documents: Mapping[Path, bytes],
+    context: QgsProcessingContext,
+    feedback: Feedback,
 ) -> None:
-    """Write each layer and its style beside its target, and only then put them all in place."""
+    """Write each layer, style and document beside its target, and only then put all in place."""
     with ExitStack() as folders:
+        waiting = {path: folders.enter_context(_folder_beside(path)) for path in documents}
+        for path, folder in waiting.items():
+            (folder / path.name).write_bytes(documents[path])
         staged = []
         for i, (target, layer, _) in enumerate(outputs):
             staged.append(folders.enter_context(_folder_beside(target.path)) / target.path.name)
@@ -83,6 +103,8 @@ def write_files(
             )
         feedback.progress(1)
         with ExitStack() as changes:
+            for path, folder in waiting.items():
+                changes.enter_context(_moved_in(folder, path))
             packages = {}
             for file, (target, _, qml) in zip(staged, outputs):
                 if not target.is_geopackage:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from qgis.core import (
+    NULL,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsProcessingAlgorithm,
@@ -22,7 +23,7 @@ from qgis.core import (
 
 from ...core import glossary as g
 from ...core.errors import Cancelled, UserError
-from ...core.feedback import Feedback
+from ...core.feedback import QUIET, Feedback
 from ...core.seeds import settle_seed
 from ...core.tables.records import Records
 from . import parameters as declared
@@ -62,7 +63,7 @@ class Job:
         self._outputs = Outputs(algorithm, parameters, context)
         self._sources: dict[str, Source] = {}
         self._working: QgsCoordinateReferenceSystem | None = None
-        self._results: dict[str, Any] = {}
+        self.results: dict[str, Any] = {}
 
     def text(self, name: str) -> str:
         return self._value("String", name)
@@ -90,6 +91,25 @@ class Job:
     def choice(self, name: str) -> int:
         return self._value("Enum", name)
 
+    def choices(self, name: str) -> list[int]:
+        return self._value("Enums", name)
+
+    def pairs(self, name: str) -> dict[str, str]:
+        """A table of two columns. From a command line it is one text, with commas between cells."""
+        given = self._parameters.get(name)
+        # QGIS would turn a text's cells into numbers, and 01 into 1.
+        cells = (
+            given.split(",") if isinstance(given, str) and given else self._value("Matrix", name)
+        )
+        texts = ["" if cell is None or cell == NULL else str(cell).strip() for cell in cells]
+        rows = [row for row in zip(texts[::2], texts[1::2]) if any(row)]
+        if any(texts) and (len(texts) % 2 or len(dict(rows)) < len(rows)):
+            raise UserError(
+                f"'{self._label(name)}' holds {', '.join(texts)}. Give each name once, followed by "
+                "its value, as in: north,10,south,5"
+            )
+        return dict(rows)
+
     def flag(self, name: str) -> bool:
         return self._value("Boolean", name)
 
@@ -102,7 +122,7 @@ class Job:
     def seed(self) -> int:
         """The user's seed or a fresh one, which also goes among the results."""
         given = self.optional_integer("SEED")
-        self._results["SEED"] = seed = settle_seed(given, Feedback(info=lambda text: None))
+        self.results["SEED"] = seed = settle_seed(given, QUIET)
         return seed
 
     def file(self, name: str) -> Path:
@@ -219,10 +239,13 @@ class Job:
             None,
         )
 
+    def write_file(self, name: str, content: bytes) -> None:
+        self._outputs.add_file(name, content)
+
     def finish(self) -> dict[str, Any]:
         if self.simulated:
             self.feedback.info("These results are of simulated data, not of a real river.")
-        return {**self._outputs.write(self._suffix, self._whole.part(_WORK, 1)), **self._results}
+        return {**self._outputs.write(self._suffix, self._whole.part(_WORK, 1)), **self.results}
 
     @property
     def _suffix(self) -> str:

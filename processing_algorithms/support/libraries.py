@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
 
-LIBRARIES = ("numpy", "pandas", "scipy", "shapely")
+LIBRARIES = ("numpy", "pandas", "scipy", "shapely", "matplotlib", "jinja2")
 
 
 def missing_libraries() -> list[str]:

@@ -31,6 +31,7 @@ class _Output:
     definition: QgsProcessingOutputLayerDefinition | None
     layer: Layer | None = None
     qml: str = ""
+    content: bytes | None = None
 
 
 class Outputs:
@@ -53,9 +54,13 @@ class Outputs:
             if not value:
                 continue
             appends = definition is not None and definition.useRemapping()
-            target = None if appends else Target.parse(str(value))
-            if target is not None:
+            target: Target | None
+            if parameter.type() == "fileDestination":
+                path = algorithm.parameterAsFileOutput(parameters, parameter.name(), context)
+                target = Target.document(path, parameter.defaultFileExtension())
+            elif target := None if appends else Target.parse(str(value)):
                 target.check()
+            if target is not None:
                 self.protect(f"the output '{parameter.description()}'", target)
             self._outputs[parameter.name()] = _Output(parameter.description(), target, definition)
 
@@ -74,6 +79,10 @@ class Outputs:
     def add(self, name: str, layer: Layer, qml: str) -> None:
         self._outputs[name].layer, self._outputs[name].qml = layer, qml
 
+    def add_file(self, name: str, content: bytes) -> None:
+        if name in self._outputs:
+            self._outputs[name].content = content
+
     def write(self, suffix: str, feedback: Feedback) -> dict[str, Any]:
         """Write everything, and return what opens each output. `suffix` ends every layer's name."""
         ready = [
@@ -85,7 +94,11 @@ class Outputs:
             if out.target is None
         }
         files = [(out.target, layer, out.qml) for _, out, layer in ready if out.target is not None]
-        write_files(files, self._context, feedback)
+        documents = {}
+        for name, out in self._outputs.items():
+            if out.target is not None and out.content is not None:
+                documents[out.target.path], results[name] = out.content, str(out.target.path)
+        write_files(files, documents, self._context, feedback)
         for name, out, layer in ready:
             if out.target is not None:
                 results[name] = out.target.uri()

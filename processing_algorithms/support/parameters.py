@@ -102,15 +102,70 @@ class Parameters:
     def text(self, name: str, label: str, default: str | None = None, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterString(name, tr(label), default, optional=True), hint)
 
-    def output(self, name: str, label: str, kind: Any, optional: bool = False) -> None:
-        self._add(core.QgsProcessingParameterFeatureSink(name, tr(label), kind, None, optional))
+    def choices(self, name: str, label: str, options: Sequence[str]) -> None:
+        """Any number of the options, by default all."""
+        options, every = [tr(option) for option in options], list(range(len(options)))
+        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, True, every))
+
+    def matrix(self, name: str, label: str, headers: Sequence[str], hint: str = "") -> None:
+        """An optional table of names and their values."""
+        headers = [tr(header) for header in headers]
+        self._add(
+            core.QgsProcessingParameterMatrix(name, tr(label), 1, False, headers, None, True), hint
+        )
+
+    def output(
+        self, name: str, label: str, kind: Any, optional: bool = False, on_request: bool = False
+    ) -> None:
+        """A layer or table. One that is made `on_request` is skipped unless the user asks."""
+        self._add(
+            core.QgsProcessingParameterFeatureSink(
+                name, tr(label), kind, None, optional or on_request, not on_request
+            )
+        )
+
+    def page(self, name: str, label: str) -> None:
+        """An HTML page, which QGIS offers in its results viewer."""
+        kind = tr("HTML files (*.html)")
+        self._add(core.QgsProcessingParameterFileDestination(name, tr(label), kind, None, True))
+
+    def picture(self, name: str, label: str) -> None:
+        kind = tr("PNG files (*.png)")
+        self._add(
+            core.QgsProcessingParameterFileDestination(name, tr(label), kind, None, True, False)
+        )
+
+    def result(self, name: str, label: str) -> None:
+        """A number among the results, which a model can pass on."""
+        self._algorithm.addOutput(core.QgsProcessingOutputNumber(name, tr(label)))
 
     def seed(self) -> None:
         parameter = _Number(
             "SEED", tr("Random seed"), _Number.Type.Integer, None, True, 0, MAX_SEED
         )
         self._add(parameter, "Left empty, one is chosen. It is recorded in the log and the result.")
-        self._algorithm.addOutput(core.QgsProcessingOutputNumber("SEED", tr("Random seed")))
+        self.result("SEED", "Random seed")
+
+    def values(self, layer: str) -> None:
+        """The field to be totalled, and what its empty cells mean."""
+        self._add(
+            core.QgsProcessingParameterField("VALUE_FIELD", tr("Value field"), None, layer),
+            "Something counted or measured on each reach.",
+        )
+        self.flag(
+            "EMPTY_IS_ZERO",
+            "Empty values are zeros",
+            hint="For counts from a join, which leaves a surveyed reach with none empty.",
+        )
+
+    def variance(self) -> None:
+        self.choice(
+            "VARIANCE",
+            "Variance between reaches",
+            ["Simple random", "Local neighbourhood", "Local neighbourhood, finite frame"],
+            "The local formula credits a balanced sample. As in spsurvey it takes the frame for "
+            "endless; the last choice also credits the share that was surveyed.",
+        )
 
     def redd_ids(self, layer: str) -> None:
         """The fields that say which rows are the same redd."""

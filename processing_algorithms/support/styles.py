@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from ...core.tables.records import Records
 
 _LABEL_SCALE = 250_000
-_IS_SUBREACH = f'"{g.UNIT_ID}" != "{g.REACH_ID}"'
+_IS_SUBREACH = f'coalesce("{g.UNIT_ID}" != "{g.REACH_ID}", false)'
 _ISSUE_MARKS = {
     "outlet": (p.BLUE, "star", 4.5),
     "orphan": (p.VERMILION, "star", 4.5),
@@ -54,26 +55,68 @@ def frame(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
 
 
 def sample(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """By role. Lost units and replacements come first, so a status typed later shows at once."""
+    kinds = [
+        ("Base", equals(g.ROLE, g.BASE), p.INDIGO, 1.1),
+        ("Census", equals(g.ROLE, g.CENSUS), p.ORANGE, 1.1),
+        ("Spare", equals(g.ROLE, g.SPARE), p.SKY, 0.45),
+    ]
+    if g.REPLACES in table:
+        kinds.insert(0, ("Replacement", f"\"{g.REPLACES}\" != ''", p.GREEN, 1.1))
+    _sample_rules(layer, table, kinds)
+
+
+def panels(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """The year's panels, each in its own colour, over the other years' and the spares."""
+    names = table[g.PANEL][table[g.ROLE] == g.BASE].dropna().unique().tolist()
+    names.sort(key=lambda name: (name != g.ANNUAL, len(name.partition("-")[0]), name))
+    colours = cycle((p.INDIGO, p.GREEN, p.PINK, p.OLIVE, p.BLUE, p.WINE))
+    kinds = [
+        ("Census", equals(g.ROLE, g.CENSUS), p.ORANGE, 1.1),
+        *(
+            (f"{n.capitalize()} panel", equals(g.PANEL, n), colour, 1.1)
+            for n, colour in zip(names, colours)
+        ),
+        ("Other years' panel", f"\"{g.PANEL}\" != ''", p.GREY, 0.45),
+        ("Spare", "true", p.SKY, 0.45),
+    ]
+    _sample_rules(layer, table, kinds)
+
+
+def _sample_rules(
+    layer: QgsVectorLayer, table: pd.DataFrame, kinds: list[tuple[str, str, str, float]]
+) -> None:
+    """A reach is drawn as the first kind that it matches: a label, filter, colour and width."""
     fields = {name.casefold() for name in table.columns}
-    minor = f"coalesce({_IS_SUBREACH}, false)" if {g.UNIT_ID, g.REACH_ID} <= fields else "false"
+    status = f'lower(trim("{g.STATUS}"))'
+    lost = [
+        (
+            "Refused or inaccessible",
+            f"{status} IN ('{g.REFUSED}', '{g.INACCESSIBLE}')",
+            p.VERMILION,
+        ),
+        ("Nontarget", f"{status} = '{g.NONTARGET}'", p.INK),
+    ]
+    kinds = [*((*kind, 0.6) for kind in lost), *kinds]
+    cases = " ".join(f"WHEN {kind[1]} THEN {number}" for number, kind in enumerate(kinds))
+    has_minor = {g.UNIT_ID, g.REACH_ID} <= fields
     rules = []
-    for role, colour, width in (
-        (g.BASE, p.INDIGO, 1.1),
-        (g.CENSUS, p.ORANGE, 1.1),
-        (g.SPARE, p.SKY, 0.45),
-    ):
-        own, name = equals(g.ROLE, role), role.capitalize()
-        rules.append((name, f"{own} AND NOT {minor}", stroke(layer, colour, width, tick=True)))
-        rules.append(
-            (
-                f"{name} sub-reach",
-                f"{own} AND {minor}",
-                stroke(layer, colour, 0.7 * width, dashed=True),
-            )
-        )
+    for number, (label, _, colour, width) in enumerate(kinds):
+        own = f"CASE {cases} END = {number}"
+        if has_minor and number >= len(lost):
+            own += f" AND NOT {_IS_SUBREACH}"
+        rules.append((label, own, stroke(layer, colour, width, tick=True)))
+        if has_minor and number >= len(lost):
+            dashed = stroke(layer, colour, 0.7 * width, dashed=True)
+            rules.append((f"{label} sub-reach", own.replace(" AND NOT ", " AND "), dashed))
     set_rules(layer, rules)
     name = g.REACH_ID if g.REACH_ID in fields else g.UNIT_ID
     set_labels(layer, f'if({equals(g.ROLE, g.SPARE)}, NULL, "{name}")', _LABEL_SCALE)
+
+
+def close_pairs(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    set_rules(layer, [("Closer than the minimum distance", "", stroke(layer, p.PINK, 0.7, True))])
+    set_labels(layer, f"round(\"{g.DISTANCE_M}\") || ' m'", _LABEL_SCALE)
 
 
 def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

@@ -113,6 +113,98 @@ def drawsample(folder):
     )
 
 
+def plain_sample(**columns):
+    """With no record of its frame, so that a selection of it is a smaller frame."""
+    fields = ["reach_id", "unit_id", "draw_order", "role", "length_m", "simulated"]
+    return copy_of(season()["SAMPLE"], fields=fields, **columns)
+
+
+def units(given):
+    return (given.reach_id == given.unit_id).sum()
+
+
+def replacereaches(folder):
+    return Case(
+        dict(SAMPLE=marked(plain_sample()), REFUSED=str(season().SAMPLE.reach_id[0])),
+        "SAMPLE",
+        same_rows("OUTPUT"),
+        r"All \d+ rows of the sample are in the result",
+        dict(NONTARGET="9999"),
+        "no reach 9999",
+        keeps_zeros("OUTPUT"),
+        "note",
+    )
+
+
+def assignpanels(folder):
+    return Case(
+        dict(SAMPLE=marked(plain_sample()), PRESET=2, YEAR=2),
+        "SAMPLE",
+        same_rows("OUTPUT"),
+        r"All \d+ rows of the sample are in the result",
+        dict(CYCLES="1, 99"),
+        "need 200 units",
+        keeps_zeros("OUTPUT"),
+        "note",
+    )
+
+
+def spatialbalance(folder):
+    def zeros(result):
+        """No share of the random samples is missing, even where it is none."""
+        return result.OUTPUT.pct_better.between(0, 100).all()
+
+    return Case(
+        dict(SAMPLE=plain_sample(), SEED=1, REPLICATES=20),
+        "SAMPLE",
+        lambda result, given: set(result.OUTPUT.n_frame) == {units(given)},
+        r"Judged 4 of \d+ units",
+        dict(CHOSEN="depth > 3"),
+        "depth",
+        zeros,
+    )
+
+
+def comparedesigns(folder):
+    sample = season().SAMPLE
+    counts = [int(i) % 3 if role == "base" or i % 2 else None for i, role in enumerate(sample.role)]
+
+    def accounted(result, given):
+        """Half of the units have half of the km, more or less."""
+        each = given.length_m.sum() / units(given) / 1000
+        return (result.OUTPUT.km / result.OUTPUT.n / each).between(0.9, 1.1).all()
+
+    def zeros(result):
+        known = (pd.Series(counts).notna() & (sample.kind == "reach")).sum()
+        return f"has values for {known} of" in result.log
+
+    return Case(
+        dict(INPUT=plain_sample(redds=counts), VALUE_FIELD="redds", SIZES="6 12", REPLICATES=20)
+        | dict(SEED=1),
+        "INPUT",
+        accounted,
+        r"has values for \d+ of \d+ units",
+        dict(SIZES="5000"),
+        "5000",
+        zeros,
+    )
+
+
+def estimatetotal(folder):
+    sample = season().SAMPLE
+    value = [{1: 0.0, 2: None}.get(place, 5.0) for place in sample.draw_order]
+    return Case(
+        dict(SAMPLE=plain_sample(pools=value, note="x"), VALUE_FIELD="pools", DOMAIN_FIELD="note"),
+        "SAMPLE",
+        lambda result, given: result.TOTALS.n_frame[0] == units(given),
+        r"\d+ rows; \d+ surveyed, \d+ not",
+        dict(VALUE_FIELD="note"),
+        "Field 'note'",
+        lambda result: result.TOTALS.n[0] == 3,
+        "note",
+    )
+
+
 def importobservations(folder):
     redds = table(marked(season()["REDDS"])).drop(columns="geometry")
     redds.loc[0, "date"] = "soon"

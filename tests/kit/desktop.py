@@ -12,7 +12,7 @@ from pathlib import Path
 
 from qgis import core, gui
 from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 from qgis.utils import iface
 
 JOB = Path(os.environ["REDDFRAME_JOB"])
@@ -28,14 +28,21 @@ def use_dialog(name, parameters, report):
         dialog.setParameters(parameters)
         dialog.resize(1000, 800)
         dialog.grab().save(str(JOB.with_name(f"{name}.png")))
+        sinks = [p for p in dialog.algorithm().parameterDefinitions() if p.type() == "sink"]
+        project = core.QgsProject.instance()
+        for sink in (sink for sink in sinks if not sink.createByDefault()):
+            wanted = core.QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+            dialog.setParameters({sink.name(): wanted})
+            for box in dialog.findChildren(QCheckBox):
+                box.setChecked(box.isChecked() or box.text().startswith("Open output"))
         loop = QEventLoop()
         dialog.algorithmFinished.connect(loop.quit)
         QTimer.singleShot(0, dialog.runButton().click)
         QTimer.singleShot(60_000, loop.quit)
         loop.exec()
         dialog.grab().save(str(JOB.with_name(f"{name} log.png")))
-        project, results = core.QgsProject.instance(), dialog.results()
-        for output in dialog.algorithm().destinationParameterDefinitions():
+        results = dialog.results()
+        for output in sinks:
             layer = project.mapLayer(results[output.name()])
             path = str(JOB.with_name(f"{name} {output.name()}.gpkg"))
             options = core.QgsVectorFileWriter.SaveVectorOptions()
@@ -53,7 +60,7 @@ def use_dialog(name, parameters, report):
 def use_batch(tool, parameters):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
-    outputs = [output.name() for output in tool.destinationParameterDefinitions()]
+    outputs = [p.name() for p in tool.parameterDefinitions() if p.type() == "sink"]
     files = {name: str(JOB.with_name(f"{tool.name()} batch {name}.gpkg")) for name in outputs}
     dialog, context = BatchAlgorithmDialog(tool.create()), core.QgsProcessingContext()
     dialog.show()

@@ -53,7 +53,17 @@ def algorithm(name):
 
 
 def outputs(name):
-    return [parameter.name() for parameter in algorithm(name).destinationParameterDefinitions()]
+    """The layers and tables."""
+    return [p.name() for p in algorithm(name).parameterDefinitions() if p.type() == "sink"]
+
+
+def documents(name, folder):
+    """A file in the folder for each page and picture."""
+    return {
+        p.name(): str(folder / f"{p.name()}.{p.defaultFileExtension()}")
+        for p in algorithm(name).parameterDefinitions()
+        if p.type() == "fileDestination"
+    }
 
 
 def new_context():

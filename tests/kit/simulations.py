@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from reddframe.core.feedback import Feedback
+from reddframe.core.feedback import QUIET
 from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.core.redd_species.classify import classify_species
 from reddframe.core.season.sample_data import sample_data
 from reddframe.core.season.spawning import RUNS
 
+from .layers import copy_of, table
 from .running import run
 from .shared import real
-
-QUIET = Feedback(info=lambda text: None, warn=lambda text: None)
 
 
 def voronoi_variance(xy, drawn):
@@ -58,3 +57,10 @@ def coho_total(frame, redds, size, seed):
     sample = run("drawsample", INPUT=frame, SIZE=size, SEED=seed)["OUTPUT"]
     wanted = dict(SPECIES="coho", SEED=seed, REPLICATES=2, REACHES=None, REJECTED=None)
     return run("estimateredds", SAMPLE=sample, REDDS=redds, **wanted).TOTALS.iloc[0]
+
+
+def newaukum_counts(year):
+    """The frame with the year's redds on each reach, in `redds`."""
+    frame, attached = newaukum_census(year)
+    found = attached.OUTPUT.reach_id.value_counts()
+    return copy_of(frame, redds=[int(found.get(i, 0)) for i in table(frame).reach_id])

@@ -24,7 +24,7 @@ provider = app.processingRegistry().providerById("reddframe")
 context, log = QgsProcessingContext(), QgsProcessingFeedback()
 def run(name, **given):
     tool = provider.algorithm(name)
-    wanted = {p.name(): "memory:" for p in tool.destinationParameterDefinitions()}
+    wanted = {p.name(): "memory:" for p in tool.parameterDefinitions() if p.type() == "sink"}
     return tool.run({**wanted, **given}, context, log)
 """
 
@@ -75,6 +75,11 @@ data, _ = run("sampledata", SIZE=3, SEED=1)
 frame, _ = run("buildframe", INPUT=data["STREAMS"])
 run("adoptframe", INPUT=frame["OUTPUT"])
 sample, _ = run("drawsample", INPUT=frame["OUTPUT"], SIZE=3, SEED=1)
+sample, _ = run("assignpanels", SAMPLE=sample["OUTPUT"], PRESET=2)
+sample, _ = run("replacereaches", SAMPLE=sample["OUTPUT"])
+assert run("spatialbalance", SAMPLE=sample["OUTPUT"], REPLICATES=2)[1]
+assert run("estimatetotal", SAMPLE=sample["OUTPUT"], VALUE_FIELD="length_m")[1]
+assert run("comparedesigns", INPUT=frame["OUTPUT"], VALUE_FIELD="length_m", REPLICATES=20)[1]
 redds, _ = run("attachobservations", INPUT=data["REDDS"], FRAME=sample["OUTPUT"])
 redds, _ = run("classifyspecies", REDDS=redds["OUTPUT"])
 _, done = run("estimateredds", SAMPLE=sample["OUTPUT"], REDDS=redds["OUTPUT"])

@@ -5,6 +5,7 @@ import json
 import re
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from qgis.PyQt.QtCore import QEventLoop
 
 from kit.cases import case_for, main_table, with_main
 from kit.layers import points, table
-from kit.running import Log, Run, algorithm, new_context, outputs, refusal, run, save
+from kit.running import Log, Run, algorithm, documents, new_context, outputs, refusal, run, save
 from kit.shared import ROOT
 from reddframe.processing_algorithms import ALGORITHMS
 
@@ -130,7 +131,9 @@ def it_runs_in_qgis_process(name, case, folder, request):
     given = _on_disk(case.parameters, folder)
     given = {key: value[0] if isinstance(value, list) else value for key, value in given.items()}
     files = {output: str(folder / f"{output} out.gpkg") for output in outputs(name)}
-    request.getfixturevalue("installed").run(name, **given, **files)
+    pages = documents(name, folder)
+    request.getfixturevalue("installed").run(name, **given, **files, **pages)
+    assert all(Path(path).stat().st_size for path in pages.values())
     assert case.accounted(Run(files, Log()), main_table(case))
 
 
@@ -159,7 +162,7 @@ def it_honours_the_selection(name, case, folder, request):
 
 def its_layers_arrive_named_and_styled(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
-    for output in algorithm(name).destinationParameterDefinitions():
+    for output in map(algorithm(name).parameterDefinition, outputs(name)):
         assert arrived[output.name()]["name"] == f"{output.description()} (simulated)"
         assert arrived[output.name()]["style"] != "singleSymbol"
 
@@ -193,6 +196,9 @@ def a_failed_or_cancelled_run_harms_nothing(name, case, folder, request):
     first, *others = outputs(name)
     files = {first: f"ogr:dbname='{package}' table=\"new\" (geom)"}
     files |= {output: save(points([(0, 0)]), out / f"{output}.shp") for output in others}
+    for output, path in documents(name, out).items():
+        files[output] = path
+        Path(path).write_text("mine")
     before = {path: path.read_bytes() for path in out.iterdir()}
 
     refusal(name, **{**case.parameters, **case.wrong, **files})

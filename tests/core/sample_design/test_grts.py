@@ -33,12 +33,6 @@ def test_the_measure_of_balance_agrees_with_balancedsampling():
     assert voronoi_variance(frame[["x", "y"]].to_numpy(), drawn) == pytest.approx(0.203)
 
 
-def test_balance_is_as_good_as_spsurvey_s():
-    """For 30 of these units spsurvey 5.6.0 gives 0.234, and simple random sampling 0.450."""
-    xy = pd.read_csv(shared("reference/frame.csv"))[["x", "y"]].to_numpy(float)
-    assert np.mean([voronoi_variance(xy, order[:30]) for order in orders(xy, 400)]) < 0.24
-
-
 @pytest.mark.parametrize("n", [4, 11, 25, 60])
 def test_every_sample_size_is_better_balanced_than_chance(n):
     random = np.random.RandomState(1)

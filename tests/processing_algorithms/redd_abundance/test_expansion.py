@@ -105,7 +105,11 @@ def test_a_sample_cut_down_to_its_base_is_refused():
     ("design", "redds", "message"),
     [
         (dict(status="done"), {}, "has 'done'"),
-        (dict(ip=[0.2, 0.6, 0.2, 0.2]), {}, "unequal inclusion probabilities"),
+        (dict(ip=[0.2, 0.6, 0.2, 0.2]), {}, "add up to 1.2, and it has 2 base units"),
+        (dict(ip=[0.2, 0.6, 0.6, 0.6], role=None), {}, "unequal inclusion probabilities"),
+        (dict(ip=[0.2, None, 0.6, None]), {}, "none for units 2"),
+        (dict(ip=[20, 60, None, None]), {}, "above 1"),
+        (dict(drw_format=2), {}, "format 2, from a newer ReddFrame"),
         (dict(role=None), {}, "does not say which units were surveyed"),
         ({}, dict(reach_id=[1, 77]), "has '77' in feature 2"),
         ({}, dict(age=[1, 9]), "has '9' in feature 2"),

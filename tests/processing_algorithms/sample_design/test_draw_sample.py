@@ -1,12 +1,9 @@
 import pytest
 
 from kit.cases import frame
-from kit.layers import copy_of, lines, points
+from kit.designs import grid
+from kit.layers import copy_of, lines
 from kit.running import refusal, run
-
-
-def grid():
-    return points([(700 * (i % 5), 900 * (i // 5)) for i in range(20)], unit_id=range(1, 21))
 
 
 def test_the_sample_is_the_whole_frame_in_drawn_order():

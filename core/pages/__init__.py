@@ -1,0 +1,1 @@
+"""Pages and plots that tools give beside their tables."""

@@ -1,0 +1,166 @@
+"""The total, mean and density of any field of a sample."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, counted, listed
+from ..feedback import LOGGING, Feedback
+from ..sample_design.attributes import VALUE, group_names, read_values
+from ..sample_design.surveyed import Sample, stated_probabilities
+from ..sample_design.variance import SIMPLE, half_width
+from ..tables.outputs import table_of_rows
+from ..tables.records import Records, Table, as_records
+from .expansion import NONE, SAMPLE, Expansion, surveyed_units
+from .totals import read_domains
+
+_MEAN = (g.MEAN, g.MEAN_SE, g.MEAN_LOWER, g.MEAN_UPPER)
+_DENSITY = (g.DENSITY, g.DENS_SE, g.DENS_LOWER, g.DENS_UPPER)
+
+
+def estimate_total(
+    sample: Table,
+    value_field: str,
+    variance: str = SIMPLE,
+    domain_field: str | None = None,
+    empty_is_zero: bool = False,
+    feedback: Feedback = LOGGING,
+) -> pd.DataFrame:
+    """One row for the frame, each stratum and each domain, with the total in `estimate`.
+
+    A sub-reach's value adds to its unit's. The total is Horvitz and Thompson's. The mean for a unit
+    and the density for a km are ratios of two such totals, so they leave nontarget units out.
+    """
+    records = as_records(sample, "sample", feedback).reading({VALUE: value_field})
+    design = Sample(_with_roles(records), weights_suffice=True)
+    strata, value = design.strata(), read_values(design.records)[design.rows]
+    surveyed = _surveyed(design, value, empty_is_zero)
+    counts = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
+    if not empty_is_zero and (blank := counts & np.isnan(value)).any():
+        feedback.warn(
+            f"Sub-reaches {design.named(blank)} have no value, and add nothing to their units."
+        )
+        counts &= ~blank
+    value, km = np.nan_to_num(value) * counts, np.where(counts, design.lengths() / 1000, 0)
+    expansion = Expansion(design, strata, surveyed, feedback, variance)
+
+    rows, groups = [], _groups(design, domain_field)
+    for number, (grouping, domain, inside) in enumerate(groups):
+        feedback.progress(number / len(groups))
+        member, y = design.unit_sums(inside) > 0, design.unit_sums(value * inside)
+        total = expansion.total(y, 0 * y, member)
+        figures = (total.estimate, total.se, *total.limits)
+        rows.append(
+            {g.DOMAIN: domain, **dict(zip((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), figures))}
+            | dict(zip(_MEAN, _ratio(expansion, y, 1.0 * (member & surveyed), member)))
+            | dict(zip(_DENSITY, _ratio(expansion, y, design.unit_sums(km * inside), member)))
+            | {g.OBSERVED: y[total.units].sum(), g.N: len(total.units)}
+            | {g.N_FRAME: member.sum() if design.whole else np.nan}
+            | {g.BASIS: total.basis, g.GROUPING: grouping}
+        )
+    _report(value_field, rows, feedback)
+    design.records.feedback.info(
+        f"{design.records}: {counted(len(design), 'row')}; {counts.sum():,} surveyed, "
+        f"{(~counts).sum():,} not."
+    )
+    return table_of_rows(rows)
+
+
+def _with_roles(records: Records) -> Records:
+    """A layer with weights and no roles: the base is the rows that have a weight."""
+    if (records.texts(g.ROLE) != "").any():
+        return records
+    base = ~np.isnan(stated_probabilities(records))
+    if not base.any():
+        return records
+    if base.all():  # the whole frame may have them
+        status = records.words(g.STATUS)
+        base = status != "" if (status == g.SURVEYED).any() else records.texts(VALUE) != ""
+        base |= status != ""
+    records.feedback.info(
+        f"{records} has no roles. The base sample is taken to be {counted(base.sum(), 'row')} "
+        "with a probability or weight."
+    )
+    rows = records.rows.assign(**{g.ROLE: np.where(base, g.BASE, g.SPARE)})
+    return records.holding(rows).reading({g.ROLE: g.ROLE})
+
+
+def _surveyed(design: Sample, value: np.ndarray, empty_is_zero: bool) -> np.ndarray:
+    records, blank = design.records, np.isnan(value)[design.unit]
+    by_value = not design.has_roles and not (design.status == g.SURVEYED).any()
+    valued = np.flatnonzero(~blank | empty_is_zero) if by_value else None
+    surveyed = surveyed_units(design, valued, records.feedback)
+    advice = "If empty means none, tick 'Empty values are zeros' (EMPTY_IS_ZERO)."
+    if not empty_is_zero:
+        marked = design.is_unit & blank & (design.status == g.SURVEYED)
+        records.refuse(VALUE, design.by_row(marked), f"They are marked as surveyed. {advice}")
+        if (unknown := design.is_unit & surveyed & blank).any():
+            records.feedback.warn(
+                f"Units {design.named(unknown)} have no value, so they count as not surveyed. "
+                f"{advice}"
+            )
+        surveyed = surveyed & ~blank
+    if not surveyed.any():
+        raise UserError(f"Field '{records.find(VALUE)}' of {records} is empty on every drawn unit.")
+    unused = design.is_unit & ~blank & ~surveyed & (design.status == "")
+    if unused.any():
+        records.feedback.warn(
+            f"The values of {counted(unused.sum(), 'unit')} ({design.named(unused)}) are left out: "
+            f"nothing says that they were surveyed. If they were, set their status to {g.SURVEYED}."
+        )
+    return surveyed
+
+
+def _groups(design: Sample, domain_field: str | None) -> list[tuple[str, str, np.ndarray]]:
+    """What each row is grouped by, its name, and its reaches."""
+    fields = (
+        {g.STRATUM: design.records.find(g.STRATUM)} if len(group_names(design.stratum)) > 1 else {}
+    )
+    if domain_field and domain_field not in fields.values():
+        fields[domain_field if domain_field not in fields else g.DOMAIN] = domain_field
+    return [(g.ALL, g.ALL, np.ones(len(design), dtype=bool))] + [
+        (grouping, name, inside)
+        for grouping, field in fields.items()
+        for name, inside in read_domains(design, field).items()
+        if name != g.ALL
+    ]
+
+
+def _ratio(
+    expansion: Expansion, y: np.ndarray, x: np.ndarray, member: np.ndarray
+) -> tuple[float, ...]:
+    """The ratio of two totals, with its standard error by linearisation, and its limits."""
+    above, below = (expansion.total(column, 0 * y, member) for column in (y, x))
+    if not below.estimate > 0:
+        return (np.nan,) * 4
+    ratio = above.estimate / below.estimate
+    residual = expansion.total((y - ratio * x) / below.estimate, 0 * y, member)
+    # One unit always lies on its own ratio, which would pass for an error of zero.
+    se = np.nan if above.basis == SAMPLE and len(above.units) < 2 else residual.se
+    half = half_width(se, residual.freedom)
+    return ratio, se, ratio - half, ratio + half
+
+
+def _report(field: str, rows: list[dict[str, Any]], feedback: Feedback) -> None:
+    whole = rows[0]
+    if whole[g.BASIS] != NONE:
+        limits = (
+            f" (SE {whole[g.SE]:,.6g}; 95% limits {whole[g.LOWER]:,.6g} to {whole[g.UPPER]:,.6g})"
+        )
+        feedback.info(
+            f"Total of {field}: {whole[g.ESTIMATE]:,.6g}{limits * bool(whole[g.SE] >= 0)}."
+        )
+    if empty := [row[g.DOMAIN] for row in rows if row[g.BASIS] == NONE]:
+        feedback.warn(
+            f"The surveyed units cannot give a total for: {listed(empty)}. Those rows are empty, "
+            "which is not zero."
+        )
+    if flat := [row[g.DOMAIN] for row in rows if row[g.BASIS] == SAMPLE and row[g.SE] < 1e-9]:
+        feedback.warn(
+            f"The surveyed units do not vary in: {listed(flat)}. The standard error is zero, which "
+            "does not show that the reaches not surveyed are the same."
+        )

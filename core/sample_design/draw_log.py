@@ -1,0 +1,83 @@
+"""What the log says of a draw, and of how far its stated probabilities can be trusted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import counted, listed
+from ..feedback import Feedback
+from .design import SPSURVEY
+from .plan import Plan, Stratum
+from .probabilities import is_certain, is_even, pool_size
+
+_UNEVEN = 20
+
+
+def report_draw(
+    plan: Plan, strata: list[Stratum], orders: list[np.ndarray], feedback: Feedback
+) -> None:
+    frame, design, records = plan.frame, plan.design, plan.frame.records
+    if not design.stratum_field and len(set(records.ids(g.STRATUM))) > 1:
+        feedback.warn(
+            f"{records} has a stratum field, and the draw does not use it. To draw by strata, "
+            "choose that field (STRATUM_FIELD)."
+        )
+    for stratum, order in zip(strata, orders):
+        _report_stratum(plan, stratum, len(order) - stratum.size, feedback)
+    if (census := plan.census & frame.is_unit).any():
+        feedback.info(
+            f"On top of those, {counted(census.sum(), 'census unit')} at weight 1: "
+            f"{frame.named(census)}."
+        )
+    lonely = [plan.where(s.name) for s in strata if s.size == 1 and len(s.units) > 1]
+    if lonely:
+        feedback.warn(
+            f"Only one unit is drawn from {listed(lonely)}. No total that includes it can have a "
+            "standard error: draw at least two."
+        )
+    if (legacy := plan.legacy & frame.is_unit).any():
+        even = all(is_even(stratum.ip) for stratum in strata)
+        exact = "are exact only if" if even else "are approximate, and assume that"
+        feedback.warn(
+            f"The base sample keeps {counted(legacy.sum(), 'legacy unit')} "
+            f"({frame.named(legacy)}). The stated probabilities {exact} they were drawn at random "
+            "from this frame by a like design. Reaches that were picked must be census units."
+        )
+    if design.min_distance > 0:
+        feedback.warn(
+            "With a minimum distance the stated probabilities are approximate: units with many "
+            "close neighbours are drawn less often than stated, and lone ones more often."
+        )
+
+
+def _report_stratum(plan: Plan, stratum: Stratum, spares: int, feedback: Feedback) -> None:
+    ip, units, even = stratum.ip, len(stratum.units), is_even(stratum.ip)
+    chance = (
+        f"each with probability {ip[0]:.4g}"
+        if even
+        else f"with probabilities from {ip.min():.4g} to {ip.max():.4g}"
+    )
+    feedback.info(
+        f"Drew {stratum.size:,} of {counted(units, 'unit')} in {plan.where(stratum.name)}, "
+        f"{chance}. {spares:,} more follow as spares, in order."
+    )
+    certain = is_certain(ip)
+    if even:
+        return
+    if certain.any():
+        feedback.info(
+            f"Units {plan.frame.named(stratum.units[certain])} are certain to be drawn, and have "
+            "weight 1."
+        )
+    pool = certain.sum() + pool_size(ip[~certain], stratum.size - certain.sum())
+    if plan.design.method != SPSURVEY and pool < units:
+        feedback.info(
+            f"Chances keep those proportions up to place {pool:,} in the order. The units left "
+            "after that are all equally likely to come next, and the estimators allow for it."
+        )
+    if ip.max() > _UNEVEN * ip.min():
+        feedback.warn(
+            f"Weights in {plan.where(stratum.name)} run up to {1 / ip.min():,.0f}. A few redds in "
+            "such a reach would swing the total widely. Consider more even probabilities."
+        )

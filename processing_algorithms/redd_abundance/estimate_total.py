@@ -1,0 +1,49 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..support.algorithm import Algorithm
+from ..support.parameters import TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class EstimateTotal(Algorithm):
+    """Estimates the total, mean and density of any field, from a sample's surveyed reaches.
+
+    The field holds something counted or measured on each reach, such as carcasses or pool area. A
+    sub-reach adds to its unit. There is a row for the whole frame, for each stratum, and for each
+    value of the domain field. The mean is for one unit, and the density for one km.
+
+    A unit counts as surveyed by its status, or else by its role in the draw. An empty value is not
+    a zero, unless you say so.
+
+    The local-neighbourhood variance (Stevens and Olsen 2003) compares each unit with its nearest
+    neighbours, so it gives a spatially balanced sample credit for its balance.
+    """
+
+    ID = "estimatetotal"
+    TITLE = "Estimate total of a field"
+    TAGS = "expansion, horvitz-thompson, mean, density, domain, local variance, spsurvey"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("SAMPLE", "Sample", TABLE)
+        add.values("SAMPLE")
+        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE")
+        add.variance()
+        add.output("TOTALS", "Totals", TABLE)
+
+    def work(self, job: Job) -> None:
+        from ...core.redd_abundance.field_total import estimate_total
+        from ...core.sample_design.variance import VARIANCES
+
+        totals = estimate_total(
+            job.records("SAMPLE"),
+            job.text("VALUE_FIELD"),
+            VARIANCES[job.choice("VARIANCE")],
+            job.text("DOMAIN_FIELD"),
+            job.flag("EMPTY_IS_ZERO"),
+            job.feedback,
+        )
+        job.write_table("TOTALS", totals)

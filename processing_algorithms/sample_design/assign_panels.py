@@ -1,0 +1,76 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, SHAPES, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+_PRESETS = {
+    "Oregon: 1, 3, 9 and 27 years": (1, 3, 9, 27),
+    "1, 3 and 9 years": (1, 3, 9),
+    "1 and 3 years": (1, 3),
+}
+
+
+class AssignPanels(Algorithm):
+    """Divides a sample's order into rotating panels, and gives the sample for one year.
+
+    Reaches that are walked every year show trend, and those that rotate cover more of the basin. A
+    cycle of 3 years has three panels, one for each year. Every year has as many units as the base
+    sample, and the first year is the base sample as it was drawn.
+
+    In the result, the chosen year's panels are the base, with their weights, so Replace reaches and
+    the estimators take it like any sample. Each year, run this again with the same cycles. The
+    schedule lists every year's units.
+
+    Long cycles need a large frame: Oregon's need ten times the yearly sample.
+    """
+
+    ID = "assignpanels"
+    TITLE = "Assign rotating panels"
+    TAGS = "rotation, revisit, schedule, year, trend, oregon, grts"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("SAMPLE", "Sample", LINES, POINTS)
+        add.choice("PRESET", "Cycles", list(_PRESETS))
+        add.text("CYCLES", "Or other cycles, in years", hint="Such as 1, 4, 12.")
+        add.integer("FIRST_YEAR", "First year of the rotation", 1, 1, "Such as 2027.")
+        add.integer(
+            "YEAR", "Give the sample for year", None, 1, "Left empty, the first.", optional=True
+        )
+        add.advanced.text(
+            "SHARES",
+            "Each cycle's share of a year's sample",
+            hint="One number a cycle, such as 50, 25, 25. Left empty, they are equal.",
+        )
+        add.advanced.integer(
+            "YEARS",
+            "Years in the schedule",
+            None,
+            1,
+            "Left empty, the longest cycle.",
+            optional=True,
+        )
+        add.output("OUTPUT", "Sample for the year", SHAPES)
+        add.output("SCHEDULE", "Panel schedule", TABLE, optional=True)
+
+    def work(self, job: Job) -> None:
+        from ...core.sample_design.panels import assign_panels
+
+        preset = list(_PRESETS.values())[job.choice("PRESET")]
+        result = assign_panels(
+            job.records("SAMPLE"),
+            job.words("CYCLES") if job.text("CYCLES").strip() else preset,
+            job.words("SHARES"),
+            job.integer("FIRST_YEAR"),
+            job.optional_integer("YEAR"),
+            job.optional_integer("YEARS"),
+            job.feedback,
+        )
+        job.write_rows("OUTPUT", result.sample, "SAMPLE", styles.panels)
+        job.write_table("SCHEDULE", result.schedule)

@@ -1,0 +1,77 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class CompareDesigns(Algorithm):
+    """Finds how many reaches are enough, by replaying designs on a past census or a pilot.
+
+    Give a frame with a count on each reach, such as the reach estimates of Estimate redds. Each
+    design is drawn hundreds of times at several sizes, and its estimates are held against the true
+    total. The page plots precision, coverage and km walked, and gives the smallest size that meets
+    your target.
+
+    A size meets the target if 95% of its estimates fall that near to the truth, and the limits that
+    it reports are on average no wider.
+
+    Where only a pilot's reaches have counts, the others borrow from them at random. That answers
+    for the size, but cannot show what spatial balance gains.
+    """
+
+    ID = "comparedesigns"
+    TITLE = "Compare sample designs"
+    TAGS = "sample size, precision, planning, simulation, effort, coverage, pilot, census"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("INPUT", "Frame with past counts", LINES, POINTS)
+        add.values("INPUT")
+        add.text("SPECIES", "Species", hint="For reach estimates that hold several.")
+        add.number("TARGET", "Target precision, ± percent", 30)
+        add.field("STRATUM_FIELD", "Also try these strata", "INPUT", hint="Shared in proportion.")
+        add.field("SIZE_FIELD", "Also try probability by", "INPUT", hint="Such as length_m.")
+        add.variance()
+        add.seed()
+        more = add.advanced
+        more.choices("METHODS", "Methods", ["GRTS", "Local pivotal", "Simple random"])
+        more.text(
+            "SIZES",
+            "Sizes to try",
+            hint="Such as 20, 30, 40. Left empty, the smallest that is enough is searched for.",
+        )
+        more.integer("REPLICATES", "Replays of each size", 500, 20)
+        add.output("OUTPUT", "Design comparison", TABLE)
+        add.page("REPORT", "Design comparison page")
+        add.picture("PLOT", "Plot")
+        add.result("SIZE", "Smallest size that meets the target")
+
+    def work(self, job: Job) -> None:
+        from ...core.sample_design.compare import OWN_METHODS, compare_designs
+        from ...core.sample_design.compare_page import comparison_page, comparison_plot
+        from ...core.sample_design.variance import VARIANCES
+
+        result = compare_designs(
+            job.records("INPUT"),
+            job.text("VALUE_FIELD"),
+            job.number("TARGET"),
+            [OWN_METHODS[number] for number in job.choices("METHODS")],
+            job.words("SIZES"),
+            job.text("STRATUM_FIELD"),
+            job.text("SIZE_FIELD"),
+            VARIANCES[job.choice("VARIANCE")],
+            job.text("SPECIES"),
+            job.flag("EMPTY_IS_ZERO"),
+            job.integer("REPLICATES"),
+            job.seed(),
+            job.feedback,
+        )
+        plot = comparison_plot(result, job.simulated)
+        job.write_table("OUTPUT", result.table)
+        job.write_file("REPORT", comparison_page(result, plot, job.simulated).encode())
+        job.write_file("PLOT", plot)
+        job.results["SIZE"] = result.smallest

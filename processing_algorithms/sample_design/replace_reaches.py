@@ -1,0 +1,62 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, POINTS, SHAPES, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class ReplaceReaches(Algorithm):
+    """Marks reaches that cannot be surveyed, takes the next spares, and works out the new weights.
+
+    A refused or inaccessible reach is still habitat, so the surveyed ones stand in for it. A
+    nontarget reach is no habitat, so it shrinks the frame. Either way, the next spare of its
+    stratum joins the base sample.
+
+    List the reach ids here, or set their status in the table first. Run it again on its own result
+    as more refusals come in. The log and the table of weights show the arithmetic.
+
+    A spare that was surveyed before its turn gets a warning, and stays out of the expansion.
+    """
+
+    ID = "replacereaches"
+    TITLE = "Replace reaches"
+    TAGS = "spare, oversample, refused, access, nontarget, nonresponse, adjust weights"
+
+    def declare(self, add: Parameters) -> None:
+        ids = "Reach ids, with commas between them."
+        add.layer("SAMPLE", "Sample", LINES, POINTS)
+        add.text("REFUSED", "Refused by the landowner", hint=ids)
+        add.text("INACCESSIBLE", "Inaccessible or unsafe", hint=ids)
+        add.text("NONTARGET", "Nontarget: no habitat", hint=ids)
+        add.layer(
+            "VISITS",
+            "Visits so far",
+            TABLE,
+            optional=True,
+            hint="This season's, to find spares that were surveyed out of order.",
+        )
+        add.advanced.field(
+            "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
+        )
+        add.output("OUTPUT", "Sample with replacements", SHAPES)
+        add.output("WEIGHTS", "Weights by stratum", TABLE, optional=True)
+
+    def work(self, job: Job) -> None:
+        from ...core.sample_design.replace import replace_reaches
+
+        result = replace_reaches(
+            job.records("SAMPLE"),
+            job.words("REFUSED"),
+            job.words("INACCESSIBLE"),
+            job.words("NONTARGET"),
+            job.optional_records("VISITS", geometry=False),
+            job.feedback,
+        )
+        job.write_rows("OUTPUT", result.sample, "SAMPLE", styles.sample)
+        job.write_table("WEIGHTS", result.weights)
