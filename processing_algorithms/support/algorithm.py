@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import Cancelled, UserError
+from .collector import collector_paused
 from .libraries import LIBRARIES, install_advice
 from .parameters import Parameters, tr
 
@@ -74,6 +75,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.declare(Parameters(self))
 
+    @collector_paused()
     def processAlgorithm(
         self,
         parameters: dict[str, Any],

@@ -62,7 +62,10 @@ def use_batch(tool, parameters):
 
     outputs = [p.name() for p in tool.parameterDefinitions() if p.type() == "sink"]
     files = {name: str(JOB.with_name(f"{tool.name()} batch {name}.gpkg")) for name in outputs}
-    dialog, context = BatchAlgorithmDialog(tool.create()), core.QgsProcessingContext()
+    dialog, context = (
+        BatchAlgorithmDialog(tool.create(), iface.mainWindow()),
+        core.QgsProcessingContext(),
+    )
     dialog.show()
     panel = dialog.mainWidget()
     for name, value in parameters.items():

@@ -1,5 +1,6 @@
 """Layers to tables and back: what QGIS would otherwise lose without a word."""
 
+import gc
 import sqlite3
 from contextlib import closing
 
@@ -142,3 +143,10 @@ def test_an_input_that_does_not_open_is_named_when_qgis_has_not_checked_it():
     log, given = Log(), dict(INPUT=lines(RIVER), BARRIERS="gone.shp", OUTPUT="memory:")
     assert not algorithm("buildframe").run(given, new_context(), log)[1]
     assert "gone.shp" in log.warnings[-1]
+
+
+def test_the_cycle_collector_rests_during_a_run_and_resumes_however_it_ends():
+    log, during = Log(), set()
+    log.progressChanged.connect(lambda _: during.add(gc.isenabled()))
+    refusal("drawsample", log, INPUT=points([(0, 0)], unit_id=1), SIZE=2)
+    assert (during, gc.isenabled()) == ({False}, True)
