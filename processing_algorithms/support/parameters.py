@@ -164,7 +164,8 @@ class Parameters:
             "Variance between reaches",
             ["Simple random", "Local neighbourhood", "Local neighbourhood, finite frame"],
             "The local formula credits a balanced sample. As in spsurvey it takes the frame for "
-            "endless; the last choice also credits the share that was surveyed.",
+            "endless; the last choice also credits the share that was surveyed, and "
+            "can be too narrow.",
         )
 
     def redd_ids(self, layer: str) -> None:
