@@ -60,6 +60,20 @@ REACH_REC = "reach_rec"
 SP_FINAL = "sp_final"
 SP_SOURCE = "sp_source"
 SP_PROB = "sp_prob"
+POOL_ID = "pool_id"
+PASS = "pass"
+WEEK = "week"
+VISIT = "visit"
+SHEET = "sheet"
+MENDED = "mended"
+
+# Checks
+SEVERITY = "severity"
+DETAIL = "detail"
+LAYER = "layer"
+FEATURE = "feature"
+FIRST_DATE, LAST_DATE = "first_date", "last_date"
+MEAN_DAYS, SD_DAYS, MAX_DAYS = "mean_days", "sd_days", "max_days"
 
 # Results
 PARAMETER = "parameter"
@@ -121,6 +135,7 @@ STATUSES = SURVEYED, REFUSED, INACCESSIBLE, NONTARGET = (
     "nontarget",
 )
 ANNUAL = "annual"
+ERROR, WARNING = "error", "warning"
 FROM_FIELD, FROM_PREDICTION = "field", "predicted"
 NEW, MEASURABLE, VISIBLE, GONE, UNSEEN = 1, 2, 3, 4, 5
 NO_AGE = 0
@@ -137,30 +152,70 @@ SYNONYMS = {
     STREAM: ("gnis_name", "stream_name", "strm_name", "stream_nam", "name", "river", "river_name"),
     LINE_TYPE: ("fcode",),
     ROUTE: ("levelpathid", "levelpath", "blue_line_key", "blue_line_", "blline_key"),
-    REACH_ID: ("reach", "reach_no", "reach_number", "reach_num", "location_code"),
+    REACH_ID: ("reach", "reach_no", "reach_number", "reach_num", "location_code", "reach_code"),
     UNIT_ID: ("parent_id", "parent", "parent_reach"),
     DRAW_ORDER: ("grts_order", "grts_draw", "draw_number"),
     WEIGHT: ("wgt", "design_weight"),
     ROLE: ("siteuse",),
-    REDD_ID: ("redd_no", "redd_number", "redd_num", "redd_code", "flag_id", "flag_no"),
+    REDD_ID: (
+        "redd_no",
+        "redd_number",
+        "redd_num",
+        "redd_code",
+        "flag_id",
+        "flag_no",
+        "flag_number",
+    ),
     DATE: (
         "survey_date",
-        "survey_dat",
         "date_of_survey",
         "obs_date",
         "observation_date",
         "visit_date",
         "sample_date",
         "date_time",
+        "date_surveyed",
+        "date_observed",
     ),
-    SPECIES: ("species_code", "species_name", "spp", "sp", "common_name"),
+    SPECIES: (
+        "species_code",
+        "species_name",
+        "spp",
+        "sp",
+        "common_name",
+        "scientific_name",
+        "fish_species",
+    ),
     AGE: ("redd_age", "age_code"),
     COUNT: ("fish_count", "live_count", "number_of_fish", "num_fish"),
+    POOL_ID: ("pool", "pool_no", "pool_number"),
+    PASS: ("pass_no", "pass_number"),
     ON_REDD: ("fish_on_redd",),
-    LATITUDE: ("lat", "lat_dd", "latitude_dd", "decimal_latitude"),
-    LONGITUDE: ("lon", "long", "lng", "lon_dd", "long_dd", "longitude_dd", "decimal_longitude"),
-    EASTING: ("utm_e", "utm_x", "utm_easting", "x", "x_coord", "point_x"),
-    NORTHING: ("utm_n", "utm_y", "utm_northing", "y", "y_coord", "point_y"),
+    LATITUDE: (
+        "lat",
+        "lat_dd",
+        "latitude_dd",
+        "decimal_latitude",
+        "redd_latitude",
+        "redd_lat",
+        "gps_lat",
+    ),
+    LONGITUDE: (
+        "lon",
+        "long",
+        "lng",
+        "lon_dd",
+        "long_dd",
+        "longitude_dd",
+        "decimal_longitude",
+        "redd_longitude",
+        "redd_long",
+        "redd_lon",
+        "gps_long",
+        "gps_lon",
+    ),
+    EASTING: ("utm_e", "utm_x", "utm_easting", "x", "x_coord", "point_x", "utm_east"),
+    NORTHING: ("utm_n", "utm_y", "utm_northing", "y", "y_coord", "point_y", "utm_north"),
 }
 
 

@@ -10,12 +10,15 @@ CHINOOK, COHO, STEELHEAD = "chinook", "coho", "steelhead"
 
 NOT_COUNTED = ("cutthroat", "lamprey")
 """Species whose redds, by default, neither vote nor count (Walkley and Garwood 2015)."""
+TEST_DIG = "test dig"
+"""A pit that a fish began and left. It is no redd, and never counts."""
+NO_REDD = "a test dig is not a redd"
 
 # Codes that mean different species to different agencies (CH, CS, BT, ST, SS) are left out.
 _CODES = {
     CHINOOK: "chinook salmon, king, king salmon, chn, chin, chnk, ck, tshawytscha, onts",
     COHO: "coho salmon, silver, silver salmon, co, coh, kisutch, onki",
-    STEELHEAD: "steelhead trout, sh, sth, sthd, stl, stlhd, mykiss, onmy",
+    STEELHEAD: "steelhead trout, sh, sth, sthd, stl, stlhd, mykiss, mykiss irideus, onmy",
     "chum": "chum salmon, dog salmon, cm, chm, keta, onke",
     "pink": "pink salmon, humpy, pk, gorbuscha, ongo",
     "sockeye": "sockeye salmon, red salmon, sock, sk, nerka, onne",
@@ -30,7 +33,9 @@ _CODES = {
     "cutthroat": "cutthroat trout, coastal cutthroat, coastal cutthroat trout, ct, cct, cutt, "
     "clarkii, clarki, clarkii clarkii, oncl",
     "lamprey": "pacific lamprey, p lamprey, pl, lamp, tridentatus, tridentata",
-    UNKNOWN: "unk, unkn, u, un, unid, unidentified, undetermined, unsure, salmonid, "
+    TEST_DIG: "test, td, test digs, test redd, test pit, false redd, practice dig, scratch",
+    UNKNOWN: "unk, unkn, ukn, not known, unknown sp, unknown spp, unk salmonid, salmonid sp, "
+    "not determined, u, un, unid, unidentified, undetermined, unsure, salmonid, "
     "unknown species, unknown salmonid, unidentified salmonid, unknown salmon",
 }
 _GENERA = ("", "o", "oncorhynchus", "s", "salmo", "salvelinus", "entosphenus", "lampetra")
@@ -60,3 +65,8 @@ def species_name(code: str) -> str:
 def species_names(codes: Iterable[str]) -> list[str]:
     """The names for a list of codes, without its blanks."""
     return [species_name(code.strip()) for code in codes if code.strip()]
+
+
+def not_counted(codes: Iterable[str]) -> list[str]:
+    """The species that a user leaves out, and test digs."""
+    return [*species_names(codes), TEST_DIG]

@@ -3,6 +3,7 @@ the tools are listed even where a library is missing.
 """
 
 from .field_data.attach_observations import AttachObservations
+from .field_data.check_surveys import CheckSurveys
 from .field_data.import_observations import ImportObservations
 from .redd_abundance.estimate_redds import EstimateRedds
 from .redd_abundance.estimate_total import EstimateTotal
@@ -25,6 +26,7 @@ ALGORITHMS = (
     ReplaceReaches,
     SpatialBalance,
     ImportObservations,
+    CheckSurveys,
     AttachObservations,
     ClassifySpecies,
     EstimateRedds,

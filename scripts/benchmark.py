@@ -17,6 +17,7 @@ from pathlib import Path
 
 import geopandas
 import numpy as np
+import pandas as pd
 from scipy.sparse import coo_matrix, csgraph
 from scipy.spatial import Delaunay
 
@@ -105,6 +106,26 @@ def tools(count: int, folder: Path) -> None:
         print(f"{name}  {taken:6.2f} s, {taken / copy:.1f} times as long")
 
 
+def importing(count: int, folder: Path) -> None:
+    """A CSV file in degrees, minutes and seconds, and one a tenth as long."""
+    random, times = np.random.RandomState(0), []
+    for rows in (count // 10, count):
+        days = pd.Timestamp("2024-11-01") + pd.to_timedelta(random.randint(0, 120, rows), "D")
+        columns = {
+            "Redd ID": [f"R{number // 3:06}" for number in range(rows)],
+            "Survey Date": days.strftime("%m/%d/%Y"),
+            "Species": random.choice(["CHN", "CO", "SH", "UNK"], rows),
+            "Age": random.choice(["NR", "SV", "NV"], rows),
+            "Lat": [f"41-{m % 60:.0f}-{m % 59:.2f}" for m in random.uniform(0, 59, rows)],
+            "Long": [f"124-{m % 60:.0f}-{m % 7:.3f}" for m in random.uniform(0, 59, rows)],
+        }
+        pd.DataFrame(columns).to_csv(folder / "redds.csv", index=False)
+        inputs = dict(INPUT=str(folder / "redds.csv"), HEMISPHERE=1)
+        times.append(seconds("reddframe:importobservations", folder, ["OUTPUT"], **inputs))
+        print(f"importobservations    {times[-1]:6.2f} s for {rows:,} rows")
+    print(f"Ten times the rows take {times[1] / times[0]:.1f} times as long")
+
+
 def ordering(count: int) -> None:
     """The core's order of all the units, against spsurvey's `grts()` alone for 1% of them."""
     random = np.random.RandomState(0)
@@ -131,4 +152,5 @@ if __name__ == "__main__":
     with qgis_running(), plugin_loaded(), tempfile.TemporaryDirectory() as scratch:
         wanted = int(sys.argv[1]) if sys.argv[1:] else 100_000
         tools(wanted, Path(scratch))
+        importing(wanted, Path(scratch))
         ordering(wanted)

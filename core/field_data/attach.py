@@ -15,6 +15,7 @@ from ..geometry.nearest import Hits, SegmentIndex
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import extend, left_out
 from ..tables.records import Records, Table, as_records
+from ..tables.seasons import match_seasons
 from ..tables.values import id_column
 from .redds import Sightings, read_sightings
 
@@ -59,8 +60,8 @@ def attach_observations(
     index = SegmentIndex(sample.parts[0])
     hits = _search(index, sample, seen.xy, max_distance, feedback.part(0, 0.8))
     recorded = sample.index_of(written)[hits.point] == hits.line
-    surveyed = _surveyed(sample, visits, feedback)
-    best, rule = _choose(sample, hits, recorded, surveyed, confluence_distance)
+    walked = _walked(sample, seen, hits, visits, feedback)
+    best, rule = _choose(sample, hits, recorded, walked, confluence_distance)
     anchor = _anchors(seen, hits.point[best], rule)[seen.redd]
     rows = seen.order[anchor[seen.order] >= 0]
     reach, rule = hits.line[best][anchor[rows]], rule[anchor[rows]]
@@ -86,13 +87,23 @@ def attach_observations(
     return Attached(extend(records, columns, rows, replace), rejected)
 
 
-def _surveyed(sample: Sample, visits: Table | None, feedback: Feedback) -> np.ndarray:
-    visited = None
-    if visits is not None:
-        advice = "Each visit must name a reach of the frame."
-        visited = sample.reaches_of(as_records(visits, "visits", feedback), advice)
-    surveyed = sample.surveyed(visited)
-    return np.zeros(len(sample), dtype=bool) if surveyed is None else surveyed
+def _walked(
+    sample: Sample, seen: Sightings, hits: Hits, visits: Table | None, feedback: Feedback
+) -> np.ndarray:
+    """Whether each hit's reach was surveyed in its point's season."""
+    if visits is None:
+        surveyed = sample.surveyed(None)
+        return np.zeros(len(hits.line), dtype=bool) if surveyed is None else surveyed[hits.line]
+    records = as_records(visits, "visits", feedback)
+    visited = sample.reaches_of(records, "Each visit must name a reach of the frame.")
+    dates = records.dates(strict=False)
+    seasons = match_seasons(records, dates, seen.seasons, seen.dates)
+    walked = np.zeros(len(hits.line), dtype=bool)
+    for season in set(seen.seasons):
+        own = (seen.seasons == season)[hits.point]
+        surveyed = sample.surveyed(visited[(seasons == season) | np.isnat(dates)])
+        walked[own] = surveyed is not None and surveyed[hits.line[own]]
+    return walked
 
 
 def _search(
@@ -107,11 +118,10 @@ def _search(
 
 
 def _choose(
-    sample: Sample, hits: Hits, recorded: np.ndarray, surveyed: np.ndarray, confluence_m: float
+    sample: Sample, hits: Hits, recorded: np.ndarray, walked: np.ndarray, confluence_m: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The winning hit of each point that has any, and the rule that chose it."""
     group = np.cumsum(run_starts(hits.point)) - 1
-    walked = surveyed[hits.line]
     minor = sample.unit[hits.line] != hits.line
 
     def best_by(*keys: np.ndarray) -> np.ndarray:

@@ -3,64 +3,94 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError
+from ..errors import UserError, counted
 from ..tables import values
 from ..tables.records import Records
+from .angles import ACROSS, UP, read_angle
+from .mending import HEMISPHERES, SWAPPED, mend
 
 _DEGREES, _GRID = (g.LONGITUDE, g.LATITUDE), (g.EASTING, g.NORTHING)
-_PLACEHOLDERS = (0, -1, -99, -999, -9999, -99999)
+_IN_BOTH = (-1, -9, -99, 1, 99)
+_IN_EITHER = (0, *(sign * (10**digits - 1) for digits in (3, 4, 5) for sign in (1, -1)))
+_SETTLE = "Give the frame (FRAME) or the hemisphere (HEMISPHERE) to have them mended."
+_MIRROR_DEGREES = 10
 
 
 class Coordinates(NamedTuple):
-    """Positions, NaN where there is none; and what is wrong with those that were written."""
+    """Positions, NaN where there is none; what is wrong with those that were written; and what
+    was done to those that were mended."""
 
     xy: np.ndarray
     faults: np.ndarray
+    mended: np.ndarray
 
 
-def read_coordinates(records: Records, projected: bool | None) -> Coordinates | None:
-    """Decimal degrees or projected coordinates, or None for a table without any.
+def read_coordinates(
+    records: Records,
+    projected: bool | None,
+    hemisphere: str = "",
+    bounds: Sequence[float] | None = None,
+) -> Coordinates | None:
+    """Degrees in any spelling or projected coordinates, or None for a table without any.
 
-    `projected` is what the user's CRS says of them, and None if there is no CRS.
+    `projected` is what the user's CRS says of them, and None if there is no CRS. The `hemisphere`,
+    and the `bounds` of a frame in the same CRS, let signs and swapped axes be mended.
     """
+    if hemisphere and hemisphere not in HEMISPHERES:
+        raise UserError(f"The hemisphere '{hemisphere}' is not one of: {', '.join(HEMISPHERES)}.")
     pair = _find_pair(records, projected)
     if pair is None:
         return None
     texts = np.column_stack([records.texts(name) for name in pair])
-    xy = _numbers(texts)
+    if (texts == "").all() and records.find(g.REACH_ID):
+        return None
+    about = "Fields {} of {}".format(" and ".join(f"'{records.find(n)}'" for n in pair), records)
+    grid = _grid_numbers(texts)
+    angles = values.each(read_angle, texts.ravel(), float).reshape(-1, 2, 2)
+    xy, axis = (grid, 0 * angles[:, :, 1]) if projected else (angles[:, :, 0], angles[:, :, 1])
+    placeholder = _is_placeholder(np.where(np.isnan(grid), angles[:, :, 0], grid))
+    _check_kind(about, grid[~placeholder], angles[~placeholder, :, 0], bool(projected))
+
     faults = np.full(len(records), "", object)
-    for row in np.flatnonzero(np.isnan(xy).any(axis=1) & (texts != "").any(axis=1)):
-        faults[row] = (
-            f"coordinates '{texts[row, 0]}', '{texts[row, 1]}' are not two decimal numbers"
+    crossed = (axis == (UP, ACROSS)).any(axis=1)
+    unread = np.isnan(xy).any(axis=1) | (crossed & (axis == (ACROSS, UP)).any(axis=1))
+    kind = "two numbers" if projected else "a longitude and a latitude"
+    for row in np.flatnonzero(unread & (texts != "").any(axis=1)):
+        faults[row] = f"coordinates '{texts[row, 0]}', '{texts[row, 1]}' are not {kind}"
+    if not projected:
+        faults[(np.round(xy, 8) % 1 == 0).all(axis=1)] = (
+            "the coordinates are rounded to whole degrees"
         )
-    placeholder = np.isin(xy, _PLACEHOLDERS).all(axis=1) | np.isin(xy, _PLACEHOLDERS[3:]).any(
-        axis=1
-    )
+        faults[(np.abs(xy) > 180).any(axis=1)] = "the coordinates are out of range for degrees"
+    else:
+        faults[_could_be_degrees(angles[:, :, 0])] = "the coordinates are degrees"
     faults[placeholder] = "the coordinates are a placeholder, not a position"
-    xy[faults != ""] = np.nan
+    xy[crossed], axis[crossed] = xy[crossed, ::-1], axis[crossed, ::-1]
+    xy[unread | (faults != "")] = np.nan
 
     written = ~np.isnan(xy[:, 0])
-    degrees = (np.abs(xy) <= (180, 90)).all(axis=1)
-    fields = " and ".join(f"'{records.find(name)}'" for name in pair)
-    if written.any() and (degrees[written].mean() > 0.5) == bool(projected):
-        if projected:
-            advice = "hold degrees, but the CRS is projected. Clear it, or choose a geographic one."
-        elif (np.abs(xy[written]) <= (90, 180)).all(axis=1).mean() > 0.5:
-            advice = "seem to be swapped: the latitudes are beyond 90. Choose the X and Y fields."
-        else:
-            advice = "do not hold degrees. Choose the CRS that they are in (CRS)."
-        raise UserError(f"Fields {fields} of {records} {advice}")
-    wrong = written & (degrees == bool(projected))
-    faults[wrong] = "the coordinates are " + (
-        "degrees" if projected else "out of range for degrees"
-    )
-    xy[wrong] = np.nan
-    return Coordinates(xy, faults)
+    xy, mended = mend(xy, axis > 0, bool(projected), hemisphere, bounds)
+    mended[crossed & written] = [f"{SWAPPED}, {m}".strip(", ") for m in mended[crossed & written]]
+    faults[written & np.isnan(xy[:, 0])] = "the position is not in the hemisphere that was given"
+    if not projected:
+        _check_degrees(records, about, xy, faults)
+        if not hemisphere and bounds is None and not axis.any() and _all_east(xy):
+            records.feedback.warn(
+                f"{about} put every point east of Greenwich. If the river is in the Americas, the "
+                f"longitudes lack their minus signs. {_SETTLE}"
+            )
+    mended[faults != ""] = ""
+    for note, count in pd.Series(mended[mended != ""], dtype=object).value_counts().items():
+        rows = records.features(mended == note)
+        records.feedback.warn(f"{records}: {note} on {counted(count, 'row')} ({rows}).")
+    return Coordinates(xy, faults, mended)
 
 
 def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | None:
@@ -76,14 +106,62 @@ def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | No
     return None
 
 
-def _numbers(texts: np.ndarray) -> np.ndarray:
+def _grid_numbers(texts: np.ndarray) -> np.ndarray:
     """Commas are decimal, unless some cell shows that they group thousands."""
-    cells = [re.sub(r"[\s°]", "", text) for text in texts.ravel()]
+    cells = [re.sub(r"(?<=\d)[\s'](?=\d{3}\b)|\s*m?\s*[EN]?$", "", text) for text in texts.ravel()]
     if any(re.search(r",\d{3}[,.]", cell) for cell in cells):
         cells = [cell.replace(",", "") for cell in cells]
-    elif any(
-        re.search(r"\.\d{3}[,.]", cell) and re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell)
-        for cell in cells
-    ):
-        cells = [cell.replace(".", "") for cell in cells]
+    elif any(re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell) for cell in cells):
+        cells = [re.sub(r"\.(?=\d{3}\b)", "", cell) for cell in cells]
     return values.each(values.as_number, (c.replace(",", ".") for c in cells), float).reshape(-1, 2)
+
+
+def _is_placeholder(xy: np.ndarray) -> np.ndarray:
+    xy = np.round(xy, 8)  # a GIS stores -1 as nearly that
+    return np.isin(xy, _IN_BOTH).all(axis=1) | np.isin(xy, _IN_EITHER).any(axis=1)
+
+
+def _could_be_degrees(xy: np.ndarray) -> np.ndarray:
+    return (np.abs(xy) <= 180).all(axis=1) & (np.abs(xy) <= 90).any(axis=1)
+
+
+def _check_kind(about: str, grid: np.ndarray, angles: np.ndarray, projected: bool) -> None:
+    """Stop if most rows are of the kind that the CRS is not."""
+    degrees = _could_be_degrees(angles)
+    others = (~degrees & ~np.isnan(grid).any(axis=1)).sum()
+    if projected and degrees.sum() > others:
+        raise UserError(
+            f"{about} hold degrees, but the CRS is projected. Clear it, or choose a geographic one."
+        )
+    if not projected and others > degrees.sum():
+        raise UserError(f"{about} do not hold degrees. Choose the CRS that they are in (CRS).")
+
+
+def _check_degrees(records: Records, about: str, xy: np.ndarray, faults: np.ndarray) -> None:
+    """Reject the positions that nothing has mended, and that cannot be right."""
+    beyond, written = np.abs(xy[:, 1]) > 90, ~np.isnan(xy[:, 0])
+    if beyond.sum() > written.sum() / 2:
+        raise UserError(
+            f"{about} seem to be swapped: the latitudes are beyond 90. Choose the X and Y fields. "
+            f"Or: {_SETTLE}"
+        )
+    faults[beyond] = "the latitude is beyond 90, so the axes may be swapped"
+    if (written & ~beyond).any():
+        middle = np.quantile(xy[written & ~beyond], 0.5, axis=0, method="lower")
+
+        def close(points: np.ndarray) -> np.ndarray:
+            return np.abs(points - middle).max(axis=1) < _MIRROR_DEGREES
+
+        mirrored = close(xy * (-1, 1)) | close(xy * (1, -1)) | close(xy[:, ::-1])
+        faults[mirrored & ~close(xy) & ~beyond] = "a sign or the axes differ from the other rows'"
+    if (wrong := written & (faults != "")).any():
+        records.feedback.warn(
+            f"{about} have a wrong sign or swapped axes on {records.features(wrong)}. {_SETTLE}"
+        )
+    xy[wrong] = np.nan
+
+
+def _all_east(xy: np.ndarray) -> bool:
+    """Whether the longitudes are all positive, and as large as those of the Americas."""
+    east = xy[~np.isnan(xy[:, 0]), 0]
+    return bool(len(east) and (east > 50).all())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +13,18 @@ from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
+from ..species import NO_REDD
 from ..tables import values
 from ..tables.dates import DETECT, read_dates
 from ..tables.outputs import extend, left_out, whole, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import read_seasons
 from .coordinates import read_coordinates
-from .delimited import OVERFLOW
+from .sheets import OVERFLOW
+from .wide import one_row_a_visit
 
 _MEASURED = re.compile(r"[+-]?(0|[1-9]\d{0,14})([.,]\d+)?")
+_TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal")
 
 
 class Imported(NamedTuple):
@@ -34,6 +38,10 @@ def import_observations(
     date_order: str = DETECT,
     species: str = "",
     feedback: Feedback = LOGGING,
+    hemisphere: str = "",
+    bounds: Sequence[float] | None = None,
+    layout: str = DETECT,
+    year: int | None = None,
 ) -> Imported:
     """Read a table of text, as `read_delimited` gives it, into typed observations.
 
@@ -41,31 +49,35 @@ def import_observations(
     A value that changes is also kept as written. `projected` says that the coordinates are not
     degrees; the points are WKB in those same coordinates. A table with reach ids and no
     coordinates, such as the visits, comes out without geometry. `species` declares every row to be
-    of one.
+    of one. See `read_coordinates` for `hemisphere` and `bounds`, and `one_row_a_visit` for `layout`
+    and `year`.
     """
     records = as_records(table, "table", feedback)
     if not len(records):
         raise UserError(f"{records} has a header but no rows.")
-    coordinates = read_coordinates(records, projected)
+    records, faults = one_row_a_visit(records, layout, date_order, year)
+    coordinates = read_coordinates(records, projected, hemisphere, bounds)
     if coordinates is None and not records.find(g.REACH_ID):
+        near = records.near_miss(g.LATITUDE) or records.near_miss(g.REACH_ID)
         raise UserError(
-            f"{records} has no coordinate fields among {listed(records.rows.columns, 30)}."
-            f"{records.near_miss(g.LATITUDE)} Name the X and Y fields in the dialog."
+            f"{records} has no coordinate fields, and no reach id, among "
+            f"{listed(records.rows.columns, 30)}.{near} Name them in the dialog."
         )
+    feedback.progress(0.3)
+    ids = (g.REDD_ID, g.REACH_ID, g.POOL_ID)
+    columns: dict[str, Any] = {name: records.ids(name) for name in ids if records.find(name)}
     reasons = np.full(len(records), "", object)
-    columns: dict[str, Any] = {
-        name: records.ids(name) for name in (g.REDD_ID, g.REACH_ID) if records.find(name)
-    }
     dates = _read_dates(records, date_order, reasons)
-    if OVERFLOW in records.rows:
-        spilt = records.rows[OVERFLOW].str.strip(",").to_numpy(object) != ""
-        reasons[spilt] = "more cells than the header has, so its columns may be shifted"
-    seasons = read_seasons(records, dates)
+    if coordinates is None and g.REDD_ID not in columns:
+        columns.update(_counts(records, reasons))
+    reasons = np.where(faults == "", reasons, faults)
+    _mark_other_rows(records, coordinates is None, reasons)
+    seasons = read_seasons(records, np.where(reasons == "", dates, np.datetime64("NaT")))
     if coordinates is not None:
         xy = _with_revisits(coordinates.xy, records.ids(g.REDD_ID), seasons, reasons == "")
         reasons = np.where(reasons == "", coordinates.faults, reasons)
         reasons[(reasons == "") & np.isnan(xy[:, 0])] = "no coordinates"
-    feedback.progress(0.5)
+    feedback.progress(0.6)
 
     rows = np.flatnonzero(reasons == "")
     rejected = left_out(_as_text(records), reasons, {g.LINE: records.rows.index.to_numpy()})
@@ -73,22 +85,58 @@ def import_observations(
         raise UserError(f"No row of {records} can be used. On its first: {reasons[0]}.")
     if records.find(g.DATE):
         columns[g.DATE] = dates
-    columns.update(_species(records, species, coordinates is not None), **_ages(records))
+        if (undated := np.isnat(dates) & (reasons == "")).any():
+            feedback.warn(f"{records} has no date on {records.features(undated)}.")
+    columns = {name: column[rows] for name, column in columns.items()}
+    kept = records.holding(records.rows.iloc[rows])
+    columns.update(_species(kept, species, coordinates is not None), **_ages(kept))
     if (seasons != "").any():
-        columns[g.SEASON] = seasons
+        columns[g.SEASON] = seasons[rows]
         tally = sorted(pd.Series(seasons[rows]).value_counts().items())
         feedback.info(f"Seasons: {listed((f'{s or None} ({n:,})' for s, n in tally), 20)}.")
     unchanged = [
         field
         for name, column in columns.items()
-        if (field := records.find(name)) and _says_the_same(records.texts(name), column)
+        if (field := kept.find(name)) and _says_the_same(kept.texts(name), column)
     ]
-    columns = {name: column[rows] for name, column in columns.items()}
-    observations = extend(_typed(records, rows), columns, replace=unchanged)
+    if coordinates is not None and (coordinates.mended != "").any():
+        columns[g.MENDED] = coordinates.mended[rows]
+    if g.REDD_ID not in columns and (near := records.near_miss(g.REDD_ID)):
+        feedback.warn(f"{records} has no redd_id field, so no row is taken for a revisit.{near}")
+    observations = extend(_typed(kept), columns, replace=unchanged)
     records.account(len(rows), "imported", "rejected")
     if coordinates is not None:
         observations = with_geometry(observations, write_points(xy[rows]))
     return Imported(observations, rejected)
+
+
+def _mark_other_rows(records: Records, needs_reach: bool, reasons: np.ndarray) -> None:
+    """Give their reason to the rows that are no observations."""
+    if needs_reach:
+        reasons[records.ids(g.REACH_ID) == ""] = "no reach id"
+    reasons[records.test_digs()] = NO_REDD
+    for name in (g.REDD_ID, g.REACH_ID, g.DATE):
+        reasons[np.isin(records.words(name), _TOTALS)] = "a row of totals"
+    if OVERFLOW in records.rows:
+        spilt = records.rows[OVERFLOW].to_numpy(object) != ""
+        reasons[spilt] = "more cells than the header has, so its columns may be shifted"
+
+
+def _counts(records: Records, reasons: np.ndarray) -> dict[str, Any]:
+    """The counts of a table by reach, and its passes. An empty count stays empty."""
+    columns = {}
+    for name in (name for name in (g.PASS, g.COUNT) if records.find(name)):
+        texts = records.texts(name)
+        numbers = values.each(lambda text: values.as_number(_ungrouped(text)), texts, float)
+        wrong = (texts != "") & ~((numbers >= 0) & (numbers % 1 == 0) & (numbers < 1e15))
+        reasons[wrong] = [f"the {name} '{text}' is not a whole number" for text in texts[wrong]]
+        columns[name] = whole(np.where(wrong, np.nan, numbers))
+    return columns
+
+
+def _ungrouped(count: str) -> str:
+    """A count has no decimals, so 1,250 and 1.250 are both over a thousand."""
+    return re.sub(r"\D", "", count) if re.fullmatch(r"[1-9]\d{0,2}([,. ]\d{3})+", count) else count
 
 
 def _read_dates(records: Records, order: str, reasons: np.ndarray) -> np.ndarray:
@@ -98,8 +146,6 @@ def _read_dates(records: Records, order: str, reasons: np.ndarray) -> np.ndarray
         reasons[row] = f"'{texts[row]}' is not a date"
     if field is None:
         records.feedback.warn(f"{records} has no date field.{records.near_miss(g.DATE)}")
-    elif (texts == "").any():
-        records.feedback.warn(f"{records} has no date on {records.features(texts == '')}.")
     return dates
 
 
@@ -125,14 +171,17 @@ def _ages(records: Records) -> dict[str, Any]:
     if not records.find(g.AGE):
         return {}
     ages, texts = records.ages(strict=False), records.texts(g.AGE)
+    records.report_unmapped_ages()
     if (ages >= 0).all():
         return {g.AGE: whole(np.where(ages == g.NO_AGE, np.nan, ages))}
+    # One strange code and no table suggests another scheme, in which a 4 may not be our 4.
+    mapped = bool(records.conventions.ages)
     records.feedback.warn(
-        f"{records} has ages outside 1 to 5 in {counted((ages < 0).sum(), 'row')} "
-        f"({listed(texts[ages < 0])}), so all its ages are left as written. Recode them before "
-        "estimating: 1 new, 2 measurable, 3 visible, 4 gone, 5 could not be seen."
+        f"{records} has ages that are not recognised in {counted((ages < 0).sum(), 'row')} "
+        f"({listed(texts[ages < 0])}), so {'those' if mapped else 'all its ages'} are left as "
+        "written. Before estimating, import it again with each in the table of age codes (AGE_MAP)."
     )
-    return {g.AGE: texts}
+    return {g.AGE: np.where((ages < 0) | (not mapped), texts, np.where(ages, ages.astype(str), ""))}
 
 
 def _says_the_same(texts: np.ndarray, column: Any) -> bool:
@@ -145,17 +194,19 @@ def _as_text(records: Records) -> Records:
     return Records(records.rows.astype("string"), records.name, None, records.feedback)
 
 
-def _typed(records: Records, rows: np.ndarray) -> Records:
-    """The given rows, with each column of plain numbers made numeric."""
-    table = records.rows.iloc[rows].drop(columns=OVERFLOW, errors="ignore")
+def _typed(records: Records) -> Records:
+    """The table with each column of plain numbers made numeric, ids apart."""
+    ids = [records.find(name) for name in (g.REDD_ID, g.POOL_ID)]
+    table = records.rows.drop(columns=OVERFLOW, errors="ignore")
     columns = {}
     for field in table.columns:
+        records.feedback.progress(0.6 + 0.4 * len(columns) / len(table.columns))
         cells = table[field].to_numpy(object)
         texts = values.each(values.as_text, cells)
         written = set(texts) - {""}
         if (
             written
-            and field != records.find(g.REDD_ID)
+            and field not in ids
             and all(map(_MEASURED.fullmatch, written))
             and not _grouped(written)
         ):

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..geometry.lines import run_starts
-from ..species import species_name
+from ..species import TEST_DIG, species_name
 from ..tables import values
 from ..tables.records import Records
 from ..tables.seasons import read_seasons
@@ -32,6 +32,8 @@ class Sightings:
     redd: np.ndarray
     order: np.ndarray
     """The rows, redd by redd and each redd's by date."""
+    digs: np.ndarray
+    """The test digs. Each stands alone, without the id of a redd that it may later become."""
 
     @cached_property
     def first(self) -> np.ndarray:
@@ -67,11 +69,11 @@ class Sightings:
         if every.strip():
             name = species_name(every.strip())
             self.records.feedback.info(f"{self.records}: every redd is taken as {name}.")
-            return np.full(len(self.first), name, object)
+            return np.where(self.digs[self.first], TEST_DIG, name).astype(object)
         self.records.require(
             field, "Choose the field, or name one species for every redd (SPECIES)."
         )
-        recorded = self.records.species(field)
+        recorded = np.where(self.digs, TEST_DIG, self.records.species(field))
         rows = self.order[recorded[self.order] != g.UNKNOWN]
         said = pd.DataFrame({"redd": self.redd[rows], "species": recorded[rows]})
         tally = said.groupby(["redd", "species"], sort=False).size().reset_index(name="times")
@@ -90,16 +92,22 @@ class Sightings:
 
 def read_sightings(records: Records, strict_dates: bool = True) -> Sightings:
     """Rows with the same redd id in the same season are one redd. A row with no id is its own."""
-    xy, ids, dates = records.points(), records.ids(g.REDD_ID), records.dates(strict_dates)
+    sightings = group_sightings(records, strict_dates)
+    _check_ids(sightings)
+    return sightings
+
+
+def group_sightings(records: Records, strict_dates: bool) -> Sightings:
+    """`read_sightings`, taking the ids on trust."""
+    xy, dates, digs = records.points(), records.dates(strict_dates), records.test_digs()
+    ids = np.where(digs, "", records.ids(g.REDD_ID))
     seasons = read_seasons(records, dates)
     days = np.where(np.isnat(dates), np.iinfo(np.int64).max, dates.astype(np.int64))
     season_code, id_code = values.codes(seasons), values.codes(ids)
     order = np.lexsort((xy[:, 1], xy[:, 0], days, id_code, season_code))
     redd = np.empty(len(records), dtype=np.int64)
     redd[order] = np.cumsum(run_starts(season_code[order], id_code[order]) | (ids[order] == "")) - 1
-    sightings = Sightings(records, xy, dates, seasons, ids, redd, order)
-    _check_ids(sightings)
-    return sightings
+    return Sightings(records, xy, dates, seasons, ids, redd, order, digs)
 
 
 def _check_ids(sightings: Sightings) -> None:

@@ -13,6 +13,10 @@ import pandas as pd
 _RESOURCES = Path(__file__).parents[2] / "resources"
 
 
+class Heading(NamedTuple):
+    text: str
+
+
 class Picture(NamedTuple):
     png: bytes
     description: str
@@ -27,7 +31,7 @@ class Listing(NamedTuple):
 
 
 def page(title: str, parts: Sequence[object], simulated: bool = False) -> str:
-    """Each part is a paragraph's text, a list of texts, a `Picture` or a `Listing`."""
+    """Each part is a paragraph's text, a list of texts, a `Heading`, a `Picture` or a `Listing`."""
     loader = jinja2.FileSystemLoader(_RESOURCES)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     return environment.get_template("page.html").render(
@@ -36,6 +40,8 @@ def page(title: str, parts: Sequence[object], simulated: bool = False) -> str:
 
 
 def _shown(part: object) -> dict[str, Any]:
+    if isinstance(part, Heading):
+        return {"heading": part.text}
     if isinstance(part, Picture):
         return {"picture": b64encode(part.png).decode(), "description": part.description}
     if not isinstance(part, Listing):
@@ -44,9 +50,11 @@ def _shown(part: object) -> dict[str, Any]:
         [_cell(value, form) for value in part.table[field].tolist()]
         for field, (_, form) in part.columns.items()
     ]
-    return {"headings": list(part.columns.values()), "rows": list(zip(*columns))} | {
-        "stressed": part.stressed
-    }
+    headings = [
+        (text, form.endswith(("d", "f")) and "%" not in form)
+        for text, form in part.columns.values()
+    ]
+    return {"headings": headings, "rows": list(zip(*columns)), "stressed": part.stressed}
 
 
 def _cell(value: object, form: str) -> str:

@@ -14,7 +14,7 @@ from ..feedback import LOGGING, Feedback
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
-from ..species import NOT_COUNTED
+from ..species import NO_REDD, NOT_COUNTED
 from ..tables.outputs import left_out, new_table, on_rows, stack_seasons, whole
 from ..tables.records import Table, as_records
 from ..tables.values import id_column
@@ -70,6 +70,7 @@ def estimate_redds(
     reasons = np.where(survey.ignored[survey.seen.redd], "species is not counted", "").astype(
         object
     )
+    reasons[survey.seen.digs] = NO_REDD
     names = sorted(set(survey.seen.seasons[reasons == ""]))
     if not names:
         raise UserError(f"{records} holds only species that are not counted (IGNORE_SPECIES).")

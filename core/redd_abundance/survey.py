@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
-from ..field_data.redds import read_sightings
-from ..geometry.lines import spans
+from ..field_data.redds import Sightings, read_sightings
+from ..field_data.visits import calendar, visit_keys
 from ..sample_design.surveyed import Sample
-from ..species import species_names
+from ..species import not_counted
 from ..tables.records import Records
 from ..tables.seasons import match_seasons, require_seasons
 from .flags import Trials, flag_trials
@@ -56,8 +56,8 @@ class Survey:
         self.seen = seen = read_sightings(redds)
         require_seasons(redds, seen.seasons)
         self._ages = redds.ages()
-        self.species = seen.species(g.SP_FINAL if redds.find(g.SP_FINAL) else g.SPECIES, species)
-        self.ignored = np.isin(self.species, species_names(ignore_species))
+        self.species = _final_species(seen, species)
+        self.ignored = np.isin(self.species, not_counted(ignore_species))
         self._check_redds()
         self._walks = [Walks(self.reach, seen.dates, seen.seasons)]
         self._visits = None
@@ -81,8 +81,8 @@ class Survey:
         reach = self.reach[seen.first[redds]]
 
         dated = ~np.isnat(seen.dates[rows])
-        sighted = _visit_keys(self.reach[rows[dated]], seen.dates[rows[dated]])
-        visit = np.searchsorted(_visit_keys(visit_reach, visit_day), sighted)
+        sighted = visit_keys(self.reach[rows[dated]], seen.dates[rows[dated]])
+        visit = np.searchsorted(visit_keys(visit_reach, visit_day), sighted)
         found = np.full(len(redds), len(visit_reach))
         np.minimum.at(found, redd[dated], visit)
         undated = found == len(visit_reach)
@@ -100,20 +100,7 @@ class Survey:
         """Every visit of a season once, by reach and then by day."""
         reach, dates, seasons = (np.concatenate(column) for column in zip(*self._walks))
         use = (seasons == season) & ~np.isnat(dates)
-        reach, dates = reach[use], dates[use]
-        # A sub-reach is walked with its unit, unless the table of visits lists it separately.
-        unit = self._sample.unit
-        follows = unit != np.arange(len(unit))
-        if (listed_reaches := self.visited(season)) is not None:
-            follows[listed_reaches] = False
-        followers = np.flatnonzero(follows)
-        order = np.argsort(reach, kind="stable")
-        start, end = (np.searchsorted(reach[order], unit[followers], s) for s in ("left", "right"))
-        copied, follower = spans(start, end - start)
-        reach = np.concatenate([reach, followers[follower]])
-        dates = np.concatenate([dates, dates[order[copied]]])
-        once = np.unique(_visit_keys(reach, dates), return_index=True)[1]
-        return reach[once], dates[once]
+        return calendar(self._sample.unit, reach[use], dates[use], self.visited(season))
 
     def _read_walks(self, records: Records, advice: str) -> Walks:
         records.require(g.DATE)
@@ -141,7 +128,7 @@ class Survey:
                 f"{redds} has no date for {counted(undated.sum(), 'redd')} "
                 f"({redds.features(seen.first[undated])}). Each is counted, but not corrected."
             )
-        old = (seen.ids == "") & (self._ages > g.NEW)
+        old = (seen.ids == "") & (self._ages > g.NEW) & ~seen.digs
         if old.any():
             redds.feedback.warn(
                 f"{redds} has {counted(old.sum(), 'row')} with an age above 1 and no redd id "
@@ -170,6 +157,19 @@ class Survey:
             )
 
 
-def _visit_keys(reach: np.ndarray, dates: np.ndarray) -> np.ndarray:
-    """One number for a reach and a day, which sorts by both."""
-    return reach * 2**20 + (dates.astype(np.int64) + 2**19)
+def _final_species(seen: Sightings, every: str) -> np.ndarray:
+    """By `sp_final`, unless the user chose a field that it was not predicted from."""
+    records = seen.records
+    if every.strip() or not records.find(g.SP_FINAL):
+        return seen.species(every=every)
+    final = seen.species(g.SP_FINAL)
+    if not records.chosen.get(g.SPECIES):
+        return final
+    chosen = seen.species()
+    if ((chosen == final) | (chosen == g.UNKNOWN)).all():
+        return final
+    records.feedback.warn(
+        f"Field '{records.find(g.SPECIES)}' of {records} differs from {g.SP_FINAL}. It is the one "
+        "that was chosen, so the predicted species are not used."
+    )
+    return chosen

@@ -13,7 +13,7 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..field_data.redds import Sightings, read_sightings
-from ..species import NOT_COUNTED, species_names
+from ..species import NOT_COUNTED, not_counted
 from ..tables.outputs import extend, stack_seasons
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import match_seasons, require_seasons
@@ -58,7 +58,7 @@ def classify_species(
     records.require_rows()
     seen = read_sightings(records)
     require_seasons(records, seen.seasons)
-    ignored = species_names(ignore_species)
+    ignored = not_counted(ignore_species)
     recorded = seen.species(every=species)
     features = _features(seen.positions, seen.dates[seen.first])
     nests = _Evidence(features, recorded, seen.counts, seen.seasons[seen.first])

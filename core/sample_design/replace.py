@@ -14,6 +14,7 @@ from ..feedback import LOGGING, Feedback
 from ..tables import values
 from ..tables.outputs import table_of_rows
 from ..tables.records import Table, as_records
+from ..tables.seasons import read_seasons
 from . import record
 from .draw import pairs_table
 from .probabilities import is_even
@@ -50,6 +51,10 @@ def replace_reaches(
     if visits is not None:
         records = as_records(visits, "visits", feedback)
         visited = design.reaches_of(records, "Each visit must name a reach of the sample.")
+        seasons = read_seasons(records, records.dates())
+        if len(names := sorted(set(seasons) - {""})) > 1:
+            feedback.warn(f"{records} holds {len(names)} seasons. Only {names[-1]} is used.")
+            visited = visited[seasons == names[-1]]
         walked |= np.isin(design.unit, design.unit[visited]) & ~lost
 
     replaces, before = np.full(len(design), "", object), design.added

@@ -110,16 +110,20 @@ class Frame:
             )
         return np.where(stated > 0, stated, np.where(drawn > 0, drawn, np.nan))
 
-    def locations(self) -> np.ndarray:
-        """Each unit's place: half-way along its primary reach, or its point in a point layer."""
+    def midpoints(self) -> np.ndarray:
+        """Half-way along each reach, or its point in a point layer. NaN where it has neither."""
         lines, reach = self.parts
-        if len(lines):
-            xy = np.full((len(self), 2), np.nan)
-            along = self.drawn_lengths[reach] / 2 - self.part_starts
-            part = np.flatnonzero((along >= 0) & (along <= lines.lengths))
-            xy[reach[part]] = lines.point_at(part, along[part])
-        else:
-            xy = self.records.points()[self.rows]
+        if not len(lines):
+            return self.records.points()[self.rows]
+        xy = np.full((len(self), 2), np.nan)
+        along = self.drawn_lengths[reach] / 2 - self.part_starts
+        part = np.flatnonzero((along >= 0) & (along <= lines.lengths))
+        xy[reach[part]] = lines.point_at(part, along[part])
+        return xy
+
+    def locations(self) -> np.ndarray:
+        """Each unit's place, which is the midpoint of its primary reach."""
+        xy = self.midpoints()
         self.require_geometry(self.primary[np.isnan(xy[self.primary, 0])])
         return xy[self.primary]
 

@@ -33,10 +33,48 @@ def read_dates(values: Iterable[object], where: str, order: str = DETECT) -> np.
     """
     texts = each(as_id, values)
     parts = {text: _split(text) for text in sorted(set(texts))}
+    if any(re.fullmatch(r"[1-9]{2}(19|20)\d\d", text) for text in parts):
+        # 712003 shows that days have no leading zero, so 1112003 may be 11 January or 1 November.
+        parts.update({text: _NO_DATE for text in parts if re.fullmatch(r"[1-3]\d[1-9]\d{4}", text)})
     if order == DETECT:
         order = _detect({text: p for text, p in parts.items() if isinstance(p, tuple)}, where)
+        _check_half_read(parts, where)
     days = {text: _in_order(p, order) if isinstance(p, tuple) else p for text, p in parts.items()}
     return np.array([days[text] for text in texts], dtype="datetime64[D]")
+
+
+def read_day_of_year(text: str, what: str) -> tuple[int | None, int, int]:
+    """The year if there is one, the month and the day. Two bare numbers are month and day.
+
+    >>> [read_day_of_year(text, "") for text in ("1 October", "10-01", "2020-10-01")]
+    [(None, 10, 1), (None, 10, 1), (2020, 10, 1)]
+    """
+    text = text.strip()
+    if re.fullmatch(r"\d\d-\d\d", text):
+        day, dated = _split(f"2001-{text}"), False
+    else:
+        dated = bool(re.search(r"\d{4}", text))
+        day = _split(text if dated else f"{text} 2001")
+    if isinstance(day, tuple) or np.isnat(day):
+        raise UserError(f"{what} is '{text}'. Write it as in 1 October, or 2026-10-01.")
+    return day.item().year if dated else None, day.item().month, day.item().day
+
+
+def _check_half_read(parts: dict[str, np.datetime64 | tuple[int, int, int]], where: str) -> None:
+    """A spreadsheet set to the other order turns round the dates that it can, and leaves the rest
+    as text."""
+    typed = [p for p in parts.values() if isinstance(p, tuple)]
+    stored = {p.item() for p in parts.values() if not isinstance(p, tuple) and not np.isnat(p)}
+    if (
+        min(len(set(typed)), len(stored)) >= 3
+        and all(max(p[:2]) > 12 for p in typed)
+        and all(day.day <= 12 for day in stored)
+    ):
+        raise UserError(
+            f"{where} has plain dates only for days up to the 12th, such as {min(stored)}, and "
+            "typed ones for later days. A spreadsheet may have swapped day and month in the first "
+            "kind. Correct them, or if they are right, import the file with DATE_ORDER set."
+        )
 
 
 def _split(text: str) -> np.datetime64 | tuple[int, int, int]:

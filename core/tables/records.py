@@ -16,7 +16,11 @@ from ..geometry import wkb
 from ..geometry.lines import Lines
 from ..species import RECOGNISED
 from . import values
+from .conventions import Conventions
 from .dates import read_dates
+from .headers import field_for
+
+_TYPE_FIELDS = ("reddtype", "type", "reddstatus", "status", "reddclass", "featuretype")
 
 
 class Records:
@@ -24,7 +28,8 @@ class Records:
 
     Core functions take a plain (Geo)DataFrame too. Wrap it to name a field yourself:
     `Records(redds, "Redds 2020", {"date": "surveyed_on"})`. Other fields are found by their
-    glossary name or a synonym. A field given as None is treated as absent.
+    glossary name or a synonym. A field given as None is treated as absent. `conventions` hold the
+    programme's own codes.
 
     Readers return one value a row, and read a missing field as a column of empty cells.
     """
@@ -35,7 +40,9 @@ class Records:
         name: str = "input",
         fields: Mapping[str, str | None] | None = None,
         feedback: Feedback = LOGGING,
+        conventions: Conventions | None = None,
     ) -> None:
+        self.conventions = conventions or Conventions()
         self.rows = rows
         self.name = name
         self.chosen = dict(fields or {})
@@ -50,7 +57,9 @@ class Records:
 
     def reading(self, fields: Mapping[str, str | None]) -> Records:
         """The same table with some fields chosen anew."""
-        other = Records(self.rows, self.name, {**self.chosen, **fields}, self.feedback)
+        other = Records(
+            self.rows, self.name, {**self.chosen, **fields}, self.feedback, self.conventions
+        )
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
@@ -63,7 +72,7 @@ class Records:
     def derived(self, rows: pd.DataFrame, keeping: Sequence[str]) -> Records:
         """A table made from this one, in which some glossary items are still in the same fields."""
         fields = {name: self.find(name) for name in keeping}
-        other = Records(rows, self.name, fields, self.feedback)
+        other = Records(rows, self.name, fields, self.feedback, self.conventions)
         other._found = dict(fields)
         return other
 
@@ -113,6 +122,10 @@ class Records:
         field = self.find(name)
         return [None] * len(self) if field is None else self.rows[field].tolist()
 
+    def meanings(self, name: str) -> list[object]:
+        """The cells, with the programme's own codes put into words that we know."""
+        return self.conventions.translated(name, self.cells(name))
+
     def texts(self, name: str) -> np.ndarray:
         return values.each(values.as_text, self.cells(name))
 
@@ -146,11 +159,31 @@ class Records:
 
     def ages(self, strict: bool = True) -> np.ndarray:
         """Ages, `NO_AGE` where empty. What is no age stops the run, or is -1 if not `strict`."""
-        ages = values.each(values.as_age, self.cells(g.AGE), np.int64)
+        ages = values.each(values.as_age, self.meanings(g.AGE), np.int64)
         if strict:
-            advice = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
+            advice = (
+                "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen. Put "
+                "other codes in the table of age codes (AGE_MAP)."
+            )
             self.refuse(g.AGE, ages < 0, advice)
+            self.report_unmapped_ages()
         return ages
+
+    def report_unmapped_ages(self) -> None:
+        if left := self.conventions.unmapped_ages(self.ids(g.AGE)):
+            self.feedback.warn(
+                f"{self} has ages that are not in the table of age codes: {listed(left)}. They "
+                "are taken to mean what ours do."
+            )
+
+    def test_digs(self) -> np.ndarray:
+        """The rows that a species, an age, a type or a tick calls a test dig."""
+        columns = [self.meanings(g.SPECIES), self.meanings(g.AGE)]
+        columns += [self.rows[f].tolist() for f in self.rows if g.squeezed(f) in _TYPE_FIELDS]
+        digs = [values.each(values.is_test_dig, column, bool) for column in columns]
+        ticks = [f for f in self.rows if g.squeezed(f) in ("testdig", "testredd")]
+        digs += [values.each(values.as_flag, self.rows[f].tolist(), bool) for f in ticks]
+        return np.any(digs, axis=0)
 
     def dates(self, strict: bool = True) -> np.ndarray:
         """Days, NaT where empty. What is no date stops the run, or is NaT too if not `strict`."""
@@ -161,15 +194,18 @@ class Records:
         return dates
 
     def species(self, name: str = g.SPECIES) -> np.ndarray:
-        species = values.each(values.as_species, self.cells(name))
-        strange = pd.Series(species[~np.isin(species, RECOGNISED)], dtype=object).value_counts()
+        species = values.each(values.as_species, self.meanings(name))
+        strange = pd.Series(species[self.unrecognised(species)], dtype=object).value_counts()
         if len(strange):
             found = listed(f"'{code}' ({counted(n, 'row')})" for code, n in strange.items())
             self.feedback.warn(
                 f"{self} has species codes that are not recognised: {found}. Each is kept as a "
-                "species of its own. Correct any that is a slip."
+                "species of its own. Correct any slip, or give a table of codes (SPECIES_MAP)."
             )
         return species
+
+    def unrecognised(self, species: np.ndarray) -> np.ndarray:
+        return ~np.isin(species, [*RECOGNISED, *self.conventions.own_species()])
 
     def points(self) -> np.ndarray:
         return wkb.read_points(self.geometries())
@@ -190,13 +226,12 @@ class Records:
         chosen = self.chosen.get(name, name)
         if chosen is None or chosen in fields:
             return chosen
-        for wanted in [chosen] if name in self.chosen else [name, *g.SYNONYMS.get(name, ())]:
-            for field in fields:
-                if g.squeezed(field) == g.squeezed(wanted):
-                    return field
-        if name in self.chosen:
-            raise UserError(f"{self} has no field '{chosen}'. Choose from: {listed(fields, 30)}.")
-        return None
+        if name not in self.chosen:
+            return field_for(name, fields)
+        for field in fields:
+            if g.squeezed(field) == g.squeezed(chosen):
+                return field
+        raise UserError(f"{self} has no field '{chosen}'. Choose from: {listed(fields, 30)}.")
 
     def geometries(self) -> list[object]:
         crs = self.rows.crs if is_geodataframe(self.rows) else None

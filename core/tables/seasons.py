@@ -7,7 +7,9 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import counted
+from .dates import read_day_of_year
 from .records import Records
+from .values import each
 
 _YEAR = 365.2425
 _SHORT_GAP_DAYS = 30
@@ -15,13 +17,15 @@ _STRAY_SHARE = 0.05
 
 
 def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
-    """Each row's season: by its season field, else by its date. Empty where neither tells.
+    """Each row's season: by a given start, its season field, or its date. Empty where none tells.
 
-    Without the field, the year is cut in the middle of its longest gap between records, and a
-    season is named for the winter nearest to its middle, as in 2020-21.
+    With dates alone, the year is cut in the middle of its longest gap between records, and a season
+    is named for the winter nearest to its middle, as in 2020-21.
     """
     seasons = records.ids(g.SEASON)
-    if (seasons != "").any():
+    if start := records.conventions.season_start.strip():
+        seasons = _from_start(dates, *read_day_of_year(start, "The start of the season")[1:])
+    elif (seasons != "").any():
         seasons = np.where(seasons != "", seasons, _nearest_season(dates, seasons, dates))
     elif not np.isnat(dates).all():
         seasons = _from_dates(records, dates)
@@ -44,6 +48,8 @@ def match_seasons(
     if np.isnat(redd_dates).all() and len(names) == 1:
         return np.full(len(records), names[0], object)
     own, by_date = records.ids(g.SEASON), _nearest_season(dates, redd_seasons, redd_dates)
+    if records.conventions.season_start.strip():
+        own, by_date = read_seasons(records, dates), np.full(len(dates), "", object)
     if len(names) == 1:
         by_date[np.isnat(dates)] = names[0]
     seasons = np.where(np.isin(own, names) & (own != ""), own, by_date)
@@ -70,6 +76,20 @@ def _nearest_season(dates: np.ndarray, seasons: np.ndarray, known: np.ndarray) -
     return nearest
 
 
+def _from_start(dates: np.ndarray, month: int, day: int) -> np.ndarray:
+    """Seasons that start on 1 January are named for their one year."""
+    years = dates.astype("datetime64[Y]").astype(np.int64) + 1970
+    early = day_number(dates) < 100 * month + day
+    name = str if (month, day) == (1, 1) else _name
+    return np.where(np.isnat(dates), "", each(name, years - early)).astype(object)
+
+
+def day_number(dates: np.ndarray) -> np.ndarray:
+    """Month and day as one number, which is 1103 for 3 November in any year."""
+    index = pd.DatetimeIndex(dates)
+    return np.asarray(100 * index.month + index.day)
+
+
 def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
     dated = ~np.isnat(dates)
     days = dates[dated].astype(np.int64)
@@ -81,7 +101,7 @@ def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
     if gaps.max() < _SHORT_GAP_DAYS and len(set(winter)) > 1:
         records.feedback.warn(
             f"{records} has dates all year round, so its seasons are cut at a gap of only "
-            f"{gaps.max():.0f} days. Add a season field to set them yourself."
+            f"{gaps.max():.0f} days. Give their first day (SEASON_START), or a season field."
         )
     sizes = pd.Series(winter).value_counts()
     for year in sizes.index:

@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..species import species_name
+from ..species import TEST_DIG, species_name
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _AGE_WORDS = {
-    g.NEW: ("new", "nr", "newredd"),
-    g.MEASURABLE: ("measurable",),
-    g.VISIBLE: ("visible", "sv", "stillvisible"),
-    g.GONE: ("gone", "nv", "notvisible", "nolongervisible"),
-    g.UNSEEN: ("couldnotbeseen",),
+    g.NEW: ("new", "nr", "newredd", "firsttimereddencountered"),
+    g.MEASURABLE: ("measurable", "measureable", "stillmeasurable"),
+    g.VISIBLE: ("visible", "sv", "stillvisible", "notmeasurable", "previousreddstillvisible"),
+    g.GONE: ("gone", "nv", "notvisible", "nolongervisible", "nlv", "previousreddnotvisible"),
+    g.UNSEEN: ("couldnotbeseen", "poorconditions", "poorvisibility"),
 }
 _AGES = {word: age for age, words in _AGE_WORDS.items() for word in (str(age), *words)}
 
@@ -75,9 +75,15 @@ def as_species(value: object) -> str:
 
 
 def as_age(value: object) -> int:
-    """A redd's age from 1 to 5, `NO_AGE` for an empty cell, and -1 for anything else."""
+    """A redd's age from 1 to 5, `NO_AGE` for an empty cell or a test dig, and otherwise -1."""
     text = as_id(value)
-    return _AGES.get(text.casefold().replace(" ", "").lstrip("0"), -1) if text else g.NO_AGE
+    if not text or is_test_dig(text):
+        return g.NO_AGE
+    return _AGES.get(re.sub(r"[\s_]|(?<=\D)-", "", text.casefold()).lstrip("0"), -1)
+
+
+def is_test_dig(value: object) -> bool:
+    return as_species(value) == TEST_DIG
 
 
 def as_flag(value: object) -> bool:

@@ -7,32 +7,60 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core import glossary as g
 from ..support import styles
 from ..support.algorithm import Algorithm
-from ..support.parameters import POINTS, TABLE, Parameters
+from ..support.parameters import POINTS, SHAPES, TABLE, Parameters
 
 if TYPE_CHECKING:
     from ..support.job import Job
 
 
 class ImportObservations(Algorithm):
-    """Reads a CSV file of redds, live fish or carcasses into points.
+    """Reads crews' records of redds, live fish, carcasses, visits or snorkel counts.
 
-    Columns are found by their usual names. Dates, species codes and redd ages are put into the
-    forms that the other tools use, and each row gets its season. A row that cannot be used goes to
+    The file may be CSV, Excel, GPX, a shapefile or a GeoPackage. Columns are found by their usual
+    names. Dates, coordinates, species codes and redd ages are put into the forms that the other
+    tools use, and each row gets its season. A row that cannot be used, or is a test dig, goes to
     the rejected rows, with its line number and the reason.
 
-    Latitude and longitude are taken as WGS 84 unless you choose a CRS; eastings and northings need
-    one. A file of visits, with reach ids and dates but no coordinates, becomes a plain table.
+    Latitude and longitude, in any usual spelling, are taken as WGS 84 unless you choose a CRS;
+    eastings and northings need one. Give the frame or the hemisphere, and missing minus signs and
+    swapped axes are mended.
+
+    Records with reach ids but no coordinates become a plain table. A table with one column a week
+    or a visit becomes one row a visit.
     """
 
     ID = "importobservations"
     TITLE = "Import observations"
-    TAGS = "csv, redd, fish, carcass, visit, gps, points, field data"
+    TAGS = "csv, excel, xlsx, gpx, redd, fish, carcass, visit, snorkel, gps, points, field data"
 
     def declare(self, add: Parameters) -> None:
-        add.file(
-            "INPUT", "Table of observations", "Text tables (*.csv *.CSV *.tsv *.txt);;All files (*)"
+        endings = "csv tsv txt xlsx xlsm xls ods gpx shp dbf gpkg".split()
+        patterns = " ".join(f"*.{ending} *.{ending.upper()}" for ending in endings)
+        add.file("INPUT", "File of observations", f"Field records ({patterns});;All files (*)")
+        add.text(
+            "SHEET",
+            "Sheet of a workbook",
+            hint="Its name or number, or all to join them. Needed only if several hold records.",
         )
         add.crs("CRS", "CRS of the coordinates", "Left empty, they are WGS 84 degrees.")
+        add.layer(
+            "FRAME",
+            "Frame, to check the coordinates against",
+            SHAPES,
+            optional=True,
+            hint="Any layer of the river will do. It settles missing signs and swapped axes.",
+        )
+        add.choice(
+            "HEMISPHERE",
+            "Or the hemisphere",
+            [
+                "Take the coordinates as written",
+                "North and west (North America)",
+                "North and east",
+                "South and west",
+                "South and east",
+            ],
+        )
         add.text(
             "SPECIES",
             "Take every row to be this species",
@@ -42,6 +70,32 @@ class ImportObservations(Algorithm):
             "DATE_ORDER",
             "Date order",
             ["Find it from the dates", "Month, day, year", "Day, month, year", "Year, month, day"],
+        )
+        add.advanced.species_codes()
+        add.advanced.age_codes()
+        add.advanced.season_start()
+        add.advanced.choice(
+            "LAYOUT",
+            "Layout",
+            [
+                "Find it from the headers",
+                "One row an observation",
+                "One column a week or visit, with counts",
+                "One column a week or visit, with redd ages",
+            ],
+        )
+        add.advanced.integer(
+            "YEAR",
+            "Year of the first week column",
+            None,
+            1,
+            "Each week is then dated at its Wednesday.",
+            optional=True,
+        )
+        add.advanced.text(
+            "ENCODING",
+            "Code page of text that is not Unicode",
+            hint="Such as windows-1251. Left empty, it is Western European.",
         )
         add.advanced.header("X_FIELD", "Longitude or easting column", "INPUT", g.EASTING)
         add.advanced.header("Y_FIELD", "Latitude or northing column", "INPUT", g.NORTHING)
@@ -54,19 +108,32 @@ class ImportObservations(Algorithm):
         add.output("REJECTED", "Rejected rows", TABLE, optional=True)
 
     def work(self, job: Job) -> None:
-        from ...core.field_data.delimited import read_delimited
         from ...core.field_data.importing import import_observations
+        from ...core.field_data.mending import HEMISPHERES
+        from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
+        from ..support.field_files import SHAPE_X, SHAPE_Y, read_field_file
 
-        path, crs, chosen = job.file("INPUT"), job.crs("CRS"), job.chosen_fields("INPUT")
-        table = read_delimited(path, list(filter(None, chosen.values())), job.feedback)
+        path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")
+        headers = list(filter(None, chosen.values()))
+        file = read_field_file(path, job.text("SHEET"), job.text("ENCODING"), headers, job.feedback)
+        records, own = job.as_records("INPUT", file.table, path.name), file.crs
+        if g.EASTING in chosen or g.NORTHING in chosen:
+            own = None
+        elif SHAPE_X in file.table:
+            records = records.reading({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
+        crs = own if own is not None and own.isValid() else job.crs("CRS")
+        crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
         imported = import_observations(
-            job.as_records("INPUT", table, path.name),
-            None if crs is None else not crs.isGeographic(),
+            records,
+            not crs.isGeographic(),
             DATE_ORDERS[job.choice("DATE_ORDER")],
             job.text("SPECIES"),
             job.feedback,
+            ["", *HEMISPHERES][job.choice("HEMISPHERE")],
+            job.bounds("FRAME", crs),
+            LAYOUTS[job.choice("LAYOUT")],
+            job.optional_integer("YEAR"),
         )
-        crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
         job.write_shapes("OUTPUT", imported.observations, crs, styles.observations)
         job.write_table("REJECTED", imported.rejected)

@@ -62,6 +62,7 @@ class EstimateRedds(Algorithm):
         more.species("REDDS")
         more.redd_ids("REDDS")
         more.field("AGE_FIELD", "Redd age field", "REDDS", g.AGE)
+        more.age_codes()
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)

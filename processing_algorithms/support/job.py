@@ -1,8 +1,7 @@
-"""One run of an algorithm: its parameters as plain values, and its layers as tables."""
+"""One run of an algorithm: its layers as tables, and its results."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from qgis.core import (
-    NULL,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCsException,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProviderRegistry,
+    QgsRectangle,
     QgsWkbTypes,
 )
 
@@ -30,6 +30,7 @@ from . import parameters as declared
 from .crs import check_crs, working_crs
 from .files import Target
 from .geopackage import layer_sizes
+from .given import Given
 from .outputs import Outputs
 from .raster import height_sampler
 from .reading import Source
@@ -45,7 +46,7 @@ _SHAPES = {
 _READ, _WORK = 0.2, 0.7  # where those steps end on the progress bar
 
 
-class Job:
+class Job(Given):
     """The first layer that is read with geometry settles the working CRS for all the others."""
 
     def __init__(
@@ -55,7 +56,7 @@ class Job:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        super().__init__(algorithm, parameters, context)
         self._qgis_feedback = feedback
         self._whole = Feedback(self._progress, feedback.pushInfo, feedback.pushWarning)
         self.feedback = self._whole.part(_READ, _WORK)
@@ -64,60 +65,6 @@ class Job:
         self._sources: dict[str, Source] = {}
         self._working: QgsCoordinateReferenceSystem | None = None
         self.results: dict[str, Any] = {}
-
-    def text(self, name: str) -> str:
-        return self._value("String", name)
-
-    def words(self, name: str) -> list[str]:
-        return re.split(r"[,;]", self.text(name))
-
-    def fields(self, name: str) -> list[str]:
-        return self._value(
-            "Strings" if hasattr(self._algorithm, "parameterAsStrings") else "Fields", name
-        )
-
-    def number(self, name: str) -> float:
-        return self._value("Double", name)
-
-    def optional_number(self, name: str) -> float | None:
-        return self.number(name) if self.text(name) else None
-
-    def integer(self, name: str) -> int:
-        return self._value("Int", name)
-
-    def optional_integer(self, name: str) -> int | None:
-        return self.integer(name) if self.text(name) else None
-
-    def choice(self, name: str) -> int:
-        return self._value("Enum", name)
-
-    def choices(self, name: str) -> list[int]:
-        return self._value("Enums", name)
-
-    def pairs(self, name: str) -> dict[str, str]:
-        """A table of two columns. From a command line it is one text, with commas between cells."""
-        given = self._parameters.get(name)
-        # QGIS would turn a text's cells into numbers, and 01 into 1.
-        cells = (
-            given.split(",") if isinstance(given, str) and given else self._value("Matrix", name)
-        )
-        texts = ["" if cell is None or cell == NULL else str(cell).strip() for cell in cells]
-        rows = [row for row in zip(texts[::2], texts[1::2]) if any(row)]
-        if any(texts) and (len(texts) % 2 or len(dict(rows)) < len(rows)):
-            raise UserError(
-                f"'{self._label(name)}' holds {', '.join(texts)}. Give each name once, followed by "
-                "its value, as in: north,10,south,5"
-            )
-        return dict(rows)
-
-    def flag(self, name: str) -> bool:
-        return self._value("Boolean", name)
-
-    def crs(self, name: str) -> QgsCoordinateReferenceSystem | None:
-        crs = self._value("Crs", name)
-        if not crs.isValid() and isinstance(given := self._parameters.get(name), str) and given:
-            raise UserError(f"'{given}' is not a CRS that QGIS knows. Write it as in EPSG:26910.")
-        return crs if crs.isValid() else None
 
     def seed(self) -> int:
         """The user's seed or a fresh one, which also goes among the results."""
@@ -130,29 +77,9 @@ class Job:
         self._outputs.protect("the input", Target(path.resolve(), path.stem))
         return path
 
-    def chosen_fields(self, layer: str) -> dict[str, str | None]:
-        """The glossary items for which the user named a field of this input."""
-        chosen: dict[str, str | None] = {}
-        for parameter in self._algorithm.parameterDefinitions():
-            owner, item = parameter.metadata().get(declared.READS, ("", ""))
-            if owner != layer:
-                continue
-            if parameter.type() == "boolean":  # a tick box that says there is no such field
-                chosen.update({item: None} if self.flag(parameter.name()) else {})
-            elif self.text(parameter.name()):
-                chosen[item] = self.text(parameter.name())
-        return chosen
-
     def records(self, name: str, geometry: bool = True) -> Records:
         """An input layer as a table, with its geometry as WKB in the working CRS."""
-        features = self._value("Source", name)
-        if features is None:
-            raise UserError(
-                f"The layer for '{self._label(name)}' cannot be opened: {self.text(name)}"
-            )
-        source = self._sources[name] = Source(features, self._whole.part(0, _READ))
-        self._check_shape(name, source)
-        self._protect(name)
+        source = self._open(name)
         table = source.table()
         if geometry:
             centres = source.centres()
@@ -169,16 +96,26 @@ class Job:
         """An input's table with the fields that the user chose for it."""
         self.feedback.progress(0)
         self.simulated |= bool(Records(table).flags(g.SIMULATED).any())
-        return Records(table, title, self.chosen_fields(name), self.feedback)
+        return Records(table, title, self.chosen_fields(name), self.feedback, self._conventions())
+
+    def bounds(self, name: str, crs: QgsCoordinateReferenceSystem) -> list[float] | None:
+        """An optional layer's west, south, east and north in a CRS."""
+        if not self._given(name):
+            return None
+        source = self._open(name)
+        centres = source.centres()
+        check_crs(source.name, source.crs, centres)
+        if not len(centres):
+            raise UserError(f"'{source.name}' has no features. Check its filter or selection.")
+        box = QgsRectangle(*centres.min(axis=0), *centres.max(axis=0))
+        try:
+            box = self._transform(source.crs, crs).transformBoundingBox(box)
+        except QgsCsException:
+            raise UserError(f"'{source.name}' lies outside the CRS of the coordinates.") from None
+        return [box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()]
 
     def optional_records(self, name: str, geometry: bool = True) -> Records | None:
-        value = self._parameters.get(name)
-        given = isinstance(value, QgsProcessingFeatureSourceDefinition) or self.text(name)
-        return (
-            self.records(name, geometry)
-            if given or self._value("Source", name) is not None
-            else None
-        )
+        return self.records(name, geometry) if self._given(name) else None
 
     def where(self, name: str, layer: str) -> np.ndarray | None:
         """An expression's truth for each row of a layer that has been read, if there is one."""
@@ -202,6 +139,11 @@ class Job:
         return height_sampler(
             dem.dataProvider().clone(), to_dem, metres_per_unit, lambda: self._progress(0)
         )
+
+    def first_mapped(self, *names: str) -> str:
+        """Of these inputs that were read, the first that has a CRS, or else the first."""
+        read = [name for name in names if name in self._sources]
+        return next((name for name in read if self._sources[name].crs.isValid()), read[0])
 
     def write_rows(self, name: str, table: pd.DataFrame, of: str, style: Style | None) -> None:
         """Output rows of an input, which the table's index names, with their geometry untouched."""
@@ -270,16 +212,21 @@ class Job:
         )
         self._outputs.add(name, layer, style_as_qml(style, layer, table))
 
+    def _open(self, name: str) -> Source:
+        features = self._value("Source", name)
+        if features is None:
+            raise UserError(
+                f"The layer for '{self._label(name)}' cannot be opened: {self.text(name)}"
+            )
+        source = self._sources[name] = Source(features, self._whole.part(0, _READ))
+        self._check_shape(name, source)
+        self._protect(name)
+        return source
+
     def _progress(self, done: float) -> None:
         self._qgis_feedback.setProgress(max(100 * done, self._qgis_feedback.progress()))
         if self._qgis_feedback.isCanceled():
             raise Cancelled
-
-    def _value(self, kind: str, name: str) -> Any:
-        return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
-
-    def _label(self, name: str) -> str:
-        return self._algorithm.parameterDefinition(name).description()
 
     def _transform(self, origin: Any, destination: Any) -> QgsCoordinateTransform:
         if origin is None or destination is None:

@@ -178,10 +178,35 @@ class Parameters:
             [layer, g.REDD_ID],
         )
         self.field("DATE_FIELD", "Date field", layer, g.DATE)
+        self.season_start()
+
+    def season_start(self) -> None:
+        self.text(
+            "SEASON_START",
+            "First day of a season",
+            hint="Such as 1 October. Left empty, a season field or the year's longest gap tells.",
+        )
+
+    def species_codes(self) -> None:
+        self.matrix(
+            "SPECIES_MAP",
+            "Your species codes",
+            ["Code", "Species"],
+            "For codes that are not recognised, such as CH for chum.",
+        )
+
+    def age_codes(self) -> None:
+        self.matrix(
+            "AGE_MAP",
+            "Your redd age codes",
+            ["Code", "1 new, 2 measurable, 3 visible, 4 gone, 5 not seen"],
+            "For another scheme than ours. Ages that were mapped on import need no table again.",
+        )
 
     def species(self, layer: str) -> None:
         """Where the redds' species come from, and which do not count."""
         self.field("SPECIES_FIELD", "Species field", layer, g.SPECIES)
+        self.species_codes()
         self.text(
             "SPECIES",
             "Take every redd to be this species",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from itertools import cycle
+from itertools import cycle, product
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -197,6 +197,21 @@ def issues(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
             for kind, mark in zip(kinds, marks)
         ],
     )
+
+
+def findings(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Errors are filled and warm, and warnings hollow and cool. Each kind has its own mark."""
+    from ...core.field_data.checks.findings import KINDS
+
+    shapes = ("circle", "triangle", "square", "diamond")
+    colours = {g.ERROR: (p.VERMILION, p.WINE, p.ORANGE), g.WARNING: (p.BLUE, p.GREEN, p.INDIGO)}
+    marks = {severity: cycle(product(own, shapes)) for severity, own in colours.items()}
+    tally, rules = Counter(table[g.ISSUE]), []
+    for name, severity, _ in KINDS:
+        mark = marker(*next(marks[severity]), size=3, hollow=severity == g.WARNING)
+        if tally[name]:
+            rules.append((f"{name.capitalize()} ({tally[name]:,})", equals(g.ISSUE, name), mark))
+    set_rules(layer, rules or [("Nothing was found", "", marker(p.GREEN))])
 
 
 def excluded(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

@@ -221,6 +221,31 @@ def importobservations(folder):
     )
 
 
+def checksurveys(folder):
+    def accounted(result, given):
+        """Every redd's species is one that is not recognised, so every row is listed."""
+        return (result.OUTPUT.issue == "code not recognised").sum() == len(given)
+
+    def zeros(result):
+        """The last drawn reach has no visit: none, and no interval between them."""
+        idle = result.EFFORT[result.EFFORT.visits == 0]
+        return len(idle) > 0 and idle.mean_days.isna().all()
+
+    data = season()
+    last = data.SAMPLE.reach_id[data.SAMPLE.draw_order == 4]
+    visits = copy_of(data["VISITS"], data.VISITS.index[~data.VISITS.reach_id.isin(last)])
+    return Case(
+        dict(REDDS=copy_of(data["REDDS"], species="XQ"), SAMPLE=data["SAMPLE"], VISITS=visits),
+        "REDDS",
+        accounted,
+        r"Checked \d+ rows of '.*': [\d,]+ errors and \d+ warnings",
+        dict(SEASON_END="soon", SEASON_START="1 Oct"),
+        "'soon'",
+        zeros,
+        "redd_id",
+    )
+
+
 def attachobservations(folder):
     return Case(
         dict(INPUT=marked(season()["REDDS"]), FRAME=season()["SAMPLE"], MAX_DISTANCE=2),

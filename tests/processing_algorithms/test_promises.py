@@ -51,7 +51,7 @@ def row_order_changes_nothing(name, case, folder, request):
 
 
 def _sorted(layer):
-    rows = table(layer).drop(columns="line", errors="ignore").astype(str)
+    rows = table(layer).drop(columns=["line", "feature"], errors="ignore").astype(str)
     return rows.sort_values(list(rows.columns), ignore_index=True)
 
 
@@ -149,7 +149,7 @@ def _on_disk(parameters, folder):
 def it_honours_the_selection(name, case, folder, request):
     sources = [p.name() for p in algorithm(name).parameterDefinitions() if p.type() == "source"]
     if case.main not in sources:
-        assert not sources
+        assert not set(sources) & set(case.parameters)
         return
     layer = core.QgsProject.instance().addMapLayer(case.parameters[case.main])
     half = layer.featureCount() // 2

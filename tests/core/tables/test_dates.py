@@ -1,3 +1,5 @@
+import calendar
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,6 +40,58 @@ def test_one_plain_date_settles_the_column_and_two_orders_stop_it():
     assert str(read_dates(["01/02/2015", "23/01/2015"], "")[0]) == "2015-02-01"
     with pytest.raises(UserError, match="two orders"):
         read_dates(["01/23/2015", "23/01/2015"], "")
+
+
+def test_a_month_with_no_leading_zero_is_read_unless_days_have_none_either():
+    assert read_dates([7232003, 1112003], "").astype(str).tolist() == ["2003-07-23", "2003-01-11"]
+    assert read_dates([7232003, 1112003, 712003], "").astype(str).tolist()[1:] == ["NaT", "NaT"]
+
+
+def test_dates_that_a_spreadsheet_has_half_turned_round_are_refused():
+    """3, 5 and 9 November, read month first, beside later days that it left as text."""
+    column = ["2014-03-11", "2014-05-11", "2014-09-11", "13/11/2014", "20/11/2014", "27/11/2014"]
+    with pytest.raises(UserError, match="swapped day and month"):
+        read_dates(column, "")
+
+
+FORMS = {
+    "mdy": ["{m}/{d}/{y}", "{m:02}/{d:02}/{yy:02}", "{m}-{d}-{y} 2:05 PM", "{m}{d:02}{y}"],
+    "dmy": ["{d}/{m}/{y}", "{d:02}.{m:02}.{yy:02}", "{d:02}-{m:02}-{y} 14:05", "{d:02}{m:02}{y}"],
+    "any": ["{t:%Y-%m-%d}", "{t:%Y%m%d}", "{d}-{t:%b}-{yy:02}", "{t:%B} {d}, {y}", "{serial}.5"],
+}
+
+
+@pytest.mark.parametrize("order", FORMS)
+def test_a_column_is_read_rightly_or_refused_and_never_misread(order):
+    random, outcomes = np.random.RandomState(1), []
+    for _ in range(600):
+        first = np.datetime64("1985-01-01") + random.randint(16_000)
+        days = first + random.randint(0, random.choice([5, 150, 4000]), random.randint(1, 9))
+        forms = random.choice(FORMS[order] + FORMS["any"], random.randint(1, 3))
+        texts = [_spelt(day, random.choice(forms)) for day in days]
+        assert read_dates(texts, "", order.replace("any", "mdy")).tolist() == days.tolist(), texts
+        try:
+            outcomes.append(read_dates(texts, "").tolist() == days.tolist())
+        except UserError as error:
+            outcomes.append(None if "DATE_ORDER" in str(error) else False)
+        assert outcomes[-1] is not False, texts
+    assert outcomes.count(True) > 400
+
+
+def _spelt(day, form):
+    t, serial = day.item(), (day - np.datetime64("1899-12-30")).astype(int)
+    return form.format(t=t, d=t.day, m=t.month, y=t.year, yy=t.year % 100, serial=serial)
+
+
+def test_days_that_do_not_exist_and_noise_are_no_dates():
+    random = np.random.RandomState(2)
+    for _ in range(2000):
+        y, m, d = random.randint(1990, 2030), random.randint(0, 15), random.randint(0, 34)
+        real = 1 <= m <= 12 and 1 <= d <= calendar.monthrange(y, m)[1]
+        found = str(read_dates([f"{m}/{d}/{y}"], "", "mdy")[0])
+        assert found == (f"{y}-{m:02}-{d:02}" if real else "NaT")
+        noise = "".join(random.choice(list("0123456789-/.: anT²٣"), random.randint(0, 12)))
+        assert read_dates([noise], "", "mdy").dtype == "datetime64[D]"
 
 
 def seasons(dates):

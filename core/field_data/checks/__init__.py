@@ -1,0 +1,1 @@
+"""What a data manager looks for in a season's records."""

@@ -1,0 +1,134 @@
+"""Checking a season's records before anyone estimates from them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from ... import glossary as g
+from ...errors import UserError, counted
+from ...feedback import LOGGING, Feedback
+from ...sample_design.surveyed import Sample
+from ...tables.records import Records, Table, as_records
+from ...tables.values import id_column
+from ..redds import Sightings, group_sightings
+from . import findings as f
+from .cells import check_cells, out_of_season
+from .effort import check_sightings, check_visits, effort_table, visit_days
+from .findings import REACH, Findings
+from .histories import check_histories
+from .inputs import read_reaches, read_rows, with_redds
+from .offset import check_offset
+
+_REDDS, _VISITS, _FISH = "redds", "visits", "fish"
+
+
+class Checked(NamedTuple):
+    findings: pd.DataFrame
+    effort: pd.DataFrame
+    summary: str
+    skipped: list[str]
+    """The checks that the inputs did not allow, and why."""
+
+
+def check_surveys(
+    redds: Table | None = None,
+    sample: Table | None = None,
+    visits: Table | None = None,
+    fish: Table | None = None,
+    max_gap: int = 14,
+    max_move: float = 30.0,
+    season_end: str = "",
+    feedback: Feedback = LOGGING,
+) -> Checked:
+    """List the faults of `findings.KINDS`, season by season, and sum up each reach's visits.
+
+    Points need not have been attached. `max_gap` is in days and `max_move` in metres. The season's
+    first day is among the records' `conventions`.
+    """
+    given = {_REDDS: redds, _VISITS: visits, _FISH: fish}
+    tables = {k: as_records(table, k, feedback) for k, table in given.items() if table is not None}
+    if not any(map(len, tables.values())):
+        raise UserError("There is nothing to check. Give redds (REDDS) or visits (VISITS).")
+    tables = {name: records for name, records in tables.items() if len(records)}
+    for name, records in tables.items():
+        records.require(g.DATE)
+        if name == _VISITS:
+            records.require(g.REACH_ID)
+    design = None if sample is None else Sample(as_records(sample, "sample", feedback))
+    reaches, found = read_reaches(design, list(tables.values())), Findings()
+    seen = group_sightings(tables[_REDDS], strict_dates=False) if _REDDS in tables else None
+    rows = {name: read_rows(records, reaches, design, seen) for name, records in tables.items()}
+    if seen is not None:
+        rows[_REDDS] = with_redds(rows[_REDDS], seen)
+    feedback.progress(0.4)
+
+    first = next(iter(tables.values()))
+    dates = pd.concat([own[g.DATE] for own in rows.values()])
+    strays = out_of_season(dates, first.conventions.season_start, season_end)
+    sound = {}
+    for name, own in rows.items():
+        shown = reaches.placed(own) if name == _VISITS else own
+        check_cells(tables[name], own, design is not None, found)
+        stray = own[g.DATE].isin(strays.index)
+        found.add(f.OUT_OF_SEASON, shown[stray], strays[own[g.DATE][stray]])
+        sound[name] = own[~stray & own[g.DATE].notna() & (own[REACH] >= 0)]
+    feedback.progress(0.6)
+
+    every, listed = pd.concat(sound.values()), sound.get(_VISITS)
+    seasons = sorted(set(every[g.SEASON]))
+    walked = visit_days(every if listed is None else listed, reaches, listed)
+    if listed is None:
+        found.skipped.append(
+            "Visits and their gaps: there is no table of visits. The survey effort counts only "
+            "days with a record, so it is a minimum."
+        )
+    else:
+        check_visits(listed, reaches, seasons, max_gap, found)
+        for name in (name for name in sound if name != _VISITS):
+            check_sightings(sound[name], walked, found)
+    if seen is not None:
+        _check_redds(seen, rows[_REDDS], walked, max_move, found)
+    feedback.progress(0.8)
+    if design is None:
+        found.skipped.append("Drawn reaches, sub-reaches and the datum: there is no sample.")
+    else:
+        for name in (name for name in rows if name != _VISITS):
+            check_offset(rows[name], design.parts[0], found)
+
+    findings = found.table(id_column(reaches.ids), first)
+    summary = _report(tables, findings, found.skipped, feedback)
+    return Checked(findings, effort_table(walked, reaches, seasons), summary, found.skipped)
+
+
+def _check_redds(
+    seen: Sightings, rows: pd.DataFrame, walked: pd.DataFrame, max_move: float, found: Findings
+) -> None:
+    records = seen.records
+    if records.find(g.SPECIES) is None:
+        detail = f"It has no species field.{records.near_miss(g.SPECIES)}"
+        found.add(f.NO_SPECIES, rows[[g.LAYER]].iloc[:1], detail)
+    flagged = seen.order[seen.ids[seen.order] != ""]
+    if len(flagged):
+        check_histories(rows.iloc[flagged], walked, max_move, found)
+    else:
+        found.skipped.append(
+            f"Redds from one visit to the next: {records} has no redd ids."
+            f"{records.near_miss(g.REDD_ID) * (records.find(g.REDD_ID) is None)}"
+        )
+
+
+def _report(
+    tables: dict[str, Records], findings: pd.DataFrame, skipped: list[str], feedback: Feedback
+) -> str:
+    read = ", ".join(f"{counted(len(records), 'row')} of {records}" for records in tables.values())
+    errors = (findings[g.SEVERITY] == g.ERROR).sum()
+    warnings = counted(len(findings) - errors, g.WARNING)
+    summary = f"Checked {read}: {counted(errors, g.ERROR)} and {warnings}."
+    feedback.info(summary)
+    for name, own in findings.groupby(g.ISSUE, sort=False):
+        feedback.warn(f"{name.capitalize()}: {len(own):,}.")
+    for text in skipped:
+        feedback.info(f"Not checked. {text}")
+    return summary

@@ -1,0 +1,124 @@
+"""The visits: Table 1 of Walkley and Garwood (2015), and the faults in them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ... import glossary as g
+from ...errors import counted, listed
+from ...tables.outputs import new_table, whole
+from ...tables.values import id_column
+from ..visits import calendar
+from . import findings as f
+from .findings import REACH, Findings, days
+from .inputs import Reaches
+
+_KEYS = [g.SEASON, REACH, g.DATE]
+_SAME_ROUND = pd.Timedelta(days=3)
+
+
+def visit_days(rows: pd.DataFrame, reaches: Reaches, visits: pd.DataFrame | None) -> pd.DataFrame:
+    """Each season, reach and day that these rows show to have been walked, once and in order."""
+    parts = [rows[_KEYS].iloc[:0]]
+    for season, own in rows.groupby(g.SEASON):
+        named = None if visits is None else visits[REACH][visits[g.SEASON] == season].to_numpy()
+        dates = own[g.DATE].to_numpy().astype("datetime64[D]")
+        reach, dates = calendar(reaches.unit, own[REACH].to_numpy(), dates, named)
+        parts.append(
+            pd.DataFrame(dict(zip(_KEYS, (season, reach, dates.astype("datetime64[ns]")))))
+        )
+    return pd.concat(parts, ignore_index=True)
+
+
+def _intervals(walked: pd.DataFrame) -> pd.Series:
+    return walked.groupby([g.SEASON, REACH])[g.DATE].diff() / pd.Timedelta(days=1)
+
+
+def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> pd.DataFrame:
+    """A row for each reach that was walked or is due. As in the report, the SD divides by n."""
+    groups = walked.assign(gap=_intervals(walked)).groupby([g.SEASON, REACH])
+    due = [(season, reach) for season in seasons for reach in np.flatnonzero(reaches.due).tolist()]
+    keys = sorted({*groups.groups, *due})
+    index = pd.MultiIndex.from_arrays([[s for s, _ in keys], [r for _, r in keys]])
+    reach, ids = np.array([r for _, r in keys], dtype=np.int64), id_column(reaches.ids)
+
+    def column(figures: pd.Series, kind: object = float) -> np.ndarray:
+        return figures.reindex(index).to_numpy(kind)
+
+    columns = {
+        g.REACH_ID: ids[reach],
+        g.UNIT_ID: ids[reaches.unit[reach]],
+        g.LENGTH_M: reaches.lengths[reach],
+        g.VISITS: np.nan_to_num(column(groups.size())).astype(np.int64),
+        g.MEAN_DAYS: column(groups["gap"].mean()),
+        g.SD_DAYS: column(groups["gap"].std(ddof=0)),
+        g.MAX_DAYS: whole(column(groups["gap"].max())),
+        g.FIRST_DATE: column(groups[g.DATE].min(), "datetime64[ns]"),
+        g.LAST_DATE: column(groups[g.DATE].max(), "datetime64[ns]"),
+        g.SEASON: np.array([season for season, _ in keys], dtype=object),
+    }
+    return new_table(columns)
+
+
+def check_sightings(sightings: pd.DataFrame, walked: pd.DataFrame, found: Findings) -> None:
+    on_record = pd.MultiIndex.from_frame(sightings[_KEYS]).isin(pd.MultiIndex.from_frame(walked))
+    found.add(f.NO_VISIT, sightings[~on_record], "The visits do not list its reach on this date.")
+
+
+def check_visits(
+    visits: pd.DataFrame, reaches: Reaches, seasons: list[str], max_gap: int, found: Findings
+) -> None:
+    """A unit counts as walked on a day when any of its reaches was."""
+    units = visits[_KEYS].assign(**{REACH: reaches.unit[visits[REACH]]})
+    units = reaches.placed(units.drop_duplicates().sort_values(_KEYS))
+    gaps = _intervals(units)
+    since = units[g.DATE].shift()
+    long = gaps > max_gap
+    pairs = zip(gaps[long], days(since[long]))
+    found.add(f.LONG_GAP, units[long], (f"{n:.0f} days since {day}." for n, day in pairs))
+
+    last = units.drop_duplicates([g.SEASON, REACH], keep="last")
+    latest = last.groupby(g.SEASON)[g.DATE].transform("max")
+    waited = (latest - last[g.DATE]) / pd.Timedelta(days=1)
+    late = (waited > max_gap) & (reaches.due[last[REACH]] | (not reaches.due.any()))
+    pairs = zip(waited[late], days(latest[late]))
+    details = (f"Last walked {n:.0f} days before the latest visit, on {day}." for n, day in pairs)
+    found.add(f.OVERDUE, last[late], details)
+
+    is_unit = reaches.unit == np.arange(len(reaches.unit))
+    for season in seasons:
+        own = visits[visits[g.SEASON] == season]
+        started = np.isin(reaches.unit, reaches.unit[own[REACH]])
+        waiting = pd.DataFrame({REACH: np.flatnonzero(reaches.due & is_unit & ~started)})
+        waiting = reaches.placed(waiting).assign(**{g.SEASON: season})
+        found.add(f.NOT_WALKED, waiting, "It is in the sample, and has no visit.")
+        minor = np.flatnonzero(~is_unit & started & (reaches.due | ~reaches.due[reaches.unit]))
+        _check_subreaches(own, minor, reaches, found)
+
+
+def _check_subreaches(
+    visits: pd.DataFrame, minor: np.ndarray, reaches: Reaches, found: Findings
+) -> None:
+    """`visits` are of one season, and `minor` lists the sub-reaches of the units that they name."""
+    if not len(minor):
+        return
+    about = reaches.placed(pd.DataFrame({g.SEASON: visits[g.SEASON].iloc[0], REACH: minor}))
+    if not np.isin(minor, visits[REACH]).any():  # the programme's habit, so it is said once
+        detail = (
+            f"The visits list no sub-reach, so each is taken to be walked with its unit: "
+            f"{listed(reaches.ids[minor], 12)}."
+        )
+        found.add(f.SUBREACH_MISSED, about.iloc[:1], detail)
+        return
+    dates = {reach: np.unique(own) for reach, own in visits.groupby(REACH)[g.DATE]}
+    none = np.empty(0, "datetime64[ns]")
+    for row, reach in enumerate(minor.tolist()):
+        parent, own = dates.get(reaches.unit[reach], none), dates.get(reach, none)
+        missed = parent[~(np.abs(parent[:, None] - own) <= _SAME_ROUND).any(axis=1)]
+        if len(missed):
+            detail = (
+                f"Unit {reaches.ids[reaches.unit[reach]]} was walked without it on "
+                f"{counted(len(missed), 'day')}: {listed(days(missed), 4)}."
+            )
+            found.add(f.SUBREACH_MISSED, about.iloc[[row]].assign(**{g.DATE: missed[0]}), detail)

@@ -1,0 +1,112 @@
+"""Reading records for a check, which must not stop at the faults that it is there to find."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ... import glossary as g
+from ...feedback import QUIET
+from ...sample_design.surveyed import LOST, Sample
+from ...tables import values
+from ...tables.records import Records
+from ...tables.seasons import match_seasons, read_seasons
+from ..attach import attach_observations
+from ..redds import Sightings
+from .findings import REACH, X, Y
+
+RECORDED, REDD, OFF_M = "recorded", "redd", "off_m"
+
+
+class Reaches(NamedTuple):
+    """Those of the sample, or without one, those that the records name."""
+
+    ids: np.ndarray
+    unit: np.ndarray
+    xy: np.ndarray
+    lengths: np.ndarray
+    due: np.ndarray
+    """Whether it is meant to be walked."""
+
+    def index_of(self, ids: np.ndarray) -> np.ndarray:
+        return pd.Index(self.ids, dtype=object).get_indexer(pd.Index(ids, dtype=object))
+
+    def placed(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows about reaches, set at their midpoints."""
+        xy = np.vstack([self.xy, [np.nan, np.nan]])[rows[REACH].to_numpy(np.int64)]
+        return rows.assign(**{X: xy[:, 0], Y: xy[:, 1]})
+
+
+def read_reaches(sample: Sample | None, tables: list[Records]) -> Reaches:
+    if sample is not None:
+        due = np.isin(sample.role, (g.BASE, g.CENSUS)) | (sample.status == g.SURVEYED)
+        due &= ~np.isin(sample.status, LOST) & ~np.isin(sample.own_status, LOST)
+        return Reaches(sample.ids, sample.unit, sample.midpoints(), sample.lengths(), due)
+    ids = pd.unique(np.concatenate([records.ids(g.REACH_ID) for records in tables]))
+    ids = ids[ids != ""]
+    nothing = np.full((len(ids), 2), np.nan)
+    own = np.arange(len(ids))
+    return Reaches(ids[values.id_order(ids)], own, nothing, nothing[:, 0], own < 0)
+
+
+def read_rows(
+    records: Records, reaches: Reaches, sample: Sample | None, redds: Sightings | None
+) -> pd.DataFrame:
+    """A working table of any records. They take the seasons of the `redds` where they can."""
+    if redds is not None and redds.records is records:
+        dates, seasons, xy = redds.dates, redds.seasons, redds.xy
+    else:
+        dates, xy = records.dates(strict=False), records.points()
+        seasons = _seasons(records, dates, redds)
+    recorded = records.ids(g.REACH_ID)
+    reach, off = reaches.index_of(recorded), np.zeros(len(records))
+    if sample is not None and not np.isnan(xy).all():
+        nearest, off = _nearest(records, sample)
+        reach = np.where(reach < 0, nearest, reach)
+    index = records.rows.index
+    columns = {
+        g.LAYER: records.name,
+        g.FEATURE: index.to_numpy() if index.dtype.kind == "i" else np.arange(1, len(index) + 1),
+        g.SEASON: seasons,
+        g.DATE: dates.astype("datetime64[ns]"),
+        g.REDD_ID: records.ids(g.REDD_ID),
+        RECORDED: recorded,
+        REACH: reach,
+        OFF_M: off,
+        X: xy[:, 0],
+        Y: xy[:, 1],
+    }
+    return pd.DataFrame(columns)
+
+
+def with_redds(rows: pd.DataFrame, seen: Sightings) -> pd.DataFrame:
+    """The redds' working table, in which a redd's sightings all have its first known reach."""
+    reach = rows[REACH].to_numpy()
+    row = seen.first_where(reach >= 0)[seen.redd]
+    species = values.each(values.as_species, seen.records.meanings(g.SPECIES))
+    columns = {REDD: seen.redd, g.AGE: seen.records.ages(strict=False), g.SPECIES: species}
+    return rows.assign(**columns, **{REACH: np.where(row < 0, -1, reach[row])})
+
+
+def _seasons(records: Records, dates: np.ndarray, redds: Sightings | None) -> np.ndarray:
+    quiet = records.reading({})
+    quiet.feedback = replace(QUIET, progress=records.feedback.progress)
+    own = read_seasons(quiet, dates)
+    if redds is None:
+        return own
+    matched = match_seasons(quiet, dates, redds.seasons, redds.dates)
+    return np.where(pd.isna(matched), own, matched)
+
+
+def _nearest(records: Records, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's reach as attaching would give it, and the distance of those that it rejects."""
+    shapes = pd.DataFrame({g.GEOMETRY: records.rows[g.GEOMETRY].to_numpy(object)})
+    feedback = replace(QUIET, progress=records.feedback.progress)
+    attached, rejected = attach_observations(shapes, sample.records, feedback=feedback)
+    reach, off = np.full(len(records), -1), np.zeros(len(records))
+    reach[attached.index] = sample.index_of(values.each(values.as_id, attached[g.REACH_ID]))
+    off[rejected.index] = np.nan_to_num(rejected[g.OFFSET_M].to_numpy(float))
+    return reach, off

@@ -1,0 +1,58 @@
+"""A programme's own codes and calendar, which every reader of its tables follows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import UserError
+from ..species import TEST_DIG
+from .values import as_age, as_id, as_species, each
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """`species` and `ages` say what the crews' codes mean, in words that we know. An age may be
+    mapped to nothing. `season_start` is a day of the year, such as "1 October"."""
+
+    species: Mapping[str, str] = field(default_factory=dict)
+    ages: Mapping[str, str] = field(default_factory=dict)
+    season_start: str = ""
+
+    def __post_init__(self) -> None:
+        for code, name in self.species.items():
+            if not as_id(name):
+                raise UserError(
+                    f"The table of species codes (SPECIES_MAP) gives '{code}' no species. Write "
+                    "one, or unknown."
+                )
+        for code, age in self.ages.items():
+            if as_age(age) < 0:
+                raise UserError(
+                    f"The table of age codes (AGE_MAP) turns '{code}' into '{age}'. Give 1 new, 2 "
+                    f"measurable, 3 visible, 4 gone, 5 could not be seen, {TEST_DIG}, or nothing."
+                )
+
+    def translated(self, item: str, cells: list[object]) -> list[object]:
+        """An item's cells with each mapped code replaced, once."""
+        given = {g.SPECIES: self.species, g.AGE: self.ages}.get(item)
+        if not given:
+            return cells
+        meaning = {_key(code): word for code, word in given.items()}
+        return each(lambda cell: meaning.get(_key(cell), cell), cells).tolist()
+
+    def unmapped_ages(self, texts: np.ndarray) -> list[str]:
+        """The codes that a table of ages leaves out, and that are therefore read as ours."""
+        mapped = {"", *map(_key, self.ages)}
+        left = {text for text in set(texts) if _key(text) not in mapped and as_age(text) > 0}
+        return sorted(left) if self.ages else []
+
+    def own_species(self) -> list[str]:
+        return list(map(as_species, self.species.values()))
+
+
+def _key(code: object) -> str:
+    return " ".join(as_id(code).casefold().split())
