@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -92,9 +93,15 @@ def _in_code_page(line: bytes, code_page: str) -> str:
 
 
 def _find_header(text: str, delimiter: str, headers: Collection[str]) -> Header:
-    lines = text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
-    readers = (csv.reader([x[:10_000]], delimiter=delimiter, skipinitialspace=True) for x in lines)
-    return find_header(enumerate((next(reader, []) for reader in readers), 1), headers)
+    """A header's cells may wrap over lines, and a title's quotation mark may never close."""
+    lines = [line[:4000] + "\n" for line in text.split("\n", HEAD_ROWS)[:HEAD_ROWS]]
+    read = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
+    reader, wrapped, start = read(lines), [], 1
+    for cells in reader:
+        wrapped.append((start, cells))
+        start = reader.line_num + 1
+    single = enumerate((next(read([line]), []) for line in lines), 1)
+    return max((find_header(rows, headers) for rows in (wrapped, single)), key=lambda h: h.known)
 
 
 def _split(text: str, delimiter: str, above: int, name: str, feedback: Feedback) -> Rows:

@@ -75,9 +75,12 @@ def _waypoints(path: Path, name: str, feedback: Feedback) -> list[dict[str, str]
                 feedback.progress(0)
                 parser.Parse(chunk, False)
         parser.Parse(b"", True)
-    except (expat.ExpatError, LookupError) as error:
+    except UserError:
+        raise
+    except (expat.ExpatError, LookupError, ValueError) as error:
         raise UserError(
-            f"{name} is damaged or cut short ({error}). Copy it from the GPS unit again."
+            f"{name} is damaged or cut short, or not in UTF-8 ({error}). Copy it from the GPS unit "
+            "again."
         ) from None
     return points
 

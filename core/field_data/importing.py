@@ -198,7 +198,7 @@ def _typed(records: Records) -> Records:
     """The table with each column of plain numbers made numeric, ids apart."""
     ids = [records.find(name) for name in (g.REDD_ID, g.POOL_ID)]
     table = records.rows.drop(columns=OVERFLOW, errors="ignore")
-    columns = {}
+    columns: dict[str, Any] = {}
     for field in table.columns:
         records.feedback.progress(0.6 + 0.4 * len(columns) / len(table.columns))
         cells = table[field].to_numpy(object)

@@ -52,6 +52,7 @@ def one_row_a_visit(
                 f"2014-11-03 or Visit 1. It has: {listed(records.rows.columns, 30)}."
             )
         return records, np.full(len(records), "", object)
+    _report_odd_headers(records, columns.fields)
     ages = layout == AGES or (layout == DETECT and records.find(g.REDD_ID) is not None)
     item = g.AGE if ages else g.COUNT
     cells = values.each(values.as_text, records.rows[columns.fields].to_numpy().ravel())
@@ -76,11 +77,22 @@ def one_row_a_visit(
     return records.holding(table).reading({name: name for name in added}), reasons
 
 
+def _report_odd_headers(records: Records, turned: list[str]) -> None:
+    """A column among or beside the others, with a digit in its header or none, may be a visit."""
+    fields = list(records.rows.columns)
+    around = fields[max(fields.index(turned[0]) - 1, 0) : fields.index(turned[-1]) + 2]
+    if odd := [f"'{field}'" for field in around if field not in turned and re.search(r"\d", field)]:
+        records.feedback.warn(
+            f"{records}: {listed(odd)} cannot be read as the other columns' headers can, and gives "
+            "no visits. If it should, correct its header."
+        )
+
+
 def _find(records: Records, asked: bool, date_order: str, year: int | None) -> _Columns | None:
     fields = [field for field in records.rows.columns if field not in records.chosen.values()]
     # A repeated header, as for two visits in one week, has been given a number.
     heads = [
-        (base if (base := re.sub(r"_\d+$", "", field)) in fields else field).casefold()
+        values.as_id(base if (base := re.sub(r"_\d+$", "", field)) in fields else field).casefold()
         for field in fields
     ]
     undated = asked or records.find(g.DATE) is None

@@ -27,7 +27,7 @@ _COLUMNS = {
     g.N: ("Units", ",d"),
     g.KM: ("km a round", ",.1f"),
     g.ERROR_PCT: ("95% fall within ±%", ".1f"),
-    g.LIMITS_PCT: ("Reported limits ±%", ".1f"),
+    g.LIMITS_PCT: ("Limits, ±%", ".1f"),
     g.COVER_PCT: ("Limits hold, %", ".1f"),
     g.MEETS: ("Meets target", ""),
 }

@@ -141,6 +141,7 @@ def wide(folder, content, **parameters):
     "header",
     [
         "52,53-1,2",
+        "52.0,53-1,2.0",
         "Week 52,Wk 53/1,SW2",
         "12/22/2021,12/29/2021,1/5/2022",
         "44552,44559,44566",
@@ -170,6 +171,10 @@ def test_weeks_with_no_year_keep_their_order_and_say_what_is_missing(tmp_path):
     ]
     assert "(YEAR)" in result.warnings
     assert len(wide(tmp_path, "reach,52,1,2\nA,5,6,7\n", LAYOUT=1).OUTPUT) == 1
+
+
+def test_a_week_whose_header_has_a_slip_is_named(tmp_path):
+    assert "'5l' cannot be read" in wide(tmp_path, "reach,49,50,5l,52\nA,5,6,7,8\n").warnings
 
 
 def test_a_column_a_pass_becomes_a_row_a_pass(tmp_path):

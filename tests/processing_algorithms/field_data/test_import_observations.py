@@ -134,6 +134,8 @@ def imported(folder, content, **parameters):
     [
         "REDD_ID, survey  date ,SPP,Redd Age,LATITUDE,LONG,Notes",
         "redd_numbe,survey_dat,species_co,age_code,redd_latit,redd_longi,Notes",
+        '"Redd\nID","Survey\nDate",Species,Age,Lat,Long,Notes',
+        '"Mill Creek\nRedd ID,Survey Date,Species,Age,Lat,Long,Notes',
         "Flag No.,Date (m/d/y),Common Name,Age [1-5],Lat (DD),Lon (DD),Notes",
     ],
 )
