@@ -92,6 +92,21 @@ def yuba():
     return run("classifyspecies", REDDS=attached).ACCURACY.round(3)
 
 
+def datum():
+    """The seasons in which the offset is noticed, of real redds as they are and moved."""
+    found = {}
+    for river in ("yuba", "clear_creek"):
+        frame = run("buildframe", INPUT=real(f"{river}/flowlines.gpkg"))["OUTPUT"]
+        redds = run("importobservations", INPUT=str(shared(f"real/{river}/redds.csv")))
+        layer = reprojected(redds["OUTPUT"], "EPSG:32610")
+        for east in (0, 95):
+            moved = run("native:translategeometry", INPUT=layer, DELTA_X=east)["OUTPUT"]
+            issues = run("checksurveys", REDDS=moved, SAMPLE=frame).OUTPUT.issue
+            noticed = (issues == "all offset one way").sum()
+            found[river, east] = f"{noticed} of {redds.OUTPUT.season.nunique()}"
+    return found
+
+
 def summary(totals):
     error = totals.estimate - totals.redds
     return {
@@ -127,7 +142,7 @@ def seasons_with_species_known():
         return seasons()
 
 
-MEASURES = (routing, draws, minimum_distance, enough_reaches)
+MEASURES = (routing, draws, minimum_distance, enough_reaches, datum)
 MEASURES += (yuba, newaukum, seasons, seasons_with_species_known)
 
 if __name__ == "__main__":

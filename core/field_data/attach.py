@@ -96,12 +96,18 @@ def _walked(
         return np.zeros(len(hits.line), dtype=bool) if surveyed is None else surveyed[hits.line]
     records = as_records(visits, "visits", feedback)
     visited = sample.reaches_of(records, "Each visit must name a reach of the frame.")
-    dates = records.dates(strict=False)
-    seasons = match_seasons(records, dates, seen.seasons, seen.dates)
+    try:
+        dates = records.dates(strict=False)
+    except UserError as error:
+        feedback.warn(f"{error} Until then, the visits are taken to hold for every season.")
+        dates = np.full(len(records), np.datetime64("NaT", "D"))
+    dated, seasons = ~np.isnat(dates), np.full(len(records), "", object)
+    dated_rows = records.holding(records.rows[dated])
+    seasons[dated] = match_seasons(dated_rows, dates[dated], seen.seasons, seen.dates)
     walked = np.zeros(len(hits.line), dtype=bool)
     for season in set(seen.seasons):
         own = (seen.seasons == season)[hits.point]
-        surveyed = sample.surveyed(visited[(seasons == season) | np.isnat(dates)])
+        surveyed = sample.surveyed(visited[(seasons == season) | ~dated])
         walked[own] = surveyed is not None and surveyed[hits.line[own]]
     return walked
 

@@ -16,14 +16,19 @@ MISSED = (g.REFUSED, g.INACCESSIBLE)
 LOST = (*MISSED, g.NONTARGET)
 
 
-def stated_probabilities(records: Records, by_weight: bool = True) -> np.ndarray:
-    """Each row's `ip` as it was drawn, or else 1 / `weight`. NaN where there is none."""
-    for name in (g.DRAW_IP, g.IP):
-        ip = records.numbers(name)
-        if (ip > 0).any():
-            return np.where(ip > 0, ip, np.nan)
-    weight = values.each(values.as_number, records.cells(g.WEIGHT), float) if by_weight else ip
-    return 1 / np.where(weight > 0, weight, np.nan)
+def stated_probabilities(records: Records) -> np.ndarray:
+    """Each row's `ip` as it was drawn, or else 1 / `weight`. NaN where there is none.
+
+    In a frame of ours that holds no draw, those names mean something else: IP is often a reach's
+    intrinsic potential.
+    """
+    plain_frame = records.has(g.MOUTH_M) and not (records.texts(g.ROLE) != "").any()
+    for name in () if plain_frame else (g.DRAW_IP, g.IP, g.WEIGHT):
+        stated = values.each(values.as_number, records.cells(name), float)
+        if (stated > 0).any():
+            stated = np.where(stated > 0, stated, np.nan)
+            return 1 / stated if name == g.WEIGHT else stated
+    return np.full(len(records), np.nan)
 
 
 class Sample(Frame):
@@ -51,7 +56,9 @@ class Sample(Frame):
         if records.has(g.PANEL_YEAR):
             in_panel = self.of_unit(records.texts(g.PANEL) != "")
             self.resting = in_panel & ((self.role == g.SPARE) | self.added)
-        self.ip = self.of_unit(stated_probabilities(records, self.has_roles))
+        self.ip = self.of_unit(stated_probabilities(records))
+        if not self.has_roles:
+            self._unused_ip, self.ip = self.ip, np.full(len(self), np.nan)
         self.whole, self._weights_suffice = True, weights_suffice
 
     def of_unit(self, by_row: np.ndarray) -> np.ndarray:
@@ -141,13 +148,13 @@ class Sample(Frame):
 
     def _check_probabilities(self, units: np.ndarray) -> None:
         ip = self.ip[units]
+        if not self.has_roles and not is_even(self._unused_ip):
+            self.records.feedback.warn(
+                f"{self.records} has an ip or weight field, which is not used, since no role field "
+                "says which units were drawn. If it is of a draw, run Adopt existing frame first."
+            )
         if is_even(ip) and not self._weights_suffice:
             return
-        if not self.has_roles and not is_even(ip):
-            raise UserError(
-                f"{self.records} has unequal inclusion probabilities (ip), and no role field to "
-                "say which units are the base sample. Run Adopt existing frame on it."
-            )
         if (ip > 1 + 1e-6).any():
             raise UserError(
                 f"{self.records} gives units {self.named(units[ip > 1 + 1e-6])} a probability (ip) "
@@ -177,7 +184,10 @@ class Sample(Frame):
         )
         if self._weights_suffice and bare and np.isnan(stated).all() and len(ip) == len(units):
             self.whole = False
-            self.records.feedback.warn(f"{found} Its weights are taken as they stand.")
+            self.records.feedback.warn(
+                f"{found} That is by its ip or weight field, which is taken as it stands. If that "
+                "field is not from the draw, rename it."
+            )
             return
         cut_by_draw = bare or (self.status[units] != "").all()
         if cut_by_draw or np.nanmax([*self.order[units], 0]) < drawn_from / 2 + len(units) / 2:

@@ -67,6 +67,10 @@ def test_attaching_favours_the_reach_that_was_walked_in_that_season():
     walks = rows(reach_id=[2, 1], date=dates)
     result = run("attachobservations", INPUT=redds, FRAME=frame, VISITS=walks).OUTPUT
     assert result.reach_id.tolist() == [2, 1]
+    for undated in (rows(reach_id=[2]), rows(reach_id=[2], date="01/02/2015")):
+        result = run("attachobservations", INPUT=redds, FRAME=frame, VISITS=undated)
+        assert result.OUTPUT.reach_id.tolist() == [2, 2]
+        assert "not used" not in result.warnings
 
 
 def test_last_season_s_visits_do_not_count_as_out_of_order():

@@ -140,6 +140,11 @@ def test_values_on_spares_that_nobody_marked_stay_out():
     assert "The values of 2 units (3, 4) are left out" in result.warnings
 
 
+def test_a_frame_s_intrinsic_potential_is_no_inclusion_probability():
+    frame = sample(3, 0, role=None, mouth_m=0.0, IP=[0.2, 0.9, 0.5], redds=[1, 2, 3])
+    assert total(frame).estimate == 6
+
+
 def test_our_own_sample_cut_down_to_its_base_is_refused():
     design = sample(3, 3, redds=1, ip=0.3, n_frame=10)
     assert "needs the whole frame" in refusal("estimatetotal", SAMPLE=design, VALUE_FIELD="redds")

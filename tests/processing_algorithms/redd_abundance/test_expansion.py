@@ -96,6 +96,13 @@ def test_an_id_is_the_same_as_a_number_or_as_text():
     assert total(sample(4, 2, reach_id=[1.0, 2.0, 3.0, 4.0]), redds).estimate == 4
 
 
+def test_probabilities_with_no_roles_are_named_and_not_used():
+    design = sample(4, 2, ip=[0.2, 0.6, 0.6, 0.6], role=None)
+    result = estimate(design, counted(r1=1), VISITS=visits(1, 2))
+    assert result.TOTALS.estimate.item() == 2
+    assert "run Adopt existing frame first" in result.warnings
+
+
 def test_a_sample_cut_down_to_its_base_is_refused():
     design = copy_of(sample(10, 3, ip=0.3), order=[0, 1, 2])
     assert "needs the whole frame" in refusal("estimateredds", SAMPLE=design, REDDS=counted(r1=1))
@@ -106,7 +113,6 @@ def test_a_sample_cut_down_to_its_base_is_refused():
     [
         (dict(status="done"), {}, "has 'done'"),
         (dict(ip=[0.2, 0.6, 0.2, 0.2]), {}, "add up to 1.2, and it has 2 base units"),
-        (dict(ip=[0.2, 0.6, 0.6, 0.6], role=None), {}, "unequal inclusion probabilities"),
         (dict(ip=[0.2, None, 0.6, None]), {}, "none for units 2"),
         (dict(ip=[20, 60, None, None]), {}, "above 1"),
         (dict(drw_format=2), {}, "format 2, from a newer ReddFrame"),
