@@ -60,12 +60,41 @@ REACH_REC = "reach_rec"
 SP_FINAL = "sp_final"
 SP_SOURCE = "sp_source"
 SP_PROB = "sp_prob"
+SP_FLAG = "sp_flag"
+SP_LIST = "sp_list"
+SP_DRAWS = "sp_draws"
 POOL_ID = "pool_id"
 PASS = "pass"
 WEEK = "week"
 VISIT = "visit"
 SHEET = "sheet"
 MENDED = "mended"
+
+# Measurements of a redd
+POT_LENGTH = "pot_length"
+POT_WIDTH = "pot_width"
+TAIL_LENGTH = "tail_len"
+TAIL_WIDTH = "tail_w1"
+TAIL_WIDTH_2 = "tail_w2"
+POT_SUBSTRATE = "substrate"
+AREA_M2 = "area_m2"
+
+# Observers
+OBSERVER = "observer"
+BLOCK = "block"
+KNOWN = "known"
+DETECTED = "detected"
+FALSE = "false"
+FLAGS = "flags"
+REFOUND = "refound"
+FLOW = "flow"
+VISIBILITY = "visibility"
+EFFICIENCY = "efficiency"
+GROUP = "group"
+P_VALUE = "p_value"
+FIXED_LOWER = "fix_lower"
+FIXED_UPPER = "fix_upper"
+BREAK_EVEN = "break_even"
 
 # Checks
 SEVERITY = "severity"
@@ -96,6 +125,12 @@ VAR_WITHIN = "var_within"
 VAR_BETW = "var_betw"
 PCT_WITHIN = "pct_within"
 REDDS = "redds"
+EXPECTED = "expected"
+VERIFIED = "verified"
+PCT_SAMPLE = "pct_sample"
+PCT_SPECIES = "pct_spp"
+PCT_LOSS = "pct_loss"
+PCT_OBSERVER = "pct_obs"
 GROUPING = "grouping"
 MEAN, MEAN_SE, MEAN_LOWER, MEAN_UPPER = "mean", "mean_se", "mean_lower", "mean_upper"
 DENSITY, DENS_SE, DENS_LOWER, DENS_UPPER = "density", "dens_se", "dens_lower", "dens_upper"
@@ -190,6 +225,28 @@ SYNONYMS = {
     COUNT: ("fish_count", "live_count", "number_of_fish", "num_fish"),
     POOL_ID: ("pool", "pool_no", "pool_number"),
     PASS: ("pass_no", "pass_number"),
+    POT_LENGTH: ("pot_len", "pit_length", "pot_length_m", "pot_length_cm"),
+    POT_WIDTH: ("pot_wid", "pit_width", "pot_width_m", "pot_width_cm"),
+    TAIL_LENGTH: ("tail_length", "tailspill_length", "ts_length", "tail_length_m"),
+    TAIL_WIDTH: (
+        "tail_width",
+        "tail_width_1",
+        "tailspill_width",
+        "tailspill_width_1",
+        "ts_width_1",
+    ),
+    TAIL_WIDTH_2: ("tail_width_2", "tailspill_width_2", "ts_width_2"),
+    POT_SUBSTRATE: ("pot_substrate", "pot_substrate_cm", "pot_sub"),
+    AREA_M2: ("redd_area", "redd_area_m2", "area"),
+    OBSERVER: ("surveyor", "crew"),
+    BLOCK: ("test", "trial", "section"),
+    KNOWN: ("known_redds", "true_redds", "true"),
+    DETECTED: ("found", "redds_detected"),
+    FALSE: ("false_redds", "false_ids", "false_count"),
+    FLAGS: ("flagged", "flags_present"),
+    REFOUND: ("flags_found", "resighted"),
+    FLOW: ("discharge", "streamflow"),
+    VISIBILITY: ("visibility_m", "water_visibility"),
     ON_REDD: ("fish_on_redd",),
     LATITUDE: (
         "lat",

@@ -11,23 +11,35 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
+from ..redd_species.chances import Chances, read_chances
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
-from ..species import NO_REDD, NOT_COUNTED
+from ..species import NO_REDD, NOT_COUNTED, not_counted
 from ..tables.outputs import left_out, new_table, on_rows, stack_seasons, whole
 from ..tables.records import Table, as_records
 from ..tables.values import id_column
 from .expansion import Expansion, surveyed_units
+from .life import life_table
 from .survey import Season, Survey
 from .totals import read_domains, report_totals, totals_table
+from .uncertainty import Efficiency, count_reaches, full_totals, reach_estimates
 from .within import ALL_REACHES, ASSUMED, Bootstrap, ReachEstimates, estimate_reaches
+
+METHODS = PUBLISHED, FULL = "published", "full"
 
 
 class Estimates(NamedTuple):
     reaches: pd.DataFrame
     totals: pd.DataFrame
     rejected: pd.DataFrame
+
+
+class FullEstimates(NamedTuple):
+    reaches: pd.DataFrame
+    totals: pd.DataFrame
+    rejected: pd.DataFrame
+    life: pd.DataFrame
 
 
 def estimate_redds(
@@ -44,14 +56,46 @@ def estimate_redds(
     feedback: Feedback = LOGGING,
     variance: str = SIMPLE,
 ) -> Estimates:
-    """Estimate each species' redds by the method of Walkley and Garwood (2015), season by season.
+    """The first three results of `estimate_season`, by the published method."""
+    options = domain_field, species, ignore_species, survival, replicates, seed, feedback, variance
+    return Estimates(*estimate_season(sample, redds, visits, fish, *options)[:3])
 
-    Counts in each reach are raised for the redds that came and went between visits, by the survival
-    of flags. Sub-reaches add to their unit, and the units that the draw reached are expanded to the
-    frame. `fish` only adds days on which a reach was walked. `survival` is used where the flags
-    cannot give one. `species` declares every redd to be of one species. `variance` is the formula
-    for the variance between units, one of `sample_design.variance.VARIANCES`.
+
+def estimate_season(
+    sample: Table,
+    redds: Table,
+    visits: Table | None = None,
+    fish: Table | None = None,
+    domain_field: str | None = None,
+    species: str = "",
+    ignore_species: Collection[str] = NOT_COUNTED,
+    survival: float = 1.0,
+    replicates: int = 2000,
+    seed: int | None = None,
+    feedback: Feedback = LOGGING,
+    variance: str = SIMPLE,
+    method: str = PUBLISHED,
+    efficiency: tuple[float, float] = (1.0, 0.0),
+) -> FullEstimates:
+    """Estimate each species' redds, and their life, season by season.
+
+    Counts in each reach are raised for the redds that came and went between visits. Sub-reaches add
+    to their unit, and the units that the draw reached are expanded to the frame. The `published`
+    method is that of Walkley and Garwood (2015). The `full` one sums species probabilities, models
+    loss by the day, and takes an observer `efficiency` with its SE.
+
+    `fish` only adds days on which a reach was walked. `survival` is used where the flags cannot
+    give one. `species` declares every redd to be of one species. `variance` is the formula for the
+    variance between units, one of `sample_design.variance.VARIANCES`.
     """
+    observers = Efficiency(*efficiency)
+    observers.check()
+    if method not in METHODS:
+        raise UserError(f"The method '{method}' is not one of: {', '.join(METHODS)}.")
+    if method == PUBLISHED and observers != Efficiency():
+        raise UserError(
+            "The published method has no observer efficiency. Choose the other (METHOD)."
+        )
     if not 0 < survival <= 1:
         raise UserError(f"The assumed survival is {survival:g}. Give a share above 0, up to 1.")
     if replicates < 2:
@@ -79,7 +123,8 @@ def estimate_redds(
             f"{records} holds {len(names)} seasons, and the sample's status or role is taken to "
             "hold for each. If different units were surveyed, run one season at a time."
         )
-    reaches, totals = {}, {}
+    chances = _chances(survey, species, ignore_species) if method == FULL else None
+    reaches, totals, lives = {}, {}, {}
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
         surveyed = surveyed_units(design, survey.visited(name), step)
@@ -91,31 +136,72 @@ def estimate_redds(
 
         season = survey.season(name, np.flatnonzero(own & ~stray))
         kinds = sorted(set(survey.species[survey.seen.redd[own]]))
-        bootstrap = Bootstrap(replicates, np.random.RandomState(seed))
-        by_species = {
-            kind: estimate_reaches(
-                season.redds,
-                season.species == kind,
-                season.trials,
-                len(design),
-                survival,
-                bootstrap,
-                step.part(i / len(kinds), (i + 1) / len(kinds)),
+        expansion, random = (
+            Expansion(design, strata, surveyed, step, variance),
+            np.random.RandomState(seed),
+        )
+        if chances is None:
+            by_species = _published(
+                design, season, kinds, survival, Bootstrap(replicates, random), step
             )
-            for i, kind in enumerate(kinds)
-        }
+            table = totals_table(design, expansion, by_species, domains)
+        else:
+            verified = records.texts(g.SP_SOURCE)[survey.seen.first] != g.FROM_PREDICTION
+            found, source = count_reaches(
+                season,
+                chances,
+                kinds,
+                verified | bool(species.strip()),
+                survival,
+                observers,
+                random,
+                step,
+            )
+            by_species = {kind: reach_estimates(found[kind], observers, source) for kind in found}
+            table = full_totals(design, expansion, found, domains, observers)
         _report_survival(design, season, by_species, survival, visits is not None, step)
-        expansion = Expansion(design, strata, surveyed, step, variance)
         reaches[name] = _reach_table(design, lengths, walked, expansion, season, by_species)
-        totals[name] = totals_table(design, expansion, by_species, domains).assign(**{g.SEED: seed})
+        totals[name], lives[name] = table.assign(**{g.SEED: seed}), life_table(design, season)
         report_totals(totals[name], step)
     records.account((reasons == "").sum(), "counted", "left out")
     table = stack_seasons(reaches)
-    return Estimates(
+    return FullEstimates(
         on_rows(table, design.records, design.rows[table.index]),
         stack_seasons(totals).reset_index(drop=True),
         left_out(records, reasons),
+        stack_seasons(lives).reset_index(drop=True),
     )
+
+
+def _chances(survey: Survey, species: str, ignore_species: Collection[str]) -> Chances:
+    """Without the probabilities of species that are not counted."""
+    if species.strip():
+        return Chances.certain(survey.species, sorted(set(survey.species)))
+    chances = read_chances(survey.seen, survey.species)
+    chances.probability[:, np.isin(chances.species, not_counted(ignore_species))] = 0
+    return chances
+
+
+def _published(
+    design: Sample,
+    season: Season,
+    kinds: list[str],
+    survival: float,
+    bootstrap: Bootstrap,
+    feedback: Feedback,
+) -> dict[str, ReachEstimates]:
+    return {
+        kind: estimate_reaches(
+            season.redds,
+            season.species == kind,
+            season.trials,
+            len(design),
+            survival,
+            bootstrap,
+            feedback.part(i / len(kinds), (i + 1) / len(kinds)),
+        )
+        for i, kind in enumerate(kinds)
+    }
 
 
 def _report_strays(

@@ -121,6 +121,16 @@ class Expansion:
             freedom += len(answered) - 1
         return Total(sums[0], sums[1], sums[2], freedom, units, SAMPLE)
 
+    def weights(self, member: np.ndarray) -> np.ndarray:
+        """What each unit's value is multiplied by in `total`."""
+        if self._whole and self._settled[member].all():
+            return self._surveyed.astype(float)
+        weight = np.zeros(len(member))
+        weight[self._census] = 1
+        for stratum in self._strata:
+            weight[stratum.answered] = stratum.weight
+        return weight
+
     def _report(self, sample: Sample, reached: np.ndarray, feedback: Feedback) -> None:
         units = sample.primary
         feedback.info(

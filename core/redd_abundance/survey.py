@@ -36,6 +36,11 @@ class Season(NamedTuple):
     trials: Trials
     visits: np.ndarray
     """How many visits each reach had."""
+    visit_reaches: np.ndarray = np.empty(0, np.int64)
+    visit_days: np.ndarray = np.empty(0, np.int64)
+    """Every visit, by reach and then by day."""
+    numbers: np.ndarray = np.empty(0, np.int64)
+    """Each redd's number among those of all seasons."""
 
 
 class Survey:
@@ -94,7 +99,8 @@ class Survey:
         self._check_flags(trials, redd[dated][ages == g.GONE])
         at_first_visit = undated | (found == first_visit[reach])
         found_redds = FoundRedds(reach, found, at_first_visit, seen.counts[redds])
-        return Season(self.species[redds], found_redds, trials, np.diff(first_visit))
+        visits = np.diff(first_visit), visit_reach, visit_day.astype(np.int64)
+        return Season(self.species[redds], found_redds, trials, *visits, redds)
 
     def _calendar(self, season: str) -> tuple[np.ndarray, np.ndarray]:
         """Every visit of a season once, by reach and then by day."""

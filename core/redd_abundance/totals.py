@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from ..feedback import Feedback
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import table_of_rows
 from ..tables.values import id_order
-from .expansion import NONE, SAMPLE, Expansion
+from .expansion import NONE, SAMPLE, Expansion, Total
 from .within import ReachEstimates
 
 _NO_DOMAIN = "(no value)"
@@ -52,26 +54,29 @@ def totals_table(
                 for column in (found.observed, found.estimate, found.variance)
             )
             total = expansion.total(t, v, member)
-            variance = total.within + total.between
-            lower, upper = total.limits
-            rows.append(
-                {
-                    g.SPECIES: species,
-                    g.DOMAIN: domain,
-                    g.ESTIMATE: total.estimate,
-                    g.SE: total.se,
-                    g.LOWER: lower,
-                    g.UPPER: upper,
-                    g.OBSERVED: int(observed[total.units].sum()),
-                    g.N: len(total.units),
-                    g.N_FRAME: member.sum(),
-                    g.VAR_WITHIN: total.within,
-                    g.VAR_BETW: total.between,
-                    g.PCT_WITHIN: 100 * total.within / variance if variance > 0 else np.nan,
-                    g.BASIS: total.basis,
-                }
-            )
+            rows.append(total_row(species, domain, total, observed, member))
     return table_of_rows(rows)
+
+
+def total_row(
+    species: str, domain: str, total: Total, observed: np.ndarray, member: np.ndarray
+) -> dict[str, Any]:
+    variance, (lower, upper) = total.within + total.between, total.limits
+    return {
+        g.SPECIES: species,
+        g.DOMAIN: domain,
+        g.ESTIMATE: total.estimate,
+        g.SE: total.se,
+        g.LOWER: lower,
+        g.UPPER: upper,
+        g.OBSERVED: int(observed[total.units].sum()),
+        g.N: len(total.units),
+        g.N_FRAME: member.sum(),
+        g.VAR_WITHIN: total.within,
+        g.VAR_BETW: total.between,
+        g.PCT_WITHIN: 100 * total.within / variance if variance > 0 else np.nan,
+        g.BASIS: total.basis,
+    }
 
 
 def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
@@ -82,13 +87,18 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
             f"{row.species}: {row.estimate:,.0f} redds{limits if row.se >= 0 else ''}, from "
             f"{row.observed:,} observed."
         )
+        if g.PCT_SAMPLE in totals and row.se > 0:
+            feedback.info(
+                f"Of its variance, {row.pct_sample:.0f}% is from sampling, {row.pct_spp:.0f}% from "
+                f"species, {row.pct_loss:.0f}% from loss and {row.pct_obs:.0f}% from observers."
+            )
     shaky = totals[totals[g.LOWER] < 0]
     if len(shaky):
         feedback.warn(
             f"The lower limit is below zero for {_named(shaky)}. With so few or such patchy redds "
             "the published interval is unreliable."
         )
-    unseen = totals[(totals[g.OBSERVED] == 0) & (totals[g.BASIS] == SAMPLE)]
+    unseen = totals[(totals[g.ESTIMATE] == 0) & (totals[g.BASIS] == SAMPLE)]
     if len(unseen):
         feedback.warn(
             f"The sample found no redd of {_named(unseen)}. The estimate and its standard error "

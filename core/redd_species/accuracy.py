@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .. import glossary as g
-from ..tables.outputs import new_table
+from ..exact import exact_shares
+from ..feedback import Feedback
+from ..tables.outputs import new_table, whole
 
 ACCURACY, SENSITIVITY, SPECIFICITY, CONFUSION = (
     "accuracy",
@@ -17,6 +18,8 @@ ACCURACY, SENSITIVITY, SPECIFICITY, CONFUSION = (
     "specificity",
     "confusion",
 )
+BRIER, CALIBRATION = "brier", "calibration"
+_BANDS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1])
 
 
 def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
@@ -35,10 +38,7 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
     right, true, total = np.diag(matrix), matrix.sum(axis=0), matrix.sum()
     hits = np.concatenate([[right.sum()], right, total - true - matrix.sum(axis=1) + right])
     trials = np.concatenate([[total], true, total - true])
-    n = np.where(trials > 0, trials, np.nan)
-    share = hits / n
-    lower = np.where(hits > 0, stats.beta.ppf(0.025, np.maximum(hits, 1), n - hits + 1), share)
-    upper = np.where(hits < n, stats.beta.ppf(0.975, hits + 1, np.maximum(n - hits, 1)), share)
+    share, se, lower, upper = exact_shares(hits, trials)
     blank = np.full(size**2, np.nan)
     return new_table(
         {
@@ -48,7 +48,7 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
             g.SPECIES: np.concatenate([[g.ALL], names, names, np.repeat(names, size)]),
             g.PREDICTED: np.concatenate([[""] * len(hits), np.tile(names, size)]),
             g.ESTIMATE: np.concatenate([share, matrix.T.ravel()]),
-            g.SE: np.concatenate([np.sqrt(share * (1 - share) / n), blank]),
+            g.SE: np.concatenate([se, blank]),
             g.LOWER: np.concatenate([lower, blank]),
             g.UPPER: np.concatenate([upper, blank]),
             g.N: np.concatenate([trials, np.repeat(true, size)]).astype(np.int64),
@@ -56,11 +56,13 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
     )
 
 
-def describe(table: pd.DataFrame, matrix: np.ndarray, species: Sequence[str]) -> list[str]:
+def describe(
+    table: pd.DataFrame, matrix: np.ndarray, species: Sequence[str], kind: str = "Leave-one-out"
+) -> list[str]:
     """A matrix and its accuracy table in words, for the log."""
     overall = table.iloc[0]
     lines = [
-        f"Leave-one-out accuracy: {overall[g.ESTIMATE]:.3f} (95% limits {overall[g.LOWER]:.3f} "
+        f"{kind} accuracy: {overall[g.ESTIMATE]:.3f} (95% limits {overall[g.LOWER]:.3f} "
         f"to {overall[g.UPPER]:.3f}) over {matrix.sum():,} known redds."
     ]
     for name, column in zip(species, matrix.T):
@@ -68,3 +70,51 @@ def describe(table: pd.DataFrame, matrix: np.ndarray, species: Sequence[str]) ->
             given = ", ".join(f"{n:,} as {other}" for other, n in zip(species, column) if n)
             lines.append(f"Known {name}, predicted: {given}.")
     return lines
+
+
+def assessment(
+    probability: np.ndarray,
+    truth: np.ndarray,
+    species: Sequence[str],
+    feedback: Feedback,
+    kind: str = "Cross-validated",
+    guess: np.ndarray | None = None,
+) -> pd.DataFrame:
+    """`accuracy_table` for known redds' probabilities, with their Brier score and calibration.
+
+    A `calibration` row takes the probabilities in one band, of any species: `expected` is their
+    mean, and `estimate` the share that came true. The `guess` is by default the likeliest.
+    """
+    matrix = np.zeros((len(species), len(species)), dtype=np.int64)
+    if not len(truth):
+        return accuracy_table(matrix, species).assign(**{g.EXPECTED: np.nan})
+    np.add.at(matrix, (probability.argmax(axis=1) if guess is None else guess, truth), 1)
+    table = accuracy_table(matrix, species)
+    for line in describe(table, matrix, species, kind):
+        feedback.info(line)
+    came_true = truth[:, None] == np.arange(len(species))
+    brier = ((probability - came_true) ** 2).sum(axis=1).mean()
+    band = np.searchsorted(_BANDS[1:-1], probability.ravel(), "right")
+    used, trials = np.unique(band, return_counts=True)
+    hits, sums = (np.bincount(band, column.ravel())[used] for column in (came_true, probability))
+    share, se, lower, upper = exact_shares(hits, trials)
+    names = np.array([f"{_BANDS[i]:g} to {_BANDS[i + 1]:g}" for i in used])
+    bands = {g.PARAMETER: np.full(len(used), CALIBRATION), g.SPECIES: np.full(len(used), g.ALL)}
+    bands |= {g.PREDICTED: names, g.ESTIMATE: share, g.SE: se, g.LOWER: lower, g.UPPER: upper}
+    bands |= {g.N: trials, g.EXPECTED: sums / trials}
+    pairs = (f"{said:.2f} came true {real:.2f}" for said, real in zip(sums / trials, share))
+    feedback.info(f"Brier score {brier:.3f}. Calibration: {'; '.join(pairs)}.")
+    score = estimate_rows(BRIER, np.array([g.ALL]), np.array([brier])).assign(**{g.N: len(truth)})
+    return pd.concat([table, score, new_table(bands)], ignore_index=True)
+
+
+def estimate_rows(
+    parameter: str, species: np.ndarray, estimate: np.ndarray, draws: np.ndarray | None = None
+) -> pd.DataFrame:
+    """More rows for an accuracy table, with an SE and limits if there are `draws`."""
+    columns = {g.PARAMETER: np.full(len(species), parameter), g.SPECIES: species}
+    columns |= {g.ESTIMATE: estimate, g.N: whole(np.full(len(species), np.nan))}
+    if draws is not None:
+        lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
+        columns |= {g.SE: draws.std(axis=0, ddof=1), g.LOWER: lower, g.UPPER: upper}
+    return new_table(columns)

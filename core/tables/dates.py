@@ -60,6 +60,14 @@ def read_day_of_year(text: str, what: str) -> tuple[int | None, int, int]:
     return day.item().year if dated else None, day.item().month, day.item().day
 
 
+def nearest_day(text: str, near: float, what: str) -> int:
+    """A date's number of days since 1970. With no year, it is in the one nearest to that day."""
+    year, month, day = read_day_of_year(text, what)
+    around = (np.datetime64(int(near), "D").item().year + step for step in (-1, 0, 1))
+    days = [_day(own, month, day).astype(np.int64) for own in ([year] if year else around)]
+    return int(min(days, key=lambda own: abs(own - near)))
+
+
 def _check_half_read(parts: dict[str, np.datetime64 | tuple[int, int, int]], where: str) -> None:
     """A spreadsheet set to the other order turns round the dates that it can, and leaves the rest
     as text."""

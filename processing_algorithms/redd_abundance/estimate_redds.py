@@ -18,6 +18,10 @@ class EstimateRedds(Algorithm):
     stayed visible, and are then expanded from the sample to the frame. This is the method of
     Walkley and Garwood (2015).
 
+    The full method sums species probabilities instead of votes, and works out the loss of redds day
+    by day, so that storms and long gaps count. Its limits carry the errors of species, loss,
+    observers and sampling, and never go below the redds verified in the field.
+
     A unit counts as surveyed by its status, else by the visits, else by its role in the draw. Give
     the visits if you have them: a visit that found nothing is a zero that no redd can show. Spare
     units that the draw never reached stay out of the expansion.
@@ -48,9 +52,16 @@ class EstimateRedds(Algorithm):
             hint="Their dates add to the visits.",
         )
         add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE")
+        add.choice("METHOD", "Method", ["Published", "Full uncertainty"])
         add.seed()
         more = add.advanced
-        more.choice("METHOD", "Method", ["Published"])
+        more.number(
+            "EFFICIENCY",
+            "Observer efficiency",
+            1,
+            "For the full method: the share of visible redds that crews find, sooner or later.",
+        )
+        more.number("EFFICIENCY_SE", "Its standard error", 0)
         more.variance()
         more.number(
             "SURVIVAL",
@@ -68,13 +79,14 @@ class EstimateRedds(Algorithm):
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
         add.output("REACHES", "Reach estimates", LINES, optional=True)
         add.output("TOTALS", "Redd totals", TABLE)
+        add.output("LIFE", "Redd life", TABLE, optional=True)
         add.output("REJECTED", "Redds not counted", TABLE, optional=True)
 
     def work(self, job: Job) -> None:
-        from ...core.redd_abundance.estimate import estimate_redds
+        from ...core.redd_abundance.estimate import METHODS, estimate_season
         from ...core.sample_design.variance import VARIANCES
 
-        result = estimate_redds(
+        result = estimate_season(
             job.records("SAMPLE"),
             job.records("REDDS"),
             job.optional_records("VISITS", geometry=False),
@@ -87,7 +99,10 @@ class EstimateRedds(Algorithm):
             job.seed(),
             job.feedback,
             VARIANCES[job.choice("VARIANCE")],
+            METHODS[job.choice("METHOD")],
+            (job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
         )
         job.write_rows("REACHES", result.reaches, "SAMPLE", styles.reach_estimates)
         job.write_table("TOTALS", result.totals)
+        job.write_table("LIFE", result.life)
         job.write_rows("REJECTED", result.rejected, "REDDS", styles.rejected)

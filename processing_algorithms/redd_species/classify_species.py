@@ -3,9 +3,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
+from ...core.errors import UserError
 from ..support import styles
 from ..support.algorithm import Algorithm
-from ..support.parameters import POINTS, TABLE, Parameters
+from ..support.parameters import LINES, POINTS, TABLE, Parameters
 
 if TYPE_CHECKING:
     from ..support.job import Job
@@ -18,19 +19,45 @@ class ClassifySpecies(Algorithm):
     k-nearest-neighbour method of Walkley and Garwood (2015). The result is in sp_final, with the
     share of the vote in sp_prob. The species field stays as the crew recorded it.
 
+    A majority vote tends to move redds from the species that is seen least to the others. The
+    probabilistic method instead gives each redd a probability for every species, from run timing
+    and from where that species was seen. It allows for species that are seen less often, and takes
+    limits on where and when a species can be. Use it with the full method of Estimate redds.
+
     The accuracy table shows how often each known redd is predicted rightly from the others. Look at
-    the sensitivity of your scarcest species: a majority vote tends to undercount it.
+    the sensitivity of your scarcest species.
     """
 
     ID = "classifyspecies"
     TITLE = "Classify redd species"
-    TAGS = "knn, nearest neighbour, nearest neighbor, predict, unknown, confusion matrix, accuracy"
+    TAGS = "knn, nearest neighbour, nearest neighbor, predict, unknown, accuracy, probability"
 
     def declare(self, add: Parameters) -> None:
         add.layer("REDDS", "Redds", POINTS)
         add.layer("FISH", "Live fish", POINTS, optional=True)
         add.integer("NEIGHBORS", "Number of neighbours", 3, 1)
-        add.advanced.choice("METHOD", "Method", ["Published kNN"])
+        add.choice("METHOD", "Method", ["Published kNN", "Probabilistic"])
+        add.layer(
+            "FRAME",
+            "Sample or frame",
+            LINES,
+            optional=True,
+            hint="For the probabilistic method, so that distances can follow the stream.",
+        )
+        add.advanced.layer(
+            "LIMITS",
+            "Upper limits of species",
+            POINTS,
+            optional=True,
+            hint="Points with a species field. That species is never predicted above its points.",
+        )
+        for name, end in (("FIRST_DAYS", "First"), ("LAST_DAYS", "Last")):
+            add.advanced.matrix(
+                name, f"{end} day for new redds of a species", ["Species", "Day, as in 15 February"]
+            )
+        add.advanced.distance("FAR_DISTANCE", "Flag redds further from any evidence than", 5000)
+        add.advanced.integer("FAR_DAYS", "Flag redds more days from any evidence than", 21, 0)
+        add.advanced.seed()
         add.advanced.species("REDDS")
         add.advanced.redd_ids("REDDS")
         add.advanced.field("FISH_SPECIES_FIELD", "Species field of the fish", "FISH", g.SPECIES)
@@ -41,14 +68,22 @@ class ClassifySpecies(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.redd_species.classify import classify_species
+        from ...core.redd_species.limits import Limits
+        from ...core.redd_species.probabilistic import classify_probabilistic
 
-        result = classify_species(
-            job.records("REDDS"),
-            job.optional_records("FISH"),
-            job.integer("NEIGHBORS"),
-            job.text("SPECIES"),
-            job.words("IGNORE_SPECIES"),
-            job.feedback,
-        )
+        redds, fish = job.records("REDDS"), job.optional_records("FISH")
+        species = job.text("SPECIES"), job.words("IGNORE_SPECIES")
+        upper = job.optional_records("LIMITS")
+        limits = Limits(upper, job.pairs("FIRST_DAYS"), job.pairs("LAST_DAYS"))
+        if job.choice("METHOD") == 1:
+            far = job.number("FAR_DISTANCE"), job.integer("FAR_DAYS")
+            frame = job.optional_records("FRAME")
+            result = classify_probabilistic(
+                redds, fish, frame, limits, *species, *far, job.seed(), job.feedback
+            )
+        elif limits:
+            raise UserError("The published vote takes no limits. Choose the other method (METHOD).")
+        else:
+            result = classify_species(redds, fish, job.integer("NEIGHBORS"), *species, job.feedback)
         job.write_rows("OUTPUT", result.redds, "REDDS", styles.observations)
         job.write_table("ACCURACY", result.accuracy)

@@ -1,0 +1,1 @@
+"""How far observers can be trusted, and correcting their counts."""

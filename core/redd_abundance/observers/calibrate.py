@@ -1,0 +1,48 @@
+"""Choosing the calibration that a table allows."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ... import glossary as g
+from ...errors import UserError
+from ...feedback import LOGGING, Feedback
+from ...tables.records import Table, as_records
+from .refinding import calibrate_by_flags
+from .surveyors import compare_surveyors
+from .trials import calibrate_by_trials
+
+METHODS = DETECT, TRIALS, SURVEYORS, FLAGS = "detect", "trials", "surveyors", "flags"
+
+
+def calibrate_observers(
+    table: Table,
+    method: str = DETECT,
+    redds: Table | None = None,
+    km: float | None = None,
+    cubic_metres: float = 1.0,
+    replicates: int = 10_000,
+    seed: int | None = None,
+    feedback: Feedback = LOGGING,
+) -> pd.DataFrame:
+    """One of the three calibrations. Left to detect, it is the one whose fields the table has."""
+    records = as_records(table, "table", feedback)
+    records.require_rows()
+    feedback.progress(0.1)
+    if method == DETECT:
+        signs = {
+            TRIALS: records.find(g.KNOWN) or records.find(g.DETECTED),
+            FLAGS: redds is not None or records.find(g.REFOUND),
+            SURVEYORS: records.find(g.OBSERVER),
+        }
+        method = next((name for name, sign in signs.items() if sign), DETECT)
+    if method == TRIALS:
+        return calibrate_by_trials(records, km, replicates, seed, feedback)
+    if method == FLAGS:
+        return calibrate_by_flags(records, redds, cubic_metres, feedback)
+    if method == SURVEYORS:
+        return compare_surveyors(records, feedback)
+    raise UserError(
+        f"{records} has no field for known redds, flags found again or the observer. Choose the "
+        "fields under Advanced Parameters."
+    )

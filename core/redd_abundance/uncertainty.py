@@ -1,0 +1,205 @@
+"""Totals that sum species probabilities, and whose limits carry every source of error."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .. import glossary as g
+from ..errors import UserError
+from ..feedback import Feedback
+from ..redd_species.chances import DRAWS, Chances
+from ..sample_design.surveyed import Sample
+from ..sample_design.variance import half_width
+from ..tables.outputs import table_of_rows
+from .expansion import SAMPLE, Expansion, Total
+from .loss import Finding, Loss, flag_intervals
+from .survey import Season
+from .totals import total_row
+from .within import ASSUMED, ReachEstimates
+
+LOSS_MODEL = "loss model"
+_SAMPLING_DRAWS = 20
+_LEAST_CHANCE = 0.05
+
+
+class Efficiency(NamedTuple):
+    """The share of the redds that were there to be found which crews did find, and its SE."""
+
+    estimate: float = 1.0
+    se: float = 0.0
+
+    def check(self) -> None:
+        if not 0 < self.estimate <= 1 or not 0 <= self.se < self.estimate / 2:
+            raise UserError(
+                f"The observer efficiency is {self.estimate:g}, with an SE of {self.se:g}. Give a "
+                "share above 0, up to 1, and an SE of less than half of it."
+            )
+
+
+class Counted(NamedTuple):
+    """One species, with one row a reach. The two `by_` arrays have a column for each draw."""
+
+    observed: np.ndarray
+    verified: np.ndarray
+    found: np.ndarray
+    estimate: np.ndarray
+    by_species: np.ndarray
+    by_loss: np.ndarray
+    lost_variance: np.ndarray
+    """Of how many were lost, were the rate known."""
+    missed_variance: np.ndarray
+    """Of how many the observers missed, were their efficiency known."""
+
+
+def count_reaches(
+    season: Season,
+    chances: Chances,
+    kinds: list[str],
+    verified: np.ndarray,
+    assumed_survival: float,
+    efficiency: Efficiency,
+    random: np.random.RandomState,
+    feedback: Feedback,
+) -> tuple[dict[str, Counted], str]:
+    """Each redd that was found stands for 1 / its chance of being found. Also names that chance's
+    source. `chances` and `verified` are for the redds of all seasons, and the `kinds` of species
+    are in the result even if no redd is theirs."""
+    redds, reaches, verified = season.redds, len(season.visits), verified[season.numbers]
+    probability, draws = chances.probability[season.numbers], chances.draws[season.numbers]
+    count, visits = len(redds.reach), len(season.visit_days)
+    to_reach = sparse.csr_matrix(
+        (redds.counts * 1.0, (redds.reach, np.arange(count))), (reaches, count)
+    )
+    intervals, source = flag_intervals(season), ASSUMED
+    later = np.where(redds.at_first_visit, 1, np.sqrt(assumed_survival))[:, None] + 0 * probability
+    by_loss = np.repeat((to_reach @ (probability / later))[None], DRAWS, axis=0)
+    chance = later
+    if intervals.survived.any():
+        loss, source = Loss(intervals, reaches), LOSS_MODEL
+        found = np.zeros((visits + 1, probability.shape[1]))
+        np.add.at(found, redds.visit, probability * redds.counts[:, None])
+        finding = Finding(season, loss, found[:-1])
+
+        def chance_at(point: np.ndarray) -> np.ndarray:
+            by_visit = np.vstack([finding.chances(point), np.ones(found.shape[1])])  # or undated
+            return np.maximum(by_visit[redds.visit], _LEAST_CHANCE)
+
+        chance = chance_at(loss.fitted.mode)
+        for number, point in enumerate(loss.fitted.draws(DRAWS, random)):
+            feedback.progress(number / DRAWS)
+            by_loss[number] = to_reach @ (probability / chance_at(point))
+        _report_loss(loss, probability, chance, feedback)
+    counted, seen = {}, efficiency.estimate
+    for code, name in enumerate(chances.species):
+        p, weight = probability[:, code], 1 / chance[:, code] / seen
+        if p.any() or name in kinds:
+            counted[name] = Counted(
+                to_reach @ (season.species == name),
+                to_reach @ (verified & (season.species == name)),
+                to_reach @ p,
+                to_reach @ (p * weight),
+                to_reach @ ((draws == code) * weight[:, None]),
+                by_loss[:, :, code].T / seen,
+                to_reach @ (p * weight * (1 / chance[:, code] - 1)),
+                to_reach @ (p * weight**2 * (1 - seen)),
+            )
+    return counted, source
+
+
+def _report_loss(loss: Loss, probability: np.ndarray, chance: np.ndarray, say: Feedback) -> None:
+    share = probability.sum() / max((probability / chance).sum(), 1e-12)
+    storms = "varied through the season" if loss.storm_sd else "was steady"
+    say.info(f"The rate of loss {storms}. {1 - share:.0%} of the redds came and went unseen.")
+    if (probability[chance < 0.25] > 0.5).any():
+        say.warn(
+            "After some gaps, under a quarter of the new redds can have been left to find. Each "
+            f"of those stands for up to {1 / chance[probability > 0.5].min():.0f}, so the totals "
+            "lean on the model of loss."
+        )
+
+
+def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> ReachEstimates:
+    variance = found.by_species.var(axis=1) + found.by_loss.var(axis=1) + found.lost_variance
+    variance += found.missed_variance + (found.estimate * efficiency.se / efficiency.estimate) ** 2
+    some = found.estimate > 0
+    survival = np.where(some, found.found / efficiency.estimate, np.nan) / np.where(
+        some, found.estimate, 1
+    )
+    return ReachEstimates(
+        found.observed, found.estimate, variance, survival, np.where(some, source, "")
+    )
+
+
+def skewed_limits(estimate: float, se: float, freedom: int, floor: float) -> tuple[float, float]:
+    """95% limits, taking what the estimate adds to the floor as lognormal.
+
+    >>> [round(limit, 1) for limit in skewed_limits(120, 50, 0, 20)]
+    [59.6, 272.4]
+    """
+    rest = estimate - floor
+    if not rest > 1e-9:
+        return floor + 0 * se, floor + half_width(se, freedom)
+    factor = np.exp(half_width(np.sqrt(np.log1p((se / rest) ** 2)), freedom))
+    return floor + rest / factor, floor + rest * factor
+
+
+def full_totals(
+    sample: Sample,
+    expansion: Expansion,
+    by_species: dict[str, Counted],
+    domains: dict[str, np.ndarray],
+    efficiency: Efficiency,
+) -> pd.DataFrame:
+    rows = []
+    for domain, inside in domains.items():
+        member = sample.unit_sums(inside) > 0
+        for species, found in by_species.items():
+            total, shares = _total(sample, expansion, found, inside, member, efficiency)
+            floor = found.verified @ inside
+            total = total._replace(estimate=max(total.estimate, floor))
+            lower, upper = skewed_limits(total.estimate, total.se, total.freedom, floor)
+            if total.basis == SAMPLE and not total.estimate and len(total.units) < member.sum():
+                # The most that could lie scattered at random and still all escape the sample.
+                upper = np.log(0.025) / np.log1p(-len(total.units) / member.sum()) + 0 * total.se
+            observed = sample.unit_sums(found.observed * inside)
+            row = total_row(species, domain, total, observed, member)
+            rows.append(row | {g.LOWER: lower, g.UPPER: upper, g.VERIFIED: int(floor)} | shares)
+    return table_of_rows(rows)
+
+
+def _total(
+    sample: Sample,
+    expansion: Expansion,
+    found: Counted,
+    inside: np.ndarray,
+    member: np.ndarray,
+    efficiency: Efficiency,
+) -> tuple[Total, dict[str, Any]]:
+    """Errors that reaches share are expanded whole. Those of each reach alone are already in the
+    spread between reaches, in part, as in the published formula."""
+
+    def expanded(t: np.ndarray, v: np.ndarray) -> Total:
+        return expansion.total(sample.unit_sums(t * inside), sample.unit_sums(v * inside), member)
+
+    weight = expansion.weights(member)[sample.unit] * inside
+    total = expanded(found.estimate, found.lost_variance)
+    # As with any imputation: the mean variance with species known, and the variance between draws.
+    guesses = found.by_species.T[:_SAMPLING_DRAWS]
+    sampling = float(np.mean([expanded(t, 0 * t).between for t in guesses]))
+    parts = {
+        g.PCT_SAMPLE: sampling,
+        g.PCT_SPECIES: (weight @ found.by_species).var(ddof=1),
+        g.PCT_LOSS: (weight @ found.by_loss).var(ddof=1) + total.within,
+        g.PCT_OBSERVER: expanded(found.estimate, found.missed_variance).within
+        + (total.estimate * efficiency.se / efficiency.estimate) ** 2,
+    }
+    whole = sum(parts.values())
+    whole = 0.0 if whole < 1e-12 else whole
+    shares = {name: 100 * part / whole if whole else np.nan for name, part in parts.items()}
+    return total._replace(
+        within=max(whole - sampling, 0) if whole == whole else total.within, between=sampling
+    ), shares

@@ -1,0 +1,60 @@
+"""Where and when a species is known not to spawn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import UserError, listed
+from ..sample_frame.river import SNAP_M, River
+from ..tables.dates import nearest_day
+from ..tables.records import Records
+from ..tables.values import as_species
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`upper` has a point and a species for each place above which that species does not go.
+    The others give a species' first and last day, on which a new redd of it can be found."""
+
+    upper: Records | None = None
+    first_days: Mapping[str, str] = field(default_factory=dict)
+    last_days: Mapping[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.upper is not None or self.first_days or self.last_days)
+
+    def allowed(
+        self, species: list[str], features: np.ndarray, river: River | None, middle: float
+    ) -> np.ndarray:
+        """For rows of easting, northing and day, one column a species. `middle` is mid-season."""
+        allowed = np.ones((len(features), len(species)), dtype=bool)
+        for days, sign, what in ((self.first_days, -1, "first"), (self.last_days, 1, "last")):
+            for name, text in days.items():
+                day = nearest_day(text, middle, f"The {what} day of {name}")
+                allowed[sign * (features[:, 2] - day) > 0, _column(name, species)] = False
+        if self.upper is None or not len(self.upper):
+            return allowed
+        if river is None:
+            raise UserError(f"The limits in {self.upper} need the frame (FRAME).")
+        self.upper.require(g.SPECIES, "Give each limit the species that it stops.")
+        xy = self.upper.points()
+        if (astray := river.places(xy)[0] < 0).any():
+            raise UserError(
+                f"In {self.upper}, {self.upper.features(astray)} is over {SNAP_M:g} m from a reach."
+            )
+        for name, above in zip(self.upper.species(), river.above(features[:, :2], xy).T):
+            allowed[above, _column(name, species)] = False
+        return allowed
+
+
+def _column(name: str, species: list[str]) -> int:
+    if as_species(name) not in species:
+        raise UserError(
+            f"A limit is given for '{name}', and the records have no such species. They have: "
+            f"{listed(species)}."
+        )
+    return species.index(as_species(name))

@@ -1,0 +1,83 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support.algorithm import Algorithm
+from ..support.parameters import FLOW_UNITS, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class CalibrateObservers(Algorithm):
+    """Measures how many redds observers miss or imagine, and whether they differ.
+
+    Trials against known redds (Muhlfeld et al. 2006) need a row for each observer and section, with
+    the redds known, detected and falsely counted, and the length. They give both rates, and test
+    whether those vary more than by chance.
+
+    With no known truth, surveyors who counted the same blocks are compared by analysis of variance
+    (Lestelle and Weller 2002).
+
+    Flags found again (Gallagher and Gallagher 2005) need a row for each survey, with its flags and
+    how many were refound; or its reach and date, and the attached redds. With flow and visibility,
+    efficiency is regressed on those.
+
+    Correct observer error takes the result.
+    """
+
+    ID = "calibrateobservers"
+    TITLE = "Calibrate observers"
+    TAGS = "detection, false counts, efficiency, anova, surveyor, muhlfeld, flow, visibility"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("INPUT", "Trials, counts or surveys", TABLE)
+        add.choice(
+            "METHOD",
+            "They are",
+            [
+                "Told by their fields",
+                "Trials against known redds",
+                "Surveyors' counts of the same blocks",
+                "Surveys on which flags were found again",
+            ],
+        )
+        add.layer("REDDS", "Attached redds, to count the flags from", TABLE, optional=True)
+        add.number("KM", "Length of every trial section, in km", hint="Left empty, a field tells.")
+        add.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS))
+        more = add.advanced
+        for name, label, item in (
+            ("OBSERVER", "Observer", g.OBSERVER),
+            ("REACH", "Section or reach id", g.REACH_ID),
+            ("KNOWN", "Known redds", g.KNOWN),
+            ("DETECTED", "Detected redds", g.DETECTED),
+            ("FALSE", "False redds", g.FALSE),
+            ("LENGTH", "Metres walked", g.LENGTH_M),
+            ("BLOCK", "Block", g.BLOCK),
+            ("COUNT", "Count", g.COUNT),
+            ("FLAGS", "Flags present", g.FLAGS),
+            ("REFOUND", "Flags found again", g.REFOUND),
+            ("DATE", "Date", g.DATE),
+            ("FLOW", "Flow", g.FLOW),
+            ("VISIBILITY", "Visibility in metres", g.VISIBILITY),
+        ):
+            more.field(f"{name}_FIELD", f"{label} field", "INPUT", item)
+        more.integer("REPLICATES", "Bootstrap replicates", 10_000, 100)
+        more.seed()
+        add.output("OUTPUT", "Observer calibration", TABLE)
+
+    def work(self, job: Job) -> None:
+        from ...core.redd_abundance.observers.calibrate import METHODS, calibrate_observers
+
+        table = calibrate_observers(
+            job.records("INPUT", geometry=False),
+            METHODS[job.choice("METHOD")],
+            job.optional_records("REDDS"),
+            job.optional_number("KM"),
+            list(FLOW_UNITS.values())[job.choice("FLOW_UNIT")],
+            job.integer("REPLICATES"),
+            job.seed(),
+            job.feedback,
+        )
+        job.write_table("OUTPUT", table)

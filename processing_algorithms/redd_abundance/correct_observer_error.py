@@ -1,0 +1,67 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support.algorithm import Algorithm
+from ..support.parameters import FLOW_UNITS, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class CorrectObserverError(Algorithm):
+    """Corrects a series of redd counts for the redds that observers miss or imagine.
+
+    The first method (Muhlfeld et al. 2006) takes off the false counts that the length walked
+    implies, and divides by the chance of detection. Its limits also carry the errors of both rates.
+    Below the break-even density counts are too high, and above it too low.
+
+    The second (Gallagher and Gallagher 2005) divides each count by the efficiency that its flow and
+    visibility predict.
+
+    Give the result of Calibrate observers, or type the rates. With no calibration, the second
+    method uses the published equation from northern California.
+    """
+
+    ID = "correctobservererror"
+    TITLE = "Correct observer error"
+    TAGS = "detection, false counts, efficiency, bias, muhlfeld, gallagher, index, bull trout"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("INPUT", "Counts", TABLE)
+        add.choice("METHOD", "Correct by", ["Detection and false counts", "Flow and visibility"])
+        add.layer("CALIBRATION", "Observer calibration", TABLE, optional=True)
+        add.number("DETECTION", "Or the share of redds detected", hint="Muhlfeld found 0.82.")
+        add.number("DETECTION_SE", "Its standard error, or that of the efficiency")
+        add.number("FALSE_RATE", "False redds per km", hint="Muhlfeld found 0.85.")
+        add.number("FALSE_RATE_SE", "Its standard error")
+        add.number("KM", "Length of every count, in km", hint="Left empty, a field tells.")
+        more = add.advanced
+        more.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS))
+        more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
+        more.field("LENGTH_FIELD", "Metres walked field", "INPUT", g.LENGTH_M)
+        more.field("FLOW_FIELD", "Flow field", "INPUT", g.FLOW)
+        more.field("VISIBILITY_FIELD", "Visibility in metres field", "INPUT", g.VISIBILITY)
+        add.output("OUTPUT", "Corrected counts", TABLE)
+
+    def work(self, job: Job) -> None:
+        from ...core.redd_abundance.observers import correct
+        from ...core.redd_abundance.observers.results import DETECTION, FALSE_RATE
+
+        counts = job.records("INPUT", geometry=False)
+        calibration = job.optional_records("CALIBRATION", geometry=False)
+        if job.choice("METHOD") == 0:
+            detection, false = (
+                correct.rate(
+                    item, job.optional_number(name), job.optional_number(f"{name}_SE"), calibration
+                )
+                for item, name in ((DETECTION, "DETECTION"), (FALSE_RATE, "FALSE_RATE"))
+            )
+            km = job.optional_number("KM")
+            table = correct.correct_by_rates(counts, detection, false, km, job.feedback)
+        else:
+            equation = correct.equation(calibration, job.optional_number("DETECTION_SE"))
+            unit = list(FLOW_UNITS.values())[job.choice("FLOW_UNIT")]
+            table = correct.correct_by_water(counts, *equation, unit, job.feedback)
+        job.write_table("OUTPUT", table)

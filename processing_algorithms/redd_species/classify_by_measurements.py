@@ -1,0 +1,70 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+_UNITS = {"Metres": 1.0, "Centimetres": 0.01, "Feet": 0.3048, "Inches": 0.0254}
+
+
+class ClassifyByMeasurements(Algorithm):
+    """Predicts the species of unknown redds from their date, their area and their gravel.
+
+    These are the two logistic models of Gallagher and Gallagher (2005), from northern California:
+    small, late redds are steelhead, and among the others coarse gravel means Chinook. They can
+    also be refitted to your own known redds.
+
+    The area comes from the pot and tailspill measurements, or from a field. Day 1 was early
+    December in the study. Keep it there for the published models, even if your surveys start in
+    October, or coho will turn into steelhead.
+
+    The result goes to Estimate redds like that of Classify redd species.
+    """
+
+    ID = "classifybymeasurements"
+    TITLE = "Classify redds by measurements"
+    TAGS = "logistic, gallagher, area, pot, tailspill, substrate, predict, species"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer("REDDS", "Measured redds", TABLE)
+        add.choice("METHOD", "Models", ["As published", "Refitted to the known redds"])
+        add.text("DAY_ONE", "Day 1 of the season", "1 December")
+        add.choice("UNIT", "Pots and tailspills are measured in", list(_UNITS))
+        add.flag("NO_CHINOOK", "There are no Chinook here", hint="No substrate is then needed.")
+        more = add.advanced
+        more.field("POT_LENGTH_FIELD", "Pot length field", "REDDS", g.POT_LENGTH)
+        more.field("POT_WIDTH_FIELD", "Pot width field", "REDDS", g.POT_WIDTH)
+        more.field("TAIL_LENGTH_FIELD", "Tailspill length field", "REDDS", g.TAIL_LENGTH)
+        more.field("TAIL_WIDTH_FIELD", "First tailspill width field", "REDDS", g.TAIL_WIDTH)
+        more.field("TAIL_WIDTH_2_FIELD", "Second tailspill width field", "REDDS", g.TAIL_WIDTH_2)
+        more.field("AREA_FIELD", "Or an area field, in m²", "REDDS", g.AREA_M2)
+        more.field("SUBSTRATE_FIELD", "Pot substrate field, in cm", "REDDS", g.POT_SUBSTRATE)
+        more.field("SPECIES_FIELD", "Species field", "REDDS", g.SPECIES)
+        more.species_codes()
+        more.redd_ids("REDDS")
+        more.seed()
+        add.output("OUTPUT", "Classified redds", TABLE)
+        add.output("ACCURACY", "Classification accuracy", TABLE, optional=True)
+        add.output("COEFFICIENTS", "Model coefficients", TABLE, optional=True)
+
+    def work(self, job: Job) -> None:
+        from ...core.redd_species.by_measurements import classify_by_measurements
+
+        result = classify_by_measurements(
+            job.records("REDDS"),
+            job.choice("METHOD") == 1,
+            job.text("DAY_ONE") or "1 December",
+            list(_UNITS.values())[job.choice("UNIT")],
+            not job.flag("NO_CHINOOK"),
+            job.seed(),
+            job.feedback,
+        )
+        job.write_rows("OUTPUT", result.redds, "REDDS", styles.observations)
+        job.write_table("ACCURACY", result.accuracy)
+        job.write_table("COEFFICIENTS", result.coefficients)
