@@ -23,7 +23,7 @@ lint: setup
 		reddframe/core reddframe/plugin reddframe/processing_algorithms reddframe/scripts
 
 validate: setup
-	PYTHONPATH=scripts $(PYTHON) tests/validate.py
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate.py
 
 benchmark: setup
 	$(PYTHON) scripts/benchmark.py

@@ -76,6 +76,7 @@ def estimate_season(
     variance: str = SIMPLE,
     method: str = PUBLISHED,
     efficiency: tuple[float, float] = (1.0, 0.0),
+    silent_is_lost: bool = True,
 ) -> FullEstimates:
     """Estimate each species' redds, and their life, season by season.
 
@@ -86,7 +87,8 @@ def estimate_season(
 
     `fish` only adds days on which a reach was walked. `survival` is used where the flags cannot
     give one. `species` declares every redd to be of one species. `variance` is the formula for the
-    variance between units, one of `sample_design.variance.VARIANCES`.
+    variance between units, one of `sample_design.variance.VARIANCES`. Unless `silent_is_lost`, a
+    flag that is never reported again is taken to have been passed by.
     """
     observers = Efficiency(*efficiency)
     observers.check()
@@ -108,7 +110,7 @@ def estimate_season(
         None if table is None else as_records(table, name, feedback)
         for name, table in (("visits", visits), ("fish", fish))
     ]
-    survey = Survey(design, records, others[0], others[1], species, ignore_species)
+    survey = Survey(design, records, others[0], others[1], species, ignore_species, silent_is_lost)
     seed = settle_seed(seed, feedback)
 
     reasons = np.where(survey.ignored[survey.seen.redd], "species is not counted", "").astype(

@@ -20,7 +20,7 @@ from .survey import Season
 _BIN_DAYS, _MOST_BINS, _MOST_GROUPS = 4, 80, 60
 _USUAL_RATE, _LEVEL_SD, _AGE_SD = 1 / 40, 1.5, 0.4
 _STORM_SDS, _REACH_SDS = (0.0, 0.5, 1.0, 1.5), (0.0, 0.3, 0.6)
-_RUN_SMOOTHING_DAYS = 6.0
+_RUN_SMOOTHING_DAYS, _RUN_BEGUN = 6.0, 0.02
 _AGE_WHEN_FOUND, _USUAL_AGE, _LEAST_POWER = 6.0, 10.0, -0.5
 
 
@@ -44,7 +44,7 @@ def flag_intervals(season: Season) -> Intervals:
     keys = np.column_stack([season.redds.reach[trials.redd], *days])
     keys, group = np.unique(keys, axis=0, return_inverse=True)
     group = group.ravel()
-    return Intervals(*keys.T, np.bincount(group), np.bincount(group, trials.survived))
+    return Intervals._make([*keys.T, np.bincount(group), np.bincount(group, trials.survived)])
 
 
 class Loss:
@@ -124,20 +124,25 @@ class Loss:
 class Finding:
     """The chance that a redd built before a visit, and after the last, was still there to be found.
 
-    Within an interval, each species is taken to build as its whole run does. The redds of a reach's
-    first visit are taken to be from one usual interval.
+    Within an interval, each species is taken to build as its whole run does. A run starts one usual
+    interval before its first redds were found anywhere. Nothing tells of the time before a reach's
+    first visit, so that visit's chance is 1.
     """
 
     def __init__(self, season: Season, loss: Loss, found: np.ndarray) -> None:
         """`found` has the new redds of each visit, with one column a species."""
         self._loss, self._reach, end = loss, season.visit_reaches, season.visit_days
-        first = run_starts(self._reach)
+        self._first = first = run_starts(self._reach)
         lengths = np.diff(end, prepend=0)
-        lengths[first] = np.median(lengths[~first])
+        lengths[first] = usual = int(np.median(lengths[~first]))
         self._origin = (end - lengths).min()
         self._day, self._visit = spans(end - lengths - self._origin, lengths)
         self._end, self._span = (end - self._origin)[self._visit], end.max() - self._origin
-        self._building = np.ones((len(self._day), found.shape[1]))
+        by_date = np.argsort(end, kind="stable")
+        so_far = found[by_date].cumsum(axis=0)
+        opening = end[by_date][(so_far >= _RUN_BEGUN * so_far[-1]).argmax(axis=0)]
+        starts = np.minimum(opening, end[self._visit, None]) - usual - self._origin
+        self._building = begun = 1.0 * (self._day[:, None] >= starts)
         survival = self._survival(loss.fitted.mode)
         watched = gaussian_filter1d(np.bincount(self._day).astype(float), _RUN_SMOOTHING_DAYS)
         for _ in range(4):
@@ -149,7 +154,7 @@ class Finding:
                 gaussian_filter1d(by_day, _RUN_SMOOTHING_DAYS, axis=0)
                 / np.maximum(watched, 1e-9)[:, None]
             )
-            self._building = (by_day + 0.01 * by_day.max(axis=0) + 1e-9)[self._day]
+            self._building = (by_day + 0.01 * by_day.max(axis=0) + 1e-9)[self._day] * begun
 
     def chances(self, point: np.ndarray) -> np.ndarray:
         """One row a visit and one column a species, for these parameters of the loss."""
@@ -166,4 +171,5 @@ class Finding:
         total = np.concatenate([[0], np.cumsum(daily)])
         hazard = total[self._end] - total[self._day] - daily[self._day] / 2
         hazard *= self._loss.by_age(point, self._end - self._day - 0.5)
+        hazard[self._first[self._visit]] = 0
         return np.exp(-np.minimum(factor[self._reach[self._visit]] * hazard, 30))[:, None]

@@ -54,7 +54,9 @@ class Survey:
         fish: Records | None,
         species: str,
         ignore_species: Collection[str],
+        silent_is_lost: bool = True,
     ) -> None:
+        self._silent_is_lost = silent_is_lost
         redds.require_rows()
         self._sample = sample
         self.reach = sample.reaches_of(redds, _ATTACH)
@@ -96,7 +98,11 @@ class Survey:
         trials = flag_trials(redd[dated][flagged], visit[flagged], ages[flagged], last_visit)
         if not (visit > found[redd[dated]]).any():  # no revisits: silence tells nothing of loss
             trials = Trials(*(column[:0] for column in trials))
-        self._check_flags(trials, redd[dated][ages == g.GONE])
+        gone = redd[dated][ages == g.GONE]
+        if not self._silent_is_lost:
+            followed = trials.survived | np.isin(trials.redd, gone)
+            trials = Trials(*(column[followed] for column in trials))
+        self._check_flags(trials, gone)
         at_first_visit = undated | (found == first_visit[reach])
         found_redds = FoundRedds(reach, found, at_first_visit, seen.counts[redds])
         visits = np.diff(first_visit), visit_reach, visit_day.astype(np.int64)
@@ -159,7 +165,8 @@ class Survey:
             self.seen.records.feedback.warn(
                 f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
                 "not reported again. If crews did not record every flag on every visit, survival "
-                "is too low here and the estimates are too high."
+                "is too low here and the estimates are too high: tick 'A flag is lost only if it is "
+                "reported gone' (ONLY_GONE)."
             )
 
 

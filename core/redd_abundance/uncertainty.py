@@ -122,8 +122,14 @@ def _report_loss(loss: Loss, probability: np.ndarray, chance: np.ndarray, say: F
         )
 
 
+def _spread(draws: np.ndarray) -> np.ndarray:
+    """A variance from the middle 95% of each row, since a few draws of the loss can be wild."""
+    low, high = np.quantile(draws, [0.025, 0.975], axis=-1)
+    return ((high - low) / 2 / half_width(1, 0)) ** 2
+
+
 def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> ReachEstimates:
-    variance = found.by_species.var(axis=1) + found.by_loss.var(axis=1) + found.lost_variance
+    variance = found.by_species.var(axis=1) + _spread(found.by_loss) + found.lost_variance
     variance += found.missed_variance + (found.estimate * efficiency.se / efficiency.estimate) ** 2
     some = found.estimate > 0
     survival = np.where(some, found.found / efficiency.estimate, np.nan) / np.where(
@@ -135,7 +141,8 @@ def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> Reac
 
 
 def skewed_limits(estimate: float, se: float, freedom: int, floor: float) -> tuple[float, float]:
-    """95% limits, taking what the estimate adds to the floor as lognormal.
+    """95% limits, taking what the estimate adds to the floor as lognormal, with the SE widened as
+    Student's t would widen it.
 
     >>> [round(limit, 1) for limit in skewed_limits(120, 50, 0, 20)]
     [59.6, 272.4]
@@ -143,7 +150,8 @@ def skewed_limits(estimate: float, se: float, freedom: int, floor: float) -> tup
     rest = estimate - floor
     if not rest > 1e-9:
         return floor + 0 * se, floor + half_width(se, freedom)
-    factor = np.exp(half_width(np.sqrt(np.log1p((se / rest) ** 2)), freedom))
+    z = half_width(1, 0)
+    factor = np.exp(z * np.sqrt(np.log1p((half_width(se, freedom) / z / rest) ** 2)))
     return floor + rest / factor, floor + rest * factor
 
 
@@ -159,12 +167,12 @@ def full_totals(
         member = sample.unit_sums(inside) > 0
         for species, found in by_species.items():
             total, shares = _total(sample, expansion, found, inside, member, efficiency)
-            floor = found.verified @ inside
+            floor, none_found = found.verified @ inside, total.estimate == 0
             total = total._replace(estimate=max(total.estimate, floor))
             lower, upper = skewed_limits(total.estimate, total.se, total.freedom, floor)
-            if total.basis == SAMPLE and not total.estimate and len(total.units) < member.sum():
+            if total.basis == SAMPLE and none_found and len(total.units) < member.sum():
                 # The most that could lie scattered at random and still all escape the sample.
-                upper = np.log(0.025) / np.log1p(-len(total.units) / member.sum()) + 0 * total.se
+                upper += np.log(0.025) / np.log1p(-len(total.units) / member.sum())
             observed = sample.unit_sums(found.observed * inside)
             row = total_row(species, domain, total, observed, member)
             rows.append(row | {g.LOWER: lower, g.UPPER: upper, g.VERIFIED: int(floor)} | shares)
@@ -193,7 +201,7 @@ def _total(
     parts = {
         g.PCT_SAMPLE: sampling,
         g.PCT_SPECIES: (weight @ found.by_species).var(ddof=1),
-        g.PCT_LOSS: (weight @ found.by_loss).var(ddof=1) + total.within,
+        g.PCT_LOSS: _spread(weight @ found.by_loss) + total.within,
         g.PCT_OBSERVER: expanded(found.estimate, found.missed_variance).within
         + (total.estimate * efficiency.se / efficiency.estimate) ** 2,
     }

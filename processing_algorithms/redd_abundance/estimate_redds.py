@@ -69,6 +69,11 @@ class EstimateRedds(Algorithm):
             1,
             "With 1, nothing is added for missed redds.",
         )
+        more.flag(
+            "ONLY_GONE",
+            "A flag is lost only if it is reported gone",
+            hint="For crews who do not follow every flag. Otherwise silence means lost.",
+        )
         more.integer("REPLICATES", "Bootstrap replicates", 2000, 2)
         more.species("REDDS")
         more.redd_ids("REDDS")
@@ -101,6 +106,7 @@ class EstimateRedds(Algorithm):
             VARIANCES[job.choice("VARIANCE")],
             METHODS[job.choice("METHOD")],
             (job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
+            not job.flag("ONLY_GONE"),
         )
         job.write_rows("REACHES", result.reaches, "SAMPLE", styles.reach_estimates)
         job.write_table("TOTALS", result.totals)

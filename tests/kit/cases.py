@@ -294,6 +294,50 @@ def estimateredds(folder):
     )
 
 
+def classifybymeasurements(folder):
+    sizes = [1.0 + i % 7 for i in range(attached().featureCount())]
+    return Case(
+        dict(REDDS=marked(copy_of(attached(), area_m2=sizes, substrate=6.0)), SEED=1),
+        "REDDS",
+        same_rows("OUTPUT"),
+        r"all \d+ rows are in the result",
+        dict(DAY_ONE="soon"),
+        "'soon'",
+        keeps_zeros("OUTPUT"),
+        "species",
+    )
+
+
+def calibrateobservers(folder):
+    def accounted(result, given):
+        return result.OUTPUT.n[0] == given.false.notna().sum()
+
+    trials = dict(observer="A", reach_id=range(8), known=10, detected=8, false=[0, None] * 4)
+    return Case(
+        dict(INPUT=rows(**trials, simulated=True), KM=1, SEED=1),
+        "INPUT",
+        accounted,
+        r"8 rows; 4 used, 4 left out",
+        dict(KNOWN_FIELD="observer"),
+        "Field 'observer'",
+        lambda result: (result.OUTPUT.estimate[1], result.OUTPUT.n[1]) == (0, 4),
+    )
+
+
+def correctobservererror(folder):
+    counts = rows(count=[0, None, 30, 40], note="x", simulated=True)
+    return Case(
+        dict(INPUT=counts, DETECTION=0.8, FALSE_RATE=0, KM=2),
+        "INPUT",
+        same_rows("OUTPUT"),
+        r"4 rows; 3 corrected, 1 left empty",
+        dict(COUNT_FIELD="note"),
+        "Field 'note'",
+        lambda result: result.OUTPUT.estimate.fillna(-1).tolist()[:2] == [0, -1],
+        "note",
+    )
+
+
 def sampledata(folder):
     def accounted(result, given):
         truth = result.TRUTH
