@@ -22,6 +22,8 @@ OVERFLOW = "overflow"
 """The column for cells beyond the header's last, which is there only if some row has any."""
 HEAD_ROWS = 30
 _EVERY_SHEET = ("all", "*")
+_TELLING = {g.REDD_ID, g.REACH_ID, g.STREAM, g.POOL_ID, g.PASS, g.DATE, g.SPECIES, g.AGE, g.COUNT}
+_TELLING |= {g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING}
 
 
 class Header(NamedTuple):
@@ -35,7 +37,8 @@ def find_header(rows: Iterable[tuple[int, list[str]]], headers: Collection[str])
     wanted, best = set(map(g.squeezed, headers)), Header(0, 0, 0)
     for line, cells in islice(rows, HEAD_ROWS):
         names = [cell for cell in cells if g.squeezed(cell)]
-        known = sum(bool(item_named(name)) or g.squeezed(name) in wanted for name in names)
+        # Each counts once, for a row of data may well hold Y, which names a northing, many times.
+        known = len({*map(item_named, names)} & _TELLING | {*map(g.squeezed, names)} & wanted)
         if len(names) > 1 and (known > best.known or not best.names):
             best = Header(known, len(names), line)
     return best
@@ -137,7 +140,7 @@ def _joined(tables: dict[str, pd.DataFrame], name: str, feedback: Feedback) -> p
     joined = pd.concat(tables.values())
     check_shape(name, *joined.shape)
     for title, table in tables.items():
-        if lacking := [f for f in joined.columns if f not in table.columns and item_named(f)]:
+        if lacking := [f for f in joined.columns if f not in table and item_named(f) in _TELLING]:
             feedback.warn(f"'{title}' in {name} has no column for {listed(lacking)}.")
     titles = [title for title, table in tables.items() for _ in range(len(table))]
     joined[_unique([*joined.columns, g.SHEET])[-1]] = titles

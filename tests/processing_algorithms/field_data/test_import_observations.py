@@ -154,6 +154,11 @@ def test_tabs_empty_columns_repeated_headers_and_words_for_nothing(tmp_path):
     assert visits.REJECTED.reason.tolist() == ["a row of totals"]
 
 
+def test_a_row_of_ticks_is_not_taken_for_the_header(tmp_path):
+    rows = "reach,date,a,b,c,d,e\n57,2014-11-03,Y,Y,Y,TRUE,found\n"
+    assert imported(tmp_path, rows).OUTPUT.reach_id.tolist() == ["57"]
+
+
 def test_snorkel_counts_keep_pool_pass_and_count(tmp_path):
     rows = 'Reach,Pool,Pass,Count\n57,01,1,"1,250"\n57,01,2,\n57,02,1,few\n'
     result = imported(tmp_path, rows)
