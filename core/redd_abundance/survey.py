@@ -165,8 +165,8 @@ class Survey:
             self.seen.records.feedback.warn(
                 f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
                 "not reported again. If crews did not record every flag on every visit, survival "
-                "is too low here and the estimates are too high: tick 'A flag is lost only if it is "
-                "reported gone' (ONLY_GONE)."
+                "is too low here and the estimates are too high. To count as lost only those "
+                "reported gone, tick that option (ONLY_GONE)."
             )
 
 

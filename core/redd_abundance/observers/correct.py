@@ -140,6 +140,7 @@ def correct_by_water(
 def _read(counts: Table, feedback: Feedback) -> tuple[Records, np.ndarray]:
     records = as_records(counts, "counts", feedback)
     records.require_rows()
+    feedback.progress(0.5)
     for name in (g.REDDS, g.OBSERVED):
         if records.find(g.COUNT) is None and records.has(name):
             records = records.reading({g.COUNT: name})
