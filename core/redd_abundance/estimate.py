@@ -126,6 +126,8 @@ def estimate_season(
             "hold for each. If different units were surveyed, run one season at a time."
         )
     chances = _chances(survey, species, ignore_species) if method == FULL else None
+    verified = records.texts(g.SP_SOURCE)[survey.seen.first] != g.FROM_PREDICTION
+    verified |= bool(species.strip())
     reaches, totals, lives = {}, {}, {}
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
@@ -138,26 +140,16 @@ def estimate_season(
 
         season = survey.season(name, np.flatnonzero(own & ~stray))
         kinds = sorted(set(survey.species[survey.seen.redd[own]]))
-        expansion, random = (
-            Expansion(design, strata, surveyed, step, variance),
-            np.random.RandomState(seed),
-        )
+        expansion = Expansion(design, strata, surveyed, step, variance)
+        random = np.random.RandomState(seed)
         if chances is None:
             by_species = _published(
                 design, season, kinds, survival, Bootstrap(replicates, random), step
             )
             table = totals_table(design, expansion, by_species, domains)
         else:
-            verified = records.texts(g.SP_SOURCE)[survey.seen.first] != g.FROM_PREDICTION
             found, source = count_reaches(
-                season,
-                chances,
-                kinds,
-                verified | bool(species.strip()),
-                survival,
-                observers,
-                random,
-                step,
+                season, chances, kinds, verified, survival, observers, random, step
             )
             by_species = {kind: reach_estimates(found[kind], observers, source) for kind in found}
             table = full_totals(design, expansion, found, domains, observers)

@@ -144,7 +144,7 @@ def skewed_limits(estimate: float, se: float, freedom: int, floor: float) -> tup
     """95% limits, taking what the estimate adds to the floor as lognormal, with the SE widened as
     Student's t would widen it.
 
-    >>> [round(limit, 1) for limit in skewed_limits(120, 50, 0, 20)]
+    >>> [round(float(limit), 1) for limit in skewed_limits(120, 50, 0, 20)]
     [59.6, 272.4]
     """
     rest = estimate - floor

@@ -141,7 +141,11 @@ def _sample(
     frame, count = plan.frame, len(plan.frame)
     place, ip, role = np.full(count, np.nan), np.ones(count), np.full(count, g.CENSUS, object)
     drawn_from, sizes = dict.fromkeys(plan.stratum, 0), dict.fromkeys(plan.stratum, 0)
+    weight = np.ones(count)
     for stratum, order in zip(strata, orders):
+        # N / n to the last bit where they are equal, which 1 / (n / N) is not.
+        equal = len(stratum.units) / stratum.size
+        weight[stratum.units] = 1 / stratum.ip if np.ptp(stratum.ip) else equal
         place[order], ip[stratum.units] = np.arange(1, len(order) + 1), stratum.ip
         role[stratum.units], role[order[: stratum.size]] = g.SPARE, g.BASE
         drawn_from[stratum.name], sizes[stratum.name] = len(stratum.units), stratum.size
@@ -158,7 +162,7 @@ def _sample(
         else place[unit].astype(int),
         g.ROLE: role[unit],
         g.IP: ip[unit],
-        g.WEIGHT: 1 / ip[unit],
+        g.WEIGHT: weight[unit],
         g.STATUS: np.full(count, ""),
         g.PANEL: np.full(count, ""),
         g.N_FRAME: names.map(drawn_from).to_numpy(),

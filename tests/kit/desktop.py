@@ -73,7 +73,7 @@ def use_batch(tool, parameters):
     for name, file in files.items():
         panel.tblParameters.cellWidget(1, panel.parameter_to_column[name]).setValue(file)
     dialog.runButton().click()
-    while dialog.cancelButton().isEnabled():
+    while dialog.cancelButton().isEnabled() or core.QgsApplication.taskManager().countActiveTasks():
         QApplication.processEvents()
     dialog.close()
     return files
