@@ -1,1 +1,7 @@
 """Field data: from the crews' records to observations on reaches."""
+
+from .attach_observations import AttachObservations
+from .check_surveys import CheckSurveys
+from .import_observations import ImportObservations
+
+ALGORITHMS = (ImportObservations, CheckSurveys, AttachObservations)

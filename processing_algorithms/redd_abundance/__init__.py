@@ -1,1 +1,8 @@
 """Redd abundance: from counts to estimates."""
+
+from .calibrate_observers import CalibrateObservers
+from .correct_observer_error import CorrectObserverError
+from .estimate_redds import EstimateRedds
+from .estimate_total import EstimateTotal
+
+ALGORITHMS = (EstimateRedds, EstimateTotal, CalibrateObservers, CorrectObserverError)

@@ -1,1 +1,5 @@
 """Season: whole seasons, real and simulated."""
+
+from .sample_data import SampleData
+
+ALGORITHMS = (SampleData,)

@@ -54,7 +54,8 @@ def test_the_plugin_and_the_python_package_agree():
 
 
 def test_every_field_name_fits_a_shapefile():
-    source = (ROOT / "core/glossary.py").read_text().split("# Values")[0]
+    files = (ROOT / "core/glossary").glob("[a-z]*.py")
+    source = "".join(file.read_text().split("# Values")[0] for file in files)
     names = [getattr(glossary, name) for name in re.findall(r"^([A-Z_]+) = ", source, re.MULTILINE)]
     assert "reach_id" in names
     assert max(map(len, names)) <= 10

@@ -7,7 +7,7 @@ import pytest
 from qgis.core import QgsVectorLayer
 from scipy.spatial.distance import pdist
 
-from kit.cases import frame
+from kit.cases.common import frame
 from kit.designs import grid
 from kit.layers import copy_of, local, points, table
 from kit.running import refusal, run, save

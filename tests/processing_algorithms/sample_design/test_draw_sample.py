@@ -1,6 +1,6 @@
 import pytest
 
-from kit.cases import frame
+from kit.cases.common import frame
 from kit.designs import grid
 from kit.layers import copy_of, lines
 from kit.running import refusal, run

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from kit.cases import attached, season
+from kit.cases.common import attached, season
 from kit.designs import as_points, grid, reference, reference_sample
 from kit.layers import copy_of
 from kit.running import documents, refusal, run

@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 from qgis.core import QgsSettings
 
-from kit.cases import frame
+from kit.cases.common import frame
 from kit.designs import grid
 from kit.layers import local
 from kit.running import Log, refusal, run

@@ -2,7 +2,7 @@
 
 import pytest
 
-from kit.cases import frame
+from kit.cases.common import frame
 from kit.layers import copy_of
 from kit.running import refusal, run
 from kit.surveys import counted, sample, visits

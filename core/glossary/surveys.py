@@ -1,8 +1,4 @@
-"""Field names and their fixed values. No name is over 10 characters, so shapefiles keep them."""
-
-from __future__ import annotations
-
-import re
+"""Names in frames, samples, observations and redd estimates."""
 
 GEOMETRY = "geometry"
 
@@ -183,7 +179,7 @@ EDGE_TYPE = "edge_type"
 ROUTE = "levelpathi"
 
 # In order of preference. A name that is often something else ("id", "name" for a redd) is not here.
-SYNONYMS = {
+SURVEY_SYNONYMS = {
     STREAM: ("gnis_name", "stream_name", "strm_name", "stream_nam", "name", "river", "river_name"),
     LINE_TYPE: ("fcode",),
     ROUTE: ("levelpathid", "levelpath", "blue_line_key", "blue_line_", "blline_key"),
@@ -274,12 +270,3 @@ SYNONYMS = {
     EASTING: ("utm_e", "utm_x", "utm_easting", "x", "x_coord", "point_x", "utm_east"),
     NORTHING: ("utm_n", "utm_y", "utm_northing", "y", "y_coord", "point_y", "utm_north"),
 }
-
-
-def squeezed(text: object) -> str:
-    """Text without case, spaces or punctuation, which is how names and codes are compared.
-
-    >>> squeezed(" Survey Date") == squeezed("SURVEY_DATE")
-    True
-    """
-    return re.sub(r"[\W_]+", "", str(text).casefold())

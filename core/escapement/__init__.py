@@ -1,0 +1,1 @@
+"""From redds, live counts and tags to adult fish."""

@@ -1,0 +1,3 @@
+"""Names in the layers made for maps and for crews."""
+
+MAP_SYNONYMS: dict[str, tuple[str, ...]] = {}

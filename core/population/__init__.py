@@ -1,0 +1,1 @@
+"""The status of a population: occupancy, trend and recruitment."""

@@ -1,0 +1,3 @@
+"""Tools that estimate adult fish."""
+
+ALGORITHMS = ()

@@ -1,0 +1,3 @@
+"""Tools that judge a population's status."""
+
+ALGORITHMS = ()

@@ -1,0 +1,31 @@
+"""A working run of every algorithm, for the promises to be tested on. A new tool adds its own."""
+
+from importlib import import_module
+
+import pandas as pd
+
+from ..layers import copy_of, table
+from ..running import algorithm
+
+
+def case_for(name, folder):
+    """From the function of that name in the file of the tool's group."""
+    cases = import_module(f".{algorithm(name).groupId()}", __name__)
+    assert hasattr(cases, name), f"Add a case for {name}, so that it is held to the promises."
+    return getattr(cases, name)(folder)
+
+
+def main_table(case):
+    given = case.parameters.get(case.main)
+    return pd.read_csv(given) if isinstance(given, str) else given and table(given)
+
+
+def with_main(case, order=None, **columns):
+    """The parameters with the main input's rows reordered, or its columns changed."""
+    given = case.parameters[case.main]
+    if not isinstance(given, str):
+        return {**case.parameters, case.main: copy_of(given, order, **columns)}
+    cells = pd.read_csv(given, dtype=str).assign(**columns)
+    changed = given.replace(".csv", " changed.csv")
+    (cells if order is None else cells.iloc[order]).to_csv(changed, index=False)
+    return {**case.parameters, case.main: changed}
