@@ -29,13 +29,24 @@ _CATEGORIES = _Category.Symbology | _Category.Labeling
 
 
 def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str:
-    twin = core.QgsMemoryProviderUtils.createMemoryLayer("", output.fields, output.wkb_type)
+    twin = _twin(output)
     if style is None or twin.renderer() is None:
         return ""
     style(twin, table)
     document = QDomDocument()
     twin.exportNamedStyle(document, core.QgsReadWriteContext(), _CATEGORIES)
     return document.toString()
+
+
+def _twin(output: Layer) -> core.QgsVectorLayer:
+    """Built in Python, not by QGIS's factory. When a layer from that is deleted in a worker thread,
+    PyQt hears of it late, and takes the next layer at the same address for deleted."""
+    twin = core.QgsVectorLayer(core.QgsWkbTypes.displayString(output.wkb_type), "", "memory")
+    twin.startEditing()
+    for field in output.fields:
+        twin.addAttribute(field)
+    twin.commitChanges()
+    return twin
 
 
 def apply_style(layer: core.QgsMapLayer, qml: str) -> None:
