@@ -116,25 +116,43 @@ class Parameters:
         )
 
     def output(
-        self, name: str, label: str, kind: Any, optional: bool = False, on_request: bool = False
+        self,
+        name: str,
+        label: str,
+        kind: Any,
+        optional: bool = False,
+        on_request: bool = False,
+        hint: str = "",
     ) -> None:
         """A layer or table. One that is made `on_request` is skipped unless the user asks."""
         self._add(
             core.QgsProcessingParameterFeatureSink(
                 name, tr(label), kind, None, optional or on_request, not on_request
-            )
+            ),
+            hint,
         )
 
-    def page(self, name: str, label: str) -> None:
+    def document(
+        self,
+        name: str,
+        label: str,
+        kind: str,
+        optional: bool = True,
+        on_request: bool = False,
+        hint: str = "",
+    ) -> None:
+        """A file that is written whole. `kind` is a filter, such as "PDF files (*.pdf)"."""
+        parameter = core.QgsProcessingParameterFileDestination(
+            name, tr(label), tr(kind), None, optional, not on_request
+        )
+        self._add(parameter, hint)
+
+    def page(self, name: str, label: str, hint: str = "") -> None:
         """An HTML page, which QGIS offers in its results viewer."""
-        kind = tr("HTML files (*.html)")
-        self._add(core.QgsProcessingParameterFileDestination(name, tr(label), kind, None, True))
+        self.document(name, label, "HTML files (*.html)", hint=hint)
 
-    def picture(self, name: str, label: str) -> None:
-        kind = tr("PNG files (*.png)")
-        self._add(
-            core.QgsProcessingParameterFileDestination(name, tr(label), kind, None, True, False)
-        )
+    def picture(self, name: str, label: str, hint: str = "") -> None:
+        self.document(name, label, "PNG files (*.png)", on_request=True, hint=hint)
 
     def result(self, name: str, label: str) -> None:
         """A number among the results, which a model can pass on."""
