@@ -6,10 +6,12 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsProcessingContext, QgsVectorFileWriter
 from qgis.PyQt import sip
@@ -17,9 +19,11 @@ from qgis.PyQt import sip
 from ...core.errors import UserError
 from ...core.feedback import Feedback
 from . import geopackage
+from .package import Package
 from .writing import Layer
 
 _STALE = (".qix", ".sbn", ".sbx", ".qpj", ".prj", ".shp")
+_JOURNALS = ("-wal", "-shm", "-journal")
 _SHAPEFILE_TEXT = 254
 
 
@@ -46,7 +50,7 @@ class Target:
 
     @classmethod
     def document(cls, destination: str, extension: str) -> Target:
-        """A page or a picture, checked."""
+        """A file that is written whole, checked."""
         path = Path(destination).expanduser().resolve()
         path = path if path.suffix else path.with_suffix(f".{extension}")
         if not f".{extension}".startswith(path.suffix.lower()) or len(path.suffix) < 4:
@@ -81,47 +85,90 @@ def _check_place(path: Path) -> None:
 
 
 def write_files(
-    outputs: Sequence[tuple[Target, Layer, str]],
+    outputs: Sequence[tuple[Target, Layer]],
+    packages: Sequence[Package],
     documents: Mapping[Path, bytes],
     context: QgsProcessingContext,
     feedback: Feedback,
 ) -> None:
-    """Write each layer, style and document beside its target, and only then put all in place."""
+    """Write each layer, package and document beside its target, and only then put all in place."""
     with ExitStack() as folders:
-        waiting = {path: folders.enter_context(_folder_beside(path)) for path in documents}
-        for path, folder in waiting.items():
-            (folder / path.name).write_bytes(documents[path])
-        staged = []
-        for i, (target, layer, _) in enumerate(outputs):
-            staged.append(folders.enter_context(_folder_beside(target.path)) / target.path.name)
-            _stage(
-                staged[-1],
-                target,
-                layer,
-                context,
-                feedback.part(i / len(outputs), (i + 1) / len(outputs)),
-            )
+
+        def beside(path: Path) -> Path:
+            return folders.enter_context(_folder_beside(path)) / path.name
+
+        total = max(len(outputs) + len(packages), 1)
+        steps = (feedback.part(i / total, (i + 1) / total) for i in range(total))
+        moves = {path: beside(path) for path in documents}
+        for path, file in moves.items():
+            _write_bytes(file, documents[path], path)
+        edits: list[tuple[Path, Callable[[Any], None]]] = []
+        for target, layer in outputs:
+            file = beside(target.path)
+            _stage(file, target, layer, context, next(steps))
+            if not target.is_geopackage:
+                if layer.geometries is not None:
+                    _write_bytes(file.with_suffix(".qml"), layer.qml.encode(), target.path)
+                moves[target.path] = file
+                continue
+            put = partial(_put_layer, file, target.layer, layer.qml)
+            if geopackage.exists(target.path):
+                edits.append((target.path, put))
+                continue
+            # Further layers of a new file join the first, before it is moved into place.
+            with geopackage.editing(moves.setdefault(target.path, file)) as data:
+                put(data, copy=moves[target.path] != file)
+        for package in packages:
+            file = beside(package.path)
+            stage_package(file, package, context, next(steps))
+            if geopackage.exists(package.path):
+                edits.append((package.path, partial(package.update, staged=file)))
+            else:
+                moves[package.path] = file
         feedback.progress(1)
-        with ExitStack() as changes:
-            for path, folder in waiting.items():
-                changes.enter_context(_moved_in(folder, path))
-            packages = {}
-            for file, (target, _, qml) in zip(staged, outputs):
-                if not target.is_geopackage:
-                    if qml:
-                        file.with_suffix(".qml").write_text(qml, encoding="utf-8")
-                    changes.enter_context(_moved_in(file.parent, target.path))
-                    continue
-                is_new = not target.path.exists() or not target.path.stat().st_size
-                if is_new:
-                    changes.enter_context(_moved_in(file.parent, target.path))
-                if target.path not in packages:
-                    packages[target.path] = changes.enter_context(geopackage.editing(target.path))
-                if not is_new:
-                    geopackage.replace_layer(packages[target.path], file, target.layer)
-                if qml:
-                    geopackage.store_style(packages[target.path], target.layer, qml)
-            packages.clear()
+        _put_in_place(moves, edits)
+
+
+def stage_package(
+    file: Path, package: Package, context: QgsProcessingContext, feedback: Feedback
+) -> None:
+    """Write a package's layers and styles to a new file."""
+    count = len(package.layers)
+    for i, (name, layer) in enumerate(package.layers.items()):
+        step = feedback.part(i / count, (i + 1) / count)
+        _stage(file, Target(package.path, name), layer, context, step, package.description(name))
+    with geopackage.editing(file) as data:
+        package.store_styles(data)
+
+
+def _put_layer(staged: Path, name: str, qml: str, data: Any, copy: bool = True) -> None:
+    if copy:
+        geopackage.replace_layer(data, staged, name)
+    geopackage.store_style(data, name, qml)
+
+
+def _put_in_place(
+    moves: Mapping[Path, Path], edits: Sequence[tuple[Path, Callable[[Any], None]]]
+) -> None:
+    """The slow edits come first and are committed last. If that fails, the moves are undone."""
+    with ExitStack() as moved, ExitStack() as transactions:
+        opened = {}
+        for path, edit in edits:
+            if path not in opened:
+                opened[path] = transactions.enter_context(geopackage.editing(path))
+            edit(opened[path])
+        opened.clear()
+        for path, file in moves.items():
+            moved.enter_context(_moved_in(file.parent, path))
+
+
+def _write_bytes(file: Path, content: bytes, target: Path) -> None:
+    try:
+        file.write_bytes(content)
+    except OSError as error:
+        raise UserError(
+            f"'{target}' cannot be written: {error.strerror}. Choose another folder."
+        ) from None
 
 
 @contextmanager
@@ -140,13 +187,23 @@ def _folder_beside(path: Path) -> Iterator[Path]:
 
 
 def _stage(
-    file: Path, target: Target, layer: Layer, context: QgsProcessingContext, feedback: Feedback
+    file: Path,
+    target: Target,
+    layer: Layer,
+    context: QgsProcessingContext,
+    feedback: Feedback,
+    description: str = "",
 ) -> None:
     options = QgsVectorFileWriter.SaveVectorOptions()
     driver = options.driverName = QgsVectorFileWriter.driverForExtension(file.suffix[1:])
     options.layerName, options.fileEncoding = target.layer, "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
+    if description:
+        options.layerOptions = [*options.layerOptions, f"DESCRIPTION={description}"]
+    if file.exists():
+        actions = QgsVectorFileWriter.ActionOnExistingFile
+        options.actionOnExistingFile = actions.CreateOrOverwriteLayer
     writer = QgsVectorFileWriter.create(
         str(file), layer.fields, layer.wkb_type, layer.crs, context.transformContext(), options
     )
@@ -157,7 +214,8 @@ def _stage(
     finally:
         sip.delete(writer)
     written = file if file.exists() else file.with_suffix(".dbf")
-    if sum(geopackage.layer_sizes(written).values()) < len(layer):
+    sizes = geopackage.layer_sizes(written)
+    if (sizes.get(target.layer, -1) if target.is_geopackage else sum(sizes.values())) < len(layer):
         raise UserError(
             f"'{target.path}' would not hold all {len(layer):,} rows. Save as a GeoPackage, on a "
             "disk with room."
@@ -175,19 +233,26 @@ def _stage(
 
 @contextmanager
 def _moved_in(folder: Path, target: Path) -> Iterator[None]:
-    """Move a staged file and its sidecars into place. A failure puts back what was there."""
-    new = sorted(folder.iterdir())
-    stale = [target.with_suffix(suffix) for suffix in _STALE if target.suffix.lower() == ".shp"]
-    old = {
-        path for path in (*(target.with_name(file.name) for file in new), *stale) if path.exists()
-    }
-    moves = [(path, folder / f"old {path.name}") for path in sorted(old)]
-    moves += [(file, target.with_name(file.name)) for file in new]
+    """Move a staged file and its sidecars into place. A failure puts back what was there.
+
+    A file is replaced in one step, so that a killed run leaves the old one or the new. A
+    shapefile's old parts all go first, since a mixture would open and be wrong.
+    """
+    new = {file: target.with_name(file.name) for file in sorted(folder.iterdir())}
+    stale = set()
+    if target.suffix.lower() == ".shp":
+        stale = {*new.values(), *(target.with_suffix(suffix) for suffix in _STALE)}
+    elif target.suffix.lower() == ".gpkg":  # SQLite would apply a deleted file's journal to this
+        stale = {target.with_name(target.name + ending) for ending in _JOURNALS}
+    moves = [(path, folder / f"old {path.name}") for path in sorted(stale) if path.exists()]
     with ExitStack() as undo:
         try:
-            for origin, destination in moves:
+            for origin, destination in (*moves, *new.items()):
+                back = destination, origin
+                if destination.exists():
+                    back = shutil.copy2(destination, folder / f"old {origin.name}"), destination
                 os.replace(origin, destination)
-                undo.callback(os.replace, destination, origin)
+                undo.callback(os.replace, *back)
         except OSError as error:
             raise UserError(
                 f"'{target}' cannot be replaced: {error.strerror}. Close it in other programs, or "

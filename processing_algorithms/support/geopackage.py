@@ -1,4 +1,4 @@
-"""Changing one layer of a GeoPackage, and its style, without touching the others."""
+"""Changing some layers of a GeoPackage, and their styles, without touching the others."""
 
 from __future__ import annotations
 
@@ -48,6 +48,20 @@ def layer_sizes(path: Path) -> dict[str, int]:
         return {}
 
 
+def exists(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[gdal.Dataset]:
+    with _gdal(path):
+        data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR, ["GPKG"]))
+        try:
+            yield data
+        finally:
+            getattr(data, "Close", data.FlushCache)()
+
+
 @contextmanager
 def editing(path: Path) -> Iterator[gdal.Dataset]:
     """An open GeoPackage whose changes take effect when the block ends well, or not at all."""
@@ -66,15 +80,37 @@ def editing(path: Path) -> Iterator[gdal.Dataset]:
             getattr(data, "Close", data.FlushCache)()
 
 
-def replace_layer(data: gdal.Dataset, staged: Path, name: str) -> None:
-    """Copy in the one layer of a staged file. GDAL's own copy would commit the transaction."""
-    origin = _checked(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
-    layer = origin.GetLayer(0)
+def descriptions(data: gdal.Dataset) -> dict[str, str]:
+    """Every table's description, rasters' too."""
+    query = (
+        "SELECT m.name AS name, c.description AS about FROM sqlite_master m LEFT JOIN "
+        "gpkg_contents c ON lower(c.table_name) = lower(m.name) WHERE m.type IN ('table', 'view')"
+    )
+    rows = _checked(data.ExecuteSQL(query))
+    try:
+        return {row["name"]: row["about"] or "" for row in rows}
+    finally:
+        data.ReleaseResultSet(rows)
+
+
+def count_rows(data: gdal.Dataset, name: str) -> int:
+    """By reading them: the count that the file keeps is stale after some programs' edits."""
+    return sum(1 for _ in _checked(data.GetLayerByName(name)))
+
+
+def delete_layer(data: gdal.Dataset, name: str) -> None:
     for i in range(data.GetLayerCount()):
         if data.GetLayer(i).GetName().casefold() == name.casefold():
             _checked(data.DeleteLayer(i))
             break
-    options = [f"GEOMETRY_NAME={layer.GetGeometryColumn() or 'geom'}"]
+
+
+def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str = "") -> None:
+    """Copy in a layer of a staged file. GDAL's own copy would commit the transaction."""
+    origin = _checked(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
+    layer = _checked(origin.GetLayerByName(name))
+    delete_layer(data, name)
+    options = [f"GEOMETRY_NAME={layer.GetGeometryColumn() or 'geom'}", f"DESCRIPTION={description}"]
     copy = _checked(data.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options))
     for field in layer.schema:
         _checked(copy.CreateField(field))
@@ -85,9 +121,21 @@ def replace_layer(data: gdal.Dataset, staged: Path, name: str) -> None:
     _checked(copy.SyncToDisk())
 
 
+def delete_style(data: gdal.Dataset, name: str) -> None:
+    """Delete our style of a layer. Users' styles are kept, but none stays the default."""
+    styles = _layers(data).get(_STYLES)
+    if styles is None:
+        return
+    for old in [row for row in styles if row["f_table_name"] == name]:
+        old["useAsDefault"] = 0
+        is_ours = old["styleName"] == _STYLE_NAME
+        _checked(styles.DeleteFeature(old.GetFID()) if is_ours else styles.SetFeature(old))
+
+
 def store_style(data: gdal.Dataset, name: str, qml: str) -> None:
-    """Make this the layer's default style, where QGIS looks for it. Users' styles are kept."""
-    layers = {(x := data.GetLayer(i)).GetName(): x for i in range(data.GetLayerCount())}
+    """Make this the layer's default style, where QGIS looks for it."""
+    delete_style(data, name)
+    layers = _layers(data)
     styles = layers.get(_STYLES)
     if styles is None:
         styles = _checked(data.CreateLayer(_STYLES, None, ogr.wkbNone, ["FID=id"]))
@@ -97,16 +145,18 @@ def store_style(data: gdal.Dataset, name: str, qml: str) -> None:
             if field == "useAsDefault":
                 definition.SetSubType(ogr.OFSTBoolean)
             _checked(styles.CreateField(definition))
-    for old in [row for row in styles if row["f_table_name"] == name]:
-        old["useAsDefault"] = 0
-        _checked(
-            styles.DeleteFeature(old.GetFID())
-            if old["styleName"] == _STYLE_NAME
-            else styles.SetFeature(old)
-        )
     row = ogr.Feature(styles.GetLayerDefn())
     for field, value in zip(
         _STYLE_FIELDS, ("", "", name, layers[name].GetGeometryColumn(), _STYLE_NAME, qml, "", 1)
     ):
         row[field] = value
     _checked(styles.CreateFeature(row))
+    # A file that is opened by its path alone gives its first table, which must not be the styles.
+    data.ExecuteSQL(
+        "UPDATE gpkg_contents SET rowid = (SELECT max(rowid) + 1 FROM gpkg_contents) "
+        "WHERE table_name = 'layer_styles'"
+    )
+
+
+def _layers(data: gdal.Dataset) -> dict[str, ogr.Layer]:
+    return {(x := data.GetLayer(i)).GetName(): x for i in range(data.GetLayerCount())}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ from .crs import check_crs, working_crs
 from .files import Target
 from .geopackage import layer_sizes
 from .given import Given
+from .loading import Layout
 from .outputs import Outputs
 from .raster import height_sampler
 from .reading import Source
@@ -43,6 +45,7 @@ _SHAPES = {
     declared.LINES: ("lines", _Shape.LineGeometry, QgsWkbTypes.Type.LineString),
     declared.POLYGONS: ("polygons", _Shape.PolygonGeometry, QgsWkbTypes.Type.MultiPolygon),
 }
+_NOWHERE = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
 _READ, _WORK = 0.2, 0.7  # where those steps end on the progress bar
 
 
@@ -145,11 +148,46 @@ class Job(Given):
         read = [name for name in names if name in self._sources]
         return next((name for name in read if self._sources[name].crs.isValid()), read[0])
 
-    def write_rows(self, name: str, table: pd.DataFrame, of: str, style: Style | None) -> None:
-        """Output rows of an input, which the table's index names, with their geometry untouched."""
+    def wants(self, name: str) -> bool:
+        """Whether the user asked for this output."""
+        return name in self._outputs
+
+    def rows(self, title: str, table: pd.DataFrame, of: str, style: Style | None) -> Layer:
+        """Rows of an input, which the table's index names, with their geometry untouched."""
         source = self._sources[of]
         shapes = [source.geometries[row] for row in source.ids.get_indexer(table.index).tolist()]
-        self._add(name, table, source, shapes, source.wkb_type, source.crs, style)
+        return self._layer(title, table, style, source, shapes, source.wkb_type, source.crs)
+
+    def shapes(
+        self,
+        title: str,
+        table: pd.DataFrame,
+        kind: Any,
+        like: str | QgsCoordinateReferenceSystem,
+        style: Style | None,
+    ) -> Layer:
+        """New points, lines or polygons: in the working CRS if `like` an input, or else in that."""
+        if g.GEOMETRY not in table:
+            return self.table(title, table)
+        source = self._sources[like] if isinstance(like, str) else None
+        crs = like if source is None else source.crs
+        shapes = from_wkb(table[g.GEOMETRY], self._transform(self._working, crs))
+        wkb_type = _SHAPES[kind][2]
+        if any(shape.isMultipart() for shape in shapes):
+            wkb_type = QgsWkbTypes.multiType(wkb_type)
+        return self._layer(title, table, style, source, shapes, wkb_type, crs)
+
+    def table(self, title: str, table: pd.DataFrame) -> Layer:
+        return self._layer(title, table, None, None, None, *_NOWHERE)
+
+    def form(self, title: str, table: pd.DataFrame, like: str | None, style: Style) -> Layer:
+        """An empty layer to be filled in: of points in the CRS of an input, or else a table."""
+        kind = _NOWHERE if like is None else (QgsWkbTypes.Type.Point, self._sources[like].crs)
+        return self._layer(title, table, style, None, [], *kind, is_form=True)
+
+    def write_rows(self, name: str, table: pd.DataFrame, of: str, style: Style | None) -> None:
+        if self.wants(name):
+            self._outputs.add(name, self.rows(self._label(name), table, of, style))
 
     def write_shapes(
         self,
@@ -158,28 +196,26 @@ class Job(Given):
         like: str | QgsCoordinateReferenceSystem,
         style: Style | None,
     ) -> None:
-        """Output new geometry: in the working CRS if `like` an input, or else in that CRS."""
-        if g.GEOMETRY not in table or name not in self._outputs:
-            self.write_table(name, table)
-            return
-        source = self._sources[like] if isinstance(like, str) else None
-        crs = like if source is None else source.crs
-        shapes = from_wkb(table[g.GEOMETRY], self._transform(self._working, crs))
-        wkb_type = _SHAPES[self._algorithm.parameterDefinition(name).dataType()][2]
-        if any(shape.isMultipart() for shape in shapes):
-            wkb_type = QgsWkbTypes.multiType(wkb_type)
-        self._add(name, table, source, shapes, wkb_type, crs, style)
+        if self.wants(name):
+            kind = self._algorithm.parameterDefinition(name).dataType()
+            self._outputs.add(name, self.shapes(self._label(name), table, kind, like, style))
 
     def write_table(self, name: str, table: pd.DataFrame) -> None:
-        self._add(
-            name,
-            table,
-            None,
-            None,
-            QgsWkbTypes.Type.NoGeometry,
-            QgsCoordinateReferenceSystem(),
-            None,
-        )
+        if self.wants(name):
+            self._outputs.add(name, self.table(self._label(name), table))
+
+    def write_package(
+        self,
+        name: str,
+        layers: Mapping[str, Layer],
+        group: str = "",
+        layouts: Sequence[Layout] = (),
+    ) -> None:
+        """Output one GeoPackage of `rows`, `shapes` and `table`s, from the top of the map down.
+
+        Given the name of a `group`, the desktop loads it as one, and adds the print `layouts`.
+        """
+        self._outputs.add_package(name, layers, group, layouts)
 
     def write_file(self, name: str, content: bytes) -> None:
         self._outputs.add_file(name, content)
@@ -187,30 +223,30 @@ class Job(Given):
     def finish(self) -> dict[str, Any]:
         if self.simulated:
             self.feedback.info("These results are of simulated data, not of a real river.")
-        return {**self._outputs.write(self._suffix, self._whole.part(_WORK, 1)), **self.results}
+        return {**self._outputs.write(self.suffix, self._whole.part(_WORK, 1)), **self.results}
 
     @property
-    def _suffix(self) -> str:
+    def suffix(self) -> str:
+        """What every title ends in."""
         return " (simulated)" if self.simulated else ""
 
-    def _add(
+    def _layer(
         self,
-        name: str,
+        title: str,
         table: pd.DataFrame,
+        style: Style | None,
         source: Source | None,
         shapes: list[Any] | None,
         wkb_type: Any,
         crs: QgsCoordinateReferenceSystem,
-        style: Style | None,
-    ) -> None:
-        if name not in self._outputs:
-            return
+        is_form: bool = False,
+    ) -> Layer:
         if self.simulated and not Records(table).has(g.SIMULATED):
             table = table.assign(**{g.SIMULATED: True})
-        layer = Layer(
-            self._label(name) + self._suffix, *attributes(table, source), shapes, wkb_type, crs
-        )
-        self._outputs.add(name, layer, style_as_qml(style, layer, table))
+        shapes = None if wkb_type == QgsWkbTypes.Type.NoGeometry else shapes
+        fields, columns = attributes(table, source)
+        layer = Layer(title + self.suffix, fields, columns, shapes, wkb_type, crs, is_form=is_form)
+        return replace(layer, qml=style_as_qml(style, layer, table))
 
     def _open(self, name: str) -> Source:
         features = self._value("Source", name)

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any
 
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
 )
-from qgis.PyQt import sip
 
 from ...core.errors import UserError
 from ...core.feedback import Feedback
 from .files import Target, write_files
+from .loading import Layout, load_layer, load_package
+from .package import Package
 from .styling import apply_style
 from .writing import Layer
 
@@ -29,9 +29,12 @@ class _Output:
     label: str
     target: Target | None
     definition: QgsProcessingOutputLayerDefinition | None
+    is_whole: bool
+    """Whether it is a file, and no layer in one."""
     layer: Layer | None = None
-    qml: str = ""
     content: bytes | None = None
+    package: Package | None = None
+    group: tuple[str, Sequence[Layout]] | None = None
 
 
 class Outputs:
@@ -45,6 +48,7 @@ class Outputs:
     ) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
         self._outputs: dict[str, _Output] = {}
+        self._inputs: list[tuple[str, Target]] = []
         for parameter in algorithm.destinationParameterDefinitions():
             value = parameters.get(parameter.name())
             definition = value if isinstance(value, QgsProcessingOutputLayerDefinition) else None
@@ -55,33 +59,52 @@ class Outputs:
                 continue
             appends = definition is not None and definition.useRemapping()
             target: Target | None
-            if parameter.type() == "fileDestination":
+            if is_whole := parameter.type() == "fileDestination":
                 path = algorithm.parameterAsFileOutput(parameters, parameter.name(), context)
                 target = Target.document(path, parameter.defaultFileExtension())
             elif target := None if appends else Target.parse(str(value)):
                 target.check()
-            if target is not None:
-                self.protect(f"the output '{parameter.description()}'", target)
-            self._outputs[parameter.name()] = _Output(parameter.description(), target, definition)
+            output = _Output(parameter.description(), target, definition, is_whole)
+            for other in self._outputs.values():
+                if target and other.target and other.target.path == target.path:
+                    if is_whole or other.is_whole:
+                        raise UserError(
+                            f"'{other.label}' would overwrite the output '{output.label}', in "
+                            f"'{target.path.name}'. Save it to another file."
+                        )
+                    _keep_apart(other.label, other.target, f"the output '{output.label}'", target)
+            self._outputs[parameter.name()] = output
 
     def __contains__(self, name: str) -> bool:
         return name in self._outputs
 
     def protect(self, what: str, place: Target) -> None:
         """Stop if an output would be written over this."""
-        for output in self._outputs.values():
-            if output.target is not None and output.target.collides(place):
-                raise UserError(
-                    f"'{output.label}' would overwrite {what}, in '{place.path.name}'. Save it to "
-                    "another file, or under another layer name in the GeoPackage."
-                )
+        self._inputs.append((what, place))
+        for out in self._outputs.values():
+            if out.target is not None and not (out.is_whole and out.target.is_geopackage):
+                _keep_apart(out.label, out.target, what, place)
 
-    def add(self, name: str, layer: Layer, qml: str) -> None:
-        self._outputs[name].layer, self._outputs[name].qml = layer, qml
+    def add(self, name: str, layer: Layer) -> None:
+        self._outputs[name].layer = layer
 
     def add_file(self, name: str, content: bytes) -> None:
         if name in self._outputs:
             self._outputs[name].content = content
+
+    def add_package(
+        self, name: str, layers: Mapping[str, Layer], group: str, layouts: Sequence[Layout]
+    ) -> None:
+        out = self._outputs.get(name)
+        if out is None or out.target is None:
+            return
+        path = out.target.path
+        out.package = Package(path, self._algorithm.name(), layers)
+        for layer in out.package.replaced():
+            for what, place in self._inputs:
+                _keep_apart(out.label, Target(path, layer), what, place)
+        if group:  # a temporary file is named for its parameter, which says nothing
+            out.group = group if path.stem == name else f"{group}, {path.stem}", layouts
 
     def write(self, suffix: str, feedback: Feedback) -> dict[str, Any]:
         """Write everything, and return what opens each output. `suffix` ends every layer's name."""
@@ -89,23 +112,29 @@ class Outputs:
             (name, out, out.layer) for name, out in self._outputs.items() if out.layer is not None
         ]
         results = {
-            name: self._to_sink(name, out, layer, feedback.part(0, 0))
+            name: self._to_sink(name, layer, feedback.part(0, 0))
             for name, out, layer in ready
             if out.target is None
         }
-        files = [(out.target, layer, out.qml) for _, out, layer in ready if out.target is not None]
-        documents = {}
+        files = [(out.target, layer) for _, out, layer in ready if out.target is not None]
+        documents, packages = {}, []
         for name, out in self._outputs.items():
             if out.target is not None and out.content is not None:
                 documents[out.target.path], results[name] = out.content, str(out.target.path)
-        write_files(files, documents, self._context, feedback)
+            if out.package is not None:
+                packages.append(out.package)
+                results[name] = str(out.package.path)
+        write_files(files, packages, documents, self._context, feedback)
         for name, out, layer in ready:
             if out.target is not None:
                 results[name] = out.target.uri()
-            self._load_on_completion(name, out, results[name], layer.title, suffix)
+            self._load_on_completion(name, out, results[name], layer, suffix)
+        for out in self._outputs.values():
+            if out.package is not None and out.group is not None:
+                load_package(self._context, out.package, out.group[0] + suffix, out.group[1])
         return results
 
-    def _to_sink(self, name: str, output: _Output, layer: Layer, feedback: Feedback) -> str:
+    def _to_sink(self, name: str, layer: Layer, feedback: Feedback) -> str:
         sink, destination = self._algorithm.parameterAsSink(
             self._parameters, name, self._context, layer.fields, layer.wkb_type, layer.crs
         )
@@ -115,11 +144,11 @@ class Outputs:
         temporary = self._context.temporaryLayerStore().mapLayer(destination)
         if temporary is not None and temporary.providerType() == "memory":
             temporary.setName(layer.title)
-            apply_style(temporary, output.qml)
+            apply_style(temporary, layer.qml)
         return destination
 
     def _load_on_completion(
-        self, name: str, output: _Output, uri: str, title: str, suffix: str
+        self, name: str, output: _Output, uri: str, layer: Layer, suffix: str
     ) -> None:
         definition = output.definition
         if definition is None or definition.destinationProject is None or definition.useRemapping():
@@ -128,27 +157,18 @@ class Outputs:
             output.target.layer if output.target and suffix else ""
         )
         details = QgsProcessingContext.LayerDetails(
-            chosen + suffix if chosen else title,
+            chosen + suffix if chosen else layer.title,
             definition.destinationProject,
             name,
             QgsProcessingUtils.LayerHint.Vector,
         )
         details.forceName = bool(suffix)
-        self._context.addLayerToLoadOnCompletion(uri, details)
-        self._context.layerToLoadOnCompletionDetails(uri).setPostProcessor(_Styler(output.qml))
+        load_layer(self._context, uri, details, partial(apply_style, qml=layer.qml))
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    """Styles a layer as it is added to the project, on the main thread."""
-
-    waiting: ClassVar[list[_Styler]] = []  # without a reference, Python would collect it too soon
-
-    def __init__(self, qml: str) -> None:
-        super().__init__()
-        self._qml = qml
-        self.waiting[:] = [*(styler for styler in self.waiting if not sip.isdeleted(styler)), self]
-
-    def postProcessLayer(
-        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
-        apply_style(layer, self._qml)
+def _keep_apart(label: str, target: Target, what: str, place: Target) -> None:
+    if target.collides(place):
+        raise UserError(
+            f"'{label}' would overwrite {what}, in '{place.path.name}'. Save it to another file, "
+            "or under another layer name in the GeoPackage."
+        )

@@ -14,6 +14,8 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core import palette
+from .aliases import set_aliases
+from .map_tips import set_map_tip
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,14 +27,25 @@ Rule = tuple[str, str, core.QgsSymbol]
 """A legend's label, the filter, and the symbol."""
 
 _Category = core.QgsMapLayer.StyleCategory
-_CATEGORIES = _Category.Symbology | _Category.Labeling
+_CATEGORIES = (
+    _Category.Symbology
+    | _Category.Labeling
+    | _Category.Fields
+    | _Category.Forms
+    | _Category.MapTips
+    | _Category.Temporal
+    | _Category.LayerConfiguration
+)
 
 
 def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str:
+    """Every layer gets its aliases and a map tip, which its style may then change."""
     twin = _twin(output)
-    if style is None or twin.renderer() is None:
-        return ""
-    style(twin, table)
+    set_aliases(twin)
+    if twin.isSpatial():
+        set_map_tip(twin)
+    if style is not None and (twin.renderer() is not None or output.is_form):
+        style(twin, table)
     document = QDomDocument()
     twin.exportNamedStyle(document, core.QgsReadWriteContext(), _CATEGORIES)
     return document.toString()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsDefaultValue,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
@@ -57,6 +58,14 @@ class Layer:
     geometries: Sequence[QgsGeometry] | None
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
+    qml: str = ""
+    shown: bool = True
+    """Whether it is ticked when its package is loaded."""
+    is_form: bool = False
+    """Whether it is there to be filled in, so that no later run may replace it once it has rows."""
+
+    def hidden(self) -> Layer:
+        return replace(self, shown=False)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -104,6 +113,7 @@ def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, l
             ):
                 field = own
                 field.setConstraints(QgsFieldConstraints())
+                field.setDefaultValueDefinition(QgsDefaultValue())
         if field.type() == _TYPES[int] and not 0 < field.length() <= _DIGITS:
             field.setLength(_DIGITS)
         if source is not None and field.name().lower() == _KEY and cells == table.index.tolist():

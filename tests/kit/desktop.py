@@ -7,6 +7,7 @@ layer that arrived in the project, and a report.
 
 import json
 import os
+import shutil
 import traceback
 from pathlib import Path
 
@@ -16,6 +17,19 @@ from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 from qgis.utils import iface
 
 JOB = Path(os.environ["REDDFRAME_JOB"])
+
+
+def packages(tool):
+    files = (p for p in tool.parameterDefinitions() if p.type() == "fileDestination")
+    return [p.name() for p in files if p.defaultFileExtension() == "gpkg"]
+
+
+def described(layer):
+    return {
+        "name": layer.name(),
+        "table": layer.source().rpartition("layername=")[2],
+        "style": layer.renderer().type() if layer.isSpatial() else None,
+    }
 
 
 def use_dialog(name, parameters, report):
@@ -51,6 +65,15 @@ def use_dialog(name, parameters, report):
             )
             style = layer.renderer().type() if layer.isSpatial() else None
             report[output.name()] = {"name": layer.name(), "style": style, "path": path}
+        for output in packages(dialog.algorithm()):
+            report[output] = {"path": str(JOB.with_name(f"{name} {output}.gpkg"))}
+            shutil.copy(results[output], report[output]["path"])
+        report["groups"] = {
+            group.name(): [described(node.layer()) for node in group.findLayers()]
+            for group in project.layerTreeRoot().findGroups()
+        }
+        report["layers"] = project.count()
+        report["layouts"] = [layout.name() for layout in project.layoutManager().layouts()]
     except Exception:
         report["error"] = traceback.format_exc()
     finally:
@@ -60,8 +83,11 @@ def use_dialog(name, parameters, report):
 def use_batch(tool, parameters):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
-    outputs = [p.name() for p in tool.parameterDefinitions() if p.type() == "sink"]
-    files = {name: str(JOB.with_name(f"{tool.name()} batch {name}.gpkg")) for name in outputs}
+    files = {
+        p.name(): str(JOB.with_name(f"{tool.name()} batch {p.name()}.{p.defaultFileExtension()}"))
+        for p in tool.destinationParameterDefinitions()
+        if p.type() == "sink" or packages(tool)
+    }
     dialog, context = (
         BatchAlgorithmDialog(tool.create(), iface.mainWindow()),
         core.QgsProcessingContext(),
@@ -91,6 +117,7 @@ def main():
             action.trigger()
             core.QgsProject.instance().clear()
             reports[name]["batch"] = use_batch(tool, parameters)
+            core.QgsProject.instance().clear()
     finally:
         JOB.with_name("report.json").write_text(json.dumps(reports))
         traceback.print_exc()

@@ -1,10 +1,16 @@
 """QGIS layers to and from plain tables, written apart from the plugin's own bridge."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pandas as pd
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsFeature,
     QgsGeometry,
     QgsVectorLayer,
@@ -92,6 +98,24 @@ def table(source):
                 shapes[i] = wkb.loads(bytes(shape.asWkb()))
         frame["geometry"] = shapes
     return frame
+
+
+def package_layers(path):
+    """Every layer of a GeoPackage by name, in the style that it carries."""
+    with closing(sqlite3.connect(path)) as database:
+        names = [row[0] for row in database.execute("SELECT table_name FROM gpkg_contents")]
+    return {n: QgsVectorLayer(f"{path}|layername={n}", n) for n in names if n != "layer_styles"}
+
+
+def map_tips(source, most=None):
+    """The HTML that QGIS would show for each feature."""
+    context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(source))
+    tips = []
+    for feature in list(source.getFeatures())[:most]:
+        context.setFeature(feature)
+        tips.append(QgsExpression.replaceExpressionText(source.mapTipTemplate(), context))
+    assert not [tip for tip in tips if "[% coalesce" in tip or "[% CASE" in tip], tips[0]
+    return tips
 
 
 def local(shape):

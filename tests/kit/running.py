@@ -10,7 +10,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .layers import table
+from .layers import package_layers, table
 
 
 class Log(QgsProcessingFeedback):
@@ -30,7 +30,10 @@ class Log(QgsProcessingFeedback):
 
 
 class Run:
-    """`run.OUTPUT` is an output as a table, and `run["OUTPUT"]` is the layer."""
+    """`run.OUTPUT` is an output as a table, and `run["OUTPUT"]` is the layer.
+
+    Of a whole GeoPackage, `run.layers("GEOPACKAGE")` and `run.tables("GEOPACKAGE")` give them all.
+    """
 
     def __init__(self, results, log):
         self.results = results
@@ -40,6 +43,12 @@ class Run:
         result = self.results[name]
         return QgsVectorLayer(result, name.lower()) if isinstance(result, str) else result
 
+    def layers(self, name):
+        return package_layers(self.results[name])
+
+    def tables(self, name):
+        return {key: table(layer) for key, layer in self.layers(name).items()}
+
     def __getattr__(self, name):
         if not name.isupper():
             raise AttributeError(name)
@@ -48,6 +57,8 @@ class Run:
 
 
 def algorithm(name):
+    if not isinstance(name, str):
+        return name
     full = name if ":" in name else f"reddframe:{name}"
     return QgsApplication.processingRegistry().algorithmById(full)
 
@@ -57,13 +68,24 @@ def outputs(name):
     return [p.name() for p in algorithm(name).parameterDefinitions() if p.type() == "sink"]
 
 
+def _files(name):
+    return [p for p in algorithm(name).parameterDefinitions() if p.type() == "fileDestination"]
+
+
+def packages(name):
+    """The outputs that are whole GeoPackages."""
+    return [p.name() for p in _files(name) if p.defaultFileExtension() == "gpkg"]
+
+
 def documents(name, folder):
-    """A file in the folder for each page and picture."""
-    return {
-        p.name(): str(folder / f"{p.name()}.{p.defaultFileExtension()}")
-        for p in algorithm(name).parameterDefinitions()
-        if p.type() == "fileDestination"
-    }
+    """A file in the folder for each page, picture and package."""
+    return {p.name(): str(folder / f"{p.name()}.{p.defaultFileExtension()}") for p in _files(name)}
+
+
+def temporary(name):
+    """Every layer, table and package, and each file that the tool cannot run without."""
+    needed = [p.name() for p in _files(name) if not p.flags() & p.Flag.FlagOptional]
+    return dict.fromkeys([*outputs(name), *packages(name), *needed], "TEMPORARY_OUTPUT")
 
 
 def new_context():
@@ -77,7 +99,7 @@ def run(name, log=None, **parameters):
     import processing
 
     log = log or Log()
-    parameters = {**dict.fromkeys(outputs(name), "TEMPORARY_OUTPUT"), **parameters}
+    parameters = {**temporary(name), **parameters}
     return Run(processing.run(algorithm(name), parameters, None, log, new_context()), log)
 
 

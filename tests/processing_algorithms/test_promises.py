@@ -14,8 +14,20 @@ from qgis import core
 from qgis.PyQt.QtCore import QEventLoop
 
 from kit.cases import case_for, main_table, with_main
-from kit.layers import points, table
-from kit.running import Log, Run, algorithm, documents, new_context, outputs, refusal, run, save
+from kit.layers import map_tips, package_layers, points, table
+from kit.running import (
+    Log,
+    Run,
+    algorithm,
+    documents,
+    new_context,
+    outputs,
+    packages,
+    refusal,
+    run,
+    save,
+    temporary,
+)
 from kit.shared import ROOT
 from reddframe.processing_algorithms import ALGORITHMS
 
@@ -46,12 +58,21 @@ def row_order_changes_nothing(name, case, folder, request):
     if case.main:
         shuffled = with_main(case, np.random.RandomState(1).permutation(len(main_table(case))))
     one, other = run(name, **case.parameters), run(name, **shuffled)
-    for output in outputs(name):
-        pd.testing.assert_frame_equal(_sorted(one[output]), _sorted(other[output]))
+    ones, others = _layers(name, one), _layers(name, other)
+    assert ones
+    assert ones.keys() == others.keys()
+    for key in ones:
+        pd.testing.assert_frame_equal(_sorted(ones[key]), _sorted(others[key]))
+
+
+def _layers(name, result):
+    """Those of the outputs, and those inside each package."""
+    inside = {(p, key): x for p in packages(name) for key, x in result.layers(p).items()}
+    return {output: result[output] for output in outputs(name)} | inside
 
 
 def _sorted(layer):
-    rows = table(layer).drop(columns=["line", "feature"], errors="ignore").astype(str)
+    rows = table(layer).drop(columns=["line", "feature", "fid"], errors="ignore").astype(str)
     return rows.sort_values(list(rows.columns), ignore_index=True)
 
 
@@ -59,7 +80,8 @@ def it_runs_in_the_background_with_progress(name, case, folder, request):
     tool, log, context, steps = algorithm(name), Log(), new_context(), []
     assert tool.flags() & tool.Flag.FlagCanCancel
     log.progressChanged.connect(steps.append)
-    parameters = {**dict.fromkeys(outputs(name), "memory:"), **case.parameters}
+    files = documents(name, folder) if packages(name) else temporary(name)
+    parameters = {**files, **dict.fromkeys(outputs(name), "memory:"), **case.parameters}
     task, loop, ended = (
         core.QgsProcessingAlgRunnerTask(tool, parameters, context, log),
         QEventLoop(),
@@ -70,7 +92,7 @@ def it_runs_in_the_background_with_progress(name, case, folder, request):
     loop.exec()
     assert ended[0], log.lines
     layers = {output: context.getMapLayer(ended[1][output]) for output in outputs(name)}
-    assert case.accounted(Run(layers, log), main_table(case))
+    assert case.accounted(Run(ended[1] | layers, log), main_table(case))
     assert steps == sorted(steps)
     assert len(set(steps)) > 3
     assert steps[-1] == 100
@@ -94,7 +116,7 @@ def desktop(installed, tmp_path_factory):
 def it_runs_from_its_dialog(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
     assert "error" not in arrived, arrived["error"]
-    files = {output: arrived[output]["path"] for output in outputs(name)}
+    files = {output: arrived[output]["path"] for output in outputs(name) + packages(name)}
     assert case.accounted(Run(files, Log()), main_table(case))
 
 
@@ -109,7 +131,7 @@ def it_runs_in_a_model(name, case, folder, request):
     for key, value in _on_disk(case.parameters, folder).items():
         source = core.QgsProcessingModelChildParameterSource.fromStaticValue(value)
         child.addParameterSources(key, [source])
-    wanted = {output: core.QgsProcessingModelOutput(output, output) for output in outputs(name)}
+    wanted = {output: core.QgsProcessingModelOutput(output, output) for output in temporary(name)}
     for key, output in wanted.items():
         output.setChildId("step")
         output.setChildOutputName(key)
@@ -118,6 +140,7 @@ def it_runs_in_a_model(name, case, folder, request):
     model.addChildAlgorithm(child)
     model.updateDestinationParameters()
     files = {output: str(folder / f"{output} out.gpkg") for output in wanted}
+    files |= documents(name, folder)
     sinks = {
         parameter.name(): files[parameter.description()]
         for parameter in model.destinationParameterDefinitions()
@@ -134,7 +157,7 @@ def it_runs_in_qgis_process(name, case, folder, request):
     pages = documents(name, folder)
     request.getfixturevalue("installed").run(name, **given, **files, **pages)
     assert all(Path(path).stat().st_size for path in pages.values())
-    assert case.accounted(Run(files, Log()), main_table(case))
+    assert case.accounted(Run(files | pages, Log()), main_table(case))
 
 
 def _on_disk(parameters, folder):
@@ -168,16 +191,26 @@ def its_layers_arrive_named_and_styled(name, case, folder, request):
 
     package = folder / "all.gpkg"
     inside = {o: f"ogr:dbname='{package}' table=\"{o}\" (geom)" for o in outputs(name)}
-    run(name, **case.parameters, **inside)
+    result = run(name, **case.parameters, **inside)
     for output in inside:
         assert _is_styled(core.QgsVectorLayer(f"{package}|layername={output}"))
+    assert len(arrived["groups"]) == len(packages(name))
+    for output, (title, group) in zip(packages(name), arrived["groups"].items()):
+        assert title.endswith(" (simulated)")
+        assert [layer["table"] for layer in group] == list(result.layers(output))
+        assert all(layer["name"].endswith(" (simulated)") for layer in group)
+        assert "singleSymbol" not in [layer["style"] for layer in group]
+        assert all(map(_is_styled, result.layers(output).values()))
+    assert arrived["layers"] == len(inside) + sum(map(len, arrived["groups"].values()))
 
 
 def _is_styled(layer):
     """Not in QGIS's default style, and no feature is left without a symbol."""
     assert layer.isValid()
+    assert layer.attributeAlias(layer.fields().indexOf("simulated")) == "Simulated"
     if not layer.isSpatial():
         return True
+    assert layer.mapTipTemplate()
     renderer, context = layer.renderer().clone(), core.QgsRenderContext()
     context.expressionContext().appendScope(core.QgsExpressionContextUtils.layerScope(layer))
     renderer.startRender(context, layer.fields())
@@ -193,12 +226,16 @@ def a_failed_or_cancelled_run_harms_nothing(name, case, folder, request):
     out = folder / "out"
     out.mkdir()
     package = save(points([(0, 0)], gauge=["A"]), out / "mine.gpkg")
-    first, *others = outputs(name)
-    files = {first: f"ogr:dbname='{package}' table=\"new\" (geom)"}
+    first, others = outputs(name)[:1], outputs(name)[1:]
+    files = dict.fromkeys(first, f"ogr:dbname='{package}' table=\"new\" (geom)")
     files |= {output: save(points([(0, 0)]), out / f"{output}.shp") for output in others}
     for output, path in documents(name, out).items():
         files[output] = path
-        Path(path).write_text("mine")
+        if output in packages(name):  # an earlier result, beside a layer of the user's
+            save(points([(0, 0)], gauge=["A"]), f"ogr:dbname='{path}' table=\"mine\" (geom)")
+            run(name, **case.parameters, **{output: path})
+        else:
+            Path(path).write_text("mine")
     before = {path: path.read_bytes() for path in out.iterdir()}
 
     refusal(name, **{**case.parameters, **case.wrong, **files})
@@ -208,30 +245,39 @@ def a_failed_or_cancelled_run_harms_nothing(name, case, folder, request):
         assert "Cancelled" in refusal(name, log, **case.parameters, **files)
     assert {path: path.read_bytes() for path in out.iterdir()} == before
 
-    run(name, **case.parameters, **files)
-    assert table(core.QgsVectorLayer(f"{package}|layername=mine")).gauge.tolist() == ["A"]
-    with closing(sqlite3.connect(package)) as database:
-        assert database.execute("SELECT count(*) FROM new").fetchone()[0] > 0
+    result = run(name, **case.parameters, **files)
+    for path in (package, *(files[output] for output in packages(name))):
+        assert table(package_layers(path)["mine"]).gauge.tolist() == ["A"]
+    if first:
+        with closing(sqlite3.connect(package)) as database:
+            assert database.execute("SELECT count(*) FROM new").fetchone()[0] > 0
+    else:
+        assert case.accounted(result, main_table(case))
 
 
 def text_stays_text(name, case, folder, request):
     parameters = with_main(case, **{case.text: NASTY}) if case.text else case.parameters
     tables = {output: str(folder / f"{output} out.csv") for output in outputs(name)}
-    run(name, **parameters, **tables)
+    pages = documents(name, folder) if packages(name) else {}
+    run(name, **parameters, **tables, **pages)
+    for path in map(Path, pages.values()):
+        if path.suffix in (".html", ".gpx"):
+            assert "<b>é" not in path.read_text(encoding="utf-8")
     cells = set()
     for path in tables.values():
         with open(path, encoding="utf-8-sig", newline="") as file:
             cells.update(cell for row in csv.reader(file) for cell in row)
     assert not [cell for cell in cells if cell.startswith(("=", "@"))]
-    assert (f"'{NASTY}" in cells) == bool(case.text)
+    assert (f"'{NASTY}" in cells) == bool(case.text and tables)
 
     odd = "it's; drop -- é"
     package = folder / "o'neil & co.gpkg"
     inside = {output: f"{package}|layername={odd} {output}" for output in outputs(name)}
-    result = run(name, **parameters, **inside)
-    assert all(_is_styled(result[output]) for output in inside)
-    stored = [(getattr(result, output) == NASTY).any(axis=None) for output in inside]
-    assert any(stored) == bool(case.text)
+    whole = {output: str(folder / f"{odd} & {output}.gpkg") for output in packages(name)}
+    layers = _layers(name, run(name, **parameters, **inside, **whole)).values()
+    assert all(map(_is_styled, layers))
+    assert any((table(layer) == NASTY).any(axis=None) for layer in layers) == bool(case.text)
+    assert not [tip for layer in layers for tip in map_tips(layer, 20) if "<b>é" in tip]
 
 
 PROMISES = [
