@@ -250,7 +250,8 @@ def _moved_in(folder: Path, target: Path) -> Iterator[None]:
             for origin, destination in (*moves, *new.items()):
                 back = destination, origin
                 if destination.exists():
-                    back = shutil.copy2(destination, folder / f"old {origin.name}"), destination
+                    back = folder / f"old {origin.name}", destination
+                    shutil.copy2(destination, back[0])
                 os.replace(origin, destination)
                 undo.callback(os.replace, *back)
         except OSError as error:
