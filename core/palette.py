@@ -14,6 +14,7 @@ from .species import CHINOOK, COHO, STEELHEAD
 BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
 VERMILION, PINK, WINE, INDIGO, OLIVE = "#d55e00", "#cc79a7", "#882255", "#332288", "#999933"
 INK, GREY, PALE = "#222222", "#777777", "#c4c9cf"
+GLOW = "#fbe58a"
 
 DENSITY = ("#f0cf4f", "#f58fae", "#cf4a9c", "#80238f", "#2a0b54")
 """From few redds to many, each darker than the last, and none a common species' colour."""
@@ -41,3 +42,10 @@ _OTHERS = [
 def species_mark(name: str) -> tuple[str, str]:
     """A species' colour and shape, which depend on its name alone."""
     return _MARKS.get(name, _OTHERS[crc32(name.encode()) % len(_OTHERS)])
+
+
+def species_ramp(name: str) -> list[str]:
+    """Like `DENSITY`, in tints and shades of a species' own colour."""
+    own = bytes.fromhex(species_mark(name)[0][1:])
+    mixes = ((255, 0.62), (255, 0.32), (0, 0.0), (0, 0.35), (0, 0.68))
+    return ["#" + bytes(round(c + (to - c) * share) for c in own).hex() for to, share in mixes]

@@ -19,6 +19,7 @@ _LAYERS = (
     ("classified", "Redds", True),
     ("fish", "Live fish", False),
     ("reaches", "Reach estimates", True),
+    ("density", "Redd density", False),
     ("sample", "Sample", False),
     ("frame", "Frame", False),
     ("totals", "Redd totals", False),
@@ -68,6 +69,7 @@ def run_chain(profile: Profile, folder: Path) -> None:
         SEED=SEED,
         REACHES="reaches.gpkg",
         TOTALS="totals.gpkg",
+        DENSITY="density.gpkg",
     )
 
 
@@ -106,15 +108,17 @@ def save_project(folder: Path) -> None:
         folder / "map.png",
         Panel("A simulated basin: redds per km in the surveyed reaches", [reaches]),
         Panel(
-            f"Its redds in reach {best['reach_id']}, which had the most coho",
-            [layers["classified"], layers["sample"]],
+            f"Reach {best['reach_id']}, which had the most coho: its redds, and their density",
+            [layers["classified"], layers["density"]],
             best.geometry().boundingBox(),
         ),
     )
 
 
 def _open(folder: Path, name: str, title: str = "") -> QgsVectorLayer:
-    return QgsVectorLayer(f"{folder / name}.gpkg|layername={name}", title)
+    layer = QgsVectorLayer(f"{folder / name}.gpkg|layername={name}", title)
+    layer.loadDefaultStyle()  # the constructor drops the style's time
+    return layer
 
 
 def main(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 from .attach_observations import AttachObservations
 from .check_surveys import CheckSurveys
+from .crew_package import CrewPackage
 from .import_observations import ImportObservations
 
-ALGORITHMS = (ImportObservations, CheckSurveys, AttachObservations)
+ALGORITHMS = (CrewPackage, ImportObservations, CheckSurveys, AttachObservations)

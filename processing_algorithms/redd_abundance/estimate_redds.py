@@ -28,6 +28,9 @@ class EstimateRedds(Algorithm):
 
     A domain field, such as a sub-basin, adds totals for each of its values. A domain that was
     surveyed whole gets its census estimate.
+
+    On the map, tick a species or a season in the legend of the reach estimates to see it alone.
+    Redd density, which is made on request, shows where along each reach the redds were seen.
     """
 
     ID = "estimateredds"
@@ -82,23 +85,38 @@ class EstimateRedds(Algorithm):
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
+        more.distance(
+            "BIN_LENGTH",
+            "Length of the bins of redd density",
+            100,
+            "Bins run up from each reach's lower end. The last takes what remains.",
+        )
         add.output("REACHES", "Reach estimates", LINES, optional=True)
         add.output("TOTALS", "Redd totals", TABLE)
         add.output("LIFE", "Redd life", TABLE, optional=True)
         add.output("REJECTED", "Redds not counted", TABLE, optional=True)
+        add.output(
+            "DENSITY",
+            "Redd density",
+            LINES,
+            on_request=True,
+            hint="The redds seen in each short stretch of stream, each counted once.",
+        )
 
     def work(self, job: Job) -> None:
+        from ...core.redd_abundance.density import redd_density
         from ...core.redd_abundance.estimate import METHODS, estimate_season
         from ...core.sample_design.variance import VARIANCES
 
+        sample, redds = job.records("SAMPLE"), job.records("REDDS")
+        species = job.text("SPECIES"), job.words("IGNORE_SPECIES")
         result = estimate_season(
-            job.records("SAMPLE"),
-            job.records("REDDS"),
+            sample,
+            redds,
             job.optional_records("VISITS", geometry=False),
             job.optional_records("FISH", geometry=False),
             job.text("DOMAIN_FIELD"),
-            job.text("SPECIES"),
-            job.words("IGNORE_SPECIES"),
+            *species,
             job.number("SURVIVAL"),
             job.integer("REPLICATES"),
             job.seed(),
@@ -112,3 +130,7 @@ class EstimateRedds(Algorithm):
         job.write_table("TOTALS", result.totals)
         job.write_table("LIFE", result.life)
         job.write_rows("REJECTED", result.rejected, "REDDS", styles.rejected)
+        if job.wants("DENSITY"):
+            length, step = job.number("BIN_LENGTH"), job.feedback.part(1, 1)
+            bins = redd_density(sample, redds, result.reaches, length, *species, step)
+            job.write_shapes("DENSITY", bins, "SAMPLE", styles.redd_density)

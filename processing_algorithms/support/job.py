@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsLineString,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
@@ -33,7 +34,9 @@ from .files import Target
 from .geopackage import layer_sizes
 from .given import Given
 from .loading import Layout
+from .map_book import Background
 from .outputs import Outputs
+from .printing import as_pdf, as_png, printed
 from .raster import height_sampler
 from .reading import Source
 from .styling import Style, style_as_qml
@@ -133,15 +136,26 @@ class Job(Given):
     def heights(
         self, name: str, metres_per_unit: float
     ) -> Callable[[np.ndarray], np.ndarray] | None:
-        dem = self._value("RasterLayer", name)
-        if dem is None and not self.text(name):
+        dem = self._raster(name, "The DEM")
+        if dem is None:
             return None
-        if dem is None or not dem.crs().isValid():
-            raise UserError(f"The DEM cannot be opened, or has no CRS: {self.text(name)}")
         to_dem = self._transform(self._working, dem.crs())
         return height_sampler(
             dem.dataProvider().clone(), to_dem, metres_per_unit, lambda: self._progress(0)
         )
+
+    def background(self, name: str) -> Background | None:
+        """An optional raster to draw under a map."""
+        layer = self._raster(name, "The background map")
+        if layer is None:
+            return None
+        return Background(layer.id(), layer.source(), layer.name(), layer.providerType())
+
+    def degrees(self, xy: np.ndarray) -> np.ndarray:
+        """Coordinates in the working CRS as WGS 84 longitude and latitude."""
+        line = QgsLineString(*xy.T.tolist())
+        line.transform(self._transform(self._working, QgsCoordinateReferenceSystem("EPSG:4326")))
+        return np.array([(line.xAt(i), line.yAt(i)) for i in range(len(xy))])
 
     def first_mapped(self, *names: str) -> str:
         """Of these inputs that were read, the first that has a CRS, or else the first."""
@@ -217,6 +231,13 @@ class Job(Given):
         """
         self._outputs.add_package(name, layers, group, layouts)
 
+    def png(self, layout: Layout, layers: Mapping[str, Layer], feedback: Feedback) -> bytes:
+        """A picture of a layout, which is drawn on the main thread wherever the run is."""
+        return printed(layout, layers, as_png, self._context, feedback)
+
+    def pdf(self, layout: Layout, layers: Mapping[str, Layer], feedback: Feedback) -> bytes:
+        return printed(layout, layers, as_pdf, self._context, feedback)
+
     def write_file(self, name: str, content: bytes) -> None:
         self._outputs.add_file(name, content)
 
@@ -247,6 +268,12 @@ class Job(Given):
         fields, columns = attributes(table, source)
         layer = Layer(title + self.suffix, fields, columns, shapes, wkb_type, crs, is_form=is_form)
         return replace(layer, qml=style_as_qml(style, layer, table))
+
+    def _raster(self, name: str, what: str) -> Any:
+        layer = self._value("RasterLayer", name)
+        if self.text(name) if layer is None else not layer.crs().isValid():
+            raise UserError(f"{what} cannot be opened, or has no CRS: {self.text(name)}")
+        return layer
 
     def _open(self, name: str) -> Source:
         features = self._value("Source", name)

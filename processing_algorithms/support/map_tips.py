@@ -31,8 +31,12 @@ def set_map_tip(layer: QgsVectorLayer) -> None:
         for name in dict.fromkeys(names)
     )
     layer.setMapTipTemplate(boxed("\n".join(rows)))
-    for item in (g.ISSUE, g.REDD_ID, g.REACH_ID, g.STREAM):
-        if name := field_for(item, list(fields)):
+
+
+def set_display_name(layer: QgsVectorLayer) -> None:
+    """What a feature is called in lists, such as the results of Identify."""
+    for item in (g.ISSUE, g.REDD_ID, g.REACH_ID, g.UNIT_ID, g.STREAM):
+        if name := field_for(item, layer.fields().names()):
             layer.setDisplayExpression(QgsExpression.quotedColumnRef(name))
             break
 

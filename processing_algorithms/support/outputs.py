@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,7 @@ from ...core.feedback import Feedback
 from .files import Target, write_files
 from .loading import Layout, load_layer, load_package
 from .package import Package
-from .styling import apply_style
+from .styling import apply_style, for_shapefile
 from .writing import Layer
 
 
@@ -86,7 +86,9 @@ class Outputs:
                 _keep_apart(out.label, out.target, what, place)
 
     def add(self, name: str, layer: Layer) -> None:
-        self._outputs[name].layer = layer
+        out = self._outputs[name]
+        is_shapefile = out.target is not None and out.target.path.suffix.lower() == ".shp"
+        out.layer = replace(layer, qml=for_shapefile(layer)) if is_shapefile else layer
 
     def add_file(self, name: str, content: bytes) -> None:
         if name in self._outputs:

@@ -4,41 +4,61 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from itertools import cycle, product
 from typing import TYPE_CHECKING
 
-from qgis.core import (
-    QgsExpression,
-    QgsGraduatedSymbolRenderer,
-    QgsRendererRange,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
+from qgis.core import QgsExpression, QgsRuleBasedRenderer, QgsVectorLayer, QgsWkbTypes
 
 from ...core import glossary as g
 from ...core import palette as p
-from .styling import equals, marker, set_labels, set_rules, stroke
+from ...core.tables.headers import field_for
+from .map_tips import set_species_tip
+from .styling import Rule, Style, equals, marker, rule_group, set_labels, set_rules, stroke
+from .temporal import set_time
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ...core.tables.records import Records
 
-_LABEL_SCALE = 250_000
-_IS_SUBREACH = f'coalesce("{g.UNIT_ID}" != "{g.REACH_ID}", false)'
+_LABEL_SCALE, _STREAM_SCALE, _REDD_SCALE = 250_000, 40_000, 3_000
 _ISSUE_MARKS = {
-    "outlet": (p.BLUE, "star", 4.5),
-    "orphan": (p.VERMILION, "star", 4.5),
-    "gap": (p.VERMILION, "circle", 2.6),
-    "overshoot": (p.PINK, "circle", 2.6),
-    "overlap": (p.WINE, "square", 2.6),
-    "duplicate id": (p.INDIGO, "cross_fill", 2.6),
-    "flip": (p.ORANGE, "triangle", 2.6),
-    "loop": (p.GREEN, "diamond", 2.4),
-    "barrier": (p.INK, "square", 3.0),
-    "upper limit": (p.INK, "triangle", 2.6),
-    "gradient": (p.INDIGO, "triangle", 2.2),
+    "outlet": ("Outlet", p.BLUE, "star", 4.5),
+    "orphan": ("Cut off from the rest (orphan)", p.VERMILION, "star", 4.5),
+    "gap": ("Lines do not meet (gap)", p.VERMILION, "circle", 2.6),
+    "overshoot": ("Runs past a line (overshoot)", p.PINK, "circle", 2.6),
+    "overlap": ("Drawn twice (overlap)", p.WINE, "square", 2.6),
+    "duplicate id": ("Id used twice", p.INDIGO, "cross_fill", 2.6),
+    "flip": ("Drawn upstream (flip)", p.ORANGE, "triangle", 2.6),
+    "loop": ("Channels rejoin (loop)", p.GREEN, "diamond", 2.4),
+    "barrier": ("Barrier", p.INK, "square", 3.0),
+    "upper limit": ("Upper limit of habitat", p.INK, "triangle", 2.6),
+    "gradient": ("Too steep (gradient)", p.INDIGO, "triangle", 2.2),
 }
+_CENSUS = ("Always surveyed (census)", equals(g.ROLE, g.CENSUS), p.ORANGE, 1.1)
+
+
+def is_subreach(fields: Collection[str]) -> str:
+    """An expression, for a layer with these fields in lower case."""
+    has_units = g.UNIT_ID in fields and g.REACH_ID in fields
+    return f'coalesce("{g.UNIT_ID}" != "{g.REACH_ID}", false)' if has_units else "false"
+
+
+def reach_label(table: pd.DataFrame) -> str:
+    """An expression for a reach's id, and close up its stream's name, if the reach has room."""
+    fields = list(table.columns)
+    name = QgsExpression.quotedColumnRef(
+        field_for(g.REACH_ID, fields) or field_for(g.UNIT_ID, fields) or g.REACH_ID
+    )
+    if g.STREAM not in table or g.LENGTH_M not in table:
+        return name
+    # A letter is about 2 mm wide.
+    fits = f'try("{g.LENGTH_M}" / @map_scale > 0.003 * (length("{g.STREAM}") + 5), false)'
+    return (
+        f"concat({name}, if(@map_scale < {_STREAM_SCALE} AND {fits}, ': ' || \"{g.STREAM}\", ''))"
+    )
 
 
 def streams(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
@@ -51,14 +71,14 @@ def frame(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
         ("Sub-reach", "ELSE", stroke(layer, p.ORANGE, 0.6, dashed=True)),
     ]
     set_rules(layer, rules)
-    set_labels(layer, g.REACH_ID, _LABEL_SCALE)
+    set_labels(layer, reach_label(table), _LABEL_SCALE)
 
 
 def sample(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     """By role. Lost units and replacements come first, so a status typed later shows at once."""
     kinds = [
-        ("Base", equals(g.ROLE, g.BASE), p.INDIGO, 1.1),
-        ("Census", equals(g.ROLE, g.CENSUS), p.ORANGE, 1.1),
+        ("Drawn for survey (base)", equals(g.ROLE, g.BASE), p.INDIGO, 1.1),
+        _CENSUS,
         ("Spare", equals(g.ROLE, g.SPARE), p.SKY, 0.45),
     ]
     if g.REPLACES in table:
@@ -72,7 +92,7 @@ def panels(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     names.sort(key=lambda name: (name != g.ANNUAL, len(name.partition("-")[0]), name))
     colours = cycle((p.INDIGO, p.GREEN, p.PINK, p.OLIVE, p.BLUE, p.WINE))
     kinds = [
-        ("Census", equals(g.ROLE, g.CENSUS), p.ORANGE, 1.1),
+        _CENSUS,
         *(
             (f"{n.capitalize()} panel", equals(g.PANEL, n), colour, 1.1)
             for n, colour in zip(names, colours)
@@ -95,23 +115,23 @@ def _sample_rules(
             f"{status} IN ('{g.REFUSED}', '{g.INACCESSIBLE}')",
             p.VERMILION,
         ),
-        ("Nontarget", f"{status} = '{g.NONTARGET}'", p.INK),
+        ("Not habitat (nontarget)", f"{status} = '{g.NONTARGET}'", p.INK),
     ]
     kinds = [*((*kind, 0.6) for kind in lost), *kinds]
     cases = " ".join(f"WHEN {kind[1]} THEN {number}" for number, kind in enumerate(kinds))
-    has_minor = {g.UNIT_ID, g.REACH_ID} <= fields
+    minor = is_subreach(fields)
+    has_minor = minor != "false"
     rules = []
     for number, (label, _, colour, width) in enumerate(kinds):
         own = f"CASE {cases} END = {number}"
         if has_minor and number >= len(lost):
-            own += f" AND NOT {_IS_SUBREACH}"
+            own += f" AND NOT {minor}"
         rules.append((label, own, stroke(layer, colour, width, tick=True)))
         if has_minor and number >= len(lost):
             dashed = stroke(layer, colour, 0.7 * width, dashed=True)
-            rules.append((f"{label} sub-reach", own.replace(" AND NOT ", " AND "), dashed))
+            rules.append((f"{label}, sub-reach", own.replace(" AND NOT ", " AND "), dashed))
     set_rules(layer, rules)
-    name = g.REACH_ID if g.REACH_ID in fields else g.UNIT_ID
-    set_labels(layer, f'if({equals(g.ROLE, g.SPARE)}, NULL, "{name}")', _LABEL_SCALE)
+    set_labels(layer, f"if({equals(g.ROLE, g.SPARE)}, NULL, {reach_label(table)})", _LABEL_SCALE)
 
 
 def close_pairs(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
@@ -121,10 +141,11 @@ def close_pairs(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
 
 def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     """Points by species as recorded, in whatever field and code; predicted ones are hollow."""
+    from ...core.feedback import QUIET
     from ...core.tables.records import Records
     from ...core.tables.values import as_species, each
 
-    records = Records(table)
+    records = Records(table, feedback=QUIET)
     field = records.find(g.SP_FINAL) or records.find(g.SPECIES)
     spellings: dict[str, list[str]] = {}
     for value in table[field].dropna().unique().tolist() if field else ():
@@ -154,6 +175,10 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
         rules = [(label, f"{own} AND NOT {revisit}", symbol) for label, own, symbol in rules]
         rules.append(("Later sighting of a redd", revisit, marker(p.GREY, size=0.8)))
     set_rules(layer, [*rules, ("Unknown", "ELSE", marker(*p.species_mark(g.UNKNOWN), size=1.6))])
+    set_time(layer, records)
+    if flag := records.find(g.REDD_ID):
+        label = f"if({revisit or 'false'}, NULL, {QgsExpression.quotedColumnRef(flag)})"
+        set_labels(layer, label, _REDD_SCALE, bold=False)
 
 
 def _revisits(records: Records) -> str:
@@ -166,37 +191,70 @@ def _revisits(records: Records) -> str:
     return f"coalesce({QgsExpression.quotedColumnRef(field)} IN ({', '.join(ages)}), false)"
 
 
-def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
-    """Reaches by redds per km, of all species together, in the latest season."""
-    value, seasons = f'coalesce("{g.ALL_KM}", -1)', sorted(set(table[g.SEASON].dropna()))
-    when = ""
-    if len(seasons) > 1:
-        value, when = f"if({equals(g.SEASON, seasons[-1])}, {value}, NULL)", f" in {seasons[-1]}"
-        table = table[table[g.SEASON] == seasons[-1]]
-    classes = [
-        (-1.0, -1.0, f"Not surveyed{when}", stroke(layer, p.PALE, 0.4)),
-        (0.0, 0.0, "No redds", stroke(layer, p.GREY, 0.9)),
+def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame, species: str = "") -> None:
+    _by_density(layer, table, species)
+    label = f'if("{g.OBSERVED}" IS NULL OR {is_subreach(table)}, NULL, "{g.REACH_ID}")'
+    set_labels(layer, label, _LABEL_SCALE, at_middle=True)
+
+
+def redd_density(layer: QgsVectorLayer, table: pd.DataFrame, species: str = "") -> None:
+    _by_density(layer, table, species)
+
+
+def of_species(style: Callable[..., None], species: str) -> Style:
+    """`reach_estimates` or `redd_density`, with this species ticked instead of all."""
+    return partial(style, species=species)
+
+
+def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str) -> None:
+    """Lines by redds per km. The legend is the filter: a tick box for each season and species.
+
+    It starts on all species together, in the latest season.
+    """
+    root, seasons = rule_group("", ""), sorted(set(table[g.SEASON].dropna()), reverse=True)
+    for season in seasons if len(seasons) > 1 else [""]:
+        rows, parent = table[table[g.SEASON] == season] if season else table, root
+        if season:
+            own = equals(g.SEASON, season)
+            parent = rule_group(f"Season {season}", own, ticked=season == seasons[0])
+        most = rows.groupby(g.SPECIES)[g.REDDS_KM].max()
+        classes = _classes(layer, g.ALL_KM, rows[g.ALL_KM].max(), p.DENSITY)
+        parent.appendChild(rule_group("All species", "", classes, not ticked))
+        for number, (name, largest) in enumerate(most.items(), 1):
+            classes = _classes(layer, g.REDDS_KM, largest, p.species_ramp(name))
+            own = equals(g.SPECIES, name)
+            parent.appendChild(
+                rule_group(name.capitalize(), own, classes, name == ticked, 10 * number)
+            )
+        if season:
+            root.appendChild(parent)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    set_species_tip(layer)
+
+
+def _classes(layer: QgsVectorLayer, field: str, largest: float, ramp: Sequence[str]) -> list[Rule]:
+    """From the most redds to none, and last the lines that were not surveyed."""
+    value, limits = f'round("{field}", 6)', _round_limits(round(largest, 6))
+    rules = [
+        ("Not surveyed", f"{value} IS NULL", stroke(layer, p.PALE, 0.35)),
+        ("Surveyed, no redds", f"{value} = 0", stroke(layer, p.GREY, 0.7)),
     ]
-    limits = _round_limits(table[g.ALL_KM].max())
     for i, (low, high) in enumerate(zip(limits, limits[1:])):
         label = f"{low:g} to {high:g}" if low else f"Up to {high:g}"
-        classes.append(
-            (low, high, f"{label} redds per km", stroke(layer, p.DENSITY[i], 1.2 + 0.3 * i))
-        )
-    ranges = [QgsRendererRange(low, high, symbol, label) for low, high, label, symbol in classes]
-    layer.setRenderer(QgsGraduatedSymbolRenderer(value, ranges))
+        own = f"{value} > {low:g} AND {value} <= {high:g}"
+        rules.append((f"{label} redds seen per km", own, stroke(layer, ramp[i], 1.2 + 0.3 * i)))
+    return rules[::-1]
 
 
 def issues(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     kinds = sorted(set(table[g.ISSUE]), key=lambda kind: ([*_ISSUE_MARKS, kind].index(kind), kind))
-    marks = (_ISSUE_MARKS.get(kind, (p.GREY, "circle", 1.8)) for kind in kinds)
-    set_rules(
-        layer,
-        [
-            (kind.capitalize(), equals(g.ISSUE, kind), marker(*mark))
-            for kind, mark in zip(kinds, marks)
-        ],
-    )
+    rules = []
+    for kind in kinds:
+        label, colour, shape, size = _ISSUE_MARKS.get(
+            kind, (kind.capitalize(), p.GREY, "circle", 1.8)
+        )
+        rules.append((label, equals(g.ISSUE, kind), marker(colour, shape, size)))
+    set_rules(layer, rules)
 
 
 def findings(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

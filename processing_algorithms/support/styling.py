@@ -6,16 +6,17 @@ GeoPackage, beside any other file, and onto the layer that QGIS loads.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from qgis import core
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core import palette
 from .aliases import set_aliases
-from .map_tips import set_map_tip
+from .map_tips import set_display_name, set_map_tip
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +37,11 @@ _CATEGORIES = (
     | _Category.Temporal
     | _Category.LayerConfiguration
 )
+_BESIDE = (
+    "with_variable('a', azimuth(start_point($geometry), end_point($geometry)) % pi(), "
+    "array(-5 * cos(@a), -4 * sin(@a)))"
+)
+"""Millimetres to the upper side of a line."""
 
 
 def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str:
@@ -44,11 +50,22 @@ def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str
     set_aliases(twin)
     if twin.isSpatial():
         set_map_tip(twin)
+        set_display_name(twin)
     if style is not None and (twin.renderer() is not None or output.is_form):
         style(twin, table)
     document = QDomDocument()
     twin.exportNamedStyle(document, core.QgsReadWriteContext(), _CATEGORIES)
     return document.toString()
+
+
+def for_shapefile(output: Layer) -> str:
+    """The layer's style, with its expressions on the ten letters that are left of each name."""
+    qml, names = output.qml, output.fields.names()
+    for name in names:
+        if len(name) > 10 and [other[:10] for other in names].count(name[:10]) == 1:
+            qml = qml.replace(f"&quot;{name}&quot;", f"&quot;{name[:10]}&quot;")
+            qml = name[:10].join(re.split(f'(?<=[^=]"){re.escape(name)}(?=")', qml))
+    return qml
 
 
 def _twin(output: Layer) -> core.QgsVectorLayer:
@@ -75,18 +92,29 @@ def equals(field: str, value: object) -> str:
     return core.QgsExpression.createFieldEqualityExpression(field, value)
 
 
+def inert(text: str) -> str:
+    """Text that a layout shows as it is. A zero-width space breaks up what QGIS would evaluate."""
+    return text.replace("[%", "[\u200b%").replace("$CURRENT_DATE", "$\u200bCURRENT_DATE")
+
+
 def set_rules(layer: core.QgsVectorLayer, rules: Iterable[Rule]) -> None:
     """Earlier rules are drawn on top. Whatever matches none is still drawn, if a filter is ELSE."""
-    root, rules = core.QgsRuleBasedRenderer.Rule(None), list(rules)
-    for i, (label, expression, symbol) in enumerate(rules):
+    layer.setRenderer(core.QgsRuleBasedRenderer(rule_group("", "", rules)))
+
+
+def rule_group(
+    label: str, expression: str, rules: Iterable[Rule] = (), ticked: bool = True, level: int = 0
+) -> core.QgsRuleBasedRenderer.Rule:
+    """A heading in the legend, which ticks all its rules on or off. A higher `level` is on top."""
+    group, rules = core.QgsRuleBasedRenderer.Rule(None, 0, 0, expression, inert(label)), list(rules)
+    group.setActive(ticked)
+    for i, (text, own, symbol) in enumerate(rules):
         for symbol_layer in symbol.symbolLayers():
-            symbol_layer.setRenderingPass(len(rules) - i)
-        root.appendChild(
-            core.QgsRuleBasedRenderer.Rule(
-                symbol, 0, 0, expression, label, "", expression == "ELSE"
-            )
+            symbol_layer.setRenderingPass(level + len(rules) - i)
+        group.appendChild(
+            core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, own, inert(text), "", own == "ELSE")
         )
-    layer.setRenderer(core.QgsRuleBasedRenderer(root))
+    return group
 
 
 def marker(
@@ -128,26 +156,58 @@ def stroke(
             "outline_width": "0.25",
         }
         ticks.setSubSymbol(core.QgsMarkerSymbol.createSimple(mark))
+        ticks.setDataDefinedProperty(  # from afar, ticks would hide the lines
+            core.QgsSymbolLayer.Property.PropertyLayerEnabled,
+            core.QgsProperty.fromExpression("coalesce(@map_scale, 0) < 250000"),
+        )
         symbol.appendSymbolLayer(ticks)
     return symbol
 
 
-def set_labels(layer: core.QgsVectorLayer, expression: str, largest_scale: float) -> None:
-    """Label the features, only when zoomed in past `largest_scale`."""
+def text_format(size: float, bold: bool = False) -> core.QgsTextFormat:
+    """In Arial, or else what stands in for it here: QGIS complains of a font that is missing."""
+    font = QFont(QFontInfo(QFont("Arial")).family())
+    font.setBold(bold)
+    text = core.QgsTextFormat()
+    text.setFont(font)
+    text.setNamedStyle("Bold" if bold else "")
+    text.setSize(size)
+    text.setColor(QColor(palette.INK))
+    return text
+
+
+def set_labels(
+    layer: core.QgsVectorLayer,
+    expression: str,
+    largest_scale: float,
+    bold: bool = True,
+    at_middle: bool = False,
+) -> None:
+    """Label the features, only when zoomed in past `largest_scale`.
+
+    Rows that share one line are labelled `at_middle`, where all but one label give way.
+    """
     halo = core.QgsTextBufferSettings()
     halo.setEnabled(True)
-    halo.setSize(0.7)
+    halo.setSize(0.9)
     halo.setColor(QColor("white"))
-    text = core.QgsTextFormat()
-    text.setSize(8)
-    text.setColor(QColor(palette.INK))
+    text = text_format(9 if bold else 8.5, bold)
     text.setBuffer(halo)
-    settings = core.QgsPalLayerSettings()
+    settings, placement = core.QgsPalLayerSettings(), core.QgsPalLayerSettings.Placement
     settings.setFormat(text)
     settings.fieldName, settings.isExpression = expression, layer.fields().indexOf(expression) < 0
     settings.scaleVisibility, settings.minimumScale = True, largest_scale
-    if layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
-        settings.placement = core.QgsPalLayerSettings.Placement.Line
-        settings.dist = 1.0  # mm beside the line, which a label on top of it would hide
+    settings.dist = 2.0  # mm clear of the line or mark, which a label on top would hide
+    if at_middle:
+        settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"
+        settings.geometryGeneratorType = core.QgsWkbTypes.GeometryType.PointGeometry
+        settings.geometryGeneratorEnabled = True
+        settings.placement = placement.OverPoint
+        settings.dataDefinedProperties().setProperty(
+            core.QgsPalLayerSettings.Property.OffsetXY, core.QgsProperty.fromExpression(_BESIDE)
+        )
+    elif layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
+        settings.placement = placement.Line
+        settings.lineSettings().setOverrunDistance(4)
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

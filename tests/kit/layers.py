@@ -9,8 +9,6 @@ from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
-    QgsExpressionContext,
-    QgsExpressionContextUtils,
     QgsFeature,
     QgsGeometry,
     QgsVectorLayer,
@@ -109,7 +107,7 @@ def package_layers(path):
 
 def map_tips(source, most=None):
     """The HTML that QGIS would show for each feature."""
-    context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(source))
+    context = source.createExpressionContext()
     tips = []
     for feature in list(source.getFeatures())[:most]:
         context.setFeature(feature)

@@ -2,6 +2,29 @@ from ..layers import copy_of, points, table
 from .common import Case, keeps_zeros, marked, same_rows, season
 
 
+def crewpackage(folder):
+    def accounted(result, given):
+        inside = result.tables("GEOPACKAGE")
+        drawn, listed = set(inside["reaches"].reach_id), len(inside["other_reaches"])
+        return drawn == set(given.reach_id[given.role == "base"]) and len(drawn) + listed == len(
+            given
+        )
+
+    def zeros(result):
+        return set(result.tables("GEOPACKAGE")["reaches"].tally.fillna(-1)) == {0, -1}
+
+    return Case(
+        dict(SAMPLE=marked(season()["SAMPLE"])),
+        "SAMPLE",
+        accounted,
+        r"\d+ rows; \d+ for the crews, \d+ not to be surveyed",
+        dict(SPECIES_LIST="unknown"),
+        "no species",
+        zeros,
+        "stream",
+    )
+
+
 def importobservations(folder):
     redds = table(marked(season()["REDDS"])).drop(columns="geometry")
     redds.loc[0, "date"] = "soon"

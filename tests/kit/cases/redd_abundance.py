@@ -5,7 +5,7 @@ from .common import Case, attached, plain_sample, same_rows, season, units
 def estimateredds(folder):
     def accounted(result, given):
         counted = given.redd_id[~given.redd_id.isin(result.REJECTED.redd_id)]
-        return result.REACHES.observed.sum() == counted.nunique()
+        return result.REACHES.observed.sum() == result.DENSITY.observed.sum() == counted.nunique()
 
     def zeros(result):
         walked = result.REACHES.reach_id.isin(season().VISITS.reach_id)

@@ -1,31 +1,12 @@
 """What each feature is drawn as."""
 
-from qgis import core
+import pytest
+from qgis.PyQt.QtCore import QDate
 
-from kit.layers import lines, points
+from kit.layers import lines, map_tips, points
+from kit.looks import HOSTILE, drawn_labels, labels, legend, shown_between, text_of, tick
 from kit.running import run
-from kit.surveys import counted, sample
-
-
-def legend(layer):
-    """For each feature, its legend entry's label and symbol."""
-    renderer, context = layer.renderer().clone(), core.QgsRenderContext()
-    context.expressionContext().appendScope(core.QgsExpressionContextUtils.layerScope(layer))
-    items = {item.ruleKey(): item for item in renderer.legendSymbolItems()}
-    renderer.startRender(context, layer.fields())
-    found = []
-    for feature in layer.getFeatures():
-        context.expressionContext().setFeature(feature)
-        (item,) = (
-            items[key] for key in renderer.legendKeysForFeature(feature, context) if key in items
-        )
-        found.append((item.label(), item.symbol().clone()))
-    renderer.stopRender(context)
-    return found
-
-
-def labels(layer):
-    return [label for label, _ in legend(layer)]
+from kit.surveys import counted, flagged, sample
 
 
 def test_reaches_and_sub_reaches_are_told_apart_and_labelled():
@@ -33,13 +14,12 @@ def test_reaches_and_sub_reaches_are_told_apart_and_labelled():
         "OUTPUT"
     ]
     assert labels(frame) == ["Reach", "Sub-reach"]
-    assert frame.labelsEnabled()
-    assert frame.labeling().settings().fieldName == "reach_id"
+    assert drawn_labels(frame) == ["1", "2"]
 
 
 def test_base_spare_and_census():
     design = run("adoptframe", INPUT=sample(3, 1, role=["base", "spare", "census"]))["OUTPUT"]
-    assert labels(design) == ["Base", "Spare", "Census"]
+    assert labels(design) == ["Drawn for survey (base)", "Spare", "Always surveyed (census)"]
 
 
 def test_predicted_redds_are_hollow_and_a_species_keeps_its_colour():
@@ -68,8 +48,79 @@ def test_a_redd_gets_one_mark_however_often_it_was_seen():
 def test_reaches_are_graded_and_zero_is_not_unsurveyed():
     reaches = run("estimateredds", SAMPLE=sample(4, 3), REDDS=counted(r1=30, r2=3))["REACHES"]
     assert labels(reaches) == [
-        "10 to 20 redds per km",
-        "1 to 2 redds per km",
-        "No redds",
+        "10 to 20 redds seen per km",
+        "1 to 2 redds seen per km",
+        "Surveyed, no redds",
         "Not surveyed",
     ]
+
+
+def two_species():
+    """Of 2 km reaches, the first has 3 coho redds and 1 chum, and the second 2 chum."""
+    redds = flagged(*[(1, "coho", "1")] * 3, (1, "chum", "1"), *[(2, "chum", "1")] * 2)
+    return run("estimateredds", SAMPLE=sample(3, 2), REDDS=redds)["REACHES"]
+
+
+def test_the_legend_filters_reach_estimates_by_species():
+    reaches = two_species()
+    assert drawn_labels(reaches) == ["1", "2"]
+    tick(reaches, "Coho")
+    assert labels(reaches) == ["1 to 2 redds seen per km", "Surveyed, no redds", "Not surveyed"]
+    assert drawn_labels(reaches) == ["1", "2"]
+    tick(reaches, "Chum")
+    assert labels(reaches)[:2] == ["0.2 to 0.5 redds seen per km", "0.5 to 1 redds seen per km"]
+
+
+def test_the_latest_season_is_shown_and_the_others_can_be_ticked():
+    redds = points([None] * 3, reach_id=[1, 1, 2], species="coho", season=["a", "a", "b"])
+    reaches = run("estimateredds", SAMPLE=sample(2, 2), REDDS=redds)["REACHES"]
+    assert labels(reaches) == ["Surveyed, no redds", "0.2 to 0.5 redds seen per km"]
+    tick(reaches, "Season a")
+    assert labels(reaches) == ["0.5 to 1 redds seen per km", "Surveyed, no redds"]
+
+
+def test_a_reach_s_tip_gives_every_species_and_tells_zero_from_unsurveyed():
+    tips = list(map(text_of, map_tips(two_species())))
+    assert tips[0] == tips[1]
+    assert tips[0].endswith("chum 1 1 0 0.5 coho 3 3 0 1.5")
+    assert tips[2].endswith("chum 2 2 0 1 coho 0 0 0 0")
+    assert tips[4] == "Reach 3, 2014-15 Not surveyed"
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_a_stream_s_name_stays_text_in_tips_and_labels(name):
+    streams = lines([[(3000, 0), (0, 0)]], stream=name)
+    frame = run("buildframe", INPUT=streams)["OUTPUT"]
+    (tip,) = map_tips(frame)
+    assert "<script" not in tip
+    assert text_of(tip).startswith(f"Stream {name} Reach 1")
+    assert drawn_labels(frame) == [f"1: {name}"]
+
+
+def test_fields_have_aliases_and_a_user_s_own_is_kept():
+    redds = points([(0, 0)], species="coho", ip=0.7)
+    redds.setFieldAlias(0, "Espèce")
+    fields = run("attachobservations", INPUT=redds, FRAME=sample(1, 1))["OUTPUT"].fields()
+    aliases = [fields.field(name).alias() for name in ("species", "ip", "measure_m")]
+    assert aliases == ["Espèce", "", "Distance up reach (m)"]
+
+
+@pytest.mark.parametrize("suffix", [None, "gpkg", "shp"])
+@pytest.mark.parametrize(
+    "dates",
+    [
+        [QDate(2014, 12, day) for day in (13, 14, 15)],
+        ["2014-12-13", "2014-12-14 23:30", "2014-12-15"],
+        ["12/13/2014", "12/14/2014", "12/15/2014"],
+        [20141213, 20141214, 20141215],
+    ],
+)
+def test_the_temporal_controller_shows_each_redd_on_its_day(dates, suffix, tmp_path):
+    redds = points([(0, 0), (9, 0), (20, 0)], redd_id=["a", "b", "c"], survey_date=dates)
+    where = str(tmp_path / f"out.{suffix}") if suffix else "memory:"
+    layer = run("attachobservations", INPUT=redds, FRAME=sample(1, 1), OUTPUT=where)["OUTPUT"]
+    if suffix:  # as the desktop does when it opens a file: the constructor drops a style's time
+        layer.loadDefaultStyle()
+    assert "2014" in map_tips(layer)[0]
+    assert shown_between(layer, QDate(2014, 12, 14), QDate(2014, 12, 15)) == ["b"]
+    assert shown_between(layer, QDate(2014, 12, 1), QDate(2014, 12, 15)) == ["a", "b"]
