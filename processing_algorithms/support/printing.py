@@ -74,6 +74,10 @@ def as_pdf(layout: core.QgsPrintLayout, file: Path) -> Steps:
     atlas, size = layout.atlas(), layout.pageCollection().page(0).pageSize()
     layout.renderContext().setDpi(_PDF_DPI)
     layout.renderContext().setTextRenderFormat(core.Qgis.TextRenderFormat.AlwaysText)
+    thinning = core.QgsVectorSimplifyMethod()  # to half a dot, which keeps a locator map small
+    thinning.setThreshold(0.5)
+    thinning.setForceLocalOptimization(True)
+    layout.renderContext().setSimplifyMethod(thinning)
     writer, painter = QPdfWriter(str(file)), QPainter()
     writer.setTitle(layout.name())
     writer.setCreator("ReddFrame")

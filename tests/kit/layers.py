@@ -101,7 +101,9 @@ def table(source):
 def package_layers(path):
     """Every layer of a GeoPackage by name, in the style that it carries."""
     with closing(sqlite3.connect(path)) as database:
-        names = [row[0] for row in database.execute("SELECT table_name FROM gpkg_contents")]
+        names = [
+            n for (n,) in database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+        ]
     return {n: QgsVectorLayer(f"{path}|layername={n}", n) for n in names if n != "layer_styles"}
 
 
