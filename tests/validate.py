@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from in_process import plugin_loaded, qgis_running
-from kit import scenarios
+from kit import escapements, scenarios
 from kit.designs import reference
 from kit.layers import copy_of, table
 from kit.networks import nhdplus_agreement, reprojected
@@ -160,8 +160,16 @@ def methods():
     return pd.DataFrame({key: scenarios.summary(own) for key, own in groups}).T.round(2)
 
 
+def escapement():
+    """Each estimator on 1,000 simulated studies."""
+    with get_context("fork").Pool() as pool:
+        jobs = [(name, 1000, 10_000) for name in escapements.STUDIES]
+        rows = pool.starmap(escapements.bias_and_coverage, jobs, 1)
+    return pd.DataFrame(rows, list(escapements.STUDIES), ["bias", "coverage", "width"]).round(1)
+
+
 MEASURES = (routing, draws, minimum_distance, enough_reaches, datum)
-MEASURES += (yuba, newaukum, seasons, seasons_with_species_known, methods)
+MEASURES += (yuba, newaukum, seasons, seasons_with_species_known, methods, escapement)
 
 if __name__ == "__main__":
     with (

@@ -58,6 +58,6 @@ def _shown(part: object) -> dict[str, Any]:
 
 
 def _cell(value: object, form: str) -> str:
-    if isinstance(value, bool):
+    if pd.api.types.is_bool(value):
         return "yes" if value else "no"
     return "" if pd.isna(value) else format(value, form)

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Callable, Sequence
 from io import BytesIO
 from typing import Any
 
+from matplotlib import dates, ticker
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .. import palette
+from ..feedback import QUIET, Feedback
+from .page import Picture
+
+_PANELS, _MOST_PANELS = 9, 360
 
 
 def new_figure(
@@ -30,3 +37,53 @@ def png(figure: Figure) -> bytes:
     data = BytesIO()
     figure.savefig(data, format="png", dpi=110, metadata={"Software": None})
     return data.getvalue()
+
+
+def panels(
+    items: Sequence[Any],
+    draw: Callable[[Any, Any], str],
+    description: str,
+    simulated: bool = False,
+    feedback: Feedback = QUIET,
+) -> list[object]:
+    """Parts of a page with a small plot of each item. `draw` fills a plot, and gives its title."""
+    parts: list[object] = []
+    for start in range(0, min(len(items), _MOST_PANELS), _PANELS):
+        feedback.progress(start / len(items))
+        own = items[start : start + _PANELS]
+        columns = min(len(items), 3)
+        rows = -(-len(own) // columns)
+        title = description + " (simulated data)" * simulated
+        figure, plots = new_figure(title, rows, columns, (3.0 + 2 * columns, 0.4 + 2.7 * rows))
+        for plot, item in zip(plots, own):
+            lines = (textwrap.fill(text, 38) for text in draw(plot, item).split("\n"))
+            plot.set_title("\n".join(lines), fontsize=9, parse_math=False)
+            plot.tick_params(labelsize=8)
+        for plot in plots[len(own) :]:
+            plot.axis("off")
+        parts.append(Picture(png(figure), description))
+    if len(items) > _MOST_PANELS:
+        parts.append(f"Only the first {_MOST_PANELS} of {len(items):,} plots are drawn.")
+    return parts
+
+
+def by_date(plot: Any, ticks: int = 4) -> None:
+    """Label an axis of dates with few and short words."""
+    plot.xaxis.set_major_locator(ticker.MaxNLocator(ticks, integer=True))
+    plot.xaxis.set_major_formatter(dates.DateFormatter("%d %b"))
+
+
+def legend(plot: Any) -> None:
+    """Above the plot. Its labels are users' text, so dollar signs are not mathematics."""
+    lines = [line for line in plot.get_lines() if not line.get_label().startswith("_child")]
+    box = plot.legend(
+        lines,
+        [f" {line.get_label()}" for line in lines],  # one that began with _ would be dropped
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1.0),
+        ncol=min(len(lines), 3),
+        frameon=False,
+        fontsize=9,
+    )
+    for text in box.get_texts():
+        text.set_parse_math(False)

@@ -63,7 +63,7 @@ class Survey:
         self.seen = seen = read_sightings(redds)
         require_seasons(redds, seen.seasons)
         self._ages = redds.ages()
-        self.species = _final_species(seen, species)
+        self.species = final_species(seen, species)
         self.ignored = np.isin(self.species, not_counted(ignore_species))
         self._check_redds()
         self._walks = [Walks(self.reach, seen.dates, seen.seasons)]
@@ -170,7 +170,7 @@ class Survey:
             )
 
 
-def _final_species(seen: Sightings, every: str) -> np.ndarray:
+def final_species(seen: Sightings, every: str) -> np.ndarray:
     """By `sp_final`, unless the user chose a field that it was not predicted from."""
     records = seen.records
     if every.strip() or not records.find(g.SP_FINAL):

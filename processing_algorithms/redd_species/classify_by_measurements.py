@@ -5,12 +5,10 @@ from typing import TYPE_CHECKING
 from ...core import glossary as g
 from ..support import styles
 from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.parameters import REDD_UNITS, TABLE, Parameters
 
 if TYPE_CHECKING:
     from ..support.job import Job
-
-_UNITS = {"Metres": 1.0, "Centimetres": 0.01, "Feet": 0.3048, "Inches": 0.0254}
 
 
 class ClassifyByMeasurements(Algorithm):
@@ -35,7 +33,7 @@ class ClassifyByMeasurements(Algorithm):
         add.layer("REDDS", "Measured redds", TABLE)
         add.choice("METHOD", "Models", ["As published", "Refitted to the known redds"])
         add.text("DAY_ONE", "Day 1 of the season", "1 December")
-        add.choice("UNIT", "Pots and tailspills are measured in", list(_UNITS))
+        add.choice("UNIT", "Pots and tailspills are measured in", list(REDD_UNITS))
         add.flag("NO_CHINOOK", "There are no Chinook here", hint="No substrate is then needed.")
         more = add.advanced
         more.field("POT_LENGTH_FIELD", "Pot length field", "REDDS", g.POT_LENGTH)
@@ -60,7 +58,7 @@ class ClassifyByMeasurements(Algorithm):
             job.records("REDDS"),
             job.choice("METHOD") == 1,
             job.text("DAY_ONE") or "1 December",
-            list(_UNITS.values())[job.choice("UNIT")],
+            list(REDD_UNITS.values())[job.choice("UNIT")],
             not job.flag("NO_CHINOOK"),
             job.seed(),
             job.feedback,

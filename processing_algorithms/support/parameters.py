@@ -17,6 +17,7 @@ _Number = core.QgsProcessingParameterNumber
 POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
 SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
 FLOW_UNITS = {"Cubic metres a second": 1.0, "Cubic feet a second": 0.3048**3}
+REDD_UNITS = {"Metres": 1.0, "Centimetres": 0.01, "Feet": 0.3048, "Inches": 0.0254}
 READS = "reddframe_reads"
 """The metadata key under which a field parameter names its layer and its glossary item."""
 

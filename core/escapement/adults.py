@@ -1,0 +1,136 @@
+"""From redds to adult fish."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError
+from ..feedback import LOGGING, Feedback
+from ..field_data.redds import read_sightings
+from ..redd_abundance.survey import final_species
+from ..species import NOT_COUNTED, not_counted
+from ..tables.records import Records, Table, as_records
+from . import groups
+from .factors import Factor
+from .groups import KEYS, RUN, Key, in_order, split
+from .results import Escapement, Figure, Row, as_table, report, result
+
+_EXACT = Figure(1, 0, 1, 1)
+
+
+def redds_to_adults(
+    redds: Table,
+    factor: Factor,
+    efficiency: Figure = _EXACT,
+    species: str = "",
+    feedback: Feedback = LOGGING,
+) -> Escapement:
+    """Redds times adults per redd, over the share of redds that observers find.
+
+    The input is a table of totals, a table by reach, or the redds themselves. Totals keep their own
+    limits, and other rows are added up. The factor's error is common to all rows of a run, so it
+    does not shrink in a sum.
+    """
+    records = groups.with_values(as_records(redds, "redds", feedback))
+    records.require_rows()
+    table, omits = (
+        _sightings(records, species) if is_sightings(records) else _rows(records, species)
+    )
+    omits += factor.omits
+    if efficiency.estimate < 1 and not efficiency.se:
+        omits.append("error of the efficiency")
+    by_reach = table[g.REACH_ID].any()
+    if by_reach:
+        omits.append("reaches that are not in the table or have no number")
+        feedback.warn(
+            f"The totals add up the reaches that have a number in {records}. They are not expanded "
+            "to a frame. For a sample, give the totals of Estimate redds."
+        )
+    totals: list[Row] = []
+    reaches: list[Row] = []
+    runs = list(split(in_order(table, [g.ESTIMATE]), RUN))
+    for number, (run, rows) in enumerate(runs):
+        feedback.progress((number + 1) / (len(runs) + 1))
+        sums = _sums(records, rows, by_reach)
+        most = np.nanmax([0, *(figure.estimate for figure in sums.values())])
+        each = factor.of(run, most).times(efficiency.inverse())
+        for stratum, figure in sums.items():
+            totals.append(_converted({**run, g.STRATUM: stratum}, figure, each, factor, omits))
+        for key, own in split(rows, KEYS) if by_reach else ():
+            reaches.append(_converted(key, _sum(own), each, factor, omits))
+    report(totals, feedback)
+    return Escapement(as_table(totals), as_table(reaches) if reaches else as_table(totals)[:0])
+
+
+def is_sightings(records: Records) -> bool:
+    """Whether each row is a redd, and not a number of them."""
+    if g.ESTIMATE in records.chosen and g.squeezed(records.chosen[g.ESTIMATE]) != g.COUNT:
+        return False
+    if records.find(g.REDD_ID) or records.find(g.SP_FINAL):
+        return True
+    marks = (g.DATE, g.AREA_M2, g.POT_LENGTH)
+    return not records.find(g.ESTIMATE) and any(map(records.find, marks))
+
+
+def _sightings(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
+    seen = read_sightings(records)
+    table = groups.read_keys(records, g.UNKNOWN).iloc[seen.first]
+    table = table.assign(**{g.SPECIES: final_species(seen, species), g.ESTIMATE: seen.counts})
+    counts = ~table[g.SPECIES].isin(not_counted(() if species else NOT_COUNTED)).to_numpy()
+    records.account(counts[seen.redd].sum(), "counted", "left out as test digs or other species")
+    if not counts.any():
+        raise UserError(f"{records} has no redds that count. Check its species.")
+    feedback = records.feedback
+    feedback.info(f"{records} is read as the redds themselves. Each counts once.")
+    table = table[counts].assign(**{g.SE: 0.0, g.LOWER: np.nan, g.UPPER: np.nan})
+    return table, ["redds that were never flagged", "error of species"]
+
+
+def _rows(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
+    records.require(g.ESTIMATE, "Choose the field with the number of redds (VALUE_FIELD).")
+    if groups.quantity_of(records) == g.ADULTS:
+        raise UserError(f"{records} already holds adults. Give a table of redds.")
+    table = groups.read_keys(records, species)
+    table[g.ESTIMATE] = value = groups.read_amounts(records, g.ESTIMATE)
+    se = groups.read_errors(records)
+    table[g.SE] = 0.0 if se is None else se
+    has_limits = se is not None and g.SE not in records.chosen
+    for name in (g.LOWER, g.UPPER):
+        table[name] = records.numbers(name) if has_limits else np.nan
+    records.refuse(g.LOWER, (table[g.LOWER] > value).to_numpy(), "It is above the estimate.")
+    records.refuse(g.UPPER, (table[g.UPPER] < value).to_numpy(), "It is below the estimate.")
+    records.account((~np.isnan(value)).sum(), "converted", "left empty")
+    inherited = [part for text in sorted(set(records.texts(g.OMITS))) for part in text.split("; ")]
+    return table, ["error of the number of redds"] if se is None else inherited
+
+
+def _sums(records: Records, rows: pd.DataFrame, by_reach: bool) -> dict[str, Figure]:
+    """A run's redds in each stratum and in all."""
+    strata = {key[g.STRATUM]: own for key, own in split(rows, [g.STRATUM])}
+    is_totals = not by_reach and (records.has(g.DOMAIN) or records.has(g.METHOD))
+    if is_totals or (g.ALL in strata and len(strata) > 1):
+        twins = rows[rows.duplicated(g.STRATUM, keep=False)]
+        advice = "Each is a total for the same species, season and stratum. Select one of them."
+        groups.refuse_rows(records, twins, g.ESTIMATE, advice)
+        return {name: _sum(own) for name, own in strata.items()}
+    return {name: _sum(own) for name, own in {g.ALL: rows, **strata}.items()}
+
+
+def _sum(rows: pd.DataFrame) -> Figure:
+    known = rows[rows[g.ESTIMATE].notna()]
+    if len(known) == 1 and known[[g.LOWER, g.UPPER]].notna().all(axis=None):
+        return Figure(*(float(known[name].iloc[0]) for name in Figure._fields))
+    se = np.sqrt((known[g.SE].to_numpy() ** 2).sum())
+    return Figure.skewed(float(known[g.ESTIMATE].sum()), se) if len(known) else Figure()
+
+
+def _converted(key: Key, redds: Figure, each: Figure, factor: Factor, omits: list[str]) -> Row:
+    details = {
+        g.REDDS: redds.estimate,
+        g.REDDS_SE: redds.shown().se,
+        g.FACTOR: float(each.estimate),
+        g.FACTOR_SE: float(each.shown().se),
+    }
+    return result(key, redds.times(each).shown(), factor.name, g.ADULTS, omits, **details)

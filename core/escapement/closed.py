@@ -1,0 +1,62 @@
+"""Estimators for a population that no fish enters or leaves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..exact import exact_rates, exact_shares
+from .results import Figure
+
+LIMITS = RICKER, LESTELLE, BINOMIAL = "ricker", "lestelle", "binomial"
+
+
+def petersen(marked: float, caught: float, recaptured: float, limits: str = RICKER) -> Figure:
+    """Adjusted Petersen, (M + 1)(C + 1)/(R + 1), with Ricker's (1975) variance.
+
+    >>> round(petersen(72, 226, 10).estimate)
+    1506
+    """
+    product = (marked + 1) * (caught + 1)
+    cv = np.sqrt((caught - recaptured) / ((caught + 1) * (recaptured + 2)))
+    return _figure(product, caught, recaptured, cv, limits)
+
+
+def schnabel(at_large: np.ndarray, caught: np.ndarray, recaptured: float, limits: str) -> Figure:
+    """Adjusted Schnabel, Σ(Cₜ·Mₜ)/(R + 1), with the SE of a Poisson number of recaptures."""
+    chances = caught[at_large > 0].sum()
+    return _figure(at_large @ caught, chances, recaptured, (recaptured + 1) ** -0.5, limits)
+
+
+def _figure(product: float, caught: float, recaptured: float, cv: float, limits: str) -> Figure:
+    """The limits put those of the recaptures in their place. With none, only the lower stands."""
+    if not caught:
+        return Figure()
+    if limits == BINOMIAL:
+        few, many = (caught * share for share in exact_shares(recaptured, np.array(caught))[2:])
+    else:
+        few, many = exact_rates(np.array(recaptured), np.array(1))[2:]
+    one = limits != LESTELLE
+    if not recaptured:
+        return Figure(lower=float(product / (many + one)))
+    estimate = float(product / (recaptured + 1))
+    limit = (float(product / (count + one)) for count in (many, few))
+    return Figure(estimate, estimate * cv, *limit)
+
+
+def darroch(
+    marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The fish in each stratum of recovery and their covariance, by Darroch (1961).
+
+    `recaptured[i, j]` were tagged in stratum i and found in j. Each stratum's chance of capture is
+    that which accounts for all the tags. None if no chances between 0 and 1 do.
+    """
+    if recaptured.shape[0] != recaptured.shape[1] or np.linalg.cond(recaptured) > 1e8:
+        return None
+    each = np.linalg.solve(recaptured, marked)
+    if (each < 1 - 1e-9).any():
+        return None
+    unmarked = caught - recaptured.sum(axis=0)
+    effects = unmarked[:, None] * np.linalg.inv(recaptured)
+    spread = np.maximum(recaptured @ each**2 - marked, 0)
+    return caught * each, effects * spread @ effects.T + np.diag(unmarked * each * (each - 1))

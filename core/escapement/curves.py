@@ -1,0 +1,80 @@
+"""The area under one reach's counts."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+TAIL_DAYS = 7.0
+
+
+def with_tails(
+    days: np.ndarray, counts: np.ndarray, tail: float = TAIL_DAYS
+) -> tuple[np.ndarray, np.ndarray]:
+    """With a zero `tail` days before a first count, and after a last one, that is not zero."""
+    keep = np.r_[counts[0] > 0, np.ones(len(days), bool), counts[-1] > 0]
+    return np.r_[days[0] - tail, days, days[-1] + tail][keep], np.r_[0, counts, 0][keep]
+
+
+def trapezoid(days: np.ndarray, counts: np.ndarray, tail: float = TAIL_DAYS) -> float:
+    """Fish-days by equation 11 of Lestelle and Weller (2002).
+
+    >>> trapezoid(np.array([0, 10]), np.array([2, 4]))
+    51.0
+    """
+    days, counts = with_tails(days, counts, tail)
+    return float(np.diff(days) @ (counts[1:] + counts[:-1]) / 2)
+
+
+class Hump(NamedTuple):
+    """A normal curve through the counts."""
+
+    area: float
+    se: float
+    freedom: int
+    middle: float
+    sd: float
+
+    def height(self, days: np.ndarray) -> np.ndarray:
+        z = (days - self.middle) / self.sd
+        return self.area / self.sd / np.sqrt(2 * np.pi) * np.exp(-(z**2) / 2)
+
+
+def gaussian(days: np.ndarray, counts: np.ndarray, seen: np.ndarray | float = 1.0) -> Hump | None:
+    """The Gaussian AUC of Millar, McKechnie and Jordan (2012), or None where there is no hump.
+
+    log(count) = a + bt + ct² is fitted by quasi-Poisson regression, with the share of fish `seen`
+    on each visit as an offset. The area is √(−π/c) · exp(a − b²/4c), and its SE is by the delta
+    method. A hump needs four visits, three of them with fish, and its top between the ends.
+    """
+    if len(days) < 4 or (counts > 0).sum() < 3:
+        return None
+    centre, scale = np.average(days, weights=counts), np.ptp(days) / 4
+    x = np.vander((days - centre) / scale, 3, increasing=True)
+    share = counts / counts.mean()
+
+    def mean(b: np.ndarray) -> np.ndarray:
+        return seen * np.exp(np.minimum(x @ b, 50))
+
+    found = optimize.minimize(
+        lambda b: mean(b).sum() - share @ (x @ b),
+        np.array([0.0, 0.0, -0.5]),
+        jac=lambda b: x.T @ (mean(b) - share),
+        hess=lambda b: x.T * mean(b) @ x,
+        method="trust-exact",
+        options={"gtol": 1e-7},
+    )
+    a, b, c = found.x
+    if np.abs(found.jac).max() > 1e-4 or c > -1e-6 or not x[0, 1] <= -b / (2 * c) <= x[-1, 1]:
+        return None
+    fitted = np.maximum(counts.mean() * mean(found.x), 1e-300)
+    freedom = len(days) - 3
+    dispersion = np.sum((counts - fitted) ** 2 / fitted) / freedom
+    area = counts.mean() * scale * np.sqrt(-np.pi / c) * np.exp(a - b**2 / (4 * c))
+    slope = area * np.array([1, -b / (2 * c), b**2 / (4 * c**2) - 1 / (2 * c)])
+    se = np.sqrt(dispersion * slope @ np.linalg.solve(x.T * fitted @ x, slope))
+    if not se < area:  # so flat that its tails could hold anything
+        return None
+    return Hump(area, se, freedom, centre - scale * b / (2 * c), scale / np.sqrt(-2 * c))

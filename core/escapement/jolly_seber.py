@@ -1,0 +1,85 @@
+"""Escapement from tagged carcasses, which arrive and are lost between visits."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .results import Figure
+
+_REPLICATES = 2000
+_LEAST_SURVIVAL = 0.1
+
+
+class Visits(NamedTuple):
+    """Seber's n, m, R and r, with a value a visit along the last axis."""
+
+    caught: np.ndarray
+    recaptured: np.ndarray
+    released: np.ndarray
+    """Put back with a tag, old or new. All others that were caught are removed."""
+    returned: np.ndarray
+    """Those of the released that were found again."""
+
+    @property
+    def missed(self) -> np.ndarray:
+        """Seber's z: tagged before the visit and found after it, but not on it."""
+        return np.cumsum(self.returned - self.recaptured, axis=-1) - self.returned
+
+
+class Fit(NamedTuple):
+    present: np.ndarray
+    survival: np.ndarray
+    """From each visit to the next."""
+    arrivals: np.ndarray
+    """Since the visit before, with those that came and went unseen. They add up to the total."""
+
+
+def fit(visits: Visits) -> Fit:
+    """Seber's (1982) adjusted estimators, summed as by Sykes and Botsford (1986).
+
+    The first visit is taken to have found every carcass. Carcasses are taken to arrive evenly
+    between visits, so the net gain is raised by ln φ / (φ − 1) for those that were lost again. A
+    visit with no tagged carcass known to be there takes the other visits' rates. Nothing can be
+    told of the last interval.
+    """
+    n, m, released, returned = (column[..., :-1] for column in visits)
+    tagged = m + (released + 1) * visits.missed[..., :-1] / (returned + 1)
+    known = tagged > 0
+    found = _pooled(m, tagged, known)
+    present = np.where(known, (n + 1) * tagged / (m + 1), n / found)
+    present = np.maximum(present, n)
+    present[..., 0] = n[..., 0]
+    before, after = (tagged - m + released)[..., :-1], tagged[..., 1:]
+    told = (before > 0) & (after > 0)
+    survival = np.where(told, after / np.maximum(before, 1e-9), _pooled(after, before, before > 0))
+    gained = present[..., 1:] - survival * (present - n + released)[..., :-1]
+    kept = np.clip(survival, _LEAST_SURVIVAL, 1 - 1e-9)
+    arrivals = np.concatenate([n[..., :1], gained * np.log(kept) / (kept - 1)], axis=-1)
+    return Fit(present, survival, arrivals)
+
+
+def _pooled(part: np.ndarray, whole: np.ndarray, use: np.ndarray) -> np.ndarray:
+    sums = [np.maximum((column * use).sum(axis=-1, keepdims=True), 1) for column in (part, whole)]
+    return np.minimum(sums[0] / sums[1], 1)
+
+
+def escapement(visits: Visits, random: np.random.RandomState) -> Figure:
+    """The total, never below the carcasses that were handled, with a parametric bootstrap's SE."""
+    new = visits.caught - visits.recaptured
+    estimate = max(float(fit(visits).arrivals.sum()), new.sum())
+    shape = (_REPLICATES, len(new))
+    chance = visits.returned / np.maximum(visits.released, 1)
+    returned = random.binomial(visits.released.astype(np.int64), chance, shape)
+    recaptured, waiting = np.zeros(shape, np.int64), np.zeros(_REPLICATES, np.int64)
+    shares = visits.recaptured / np.maximum(visits.recaptured + visits.missed, 1)
+    for i, share in enumerate(shares):
+        recaptured[:, i] = random.binomial(waiting, share)
+        waiting += returned[:, i] - recaptured[:, i]
+    # The total is a fixed number, so new finds vary less than Poisson as they come near to it.
+    noise = np.sqrt(1 - new.sum() / estimate) * (random.poisson(new, shape) - new)
+    caught = new + noise + recaptured
+    released = np.maximum(visits.released + caught - visits.caught, returned)
+    totals = fit(Visits(caught, recaptured, released, returned)).arrivals.sum(axis=1)
+    return Figure.skewed(estimate, float(totals.std(ddof=1)), 0, new.sum())

@@ -1,0 +1,63 @@
+"""The parameters and steps that the escapement tools share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import styles
+from ..support.parameters import LINES, Parameters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ...core.escapement.auc import Stay
+    from ...core.tables.records import Records
+    from ..support.job import Job
+    from ..support.styling import Style
+
+VALUES = "Left empty, it is found by the name estimate, redds or count."
+
+
+def add_frame(add: Parameters, hint: str = "") -> None:
+    hint = f"{hint} The results of each reach are joined to its line.".strip()
+    add.layer("FRAME", "Frame", LINES, optional=True, hint=hint)
+
+
+def add_map(add: Parameters, label: str) -> None:
+    add.output("REACHES", label, LINES, True, hint="The frame's lines. It needs a frame.")
+
+
+def add_keys(add: Parameters, dated: bool = True) -> None:
+    """The fields that keep rows apart."""
+    add.field("STRATUM_FIELD", "Stratum field", "INPUT", g.STRATUM)
+    add.field("REACH_FIELD", "Reach id field", "INPUT", g.REACH_ID)
+    add.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
+    add.species_codes()
+    add.text("SPECIES", "Take every row to be this species", hint="For a table that names none.")
+    if dated:
+        add.field("DATE_FIELD", "Date field", "INPUT", g.DATE)
+    add.season_start()
+
+
+def add_efficiency(add: Parameters, what: str) -> None:
+    add.number("EFFICIENCY", "Observer efficiency", 1, f"The share of {what} that crews see.")
+    add.number("EFFICIENCY_SE", "Its standard error", hint="Left empty, it is taken as exact.")
+
+
+def read_stay(job: Job, by_species: dict[str, str] | None = None) -> Stay:
+    from ...core.escapement.auc import Stay
+
+    days, days_se, seen_se = map(
+        job.optional_number, ("RESIDENCE", "RESIDENCE_SE", "EFFICIENCY_SE")
+    )
+    return Stay(days, days_se, job.number("EFFICIENCY"), seen_se, by_species or {})
+
+
+def write_map(
+    job: Job, frame: Records | None, reaches: pd.DataFrame, style: Style = styles.reach_estimates
+) -> None:
+    from ...core.escapement.on_frame import on_frame
+
+    if frame is not None and job.wants("REACHES"):
+        job.write_rows("REACHES", on_frame(frame, reaches, job.feedback), "FRAME", style)

@@ -1,0 +1,86 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support.algorithm import Algorithm
+from ..support.parameters import TABLE, Parameters
+from . import common
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class MarkRecapture(Algorithm):
+    """Estimates fish from the share of those examined that carry a tag.
+
+    Give tag records, with a row each time a fish was handled (tag_id, date, removed), or summary
+    counts (marked, caught, recaptured). A row with no tag is fish that were examined and left
+    untagged.
+
+    The adjusted Petersen (Ricker 1975) is for fish tagged at one place and examined at another,
+    pooled or by stratum. Schnabel is for repeated visits to a closed population. Jolly-Seber (Seber
+    1982) is for carcasses, which arrive, wash away and are chopped between visits.
+
+    With fewer than seven recaptures, Jolly-Seber gives way to Schnabel, and Petersen warns.
+    """
+
+    ID = "markrecapture"
+    TITLE = "Estimate by mark and recapture"
+    TAGS = "escapement, petersen, chapman, darroch, schnabel, jolly-seber, carcass, tag, resight"
+
+    def declare(self, add: Parameters) -> None:
+        hint = "A table with a tag_id field is read as tag records."
+        add.layer("INPUT", "Tag records or summary counts", TABLE, hint=hint)
+        add.choice(
+            "METHOD",
+            "Method",
+            ["Petersen, pooled", "Petersen, stratified", "Schnabel", "Jolly-Seber"],
+            "Where tagged fish change stratum, the stratified Petersen is Darroch's.",
+        )
+        more = add.advanced
+        more.choice(
+            "LIMITS",
+            "Limits of Petersen and Schnabel",
+            ["Poisson, as Ricker", "Poisson, as Lestelle and Weller", "Binomial"],
+            "The binomial is narrower where over a tenth of the fish examined had tags.",
+        )
+        more.flag("BY_REACH", "Estimate each reach apart", hint="Only if fish stay in their reach.")
+        common.add_frame(more, "For estimates by reach.")
+        more.field("TAG_FIELD", "Tag field", "INPUT", g.TAG_ID)
+        more.field("VISIT_FIELD", "Visit number field", "INPUT", g.VISIT)
+        more.field("COUNT_FIELD", "Count field, for untagged fish", "INPUT", g.COUNT)
+        more.field("REMOVED_FIELD", "Removed or chopped field", "INPUT", g.REMOVED)
+        more.field("MARKED_FIELD", "Newly marked field", "INPUT", g.MARKED)
+        more.field("CAUGHT_FIELD", "Caught or examined field", "INPUT", g.CAUGHT)
+        more.field("RECAPTURED_FIELD", "Recaptured field", "INPUT", g.RECAPTURED)
+        more.field("RETURNED_FIELD", "Later found again field", "INPUT", g.RETURNED)
+        common.add_keys(more)
+        more.seed()
+        add.output(
+            "TOTALS", "Mark-recapture estimates", TABLE, hint="By species, season and stratum."
+        )
+        hint = "For Schnabel and Jolly-Seber."
+        add.output("BY_VISIT", "Tags by visit", TABLE, on_request=True, hint=hint)
+        add.output("OUTPUT", "Mark-recapture by reach", TABLE, True, hint="If they are kept apart.")
+        common.add_map(add, "Mark-recapture on the frame")
+
+    def work(self, job: Job) -> None:
+        from ...core.escapement.closed import LIMITS
+        from ...core.escapement.recapture import METHODS, mark_recapture
+
+        study, frame = job.records("INPUT", geometry=False), job.optional_records("FRAME")
+        result = mark_recapture(
+            study,
+            METHODS[job.choice("METHOD")],
+            LIMITS[job.choice("LIMITS")],
+            job.flag("BY_REACH"),
+            job.text("SPECIES"),
+            job.seed(),
+            job.feedback,
+        )
+        job.write_table("TOTALS", result.totals)
+        for name, table in (("BY_VISIT", result.visits), ("OUTPUT", result.reaches)):
+            if len(table):
+                job.write_table(name, table)
+        common.write_map(job, frame, result.reaches)
