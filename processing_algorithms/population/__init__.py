@@ -1,3 +1,7 @@
 """Tools that judge a population's status."""
 
-ALGORITHMS = ()
+from .occupancy import Occupancy
+from .spawner_recruit import SpawnerRecruit
+from .trend import Trend
+
+ALGORITHMS = (Occupancy, Trend, SpawnerRecruit)

@@ -1,0 +1,145 @@
+"""Reading spawners and recruits into one row a brood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import UserError, listed
+from ..feedback import Feedback
+from ..tables.records import Records
+from .ages import brood_recruits, read_ages
+from .results import first_reasons
+from .series import NO_YEAR, Series, amounts, each_series, gaps, read_years, year_item
+
+ZERO_RECRUITS = "zero recruits"
+
+
+class Hatchery(NamedTuple):
+    """A hatchery spawner counts as `fitness` natural ones.
+
+    If `included`, the spawners field holds the hatchery field's fish as well.
+    """
+
+    fitness: float = 1.0
+    included: bool = False
+
+
+class Broods(NamedTuple):
+    """Of one population. The spawners are in natural-origin equivalents."""
+
+    rows: np.ndarray
+    years: np.ndarray
+    spawners: np.ndarray
+    recruits: np.ndarray
+    reasons: np.ndarray
+
+
+class BroodTable:
+    """`built` says whether the recruits come from returns and ages, and so are adults."""
+
+    def __init__(self, records: Records, hatchery: Hatchery, age_shares: Mapping[str, str]) -> None:
+        records.require_rows()
+        records.require(g.SPAWNERS)
+        self._records, self.years = records, read_years(records)
+        self.dated = year_item(records) is not None
+        asked = bool(age_shares or records.chosen.get(g.RETURNS))
+        if asked and records.chosen.get(g.RECRUITS):
+            raise UserError(
+                f"Both the recruits of {records} (RECRUITS_FIELD) and a way to build them "
+                "(RETURNS_FIELD, AGE_SHARES) are given. Keep one."
+            )
+        self.built = asked or (not records.find(g.RECRUITS) and bool(records.find(g.RETURNS)))
+        if self.built:
+            advice = "Choose it in the dialog. With no catch or hatchery fish, it is the spawners."
+            records.require(g.RETURNS, advice)
+            if not self.dated:
+                records.require(g.YEAR, "Recruits can be built from returns only with years.")
+            self._shares, self._usual = read_ages(records, age_shares)
+        else:
+            records.require(g.RECRUITS, "Choose it in the dialog, or give returns and their ages.")
+            if records.find(g.RECRUITS) == records.find(g.SPAWNERS):
+                raise UserError(f"The spawners and recruits of {records} are the same field.")
+        self._fish = amounts(records, g.RETURNS if self.built else g.RECRUITS)
+        self._spawners = amounts(records, g.SPAWNERS)
+        self._effective = _effective(records, self._spawners, hatchery)
+        self.undated = self.dated & (self.years == NO_YEAR)
+
+    def populations(self) -> Iterator[Series]:
+        return each_series(self._records, self.years, ~self.undated)
+
+    def broods(self, rows: np.ndarray, say: Feedback) -> Broods:
+        """The broods of these rows. Those that cannot be used are listed in the log."""
+        if not self.dated:
+            rows = rows[np.lexsort((self._fish[rows], self._effective[rows]))]
+        years, spawners, recruits = self.years[rows], self._effective[rows], self._fish[rows]
+        if self.built:
+            recruits = brood_recruits(years, recruits, self._shares.iloc[rows], self._usual, say)
+        reasons = first_reasons(
+            {
+                "no spawners given": np.isnan(self._spawners[rows]),
+                "no hatchery figure": np.isnan(spawners),
+                "an incomplete brood" if self.built else "no recruits given": np.isnan(recruits),
+                "zero spawners": spawners == 0,
+                ZERO_RECRUITS: recruits == 0,
+            }
+        )
+        for reason in sorted(set(reasons) - {""}):
+            own = reasons == reason
+            which = listed(years[own], 40)
+            if not self.dated:
+                which = self._records.features(np.sort(rows[own]))
+            more = " Zero has no logarithm; without such failed broods the curve is too high."
+            say.warn(f"Left out, with {reason}: {which}.{more * (reason == ZERO_RECRUITS)}")
+        if self.dated and len(missing := gaps(years)):
+            say.warn(f"There is no row for {listed(missing, 40)}.")
+        return Broods(rows, years, spawners, recruits, reasons)
+
+
+def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np.ndarray:
+    """Natural spawners plus hatchery spawners times their relative fitness."""
+    if not 0 <= hatchery.fitness <= 2:
+        raise UserError(
+            f"The relative fitness (FITNESS) is {hatchery.fitness:g}. Give 1 for the same as "
+            "natural fish, or 0.5 for half."
+        )
+    items = [name for name in (g.HATCHERY_SPAWNERS, g.HATCHERY_SHARE) if records.chosen.get(name)]
+    items = items or [
+        name for name in (g.HATCHERY_SPAWNERS, g.HATCHERY_SHARE) if records.find(name)
+    ]
+    if not items:
+        if hatchery != Hatchery() or records.find(g.FITNESS):
+            raise UserError(
+                f"{records} has no field of hatchery spawners for a fitness to apply to. Choose "
+                "their number (HATCHERY_FIELD) or their share (HATCHERY_SHARE_FIELD)."
+            )
+        return spawners
+    if len(items) > 1:
+        raise UserError(
+            f"{records} has hatchery spawners as a number and as a share. Choose one of them "
+            "(HATCHERY_FIELD or HATCHERY_SHARE_FIELD)."
+        )
+    item, values = items[0], amounts(records, items[0])
+    if item == g.HATCHERY_SHARE:
+        records.refuse(item, values > 1, "Give a share from 0 to 1, not a percentage.")
+        natural, strays, how = spawners * (1 - values), spawners * values, "the hatchery share of"
+    else:
+        if not (values > 1).any():
+            advice = "Those look like shares. Choose the field as that (HATCHERY_SHARE_FIELD)."
+            records.refuse(item, values % 1 > 0, advice)
+        if hatchery.included:
+            records.refuse(item, values > spawners, "That is more than all the spawners.")
+        natural, strays = spawners - values * hatchery.included, values
+        how = f"hatchery fish {'among' if hatchery.included else 'in addition to'} those in"
+    fitness = amounts(records, g.FITNESS)
+    records.refuse(g.FITNESS, fitness > 2, "Give 1 for the same as natural fish, or 0.5 for half.")
+    own = f"field '{records.find(g.FITNESS)}', or else " if records.find(g.FITNESS) else ""
+    records.feedback.warn(
+        f"{records}: field '{records.find(item)}' is read as {how} field "
+        f"'{records.find(g.SPAWNERS)}'{' (HATCHERY_INCLUDED)' * (item != g.HATCHERY_SHARE)}. Their "
+        f"relative fitness is {own}{hatchery.fitness:g}."
+    )
+    return natural + strays * np.where(np.isnan(fitness), hatchery.fitness, fitness)

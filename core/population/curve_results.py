@@ -1,0 +1,101 @@
+# ruff: noqa: RUF001
+"""What a fitted curve supports saying, as rows of results and as sentences."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import glossary as g
+from ..feedback import Feedback
+from .curves import REGION, Curve, Measure, alpha, beta
+from .results import Row, figure, result
+
+ALPHA, BETA, SIGMA = "alpha", "beta", "sigma"
+EQUILIBRIUM, BEST_SPAWNERS, HABITAT = "equilibrium", "spawners_msy", "edt_distance"
+Point = tuple[float, float]
+"""An α and a β."""
+
+_OPEN = "not identified"
+
+
+def curve_rows(
+    curve: Curve, recruits: np.ndarray, adults: bool, say: Feedback
+) -> tuple[list[Row], list[str]]:
+    """A quantity that the data put no upper limit on has only its lower limit."""
+    rows = [
+        _row(ALPHA, curve, alpha, curve.has_productivity),
+        _row(BETA, curve, beta, curve.has_capacity),
+        result(SIGMA, curve.sigma, curve.sigma / math.sqrt(2 * curve.n), curve.sigma_limits),
+    ]
+    findings = [_sentence("Productivity α", rows[0]), _sentence("Capacity β", rows[1])]
+    if not curve.has_capacity:
+        say.warn(
+            "Capacity is not identified: recruits that rise in a straight line with spawners fit "
+            "about as well as any curve. It takes broods with more spawners to show it."
+        )
+    elif rows[1][g.ESTIMATE] > 2 * recruits.max():
+        say.warn("Capacity is over twice the most recruits seen, so it rests on the curve's shape.")
+    if not curve.has_productivity:
+        say.warn(
+            "Productivity is not identified: recruits that do not depend on spawners fit about as "
+            "well as any curve. It takes broods with fewer spawners to show it."
+        )
+    if not adults:
+        return rows, findings
+    if curve.log_alpha <= 0:
+        say.warn("α is not above 1, so the spawners do not replace themselves and give no yield.")
+    known = curve.has_capacity
+    for name, label, measure, needs_alpha in (
+        (EQUILIBRIUM, "Equilibrium abundance", curve.equilibrium, False),
+        (BEST_SPAWNERS, "The number of spawners for maximum yield", curve.best_spawners, True),
+    ):
+        row = _row(name, curve, measure, known)
+        if needs_alpha and known and not curve.has_productivity:
+            row = result(name, limits=(0, row[g.UPPER]), detail=_OPEN)
+        elif not known and curve.estimate(alpha)[2][1] <= 1:
+            row = result(name, 0, limits=(0, 0))
+        rows.append(row)
+        findings.append(_sentence(label, row))
+    return rows, findings
+
+
+def _row(name: str, curve: Curve, measure: Measure, bounded: bool) -> Row:
+    estimate, se, limits = curve.estimate(measure)
+    if bounded:
+        return result(name, estimate, se if estimate else math.nan, limits)
+    return result(name, limits=(limits[0], math.nan), detail=_OPEN)
+
+
+def _sentence(label: str, row: Row) -> str:
+    estimate, lower, upper = (figure(row[name]) for name in (g.ESTIMATE, g.LOWER, g.UPPER))
+    if estimate:
+        return f"{label} is {estimate} (95% limits {lower} to {upper})."
+    bound = f"; it is at most {upper}" if upper else f"; it is at least {lower}" * (lower != "0")
+    return f"{label} is {_OPEN}{bound}."
+
+
+def habitat_row(curve: Curve, point: Point) -> tuple[Row, str]:
+    """The habitat model's distance from the best fit, and whether it is inside: yes or no."""
+    rise, p_value = curve.distance(*point)
+    detail = f"{'inside' if rise <= REGION else 'outside'} the 95% region, which ends at {REGION:g}"
+    row = {**result(HABITAT, rise, detail=detail), g.P_VALUE: p_value}
+    return row, "yes" if rise <= REGION else "no"
+
+
+def habitat_verdict(curve: Curve, point: Point, say: Feedback) -> str:
+    rise, p_value = curve.distance(*point)
+    if REGION < rise <= curve.exact_region:
+        say.warn(
+            f"The habitat model is only just outside. With {curve.n} broods the published region "
+            f"is a little small, and the F test does not reject it (P = {p_value:.3f})."
+        )
+    if rise <= REGION and not (curve.has_capacity and curve.has_productivity):
+        say.warn("The joint region is open-ended, so being inside it is weak support.")
+    return (
+        f"The habitat model (α {figure(point[0])}, β {figure(point[1])}) lies "
+        f"{'inside' if rise <= REGION else 'outside'} the joint 95% region of the Beverton-Holt "
+        f"curve: its negative log-likelihood is {rise:,.2f} above the least, and the region ends "
+        f"at {REGION:g}."
+    )

@@ -1,0 +1,126 @@
+"""What the three analyses share: rows of results, and the cautions that go with them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import counted, listed
+from ..feedback import Feedback
+from ..pages.page import Heading, Listing
+from ..tables.outputs import table_of_rows
+from ..tables.records import Records
+
+Row = dict[str, Any]
+Key = Mapping[str, str]
+"""What names one analysis among several, such as its species and season."""
+
+
+class Cautions:
+    """Its `feedback` also keeps each warning, so that the page can repeat it."""
+
+    def __init__(self, outer: Feedback, title: str = "") -> None:
+        self.texts: list[str] = []
+        prefix = f"{title}: " if title else ""
+
+        def warn(text: str) -> None:
+            self.texts.append(text)
+            outer.warn(prefix + text)
+
+        self.feedback = Feedback(outer.progress, lambda text: outer.info(prefix + text), warn)
+
+
+def title_of(key: Key) -> str:
+    """
+    >>> title_of({"species": "coho", "domain": "all", "season": "2015"})
+    'coho, 2015'
+    """
+    return ", ".join(v for name, v in key.items() if v and (name, v) != (g.DOMAIN, g.ALL))
+
+
+def result(
+    parameter: str,
+    estimate: float = math.nan,
+    se: float = math.nan,
+    limits: Sequence[float] = (math.nan, math.nan),
+    detail: str = "",
+) -> Row:
+    """A row of results. What is endless is left empty."""
+    figures = zip((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), (estimate, se, *limits))
+    finite = {name: float(value) if math.isfinite(value) else math.nan for name, value in figures}
+    return {g.PARAMETER: parameter, **finite, g.DETAIL: detail}
+
+
+def keyed(key: Key, table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the key's fields in front."""
+    table = table.copy()
+    for place, (name, value) in enumerate(key.items()):
+        table.insert(place, name, pd.array([value or None] * len(table), dtype="string"))
+    return table
+
+
+def results_table(key: Key, rows: Sequence[Row], **shared: Any) -> pd.DataFrame:
+    """The rows, each with the `shared` figures, and their words last."""
+    table = table_of_rows([{**row, **shared} for row in rows])
+    table[g.DETAIL] = table.pop(g.DETAIL)
+    return keyed(key, table)
+
+
+def account(records: Records, reasons: np.ndarray) -> None:
+    """Tell the log how many rows were used, and why the others were not."""
+    for reason in sorted(set(reasons) - {""}):
+        own = reasons == reason
+        records.feedback.warn(
+            f"{records}: {counted(own.sum(), 'row')} left out, with {reason} "
+            f"({records.features(own)})."
+        )
+    records.account(int((reasons == "").sum()), "used", "left out")
+
+
+def first_reasons(faults: Mapping[str, np.ndarray]) -> np.ndarray:
+    """For each row, the first of these reasons that holds."""
+    return np.select(list(faults.values()), list(faults), "").astype(object)
+
+
+def report_spellings(records: Records, name: str, values: np.ndarray) -> None:
+    distinct = pd.Series(sorted(set(values)), dtype=object)
+    alike = distinct[distinct.map(lambda v: "".join(v.casefold().split())).duplicated(keep=False)]
+    if len(alike):
+        records.feedback.warn(
+            f"Field '{records.find(name)}' of {records} has values that differ only in letter case "
+            f"or spaces: {listed(alike)}. They are kept apart. If they are the same, correct them."
+        )
+
+
+def figure(value: float) -> str:
+    """A number for a sentence, to three figures or to the unit.
+
+    >>> [figure(value) for value in (248586.2, 334.19, 0.30912, 0, math.nan)]
+    ['248,586', '334', '0.309', '0', '']
+    """
+    if not math.isfinite(value):
+        return ""
+    places = 2 - math.floor(math.log10(abs(value))) if value % 1 else 0
+    return f"{value:,.{min(max(places, 0), 6)}f}"
+
+
+def results_listing(table: pd.DataFrame, labels: Mapping[str, str]) -> Listing:
+    """A table of results for a page, with each parameter in words."""
+    headings = {g.ESTIMATE: "Estimate", g.SE: "SE", g.LOWER: "Lower 95%", g.UPPER: "Upper 95%"}
+    shown = table.assign(**{name: table[name].map(figure) for name in headings})
+    shown[g.PARAMETER] = [labels[name] for name in table[g.PARAMETER]]
+    columns = {g.PARAMETER: "", **headings, g.DETAIL: "Note"}
+    return Listing(shown, {name: (heading, "") for name, heading in columns.items()})
+
+
+def caution_parts(texts: Sequence[str]) -> list[object]:
+    return ["Take care:", list(texts)] if texts else []
+
+
+def input_parts(texts: Sequence[str]) -> list[object]:
+    return [Heading("About the input"), list(texts)] if texts else []

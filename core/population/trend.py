@@ -1,0 +1,290 @@
+"""The trend of yearly estimates, series by series."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, counted, listed
+from ..feedback import LOGGING, Feedback
+from ..tables.outputs import left_out
+from ..tables.records import Records, Table, as_records
+from .growth import LEVEL, Growth, Precision, fit_counts, fit_growth, sampling_variance
+from .power import DETECTABLE, POWER, YEARS_NEEDED, Target, power_rows, power_table
+from .results import (
+    Cautions,
+    Key,
+    Row,
+    account,
+    figure,
+    first_reasons,
+    keyed,
+    result,
+    results_table,
+    title_of,
+)
+from .series import (
+    NO_YEAR,
+    amounts,
+    carry_over,
+    each_series,
+    gaps,
+    read_years,
+    with_synonyms,
+    year_item,
+)
+from .yearly import Yearly, annual_table, compared_table
+
+RATE, CHANGE, YEAR_CV, SAMPLE_CV = "rate_pct", "change_pct", "year_cv_pct", "sample_cv_pct"
+INDEPENDENT, WALK, COUNTS = "independent years", "random walk", "quasi-Poisson"
+_SHORT = 6
+
+
+class Course(NamedTuple):
+    """One series, and what was found in it."""
+
+    key: Key
+    table: pd.DataFrame
+    annual: pd.DataFrame
+    compared: pd.DataFrame
+    power: pd.DataFrame
+    growth: Growth | None
+    model: str
+    verdict: str
+    cautions: list[str]
+
+
+class Trends(NamedTuple):
+    table: pd.DataFrame
+    """The rate of change and the power of each series."""
+    annual: pd.DataFrame
+    compared: pd.DataFrame
+    """Each year as a percentage of each earlier one."""
+    power: pd.DataFrame
+    rejected: pd.DataFrame
+    courses: list[Course]
+    cautions: list[str]
+    target: Target
+
+
+def estimate_trends(
+    estimates: Table,
+    target: Target | None = None,
+    walk: bool = False,
+    unlisted_is_zero: bool = False,
+    feedback: Feedback = LOGGING,
+) -> Trends:
+    """Fit a steady rate of change to each species, domain and group of a table of estimates.
+
+    The table has a `year` or `season`, an `estimate` and, if known, its `se`. `walk` makes each
+    year's ups and downs last. If `unlisted_is_zero`, a species has a zero in each year in which
+    only other species have rows. See `growth` for the model.
+    """
+    target = target or Target()
+    target.check()
+    general = Cautions(feedback)
+    records = as_records(estimates, "estimates", general.feedback)
+    records = with_synonyms(records, g.YEAR, g.ESTIMATE, g.SE)
+    found, reasons = _read(records)
+    courses = []
+    for number, (key, series, listed_years) in enumerate(found):
+        feedback.progress(number / len(found))
+        own = Cautions(feedback, title_of(key))
+        peers = [other for k, other, _ in found if {**k, g.SPECIES: ""} == {**key, g.SPECIES: ""}]
+        series = _with_unlisted(series, listed_years, peers, unlisted_is_zero, own.feedback)
+        courses.append(_course(key, series, target, walk, own))
+    table, annual, compared, power = (
+        pd.concat([getattr(course, name) for course in courses], ignore_index=True)
+        for name in ("table", "annual", "compared", "power")
+    )
+    rejected = left_out(records, reasons)
+    return Trends(table, annual, compared, power, rejected, courses, general.texts, target)
+
+
+def _read(records: Records) -> tuple[list[tuple[Key, Yearly, np.ndarray]], np.ndarray]:
+    """Each series with the years that have a row, and each row's reason for being left out."""
+    records.require_rows()
+    item = year_item(records) or records.require(g.YEAR)
+    records.require(g.ESTIMATE)
+    years, labels = read_years(records), records.ids(item)
+    estimates, ses = amounts(records, g.ESTIMATE), amounts(records, g.SE)
+    reasons = first_reasons({"no year": years == NO_YEAR, "no estimate": np.isnan(estimates)})
+    if not (reasons == "").any():
+        raise UserError(f"No row of {records} can be used. Its first has {reasons[0]}.")
+    found = []
+    for key, rows in each_series(records, years, years != NO_YEAR):
+        if len(use := rows[reasons[rows] == ""]):
+            found.append(
+                (key, Yearly(years[use], labels[use], estimates[use], ses[use]), years[rows])
+            )
+        else:
+            records.feedback.warn(f"{title_of(key)} has no estimate in any year, so no results.")
+    account(records, reasons)
+    return found, reasons
+
+
+def _with_unlisted(
+    series: Yearly, listed_years: np.ndarray, peers: list[Yearly], are_zeros: bool, say: Feedback
+) -> Yearly:
+    """A table of redd totals has no row for a species in a season in which none was found."""
+    others = {year: label for peer in peers for year, label in zip(peer.years, peer.labels)}
+    unlisted = np.setdiff1d(list(others), listed_years)
+    if not len(unlisted):
+        return series
+    text = f"Other species have rows for {listed(unlisted, 20)}, and this one has none."
+    if not are_zeros:
+        say.warn(
+            f"{text} They are taken as not surveyed. If it was looked for and not found, that "
+            "hides a decline: count them as zeros (UNLISTED_IS_ZERO)."
+        )
+        return series
+    say.warn(f"{text} They are counted as zeros (UNLISTED_IS_ZERO).")
+    zeros = np.zeros(len(unlisted))
+    added = unlisted, np.array([others[year] for year in unlisted], object), zeros, zeros
+    order = np.argsort(np.append(series.years, unlisted))
+    return Yearly(*(np.append(old, new)[order] for old, new in zip(series, added)))
+
+
+def _course(key: Key, series: Yearly, target: Target, walk: bool, cautions: Cautions) -> Course:
+    say, years = cautions.feedback, series.years
+    if len(missing := gaps(years)):
+        say.warn(f"There is no estimate for {listed(missing, 20)}. The fit allows for the gaps.")
+    growth, model, sampling = _fit(series, walk, say)
+    verdict = _verdict(series, growth)
+    (say.warn if growth is None else say.info)(verdict)
+    has_ses = not np.isnan(series.ses).all()
+    rows = _growth_rows(growth, int(np.ptp(years)), has_ses)
+    rows.append(result(SAMPLE_CV, _cv(math.sqrt(sampling)) if has_ses else math.nan))
+    precision, sigmas = None, []
+    if target.year_cv is not None and sampling >= 0:
+        sigma = math.sqrt(math.log1p((target.year_cv / 100) ** 2))
+        precision = Precision(sigma, sampling, walk)
+    elif growth is not None:
+        precision = Precision(growth.sigma, sampling, model == WALK)
+        sigmas = list(growth.sigma_limits)
+    if precision is None:
+        lack = "needs a trend, or a given variation between years (YEAR_CV)"
+        rows += [result(name, detail=lack) for name in (POWER, DETECTABLE, YEARS_NEEDED)]
+    else:
+        rows += power_rows(target, precision, sigmas)
+        say.info(f"The power {rows[-3][g.DETAIL]} is {rows[-3][g.ESTIMATE]:.0f}%.")
+    p_value = math.nan if growth is None else growth.p_value
+    rows = [{**row, g.P_VALUE: p_value if row[g.PARAMETER] == RATE else math.nan} for row in rows]
+    return Course(
+        key,
+        results_table(key, rows, **{g.N: len(years), g.CURVE: model}),
+        keyed(key, annual_table(series, None if growth is None else growth.line)),
+        keyed(key, compared_table(series)),
+        keyed(key, power_table(target, precision)),
+        growth,
+        model,
+        verdict,
+        [text for text in cautions.texts if text != verdict],
+    )
+
+
+def _fit(series: Yearly, walk: bool, say: Feedback) -> tuple[Growth | None, str, float]:
+    """The fit, its model, and the sampling variance of an average year."""
+    years, estimates = series.years, series.estimates
+    above, ses = estimates > 0, _filled_ses(series, say)
+    variances = sampling_variance(estimates[above], ses[above])
+    sampling = variances.mean() if above.any() else math.nan
+    if len(years) < 3 or above.sum() < 2 or (np.ptp(estimates) == 0 and not ses.any()):
+        return None, "", sampling
+    if len(years) < _SHORT:
+        say.warn(
+            f"With {len(years)} years, one strong or weak brood can pass for a trend, and the "
+            "variation between years, and so the power, is barely known."
+        )
+    if not above.all():
+        say.warn(
+            f"The estimate is zero in {listed(years[~above], 20)}. Zero has no logarithm, so this "
+            "series is fitted by quasi-Poisson regression, with independent years. Its limits and "
+            "power are rough. If those years were not surveyed, empty their cells."
+        )
+        counts, squared_cv = fit_counts(years, estimates, ses)
+        return counts, COUNTS, math.log1p(squared_cv)
+    growth = fit_growth(years, estimates, variances, walk)
+    if not walk and (r := carry_over(years, np.log(estimates) - growth.line)):
+        lower, upper = map(_percent, fit_growth(years, estimates, variances, True).limits)
+        say.warn(
+            f"Good and bad years come in runs (correlation {r:.2f}), so these limits are too "
+            f"narrow. As a random walk (MODEL) they are {lower:+.1f}% to {upper:+.1f}% a year."
+        )
+    return growth, WALK if walk else INDEPENDENT, sampling
+
+
+def _filled_ses(series: Yearly, say: Feedback) -> np.ndarray:
+    cvs = series.ses / series.positive
+    lacking = np.isnan(series.ses) & (series.estimates > 0)
+    if np.isnan(series.ses).all():
+        say.warn(
+            "There are no standard errors, so all years weigh alike, and the variation between "
+            "years includes the sampling error."
+        )
+    if np.isnan(cvs).all():
+        return np.nan_to_num(series.ses)
+    typical = np.sqrt(np.nanmean(cvs**2))
+    if lacking.any():
+        say.warn(
+            f"There is no standard error for {listed(series.years[lacking], 20)}. The other years' "
+            f"CV of {typical:.0%} is used."
+        )
+    if (cvs > 2).any():
+        say.warn(
+            f"The standard error is over twice the estimate in {listed(series.years[cvs > 2])}. "
+            "Check that the field holds standard errors, not variances or percentages."
+        )
+    return np.where(np.isnan(series.ses), typical * series.estimates, series.ses)
+
+
+def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
+    if growth is None:
+        return [result(name, detail="not estimated") for name in (RATE, CHANGE, YEAR_CV)]
+    rows = [
+        result(
+            name,
+            _percent(growth.slope * steps),
+            (100 + _percent(growth.slope * steps)) * growth.se * steps,
+            [_percent(limit * steps) for limit in growth.limits],
+            detail,
+        )
+        for name, steps, detail in (
+            (RATE, 1, ""),
+            (CHANGE, span, "first year to last, on the line"),
+        )
+    ]
+    limits = [_cv(sigma) for sigma in growth.sigma_limits]
+    detail = "" if has_ses else "includes the sampling error"
+    return [*rows, result(YEAR_CV, _cv(growth.sigma), limits=limits, detail=detail)]
+
+
+def _verdict(series: Yearly, growth: Growth | None) -> str:
+    count = len(series.years)
+    if growth is None and count < 3:
+        return f"A trend needs 3 years or more, and there {'is 1' if count == 1 else 'are 2'}."
+    if growth is None and (series.estimates > 0).sum() < 2:
+        return "A rate of change needs at least 2 years above zero, so none is given."
+    if growth is None:
+        return "Every year has the same estimate and no error, so there is no trend to test."
+    rate, lower, upper = map(_percent, (growth.slope, *growth.limits))
+    finding = "No trend is shown, which is not the same as being stable"
+    if growth.p_value < LEVEL:
+        finding = "It is falling" if rate < 0 else "It is rising"
+    p_value = "< 0.001" if growth.p_value < 0.001 else f"= {figure(growth.p_value)}"
+    return (
+        f"{finding}: {rate:+,.1f}% a year (95% limits {lower:+,.1f}% to {upper:+,.1f}%; P "
+        f"{p_value}), from {counted(count, 'estimate')}, {series.labels[0]} to {series.labels[-1]}."
+    )
+
+
+def _percent(log_change: float) -> float:
+    return 100 * math.expm1(log_change) if log_change < 30 else math.inf
+
+
+def _cv(sigma: float) -> float:
+    return 100 * math.sqrt(math.expm1(sigma**2)) if sigma < 5 else math.inf

@@ -1,0 +1,122 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support import population_styles
+from ..support.algorithm import Algorithm
+from ..support.parameters import LINES, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class Occupancy(Algorithm):
+    """Estimates the share of reaches and pools that hold juveniles, from snorkel counts.
+
+    Give a row for each reach, pool and pass, with a zero where nothing was seen. Each species and
+    season is fitted on its own. A pass that has no row, or an empty count, was not made and is not
+    a zero.
+
+    The method is the multi-scale model of Nichols et al. (2008), as Walkley and Garwood (2015) used
+    it. Psi is the share of reaches occupied, theta the share of pools occupied within those, and p
+    the chance that one pass sees the species. PAO, the proportion of area occupied, is psi times
+    theta. The 95% limits are from the profile likelihood.
+
+    Pools that were dived twice tell p. If there are none, give it.
+    """
+
+    ID = "occupancy"
+    TITLE = "Estimate juvenile occupancy"
+    TAGS = "snorkel, pool, detection, presence, spatial structure, distribution, psi, theta, pao"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer(
+            "INPUT",
+            "Snorkel counts",
+            TABLE,
+            hint="A row for each reach, pool and pass, as Import observations gives.",
+        )
+        add.layer("FRAME", "Frame", LINES, optional=True, hint="Give it to get a map.")
+        add.number(
+            "DETECTION",
+            "Chance that a pass sees the species (p)",
+            hint="Such as 0.87. Left empty, it is estimated from the pools with a second pass.",
+        )
+        more = add.advanced
+        more.flag(
+            "UNLISTED_IS_ZERO",
+            "A pass that lists only other species saw none of this one",
+            True,
+            "Clear it if divers did not look for every species on every pass.",
+        )
+        more.flag(
+            "ADD_REPEATS",
+            "Add up rows of the same pool, pass and species",
+            hint="For counts by lane or size class. Otherwise such rows are refused as copies.",
+        )
+        more.field("REACH_FIELD", "Reach id field", "INPUT", g.REACH_ID)
+        more.field("POOL_FIELD", "Pool id field", "INPUT", g.POOL_ID)
+        more.field("PASS_FIELD", "Pass field", "INPUT", g.PASS)
+        more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
+        more.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
+        more.species_codes()
+        more.field(
+            "SEASON_FIELD",
+            "Season field",
+            "INPUT",
+            g.SEASON,
+            "Left empty, a field named season or year tells, or else the dates.",
+        )
+        more.field("DATE_FIELD", "Date field", "INPUT", g.DATE)
+        more.season_start()
+        more.field("FRAME_REACH_FIELD", "Reach id field of the frame", "FRAME", g.REACH_ID)
+        add.output(
+            "OUTPUT",
+            "Occupancy",
+            TABLE,
+            hint="Psi, theta, p and PAO for each species and season, with limits and pool counts.",
+        )
+        add.output(
+            "BY_REACH",
+            "Pools and fish by reach",
+            TABLE,
+            optional=True,
+            hint="Each surveyed reach's pools, pools with fish, and fish seen.",
+        )
+        add.output(
+            "REACHES",
+            "Chance of being occupied",
+            LINES,
+            optional=True,
+            hint="Each reach of the frame, given what was seen there. Made only with a frame.",
+        )
+        add.output(
+            "REJECTED",
+            "Counts not used",
+            TABLE,
+            optional=True,
+            hint="The rows that were left out, each with its reason.",
+        )
+        add.page("REPORT", "Occupancy page", "The model, results, plots and cautions.")
+
+    def work(self, job: Job) -> None:
+        from ...core.population.occupancy import estimate_occupancy
+        from ...core.population.occupancy_page import occupancy_model, occupancy_page
+
+        result = estimate_occupancy(
+            job.records("INPUT", geometry=False),
+            job.optional_records("FRAME", geometry=False),
+            job.optional_number("DETECTION"),
+            job.flag("UNLISTED_IS_ZERO"),
+            job.flag("ADD_REPEATS"),
+            job.feedback,
+        )
+        job.feedback.info(occupancy_model(result.detection))
+        job.write_table("OUTPUT", result.table)
+        job.write_table("BY_REACH", result.by_reach)
+        if result.reaches is not None:
+            job.write_rows("REACHES", result.reaches, "FRAME", population_styles.occupancy)
+        job.write_table("REJECTED", result.rejected)
+        if job.text("REPORT"):
+            job.write_file("REPORT", occupancy_page(result, job.simulated, job.feedback).encode())

@@ -1,0 +1,163 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support.algorithm import Algorithm
+from ..support.parameters import TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ..support.job import Job
+
+
+class SpawnerRecruit(Algorithm):
+    """Fits a spawner-recruit curve, and tests a habitat model's productivity and capacity.
+
+    Give a row for each brood year, with its spawners and recruits. Or give each year's returns with
+    their ages, in fields such as age_3 and age_4, and the recruits are built from them. Broods that
+    are incomplete, or have a zero, are left out and listed.
+
+    The method is that of Rawding (2004): a Beverton-Holt curve with lognormal error, by maximum
+    likelihood. Alpha is the recruits per spawner when spawners are few, and beta is the capacity. A
+    habitat model such as EDT agrees with the data if its alpha and beta lie in their joint 95%
+    region. A Ricker curve is fitted too, and compared by AICc.
+
+    Where the data put no upper limit on alpha or beta, it is reported as not identified, with only
+    its lower limit.
+    """
+
+    ID = "spawnerrecruit"
+    TITLE = "Fit spawner-recruit curve"
+    TAGS = "stock, beverton-holt, ricker, productivity, capacity, edt, brood, smolt, msy, hatchery"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer(
+            "INPUT",
+            "Spawners and recruits",
+            TABLE,
+            hint="A row a brood year, with spawners and either recruits or returns.",
+        )
+        add.field(
+            "GROUP_FIELD",
+            "Separate curves by",
+            "INPUT",
+            g.GROUP,
+            "Fields named species, domain and population always separate them.",
+        )
+        add.flag(
+            "ADULTS",
+            "The recruits are adults",
+            hint="Adds the equilibrium abundance and the spawners for maximum yield.",
+        )
+        add.number(
+            "EDT_ALPHA",
+            "Habitat model's productivity (alpha)",
+            hint="In the same recruits as the table. For several populations, use field edt_alpha.",
+        )
+        add.number(
+            "EDT_BETA",
+            "Habitat model's capacity (beta)",
+            hint="In the same recruits as the table. For several populations, use field edt_beta.",
+        )
+        more = add.advanced
+        more.choice(
+            "MODEL",
+            "Curve to report",
+            ["Beverton-Holt", "Ricker"],
+            "Both are fitted and compared. A habitat model is always held against Beverton-Holt.",
+        )
+        more.field("SPAWNERS_FIELD", "Spawners field", "INPUT", g.SPAWNERS)
+        more.field("RECRUITS_FIELD", "Recruits field", "INPUT", g.RECRUITS)
+        more.field("YEAR_FIELD", "Brood year field", "INPUT", g.YEAR)
+        more.field(
+            "RETURNS_FIELD",
+            "Returns field, to build recruits from",
+            "INPUT",
+            g.RETURNS,
+            "The natural-origin adults that came back in that year, with those that were caught.",
+        )
+        more.matrix(
+            "AGE_SHARES",
+            "Age shares of the returns",
+            ["Total age in years", "Share"],
+            "For years that have none in fields such as age_3. They add up to 1 or 100.",
+        )
+        more.field(
+            "HATCHERY_FIELD",
+            "Hatchery spawners field",
+            "INPUT",
+            g.HATCHERY_SPAWNERS,
+            "Their number. Left empty, a field named hos or hatchery is taken.",
+        )
+        more.flag(
+            "HATCHERY_INCLUDED",
+            "The spawners field includes that number",
+            hint="Otherwise the hatchery spawners are added to it.",
+        )
+        more.field(
+            "HATCHERY_SHARE_FIELD",
+            "Or, hatchery share field",
+            "INPUT",
+            g.HATCHERY_SHARE,
+            "Their share of the spawners field, from 0 to 1. Left empty, phos is taken.",
+        )
+        more.number(
+            "FITNESS",
+            "Relative fitness of hatchery spawners",
+            1,
+            "With 0.5, two hatchery spawners count as one natural spawner.",
+        )
+        more.field(
+            "FITNESS_FIELD",
+            "Relative fitness field",
+            "INPUT",
+            g.FITNESS,
+            "For broods whose own fitness is known. The others take the number above.",
+        )
+        more.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
+        more.species_codes()
+        add.output(
+            "OUTPUT",
+            "Spawner-recruit curve",
+            TABLE,
+            hint="Alpha, beta and sigma with their limits, and the test of the habitat model.",
+        )
+        add.output("MODELS", "Curves compared", TABLE, optional=True, hint="Both curves' AICc.")
+        add.output(
+            "BROODS",
+            "Broods",
+            TABLE,
+            optional=True,
+            hint="Every year's spawners and recruits as they were fitted, or why they were not.",
+        )
+        add.output(
+            "REJECTED",
+            "Broods not used",
+            TABLE,
+            optional=True,
+            hint="The rows that were left out, each with its reason.",
+        )
+        add.page("REPORT", "Spawner-recruit page", "The model, results, plots and cautions.")
+
+    def work(self, job: Job) -> None:
+        from ...core.population.broods import Hatchery
+        from ...core.population.curves import CURVES
+        from ...core.population.recruitment import fit_recruitment
+        from ...core.population.recruitment_page import recruitment_model, recruitment_page
+
+        result = fit_recruitment(
+            job.records("INPUT", geometry=False),
+            CURVES[job.choice("MODEL")],
+            (job.optional_number("EDT_ALPHA"), job.optional_number("EDT_BETA")),
+            job.flag("ADULTS"),
+            Hatchery(job.number("FITNESS"), job.flag("HATCHERY_INCLUDED")),
+            job.pairs("AGE_SHARES"),
+            job.feedback,
+        )
+        job.feedback.info(recruitment_model(result.curve))
+        job.write_table("OUTPUT", result.table)
+        job.write_table("MODELS", result.models)
+        job.write_table("BROODS", result.broods)
+        job.write_table("REJECTED", result.rejected)
+        if job.text("REPORT"):
+            job.write_file("REPORT", recruitment_page(result, job.simulated, job.feedback).encode())
