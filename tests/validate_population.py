@@ -14,6 +14,7 @@ from reddframe.core.population import curves
 from reddframe.core.population.growth import Precision, fit_counts, fit_growth, sampling_variance
 from reddframe.core.population.occupancy import estimate_occupancy
 from reddframe.core.population.power import Target
+from reddframe.core.population.series import carry_over
 
 
 def occupancy_trials(times, psi, theta, p, reaches):
@@ -45,7 +46,7 @@ def trend_trials(times, years, slope, sigma, cv, lasting=0.0, walk=False):
     `lasting` is the share of a year's effect that is carried into the next.
     """
     random, years = np.random.RandomState(2), np.asarray(years)
-    sampling, fits = np.log1p(np.broadcast_to(cv, years.shape) ** 2), []
+    sampling, fits, runs = np.log1p(np.broadcast_to(cv, years.shape) ** 2), [], 0
     for _ in range(times):
         effects = random.normal(0, sigma, years.max() + 1)
         for year in range(1, len(effects)):
@@ -53,7 +54,8 @@ def trend_trials(times, years, slope, sigma, cv, lasting=0.0, walk=False):
         errors = random.normal(-sampling / 2, np.sqrt(sampling))  # so that estimates are unbiased
         estimates = 500 * np.exp(slope * years + effects[years] + errors)
         fits.append(fit_growth(years, estimates, sampling, walk))
-    return _trend_figures(fits, slope)
+        runs += bool(carry_over(years, np.log(estimates) - fits[-1].line)) and not walk
+    return {**_trend_figures(fits, slope), "warned of runs": 100 * runs / times}
 
 
 def surveyed_trials(times, years, slope, sigma, per_reach):
@@ -89,6 +91,7 @@ def trend():
         "9 of 15 years": (trend_trials, [0, 1, 2, 5, 6, 9, 12, 13, 14], 0.3, 0.25),
         "mixed precision": (trend_trials, ten, 0.3, mixed),
         "improving precision": (trend_trials, ten, 0.3, np.linspace(0.6, 0.1, 10)),
+        "two censuses, both ends": (trend_trials, ten, 0.2, [0, *[0.5] * 8, 0]),
         "sampling error alone": (trend_trials, ten, 0, 0.25),
         "runs, as independent": (trend_trials, range(20), 0.3, 0.25, 0.5),
         "runs, as a walk": (trend_trials, range(20), 0.3, 0.25, 0.5, True),

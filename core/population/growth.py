@@ -1,12 +1,12 @@
-# ruff: noqa: RUF002
 """The rate of change of a series of estimates, and the power to detect one.
 
     ln(estimate) = a + b·year + year effect + sampling error
 
-The sampling variance is ln(1 + CV²), from each estimate's SE. Year effects have variance σ², and
-either pass with their year or add up as a random walk. A short series says little about σ², so the
-limits of b average over it, by its restricted likelihood and Jeffreys' prior. With no sampling
-error that gives exactly the t interval of an ordinary regression.
+The sampling variance is v = ln(1 + CV²), from each estimate's SE. Year effects have variance σ²,
+and either pass with their year or add up as a random walk. σ² is estimated by REML. The SE of b is
+scaled by the scatter about the line and takes Student's t (the Knapp-Hartung method), but its
+limits are never narrower than sampling error alone makes them. With equal v and independent years,
+that is the ordinary regression.
 """
 
 from __future__ import annotations
@@ -17,12 +17,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import linalg, optimize, special, stats
 
 LEVEL = 0.05
+_Z = stats.norm.isf(LEVEL / 2)
 _TINY = 1e-12
-_GRID = np.exp(np.linspace(-18, 18, 721))
-_NODES, _WEIGHTS = special.roots_sh_legendre(64)
+_GRID = np.exp(np.linspace(-18, 6, 121))
+_NODES, _WEIGHTS = special.roots_sh_legendre(200)
+# A short series often gives σ² = 0 by chance, and census years would then take all the weight.
+_LEAST_SHARE = 0.25  # of the mean sampling variance, for σ² in the weights
 
 
 class Growth(NamedTuple):
@@ -38,41 +41,31 @@ class Growth(NamedTuple):
     """The fitted value of each year."""
 
 
-class _Likelihood:
-    """The generalised regression for any σ², on contrasts that the line does not affect."""
+class _Design:
+    """A generalised regression on the years, for any σ²."""
 
-    def __init__(self, years: np.ndarray, logs: np.ndarray, sampling: np.ndarray, walk: bool):
-        time = years - years.min()
+    def __init__(self, years: np.ndarray, sampling: np.ndarray, walk: bool) -> None:
+        time = (years - years.min()).astype(float)
+        self._effects = np.minimum.outer(time, time) if walk else np.eye(len(time))
+        self._errors = np.diag(sampling)
         design = np.column_stack([np.ones(len(time)), time - time.mean()])
-        effects, errors = _effects(time, walk), np.diag(sampling)
-        contrasts = np.linalg.svd(design)[0][:, 2:]
-        whitened = (
-            contrasts @ np.linalg.inv(np.linalg.cholesky(contrasts.T @ effects @ contrasts)).T
-        )
-        floors, turn = np.linalg.eigh(whitened.T @ errors @ whitened)
-        contrasts, plain = whitened @ turn, np.linalg.pinv(design)[1]
-        # The contrasts are now independent, each with variance σ² + its floor.
-        self.floors, self._values = np.maximum(floors, 0), contrasts.T @ logs
-        self._slope = plain @ logs
-        self._own = plain @ effects @ plain, plain @ errors @ plain
-        self._shared = plain @ effects @ contrasts, plain @ errors @ contrasts
-        self.scale = max(np.mean(self._values**2), self.floors.mean(), _TINY)
+        others = linalg.null_space(design.T)
+        floors, turn = linalg.eigh(*(others.T @ c @ others for c in (self._errors, self._effects)))
+        self.contrasts, self.floors = others @ turn, np.maximum(floors, _TINY)
+        """Sums of years that no line affects. They are independent, with variance σ² + floor."""
+        self.least = _LEAST_SHARE * sampling.mean()
+        self._plain = np.linalg.pinv(design)[1]
 
-    def deviance(self, variance: np.ndarray) -> np.ndarray:
-        total = np.add.outer(variance, self.floors)
-        return np.sum(np.log(total) + self._values**2 / total, axis=-1)
+    def weights(self, variance: float) -> np.ndarray:
+        """What each year adds to the best estimate of the slope."""
+        shared = self._plain @ self._covariance(variance) @ self.contrasts
+        return self._plain - self.contrasts @ (shared / (variance + self.floors))
 
-    def slopes(self, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The slope and its SE for each σ²."""
-        total = np.add.outer(variance, self.floors)
-        shared = np.outer(variance, self._shared[0]) + self._shared[1]
-        spread = variance * self._own[0] + self._own[1] - np.sum(shared**2 / total, axis=1)
-        return self._slope - (shared / total) @ self._values, np.sqrt(np.maximum(spread, _TINY**2))
+    def se(self, weights: np.ndarray, variance: float) -> float:
+        return math.sqrt(max(weights @ self._covariance(variance) @ weights, _TINY**2))
 
-
-def _effects(time: np.ndarray, walk: bool) -> np.ndarray:
-    """The covariance of the year effects, for σ = 1."""
-    return np.minimum.outer(time, time).astype(float) if walk else np.eye(len(time))
+    def _covariance(self, variance: float) -> np.ndarray:
+        return variance * self._effects + self._errors
 
 
 def sampling_variance(estimates: np.ndarray, ses: np.ndarray) -> np.ndarray:
@@ -88,46 +81,48 @@ def fit_growth(
     >>> round(math.exp(found.slope), 6), found.sigma
     (0.5, 0.0)
     """
-    logs = np.log(estimates)
-    likelihood = _Likelihood(years, logs, sampling, walk)
-    grid = likelihood.scale * _GRID
-    deviance = likelihood.deviance(grid)
-    prior = np.sqrt(np.sum((grid[:, None] / np.add.outer(grid, likelihood.floors)) ** 2, axis=1))
-    weights = prior * np.exp((deviance.min() - deviance) / 2)
-    weights /= weights.sum()
-    slopes, ses = likelihood.slopes(grid)
+    # The log of an unbiased estimate is low by v/2, so better surveys would pass for more fish.
+    logs = np.log(estimates) + (sampling - sampling.mean()) / 2
+    design, df = _Design(years, sampling, walk), len(years) - 2
+    squares = (design.contrasts.T @ logs) ** 2
 
-    def below(slope: float) -> float:
-        return weights @ special.ndtr((slope - slopes) / ses)
+    def deviance(variance: np.ndarray) -> np.ndarray:
+        total = np.add.outer(variance, design.floors)
+        return np.sum(np.log(total) + squares / total, axis=-1)
 
-    best = int(deviance.argmin())
-    reach = 100 * ses[max(best, weights.argmax())] + np.ptp(slopes)
-    lower, slope, upper = (
-        optimize.brentq(lambda b, q=q: below(b) - q, slopes[best] - reach, slopes[best] + reach)
-        for q in (LEVEL / 2, 0.5, 1 - LEVEL / 2)
+    def scatter(variance: float) -> float:
+        return np.sum(squares / (variance + design.floors))
+
+    variance = _least(deviance, max(squares.mean(), _TINY) * _GRID)
+    working = max(variance, design.least)
+    weights = design.weights(working)
+    slope, sampled = weights @ logs, design.se(weights, 0)
+    scaled = max(design.se(weights, working) * math.sqrt(scatter(working) / df), _TINY)
+    half = max(stats.t.isf(LEVEL / 2, df) * scaled, _Z * sampled)
+    lower, upper = (
+        optimize.brentq(lambda v, q=q: scatter(v) - q, 0, 2 * squares.sum() / q)
+        if scatter(0) > q
+        else 0.0
+        for q in stats.chi2.isf([LEVEL / 2, 1 - LEVEL / 2], df)
     )
-    variance = _least(likelihood.deviance, grid, best)
-    ends = np.interp([LEVEL / 2, 1 - LEVEL / 2], np.cumsum(weights) - weights / 2, grid)
-    if deviance[0] - deviance[best] < stats.chi2.isf(LEVEL, 1):
-        ends[0] = 0
-    precision = None if walk else 1 / (max(variance, grid[0]) + sampling)
+    level = np.average(logs - slope * years, weights=1 / (working + sampling + _TINY))
     return Growth(
         slope,
-        (upper - lower) / 2 / stats.t.isf(LEVEL / 2, len(years) - 2),
-        (lower, upper),
-        min(2 * below(0), 2 * (weights @ special.ndtr(slopes / ses)), 1),
+        max(scaled, sampled),
+        (slope - half, slope + half),
+        2 * max(stats.t.sf(abs(slope) / scaled, df), special.ndtr(-abs(slope) / sampled)),
         math.sqrt(variance),
-        (math.sqrt(min(ends[0], variance)), math.sqrt(ends[1])),
-        slope * years + np.average(logs - slope * years, weights=precision),
+        (math.sqrt(min(lower, variance)), math.sqrt(max(upper, variance))),
+        slope * years + level,
     )
 
 
-def _least(deviance: Callable[[np.ndarray], np.ndarray], grid: np.ndarray, best: int) -> float:
-    """The REML estimate of σ², near the best point of the grid."""
+def _least(deviance: Callable[[np.ndarray], np.ndarray], grid: np.ndarray) -> float:
+    """The REML estimate of σ², near the best point of a grid."""
+    best = int(deviance(grid[:-1]).argmin())
     if best == 0:
         return 0.0
-    bounds = grid[best - 1], grid[best + 1]
-    options = {"xatol": 1e-7 * grid[best]}
+    bounds, options = (grid[best - 1], grid[best + 1]), {"xatol": 1e-7 * grid[best]}
     return optimize.minimize_scalar(deviance, bounds=bounds, method="bounded", options=options).x
 
 
@@ -191,19 +186,13 @@ class Precision(NamedTuple):
 @lru_cache(maxsize=512)
 def _test(precision: Precision, years: int) -> tuple[float, np.ndarray]:
     """The slope's true SE, and how many of them it must exceed at each possible scatter."""
-    time, df = np.arange(years), years - 2
-    design = np.column_stack([np.ones(years), time])
-    sampling = max(precision.sampling, _TINY)
-    covariance = precision.sigma**2 * _effects(time, precision.walk) + sampling * np.eye(years)
-    variance = np.linalg.inv(design.T @ np.linalg.solve(covariance, design))[1, 1]
-    floor = sampling / (years * time.var()) / variance
-    # The variance is inferred as scatter / χ², but never below what sampling alone gives.
-    scatter = stats.chi2.ppf(_NODES, df)
-    possible = stats.chi2.cdf(scatter / floor, df)
-    ratios = np.sqrt(stats.chi2.ppf(np.outer(possible, _NODES), df) / scatter[:, None])
-    critical = optimize.newton(
-        lambda c: special.ndtr(-c[:, None] * ratios) @ _WEIGHTS - LEVEL / 2,
-        1 / (ratios @ _WEIGHTS),
-        lambda c: -(stats.norm.pdf(c[:, None] * ratios) * ratios) @ _WEIGHTS,
+    design = _Design(
+        np.arange(years), np.full(years, max(precision.sampling, _TINY)), precision.walk
     )
-    return math.sqrt(variance), critical
+    variance, df = precision.sigma**2, years - 2
+    working = max(variance, design.least)
+    weights = design.weights(working)
+    expected = np.mean((variance + design.floors) / (working + design.floors))
+    scaled = design.se(weights, working) * np.sqrt(expected * stats.chi2.ppf(_NODES, df) / df)
+    se = design.se(weights, variance)
+    return se, np.maximum(stats.t.isf(LEVEL / 2, df) * scaled, _Z * design.se(weights, 0)) / se

@@ -81,7 +81,7 @@ def estimate_occupancy(
         )
     surveys = []
     for number, (species, season, pools, unlisted) in enumerate(found):
-        feedback.progress(number / len(found))
+        feedback.progress((number + 1) / (len(found) + 1))
         key = {g.SPECIES: species, g.SEASON: season}
         own = Cautions(feedback, title_of(key))
         if unlisted:

@@ -86,7 +86,7 @@ def fit_recruitment(
         records.feedback.warn(f"{records} has no year in {records.features(table.undated)}.")
     stocks = []
     for number, (key, rows) in enumerate(populations):
-        feedback.progress(number / len(populations))
+        feedback.progress((number + 1) / (len(populations) + 1))
         own = Cautions(feedback, title_of(key))
         found, point = table.broods(rows, own.feedback), _habitat(records, rows, habitat)
         if lack := _lack(found):
@@ -157,7 +157,7 @@ def _stock(
         findings.append(_preference(models))
         if models[g.DELTA_AICC][CURVES.index(name)] > _CLEARLY_WORSE:
             say.warn(
-                f"The figures are those of the {name} curve. The other fits clearly better (MODEL)."
+                f"These figures are of the {name} curve. The other fits clearly better (MODEL)."
             )
         _judge(broods, fitted, adults, say)
     else:

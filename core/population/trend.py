@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
-from ..feedback import LOGGING, Feedback
+from ..feedback import LOGGING, QUIET, Feedback
 from ..tables.outputs import left_out
 from ..tables.records import Records, Table, as_records
 from .growth import LEVEL, Growth, Precision, fit_counts, fit_growth, sampling_variance
@@ -92,7 +92,7 @@ def estimate_trends(
     found, reasons = _read(records)
     courses = []
     for number, (key, series, listed_years) in enumerate(found):
-        feedback.progress(number / len(found))
+        feedback.progress((number + 1) / (len(found) + 1))
         own = Cautions(feedback, title_of(key))
         peers = [other for k, other, _ in found if {**k, g.SPECIES: ""} == {**key, g.SPECIES: ""}]
         series = _with_unlisted(series, listed_years, peers, unlisted_is_zero, own.feedback)
@@ -158,6 +158,8 @@ def _course(key: Key, series: Yearly, target: Target, walk: bool, cautions: Caut
     (say.warn if growth is None else say.info)(verdict)
     has_ses = not np.isnan(series.ses).all()
     rows = _growth_rows(growth, int(np.ptp(years)), has_ses)
+    if growth is not None and model == INDEPENDENT:
+        rows[0][g.DETAIL] = _as_a_walk(series, growth, say)
     rows.append(result(SAMPLE_CV, _cv(math.sqrt(sampling)) if has_ses else math.nan))
     precision, sigmas = None, []
     if target.year_cv is not None and sampling >= 0:
@@ -209,13 +211,20 @@ def _fit(series: Yearly, walk: bool, say: Feedback) -> tuple[Growth | None, str,
         counts, squared_cv = fit_counts(years, estimates, ses)
         return counts, COUNTS, math.log1p(squared_cv)
     growth = fit_growth(years, estimates, variances, walk)
-    if not walk and (r := carry_over(years, np.log(estimates) - growth.line)):
-        lower, upper = map(_percent, fit_growth(years, estimates, variances, True).limits)
+    return growth, WALK if walk else INDEPENDENT, sampling
+
+
+def _as_a_walk(series: Yearly, growth: Growth, say: Feedback) -> str:
+    """The limits if ups and downs last, which a series can seldom rule out."""
+    variances = sampling_variance(series.estimates, _filled_ses(series, QUIET))
+    lower, upper = map(_percent, fit_growth(series.years, series.estimates, variances, True).limits)
+    limits = f"{lower:+,.1f}% to {upper:+,.1f}%"
+    if r := carry_over(series.years, np.log(series.estimates) - growth.line):
         say.warn(
             f"Good and bad years come in runs (correlation {r:.2f}), so these limits are too "
-            f"narrow. As a random walk (MODEL) they are {lower:+.1f}% to {upper:+.1f}% a year."
+            f"narrow. As a random walk (MODEL) they are {limits} a year."
         )
-    return growth, WALK if walk else INDEPENDENT, sampling
+    return f"if ups and downs last (a random walk), {limits}"
 
 
 def _filled_ses(series: Yearly, say: Feedback) -> np.ndarray:

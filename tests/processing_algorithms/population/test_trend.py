@@ -40,15 +40,16 @@ def test_without_errors_it_is_rs_regression_and_noncentral_t():
 @pytest.mark.parametrize(
     ("model", "expected"),
     [
-        (0, [-12.60304, -18.53478, -5.96813, 0.0040952, 23.07697]),
-        (1, [-10.27287, -34.21215, 23.97301, 0.413574, 38.66376]),
+        (0, [-12.51663, -18.70803, -5.85367, 0.0042934, 23.69579, 12.52978, 60.67968]),
+        (1, [-9.89508, -35.24177, 25.37244, 0.469496, 39.93733, 21.67591, 126.2862]),
     ],
 )
-def test_with_errors_it_is_the_integral_that_r_finds(model, expected):
-    """From integrate and optimize in R, with the covariance matrices written out."""
+def test_with_errors_it_is_rs_generalised_regression(model, expected):
+    """From optimize, lm and uniroot in R, with the covariance matrices written out."""
     _, found = fitted(SERIES, MODEL=model)
-    figures = [*found.loc["rate_pct", RATE], found.estimate.year_cv_pct]
+    figures = [*found.loc["rate_pct", RATE], *found.loc["year_cv_pct", RATE[:3]]]
     assert figures == pytest.approx(expected, rel=2e-4)
+    assert model or found.detail.rate_pct.endswith("-35.2% to +25.4%")
 
 
 def test_points_on_a_line_still_carry_their_sampling_error():
@@ -57,7 +58,7 @@ def test_points_on_a_line_still_carry_their_sampling_error():
     _, found = fitted(line.assign(se=0.4 * line.estimate))
     half = 1.96 * np.sqrt(np.log(1.16) / 42)  # from the sampling error alone
     assert found.estimate.rate_pct == pytest.approx(-5)
-    assert np.log1p(found.upper.rate_pct / 100) - np.log(0.95) > half
+    assert np.log1p(found.upper.rate_pct / 100) - np.log(0.95) == pytest.approx(half, rel=1e-4)
     assert found.p_value.rate_pct > 0.05
 
 
@@ -161,3 +162,8 @@ def test_a_row_of_totals_is_left_out():
 )
 def test_wrong_inputs(columns, more, named):
     assert named in refusal("trend", INPUT=as_layer(SERIES.assign(**columns)), **more)
+
+
+def test_usual_names_are_found():
+    table = SERIES.set_axis(["Return Year", "Escapement (fish)", "Std Error"], axis=1)
+    assert fitted(table)[1].estimate.rate_pct == pytest.approx(-12.51663, rel=1e-5)
