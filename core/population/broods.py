@@ -44,8 +44,14 @@ class BroodTable:
     def __init__(self, records: Records, hatchery: Hatchery, age_shares: Mapping[str, str]) -> None:
         records.require_rows()
         records.require(g.SPAWNERS)
-        self._records, self.years = records, read_years(records)
-        self.dated = year_item(records) is not None
+        years, self.dated = read_years(records), year_item(records) is not None
+        self.set_aside = first_reasons(
+            {"no year": self.dated & (years == NO_YEAR), "totals": _is_total(records, self.dated)}
+        )
+        """For each row of the input, why it is no brood, if it is not."""
+        self._rows = np.flatnonzero(self.set_aside == "")
+        records = records.holding(records.rows.iloc[self._rows])
+        self._records, self.years = records, years[self._rows]
         asked = bool(age_shares or records.chosen.get(g.RETURNS))
         if asked and records.chosen.get(g.RECRUITS):
             raise UserError(
@@ -66,10 +72,9 @@ class BroodTable:
         self._fish = amounts(records, g.RETURNS if self.built else g.RECRUITS)
         self._spawners = amounts(records, g.SPAWNERS)
         self._effective = _effective(records, self._spawners, hatchery)
-        self.undated = self.dated & (self.years == NO_YEAR)
 
     def populations(self) -> Iterator[Series]:
-        return each_series(self._records, self.years, ~self.undated)
+        return each_series(self._records, self.years, np.ones(len(self.years), bool))
 
     def broods(self, rows: np.ndarray, say: Feedback) -> Broods:
         """The broods of these rows. Those that cannot be used are listed in the log."""
@@ -96,7 +101,15 @@ class BroodTable:
             say.warn(f"Left out, with {reason}: {which}.{more * (reason == ZERO_RECRUITS)}")
         if self.dated and len(missing := gaps(years)):
             say.warn(f"There is no row for {listed(missing, 40)}.")
-        return Broods(rows, years, spawners, recruits, reasons)
+        return Broods(self._rows[rows], years, spawners, recruits, reasons)
+
+
+def _is_total(records: Records, dated: bool) -> np.ndarray:
+    """With no years to tell by, a row that is the sum of the others in spawners and recruits."""
+    if dated or len(records) < 4:
+        return np.zeros(len(records), bool)
+    columns = (amounts(records, name) for name in (g.SPAWNERS, g.RECRUITS))
+    return np.all([(c > 0) & np.isclose(2 * c, np.nansum(c), 1e-3) for c in columns], axis=0)
 
 
 def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np.ndarray:

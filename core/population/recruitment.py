@@ -18,7 +18,7 @@ from ..tables.records import Records, Table, as_records
 from .broods import Broods, BroodTable, Hatchery
 from .curve_results import HABITAT, Point, curve_rows, habitat_row, habitat_verdict
 from .curves import BEVERTON_HOLT, CURVES, Curve
-from .results import Cautions, Key, figure, keyed, result, results_table, title_of
+from .results import Cautions, Key, figure, keyed, report_reasons, result, results_table, title_of
 from .series import NO_YEAR, amounts, carry_over, gaps, with_synonyms
 
 FEWEST_BROODS = 5
@@ -81,14 +81,14 @@ def fit_recruitment(
             f"{records} holds {len(populations)} populations, and one habitat model is given. "
             f"Select one, or give each its own in fields {g.EDT_ALPHA} and {g.EDT_BETA}."
         )
-    reasons = np.where(table.undated, "no year", "").astype(object)
-    if table.undated.any():
-        records.feedback.warn(f"{records} has no year in {records.features(table.undated)}.")
+    reasons = table.set_aside.copy()
+    report_reasons(records, reasons)
     stocks = []
     for number, (key, rows) in enumerate(populations):
         feedback.progress((number + 1) / (len(populations) + 1))
         own = Cautions(feedback, title_of(key))
-        found, point = table.broods(rows, own.feedback), _habitat(records, rows, habitat)
+        found = table.broods(rows, own.feedback)
+        point = _habitat(records, found.rows, habitat)
         if lack := _lack(found):
             own.feedback.warn(f"No curve is fitted. {lack}")
             found.reasons[found.reasons == ""] = "too little to fit a curve to"

@@ -73,13 +73,17 @@ def results_table(key: Key, rows: Sequence[Row], **shared: Any) -> pd.DataFrame:
 
 def account(records: Records, reasons: np.ndarray) -> None:
     """Tell the log how many rows were used, and why the others were not."""
+    report_reasons(records, reasons)
+    records.account(int((reasons == "").sum()), "used", "left out")
+
+
+def report_reasons(records: Records, reasons: np.ndarray) -> None:
     for reason in sorted(set(reasons) - {""}):
         own = reasons == reason
         records.feedback.warn(
             f"{records}: {counted(own.sum(), 'row')} left out, with {reason} "
             f"({records.features(own)})."
         )
-    records.account(int((reasons == "").sum()), "used", "left out")
 
 
 def first_reasons(faults: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -89,11 +93,12 @@ def first_reasons(faults: Mapping[str, np.ndarray]) -> np.ndarray:
 
 def report_spellings(records: Records, name: str, values: np.ndarray) -> None:
     distinct = pd.Series(sorted(set(values)), dtype=object)
-    alike = distinct[distinct.map(lambda v: "".join(v.casefold().split())).duplicated(keep=False)]
+    bare = distinct.map(lambda value: "".join(value.casefold().split()).rstrip(".,"))
+    alike = distinct[bare.duplicated(keep=False)]
     if len(alike):
         records.feedback.warn(
-            f"Field '{records.find(name)}' of {records} has values that differ only in letter case "
-            f"or spaces: {listed(alike)}. They are kept apart. If they are the same, correct them."
+            f"Field '{records.find(name)}' of {records} has values that differ only in case, "
+            f"spaces or a full stop: {listed(alike)}. They are kept apart. Correct any slip."
         )
 
 

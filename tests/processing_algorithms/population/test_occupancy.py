@@ -50,6 +50,14 @@ def test_the_smith_rivers_coho():
     assert "as one θ allows" in result.warnings  # 1 of 32 pools in one reach, 22 of 22 in another
 
 
+def test_the_smith_rivers_pools_as_single_passes():
+    """Nearly the share of pools with fish in the reaches with fish, over p."""
+    pools = smith_river_pools().drop_duplicates(["reach_id", "pool_id"])
+    held = pools["count"][pools.groupby("reach_id")["count"].transform("max") > 0] > 0
+    theta = fitted(pools, DETECTION=0.87)[1].estimate.theta
+    assert theta == pytest.approx(held.mean() / 0.87, abs=0.005)
+
+
 def test_estimates_errors_and_profile_limits_are_those_of_r():
     """From optim, optimHess and uniroot in R, on the likelihood written pool by pool."""
     result, found = fitted(dives())

@@ -169,9 +169,22 @@ def test_spawners_and_recruits_alone_are_enough(tmp_path):
     assert found.estimate.alpha == pytest.approx(ALPHA)
 
 
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_row_of_totals_is_no_brood(dated):
+    broods = BROODS.assign(phos=0.2)
+    table = pd.concat(
+        [broods.sum().to_frame().T.assign(year="Total"), broods.astype({"year": str})]
+    )
+    result, found = fitted(table if dated else table.drop(columns="year"))
+    assert found.estimate.alpha == pytest.approx(ALPHA)
+    assert result.REJECTED.spawners.tolist() == [BROODS.spawners.sum()]
+
+
 @pytest.mark.parametrize(
     ("table", "more", "named"),
     [
+        (BROODS.astype(str).replace("1200", "1.200"), {}, "'1.200' in feature 10"),
+        (BROODS.assign(year=None), {}, "No row has a year"),
         (BROODS[:4], {}, "It takes 5 broods, and there are 4"),
         (BROODS.assign(spawners=50), {}, "the same spawners"),
         (BROODS.assign(year=2000), {}, "more than one row for 2000"),
