@@ -42,6 +42,7 @@ _BROODS = {
     g.REASON: ("Left out, with", ""),
 }
 _OPEN_SPAN = 30
+_TICKS = ((10, (1, 1.5, 2, 3, 5, 7)), (100, (1, 2, 5)), (np.inf, (1,)))
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
@@ -127,8 +128,8 @@ def _region(plot: Any, curve: Curve, habitat: Point | None) -> None:
         high = max([min(edge.max(), _OPEN_SPAN * edge.min()), *points]) * 1.15
         cut |= edge.max() > high
         set_limits(low, high)
-        steps = (1, 2, 5) if high < 100 * low else (1,)
-        axis.set_major_locator(MaxNLocator(6) if high < 6 * low else LogLocator(subs=steps))
+        steps = next(own for span, own in _TICKS if high <= span * low)
+        axis.set_major_locator(MaxNLocator(6) if high < 3 * low else LogLocator(subs=steps))
         axis.set_major_formatter(_PLAIN)
         axis.set_minor_locator(NullLocator())
     plot.set_title(f"{curve.name} α and β{', running on past the edge' * int(cut)}", fontsize=10)

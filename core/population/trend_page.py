@@ -17,11 +17,13 @@ from .power import DETECTABLE, ENOUGH, POWER, YEARS_NEEDED, Target
 from .results import caution_parts, figure, input_parts, results_listing, title_of
 from .trend import CHANGE, COUNTS, INDEPENDENT, RATE, SAMPLE_CV, WALK, YEAR_CV, Course, Trends
 
-_LOG_LINEAR = "Model: ln(estimate) = a + b·year + year effect + sampling error; rate = eᵇ − 1. "
+_LOG_LINEAR = (
+    "Model: ln(estimate) + v/2 = a + b·year + year effect + sampling error, where the error's "
+    "variance is v = ln(1 + CV²) and the rate is eᵇ − 1. "
+)
 MODELS = {
-    INDEPENDENT: _LOG_LINEAR + "Year effects are independent, and the SEs give the sampling error.",
-    WALK: _LOG_LINEAR
-    + "Year effects add up as a random walk, and the SEs give the sampling error.",
+    INDEPENDENT: _LOG_LINEAR + "Year effects are independent.",
+    WALK: _LOG_LINEAR + "Year effects add up as a random walk.",
     COUNTS: "Model: mean = exp(a + b·year), with a variance in proportion to it; rate = eᵇ − 1.",
 }
 _LABELS = {
