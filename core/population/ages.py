@@ -1,4 +1,3 @@
-# ruff: noqa: RUF001
 """A brood's recruits, built from the returns of later years and their ages."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# ruff: noqa: RUF001
 """What a fitted curve supports saying, as rows of results and as sentences."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# ruff: noqa: RUF001, RUF002, RUF003
 """Beverton-Holt and Ricker curves with lognormal error, by maximum likelihood.
 
     Beverton-Holt   R = αS / (1 + αS/β) · e^ε

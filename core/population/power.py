@@ -1,4 +1,3 @@
-# ruff: noqa: RUF002
 """What decline a programme can detect, and in how many years."""
 
 from __future__ import annotations

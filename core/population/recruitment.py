@@ -1,4 +1,3 @@
-# ruff: noqa: RUF001, RUF002
 """Spawner-recruit curves, and whether a habitat model agrees with them (Rawding 2004)."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# ruff: noqa: RUF001
 """The page that shows spawner-recruit curves, with the two panels of Rawding (2004)."""
 
 from __future__ import annotations
