@@ -115,7 +115,7 @@ def form(questions: Sequence[Question], size: float = 3.0, hollow: bool = False)
 def _ask(layer: core.QgsVectorLayer, index: int, question: Question) -> None:
     column = f'"{question.name}"'
     widget, rule, advice = "TextEdit", "", ""
-    options: dict[str, Any] = {"IsMultiline": question.name == g.NOTES}
+    options: dict[str, Any] = {}
     if question.choices:
         widget, options = "ValueMap", {"map": [{t: v} for v, t in question.choices.items()]}
         values = ", ".join(map(core.QgsExpression.quotedString, question.choices))

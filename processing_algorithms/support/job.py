@@ -283,7 +283,7 @@ class Job(Given):
             )
         source = self._sources[name] = Source(features, self._whole.part(0, _READ))
         self._check_shape(name, source)
-        self._protect(name)
+        self._protect(name, source)
         return source
 
     def _progress(self, done: float) -> None:
@@ -306,7 +306,7 @@ class Job(Given):
                 f"{' or '.join(shape[0] for shape in wanted)}. Choose a layer that has."
             )
 
-    def _protect(self, name: str) -> None:
+    def _protect(self, name: str, source: Source) -> None:
         value = self._parameters.get(name)
         value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
         layer = self._algorithm.parameterAsVectorLayer({name: value}, name, self._context)
@@ -318,4 +318,6 @@ class Job(Given):
         if parts.get("path"):
             path = Path(parts["path"]).resolve()
             table = parts.get("layerName") or next(iter(layer_sizes(path)), "")
+            if source.name == path.stem and parts.get("layerName") not in (None, "", path.stem):
+                source.name += f": {table}"  # by its path, QGIS names every layer for the file
             self._outputs.protect(f"the input '{self._label(name)}'", Target(path, str(table)))

@@ -121,7 +121,8 @@ def _add_legend(
     layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF, is_atlas: bool
 ) -> None:
     """It lists what the map shows. An atlas has one short list, the same on every page."""
-    legend, part = core.QgsLayoutItemLegend(layout), core.QgsLegendStyle.Style
+    legend = core.QgsLayoutItemLegend(layout)
+    part = getattr(core.Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style
     legend.setLinkedMap(picture)
     with warnings.catch_warnings():  # what replaces this call is not in QGIS 3
         warnings.simplefilter("ignore", DeprecationWarning)

@@ -45,6 +45,16 @@ def load_layer(
     context.layerToLoadOnCompletionDetails(uri).setPostProcessor(_Arrival(action))
 
 
+def dress(layer: core.QgsMapLayer, qml: str, project: core.QgsProject) -> None:
+    """Style a project's layer, and unfold the ticked headings of its legend."""
+    apply_style(layer, qml)
+    node = project.layerTreeRoot().findLayer(layer.id())
+    if node is not None and isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
+        rules = layer.renderer().rootRule().descendants()
+        keys = [rule.ruleKey() for rule in rules if rule.children() and rule.active()]
+        node.setCustomProperty("expandedLegendNodes", keys)
+
+
 def load_package(
     context: core.QgsProcessingContext, package: Package, title: str, layouts: Sequence[Layout]
 ) -> None:
@@ -98,16 +108,19 @@ def _fill(
     layers = {}
     for place, (name, title, qml, shown) in enumerate(entries):
         uri, layer = f"{path}|layername={name}", earlier.pop(name, None)
+        if layer is not None and layer.isEditable():  # reading it anew would drop unsaved edits
+            layers[name] = layer
+            continue
         if layer is None:
             layer = project.addMapLayer(core.QgsVectorLayer(uri, title, "ogr"), False)
             node = group.insertLayer(min(place, len(group.children())), layer)
             node.setCustomProperty(_TABLE, name)
             node.setItemVisibilityChecked(shown)
-            node.setExpanded(shown)
+            node.setExpanded(shown and layer.featureCount() != 0)
         else:
             layer.reload()
             layer.setDataSource(uri, title, "ogr", core.QgsDataProvider.ProviderOptions())
-        apply_style(layer, qml)
+        dress(layer, qml, project)
         layers[name] = layer
     project.removeMapLayers([layer.id() for layer in earlier.values()])
     return layers

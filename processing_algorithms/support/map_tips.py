@@ -30,7 +30,7 @@ def set_map_tip(layer: QgsVectorLayer) -> None:
         f"[% coalesce({_row_start(fields[name])} || {shown(fields[name])} || '</td></tr>', '') %]"
         for name in dict.fromkeys(names)
     )
-    layer.setMapTipTemplate(boxed("\n".join(rows)))
+    layer.setMapTipTemplate(_boxed("\n".join(rows)))
 
 
 def set_display_name(layer: QgsVectorLayer) -> None:
@@ -62,7 +62,7 @@ def set_species_tip(layer: QgsVectorLayer) -> None:
         f"concat('<tr><td>', {cells}, '</td></tr>'), {same})"
     )
     layer.setMapTipTemplate(
-        boxed(
+        _boxed(
             f"<tr><td colspan=9><b>[% concat({', '.join(place)}) %]</b></td></tr>\n"
             f"[% CASE WHEN \"{g.OBSERVED}\" IS NULL THEN '<tr><td>Not surveyed</td></tr>' "
             f"ELSE {rows} END %]"
@@ -70,8 +70,8 @@ def set_species_tip(layer: QgsVectorLayer) -> None:
     )
 
 
-def boxed(rows: str) -> str:
-    return f'<table cellpadding="2" style="{_STYLE}">\n{rows}\n</table>'
+def _boxed(rows: str) -> str:
+    return f'<table cellpadding="2" cellspacing="3" style="{_STYLE}">\n{rows}\n</table>'
 
 
 def shown(field: QgsField) -> str:

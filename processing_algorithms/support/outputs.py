@@ -18,7 +18,7 @@ from qgis.core import (
 from ...core.errors import UserError
 from ...core.feedback import Feedback
 from .files import Target, write_files
-from .loading import Layout, load_layer, load_package
+from .loading import Layout, dress, load_layer, load_package
 from .package import Package
 from .styling import apply_style, for_shapefile
 from .writing import Layer
@@ -165,7 +165,8 @@ class Outputs:
             QgsProcessingUtils.LayerHint.Vector,
         )
         details.forceName = bool(suffix)
-        load_layer(self._context, uri, details, partial(apply_style, qml=layer.qml))
+        action = partial(dress, qml=layer.qml, project=definition.destinationProject)
+        load_layer(self._context, uri, details, action)
 
 
 def _keep_apart(label: str, target: Target, what: str, place: Target) -> None:

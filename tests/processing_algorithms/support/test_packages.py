@@ -1,6 +1,7 @@
 """Whole GeoPackages: what a run may replace, what it leaves, and how it arrives in a project."""
 
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -125,10 +126,26 @@ def test_an_input_may_share_the_file_but_is_never_replaced(path):
     assert "would overwrite the output" in refusal(tool(), **beside)
 
 
+def test_a_message_says_which_layer_of_a_package_it_means(path):
+    pack(path)
+    said = refusal("buildframe", INPUT=f"{path}|layername=totals")
+    assert "'north: totals' cannot serve" in said
+
+
 def test_a_file_that_is_no_geopackage_is_left_alone(path):
     path.write_text("notes")
     assert "'north.gpkg' could not be written" in refusal(tool(), INPUT=redds(1), PACKAGE=str(path))
     assert path.read_text() == "notes"
+
+
+def test_a_copy_taken_while_the_package_is_open_elsewhere_is_the_new_one(path):
+    pack(path, 2)
+    with closing(sqlite3.connect(path)) as qgis:
+        qgis.execute("PRAGMA journal_mode = WAL")
+        qgis.execute("SELECT * FROM redds").fetchall()
+        pack(path, 3)
+        copy = shutil.copy(path, path.with_name("copy.gpkg"))
+    assert sizes(copy)["redds"] == 3
 
 
 def test_a_locked_package_keeps_its_page_too(path):
