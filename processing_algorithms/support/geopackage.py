@@ -75,7 +75,7 @@ def editing(path: Path) -> Iterator[gdal.Dataset]:
                 data.RollbackTransaction()
                 raise
             _checked(data.CommitTransaction())
-            # While QGIS has the file open, changes would wait beside it, and a copy would lack them.
+            # While QGIS has the file open, changes wait beside it, where a copy would miss them.
             data.ReleaseResultSet(data.ExecuteSQL("PRAGMA wal_checkpoint"))
         finally:
             # Not left to the collector: a traceback may hold on to the object.
