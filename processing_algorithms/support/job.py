@@ -282,8 +282,8 @@ class Job(Given):
                 f"The layer for '{self._label(name)}' cannot be opened: {self.text(name)}"
             )
         source = self._sources[name] = Source(features, self._whole.part(0, _READ))
-        self._check_shape(name, source)
         self._protect(name, source)
+        self._check_shape(name, source)
         return source
 
     def _progress(self, done: float) -> None:

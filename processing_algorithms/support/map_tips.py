@@ -41,10 +41,13 @@ def set_display_name(layer: QgsVectorLayer) -> None:
             break
 
 
-def set_species_tip(layer: QgsVectorLayer) -> None:
-    """For a layer with a row for each species on one line: all of those rows, in one table."""
+def set_species_tip(layer: QgsVectorLayer, density: str, missing: str) -> None:
+    """For a layer with a row for each species on one line: all of those rows, in one table.
+
+    Where no row has a `density`, the tip says what is `missing`.
+    """
     has, field = layer.fields().names().__contains__, layer.fields().field
-    columns = [name for name in (g.OBSERVED, g.ESTIMATE, g.SE, g.REDDS_KM) if has(name)]
+    columns = [name for name in (g.OBSERVED, g.ESTIMATE, g.SE, density) if has(name)]
     same = " AND ".join(
         f"\"{name}\" IS attribute(@parent, '{name}')"
         for name in (g.REACH_ID, g.SEASON, g.FROM_M)
@@ -64,7 +67,7 @@ def set_species_tip(layer: QgsVectorLayer) -> None:
     layer.setMapTipTemplate(
         _boxed(
             f"<tr><td colspan=9><b>[% concat({', '.join(place)}) %]</b></td></tr>\n"
-            f"[% CASE WHEN \"{g.OBSERVED}\" IS NULL THEN '<tr><td>Not surveyed</td></tr>' "
+            f"[% CASE WHEN \"{g.ALL_KM}\" IS NULL THEN '<tr><td>{missing}</td></tr>' "
             f"ELSE {rows} END %]"
         )
     )

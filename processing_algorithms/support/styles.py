@@ -37,6 +37,10 @@ _ISSUE_MARKS = {
     "upper limit": ("Upper limit of habitat", p.INK, "triangle", 2.6),
     "gradient": ("Too steep (gradient)", p.INDIGO, "triangle", 2.2),
 }
+_DENSITY_WORDS = {
+    g.REDDS_KM: ("Not surveyed", "Surveyed, no redds", "redds seen per km"),
+    g.PER_KM: ("No estimate", "Estimate of zero", "estimated per km"),
+}
 _CENSUS = ("Always surveyed (census)", equals(g.ROLE, g.CENSUS), p.ORANGE, 1.1)
 
 
@@ -192,8 +196,9 @@ def _revisits(records: Records) -> str:
 
 
 def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame, species: str = "") -> None:
+    """By the redds seen per km, or in a table without those, by its estimate per km."""
     _by_density(layer, table, species)
-    label = f'if("{g.OBSERVED}" IS NULL OR {is_subreach(table)}, NULL, "{g.REACH_ID}")'
+    label = f'if("{g.ALL_KM}" IS NULL OR {is_subreach(table)}, NULL, "{g.REACH_ID}")'
     set_labels(layer, label, _LABEL_SCALE, at_middle=True)
 
 
@@ -207,21 +212,24 @@ def of_species(style: Callable[..., None], species: str) -> Style:
 
 
 def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str) -> None:
-    """Lines by redds per km. The legend is the filter: a tick box for each season and species.
+    """Lines by density. The legend is the filter: a tick box for each season and species.
 
     It starts on all species together, in the latest season.
     """
+    field = g.REDDS_KM if g.REDDS_KM in table else g.PER_KM
+    words = _DENSITY_WORDS[field]
     root, seasons = rule_group("", ""), sorted(set(table[g.SEASON].dropna()), reverse=True)
     for season in seasons if len(seasons) > 1 else [""]:
         rows, parent = table[table[g.SEASON] == season] if season else table, root
         if season:
             own = equals(g.SEASON, season)
             parent = rule_group(f"Season {season}", own, ticked=season == seasons[0])
-        most = rows.groupby(g.SPECIES)[g.REDDS_KM].max()
-        classes = _classes(layer, g.ALL_KM, rows[g.ALL_KM].max(), p.DENSITY)
-        parent.appendChild(rule_group("All species", "", classes, not ticked))
+        most = rows.groupby(g.SPECIES)[field].max()
+        classes = _classes(layer, g.ALL_KM, rows[g.ALL_KM].max(), p.DENSITY, words)
+        every = "All species" if len(most) else "Estimate"
+        parent.appendChild(rule_group(every, "", classes, not ticked))
         for number, (name, largest) in enumerate(most.items(), 1):
-            classes = _classes(layer, g.REDDS_KM, largest, p.species_ramp(name))
+            classes = _classes(layer, field, largest, p.species_ramp(name), words)
             own = equals(g.SPECIES, name)
             parent.appendChild(
                 rule_group(name.capitalize(), own, classes, name == ticked, 10 * number)
@@ -229,20 +237,22 @@ def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str) -> None
         if season:
             root.appendChild(parent)
     layer.setRenderer(QgsRuleBasedRenderer(root))
-    set_species_tip(layer)
+    set_species_tip(layer, field, words[0])
 
 
-def _classes(layer: QgsVectorLayer, field: str, largest: float, ramp: Sequence[str]) -> list[Rule]:
+def _classes(
+    layer: QgsVectorLayer, field: str, largest: float, ramp: Sequence[str], words: Sequence[str]
+) -> list[Rule]:
     """From the most redds to none, and last the lines that were not surveyed."""
     value, limits = f'round("{field}", 6)', _round_limits(round(largest, 6))
     rules = [
-        ("Not surveyed", f"{value} IS NULL", stroke(layer, p.PALE, 0.35)),
-        ("Surveyed, no redds", f"{value} = 0", stroke(layer, p.GREY, 0.7)),
+        (words[0], f"{value} IS NULL", stroke(layer, p.PALE, 0.35)),
+        (words[1], f"{value} = 0", stroke(layer, p.GREY, 0.7)),
     ]
     for i, (low, high) in enumerate(zip(limits, limits[1:])):
         label = f"{low:g} to {high:g}" if low else f"Up to {high:g}"
         own = f"{value} > {low:g} AND {value} <= {high:g}"
-        rules.append((f"{label} redds seen per km", own, stroke(layer, ramp[i], 1.2 + 0.3 * i)))
+        rules.append((f"{label} {words[2]}", own, stroke(layer, ramp[i], 1.2 + 0.3 * i)))
     return rules[::-1]
 
 

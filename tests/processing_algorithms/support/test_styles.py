@@ -3,7 +3,7 @@
 import pytest
 from qgis.PyQt.QtCore import QDate
 
-from kit.layers import lines, map_tips, points
+from kit.layers import lines, map_tips, points, rows
 from kit.looks import HOSTILE, drawn_labels, labels, legend, shown_between, text_of, tick
 from kit.running import run
 from kit.surveys import counted, flagged, sample
@@ -124,3 +124,18 @@ def test_the_temporal_controller_shows_each_redd_on_its_day(dates, suffix, tmp_p
     assert "2014" in map_tips(layer)[0]
     assert shown_between(layer, QDate(2014, 12, 14), QDate(2014, 12, 15)) == ["b"]
     assert shown_between(layer, QDate(2014, 12, 1), QDate(2014, 12, 15)) == ["a", "b"]
+
+
+@pytest.mark.parametrize("species", [{}, {"species": "coho"}])
+def test_a_map_of_fish_never_calls_them_redds(species):
+    """100 fish-days at 10 days a fish are 10 fish, on 2 km."""
+    days = ["2014-12-01", "2014-12-11", "2014-12-21"]
+    counts = rows(reach_id=[1, 1, 1, 2, 2, 2], date=days * 2, count=[0, 10, 0, 0, 0, 0], **species)
+    reaches = run("areaundercurve", INPUT=counts, RESIDENCE=10, FRAME=sample(3, 3))["REACHES"]
+    assert labels(reaches) == ["2 to 5 estimated per km", "Estimate of zero", "No estimate"]
+    assert drawn_labels(reaches) == ["1", "2"]
+    first, _, last = map(text_of, map_tips(reaches))
+    assert " 10 " in first
+    assert first.endswith(" 5")
+    assert last.endswith("No estimate")
+    assert not [field for field in reaches.fields() if "redd" in field.alias().lower()]
