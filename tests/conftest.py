@@ -1,10 +1,12 @@
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-if Path("/usr/share/proj").is_dir():  # as in the Makefile, for pytest run on its own
+# As in the Makefile, for pytest run on its own. Without QGIS, pyproj is pip's and has its own data.
+if find_spec("qgis") and Path("/usr/share/proj").is_dir():
     os.environ.setdefault("PROJ_DATA", "/usr/share/proj")
 
 
