@@ -12,6 +12,8 @@ _CONTENTS = (
     "__init__.py",
     "metadata.txt",
     "LICENSE",
+    "README.md",
+    "docs/**/*.*",
     "core/**/*.py",
     "plugin/**/*.py",
     "processing_algorithms/**/*.py",
@@ -26,11 +28,18 @@ def build_zip(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"reddframe-{metadata['general']['version']}.zip"
     with zipfile.ZipFile(path, "w") as archive:
-        for file in sorted(file for pattern in _CONTENTS for file in ROOT.glob(pattern)):
-            entry = zipfile.ZipInfo(f"reddframe/{file.relative_to(ROOT).as_posix()}")
+        for name in _names():
+            entry = zipfile.ZipInfo(f"reddframe/{name}")
             entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(entry, (ROOT / name).read_bytes(), zipfile.ZIP_DEFLATED)
     return path
+
+
+def _names() -> list[str]:
+    """Without hidden files, such as those that a file manager or an editor leaves."""
+    files = (file for pattern in _CONTENTS for file in ROOT.glob(pattern) if file.is_file())
+    names = (file.relative_to(ROOT).as_posix() for file in files)
+    return sorted(name for name in names if "/." not in name)
 
 
 if __name__ == "__main__":
