@@ -3,13 +3,22 @@ export QT_QPA_PLATFORM = offscreen
 # Debian's pyproj looks for its data beside the interpreter, which here is in .venv.
 export PROJ_DATA ?= /usr/share/proj
 
-.PHONY: demo test zip lint validate benchmark setup
+SHIPPED = __init__.py core plugin processing_algorithms
+
+.PHONY: demo test test-ltr test-newest zip lint validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
 
 test: setup
 	$(PYTHON) -m pytest
+
+# These two need root. The newest libraries need a newer Python than Debian 12's.
+test-ltr:
+	sh scripts/in_ltr.sh make demo test
+
+test-newest:
+	sh scripts/in_ltr.sh sh scripts/test_core.sh
 
 zip:
 	python3 scripts/package.py dist
@@ -18,6 +27,8 @@ zip:
 lint: setup
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m flake8 $(SHIPPED)
+	$(PYTHON) -m bandit --quiet --recursive $(SHIPPED)
 	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/reddframe" && \
 	cd "$$link" && "$(CURDIR)/$(PYTHON)" -m mypy --config-file reddframe/pyproject.toml \
 		reddframe/core reddframe/plugin reddframe/processing_algorithms reddframe/scripts
