@@ -65,7 +65,7 @@ FORMS = {
 def test_a_column_is_read_rightly_or_refused_and_never_misread(order):
     random, outcomes = np.random.RandomState(1), []
     for _ in range(600):
-        first = np.datetime64("1985-01-01") + random.randint(16_000)
+        first = np.datetime64("1985-01-01") + np.timedelta64(random.randint(16_000), "D")
         days = first + random.randint(0, random.choice([5, 150, 4000]), random.randint(1, 9))
         forms = random.choice(FORMS[order] + FORMS["any"], random.randint(1, 3))
         texts = [_spelt(day, random.choice(forms)) for day in days]
