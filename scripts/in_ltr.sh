@@ -61,11 +61,12 @@ copy_checkout() {
     [ ! -d ../shared ] || cp -RL ../shared "$root$COPY/../shared"
 }
 
-# Of this machine's variables, only those for the network and the processor go in.
+# Of this machine's variables, only those for the network, the processor and pytest go in.
 inside() (
     for name in $(env | sed -n 's/^\([A-Za-z_][A-Za-z0-9_]*\)=.*/\1/p'); do
         case $name in
-        *_proxy | *_PROXY | PIP_*INDEX_URL | PIP_DEFAULT_TIMEOUT | OPENBLAS_* | PATH | TERM) ;;
+        *_proxy | *_PROXY | PIP_*INDEX_URL | PIP_DEFAULT_TIMEOUT | OPENBLAS_*) ;;
+        PATH | PYTEST_ADDOPTS | TERM) ;;
         *) unset "$name" ;;
         esac
     done
