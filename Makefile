@@ -5,7 +5,7 @@ export PROJ_DATA ?= /usr/share/proj
 
 SHIPPED = __init__.py core plugin processing_algorithms
 
-.PHONY: demo test test-ltr test-newest zip lint validate benchmark setup
+.PHONY: demo test test-ltr test-newest zip lint reference validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
@@ -32,6 +32,9 @@ lint: setup
 	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/reddframe" && \
 	cd "$$link" && "$(CURDIR)/$(PYTHON)" -m mypy --config-file reddframe/pyproject.toml \
 		reddframe/core reddframe/plugin reddframe/processing_algorithms reddframe/scripts
+
+reference: setup
+	$(PYTHON) scripts/reference.py
 
 validate: setup
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate.py
