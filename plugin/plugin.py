@@ -1,8 +1,7 @@
-"""The plugin object, which registers the provider and lists its tools in a menu."""
+"""The plugin object, which registers the provider and adds the menu."""
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -23,14 +22,13 @@ class ReddFramePlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .menu import fill_menu
+
         self.initProcessing()
         plugins = self._iface.pluginMenu() if hasattr(self._iface, "pluginMenu") else None
-        if plugins is None or self._provider is None:
-            return
-        self._menu = plugins.addMenu(self._provider.icon(), self._provider.name())
-        for algorithm in self._provider.in_order():
-            action = self._menu.addAction(f"{algorithm.displayName()}…")
-            action.triggered.connect(partial(_open_dialog, algorithm.id()))
+        if plugins is not None and self._provider is not None:
+            self._menu = plugins.addMenu(self._provider.icon(), self._provider.name())
+            fill_menu(self._menu, self._provider, self._iface)
 
     def unload(self) -> None:
         if self._menu is not None:
@@ -39,9 +37,3 @@ class ReddFramePlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider.id())
         self._menu = self._provider = None
-
-
-def _open_dialog(algorithm_id: str, checked: bool = False) -> None:
-    from qgis import processing
-
-    processing.execAlgorithmDialog(algorithm_id)

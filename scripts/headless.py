@@ -16,13 +16,14 @@ news-feed\items\httpsfeedqgisorg\disabled=true
 
 
 class Profile:
-    """An empty QGIS profile under `folder`, with the ZIP installed and enabled."""
+    """An empty QGIS profile under `folder`, with the ZIP installed and enabled if it is given."""
 
-    def __init__(self, folder: Path, plugin_zip: Path) -> None:
+    def __init__(self, folder: Path, plugin_zip: Path | None = None) -> None:
         self._folder = folder.resolve()
-        with zipfile.ZipFile(plugin_zip) as archive:
-            archive.extractall(self._folder / "profiles/default/python/plugins")
-        self.qgis_process("plugins", "enable", "reddframe")
+        if plugin_zip is not None:
+            with zipfile.ZipFile(plugin_zip) as archive:
+                archive.extractall(self._folder / "profiles/default/python/plugins")
+            self.qgis_process("plugins", "enable", "reddframe")
 
     def run(self, algorithm: str, **parameters: object) -> str:
         """Run one of our algorithms, and return its log."""
@@ -40,7 +41,8 @@ class Profile:
         command = ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "qgis", "--nologo"]
         command += ["--noversioncheck", "--globalsettingsfile", str(settings)]
         command += ["--profiles-path", str(self._folder), "--code", str(script)]
-        return self._start(command, QT_QPA_PLATFORM="xcb", **variables)
+        imports = str(script.resolve().parents[1])  # so that it can import from its own package
+        return self._start(command, QT_QPA_PLATFORM="xcb", PYTHONPATH=imports, **variables)
 
     def _start(self, command: list[str], **variables: str) -> str:
         environment = {

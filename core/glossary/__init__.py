@@ -10,6 +10,7 @@ from .maps import *  # noqa: F403
 from .maps import MAP_SYNONYMS
 from .population import *  # noqa: F403
 from .population import POPULATION_SYNONYMS
+from .season import *  # noqa: F403
 from .surveys import *  # noqa: F403
 from .surveys import SURVEY_SYNONYMS
 

@@ -1,7 +1,6 @@
 """Names in the tables of occupancy, trend and recruitment."""
 
 # Occupancy
-N_PRESENT = "present"
 POOLS = "pools"
 POOLS_OCCUPIED = "pools_occ"
 POOLS_TWICE = "pools_two"
@@ -12,7 +11,6 @@ CHANCE = "chance"
 
 # Trend
 POPULATION = "population"
-SERIES_OF = "quantity"
 FITTED = "fitted"
 PCT_PREVIOUS = "pct_prev"
 PCT_EARLIER = "pct_mean"
@@ -30,7 +28,6 @@ HATCHERY_SHARE = "phos"
 FITNESS = "fitness"
 EDT_ALPHA, EDT_BETA = "edt_alpha", "edt_beta"
 INSIDE = "inside"
-LOG_RESIDUAL = "residual"
 CURVE = "model"
 NLL = "nll"
 AICC, DELTA_AICC, AICC_WEIGHT = "aicc", "delta_aicc", "aicc_wt"

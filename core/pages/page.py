@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import csv
+import zipfile
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
+from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
 
+from ..tables.spreadsheets import guarded
+
+_MOST_ROWS = 400
 _RESOURCES = Path(__file__).parents[2] / "resources"
 
 
 class Heading(NamedTuple):
+    text: str
+
+
+class Alert(NamedTuple):
+    """A paragraph that must not be missed."""
+
     text: str
 
 
@@ -28,33 +40,68 @@ class Listing(NamedTuple):
     table: pd.DataFrame
     columns: Mapping[str, tuple[str, str]]
     stressed: Sequence[bool] = ()
+    name: str = ""
+    """With a name, the page offers the table as a CSV file, and shows only so many rows."""
+
+    def csv(self) -> bytes:
+        """Unrounded, under the fields' own names, and safe to open in a spreadsheet."""
+        text = StringIO()
+        cells = [map(_plain, self.table[field].tolist()) for field in self.columns]
+        csv.writer(text).writerows([map(guarded, self.columns), *zip(*cells)])
+        return text.getvalue().encode("utf-8-sig")
 
 
-def page(title: str, parts: Sequence[object], simulated: bool = False) -> str:
-    """Each part is a paragraph's text, a list of texts, a `Heading`, a `Picture` or a `Listing`."""
+def page(
+    title: str, parts: Sequence[object], simulated: bool = False, contents: bool = False
+) -> str:
+    """Each part is a paragraph's text, a list of texts, or one of the classes here."""
     loader = jinja2.FileSystemLoader(_RESOURCES)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     return environment.get_template("page.html").render(
-        title=title, parts=list(map(_shown, parts)), simulated=simulated
+        title=title, parts=list(map(_shown, parts)), simulated=simulated, contents=contents
     )
 
 
+def csv_archive(parts: Sequence[object]) -> bytes:
+    """A ZIP of a page's named tables."""
+    data = BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for part in parts:
+            if isinstance(part, Listing) and part.name:
+                entry = zipfile.ZipInfo(f"{part.name}.csv")
+                entry.external_attr = 0o100644 << 16
+                archive.writestr(entry, part.csv(), zipfile.ZIP_DEFLATED)
+    return data.getvalue()
+
+
 def _shown(part: object) -> dict[str, Any]:
+    if isinstance(part, Alert):
+        return {"alert": part.text}
     if isinstance(part, Heading):
         return {"heading": part.text}
     if isinstance(part, Picture):
         return {"picture": b64encode(part.png).decode(), "description": part.description}
     if not isinstance(part, Listing):
         return {"text": part} if isinstance(part, str) else {"points": part}
+    most = _MOST_ROWS if part.name else len(part.table)
     columns = [
-        [_cell(value, form) for value in part.table[field].tolist()]
+        [_cell(value, form) for value in part.table[field].tolist()[:most]]
         for field, (_, form) in part.columns.items()
     ]
     headings = [
         (text, form.endswith(("d", "f")) and "%" not in form)
         for text, form in part.columns.values()
     ]
-    return {"headings": headings, "rows": list(zip(*columns)), "stressed": part.stressed}
+    shown = {"headings": headings, "rows": list(zip(*columns)), "stressed": part.stressed}
+    if part.name:
+        shown |= {"name": part.name, "csv": b64encode(part.csv()).decode()}
+    return {**shown, "more": max(len(part.table) - most, 0)}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, pd.Timestamp):
+        return value.date()
+    return "" if pd.isna(value) else guarded(value) if isinstance(value, str) else value
 
 
 def _cell(value: object, form: str) -> str:

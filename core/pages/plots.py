@@ -19,13 +19,18 @@ _PANELS, _MOST_PANELS = 9, 360
 
 
 def new_figure(
-    title: str, rows: int, columns: int, inches: tuple[float, float]
+    title: str,
+    rows: int,
+    columns: int,
+    inches: tuple[float, float],
+    heights: Sequence[float] | None = None,
 ) -> tuple[Figure, list[Any]]:
     """A figure, and its axes row by row."""
     figure = Figure(figsize=inches, layout="constrained")
     FigureCanvasAgg(figure)
     figure.suptitle(title, fontweight="bold", parse_math=False)
-    axes = list(figure.subplots(rows, columns, squeeze=False).flat)
+    grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw={"height_ratios": heights})
+    axes = list(grid.flat)
     for plot in axes:
         plot.spines[["top", "right"]].set_visible(False)
         plot.grid(color=palette.PALE, linewidth=0.4)
@@ -81,7 +86,7 @@ def legend(plot: Any) -> None:
         [f" {line.get_label()}" for line in lines],  # one that began with _ would be dropped
         loc="lower center",
         bbox_to_anchor=(0.5, 1.0),
-        ncol=min(len(lines), 3),
+        ncol=min(len(lines), 4),
         frameon=False,
         fontsize=9,
     )

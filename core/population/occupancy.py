@@ -135,7 +135,7 @@ def _survey(
     )
     figures = {
         g.N: len(reaches),
-        g.N_PRESENT: histories.seen.sum(),
+        g.PRESENT: histories.seen.sum(),
         g.POOLS: len(pools),
         g.POOLS_TWICE: (passes > 1).sum(),
         g.POOLS_OCCUPIED: len(held),

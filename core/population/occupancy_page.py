@@ -69,7 +69,7 @@ def _title(survey: Survey) -> str:
 
 def _counts(row: pd.Series) -> str:
     text = (
-        f"Present in {row[g.N_PRESENT]:,} of {counted(row[g.N], 'reach')}, and in "
+        f"Present in {row[g.PRESENT]:,} of {counted(row[g.N], 'reach')}, and in "
         f"{row[g.POOLS_OCCUPIED]:,} of {counted(row[g.POOLS], 'pool')}; {row[g.POOLS_TWICE]:,} "
         "had more than one pass."
     )

@@ -235,7 +235,7 @@ def _brood_table(broods: Broods, fitted: np.ndarray) -> pd.DataFrame:
         g.SPAWNERS: broods.spawners,
         g.RECRUITS: broods.recruits,
         g.FITTED: fitted,
-        g.LOG_RESIDUAL: np.log(broods.recruits / fitted),
+        g.RESIDUAL: np.log(broods.recruits / fitted),
     }
     return new_table(
         {

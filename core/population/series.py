@@ -101,8 +101,8 @@ def each_series(records: Records, years: np.ndarray, use: np.ndarray) -> Iterato
 
 def _keys(records: Records) -> dict[str, tuple[str, np.ndarray]]:
     """For each field of the output, the item that it is read from and its values."""
-    quantity = g.PARAMETER if records.find(g.PARAMETER) else g.SERIES_OF
-    items = {g.SPECIES: g.SPECIES, g.DOMAIN: g.DOMAIN, g.SERIES_OF: quantity}
+    quantity = g.PARAMETER if records.find(g.PARAMETER) else g.QUANTITY
+    items = {g.SPECIES: g.SPECIES, g.DOMAIN: g.DOMAIN, g.QUANTITY: quantity}
     chosen = records.find(g.GROUP) if records.chosen.get(g.GROUP) else None
     if chosen is None:
         items[g.GROUP] = g.POPULATION

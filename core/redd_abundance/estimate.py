@@ -128,6 +128,8 @@ def estimate_season(
     chances = _chances(survey, species, ignore_species) if method == FULL else None
     verified = records.texts(g.SP_SOURCE)[survey.seen.first] != g.FROM_PREDICTION
     verified |= bool(species.strip())
+    # A species that one season lacks has a zero there, or a decline would pass for a gap.
+    everywhere = set(survey.species[survey.seen.redd[reasons == ""]]) - {g.UNKNOWN}
     reaches, totals, lives = {}, {}, {}
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
@@ -139,7 +141,7 @@ def estimate_season(
         _report_strays(design, survey.reach[stray], surveyed & ~walked, step)
 
         season = survey.season(name, np.flatnonzero(own & ~stray))
-        kinds = sorted(set(survey.species[survey.seen.redd[own]]))
+        kinds = sorted({*survey.species[survey.seen.redd[own]], *everywhere})
         expansion = Expansion(design, strata, surveyed, step, variance)
         random = np.random.RandomState(seed)
         if chances is None:

@@ -83,7 +83,7 @@ class ReddsToAdults(Algorithm):
             job.optional_records(name, geometry=False)
             for name in ("FISH", "CARCASSES", "REDDS", "STATIONS")
         )
-        fish = {name: t for name, t in (("live", live), ("carcass", dead)) if t is not None}
+        fish = {name: t for name, t in ((g.LIVE, live), (g.CARCASSES, dead)) if t is not None}
         factor = chosen_factor(
             job.choice("METHOD"),
             job.number("ADULTS_PER_REDD"),

@@ -27,9 +27,19 @@ class AttachObservations(Algorithm):
     TAGS = "snap, nearest, join, linear referencing, redd, fish, carcass, reach"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Redds, live fish or carcasses", POINTS)
-        add.layer("FRAME", "Frame or sample", LINES)
-        add.distance("MAX_DISTANCE", "Maximum distance from a reach", 100)
+        add.layer("INPUT", "Redds, live fish or carcasses", POINTS, hint="One point a sighting.")
+        add.layer(
+            "FRAME",
+            "Frame or sample",
+            LINES,
+            hint="The sample is better, since it tells which reaches were surveyed.",
+        )
+        add.distance(
+            "MAX_DISTANCE",
+            "Maximum distance from a reach",
+            100,
+            hint="A point that is further from every reach is left out.",
+        )
         add.layer(
             "VISITS",
             "Visits",
@@ -38,15 +48,29 @@ class AttachObservations(Algorithm):
             hint="Says which reaches were surveyed, where their status does not.",
         )
         add.advanced.distance(
-            "CONFLUENCE_DISTANCE", "A surveyed reach wins this near to a confluence", 50
+            "CONFLUENCE_DISTANCE",
+            "A surveyed reach wins this near to a confluence",
+            50,
+            hint="Over a nearer reach that was not surveyed.",
         )
         add.advanced.field("REACH_FIELD", "Recorded reach field", "INPUT", g.REACH_ID)
         add.advanced.redd_ids("INPUT")
         add.advanced.field(
             "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
         )
-        add.output("OUTPUT", "Attached observations", POINTS)
-        add.output("REJECTED", "Observations not attached", POINTS, optional=True)
+        add.output(
+            "OUTPUT",
+            "Attached observations",
+            POINTS,
+            hint="With their reach, and their place along it.",
+        )
+        add.output(
+            "REJECTED",
+            "Observations not attached",
+            POINTS,
+            optional=True,
+            hint="Each with its reason.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.field_data.attach import attach_observations

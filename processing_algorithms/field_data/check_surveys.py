@@ -31,7 +31,13 @@ class CheckSurveys(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer("REDDS", "Redds", TABLE, optional=True, hint="Attached or not.")
-        add.layer("SAMPLE", "Sample or frame", LINES, optional=True)
+        add.layer(
+            "SAMPLE",
+            "Sample or frame",
+            LINES,
+            optional=True,
+            hint="It tells which reaches were to be walked.",
+        )
         add.layer(
             "VISITS",
             "Visits",
@@ -39,12 +45,17 @@ class CheckSurveys(Algorithm):
             optional=True,
             hint="One row for each reach and date that was walked.",
         )
-        add.layer("FISH", "Live fish or carcasses", TABLE, optional=True)
+        add.layer("FISH", "Live fish or carcasses", TABLE, optional=True, hint="Attached or not.")
         add.season_start()
         add.text("SEASON_END", "Last day of a season", hint="Such as 31 March, or 2027-03-31.")
-        add.integer("MAX_GAP", "Most days between visits", 14, 1)
+        add.integer("MAX_GAP", "Most days between visits", 14, 1, hint="Longer gaps are listed.")
         more = add.advanced
-        more.distance("MAX_MOVE", "Fixes of one redd may differ by", 30)
+        more.distance(
+            "MAX_MOVE",
+            "Fixes of one redd may differ by",
+            30,
+            hint="A redd that moves further is listed.",
+        )
         more.field("REDD_ID_FIELD", "Redd id field", "REDDS", g.REDD_ID)
         more.field("DATE_FIELD", "Date field", "REDDS", g.DATE)
         more.field("REACH_FIELD", "Reach id field", "REDDS", g.REACH_ID)
@@ -55,9 +66,17 @@ class CheckSurveys(Algorithm):
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
-        add.output("OUTPUT", "Survey findings", POINTS)
-        add.output("EFFORT", "Survey effort", TABLE, optional=True)
-        add.page("REPORT", "Page of findings")
+        add.output("OUTPUT", "Survey findings", POINTS, hint="A point for each thing found.")
+        add.output(
+            "EFFORT",
+            "Survey effort",
+            TABLE,
+            optional=True,
+            hint="The visits to each reach, and the days between them.",
+        )
+        add.page(
+            "REPORT", "Page of findings", hint="The latest findings of each kind, with advice."
+        )
         add.result("ERRORS", "Number of errors")
 
     def work(self, job: Job) -> None:

@@ -36,7 +36,12 @@ class ImportObservations(Algorithm):
     def declare(self, add: Parameters) -> None:
         endings = "csv tsv txt xlsx xlsm xls ods gpx shp dbf gpkg".split()
         patterns = " ".join(f"*.{ending} *.{ending.upper()}" for ending in endings)
-        add.file("INPUT", "File of observations", f"Field records ({patterns});;All files (*)")
+        add.file(
+            "INPUT",
+            "File of observations",
+            f"Field records ({patterns});;All files (*)",
+            hint="CSV, TSV, XLSX, XLS, ODS, GPX, a shapefile, DBF or GeoPackage.",
+        )
         add.text(
             "SHEET",
             "Sheet of a workbook",
@@ -60,6 +65,7 @@ class ImportObservations(Algorithm):
                 "South and west",
                 "South and east",
             ],
+            hint="It settles longitudes with no sign, and swapped axes.",
         )
         add.text(
             "SPECIES",
@@ -70,6 +76,7 @@ class ImportObservations(Algorithm):
             "DATE_ORDER",
             "Date order",
             ["Find it from the dates", "Month, day, year", "Day, month, year", "Year, month, day"],
+            hint="Needed only where every date could be read either way.",
         )
         add.advanced.species_codes()
         add.advanced.age_codes()
@@ -83,6 +90,7 @@ class ImportObservations(Algorithm):
                 "One column a week or visit, with counts",
                 "One column a week or visit, with redd ages",
             ],
+            hint="A column a week or visit becomes a row a visit.",
         )
         add.advanced.integer(
             "YEAR",
@@ -104,8 +112,10 @@ class ImportObservations(Algorithm):
         add.advanced.header("REDD_ID_FIELD", "Redd id column", "INPUT", g.REDD_ID)
         add.advanced.header("AGE_FIELD", "Redd age column", "INPUT", g.AGE)
         add.advanced.header("REACH_FIELD", "Reach id column", "INPUT", g.REACH_ID)
-        add.output("OUTPUT", "Observations", POINTS)
-        add.output("REJECTED", "Rejected rows", TABLE, optional=True)
+        add.output(
+            "OUTPUT", "Observations", POINTS, hint="Points, or a table if there are no coordinates."
+        )
+        add.output("REJECTED", "Rejected rows", TABLE, optional=True, hint="Each with its reason.")
 
     def work(self, job: Job) -> None:
         from ...core.field_data.importing import import_observations

@@ -118,5 +118,5 @@ class Occupancy(Algorithm):
         if result.reaches is not None:
             job.write_rows("REACHES", result.reaches, "FRAME", population_styles.occupancy)
         job.write_table("REJECTED", result.rejected)
-        if job.text("REPORT"):
+        if job.wants("REPORT"):
             job.write_file("REPORT", occupancy_page(result, job.simulated, job.feedback).encode())

@@ -159,5 +159,5 @@ class SpawnerRecruit(Algorithm):
         job.write_table("MODELS", result.models)
         job.write_table("BROODS", result.broods)
         job.write_table("REJECTED", result.rejected)
-        if job.text("REPORT"):
+        if job.wants("REPORT"):
             job.write_file("REPORT", recruitment_page(result, job.simulated, job.feedback).encode())

@@ -67,7 +67,7 @@ class Trend(Algorithm):
         more.flag(
             "UNLISTED_IS_ZERO",
             "A year that lists only other species had none of this one",
-            hint="Estimate redds gives no row for a species in a season in which none was found.",
+            hint="For totals joined from several runs, in some of which the species was not found.",
         )
         more.field(
             "YEAR_FIELD",
@@ -130,5 +130,5 @@ class Trend(Algorithm):
         job.write_table("COMPARED", result.compared)
         job.write_table("POWER", result.power)
         job.write_table("REJECTED", result.rejected)
-        if job.text("REPORT"):
+        if job.wants("REPORT"):
             job.write_file("REPORT", trend_page(result, job.simulated, job.feedback).encode())

@@ -32,7 +32,12 @@ class CalibrateObservers(Algorithm):
     TAGS = "detection, false counts, efficiency, anova, surveyor, muhlfeld, flow, visibility"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Trials, counts or surveys", TABLE)
+        add.layer(
+            "INPUT",
+            "Trials, counts or surveys",
+            TABLE,
+            hint="A row for each observer and trial, or for each survey.",
+        )
         add.choice(
             "METHOD",
             "They are",
@@ -42,10 +47,19 @@ class CalibrateObservers(Algorithm):
                 "Surveyors' counts of the same blocks",
                 "Surveys on which flags were found again",
             ],
+            hint="The fields usually tell.",
         )
-        add.layer("REDDS", "Attached redds, to count the flags from", TABLE, optional=True)
+        add.layer(
+            "REDDS",
+            "Attached redds, to count the flags from",
+            TABLE,
+            optional=True,
+            hint="Where the surveys do not list their flags.",
+        )
         add.number("KM", "Length of every trial section, in km", hint="Left empty, a field tells.")
-        add.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS))
+        add.choice(
+            "FLOW_UNIT", "Flow is in", list(FLOW_UNITS), hint="For the regression of efficiency."
+        )
         more = add.advanced
         for name, label, item in (
             ("OBSERVER", "Observer", g.OBSERVER),
@@ -63,9 +77,20 @@ class CalibrateObservers(Algorithm):
             ("VISIBILITY", "Visibility in metres", g.VISIBILITY),
         ):
             more.field(f"{name}_FIELD", f"{label} field", "INPUT", item)
-        more.integer("REPLICATES", "Bootstrap replicates", 10_000, 100)
+        more.integer(
+            "REPLICATES",
+            "Bootstrap replicates",
+            10_000,
+            100,
+            hint="For the tests of over-dispersion.",
+        )
         more.seed()
-        add.output("OUTPUT", "Observer calibration", TABLE)
+        add.output(
+            "OUTPUT",
+            "Observer calibration",
+            TABLE,
+            hint="Rates with their limits, which Correct observer error takes.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.redd_abundance.observers.calibrate import METHODS, calibrate_observers

@@ -29,21 +29,42 @@ class CorrectObserverError(Algorithm):
     TAGS = "detection, false counts, efficiency, bias, muhlfeld, gallagher, index, bull trout"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Counts", TABLE)
-        add.choice("METHOD", "Correct by", ["Detection and false counts", "Flow and visibility"])
-        add.layer("CALIBRATION", "Observer calibration", TABLE, optional=True)
+        add.layer("INPUT", "Counts", TABLE, hint="A row for each count.")
+        add.choice(
+            "METHOD",
+            "Correct by",
+            ["Detection and false counts", "Flow and visibility"],
+            hint="The first is Muhlfeld's, and the second Gallagher's.",
+        )
+        add.layer(
+            "CALIBRATION",
+            "Observer calibration",
+            TABLE,
+            optional=True,
+            hint="The result of Calibrate observers.",
+        )
         add.number("DETECTION", "Or the share of redds detected", hint="Muhlfeld found 0.82.")
-        add.number("DETECTION_SE", "Its standard error, or that of the efficiency")
+        add.number(
+            "DETECTION_SE",
+            "Its standard error, or that of the efficiency",
+            hint="Left empty, the limits leave that error out.",
+        )
         add.number("FALSE_RATE", "False redds per km", hint="Muhlfeld found 0.85.")
-        add.number("FALSE_RATE_SE", "Its standard error")
+        add.number(
+            "FALSE_RATE_SE",
+            "Its standard error",
+            hint="Left empty, the limits leave that error out.",
+        )
         add.number("KM", "Length of every count, in km", hint="Left empty, a field tells.")
         more = add.advanced
-        more.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS))
+        more.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS), hint="For the second method.")
         more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
         more.field("LENGTH_FIELD", "Metres walked field", "INPUT", g.LENGTH_M)
         more.field("FLOW_FIELD", "Flow field", "INPUT", g.FLOW)
         more.field("VISIBILITY_FIELD", "Visibility in metres field", "INPUT", g.VISIBILITY)
-        add.output("OUTPUT", "Corrected counts", TABLE)
+        add.output(
+            "OUTPUT", "Corrected counts", TABLE, hint="Each row with its estimate and limits."
+        )
 
     def work(self, job: Job) -> None:
         from ...core.redd_abundance.observers import correct

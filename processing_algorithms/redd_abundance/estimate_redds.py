@@ -38,8 +38,13 @@ class EstimateRedds(Algorithm):
     TAGS = "abundance, total, expansion, survival, bootstrap, variance, density, census"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("SAMPLE", "Sample", LINES)
-        add.layer("REDDS", "Attached and classified redds", TABLE)
+        add.layer("SAMPLE", "Sample", LINES, hint="The whole sample, spares too.")
+        add.layer(
+            "REDDS",
+            "Attached and classified redds",
+            TABLE,
+            hint="The output of Classify redd species, or attached redds of one species.",
+        )
         add.layer(
             "VISITS",
             "Visits",
@@ -54,30 +59,16 @@ class EstimateRedds(Algorithm):
             optional=True,
             hint="Their dates add to the visits.",
         )
-        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE")
-        add.choice("METHOD", "Method", ["Published", "Full uncertainty"])
+        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
+        add.choice(
+            "METHOD",
+            "Method",
+            ["Published", "Full uncertainty"],
+            hint="Use the published one to compare with past reports.",
+        )
         add.seed()
         more = add.advanced
-        more.number(
-            "EFFICIENCY",
-            "Observer efficiency",
-            1,
-            "For the full method: the share of visible redds that crews find, sooner or later.",
-        )
-        more.number("EFFICIENCY_SE", "Its standard error", 0)
-        more.variance()
-        more.number(
-            "SURVIVAL",
-            "Flag survival where the data cannot give it",
-            1,
-            "With 1, nothing is added for missed redds.",
-        )
-        more.flag(
-            "ONLY_GONE",
-            "A flag is lost only if it is reported gone",
-            hint="For crews who do not follow every flag. Otherwise silence means lost.",
-        )
-        more.integer("REPLICATES", "Bootstrap replicates", 2000, 2)
+        more.estimator()
         more.species("REDDS")
         more.redd_ids("REDDS")
         more.field("AGE_FIELD", "Redd age field", "REDDS", g.AGE)
@@ -91,10 +82,26 @@ class EstimateRedds(Algorithm):
             100,
             "Bins run up from each reach's lower end. The last takes what remains.",
         )
-        add.output("REACHES", "Reach estimates", LINES, optional=True)
-        add.output("TOTALS", "Redd totals", TABLE)
-        add.output("LIFE", "Redd life", TABLE, optional=True)
-        add.output("REJECTED", "Redds not counted", TABLE, optional=True)
+        add.output(
+            "REACHES",
+            "Reach estimates",
+            LINES,
+            optional=True,
+            hint="A row for each reach and species. One not surveyed is empty.",
+        )
+        add.output(
+            "TOTALS", "Redd totals", TABLE, hint="By species, for the frame and each domain."
+        )
+        add.output(
+            "LIFE",
+            "Redd life",
+            TABLE,
+            optional=True,
+            hint="The mean days that a redd stays visible.",
+        )
+        add.output(
+            "REJECTED", "Redds not counted", TABLE, optional=True, hint="Each with its reason."
+        )
         add.output(
             "DENSITY",
             "Redd density",

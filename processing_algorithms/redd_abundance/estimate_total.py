@@ -28,11 +28,23 @@ class EstimateTotal(Algorithm):
     TAGS = "expansion, horvitz-thompson, mean, density, domain, local variance, spsurvey"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("SAMPLE", "Sample", TABLE)
+        add.layer(
+            "SAMPLE",
+            "Sample",
+            TABLE,
+            hint="The whole sample, or the drawn units of another draw with their ip or weight.",
+        )
         add.values("SAMPLE")
-        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE")
+        add.field(
+            "DOMAIN_FIELD",
+            "Also give totals by",
+            "SAMPLE",
+            hint="Such as a sub-basin. Strata always get their own.",
+        )
         add.variance()
-        add.output("TOTALS", "Totals", TABLE)
+        add.output(
+            "TOTALS", "Totals", TABLE, hint="The total, mean and density, each with its limits."
+        )
 
     def work(self, job: Job) -> None:
         from ...core.redd_abundance.field_total import estimate_total

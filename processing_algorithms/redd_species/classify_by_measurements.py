@@ -30,10 +30,30 @@ class ClassifyByMeasurements(Algorithm):
     TAGS = "logistic, gallagher, area, pot, tailspill, substrate, predict, species"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("REDDS", "Measured redds", TABLE)
-        add.choice("METHOD", "Models", ["As published", "Refitted to the known redds"])
-        add.text("DAY_ONE", "Day 1 of the season", "1 December")
-        add.choice("UNIT", "Pots and tailspills are measured in", list(REDD_UNITS))
+        add.layer(
+            "REDDS",
+            "Measured redds",
+            TABLE,
+            hint="With dates, and an area or the size of the pot and tailspill.",
+        )
+        add.choice(
+            "METHOD",
+            "Models",
+            ["As published", "Refitted to the known redds"],
+            hint="The published ones are from northern California.",
+        )
+        add.text(
+            "DAY_ONE",
+            "Day 1 of the season",
+            "1 December",
+            hint="The published models count from early December.",
+        )
+        add.choice(
+            "UNIT",
+            "Pots and tailspills are measured in",
+            list(REDD_UNITS),
+            hint="An area field is always in square metres.",
+        )
         add.flag("NO_CHINOOK", "There are no Chinook here", hint="No substrate is then needed.")
         more = add.advanced
         more.field("POT_LENGTH_FIELD", "Pot length field", "REDDS", g.POT_LENGTH)
@@ -47,9 +67,21 @@ class ClassifyByMeasurements(Algorithm):
         more.species_codes()
         more.redd_ids("REDDS")
         more.seed()
-        add.output("OUTPUT", "Classified redds", TABLE)
-        add.output("ACCURACY", "Classification accuracy", TABLE, optional=True)
-        add.output("COEFFICIENTS", "Model coefficients", TABLE, optional=True)
+        add.output("OUTPUT", "Classified redds", TABLE, hint="With the species in sp_final.")
+        add.output(
+            "ACCURACY",
+            "Classification accuracy",
+            TABLE,
+            optional=True,
+            hint="How often known redds are predicted rightly.",
+        )
+        add.output(
+            "COEFFICIENTS",
+            "Model coefficients",
+            TABLE,
+            optional=True,
+            hint="The terms of the two logistic models.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.redd_species.by_measurements import classify_by_measurements

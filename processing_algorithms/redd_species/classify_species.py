@@ -33,10 +33,23 @@ class ClassifySpecies(Algorithm):
     TAGS = "knn, nearest neighbour, nearest neighbor, predict, unknown, accuracy, probability"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("REDDS", "Redds", POINTS)
-        add.layer("FISH", "Live fish", POINTS, optional=True)
-        add.integer("NEIGHBORS", "Number of neighbours", 3, 1)
-        add.choice("METHOD", "Method", ["Published kNN", "Probabilistic"])
+        add.layer(
+            "REDDS", "Redds", POINTS, hint="With a species where the crew saw one, and a date."
+        )
+        add.layer(
+            "FISH",
+            "Live fish",
+            POINTS,
+            optional=True,
+            hint="Those that were not on a known redd count as evidence too.",
+        )
+        add.integer("NEIGHBORS", "Number of neighbours", 3, 1, hint="For the published vote.")
+        add.choice(
+            "METHOD",
+            "Method",
+            ["Published kNN", "Probabilistic"],
+            hint="The second gives each redd a probability for every species.",
+        )
         add.layer(
             "FRAME",
             "Sample or frame",
@@ -53,18 +66,38 @@ class ClassifySpecies(Algorithm):
         )
         for name, end in (("FIRST_DAYS", "First"), ("LAST_DAYS", "Last")):
             add.advanced.matrix(
-                name, f"{end} day for new redds of a species", ["Species", "Day, as in 15 February"]
+                name,
+                f"{end} day for new redds of a species",
+                ["Species", "Day, as in 15 February"],
+                "For the probabilistic method, which never predicts it beyond that day.",
             )
-        add.advanced.distance("FAR_DISTANCE", "Flag redds further from any evidence than", 5000)
-        add.advanced.integer("FAR_DAYS", "Flag redds more days from any evidence than", 21, 0)
+        add.advanced.distance(
+            "FAR_DISTANCE",
+            "Flag redds further from any evidence than",
+            5000,
+            hint="For the probabilistic method, in the field sp_flag.",
+        )
+        add.advanced.integer(
+            "FAR_DAYS",
+            "Flag redds more days from any evidence than",
+            21,
+            0,
+            hint="For the probabilistic method, in the field sp_flag.",
+        )
         add.advanced.seed()
         add.advanced.species("REDDS")
         add.advanced.redd_ids("REDDS")
         add.advanced.field("FISH_SPECIES_FIELD", "Species field of the fish", "FISH", g.SPECIES)
         add.advanced.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
         add.advanced.field("FISH_COUNT_FIELD", "Count field of the fish", "FISH", g.COUNT)
-        add.output("OUTPUT", "Classified redds", POINTS)
-        add.output("ACCURACY", "Classification accuracy", TABLE, optional=True)
+        add.output("OUTPUT", "Classified redds", POINTS, hint="With the species in sp_final.")
+        add.output(
+            "ACCURACY",
+            "Classification accuracy",
+            TABLE,
+            optional=True,
+            hint="How often known redds are predicted rightly from the others.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.redd_species.classify import classify_species

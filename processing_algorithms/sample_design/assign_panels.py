@@ -36,8 +36,13 @@ class AssignPanels(Algorithm):
     TAGS = "rotation, revisit, schedule, year, trend, oregon, grts"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("SAMPLE", "Sample", LINES, POINTS)
-        add.choice("PRESET", "Cycles", list(_PRESETS))
+        add.layer("SAMPLE", "Sample", LINES, POINTS, hint="The whole sample, spares too.")
+        add.choice(
+            "PRESET",
+            "Cycles",
+            list(_PRESETS),
+            hint="The years between visits to each kind of panel.",
+        )
         add.text("CYCLES", "Or other cycles, in years", hint="Such as 1, 4, 12.")
         add.integer("FIRST_YEAR", "First year of the rotation", 1, 1, "Such as 2027.")
         add.integer(
@@ -56,8 +61,12 @@ class AssignPanels(Algorithm):
             "Left empty, the longest cycle.",
             optional=True,
         )
-        add.output("OUTPUT", "Sample for the year", SHAPES)
-        add.output("SCHEDULE", "Panel schedule", TABLE, optional=True)
+        add.output(
+            "OUTPUT", "Sample for the year", SHAPES, hint="That year's panels are its base units."
+        )
+        add.output(
+            "SCHEDULE", "Panel schedule", TABLE, optional=True, hint="A row for each year and unit."
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_design.panels import assign_panels

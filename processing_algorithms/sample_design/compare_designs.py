@@ -29,25 +29,43 @@ class CompareDesigns(Algorithm):
     TAGS = "sample size, precision, planning, simulation, effort, coverage, pilot, census"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Frame with past counts", LINES, POINTS)
+        add.layer(
+            "INPUT",
+            "Frame with past counts",
+            LINES,
+            POINTS,
+            hint="A frame, a sample or reach estimates, from a census or a pilot.",
+        )
         add.values("INPUT")
         add.text("SPECIES", "Species", hint="For reach estimates that hold several.")
-        add.number("TARGET", "Target precision, ± percent", 30)
+        add.number(
+            "TARGET",
+            "Target precision, ± percent",
+            30,
+            hint="The smallest size that meets it is named.",
+        )
         add.field("STRATUM_FIELD", "Also try these strata", "INPUT", hint="Shared in proportion.")
         add.field("SIZE_FIELD", "Also try probability by", "INPUT", hint="Such as length_m.")
         add.variance()
         add.seed()
         more = add.advanced
-        more.choices("METHODS", "Methods", ["GRTS", "Local pivotal", "Simple random"])
+        more.choices(
+            "METHODS",
+            "Methods",
+            ["GRTS", "Local pivotal", "Simple random"],
+            hint="Each is replayed at every size.",
+        )
         more.text(
             "SIZES",
             "Sizes to try",
             hint="Such as 20, 30, 40. Left empty, the smallest that is enough is searched for.",
         )
-        more.integer("REPLICATES", "Replays of each size", 500, 20)
-        add.output("OUTPUT", "Design comparison", TABLE)
-        add.page("REPORT", "Design comparison page")
-        add.picture("PLOT", "Plot")
+        more.integer(
+            "REPLICATES", "Replays of each size", 500, 20, hint="More give steadier curves."
+        )
+        add.output("OUTPUT", "Design comparison", TABLE, hint="A row for each design and size.")
+        add.page("REPORT", "Design comparison page", hint="The answer, with its plot.")
+        add.picture("PLOT", "Plot", hint="The page's plot as a picture.")
         add.result("SIZE", "Smallest size that meets the target")
 
     def work(self, job: Job) -> None:

@@ -34,9 +34,18 @@ class DrawSample(Algorithm):
     TAGS = "grts, random, spatially balanced, survey design, spsurvey, reach, strata, pivotal, lpm"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Frame", LINES, POINTS)
-        add.integer("SIZE", "Number of reaches to survey", None, 1, optional=True)
-        add.number("PERCENT", "Or the percentage of reaches")
+        add.layer(
+            "INPUT", "Frame", LINES, POINTS, hint="A frame, or points with a reach_id or unit_id."
+        )
+        add.integer(
+            "SIZE",
+            "Number of reaches to survey",
+            None,
+            1,
+            optional=True,
+            hint="Of all strata together. Sub-reaches come with their reaches.",
+        )
+        add.number("PERCENT", "Or the percentage of reaches", hint="Of those that can be drawn.")
         add.field(
             "STRATUM_FIELD", "Stratum field", "INPUT", hint="Left empty, there are no strata."
         )
@@ -50,6 +59,7 @@ class DrawSample(Algorithm):
             "STRATUM_SIZES",
             "Or give each stratum its own size",
             ["Stratum", "Number, or percentage as 25%"],
+            hint="A number or a percentage each. On a command line: north,10,south,25%",
         )
         add.expression(
             "CENSUS",
@@ -60,7 +70,10 @@ class DrawSample(Algorithm):
         add.seed()
         more = add.advanced
         more.choice(
-            "METHOD", "Method", ["GRTS", "Local pivotal", "Simple random", "GRTS by spsurvey"]
+            "METHOD",
+            "Method",
+            ["GRTS", "Local pivotal", "Simple random", "GRTS by spsurvey"],
+            hint="The last needs R, spsurvey and rpy2.",
         )
         more.field(
             "SIZE_FIELD",
@@ -68,7 +81,12 @@ class DrawSample(Algorithm):
             "INPUT",
             hint="A size such as length_m. A unit's size includes that of its sub-reaches.",
         )
-        more.field("CATEGORY_FIELD", "Or probability by category", "INPUT")
+        more.field(
+            "CATEGORY_FIELD",
+            "Or probability by category",
+            "INPUT",
+            hint="Give each category's expected number in the table below.",
+        )
         more.matrix(
             "CATEGORY_SIZES",
             "Each category's part of the sample",
@@ -95,8 +113,19 @@ class DrawSample(Algorithm):
             "Left empty, as many as the base. The other methods order the whole frame.",
             optional=True,
         )
-        add.output("OUTPUT", "Sample", SHAPES)
-        add.output("CLOSE_PAIRS", "Pairs under the minimum distance", LINES, on_request=True)
+        add.output(
+            "OUTPUT",
+            "Sample",
+            SHAPES,
+            hint="The whole frame in drawn order, with each unit's role and weight.",
+        )
+        add.output(
+            "CLOSE_PAIRS",
+            "Pairs under the minimum distance",
+            LINES,
+            on_request=True,
+            hint="Lines between units that could not be kept apart.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_design.design import ALLOCATIONS, METHODS, Design

@@ -30,7 +30,9 @@ class ReplaceReaches(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         ids = "Reach ids, with commas between them."
-        add.layer("SAMPLE", "Sample", LINES, POINTS)
+        add.layer(
+            "SAMPLE", "Sample", LINES, POINTS, hint="The whole sample, with any statuses so far."
+        )
         add.text("REFUSED", "Refused by the landowner", hint=ids)
         add.text("INACCESSIBLE", "Inaccessible or unsafe", hint=ids)
         add.text("NONTARGET", "Nontarget: no habitat", hint=ids)
@@ -44,8 +46,19 @@ class ReplaceReaches(Algorithm):
         add.advanced.field(
             "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
         )
-        add.output("OUTPUT", "Sample with replacements", SHAPES)
-        add.output("WEIGHTS", "Weights by stratum", TABLE, optional=True)
+        add.output(
+            "OUTPUT",
+            "Sample with replacements",
+            SHAPES,
+            hint="With new statuses, roles and weights.",
+        )
+        add.output(
+            "WEIGHTS",
+            "Weights by stratum",
+            TABLE,
+            optional=True,
+            hint="The arithmetic behind each weight.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_design.replace import replace_reaches

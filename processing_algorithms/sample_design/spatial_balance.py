@@ -24,7 +24,12 @@ class SpatialBalance(Algorithm):
     TAGS = "pielou, voronoi, evenness, spread, grts, spsurvey"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("SAMPLE", "Sample", TABLE)
+        add.layer(
+            "SAMPLE",
+            "Sample",
+            TABLE,
+            hint="The units to be surveyed are judged, without census units.",
+        )
         add.layer(
             "FRAME",
             "Frame",
@@ -40,8 +45,15 @@ class SpatialBalance(Algorithm):
             "A condition, such as \"panel\" = 'annual'.",
         )
         add.seed()
-        add.advanced.integer("REPLICATES", "Random samples to compare with", 500, 2)
-        add.output("OUTPUT", "Spatial balance", TABLE)
+        add.advanced.integer(
+            "REPLICATES", "Random samples to compare with", 500, 2, hint="Each is of the same size."
+        )
+        add.output(
+            "OUTPUT",
+            "Spatial balance",
+            TABLE,
+            hint="Pielou's index and the Voronoi variance. Lower is better.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_design.balance import spatial_balance

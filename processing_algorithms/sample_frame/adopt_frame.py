@@ -28,7 +28,9 @@ class AdoptFrame(Algorithm):
     TAGS = "reach, import, legacy, existing, draw, sample, grts, spsurvey, migrate"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Reaches", LINES)
+        add.layer(
+            "INPUT", "Reaches", LINES, hint="Your programme's own reaches. None is cut or moved."
+        )
         add.field("ID_FIELD", "Reach id field", "INPUT", g.REACH_ID)
         add.field("PARENT_FIELD", "Field with a sub-reach's parent", "INPUT", g.UNIT_ID)
         add.distance(
@@ -53,11 +55,25 @@ class AdoptFrame(Algorithm):
             "DUPLICATES",
             "Lines that share an id but do not meet end to end",
             ["Stop and list them", "Join them into one reach", "Number them apart"],
+            hint="Lines of one id that do meet are always joined.",
         )
-        add.advanced.layer("OUTLETS", "Outlets", POINTS, optional=True)
-        add.advanced.distance("TOLERANCE", "Reaches connect across gaps of up to", 20)
-        add.output("OUTPUT", "Frame", LINES)
-        add.output("ISSUES", "Frame issues", POINTS, optional=True)
+        add.advanced.layer(
+            "OUTLETS",
+            "Outlets",
+            POINTS,
+            optional=True,
+            hint="A point at each mouth, to find how the reaches connect.",
+        )
+        add.advanced.distance(
+            "TOLERANCE",
+            "Reaches connect across gaps of up to",
+            20,
+            hint="It only decides which reach flows into which.",
+        )
+        add.output("OUTPUT", "Frame", LINES, hint="With a draw made elsewhere, it is a sample.")
+        add.output(
+            "ISSUES", "Frame issues", POINTS, optional=True, hint="Points at the things to look at."
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_design.adopt import adopt_draw, holds_draw

@@ -36,7 +36,12 @@ class BuildFrame(Algorithm):
     TAGS = "reach, stream, river, network, hydrography, nhd, flowline, split, barrier, habitat"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Flowlines", LINES)
+        add.layer(
+            "INPUT",
+            "Flowlines",
+            LINES,
+            hint="Stream lines, such as NHD. They may point either way.",
+        )
         add.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
         add.expression(
             "FILTER",
@@ -58,13 +63,39 @@ class BuildFrame(Algorithm):
             optional=True,
             hint="Everything above a barrier is left out.",
         )
-        add.expression("BARRIER_FILTER", "Barriers block only where", "BARRIERS")
-        add.distance("MIN_LENGTH", "Minimum reach length", 1600)
-        add.distance("MAX_LENGTH", "Maximum reach length", 3200)
-        add.distance("SUBREACH_LENGTH", "Tributaries are sub-reaches under", 1000)
-        add.distance("TOLERANCE", "Close gaps of up to", 20)
+        add.expression(
+            "BARRIER_FILTER",
+            "Barriers block only where",
+            "BARRIERS",
+            hint="An expression. Left empty, every barrier blocks.",
+        )
+        add.distance(
+            "MIN_LENGTH",
+            "Minimum reach length",
+            1600,
+            hint="A short stream may still be one shorter reach.",
+        )
+        add.distance("MAX_LENGTH", "Maximum reach length", 3200, hint="Longer stretches are cut.")
+        add.distance(
+            "SUBREACH_LENGTH",
+            "Tributaries are sub-reaches under",
+            1000,
+            hint="A sub-reach is drawn and surveyed with the reach that it joins.",
+        )
+        add.distance(
+            "TOLERANCE",
+            "Close gaps of up to",
+            20,
+            hint="Line ends that are this near to another line are joined to it.",
+        )
         more = add.advanced
-        more.layer("UPPER_LIMITS", "Upper limits of habitat", POINTS, optional=True)
+        more.layer(
+            "UPPER_LIMITS",
+            "Upper limits of habitat",
+            POINTS,
+            optional=True,
+            hint="Points above which there is no habitat.",
+        )
         more.number(
             "MAX_GRADIENT",
             "Maximum gradient (%)",
@@ -76,23 +107,43 @@ class BuildFrame(Algorithm):
             "INPUT",
             hint="Left empty, the DEM gives the gradient.",
         )
-        more.choice("GRADIENT_UNIT", "Unit of the gradient field", list(_GRADIENT_UNITS))
+        more.choice(
+            "GRADIENT_UNIT",
+            "Unit of the gradient field",
+            list(_GRADIENT_UNITS),
+            hint="NHDPlus gives its slope as a ratio.",
+        )
         more.raster(
             "DEM",
             "Elevation model (DEM)",
             "Gives the gradient, and finds outlets where the lines have no Z.",
         )
-        more.choice("DEM_UNIT", "Unit of the DEM's heights", list(_DEM_UNITS))
+        more.choice(
+            "DEM_UNIT",
+            "Unit of the DEM's heights",
+            list(_DEM_UNITS),
+            hint="It need not be the unit of the map.",
+        )
         more.distance(
             "GRADIENT_DISTANCE",
             "Measure the gradient over",
             200,
             "A shorter steep stretch is averaged with the stream above it.",
         )
-        more.field("FLOW_FIELD", "Discharge field", "INPUT")
-        more.number("MIN_FLOW", "Minimum discharge, in that field's unit")
-        more.field("AREA_FIELD", "Drainage area field", "INPUT")
-        more.number("MIN_AREA", "Minimum drainage area, in that field's unit")
+        more.field("FLOW_FIELD", "Discharge field", "INPUT", hint="Such as mean annual flow.")
+        more.number(
+            "MIN_FLOW",
+            "Minimum discharge, in that field's unit",
+            hint="Smaller streams are left out.",
+        )
+        more.field(
+            "AREA_FIELD", "Drainage area field", "INPUT", hint="The area that drains to each line."
+        )
+        more.number(
+            "MIN_AREA",
+            "Minimum drainage area, in that field's unit",
+            hint="Smaller streams are left out.",
+        )
         more.layer(
             "EXCLUSIONS",
             "Exclusion areas",
@@ -100,9 +151,24 @@ class BuildFrame(Algorithm):
             optional=True,
             hint="Lakes, wilderness or tidewater. Fish still pass through.",
         )
-        more.choice("SIDE_CHANNELS", "Side channels", ["Make them sub-reaches", "Exclude them"])
-        more.flag("KEEP_CANALS", "Treat canals and ditches as streams")
-        more.layer("BREAKS", "Access points at which reaches must end", POINTS, optional=True)
+        more.choice(
+            "SIDE_CHANNELS",
+            "Side channels",
+            ["Make them sub-reaches", "Exclude them"],
+            hint="Channels that leave a stream and join it again.",
+        )
+        more.flag(
+            "KEEP_CANALS",
+            "Treat canals and ditches as streams",
+            hint="Otherwise lines of those types are left out.",
+        )
+        more.layer(
+            "BREAKS",
+            "Access points at which reaches must end",
+            POINTS,
+            optional=True,
+            hint="Points, such as bridges.",
+        )
         more.flag(
             "BREAK_AT_CONFLUENCES",
             "End reaches at confluences where lengths allow",
@@ -110,7 +176,10 @@ class BuildFrame(Algorithm):
             "Unticked, each stream is cut into equal reaches.",
         )
         more.distance(
-            "POINT_DISTANCE", "Barriers, limits and access points may be off the line by", 100
+            "POINT_DISTANCE",
+            "Barriers, limits and access points may be off the line by",
+            100,
+            hint="A point that is further off is reported, and not used.",
         )
         more.fields(
             "KEEP_FIELDS",
@@ -118,7 +187,12 @@ class BuildFrame(Algorithm):
             "INPUT",
             "A reach takes the value that covers most of it.",
         )
-        more.field("SOURCE_ID_FIELD", "Id field to list in source_ids", "INPUT")
+        more.field(
+            "SOURCE_ID_FIELD",
+            "Id field to list in source_ids",
+            "INPUT",
+            hint="It traces each reach back to its flowlines.",
+        )
         more.layer(
             "ZONES",
             "Polygons that name the reaches",
@@ -126,10 +200,21 @@ class BuildFrame(Algorithm):
             optional=True,
             hint="Strata or sub-basins.",
         )
-        more.field("ZONE_FIELD", "Name field of those polygons", "ZONES")
-        add.output("OUTPUT", "Frame", LINES)
-        add.output("EXCLUDED", "Excluded lines", LINES, optional=True)
-        add.output("ISSUES", "Network issues", POINTS, optional=True)
+        more.field(
+            "ZONE_FIELD",
+            "Name field of those polygons",
+            "ZONES",
+            hint="Each reach takes its value.",
+        )
+        add.output("OUTPUT", "Frame", LINES, hint="Reaches and sub-reaches, ready for a draw.")
+        add.output("EXCLUDED", "Excluded lines", LINES, optional=True, hint="Each with its reason.")
+        add.output(
+            "ISSUES",
+            "Network issues",
+            POINTS,
+            optional=True,
+            hint="Points at the gaps, loops and other things to look at.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_frame.breaks import Lengths

@@ -1,5 +1,6 @@
 """Season: whole seasons, real and simulated."""
 
+from .run_season import RunSeason
 from .sample_data import SampleData
 
-ALGORITHMS = (SampleData,)
+ALGORITHMS = (RunSeason, SampleData)

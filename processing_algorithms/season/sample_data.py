@@ -19,9 +19,9 @@ class SampleData(Algorithm):
     at sea. Chinook, coho and steelhead spawn in it, and crews walk the sampled reaches about every
     two weeks, flag redds, revisit them and count live fish.
 
-    Attach the redds to the sample, classify them, estimate them, and compare the result with the
-    true totals. Building a frame from the streams, and drawing from it with the same seed, gives
-    this same sample.
+    Give them to Run a season, or attach, classify and estimate them step by step, and compare the
+    result with the true totals. Building a frame from the streams, and drawing from it
+    with the same seed, gives this same sample.
     """
 
     ID = "sampledata"
@@ -29,24 +29,41 @@ class SampleData(Algorithm):
     TAGS = "example, demo, tutorial, simulation, test data"
 
     def declare(self, add: Parameters) -> None:
-        add.integer("SIZE", "Number of reaches to survey", 20, 2)
+        add.integer("SIZE", "Number of reaches to survey", 20, 2, hint="They are drawn by GRTS.")
         add.seed()
-        add.output("STREAMS", "Streams", LINES)
-        add.output("SAMPLE", "Sample", LINES, optional=True)
-        add.output("REDDS", "Redds", POINTS, optional=True)
-        add.output("FISH", "Live fish", POINTS, optional=True)
-        add.output("VISITS", "Visits", TABLE, optional=True)
-        add.output("TRUTH", "True totals", TABLE, optional=True)
+        add.output("STREAMS", "Streams", LINES, hint="Flowlines, for Build frame.")
+        add.output("SAMPLE", "Sample", LINES, optional=True, hint="The frame with its draw.")
+        add.output(
+            "REDDS", "Redds", POINTS, optional=True, hint="Every sighting of every flagged redd."
+        )
+        add.output("FISH", "Live fish", POINTS, optional=True, hint="With their sex and clip.")
+        add.output(
+            "CARCASSES", "Carcasses", POINTS, optional=True, hint="With their sex, length and clip."
+        )
+        add.output(
+            "VISITS", "Visits", TABLE, optional=True, hint="Each reach and date that was walked."
+        )
+        add.output(
+            "DISCHARGE", "Discharge", TABLE, optional=True, hint="Daily, in cubic metres a second."
+        )
+        add.output(
+            "TRUTH", "True totals", TABLE, optional=True, hint="The redds that were really built."
+        )
 
     def work(self, job: Job) -> None:
         from ...core.season.sample_data import EPSG, sample_data
+        from ...core.season.sample_extras import sample_extras
 
-        data = sample_data(job.integer("SIZE"), job.seed(), job.feedback)
+        seed = job.seed()
+        data = sample_data(job.integer("SIZE"), seed, job.feedback)
+        extras = sample_extras(data, seed)
         job.simulated = True
         crs = QgsCoordinateReferenceSystem(f"EPSG:{EPSG}")
         job.write_shapes("STREAMS", data.streams, crs, styles.streams)
         job.write_shapes("SAMPLE", data.sample, crs, styles.sample)
         job.write_shapes("REDDS", data.redds, crs, styles.observations)
-        job.write_shapes("FISH", data.fish, crs, styles.observations)
+        job.write_shapes("FISH", extras.fish, crs, styles.observations)
+        job.write_shapes("CARCASSES", extras.carcasses, crs, styles.observations)
+        job.write_table("DISCHARGE", extras.discharge)
         job.write_table("VISITS", data.visits)
         job.write_table("TRUTH", data.truth)

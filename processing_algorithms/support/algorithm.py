@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import inspect
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -18,12 +19,14 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.errors import Cancelled, UserError
 from .collector import collector_paused
 from .libraries import LIBRARIES, install_advice
+from .old_batch import release_later, withhold_pages
 from .parameters import Parameters, tr
 
 if TYPE_CHECKING:
     from .job import Job
 
-ICON = str(Path(__file__).parents[2] / "resources" / "icon.svg")
+RESOURCES = Path(__file__).parents[2] / "resources"
+ICON = str(RESOURCES / "icon.svg")
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -58,10 +61,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return tr(self.TAGS).split(", ")
 
     def icon(self) -> QIcon:
-        return QIcon(ICON)
+        return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return ICON
+        return str(RESOURCES / "icons" / f"{self.groupId()}.svg")
 
     def shortDescription(self) -> str:
         return self._help()[0]
@@ -75,19 +78,16 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.declare(Parameters(self))
 
-    @collector_paused()
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        release_later(inspect.currentframe())
         try:
-            from .job import Job
-
-            job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
-            self.work(job)
-            return job.finish()
+            with collector_paused():
+                return self._run(parameters, context, feedback or QgsProcessingFeedback())
         except UserError as error:
             message = str(error)
         except Cancelled:
@@ -97,8 +97,24 @@ class Algorithm(QgsProcessingAlgorithm):
             if library not in LIBRARIES:
                 raise
             message = install_advice([library])
-        # Raised out here, so that QGIS has no chain of exceptions to print.
+        # Raised out here, so that QGIS has no chain of exceptions to print. It never frees this
+        # frame, which must therefore not hold the run's layers.
+        del parameters, context, feedback
         raise QgsProcessingException(message)
+
+    def _run(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        from .job import Job
+
+        with closing(Job(self, parameters, context, feedback)) as job:
+            self.work(job)
+            results = job.finish()
+        withhold_pages(self, results, feedback)
+        return results
 
     def _help(self) -> list[str]:
         paragraphs = inspect.cleandoc(type(self).__doc__ or "").split("\n\n")

@@ -72,10 +72,6 @@ class Given:
             )
         return dict(rows)
 
-    def wants(self, name: str) -> bool:
-        """Whether an optional output was asked for."""
-        return bool(self._parameters.get(name))
-
     def flag(self, name: str) -> bool:
         return self._value("Boolean", name)
 

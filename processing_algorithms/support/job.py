@@ -64,12 +64,19 @@ class Job(Given):
     ) -> None:
         super().__init__(algorithm, parameters, context)
         self._qgis_feedback = feedback
-        self._whole = Feedback(self._progress, feedback.pushInfo, feedback.pushWarning)
+        self._whole = Feedback(
+            self._progress,
+            lambda text: self._qgis_feedback.pushInfo(text),
+            lambda text: self._qgis_feedback.pushWarning(text),
+        )
         self.feedback = self._whole.part(_READ, _WORK)
         self.simulated = False
         self._outputs = Outputs(algorithm, parameters, context)
         self._sources: dict[str, Source] = {}
         self._working: QgsCoordinateReferenceSystem | None = None
+        self.inputs: dict[str, Records] = {}
+        self.files: dict[str, Path] = {}
+        """Both are of the inputs that were read, by parameter."""
         self.results: dict[str, Any] = {}
 
     def seed(self) -> int:
@@ -102,7 +109,9 @@ class Job(Given):
         """An input's table with the fields that the user chose for it."""
         self.feedback.progress(0)
         self.simulated |= bool(Records(table).flags(g.SIMULATED).any())
-        return Records(table, title, self.chosen_fields(name), self.feedback, self._conventions())
+        fields, conventions = self.chosen_fields(name), self._conventions()
+        self.inputs[name] = Records(table, title, fields, self.feedback, conventions)
+        return self.inputs[name]
 
     def bounds(self, name: str, crs: QgsCoordinateReferenceSystem) -> list[float] | None:
         """An optional layer's west, south, east and north in a CRS."""
@@ -246,6 +255,11 @@ class Job(Given):
             self.feedback.info("These results are of simulated data, not of a real river.")
         return {**self._outputs.write(self.suffix, self._whole.part(_WORK, 1)), **self.results}
 
+    def close(self) -> None:
+        """Let go of all. Tables and their feedback form cycles, which would keep the layers in
+        memory until the collector next ran."""
+        vars(self).clear()
+
     @property
     def suffix(self) -> str:
         """What every title ends in."""
@@ -316,7 +330,7 @@ class Job(Given):
             else {}
         )
         if parts.get("path"):
-            path = Path(parts["path"]).resolve()
+            path = self.files[name] = Path(parts["path"]).resolve()
             table = parts.get("layerName") or next(iter(layer_sizes(path)), "")
             if source.name == path.stem and parts.get("layerName") not in (None, "", path.stem):
                 source.name += f": {table}"  # by its path, QGIS names every layer for the file

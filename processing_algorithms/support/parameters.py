@@ -47,8 +47,10 @@ class Parameters:
     def raster(self, name: str, label: str, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterRasterLayer(name, tr(label), None, True), hint)
 
-    def file(self, name: str, label: str, file_filter: str) -> None:
-        self._add(core.QgsProcessingParameterFile(name, tr(label), fileFilter=tr(file_filter)))
+    def file(self, name: str, label: str, file_filter: str, hint: str = "") -> None:
+        self._add(
+            core.QgsProcessingParameterFile(name, tr(label), fileFilter=tr(file_filter)), hint
+        )
 
     def crs(self, name: str, label: str, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterCrs(name, tr(label), None, True), hint)
@@ -104,10 +106,10 @@ class Parameters:
     def text(self, name: str, label: str, default: str | None = None, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterString(name, tr(label), default, optional=True), hint)
 
-    def choices(self, name: str, label: str, options: Sequence[str]) -> None:
+    def choices(self, name: str, label: str, options: Sequence[str], hint: str = "") -> None:
         """Any number of the options, by default all."""
         options, every = [tr(option) for option in options], list(range(len(options)))
-        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, True, every))
+        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, True, every), hint)
 
     def matrix(self, name: str, label: str, headers: Sequence[str], hint: str = "") -> None:
         """An optional table of names and their values."""
@@ -187,6 +189,19 @@ class Parameters:
             "endless; the last choice also credits the share that was surveyed, and "
             "can be too narrow.",
         )
+
+    def estimator(self) -> None:
+        """The options of the estimates of redds."""
+        hint = "For the full method: the share of visible redds that crews find, sooner or later."
+        self.number("EFFICIENCY", "Observer efficiency", 1, hint)
+        self.number("EFFICIENCY_SE", "Its standard error", 0, "With 0, it is taken as exact.")
+        self.variance()
+        hint = "With 1, nothing is added for missed redds."
+        self.number("SURVIVAL", "Flag survival where the data cannot give it", 1, hint)
+        hint = "For crews who do not follow every flag. Otherwise silence means lost."
+        self.flag("ONLY_GONE", "A flag is lost only if it is reported gone", hint=hint)
+        hint = "They give the published method's error within reaches."
+        self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint)
 
     def redd_ids(self, layer: str) -> None:
         """The fields that say which rows are the same redd."""

@@ -11,10 +11,11 @@ import shutil
 import traceback
 from pathlib import Path
 
-from qgis import core, gui
-from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QCheckBox
-from qgis.utils import iface
+from qgis import core
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QCheckBox
+
+from kit.driving import batch_dialog, menu_item, open_dialog, press_run
 
 JOB = Path(os.environ["REDDFRAME_JOB"])
 
@@ -33,11 +34,7 @@ def described(layer):
 
 
 def use_dialog(name, parameters, report):
-    (dialog,) = (
-        widget
-        for widget in QApplication.topLevelWidgets()
-        if isinstance(widget, gui.QgsProcessingAlgorithmDialogBase) and widget.isVisible()
-    )
+    dialog = open_dialog()
     try:
         dialog.setParameters(parameters)
         dialog.resize(1000, 800)
@@ -49,11 +46,7 @@ def use_dialog(name, parameters, report):
             dialog.setParameters({sink.name(): wanted})
             for box in dialog.findChildren(QCheckBox):
                 box.setChecked(box.isChecked() or box.text().startswith("Open output"))
-        loop = QEventLoop()
-        dialog.algorithmFinished.connect(loop.quit)
-        QTimer.singleShot(0, dialog.runButton().click)
-        QTimer.singleShot(60_000, loop.quit)
-        loop.exec()
+        press_run(dialog)
         dialog.grab().save(str(JOB.with_name(f"{name} log.png")))
         results = dialog.results()
         for output in sinks:
@@ -81,26 +74,13 @@ def use_dialog(name, parameters, report):
 
 
 def use_batch(tool, parameters):
-    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-
     files = {
         p.name(): str(JOB.with_name(f"{tool.name()} batch {p.name()}.{p.defaultFileExtension()}"))
         for p in tool.destinationParameterDefinitions()
         if p.type() == "sink" or packages(tool)
     }
-    dialog, context = (
-        BatchAlgorithmDialog(tool.create(), iface.mainWindow()),
-        core.QgsProcessingContext(),
-    )
-    dialog.show()
-    panel = dialog.mainWidget()
-    for name, value in parameters.items():
-        panel.wrappers[0][panel.parameter_to_column[name]].setParameterValue(value, context)
-    for name, file in files.items():
-        panel.tblParameters.cellWidget(1, panel.parameter_to_column[name]).setValue(file)
-    dialog.runButton().click()
-    while dialog.cancelButton().isEnabled() or core.QgsApplication.taskManager().countActiveTasks():
-        QApplication.processEvents()
+    dialog = batch_dialog(tool, [parameters | files])
+    press_run(dialog)
     dialog.close()
     return files
 
@@ -108,10 +88,9 @@ def use_batch(tool, parameters):
 def main():
     reports = {}
     try:
-        (menu,) = (a.menu() for a in iface.pluginMenu().actions() if a.text() == "ReddFrame")
         for name, parameters in json.loads(JOB.read_text()).items():
             tool = core.QgsApplication.processingRegistry().algorithmById(f"reddframe:{name}")
-            (action,) = (a for a in menu.actions() if a.text() == f"{tool.displayName()}…")
+            action = menu_item("All tools", tool.group(), f"{tool.displayName()}…")
             job = name, parameters, reports.setdefault(name, {})
             QTimer.singleShot(0, lambda job=job: use_dialog(*job))
             action.trigger()

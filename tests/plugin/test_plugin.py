@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 import pytest
+from reference import PAGE, reference
 
 from kit.shared import ROOT
 from package import build_zip
@@ -61,13 +62,18 @@ def test_every_field_name_fits_a_shapefile():
     assert max(map(len, names)) <= 10
 
 
-def test_the_manual_names_every_algorithm_and_parameter(provider):
-    manual = (ROOT / "docs/tools.md").read_text()
+def test_the_tool_reference_is_up_to_date(provider):
+    assert PAGE.read_text(encoding="utf-8") == reference(provider), "Run make reference."
+
+
+def test_every_tool_has_an_icon_tags_and_help_on_each_parameter(provider):
     for tool in provider.algorithms():
-        (section,) = (part for part in manual.split("\n## ") if f"`{tool.id()}`" in part)
-        assert [
-            p.name() for p in tool.parameterDefinitions() if f"`{p.name()}`" not in section
-        ] == []
+        assert not tool.icon().pixmap(24).isNull(), tool.id()
+        assert len(tool.tags()) > 3, tool.id()
+        assert len(tool.shortHelpString()) > 200, tool.id()
+        assert [p.name() for p in tool.parameterDefinitions() if not p.help()] == []
+        inputs = [p for p in tool.parameterDefinitions() if not p.isDestination()]
+        assert sum(not p.flags() & p.Flag.FlagAdvanced for p in inputs) <= 10, tool.id()
 
 
 def test_the_chain_never_loads_pyproj_which_crashes_a_qgis_thread():
@@ -83,6 +89,8 @@ assert run("estimatetotal", SAMPLE=sample["OUTPUT"], VALUE_FIELD="length_m")[1]
 assert run("comparedesigns", INPUT=frame["OUTPUT"], VALUE_FIELD="length_m", REPLICATES=20)[1]
 redds, _ = run("attachobservations", INPUT=data["REDDS"], FRAME=sample["OUTPUT"])
 redds, _ = run("classifyspecies", REDDS=redds["OUTPUT"])
+given = {name: data[name] for name in ("SAMPLE", "REDDS", "CARCASSES")}
+assert run("runseason", **given, GEOPACKAGE="TEMPORARY_OUTPUT", REPORT="TEMPORARY_OUTPUT")[1]
 _, done = run("estimateredds", SAMPLE=sample["OUTPUT"], REDDS=redds["OUTPUT"])
 print(done, {"pyproj", "geopandas"} & set(sys.modules))
 """

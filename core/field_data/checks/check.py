@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -21,7 +22,8 @@ from .histories import check_histories
 from .inputs import read_reaches, read_rows, with_redds
 from .offset import check_offset
 
-_REDDS, _VISITS, _FISH = "redds", "visits", "fish"
+MAX_MOVE_M = 30.0
+_INPUTS = _REDDS, _VISITS, *_ = "redds", "visits", "fish", "carcasses"
 
 
 class Checked(NamedTuple):
@@ -38,7 +40,7 @@ def check_surveys(
     visits: Table | None = None,
     fish: Table | None = None,
     max_gap: int = 14,
-    max_move: float = 30.0,
+    max_move: float = MAX_MOVE_M,
     season_end: str = "",
     feedback: Feedback = LOGGING,
 ) -> Checked:
@@ -47,7 +49,19 @@ def check_surveys(
     Points need not have been attached. `max_gap` is in days and `max_move` in metres. The season's
     first day is among the records' `conventions`.
     """
-    given = {_REDDS: redds, _VISITS: visits, _FISH: fish}
+    return check_records((redds, visits, fish), sample, max_gap, max_move, season_end, feedback)[0]
+
+
+def check_records(
+    inputs: Sequence[Table | None],
+    sample: Table | None,
+    max_gap: int,
+    max_move: float,
+    season_end: str,
+    feedback: Feedback,
+) -> tuple[Checked, pd.DataFrame]:
+    """Of redds, visits, fish and carcasses. It also gives each reach and day that was walked."""
+    given = dict(zip(_INPUTS, inputs))
     tables = {k: as_records(table, k, feedback) for k, table in given.items() if table is not None}
     if not any(map(len, tables.values())):
         raise UserError("There is nothing to check. Give redds (REDDS) or visits (VISITS).")
@@ -99,7 +113,7 @@ def check_surveys(
 
     findings = found.table(id_column(reaches.ids), first)
     summary = _report(tables, findings, found.skipped, feedback)
-    return Checked(findings, effort_table(walked, reaches, seasons), summary, found.skipped)
+    return Checked(findings, effort_table(walked, reaches, seasons), summary, found.skipped), walked
 
 
 def _check_redds(

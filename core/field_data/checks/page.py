@@ -16,7 +16,7 @@ _FINDING = {
     g.LAYER: ("Layer", ""),
     g.FEATURE: ("Feature", "d"),
 }
-_EFFORT = {
+EFFORT_COLUMNS = {
     g.SEASON: ("Season", ""),
     g.REACH_ID: ("Reach", ""),
     g.LENGTH_M: ("Length, m", ",.0f"),
@@ -46,5 +46,5 @@ def check_page(checked: Checked, simulated: bool = False) -> str:
         parts += [Heading("Survey effort"), f"{effort[g.VISITS].sum():,} reach visits in all."]
         if len(effort) > _EFFORT_ROWS:
             parts.append(f"These are the last {_EFFORT_ROWS} rows; the table has them all.")
-        parts.append(Listing(effort[-_EFFORT_ROWS:], _EFFORT))
+        parts.append(Listing(effort[-_EFFORT_ROWS:], EFFORT_COLUMNS))
     return page("Check of the surveys", parts, simulated)

@@ -103,7 +103,7 @@ def test_hatchery_shares_are_smith_river_s_table_4():
     shares = shares.set_index(["species", "source", "stratum"])
     percent = (100 * shares.estimate).round(1)
     assert percent["chinook", "live"].to_dict() == dict(all=7.3, Above=0, Below=4.4, Rowdy=23.4)
-    assert percent[:, "carcass", "all"].fillna(-1).tolist() == [11.9, -1, 100]
+    assert percent[:, "carcasses", "all"].fillna(-1).tolist() == [11.9, -1, 100]
     whole = shares.loc["chinook", "live", "all"]
     # R's binom.test(46, 630)
     assert (whole.lower, whole.upper, whole.unchecked) == pytest.approx(
@@ -117,7 +117,9 @@ def test_it_takes_the_totals_and_the_reaches_of_estimate_redds():
         2 * redds.TOTALS.sort_values("species").estimate
     )
     mapped = adults(redds["REACHES"], FRAME=season()["SAMPLE"]).REACHES
-    assert mapped.per_km.sum() == pytest.approx(2 * redds.REACHES.redds_km.sum())
+    assert mapped.per_km.sum() == pytest.approx(
+        (2000 * redds.REACHES.estimate / redds.REACHES.length_m).sum()
+    )
     assert "already holds adults" in refusal(
         "reddstoadults", INPUT=adults(redds["TOTALS"])["TOTALS"]
     )

@@ -1,0 +1,13 @@
+"""Names in the tables of a season's report."""
+
+LIVE = "live"
+CARCASSES = "carcasses"
+MEAN_DATE = "mean_date"
+N_LENGTHS = "n_lengths"
+MEAN_CM = "mean_cm"
+SD_CM = "sd_cm"
+MIN_CM = "min_cm"
+MAX_CM = "max_cm"
+SECTION = "section"
+ITEM = "item"
+VALUE = "value"

@@ -1,0 +1,240 @@
+"""A whole season: check, attach, classify and estimate, by the published and the full method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, listed
+from ..feedback import LOGGING, QUIET, Feedback
+from ..field_data.attach import attach_observations
+from ..field_data.checks.check import MAX_MOVE_M, Checked, check_records
+from ..redd_abundance.density import redd_density
+from ..redd_abundance.estimate import FULL, PUBLISHED, FullEstimates, estimate_season
+from ..redd_species.classify import Classified, classify_species
+from ..redd_species.probabilistic import classify_probabilistic
+from ..sample_design.surveyed import Sample
+from ..sample_design.variance import SIMPLE
+from ..seeds import settle_seed
+from ..species import NOT_COUNTED
+from ..tables.records import Records, Table, as_records
+from . import tallies
+
+FULL_PART, FISH_PART, TIMING_PART, HATCHERY_PART = "full", "fish", "timing", "hatchery"
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Options:
+    """As in the single tools. The `efficiency`, with its SE, is for the full method alone."""
+
+    domain_field: str = ""
+    species: str = ""
+    ignore_species: Collection[str] = NOT_COUNTED
+    max_distance: float = 100.0
+    neighbours: int = 3
+    variance: str = SIMPLE
+    survival: float = 1.0
+    silent_is_lost: bool = True
+    efficiency: tuple[float, float] = (1.0, 0.0)
+    replicates: int = 2000
+    max_gap: int = 14
+    season_end: str = ""
+
+
+class Method(NamedTuple):
+    classified: Classified
+    estimates: FullEstimates
+
+
+@dataclass
+class SeasonRun:
+    """Every result, of all the seasons in the records. What could not be made is None."""
+
+    sample: Sample
+    options: Options
+    seed: int
+    checked: Checked
+    published: Method
+    full: Method | None
+    density: pd.DataFrame
+    attached: dict[str, pd.DataFrame]
+    rejected: dict[str, pd.DataFrame]
+    """Both are by the input: redds, live or carcasses."""
+    counted: pd.DataFrame
+    """The sightings of the redds that count."""
+    seen: pd.DataFrame
+    """Each redd, group of live fish and carcass, as `tallies.observations` gives them."""
+    walked: pd.DataFrame
+    """Each season, reach and day that was walked."""
+    redds_by_reach: pd.DataFrame
+    fish_by_reach: pd.DataFrame | None
+    timing: pd.DataFrame | None
+    hatchery: pd.DataFrame | None
+    visits: pd.DataFrame | None
+    warnings: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
+    """Why each part that is None could not be made."""
+
+    def season(self, wanted: str = "") -> str:
+        """The season of that name, or the latest."""
+        names = sorted(set(self.published.estimates.totals[g.SEASON].fillna("")))
+        if wanted.strip() and wanted.strip() not in names:
+            raise UserError(f"The redds have no season '{wanted}'. They have: {listed(names, 30)}.")
+        return wanted.strip() or names[-1]
+
+
+class _Log:
+    """Says each thing once, though several steps may find it, and keeps the warnings."""
+
+    def __init__(self, feedback: Feedback) -> None:
+        self._feedback = feedback
+        self._said: set[str] = set()
+        self.warnings: list[str] = []
+        self.missing: dict[str, str] = {}
+        self.feedback = Feedback(feedback.progress, self._info, self._warn)
+
+    def step(self, title: str, start: float, end: float) -> Feedback:
+        self._feedback.info(f"{title}…")
+        return self.feedback.part(start, end)
+
+    def optional(self, part: str, make: Callable[[], _Result]) -> _Result | None:
+        """A part that the published estimates do not need is left out if it cannot be made."""
+        try:
+            return make()
+        except UserError as error:
+            self.missing[part] = str(error)
+            self._feedback.warn(f"A part of the report is left out. {error}")
+            return None
+
+    def _info(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._feedback.info(text)
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self._feedback.warn(text)
+
+
+def run_season(
+    sample: Table,
+    redds: Table,
+    fish: Table | None = None,
+    carcasses: Table | None = None,
+    visits: Table | None = None,
+    options: Options | None = None,
+    seed: int | None = None,
+    feedback: Feedback = LOGGING,
+) -> SeasonRun:
+    """Gives what the single tools give, one after the other. A table with no rows is left out."""
+    log, o = _Log(feedback), options or Options()
+    seed = settle_seed(seed, log.feedback)
+    frame, nests = (
+        as_records(sample, "sample", log.feedback),
+        as_records(redds, "redds", log.feedback),
+    )
+    nests.require_rows()
+    live, dead, walks = (
+        _unless_empty(table, name, log.feedback)
+        for table, name in ((fish, "fish"), (carcasses, "carcasses"), (visits, "visits"))
+    )
+    step = log.step("Checking the records", 0, 0.1)
+    step = Feedback(step.progress, step.info, feedback.warn)  # the report has these in a table
+    given = (nests, walks, live, dead)
+    checked, walked = check_records(given, frame, o.max_gap, MAX_MOVE_M, o.season_end, step)
+
+    step, on_reach, rejected = log.step("Attaching them to reaches", 0.1, 0.2), {}, {}
+    for name, records in ((g.REDDS, nests), (g.LIVE, live), (g.CARCASSES, dead)):
+        if records is not None:
+            kept, rejected[name] = attach_observations(
+                records, frame, o.max_distance, visits=walks, feedback=step
+            )
+            if len(kept):
+                on_reach[name] = records.holding(kept).reading({g.REACH_ID: g.REACH_ID})
+    if g.REDDS not in on_reach:
+        raise UserError(
+            f"No redd of {nests} lies within {o.max_distance:g} m of {frame}. Check their CRS."
+        )
+    nests, live, species = on_reach[g.REDDS], on_reach.get(g.LIVE), (o.species, o.ignore_species)
+
+    def by(method: str, step: Feedback) -> Method:
+        first, second = step.part(0, 0.5), step.part(0.5, 1)
+        if method == PUBLISHED:
+            known = classify_species(nests, live, o.neighbours, *species, first)
+        else:
+            known = classify_probabilistic(
+                nests, live, frame, None, *species, seed=seed, feedback=first
+            )
+        common = (o.domain_field, *species, o.survival, o.replicates, seed, second, o.variance)
+        efficiency = o.efficiency if method == FULL else (1.0, 0.0)
+        return Method(
+            known,
+            estimate_season(
+                frame,
+                _final(nests, known),
+                walks,
+                live,
+                *common,
+                method,
+                efficiency,
+                o.silent_is_lost,
+            ),
+        )
+
+    published = by(PUBLISHED, log.step("Estimating by the published method", 0.2, 0.4))
+    step = log.step("Estimating by the full method", 0.4, 0.9)
+    full = log.optional(FULL_PART, lambda: by(FULL, step))
+
+    step, reaches = log.step("Making the tables", 0.9, 1), published.estimates.reaches
+    on_reach[g.REDDS] = final = _final(nests, published.classified)
+    density = redd_density(frame, final, reaches, 100.0, *species, step)
+    design = Sample(as_records(frame, "sample", QUIET))
+    counted = final.holding(final.rows.drop(index=published.estimates.rejected.index))
+    seen = tallies.observations(design, {**on_reach, g.REDDS: counted}, o.species, o.domain_field)
+    sources = {name: on_reach[name] for name in (g.LIVE, g.CARCASSES) if name in on_reach}
+    fish_by_reach = hatchery = None
+    if sources:
+        fish_by_reach = tallies.fish_by_reach(design, seen, reaches)
+        hatchery = log.optional(HATCHERY_PART, lambda: tallies.hatchery(seen, sources))
+    else:
+        log.missing[FISH_PART] = log.missing[HATCHERY_PART] = "There are no live fish or carcasses."
+    return SeasonRun(
+        design,
+        o,
+        seed,
+        checked,
+        published,
+        full,
+        density,
+        {name: records.rows for name, records in on_reach.items()},
+        rejected,
+        counted.rows,
+        seen,
+        tallies.days_walked(walked),
+        tallies.redds_by_reach(design, seen, reaches),
+        fish_by_reach,
+        log.optional(TIMING_PART, lambda: tallies.timing(seen, sources)),
+        hatchery,
+        None if walks is None else walks.rows,
+        log.warnings,
+        log.missing,
+    )
+
+
+def _unless_empty(table: Table | None, name: str, feedback: Feedback) -> Records | None:
+    records = None if table is None else as_records(table, name, feedback)
+    if records is not None and not len(records):
+        feedback.warn(f"{records} has no rows, and is left out.")
+        return None
+    return records
+
+
+def _final(redds: Records, classified: Classified) -> Records:
+    """The redds with the fields that a classifier added, which are to be looked for anew."""
+    return Records(classified.redds, redds.name, redds.chosen, redds.feedback, redds.conventions)

@@ -1,0 +1,84 @@
+"""The manual's pages, in a window of their own. They come with the plugin, so it works offline."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument
+from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout
+
+from ..processing_algorithms.support.parameters import tr
+
+_FIRST = Path(__file__).parents[1] / "README.md"
+_PICTURE_WIDTH = 820
+
+
+class Pages(QTextBrowser):
+    """Qt reads Markdown, but neither fits its pictures to the page nor finds its headings."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trail: list[tuple[Path, str]] = []
+        self.setOpenLinks(False)
+        self.anchorClicked.connect(self.follow)
+
+    def follow(self, link: QUrl) -> None:
+        here = self.trail[-1][0]
+        if link.isRelative():
+            self.open(
+                (here.parent / link.path()).resolve() if link.path() else here, link.fragment()
+            )
+        else:
+            QDesktopServices.openUrl(link)
+
+    def open(self, page: Path, heading: str = "") -> None:
+        self.trail.append((page, heading))
+        self.document().clear()
+        (self.setMarkdown if page.suffix == ".md" else self.setPlainText)(page.read_text("utf-8"))
+        self.document().setDocumentMargin(16)
+        block, found = self.document().begin(), None
+        while block.isValid():
+            cursor, form = QTextCursor(block), block.blockFormat()
+            if form.headingLevel():
+                form.setTopMargin(18)
+                cursor.setBlockFormat(form)
+                slug = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
+                found = cursor if slug == heading else found
+            block = block.next()
+        if found is not None:  # from below, so that it stops at the top of the window
+            self.moveCursor(QTextCursor.MoveOperation.End)
+            self.setTextCursor(found)
+
+    def go_back(self) -> None:
+        if len(self.trail) > 1:
+            self.trail.pop()
+            self.open(*self.trail.pop())
+
+    def loadResource(self, kind: int, name: QUrl) -> Any:
+        picture = QImage(str(self.trail[-1][0].parent / name.path()))
+        if kind != QTextDocument.ResourceType.ImageResource or picture.isNull():
+            return None
+        width = min(picture.width(), _PICTURE_WIDTH)
+        return picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+
+
+def show_manual(parent: Any) -> None:
+    window, pages = QDialog(parent), Pages()
+    window.setWindowTitle(tr("ReddFrame manual"))
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    window.resize(_PICTURE_WIDTH + 100, 760)
+    buttons = QHBoxLayout()
+    for title, act in (("Back", pages.go_back), ("Contents", lambda: pages.open(_FIRST, "manual"))):
+        button = QPushButton(tr(title))
+        button.setAutoDefault(False)
+        button.clicked.connect(lambda checked, act=act: act())
+        buttons.addWidget(button)
+    buttons.addStretch()
+    layout = QVBoxLayout(window)
+    layout.addLayout(buttons)
+    layout.addWidget(pages)
+    window.show()
+    pages.open(_FIRST, "manual")

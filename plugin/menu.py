@@ -1,0 +1,66 @@
+"""The menu: the sample basin, the main tools and all the others, the models, and the manual."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtWidgets import QMenu
+
+from ..processing_algorithms.support.parameters import tr
+from .manual import show_manual
+from .models import MODELS, open_model
+from .provider import Provider
+from .sample_basin import load_sample_basin
+
+MAIN_TOOLS = (
+    "buildframe",
+    "drawsample",
+    "crewpackage",
+    "importobservations",
+    "checksurveys",
+    "runseason",
+)
+
+
+def fill_menu(menu: QMenu, provider: Provider, iface: Any) -> None:
+    def add(parent: QMenu, title: str, act: Callable[[], object]) -> Any:
+        def told() -> None:
+            try:
+                act()
+            except (QgsProcessingException, OSError) as error:
+                iface.messageBar().pushMessage(
+                    "ReddFrame", str(error), Qgis.MessageLevel.Critical, 0
+                )
+
+        action = parent.addAction(title)
+        action.triggered.connect(told)
+        return action
+
+    def add_tool(parent: QMenu, tool: QgsProcessingAlgorithm) -> None:
+        add(parent, f"{tool.displayName()}…", partial(_open_dialog, tool.id())).setIcon(tool.icon())
+
+    add(menu, tr("Load the sample basin"), partial(load_sample_basin, iface))
+    menu.addSeparator()
+    for name in MAIN_TOOLS:
+        add_tool(menu, provider.algorithm(name))
+    menu.addSeparator()
+    every = menu.addMenu(tr("All tools"))
+    for title, tools in groupby(provider.in_order(), lambda tool: tool.group()):
+        group = every.addMenu(title)
+        for tool in tools:
+            group.setIcon(tool.icon())
+            add_tool(group, tool)
+    models = menu.addMenu(tr("Open a model"))
+    for name in MODELS:
+        add(models, tr(name) + "…", partial(open_model, name))
+    add(menu, tr("Open the manual"), partial(show_manual, iface.mainWindow()))
+
+
+def _open_dialog(algorithm_id: str) -> None:
+    from qgis import processing
+
+    processing.execAlgorithmDialog(algorithm_id)

@@ -1,0 +1,131 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core import glossary as g
+from ..support.algorithm import Algorithm
+from ..support.parameters import FLOW_UNITS, LINES, POINTS, TABLE, Parameters
+
+if TYPE_CHECKING:
+    from ...core.season.run import Options
+    from ..support.job import Job
+
+
+class RunSeason(Algorithm):
+    """Goes from a sample and the crews' records to the season's estimates, maps and report.
+
+    It checks the records, attaches them to reaches, classifies the redds and estimates them, both
+    by the published method of Walkley and Garwood (2015) and by the full one. The numbers are those
+    that the single tools give.
+
+    One GeoPackage holds every layer and table with its style, and a record of the inputs,
+    parameters, seed and versions. The report is one HTML file, which also prints. A part of it that
+    has no data is left out, with a line that says why.
+
+    The records may span several seasons. The GeoPackage has them all, and the report is of one.
+    """
+
+    ID = "runseason"
+    TITLE = "Run a season"
+    TAGS = "report, all steps, chain, estimates, maps, geopackage, html, annual, smith river"
+
+    def declare(self, add: Parameters) -> None:
+        add.layer(
+            "SAMPLE", "Sample", LINES, hint="From Draw sample, or a frame with a status field."
+        )
+        add.layer("REDDS", "Redds", POINTS, hint="One row a sighting. They need not be attached.")
+        hint = "They help to tell the species of redds."
+        add.layer("FISH", "Live fish", POINTS, optional=True, hint=hint)
+        hint = "With sex, length_cm and clip, if you have them."
+        add.layer("CARCASSES", "Carcasses", POINTS, optional=True, hint=hint)
+        hint = "One row for each reach and date that was walked. Give them if you can."
+        add.layer("VISITS", "Visits", TABLE, optional=True, hint=hint)
+        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
+        add.text("TITLE", "Title of the report", hint="Such as the river's name.")
+        more = add.advanced
+        more.text("SEASON", "Season to report", hint="Such as 2024-25. Left empty, the latest.")
+        hint = "With date and flow. It is drawn above the plots."
+        more.layer("DISCHARGE", "Discharge", TABLE, optional=True, hint=hint)
+        more.choice("FLOW_UNIT", "Discharge is in", list(FLOW_UNITS), "It names the plots' axis.")
+        hint = "With species, season and estimate. They are plotted beside this run's."
+        more.layer("EARLIER", "Totals of earlier seasons", TABLE, optional=True, hint=hint)
+        more.seed()
+        hint = "A point that is further from every reach is left out."
+        more.distance("MAX_DISTANCE", "Maximum distance from a reach", 100, hint)
+        more.integer("NEIGHBORS", "Number of neighbours", 3, 1, "They vote on a redd's species.")
+        more.estimator()
+        more.integer("MAX_GAP", "Most days between visits", 14, 1, "The checks list longer gaps.")
+        more.species("REDDS")
+        more.redd_ids("REDDS")
+        more.text("SEASON_END", "Last day of a season", hint="Such as 31 March, for the checks.")
+        more.field("AGE_FIELD", "Redd age field", "REDDS", g.AGE)
+        more.age_codes()
+        more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
+        more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
+        for layer in ("FISH", "CARCASSES"):
+            for item in (g.SPECIES, g.DATE, g.COUNT):
+                label = f"{item.capitalize()} field of the {layer.lower()}"
+                more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
+        more.field("FLOW_FIELD", "Flow field", "DISCHARGE", g.FLOW)
+        hint = "Adds its layers as one group, and a print layout."
+        more.flag("LOAD", "Open the results in the project", True, hint)
+        hint = "Every layer and table. Your own layers in the file are kept."
+        add.document("GEOPACKAGE", "Season results", "GeoPackage files (*.gpkg)", False, hint=hint)
+        add.page("REPORT", "Season report", "Open it in a browser to print it.")
+        hint = "A CSV file for each table of the report."
+        add.document("TABLES", "Tables of the report", "ZIP files (*.zip)", True, True, hint)
+        add.result("ERRORS", "Number of errors")
+
+    def work(self, job: Job) -> None:
+        from ...core.pages.page import csv_archive
+        from ...core.season.report import Extras, report_page, report_parts
+        from ...core.season.run import run_season
+        from ..support import season_layers
+        from ..support.record import record_of
+
+        sample, redds = job.records("SAMPLE"), job.records("REDDS")
+        fish, carcasses = job.optional_records("FISH"), job.optional_records("CARCASSES")
+        visits, discharge, earlier = (
+            job.optional_records(name, geometry=False)
+            for name in ("VISITS", "DISCHARGE", "EARLIER")
+        )
+        step = job.feedback.part(0, 0.7)
+        run = run_season(sample, redds, fish, carcasses, visits, _options(job), job.seed(), step)
+        season, title, record = (
+            run.season(job.text("SEASON")),
+            job.text("TITLE"),
+            record_of(self, job),
+        )
+        group = f"{title.strip() or 'Season'} {season}".strip()
+        layers = season_layers.package(job, run, record)
+        job.write_package(
+            "GEOPACKAGE", layers, group * job.flag("LOAD"), [season_layers.page(job, group)]
+        )
+        job.results["ERRORS"] = int((run.checked.findings[g.SEVERITY] == g.ERROR).sum())
+        if job.wants("REPORT") or job.wants("TABLES"):
+            maps = season_layers.species_maps(job, run, season) if job.wants("REPORT") else {}
+            unit = ("m³/s", "ft³/s")[job.choice("FLOW_UNIT")]
+            extras = Extras(title, maps, discharge, unit, earlier, record, job.simulated)
+            parts = report_parts(run, season, extras)
+            job.write_file("REPORT", report_page(parts, season, extras).encode())
+            job.write_file("TABLES", csv_archive(parts))
+
+
+def _options(job: Job) -> Options:
+    from ...core.sample_design.variance import VARIANCES
+    from ...core.season.run import Options
+
+    return Options(
+        job.text("DOMAIN_FIELD"),
+        job.text("SPECIES"),
+        job.words("IGNORE_SPECIES"),
+        job.number("MAX_DISTANCE"),
+        job.integer("NEIGHBORS"),
+        VARIANCES[job.choice("VARIANCE")],
+        job.number("SURVIVAL"),
+        not job.flag("ONLY_GONE"),
+        (job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
+        job.integer("REPLICATES"),
+        job.integer("MAX_GAP"),
+        job.text("SEASON_END"),
+    )
