@@ -41,7 +41,11 @@ from reddframe.core.sample_design.compare_page import comparison_plot
 from reddframe.core.sample_design.draw import draw_sample
 from reddframe.core.sample_frame.adopt import adopt_frame
 from reddframe.core.sample_frame.build import build_frame
+from reddframe.core.season.report import Extras, report_page, report_parts
+from reddframe.core.season.run import Options, run_season
 from reddframe.core.season.sample_data import sample_data
+from reddframe.core.season.sample_extras import sample_extras
+from reddframe.core.tables.records import Records
 
 SIZE, SEED = 20, 2015
 PLOT = "data:image/png;base64,"
@@ -92,6 +96,16 @@ def test_the_main_job_by_the_full_method(basin, sample, attached):
     redds = classify_probabilistic(attached, basin.fish, sample, seed=SEED).redds
     found = estimate_season(sample, redds, basin.visits, replicates=200, seed=SEED, method=FULL)
     assert_near_the_truth(found.totals, basin)
+
+
+def test_a_season_and_its_report(basin, sample):
+    fish, carcasses, discharge = sample_extras(basin, SEED)
+    given = (sample, basin.redds, fish, carcasses, basin.visits)
+    run = run_season(*given, Options(replicates=200), SEED)
+    assert run.missing == {}
+    assert_near_the_truth(run.published.estimates.totals, basin)
+    extras = Extras(discharge=Records(discharge))
+    assert PLOT in report_page(report_parts(run, run.season(), extras), run.season(), extras)
 
 
 def test_a_frame_is_adopted_whole(frame):

@@ -27,15 +27,6 @@ def call(*command, cwd):
     return done.stdout
 
 
-class ClonedProfile(Profile):
-    """An empty profile, with the repository cloned into its plugin folder."""
-
-    def __init__(self, folder, url, name):
-        self._folder = folder
-        call("git", "clone", url, f"profiles/default/python/plugins/{name}", cwd=folder)
-        self.qgis_process("plugins", "enable", name)
-
-
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
     """A repository of the checkout as it stands, with its edits and less what git ignores."""
@@ -67,7 +58,11 @@ def wheel(plain_python, url, tmp_path_factory):
 
 @pytest.mark.parametrize("name", ["reddframe-main", "Salmon tools"])
 def test_a_clone_in_the_plugin_folder_runs_the_main_job(url, name, tmp_path, tmp_path_factory):
-    demo.run_chain(ClonedProfile(tmp_path_factory.mktemp("profile"), url, name), tmp_path)
+    folder = tmp_path_factory.mktemp("profile")
+    call("git", "clone", url, f"profiles/default/python/plugins/{name}", cwd=folder)
+    profile = Profile(folder)
+    profile.qgis_process("plugins", "enable", name)
+    demo.run_chain(profile, tmp_path)
     totals, truth = (
         table(QgsVectorLayer(str(tmp_path / f"{output}.gpkg"))) for output in ("totals", "truth")
     )
