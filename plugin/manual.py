@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout
 
 from ..processing_algorithms.support.parameters import tr
@@ -39,6 +39,12 @@ class Pages(QTextBrowser):
         self.document().clear()
         (self.setMarkdown if page.suffix == ".md" else self.setPlainText)(page.read_text("utf-8"))
         self.document().setDocumentMargin(16)
+        for frame in self.document().rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                lines = frame.format()
+                lines.setCellPadding(4)
+                lines.setBorderCollapse(True)
+                frame.setFormat(lines)
         block, found = self.document().begin(), None
         while block.isValid():
             cursor, form = QTextCursor(block), block.blockFormat()

@@ -57,8 +57,15 @@ def load_sample_basin(iface: Any) -> None:
 
     given = {name: layers[name].id() for name in layers.keys() - {"STREAMS", "TRUTH"}}
     given |= {"DOMAIN_FIELD": "subbasin", "TITLE": tr("Sample basin")}
+    ids = [layer.id() for layer in layers.values()]
+
+    def run_season() -> None:
+        if processing.execAlgorithmDialog("reddframe:runseason", given):
+            for node in filter(None, map(project.layerTreeRoot().findLayer, ids)):
+                node.setItemVisibilityChecked(False)  # the results show the same things
+
     message = iface.messageBar().createMessage("ReddFrame", tr("This basin is simulated."))
     button = QPushButton(tr("Run its season…"), message)
-    button.clicked.connect(lambda: processing.execAlgorithmDialog("reddframe:runseason", given))
+    button.clicked.connect(run_season)
     message.layout().addWidget(button)
     iface.messageBar().pushWidget(message, Qgis.MessageLevel.Info)

@@ -1,133 +1,158 @@
-"""Times the tools against QGIS's own, GeoPackage to GeoPackage, on a simulated network.
+"""Times the tools against QGIS's own, GeoPackage to GeoPackage, on simulated data.
 
-Each time is the best of three runs. Give the number of lines as an argument; 100,000 by default.
+Give the numbers of lines and points as arguments; by default 10,000, 100,000 and 1,000,000. Each
+task runs in a process of its own, which shows its memory. Below a million, the best of three counts.
 """
 
 from __future__ import annotations
 
-import gc
+import resource
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
-from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import geopandas
 import numpy as np
-import pandas as pd
-from scipy.sparse import coo_matrix, csgraph
-from scipy.spatial import Delaunay
 
 from in_process import plugin_loaded, qgis_running
-from reddframe.core.geometry.lines import Lines
-from reddframe.core.geometry.wkb import write_lines
-from reddframe.core.sample_design.design import GRTS, PIVOTAL
-from reddframe.core.sample_design.ordering import draw_order
 
-_SPACING_M, _VERTICES = 700.0, 12
 _TIME_SPSURVEY = """
 units <- sf::st_as_sf(read.csv(file("stdin")), coords = c("x", "y"), crs = 32610)
 draw <- spsurvey::grts
 cat(min(replicate(3, system.time(draw(units, nrow(units) / 100))[["elapsed"]])))
 """
+_TIME_LOADING = """
+import time
+from qgis.core import QgsApplication
+application = QgsApplication([], False)
+application.initQgis()
+import sys
+sys.path.append(QgsApplication.pkgDataPath() + "/python/plugins")
+import processing
+start = time.perf_counter()
+import reddframe
+plugin = reddframe.classFactory(None)
+plugin.initProcessing()
+import reddframe.plugin.menu
+print(time.perf_counter() - start, flush=True)
+import os
+os._exit(0)
+"""
 
 
-def flowlines(count: int) -> geopandas.GeoDataFrame:
-    """One dendritic basin, with names on its larger streams. One line in ten is drawn upstream, and
-    one in a hundred stops 5 m short."""
-    random = np.random.RandomState(0)
-    side = int(np.sqrt(count)) + 1
-    xy = np.mgrid[:side, :side].reshape(2, -1).T[: count + 1] + random.uniform(
-        -0.3, 0.3, (count + 1, 2)
-    )
-    starts, neighbour = Delaunay(xy).vertex_neighbor_vertices
-    cell = np.repeat(np.arange(len(xy), dtype=np.int32), np.diff(starts))
-    cost = np.hypot(*(xy[cell] - xy[neighbour]).T) ** 3 * random.lognormal(0, 1, len(cell))
-    graph = coo_matrix((cost, (cell, neighbour))).tocsr()
-    height, down = csgraph.dijkstra(graph, indices=0, return_predecessors=True)
-    area, stream = np.ones(len(xy)), np.arange(len(xy))
-    order = np.argsort(height)[1:]
-    for upper in order[::-1]:
-        area[down[upper]] += area[upper]
-    for upper in order:
-        if area[upper] > area[down[upper]] / 2:
-            stream[upper] = stream[down[upper]]
+class Task(NamedTuple):
+    """Its time is given as a multiple of that of the task named in `against`."""
 
-    share = np.linspace(0, 1, _VERTICES)
-    start, end = (_SPACING_M * (place @ [1, 1j]) for place in (xy[1:], xy[down[1:]]))
-    end -= 5 * (random.random_sample(count) < 0.01) * (end - start) / np.abs(end - start)
-    bends = random.normal(0, 0.015, (count, _VERTICES)) * (share % 1 > 0)
-    points = (400_000 + 4_500_000j) + start[:, None] + (end - start)[:, None] * (share + 1j * bends)
-    lines = Lines.from_arrays(list(np.stack([points.real, points.imag], axis=2)))
-    lines = lines.take(np.arange(count), random.random_sample(count) < 0.1)
-    columns = {
-        "comid": np.arange(count),
-        "gnis_name": [f"Creek {s}" if area[s] > 20 else None for s in stream[1:]],
-        "area_km2": area[1:] * _SPACING_M**2 / 1e6,
-        "slope": random.exponential(0.02, count),
-    }
-    shapes = geopandas.GeoSeries.from_wkb(write_lines(lines), crs=32610)
-    return geopandas.GeoDataFrame(columns, geometry=shapes)
+    inputs: dict[str, Any]
+    outputs: dict[str, str]
+    against: str = ""
 
 
-def best(work: Callable[[], object], before: Callable[[], object] = list) -> float:
-    return min(timeit.repeat(work, before, number=1, repeat=3))
+_COPY, _JOIN, _ATTACH = (
+    "native:savefeatures",
+    "native:joinbynearest",
+    "reddframe:attachobservations",
+)
+TASKS = {
+    _COPY: Task(dict(INPUT="streams.gpkg"), dict(OUTPUT="copy")),
+    "reddframe:buildframe": Task(
+        dict(INPUT="streams.gpkg"), dict(OUTPUT="built", EXCLUDED="left", ISSUES="issues"), _COPY
+    ),
+    "reddframe:drawsample": Task(
+        dict(INPUT="frame.gpkg", PERCENT=1, SEED=1), dict(OUTPUT="drawn"), _COPY
+    ),
+    _JOIN: Task(
+        dict(INPUT="redds.gpkg", INPUT_2="sample.gpkg", MAX_DISTANCE=100), dict(OUTPUT="joined")
+    ),
+    _ATTACH: Task(dict(INPUT="redds.gpkg", FRAME="sample.gpkg"), dict(OUTPUT="attached"), _JOIN),
+    "reddframe:classifyspecies": Task(
+        dict(REDDS="attached.gpkg"), dict(OUTPUT="classified"), _ATTACH
+    ),
+    "reddframe:estimateredds": Task(
+        dict(SAMPLE="sample.gpkg", REDDS="classified.gpkg", SEED=1), dict(TOTALS="totals"), _ATTACH
+    ),
+    "reddframe:importobservations": Task(
+        dict(INPUT="redds.csv", HEMISPHERE=1), dict(OUTPUT="imported")
+    ),
+}
 
 
-def seconds(algorithm: str, folder: Path, outputs: list[str], **inputs: object) -> float:
-    import processing
+def measure(name: str, folder: Path, repeats: int) -> tuple[float, float, float]:
+    """The seconds, the peak memory in GB, and the longest that a cancel could have gone unheard."""
+    from qgis.core import QgsProcessingFeedback
 
-    files = {name: str(folder / f"{algorithm.split(':')[1]} {name}.gpkg") for name in outputs}
+    class Watch(QgsProcessingFeedback):
+        def isCanceled(self) -> bool:
+            asked.append(time.perf_counter())
+            return False
 
-    def clear() -> None:
-        gc.enable()  # which timeit turns off
-        for file in files.values():
-            Path(file).unlink(missing_ok=True)
+    inputs, outputs, _ = TASKS[name]
+    given = {k: str(folder / v) if isinstance(v, str) else v for k, v in inputs.items()}
+    files, runs = {key: folder / f"{stem}.gpkg" for key, stem in outputs.items()}, []
+    with qgis_running(), plugin_loaded():
+        import processing
 
-    return best(lambda: processing.run(algorithm, {**inputs, **files}), clear)
-
-
-def tools(count: int, folder: Path) -> None:
-    streams, frame = str(folder / "streams.gpkg"), str(folder / "frame.gpkg")
-    lines = flowlines(count)
-    lines.to_file(streams)
-    lines.rename(columns={"comid": "reach_id"}).to_file(frame)
-    copy = seconds("native:savefeatures", folder, ["OUTPUT"], INPUT=streams)
-    print(f"{count:,} lines of {_VERTICES} vertices")
-    print(f"native:savefeatures   {copy:6.2f} s")
-    for name, outputs, inputs in (
-        ("reddframe:buildframe", ["OUTPUT", "EXCLUDED", "ISSUES"], dict(INPUT=streams)),
-        ("reddframe:drawsample", ["OUTPUT"], dict(INPUT=frame, PERCENT=1, SEED=1)),
-    ):
-        taken = seconds(name, folder, outputs, **inputs)
-        print(f"{name}  {taken:6.2f} s, {taken / copy:.1f} times as long")
+        for _ in range(repeats):
+            for file in files.values():
+                file.unlink(missing_ok=True)
+            asked = [time.perf_counter()]
+            processing.run(
+                name, {**given, **{k: str(f) for k, f in files.items()}}, feedback=Watch()
+            )
+            asked.append(time.perf_counter())
+            runs.append((asked[-1] - asked[0], np.diff(asked).max()))
+    seconds, deaf = np.min(runs, axis=0)
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, deaf
 
 
-def importing(count: int, folder: Path) -> None:
-    """A CSV file in degrees, minutes and seconds, and one a tenth as long."""
-    random, times = np.random.RandomState(0), []
-    for rows in (count // 10, count):
-        days = pd.Timestamp("2024-11-01") + pd.to_timedelta(random.randint(0, 120, rows), "D")
-        columns = {
-            "Redd ID": [f"R{number // 3:06}" for number in range(rows)],
-            "Survey Date": days.strftime("%m/%d/%Y"),
-            "Species": random.choice(["CHN", "CO", "SH", "UNK"], rows),
-            "Age": random.choice(["NR", "SV", "NV"], rows),
-            "Lat": [f"41-{m % 60:.0f}-{m % 59:.2f}" for m in random.uniform(0, 59, rows)],
-            "Long": [f"124-{m % 60:.0f}-{m % 7:.3f}" for m in random.uniform(0, 59, rows)],
-        }
-        pd.DataFrame(columns).to_csv(folder / "redds.csv", index=False)
-        inputs = dict(INPUT=str(folder / "redds.csv"), HEMISPHERE=1)
-        times.append(seconds("reddframe:importobservations", folder, ["OUTPUT"], **inputs))
-        print(f"importobservations    {times[-1]:6.2f} s for {rows:,} rows")
-    print(f"Ten times the rows take {times[1] / times[0]:.1f} times as long")
+def _write_inputs(count: int, folder: Path) -> None:
+    from large_data import write_inputs
+
+    write_inputs(count, folder)
+
+
+def _apart(work: Any, *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(work, *arguments).result()
+
+
+def tools(count: int, smaller: dict[str, float]) -> dict[str, float]:
+    print(f"\n{count:<30,}{'s':>7}{'ratio':>7}{'growth':>8}{'GB':>6}{'cancel, s':>11}")
+    times: dict[str, float] = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        _apart(_write_inputs, count, Path(scratch))
+        for name, task in TASKS.items():
+            times[name], memory, deaf = _apart(
+                measure, name, Path(scratch), 3 if count < 1e6 else 1
+            )
+            ratio, growth = (
+                f"{times[name] / other:.2f}" if other else ""
+                for other in (times.get(task.against), smaller.get(name))
+            )
+            cancel = f"{deaf:.1f}" if name.startswith("reddframe") else ""
+            line = f"{name:30}{times[name]:7.2f}{ratio:>7}{growth:>8}{memory:6.1f}{cancel:>11}"
+            print(line, f"  against {task.against}" * bool(task.against), flush=True)
+    return times
+
+
+def loading() -> None:
+    """What the plugin adds to the start of a QGIS that has loaded Processing."""
+    runs = (subprocess.check_output([sys.executable, "-c", _TIME_LOADING]) for _ in range(3))
+    print(f"\nLoading the plugin takes {min(map(float, runs)):.3f} s")
 
 
 def ordering(count: int) -> None:
     """The core's order of all the units, against spsurvey's `grts()` alone for 1% of them."""
+    from reddframe.core.sample_design.design import GRTS, PIVOTAL
+    from reddframe.core.sample_design.ordering import draw_order
+
     random = np.random.RandomState(0)
     xy, size = random.uniform(0, 200_000, (count, 2)), random.uniform(1600, 3200, count)
     theirs = np.nan
@@ -139,18 +164,19 @@ def ordering(count: int) -> None:
         )
     print(f"\n{count:,} units")
     print("spsurvey is not installed" if np.isnan(theirs) else f"spsurvey, 1%  {theirs:14.3f} s")
-    for name, method, measure in (
+    for name, method, sizes in (
         ("GRTS", GRTS, np.ones(count)),
         ("GRTS by size", GRTS, size),
         ("local pivotal", PIVOTAL, np.ones(count)),
     ):
-        ours = best(partial(draw_order, method, xy, count // 100 * measure / measure.sum(), random))
+        work = partial(draw_order, method, xy, count // 100 * sizes / sizes.sum(), random)
+        ours = min(timeit.repeat(work, number=1, repeat=3))
         print(f"{name:21} {ours:6.3f} s, {ours / theirs:.3f} of spsurvey's time")
 
 
 if __name__ == "__main__":
-    with qgis_running(), plugin_loaded(), tempfile.TemporaryDirectory() as scratch:
-        wanted = int(sys.argv[1]) if sys.argv[1:] else 100_000
-        tools(wanted, Path(scratch))
-        importing(wanted, Path(scratch))
-        ordering(wanted)
+    taken: dict[str, float] = {}
+    for wanted in map(int, sys.argv[1:] or ["10000", "100000", "1000000"]):
+        taken = tools(wanted, taken)
+    loading()
+    ordering(100_000)

@@ -96,6 +96,16 @@ def report_page(parts: Sequence[object], season: str, extras: Extras) -> str:
     return page(f"{title}, {season}" if season else title, parts, extras.simulated, contents=True)
 
 
+def summary(run: SeasonRun, season: str) -> list[str]:
+    """The headline estimates, as lines for a log."""
+    totals = of_season(_frame_wide(run), season).dropna(subset=[g.ESTIMATE])
+    return [
+        f"{row.species.capitalize()} redds, {row.method} method: {row.estimate:,.0f}"
+        + f" ({row.lower:,.0f} to {row.upper:,.0f})" * (row.se > 0)
+        for row in totals.sort_values(g.SPECIES, kind="stable").itertuples()
+    ]
+
+
 def _frame_wide(run: SeasonRun) -> pd.DataFrame:
     methods = {PUBLISHED: run.published, FULL: run.full}
     totals = [m.estimates.totals.assign(**{g.METHOD: name}) for name, m in methods.items() if m]

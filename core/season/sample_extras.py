@@ -9,14 +9,17 @@ import pandas as pd
 
 from .. import glossary as g
 from ..feedback import QUIET
-from ..field_data.attach import attach_observations
+from ..geometry.lines import first_by
+from ..sample_frame.frame import Frame
 from ..species import CHINOOK, COHO, STEELHEAD
 from ..tables.outputs import new_table, typed
+from ..tables.records import Records
 from .sample_data import SampleData
 
 # The share of hatchery fish, the mean fork length in cm, and the carcasses found for a live fish.
 _FISH = {CHINOOK: (0.12, 84, 0.3), COHO: (0.02, 68, 0.15), STEELHEAD: (0.2, 74, 0.03)}
 _FEMALE_SHARE = 0.45
+_NEXT = "next"
 
 
 class SampleExtras(NamedTuple):
@@ -30,7 +33,8 @@ def sample_extras(data: SampleData, seed: int) -> SampleExtras:
 
     A carcass is found where a live fish was, on the reach's next visit.
     """
-    random, fish = np.random.RandomState([seed, 2]), data.fish
+    random, places = np.random.RandomState([seed, 2]), _where_seen(data)
+    fish = data.fish.assign(**{g.REACH_ID: places[g.REACH_ID]})
     hatchery, length, dying = np.array([_FISH[name] for name in fish[g.SPECIES]]).reshape(-1, 3).T
 
     def answers(chance: np.ndarray | float, words: tuple[str, str], unsure: float) -> object:
@@ -44,7 +48,7 @@ def sample_extras(data: SampleData, seed: int) -> SampleExtras:
     live = fish.assign(**bodies(0.6))
     dead = fish.drop(columns=[g.REDD_ID, g.COUNT]).assign(**bodies(0.15))
     dead[g.LENGTH_CM] = np.round(random.normal(length, 0.12 * length))
-    dead[g.DATE] = _next_visit(data)
+    dead[g.DATE] = places[_NEXT]
     dead = dead[(random.random_sample(len(fish)) < dying) & dead[g.DATE].notna()]
 
     days = pd.date_range(data.visits[g.DATE].min(), data.visits[g.DATE].max()).to_numpy()
@@ -54,12 +58,13 @@ def sample_extras(data: SampleData, seed: int) -> SampleExtras:
     return SampleExtras(live, dead.reset_index(drop=True), discharge)
 
 
-def _next_visit(data: SampleData) -> pd.Series:
-    """For each live fish, the next day on which its reach was walked."""
-    placed = attach_observations(
-        data.fish, data.sample, visits=data.visits, feedback=QUIET
-    ).attached
-    visits = data.visits.sort_values([g.REACH_ID, g.DATE])
-    visits["next"] = visits.groupby(g.REACH_ID)[g.DATE].shift(-1)
-    following = placed[[g.REACH_ID, g.DATE]].merge(visits, how="left")["next"]
-    return pd.Series(following.to_numpy(), placed.index).reindex(data.fish.index)
+def _where_seen(data: SampleData) -> pd.DataFrame:
+    """For each live fish, the nearest reach that was walked that day, and its next visit."""
+    frame, visits = Frame(Records(data.sample, feedback=QUIET)), data.visits.sort_values(g.DATE)
+    visits[_NEXT] = visits.groupby(g.REACH_ID)[g.DATE].shift(-1)
+    pairs = data.fish[[g.DATE]].reset_index().merge(visits)
+    xy = Records(data.fish).points()[pairs["index"]]
+    apart, _ = frame.project(xy, frame.index_of(Records(pairs, feedback=QUIET).ids(g.REACH_ID)))
+    return (
+        pairs.iloc[first_by(pairs["index"].to_numpy(), apart)].set_index("index").rename_axis(None)
+    )

@@ -78,7 +78,7 @@ class RunSeason(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.pages.page import csv_archive
-        from ...core.season.report import Extras, report_page, report_parts
+        from ...core.season.report import Extras, report_page, report_parts, summary
         from ...core.season.run import run_season
         from ..support import season_layers
         from ..support.record import record_of
@@ -109,6 +109,7 @@ class RunSeason(Algorithm):
             parts = report_parts(run, season, extras)
             job.write_file("REPORT", report_page(parts, season, extras).encode())
             job.write_file("TABLES", csv_archive(parts))
+        job.feedback.info("\n".join([f"{group}:", *summary(run, season)]))
 
 
 def _options(job: Job) -> Options:

@@ -36,7 +36,9 @@ class SampleData(Algorithm):
         add.output(
             "REDDS", "Redds", POINTS, optional=True, hint="Every sighting of every flagged redd."
         )
-        add.output("FISH", "Live fish", POINTS, optional=True, hint="With their sex and clip.")
+        add.output(
+            "FISH", "Live fish", POINTS, optional=True, hint="With their reach, sex and clip."
+        )
         add.output(
             "CARCASSES", "Carcasses", POINTS, optional=True, hint="With their sex, length and clip."
         )

@@ -39,9 +39,10 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame) -> dict[str, Layer]:
         "Survey findings", run.checked.findings, POINTS, "REDDS", styles.findings
     )
     for source, (of, name, title) in _INPUTS.items():
-        rows(name, title, run.attached.get(source, ()), of, styles.observations)
+        done = "Classified" if source == g.REDDS else "Attached"
+        rows(name, f"{done} {title.lower()}", run.attached.get(source, ()), of, styles.observations)
         if source == g.REDDS and full is not None:
-            title_full = "Redds with species probabilities"
+            title_full = "Classified redds, full method"
             rows("redds_full", title_full, full.classified.redds, of, styles.observations)
     for source, table in run.rejected.items():
         of, name, title = _INPUTS[source]
@@ -64,7 +65,13 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame) -> dict[str, Layer]:
         rows("reaches_full", title, full.estimates.reaches, "SAMPLE", styles.reach_estimates)
     sample = run.sample.records
     drawn = sample.has(g.ROLE) and sample.has(g.STATUS)
-    rows("sample", "Sample", sample.rows, "SAMPLE", styles.sample if drawn else styles.streams)
+    rows(
+        "sample",
+        "Sample as used",
+        sample.rows,
+        "SAMPLE",
+        styles.sample if drawn else styles.streams,
+    )
     warnings = new_table({g.DETAIL: pd.Series(run.warnings, dtype=object).to_numpy()})
     tables = {
         "totals": ("Redd totals", published.estimates.totals),
@@ -80,7 +87,7 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame) -> dict[str, Layer]:
             full and full.classified.accuracy,
         ),
         "life": ("Redd life", published.estimates.life),
-        "visits": ("Visits", run.visits),
+        "visits": ("Visits as used", run.visits),
         "warnings": ("Warnings", warnings),
         "record": ("Record of the run", record),
     }
