@@ -11,9 +11,9 @@ import pandas as pd
 
 from in_process import plugin_loaded, qgis_running
 from kit import escapements, scenarios
-from kit.designs import reference
 from kit.layers import copy_of, table
 from kit.networks import nhdplus_agreement, reprojected
+from kit.plain import reference
 from kit.running import run
 from kit.shared import ROOT, real, shared
 from kit.simulations import (

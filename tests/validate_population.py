@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pandas as pd
 
-from kit.cases.population import simulated_dives
+from kit.plain import simulated_dives
 from reddframe.core.feedback import QUIET
 from reddframe.core.population import curves
 from reddframe.core.population.growth import Precision, fit_counts, fit_growth, sampling_variance

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsVectorLayer
 
 ROOT = Path(__file__).parents[2]
 
@@ -16,5 +15,7 @@ def shared(name):
 
 
 def real(name):
+    from qgis.core import QgsVectorLayer  # here, since the core's tests use the rest without QGIS
+
     path = shared(f"real/{name}")
     return QgsVectorLayer(str(path), path.stem)

@@ -2,9 +2,7 @@
 
 from unittest.mock import patch
 
-import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
 
 from reddframe.core.feedback import QUIET
 from reddframe.core.field_data.attach import attach_observations
@@ -16,12 +14,6 @@ from reddframe.core.season.spawning import RUNS
 from .layers import copy_of, table
 from .running import run
 from .shared import real
-
-
-def voronoi_variance(xy, drawn):
-    """The mean of (v - 1)^2, where v is the inclusion probability nearest to each drawn unit."""
-    nearest = cKDTree(xy[drawn]).query(xy)[1]
-    return np.mean((np.bincount(nearest, minlength=len(drawn)) * len(drawn) / len(xy) - 1) ** 2)
 
 
 def simulated_seasons(seeds):

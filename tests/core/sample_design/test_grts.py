@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from kit.plain import voronoi_variance
 from kit.shared import shared
-from kit.simulations import voronoi_variance
 from reddframe.core.sample_design.grts import grts_order
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from kit.designs import assert_rates, clumped, reference
-from kit.simulations import voronoi_variance
+from kit.plain import assert_rates, clumped, reference, voronoi_variance
 from reddframe.core.feedback import QUIET
 from reddframe.core.sample_design.allocation import share
 from reddframe.core.sample_design.draw import draw_sample

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kit.designs import clumped
+from kit.plain import clumped
 from reddframe.core.feedback import QUIET
 from reddframe.core.redd_abundance.field_total import estimate_total
 from reddframe.core.sample_design.draw import draw_sample

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..layers import copy_of, rows
+from ..plain import simulated_dives
 from ..shared import shared
 from .common import Case, season
 
@@ -11,22 +12,6 @@ from .common import Case, season
 def as_layer(table, name="table"):
     cells = table.astype(object).where(table.notna(), None)
     return rows(name, **{field: cells[field].tolist() for field in cells})
-
-
-def simulated_dives(random, psi, theta, p, reaches=60, pools=(3, 30)):
-    """Every fourth pool has a second pass."""
-    reach = np.repeat(np.arange(reaches), random.randint(*pools, reaches))
-    held = (random.rand(reaches) < psi)[reach] & (random.rand(len(reach)) < theta)
-    pool = np.append(np.arange(len(reach)), np.arange(0, len(reach), 4))
-    seen = held[pool] & (random.rand(len(pool)) < p)
-    return pd.DataFrame(
-        {
-            "reach_id": reach[pool] + 1,
-            "pool_id": pool + 1,
-            "pass": 1 + (np.arange(len(pool)) >= len(reach)),
-            "count": seen * (1 + random.poisson(6, len(pool))),
-        }
-    )
 
 
 def smith_river_pools():

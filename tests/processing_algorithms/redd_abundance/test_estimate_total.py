@@ -5,8 +5,9 @@ from math import sqrt
 import numpy as np
 import pytest
 
-from kit.designs import as_points, reference, reference_sample
+from kit.designs import as_points, reference_sample
 from kit.layers import lines, rows
+from kit.plain import reference
 from kit.running import refusal, run
 from kit.surveys import sample
 

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from kit.cases.common import attached, season
-from kit.designs import as_points, grid, reference, reference_sample
+from kit.designs import as_points, grid, reference_sample
 from kit.layers import copy_of
+from kit.plain import reference
 from kit.running import documents, refusal, run
 from kit.simulations import newaukum_counts
 
