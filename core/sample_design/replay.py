@@ -29,7 +29,7 @@ class Population(NamedTuple):
     def filled(self, random: np.random.RandomState) -> np.ndarray:
         value = self.value.copy()
         for empty, lenders, chance in self.gaps:
-            value[empty] = value[random.choice(lenders, len(empty), p=chance)]
+            value[empty] = value[random.choice(lenders, len(empty), p=chance)]  # nosec B311
         return value
 
 

@@ -64,9 +64,9 @@ def _cells(random: np.random.RandomState) -> np.ndarray:
     """Points about one unit apart that fill a pear-shaped basin. The first is its mouth."""
     side = np.sqrt(_CELLS)
     grid = np.mgrid[0 : 2 * side, -side:side].reshape(2, -1).T
-    xy = grid + random.uniform(-0.4, 0.4, grid.shape)
+    xy = grid + random.uniform(-0.4, 0.4, grid.shape)  # nosec B311
     east, north = (xy / side - (0.66, 0)).T
-    angle, phase = np.arctan2(north, east), random.uniform(0, 2 * np.pi, 2)
+    angle, phase = np.arctan2(north, east), random.uniform(0, 2 * np.pi, 2)  # nosec B311
     rim = 1 + 0.08 * np.sin(3 * angle + phase[0]) + 0.05 * np.sin(5 * angle + phase[1])
     radius = np.hypot(east / 0.62, north / (0.5 + 0.25 * east).clip(0.2)) / rim
     xy = xy[np.argsort(radius)[:_CELLS]]

@@ -76,8 +76,8 @@ def simulate_crews(sample: Sample, true: TrueRedds, random: np.random.RandomStat
 
 def _visit_days(random: np.random.RandomState) -> np.ndarray:
     """Every 10 to 14 days up to the season's last, with now and then a visit lost to high water."""
-    gaps = random.randint(10, 15, DAYS) + 9 * (random.random_sample(DAYS) < 0.1)
-    days = DAYS + random.randint(0, 4) - np.append(0, np.cumsum(gaps))
+    gaps = random.randint(10, 15, DAYS) + 9 * (random.random_sample(DAYS) < 0.1)  # nosec B311
+    days = DAYS + random.randint(0, 4) - np.append(0, np.cumsum(gaps))  # nosec B311
     return days[days > -10][::-1]
 
 

@@ -49,9 +49,8 @@ def simulate_spawning(
     columns = []
     for name, run in RUNS.items():
         waves = random.normal(0, 1 / 2500, (2, 12))
-        patches = np.cos(middles @ waves + random.uniform(0, 2 * np.pi, 12)).sum(axis=1) / np.sqrt(
-            6
-        )
+        phases = random.uniform(0, 2 * np.pi, 12)  # nosec B311
+        patches = np.cos(middles @ waves + phases).sum(axis=1) / np.sqrt(6)
         liking = np.exp(run.patchiness * patches - np.log(areas / run.area_km2) ** 2 / 8)
         weight = lengths * liking * random.gamma(4, 0.25, len(lengths))
         reach = np.repeat(

@@ -10,7 +10,7 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import subprocess
+import subprocess  # nosec B404
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -29,8 +29,8 @@ def find_r(given: str) -> str:
     places = [Path(given), *list(Path(given).parents)[:3]] if given else []
     program = shutil.which("R", path=given) or shutil.which(given) if given else shutil.which("R")
     if program and Path(program).stem == "R":
-        said = subprocess.run([program, "RHOME"], capture_output=True, text=True).stdout
-        places += [Path(line) for line in said.splitlines()[-1:]]
+        asked = subprocess.run([program, "RHOME"], capture_output=True, text=True)  # nosec B603
+        places += [Path(line) for line in asked.stdout.splitlines()[-1:]]
     if not given and sys.platform in _USUAL_HOMES:
         folder, pattern = _USUAL_HOMES[sys.platform]
         places += sorted(Path(folder).glob(pattern), reverse=True)

@@ -6,7 +6,7 @@ import json
 import os
 import re
 import shutil
-import subprocess
+import subprocess  # nosec B404
 import sys
 import tempfile
 from contextlib import suppress
@@ -69,7 +69,7 @@ def _run(command: list[str], environment: dict[str, str], log: Path, feedback: F
     """Run to the end, or until cancelled, and return the last line that it printed."""
     with log.open("wb") as sink, log.open("rb") as source:
         try:
-            child = subprocess.Popen(
+            child = subprocess.Popen(  # nosec B603
                 command,
                 stdin=subprocess.DEVNULL,
                 stdout=sink,
