@@ -93,6 +93,7 @@ def _local_day(time: str, longitude: str) -> str:
     """
     utc, east = _UTC.fullmatch(time), as_number(longitude)
     try:
-        return str(np.datetime64(utc[1]) + round(4 * east))[:10] if utc else time
+        ahead = np.timedelta64(round(4 * east), "m")
+        return str(np.datetime64(utc[1]) + ahead)[:10] if utc else time
     except (ValueError, OverflowError):  # the row is rejected for its date or its place
         return time

@@ -72,7 +72,7 @@ def import_observations(
         columns.update(_counts(records, reasons))
     reasons = np.where(faults == "", reasons, faults)
     _mark_other_rows(records, coordinates is None, reasons)
-    seasons = read_seasons(records, np.where(reasons == "", dates, np.datetime64("NaT")))
+    seasons = read_seasons(records, np.where(reasons == "", dates, np.datetime64("NaT", "D")))
     if coordinates is not None:
         xy = _with_revisits(coordinates.xy, records.ids(g.REDD_ID), seasons, reasons == "")
         reasons = np.where(reasons == "", coordinates.faults, reasons)

@@ -91,7 +91,7 @@ def _split(text: str) -> np.datetime64 | tuple[int, int, int]:
     if re.fullmatch(r"\d{5}(\.\d+)?", text):
         serial = int(text[:5])
         return (
-            np.datetime64("1899-12-30") + serial
+            np.datetime64("1899-12-30") + np.timedelta64(serial, "D")
             if _SERIALS[0] <= serial < _SERIALS[1]
             else _NO_DATE
         )
