@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree, distance_matrix
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from .. import glossary as g
 from ..errors import counted
@@ -172,7 +173,7 @@ def _classify(
 
     sites, site = choose_sites(points.features[:, :2])
     cells, fold, cell = _cells(points, site, open_)
-    distances = {STRAIGHT: distance_matrix(sites, sites)}
+    distances = {STRAIGHT: cdist(sites, sites)}
     if options.river is not None:
         distances[ALONG_STREAM] = options.river.distances(sites)
     tuned = tune(cells, fold, distances, feedback.part(0, 0.9))
