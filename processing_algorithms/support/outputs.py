@@ -8,6 +8,8 @@ from functools import partial
 from typing import Any
 
 from qgis.core import (
+    QgsField,
+    QgsFields,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
@@ -137,8 +139,9 @@ class Outputs:
         return results
 
     def _to_sink(self, name: str, layer: Layer, feedback: Feedback) -> str:
+        fields = _without_notes(layer.fields)
         sink, destination = self._algorithm.parameterAsSink(
-            self._parameters, name, self._context, layer.fields, layer.wkb_type, layer.crs
+            self._parameters, name, self._context, fields, layer.wkb_type, layer.crs
         )
         if sink is None:
             raise UserError(self._algorithm.invalidSinkError(self._parameters, name))
@@ -167,6 +170,16 @@ class Outputs:
         details.forceName = bool(suffix)
         action = partial(dress, qml=layer.qml, project=definition.destinationProject)
         load_layer(self._context, uri, details, action)
+
+
+def _without_notes(fields: QgsFields) -> QgsFields:
+    """Newer QGIS warns of every alias and comment in a scratch layer. The style has the aliases."""
+    bare = QgsFields()
+    for field in map(QgsField, fields):
+        field.setAlias("")
+        field.setComment("")
+        bare.append(field)
+    return bare
 
 
 def _keep_apart(label: str, target: Target, what: str, place: Target) -> None:
