@@ -4,12 +4,14 @@ import html
 import re
 import shutil
 import subprocess
+import unicodedata
 
 import pytest
 from qgis import core
 from qgis.PyQt.QtCore import QDateTime, QSize, QTime
 
 HOSTILE = ("<script>x()</script>", "=1+1", 'O\'Brien "Creek"', "[% 6*7 %] & \\n")
+_LIGATURE = re.compile("[\ufb00-\ufb06]")
 
 
 def legend(layer):
@@ -69,8 +71,9 @@ def text_of(tip):
 
 
 def pdf_pages(path):
-    """Each page's words, as Poppler reads them."""
+    """Each page's words, as Poppler reads them, with ligatures spelt out."""
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not installed")
     done = subprocess.run(["pdftotext", str(path), "-"], capture_output=True, check=True)
-    return [" ".join(page.split()) for page in done.stdout.decode().split("\f")[:-1]]
+    text = _LIGATURE.sub(lambda x: unicodedata.normalize("NFKC", x[0]), done.stdout.decode())
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
