@@ -115,4 +115,7 @@ def refusal(name, log=None, **parameters):
 
 def save(layer, path):
     """Write a layer to a file with QGIS's own tool."""
+    if str(path).startswith("ogr:"):  # a layer of a GeoPackage, which savefeatures refuses on 3.44
+        copy = dict(INPUT=layer, EXPRESSION="true", OUTPUT=path)
+        return run("native:extractbyexpression", **copy).results["OUTPUT"]
     return run("native:savefeatures", INPUT=layer, OUTPUT=str(path)).results["OUTPUT"]

@@ -208,7 +208,9 @@ def test_a_table_written_again_still_opens_by_its_path(tmp_path):
 
 
 @pytest.fixture
-def project():
+def project(monkeypatch):
+    # The stand-in for the interface has no layer tree, which newer QGIS asks it for.
+    monkeypatch.setattr("processing.gui.Postprocessing.iface", None, raising=False)
     yield core.QgsProject.instance()
     core.QgsProject.instance().clear()
 
