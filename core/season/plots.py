@@ -57,7 +57,8 @@ def run_timing(seen: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: st
             sums = own[own[g.SPECIES] == name].groupby(g.WEEK)[g.COUNT].sum()
             width, colour = 6 / len(names), p.species_mark(name)[0]
             middle = sums.index - 3 + (place + 0.5) * width
-            plot.bar(as_dates(middle), sums.to_numpy(), width * _DAY, color=colour)
+            if len(sums):  # newer matplotlib cannot draw no bars on an axis of dates
+                plot.bar(as_dates(middle), sums.to_numpy(), width * _DAY, color=colour)
             plot.plot([], [], "s", color=colour, label=name.capitalize())
         plot.set_ylabel(f"{_TITLES[source]}\na week")
         plot.locator_params(axis="y", integer=True, nbins=5)
