@@ -148,6 +148,9 @@ def run_a_batch():
     press_run(dialog)
     dialog.close()
     SEEN["after batches"] = tree()
+    # Newer QGIS puts a result in whichever group is selected.
+    maps = (x for x in PROJECT.mapLayers().values() if x.isSpatial())
+    SEEN["styles after batches"] = {x.name(): x.renderer().type() for x in maps}
     picture("after batches")
 
 

@@ -48,7 +48,8 @@ def test_the_chain_of_dialogs_comes_near_the_simulation_s_truth(seen):
 def test_a_batch_gives_named_and_styled_results_and_survives_a_bad_row(seen, folder):
     names = dict(seen["after batches"])
     assert {f"Season 2024-25, {basin} (simulated)" for basin in ("north", "south")} <= set(names)
-    assert [names[f"draw of {size} (simulated)"] for size in (10, 30)] == ["RuleRenderer"] * 2
+    styles = seen["styles after batches"]
+    assert [styles[f"draw of {size} (simulated)"] for size in (10, 30)] == ["RuleRenderer"] * 2
     assert "Field 'species'" in seen["batch log"]
     assert sorted(file.name for file in folder.glob("*.html")) == ["north.html", "south.html"]
     assert not [*folder.glob("bad.*"), *folder.glob("draw of 5000.*")]
