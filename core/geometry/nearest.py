@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ..feedback import LOGGING, Feedback
 from .lines import Lines, run_starts, spans
 
-_BATCH, _FEW = 5000, 12
+_BATCH = 5000
 
 
 class Hits(NamedTuple):
@@ -55,7 +55,8 @@ class SegmentIndex:
 
     def _marks_near(self, xy: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
         """Most points have few marks in range, and asking for the nearest few is much quicker."""
-        marks = self._tree.query(xy, _FEW, distance_upper_bound=radius + 1e-6)[1]
+        few = 12 if radius < 2 * self._reach else 32
+        marks = self._tree.query(xy, few, distance_upper_bound=radius + 1e-6)[1]
         found = marks < self._tree.n
         crowded = np.flatnonzero(found[:, -1])
         found[crowded] = False

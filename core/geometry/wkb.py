@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from .lines import Lines
 
 _POINT, _LINE, _POLYGON, _MULTILINE = 1, 2, 3, 5
+_PLAIN_POINT, _PLAIN_LINE = (struct.pack("<BI", 1, shape) for shape in (_POINT, _LINE))
 
 
 def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndarray]:
@@ -21,6 +23,9 @@ def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndar
 
     Other shapes give no part.
     """
+    geometries = list(geometries)
+    if (plain := _plain_lines(geometries)) is not None:
+        return plain, np.arange(len(plain)), np.full((len(plain), 2), np.nan)
     parts, rows = [], []
     for row, geometry in enumerate(geometries):
         for part in _parts(geometry):
@@ -35,11 +40,7 @@ def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndar
 
 def read_points(geometries: Iterable[object]) -> np.ndarray:
     """One 2-D point a row: the mean of a multipoint, and NaN where there is none."""
-    points = []
-    for geometry in geometries:
-        parts = [part[0, :2] for part in _parts(geometry) if len(part) == 1]
-        points.append(parts[0] if len(parts) == 1 else np.mean(parts or [[np.nan] * 2], axis=0))
-    xy = np.array(points, dtype=float).reshape(-1, 2)
+    xy = np.frombuffer(b"".join(map(_point, geometries)), "<f8").reshape(-1, 2).astype(float)
     xy[~np.isfinite(xy).all(axis=1)] = np.nan
     return xy
 
@@ -65,6 +66,24 @@ def write_multilines(lines: Lines, row: np.ndarray) -> list[bytes]:
 
 def write_points(xy: np.ndarray) -> list[bytes | None]:
     return [None if np.isnan(x) else struct.pack("<BIdd", 1, _POINT, x, y) for x, y in xy.tolist()]
+
+
+def _point(geometry: object) -> bytes:
+    """Its x and y, which the commonest form of point holds just as they are wanted."""
+    if isinstance(geometry, bytes) and geometry.startswith(_PLAIN_POINT):
+        return geometry[5:21]
+    parts = [part[0, :2] for part in _parts(geometry) if len(part) == 1]
+    return np.mean(parts or [[np.nan] * 2], axis=0).astype("<f8").tobytes()
+
+
+def _plain_lines(geometries: list[Any]) -> Lines | None:
+    """All at once, if each is one sound 2-D line in the commonest form."""
+    if not all(isinstance(x, bytes) and x.startswith(_PLAIN_LINE) for x in geometries):
+        return None
+    counts = (np.fromiter(map(len, geometries), np.int64, len(geometries)) - 9) // 16
+    xy = np.frombuffer(b"".join([x[9:] for x in geometries]), "<f8").reshape(-1, 2).astype(float)
+    is_sound = (counts > 1).all() and np.isfinite(xy).all()
+    return Lines(xy, np.r_[0, np.cumsum(counts)]) if is_sound else None
 
 
 def _parts(geometry: object) -> list[np.ndarray]:

@@ -119,6 +119,7 @@ class Records:
             raise UserError(f"{self} has no features. Check its filter or selection.")
 
     def cells(self, name: str) -> list[object]:
+        self.feedback.progress(0)  # reading a long column takes a while, so listen for a cancel
         field = self.find(name)
         return [None] * len(self) if field is None else self.rows[field].tolist()
 
@@ -130,7 +131,10 @@ class Records:
         return values.each(values.as_text, self.cells(name))
 
     def ids(self, name: str) -> np.ndarray:
-        return values.each(values.as_id, self.cells(name))
+        cells = self.cells(name)
+        if set(map(type, cells)) == {int}:
+            return np.array(list(map(str, cells)), dtype=object)
+        return values.each(values.as_id, cells)
 
     def flags(self, name: str) -> np.ndarray:
         return values.each(values.as_flag, self.cells(name), bool)

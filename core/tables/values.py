@@ -16,6 +16,7 @@ from ..species import TEST_DIG, species_name
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_POINT_ZERO = re.compile(r"(0|[1-9]\d*)\.0+")
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _AGE_WORDS = {
     g.NEW: ("new", "nr", "newredd", "firsttimereddencountered"),
@@ -60,7 +61,8 @@ def as_id(value: object) -> str:
     >>> [as_id(value) for value in (57, 57.0, "57", "57.0", "057", "57.10")]
     ['57', '57', '57', '57', '057', '57.10']
     """
-    return re.sub(r"^(0|[1-9]\d*)\.0+$", r"\1", as_text(value))
+    text = as_text(value)
+    return text.partition(".")[0] if "." in text and _POINT_ZERO.fullmatch(text) else text
 
 
 def as_number(value: object) -> float:

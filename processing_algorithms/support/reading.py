@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,7 @@ from ...core.feedback import Feedback
 from ...core.tables.outputs import free_name
 
 _QT_VALUES = {QVariant, QDate, QDateTime, QTime}
+_BATCH = 2000
 _SKIP_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
@@ -40,24 +43,26 @@ class Source:
     def __init__(self, source: QgsProcessingFeatureSource, feedback: Feedback) -> None:
         self.name, self.crs = source.sourceName(), source.sourceCrs()
         self.fields, self.wkb_type = source.fields(), source.wkbType()
-        self.features: list[QgsFeature] = []
-        expected = max(source.featureCount(), 1)
-        for feature in source.getFeatures(QgsFeatureRequest(), _SKIP_CHECKS):
-            if len(self.features) % 2000 == 0:
-                feedback.progress(min(len(self.features) / expected, 1))
-            self.features.append(feature)
-        self.ids = pd.Index([feature.id() for feature in self.features], dtype=np.int64)
-        self.geometries = [feature.geometry() for feature in self.features]
+        self._feedback, expected = feedback, max(source.featureCount(), 1)
+        self.geometries: list[QgsGeometry] = []
+        ids: list[int] = []
+        blocks = [np.empty((0, len(self.fields)), object)]
+        features = source.getFeatures(QgsFeatureRequest(), _SKIP_CHECKS)
+        # A batch at a time, since features take more memory than all that is kept of them.
+        while batch := list(islice(features, _BATCH)):
+            feedback.progress(min(len(ids) / expected, 1))
+            ids += map(QgsFeature.id, batch)
+            self.geometries += map(QgsFeature.geometry, batch)
+            blocks.append(np.full((len(batch), len(self.fields)), None, object))
+            for i, column in enumerate(zip(*map(QgsFeature.attributes, batch))):
+                blocks[-1][:, i] = np.fromiter(_plain_cells(column), object, len(batch))
+        self.ids, self._cells = pd.Index(ids, dtype=np.int64), np.concatenate(blocks)
 
     def table(self) -> pd.DataFrame:
         """The attributes as plain Python values, with None for NULL, indexed by feature id."""
         names = self.fields.names()
         names = [free_name(name, names) if name == g.GEOMETRY else name for name in names]
-        cells = np.full((len(names), len(self.ids)), None, object)
-        for i, column in enumerate(zip(*(feature.attributes() for feature in self.features))):
-            plain = map(_plain, column) if _QT_VALUES & set(map(type, column)) else column
-            cells[i] = np.fromiter(plain, object, len(column))
-        return pd.DataFrame(cells.T, self.ids, names, dtype=object)
+        return pd.DataFrame(self._cells.copy(), self.ids, names, dtype=object)
 
     def centres(self) -> np.ndarray:
         """The middle of each feature's bounding box."""
@@ -73,6 +78,8 @@ class Source:
             QgsWkbTypes.isCurvedType(self.wkb_type) or self.wkb_type == QgsWkbTypes.Type.Unknown
         )
         for i, shape in enumerate(self.geometries):
+            if i % _BATCH == 0:
+                self._feedback.progress(0)
             if curved and not shape.isNull():
                 shape = QgsGeometry(shape.constGet().segmentize())
             if moves:
@@ -105,7 +112,7 @@ class Source:
         context.setFields(self.fields)
         test.prepare(context)
         truth = np.zeros(len(self.ids), dtype=bool)
-        for i, feature in enumerate(self.features):
+        for i, feature in enumerate(self._features()):
             context.setFeature(feature)
             truth[i] = test.evaluate(context) == 1
             if test.hasEvalError():
@@ -114,6 +121,19 @@ class Source:
                     f"{test.evalErrorString()}"
                 )
         return truth
+
+    def _features(self) -> Iterator[QgsFeature]:
+        for i, (number, cells) in enumerate(zip(self.ids.tolist(), self._cells)):
+            if i % _BATCH == 0:
+                self._feedback.progress(0)
+            feature = QgsFeature(self.fields, number)
+            feature.setAttributes([getattr(cell, "original", cell) for cell in cells])
+            feature.setGeometry(self.geometries[i])
+            yield feature
+
+
+def _plain_cells(column: Sequence[Any]) -> Iterable[Any]:
+    return map(_plain, column) if _QT_VALUES & set(map(type, column)) else column
 
 
 def _plain(value: Any) -> Any:

@@ -187,8 +187,10 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
 
 def _revisits(records: Records) -> str:
     """An expression for rows with an age above 1, if each redd also has a row that is not."""
-    ids, old = records.ids(g.REDD_ID), records.ages(strict=False) > g.NEW
-    if not old.any() or not set(ids[old]) <= set(ids[~old]) - {""}:
+    if not (old := records.ages(strict=False) > g.NEW).any():
+        return ""
+    ids = records.ids(g.REDD_ID)
+    if not set(ids[old]) <= set(ids[~old]) - {""}:
         return ""
     field = records.require(g.AGE)
     ages = sorted(set(map(QgsExpression.quotedValue, records.rows[field][old].tolist())))
