@@ -5,7 +5,7 @@ export PROJ_DATA ?= /usr/share/proj
 
 SHIPPED = __init__.py core plugin processing_algorithms
 
-.PHONY: demo test test-ltr test-newest zip lint reference validate benchmark setup
+.PHONY: demo test test-ltr test-newest zip lint reference interface validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
@@ -36,8 +36,12 @@ lint: setup
 reference: setup
 	$(PYTHON) scripts/reference.py
 
+interface: setup
+	PYTHONPATH=scripts:tests $(PYTHON) -m kit.interface
+
 validate: setup
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate.py
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate_population.py
 
 benchmark: setup
 	$(PYTHON) scripts/benchmark.py

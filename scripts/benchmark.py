@@ -1,7 +1,8 @@
 """Times the tools against QGIS's own, GeoPackage to GeoPackage, on simulated data.
 
 Give the numbers of lines and points as arguments; by default 10,000, 100,000 and 1,000,000. Each
-task runs in a process of its own, which shows its memory. Below a million, the best of three counts.
+task runs in a process of its own, which shows its memory. The best of three counts,
+except at a million.
 """
 
 from __future__ import annotations

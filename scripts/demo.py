@@ -46,7 +46,9 @@ def run_chain(profile: Profile, folder: Path) -> None:
         STREAMS="streams.gpkg",
         REDDS="redds.csv",
         FISH="fish.gpkg",
+        CARCASSES="carcasses.gpkg",
         VISITS="visits.gpkg",
+        DISCHARGE="discharge.gpkg",
         TRUTH="truth.gpkg",
     )
     step("buildframe", INPUT="streams.gpkg", KEEP_FIELDS="subbasin", OUTPUT="frame.gpkg")
@@ -71,6 +73,17 @@ def run_chain(profile: Profile, folder: Path) -> None:
         TOTALS="totals.gpkg",
         DENSITY="density.gpkg",
     )
+
+
+def write_report(profile: Profile, folder: Path) -> None:
+    """The same season in one run, from the chain's files."""
+    print("  reddframe:runseason", flush=True)
+    files = {
+        name: folder / f"{name.lower()}.gpkg"
+        for name in ("SAMPLE", "REDDS", "FISH", "CARCASSES", "VISITS", "DISCHARGE")
+    }
+    files |= {"GEOPACKAGE": folder / "season.gpkg", "REPORT": folder / "report.html"}
+    profile.run("runseason", **files, DOMAIN_FIELD="subbasin", TITLE="Sample basin", SEED=SEED)
 
 
 def comparison(folder: Path) -> str:
@@ -125,10 +138,12 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     print("Running the chain on a simulated basin:")
     with tempfile.TemporaryDirectory() as scratch:
-        run_chain(Profile(Path(scratch), build_zip(Path(scratch))), folder)
+        profile = Profile(Path(scratch), build_zip(Path(scratch)))
+        run_chain(profile, folder)
+        write_report(profile, folder)
     print(f"\n{comparison(folder)}\n")
     save_project(folder)
-    print(f"Open {folder / 'demo.qgz'} in QGIS, or look at {folder / 'map.png'}.")
+    print(f"Open {folder / 'demo.qgz'} in QGIS, or look at map.png and report.html beside it.")
 
 
 if __name__ == "__main__":

@@ -19,10 +19,10 @@ class Profile:
     """An empty QGIS profile under `folder`, with the ZIP installed and enabled if it is given."""
 
     def __init__(self, folder: Path, plugin_zip: Path | None = None) -> None:
-        self._folder = folder.resolve()
+        self.folder = folder.resolve()
         if plugin_zip is not None:
             with zipfile.ZipFile(plugin_zip) as archive:
-                archive.extractall(self._folder / "profiles/default/python/plugins")
+                archive.extractall(self.folder / "profiles/default/python/plugins")
             self.qgis_process("plugins", "enable", "reddframe")
 
     def run(self, algorithm: str, **parameters: object) -> str:
@@ -36,11 +36,11 @@ class Profile:
 
     def desktop(self, script: Path, **variables: str) -> str:
         """Run a script inside the QGIS desktop, on a virtual screen. It must end the program."""
-        settings = self._folder / "offline.ini"
+        settings = self.folder / "offline.ini"
         settings.write_text(_NO_NEWS_FEED)
         command = ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "qgis", "--nologo"]
         command += ["--noversioncheck", "--globalsettingsfile", str(settings)]
-        command += ["--profiles-path", str(self._folder), "--code", str(script)]
+        command += ["--profiles-path", str(self.folder), "--code", str(script)]
         imports = str(script.resolve().parents[1])  # so that it can import from its own package
         return self._start(command, QT_QPA_PLATFORM="xcb", PYTHONPATH=imports, **variables)
 
@@ -48,13 +48,13 @@ class Profile:
         environment = {
             **{key: value for key, value in os.environ.items() if not key.startswith("PYTHON")},
             "PATH": os.defpath,  # so that QGIS finds the system's Python, and no other
-            "QGIS_CUSTOM_CONFIG_PATH": str(self._folder),
+            "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
             "QT_QPA_PLATFORM": "offscreen",
             **variables,
         }
         done = subprocess.run(
             command,
-            cwd=self._folder,
+            cwd=self.folder,
             env=environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

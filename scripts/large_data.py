@@ -55,7 +55,7 @@ def flowlines(count: int) -> geopandas.GeoDataFrame:
 
 
 def write_inputs(count: int, folder: Path) -> None:
-    """So many lines, as streams and as a frame; as many redds on a tenth of them; and a CSV file."""
+    """So many lines, as streams and as a frame; as many redds on a tenth of them; and a CSV."""
     random, lines = np.random.RandomState(0), flowlines(count)
     lines.to_file(folder / "streams.gpkg")
     frame = lines.rename(columns={"comid": "reach_id"})

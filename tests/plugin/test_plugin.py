@@ -7,11 +7,11 @@ import sys
 import zipfile
 
 import pytest
-from reference import PAGE, reference
 
 from kit.shared import ROOT
 from package import build_zip
 from reddframe.core import glossary
+from reference import PAGE, reference
 
 _START = """
 import sys
