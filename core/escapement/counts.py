@@ -23,7 +23,7 @@ def read_series(records: Records, species: str = "", weeks_suffice: bool = False
     records.require(
         g.COUNT, "Choose the field. Import observations turns a column a week into a row a visit."
     )
-    table[g.COUNT] = groups.read_amounts(records, g.COUNT)
+    table[g.COUNT] = read_counts(records, g.COUNT)
     known = table[g.COUNT].notna().to_numpy()
     if not known.any():
         raise UserError(f"Field '{records.find(g.COUNT)}' of {records} is empty.")

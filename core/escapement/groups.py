@@ -13,6 +13,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..species import species_name
+from ..tables.amounts import amounts
 from ..tables.records import Records
 from ..tables.seasons import read_seasons, require_seasons
 from ..tables.values import id_order
@@ -123,9 +124,7 @@ def features(records: Records, rows: pd.DataFrame) -> str:
 def read_amounts(records: Records, name: str) -> np.ndarray:
     """Numbers of zero or more, and NaN where a cell is empty."""
     records.require(name)
-    amounts = records.numbers(name)
-    records.refuse(name, amounts < 0, "Give a number, 0 or more, or leave the cell empty.")
-    return amounts
+    return amounts(records, name)
 
 
 def with_values(records: Records) -> Records:

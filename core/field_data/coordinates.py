@@ -53,7 +53,9 @@ def read_coordinates(
         return None
     about = "Fields {} of {}".format(" and ".join(f"'{records.find(n)}'" for n in pair), records)
     grid = _grid_numbers(texts)
+    records.feedback.progress(0.1)
     angles = values.each(read_angle, texts.ravel(), float).reshape(-1, 2, 2)
+    records.feedback.progress(0.3)
     xy, axis = (grid, 0 * angles[:, :, 1]) if projected else (angles[:, :, 0], angles[:, :, 1])
     placeholder = _is_placeholder(np.where(np.isnan(grid), angles[:, :, 0], grid))
     _check_kind(about, grid[~placeholder], angles[~placeholder, :, 0], bool(projected))

@@ -73,7 +73,7 @@ class Lines:
         """The line of each vertex."""
         return np.repeat(np.arange(len(self)), np.diff(self.offsets))
 
-    @cached_property
+    @property
     def segments(self) -> np.ndarray:
         """The vertices that start a segment. A segment is known by this index."""
         return np.flatnonzero(self.line_of[:-1] == self.line_of[1:])
@@ -110,8 +110,9 @@ class Lines:
         """The given lines in the given order, reversed where asked."""
         counts = np.diff(self.offsets)[lines]
         vertex, run = spans(self.offsets[lines], counts)
-        mirror = (self.offsets[lines] + self.offsets[lines + 1] - 1)[run] - vertex
-        vertex = np.where(np.broadcast_to(reverse, len(lines))[run], mirror, vertex)
+        if np.any(reverse):
+            mirror = (self.offsets[lines] + self.offsets[lines + 1] - 1)[run]
+            np.subtract(mirror, vertex, vertex, where=np.broadcast_to(reverse, len(lines))[run])
         return Lines(self.xy.take(vertex, 0), _offsets(counts))
 
     def cut(self, line: np.ndarray, start: np.ndarray, end: np.ndarray) -> Lines:
@@ -147,7 +148,8 @@ class Lines:
     def tidied(self) -> Lines:
         """The same lines without vertices that repeat the one before, to a micrometre."""
         keep = np.ones(len(self.xy), dtype=bool)
-        keep[self.segments + 1] = self.steps[self.segments] > 1e-6
+        keep[1:] = self.steps[:-1] > 1e-6
+        keep[self.offsets[:-1]] = True
         lone = np.bincount(self.line_of[keep], minlength=len(self)) < 2
         keep[self.offsets[1:][lone] - 1] = True
         return Lines(self.xy[keep], _offsets(np.bincount(self.line_of[keep], minlength=len(self))))

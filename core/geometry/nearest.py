@@ -37,11 +37,7 @@ class SegmentIndex:
     def __init__(self, lines: Lines) -> None:
         self._lines = lines
         spacing = max(100.0, lines.lengths.sum() / 5e6)
-        counts = np.maximum(np.ceil(lines.steps[lines.segments] / spacing), 1).astype(np.int64)
-        number, run = spans(np.zeros_like(counts), counts)
-        self._segment = lines.segments[run]
-        start, end = lines.xy.take(self._segment, 0), lines.xy.take(self._segment + 1, 0)
-        marks = start + ((number + 0.5) / counts[run])[:, None] * (end - start)
+        self._segment, marks = _marks(lines, spacing)
         self._tree = cKDTree(marks, 64, compact_nodes=False, balanced_tree=False)
         self._reach = spacing / 2  # no part of a segment is further than this from a mark
 
@@ -85,6 +81,19 @@ def project(lines: Lines, xy: np.ndarray, line: np.ndarray, feedback: Feedback =
         segment, run = spans(first, lines.offsets[line[batch] + 1] - first - 1)
         found.append(_closest(lines, xy, batch[run], segment))
     return _stacked(found)
+
+
+def _marks(lines: Lines, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each mark's segment and place, an axis at a time to spare memory."""
+    segment = lines.segments
+    counts = np.maximum(np.ceil(lines.steps[segment] / spacing), 1).astype(np.int64)
+    share = (spans(np.zeros_like(counts), counts)[0] + 0.5) / np.repeat(counts, counts)
+    segment = np.repeat(segment, counts)
+    marks = np.empty((len(segment), 2))
+    for axis, places in enumerate(lines.xy.T):
+        marks[:, axis] = np.diff(places)[segment] * share
+        marks[:, axis] += places[segment]
+    return segment, marks
 
 
 def _batches(count: int, feedback: Feedback) -> Iterator[np.ndarray]:

@@ -45,8 +45,18 @@ def read_points(geometries: Iterable[object]) -> np.ndarray:
     return xy
 
 
+def plain_centres(geometries: list[bytes]) -> np.ndarray | None:
+    """The middle of each one's bounding box, if all are 2-D points or all are 2-D lines."""
+    if all(x.startswith(_PLAIN_POINT) for x in geometries):
+        xy = read_points(geometries)
+        return xy[~np.isnan(xy[:, 0])]
+    if (lines := _plain_lines(geometries)) is None:
+        return None
+    return sum(edge.reduceat(lines.xy, lines.offsets[:-1]) for edge in (np.minimum, np.maximum)) / 2
+
+
 def write_lines(lines: Lines) -> list[bytes]:
-    data, ends = lines.xy.astype("<f8").tobytes(), lines.offsets.tolist()
+    data, ends = lines.xy.astype("<f8", copy=False).tobytes(), lines.offsets.tolist()
     return [
         struct.pack("<BII", 1, _LINE, end - start) + data[16 * start : 16 * end]
         for start, end in zip(ends, ends[1:])

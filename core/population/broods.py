@@ -10,10 +10,11 @@ import numpy as np
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import Feedback
+from ..tables.amounts import amounts
 from ..tables.records import Records
 from .ages import brood_recruits, read_ages
 from .results import first_reasons
-from .series import NO_YEAR, Series, amounts, each_series, gaps, read_years, year_item
+from .series import NO_YEAR, Series, each_series, gaps, read_years, year_item
 
 ZERO_RECRUITS = "zero recruits"
 

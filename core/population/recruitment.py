@@ -12,13 +12,14 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..tables.amounts import amounts
 from ..tables.outputs import left_out, new_table, whole
 from ..tables.records import Records, Table, as_records
 from .broods import Broods, BroodTable, Hatchery
 from .curve_results import HABITAT, Point, curve_rows, habitat_row, habitat_verdict
 from .curves import BEVERTON_HOLT, CURVES, Curve
 from .results import Cautions, Key, figure, keyed, report_reasons, result, results_table, title_of
-from .series import NO_YEAR, amounts, carry_over, gaps, with_synonyms
+from .series import NO_YEAR, carry_over, gaps, with_synonyms
 
 FEWEST_BROODS = 5
 _FEW_BROODS, _LOW_CONTRAST = 10, 4

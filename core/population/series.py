@@ -19,8 +19,6 @@ from .results import Key, report_spellings, title_of
 NO_YEAR = -1
 _YEAR = re.compile(r"(?<![\d.,])(1[89]\d\d|2[01]\d\d)(?!\d|[.,]\d)")
 _TWO_YEARS = re.compile(r"\d{4}\s*[-–/_]\s*\d{2,4}")
-_MARKED = re.compile(r"[\d.]+[, ][\d., ]+")
-_DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _SUMMARIES = ("total", "totals", "sum", "mean", "average", "median", "geomean", "grandtotal")
 _LONG_GAP = 15
 _NO_VALUE = "(no value)"
@@ -128,22 +126,6 @@ def _refuse_repeats(records: Records, series: Series, years: np.ndarray) -> None
             f"({records.features(rows)}). Keep one row a year, or choose the field that tells "
             "the rows apart (GROUP_FIELD)."
         )
-
-
-def amounts(records: Records, name: str) -> np.ndarray:
-    """Numbers of zero or more, NaN where empty."""
-    texts = records.texts(name)
-    advice = "Write numbers as 1250.5, with no mark between the thousands."
-    records.refuse(name, each(lambda text: bool(_MARKED.fullmatch(text)), texts, bool), advice)
-    numbers = records.numbers(name)
-    # Among whole numbers in the hundreds, 1.250 is over a thousand.
-    dotted = each(lambda text: bool(_DOTTED.fullmatch(text)), texts, bool)
-    others = numbers[~dotted & ~np.isnan(numbers)]
-    if len(others) and not (others % 1).any() and 100 <= others.max() < 1000:
-        records.refuse(name, dotted & (numbers < others.max() / 10), advice)
-    records.refuse(name, numbers < 0, "Give 0 or more, and leave the cell empty if it is unknown.")
-    records.refuse(name, numbers > 1e12, "That is too large to be a number of fish.")
-    return numbers
 
 
 def gaps(years: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, QUIET, Feedback
+from ..tables.amounts import amounts
 from ..tables.outputs import left_out
 from ..tables.records import Records, Table, as_records
 from .growth import LEVEL, Growth, Precision, fit_counts, fit_growth, sampling_variance
@@ -29,7 +30,6 @@ from .results import (
 )
 from .series import (
     NO_YEAR,
-    amounts,
     carry_over,
     each_series,
     gaps,

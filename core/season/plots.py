@@ -80,7 +80,7 @@ def effort(
         plot.plot(as_dates(walked[DAY]), row, "o", ms=3.5, color=p.INDIGO)
         names = [name[:30] for name in sample.ids[units]]
         plot.set_yticks(range(len(units)), names, fontsize=7, parse_math=False)
-        plot.set(ylabel="Visits to each unit", ylim=(len(units) - 0.3, -0.7))
+        plot.set(ylabel="Unit", ylim=(len(units) - 0.3, -0.7))
     return Picture(png(figure), "Kilometres walked by week, and the visits to each unit")
 
 

@@ -116,11 +116,11 @@ def _frame_wide(run: SeasonRun) -> pd.DataFrame:
 def _headline(run: SeasonRun, season: str) -> list[object]:
     findings = _findings(run, season)
     errors, parts = (findings[g.SEVERITY] == g.ERROR).sum(), []
-    if errors or run.warnings:
+    if (warnings := _run_warnings(run, season)) or errors:
         parts.append(
             Alert(
                 f"The checks found {counted(errors, 'error')} in the records, and the run gave "
-                f"{counted(len(run.warnings), 'warning')}. Read them before you use these numbers."
+                f"{counted(len(warnings), 'warning')}. Read them before you use these numbers."
             )
         )
     return [
@@ -137,6 +137,11 @@ def _findings(run: SeasonRun, season: str) -> pd.DataFrame:
     return findings[~findings[g.SEASON].isin(known).to_numpy(bool)]
 
 
+def _run_warnings(run: SeasonRun, season: str) -> list[str]:
+    """Without those that are of another season."""
+    return [w for w in run.warnings if w.startswith("Season ") == w.startswith(f"Season {season}.")]
+
+
 def _warnings(run: SeasonRun, season: str) -> list[object]:
     tally = _findings(run, season)[g.ISSUE].value_counts()
     kinds = [kind for kind in KINDS if kind.name in tally]
@@ -151,9 +156,7 @@ def _warnings(run: SeasonRun, season: str) -> list[object]:
         parts.append("The checks found nothing.")
     if run.checked.skipped:
         parts += ["Not checked:", run.checked.skipped]
-    own = [
-        w for w in run.warnings if not w.startswith("Season ") or w.startswith(f"Season {season}.")
-    ]
+    own = _run_warnings(run, season)
     if own:
         rest = [f"{len(own) - _MOST_WARNINGS:,} more are in the GeoPackage."]
         shown = own[:_MOST_WARNINGS] + rest * (len(own) > _MOST_WARNINGS)

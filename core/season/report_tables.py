@@ -56,7 +56,9 @@ def headline(totals: pd.DataFrame) -> list[object]:
     return [
         "Redds in the whole frame. The published method is the one to compare with past reports. "
         "The full method also carries the errors of species and of long gaps between visits, and "
-        "its limits are the more reliable. These are redds, not fish.",
+        "its limits are the more reliable. These are redds, not fish."
+        + " Limits of no width mean that no error could be measured, not that there is none."
+        * bool((totals[g.SE] == 0).any()),
         Listing(wide, _SPECIES | {g.OBSERVED: ("Redds seen", ",.0f")} | columns, (), "estimates"),
     ]
 

@@ -46,7 +46,7 @@ class AreaUnderCurve(Algorithm):
         common.add_frame(add)
         more = add.advanced
         more.choice(
-            "COUNTED", "These are counts of", ["Live fish", "Redds"], "It names the result."
+            "COUNTED", "These are counts of", ["Redds", "Live fish"], "It names the result.", 1
         )
         more.matrix(
             "RESIDENCES", "Residence by species", ["Species", "Days"], "For several species."
@@ -84,7 +84,7 @@ class AreaUnderCurve(Algorithm):
             job.number("TAIL_DAYS"),
             job.flag("SIGHTINGS"),
             job.optional_records("VISITS", geometry=False),
-            (g.ADULTS, g.REDDS)[job.choice("COUNTED")],
+            (g.REDDS, g.ADULTS)[job.choice("COUNTED")],
             job.text("SPECIES"),
             job.feedback,
         )

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..support import escapement_styles
+from ..support import run_styles
 from ..support.algorithm import Algorithm
 from ..support.parameters import TABLE, Parameters
 from . import common
@@ -66,8 +66,6 @@ class CompareEstimates(Algorithm):
         )
         job.write_table("OUTPUT", result.table)
         job.write_table("REGRESSION", result.regressions)
-        common.write_map(
-            job, job.optional_records("FRAME"), result.reaches, escapement_styles.ratios
-        )
+        common.write_map(job, job.optional_records("FRAME"), result.reaches, run_styles.ratios)
         if job.wants("REPORT"):
             job.write_file("REPORT", comparison_page(result, job.simulated, job.feedback).encode())

@@ -61,7 +61,7 @@ class IndexSupplemental(Algorithm):
         more.field("SURVEY_FIELD", "Index or supplemental field", "INPUT", g.SURVEY)
         more.field("NEW_COUNT_FIELD", "Count field of the new redds", "NEW", g.COUNT)
         hint = "The reach to take a density from. Left empty, the nearest along the stream."
-        more.field("NEIGHBOUR_FIELD", "Neighbour field of the frame", "FRAME", g.NEIGHBOUR, hint)
+        more.field("NEIGHBOR_FIELD", "Neighbour field of the frame", "FRAME", g.NEIGHBOUR, hint)
         common.add_keys(more)
         add.output("OUTPUT", "Expanded reaches", TABLE, hint="Each with its count and ratio.")
         add.output("TOTALS", "Expanded totals", TABLE, True, hint="By species, season and stratum.")

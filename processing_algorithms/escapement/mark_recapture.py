@@ -40,12 +40,14 @@ class MarkRecapture(Algorithm):
         )
         more = add.advanced
         more.choice(
-            "LIMITS",
+            "INTERVAL",
             "Limits of Petersen and Schnabel",
             ["Poisson, as Ricker", "Poisson, as Lestelle and Weller", "Binomial"],
             "The binomial is narrower where over a tenth of the fish examined had tags.",
         )
-        more.flag("BY_REACH", "Estimate each reach apart", hint="Only if fish stay in their reach.")
+        more.flag(
+            "EACH_REACH", "Estimate each reach apart", hint="Only if fish stay in their reach."
+        )
         common.add_frame(more, "For estimates by reach.")
         more.field("TAG_FIELD", "Tag field", "INPUT", g.TAG_ID)
         more.field("VISIT_FIELD", "Visit number field", "INPUT", g.VISIT)
@@ -58,11 +60,13 @@ class MarkRecapture(Algorithm):
         common.add_keys(more)
         more.seed()
         add.output(
-            "TOTALS", "Mark-recapture estimates", TABLE, hint="By species, season and stratum."
+            "OUTPUT", "Mark-recapture estimates", TABLE, hint="By species, season and stratum."
         )
         hint = "For Schnabel and Jolly-Seber."
         add.output("BY_VISIT", "Tags by visit", TABLE, on_request=True, hint=hint)
-        add.output("OUTPUT", "Mark-recapture by reach", TABLE, True, hint="If they are kept apart.")
+        add.output(
+            "BY_REACH", "Mark-recapture by reach", TABLE, True, hint="If they are kept apart."
+        )
         common.add_map(add, "Mark-recapture on the frame")
 
     def work(self, job: Job) -> None:
@@ -73,14 +77,14 @@ class MarkRecapture(Algorithm):
         result = mark_recapture(
             study,
             METHODS[job.choice("METHOD")],
-            LIMITS[job.choice("LIMITS")],
-            job.flag("BY_REACH"),
+            LIMITS[job.choice("INTERVAL")],
+            job.flag("EACH_REACH"),
             job.text("SPECIES"),
             job.seed(),
             job.feedback,
         )
-        job.write_table("TOTALS", result.totals)
-        for name, table in (("BY_VISIT", result.visits), ("OUTPUT", result.reaches)):
+        job.write_table("OUTPUT", result.totals)
+        for name, table in (("BY_VISIT", result.visits), ("BY_REACH", result.reaches)):
             if len(table):
                 job.write_table(name, table)
         common.write_map(job, frame, result.reaches)

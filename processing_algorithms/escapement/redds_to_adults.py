@@ -65,11 +65,11 @@ class ReddsToAdults(Algorithm):
             for name, item in (("SEX", g.SEX), ("CLIP", g.CLIP), ("STRATUM", g.STRATUM)):
                 label = f"{item.capitalize()} field of the {layer.lower()}"
                 more.field(f"{layer}_{name}_FIELD", label, layer, item)
-        add.output("TOTALS", "Adults", TABLE, hint="By species, season and stratum.")
+        add.output("OUTPUT", "Adults", TABLE, hint="By species, season and stratum.")
         add.output(
             "HATCHERY", "Hatchery share", TABLE, True, hint="It needs fish with a clip field."
         )
-        add.output("OUTPUT", "Adults by reach", TABLE, True, hint="Where the input has reaches.")
+        add.output("BY_REACH", "Adults by reach", TABLE, True, hint="Where the input has reaches.")
         common.add_map(add, "Adults on the frame")
 
     def work(self, job: Job) -> None:
@@ -99,9 +99,9 @@ class ReddsToAdults(Algorithm):
             "The efficiency", job.number("EFFICIENCY"), job.optional_number("EFFICIENCY_SE"), 1
         )
         adults = redds_to_adults(redds, factor, seen, job.text("SPECIES"), job.feedback)
-        job.write_table("TOTALS", adults.totals)
+        job.write_table("OUTPUT", adults.totals)
         if len(adults.reaches):
-            job.write_table("OUTPUT", adults.reaches)
+            job.write_table("BY_REACH", adults.reaches)
         if (shares := hatchery_shares(fish)) is not None:
             job.write_table("HATCHERY", shares)
         common.write_map(job, frame, adults.reaches)

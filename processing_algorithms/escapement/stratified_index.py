@@ -35,7 +35,7 @@ class StratifiedIndex(Algorithm):
         add.matrix("HABITAT", "Or the habitat in each stratum", ["Stratum", "km"], hint)
         more = add.advanced
         more.choice(
-            "DENSITY",
+            "METHOD",
             "Density is",
             ["The mean of the reaches' densities", "All that was counted over all that was walked"],
             "The second is steadier where reaches differ much in length.",
@@ -46,7 +46,7 @@ class StratifiedIndex(Algorithm):
         more.field("SE_FIELD", "Standard error field", "INPUT", g.SE)
         more.field("FRAME_STRATUM_FIELD", "Stratum field of the frame", "FRAME", g.STRATUM)
         common.add_keys(more, dated=False)
-        add.output("TOTALS", "Stratified index", TABLE, hint="By species, season and stratum.")
+        add.output("OUTPUT", "Stratified index", TABLE, hint="By species, season and stratum.")
         add.output(
             "CURVE", "Performance curve", TABLE, True, hint="A row for each number of reaches."
         )
@@ -62,12 +62,12 @@ class StratifiedIndex(Algorithm):
             reaches,
             frame,
             job.pairs("HABITAT"),
-            job.choice("DENSITY") == 1,
+            job.choice("METHOD") == 1,
             job.number("LEAST_GAIN"),
             job.text("SPECIES"),
             job.feedback,
         )
-        job.write_table("TOTALS", index.totals)
+        job.write_table("OUTPUT", index.totals)
         job.write_table("CURVE", index.curve)
         common.write_map(job, frame, index.reaches)
         if job.wants("REPORT"):

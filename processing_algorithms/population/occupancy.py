@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import population_styles
+from ..support import run_styles
 from ..support.algorithm import Algorithm
 from ..support.parameters import LINES, TABLE, Parameters
 
@@ -116,7 +116,7 @@ class Occupancy(Algorithm):
         job.write_table("OUTPUT", result.table)
         job.write_table("BY_REACH", result.by_reach)
         if result.reaches is not None:
-            job.write_rows("REACHES", result.reaches, "FRAME", population_styles.occupancy)
+            job.write_rows("REACHES", result.reaches, "FRAME", run_styles.occupancy)
         job.write_table("REJECTED", result.rejected)
         if job.wants("REPORT"):
             job.write_file("REPORT", occupancy_page(result, job.simulated, job.feedback).encode())

@@ -76,7 +76,7 @@ class Trend(Algorithm):
             g.YEAR,
             "Such as 2014 or 2014-15. Left empty, a field named year or season is taken.",
         )
-        more.field("ESTIMATE_FIELD", "Estimate field", "INPUT", g.ESTIMATE)
+        more.field("VALUE_FIELD", "Estimate field", "INPUT", g.ESTIMATE)
         more.field("SE_FIELD", "Standard error field", "INPUT", g.SE)
         more.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
         more.species_codes()

@@ -38,7 +38,7 @@ from .map_book import Background
 from .outputs import Outputs
 from .printing import as_pdf, as_png, printed
 from .raster import height_sampler
-from .reading import Source
+from .reading import Shapes, Source
 from .styling import Style, style_as_qml
 from .writing import Layer, attributes, from_wkb
 
@@ -178,7 +178,7 @@ class Job(Given):
     def rows(self, title: str, table: pd.DataFrame, of: str, style: Style | None) -> Layer:
         """Rows of an input, which the table's index names, with their geometry untouched."""
         source = self._sources[of]
-        shapes = [source.geometries[row] for row in source.ids.get_indexer(table.index).tolist()]
+        shapes = source.geometries.take(source.ids.get_indexer(table.index))
         return self._layer(title, table, style, source, shapes, source.wkb_type, source.crs)
 
     def shapes(
@@ -271,7 +271,7 @@ class Job(Given):
         table: pd.DataFrame,
         style: Style | None,
         source: Source | None,
-        shapes: list[Any] | None,
+        shapes: list[Any] | Shapes | None,
         wkb_type: Any,
         crs: QgsCoordinateReferenceSystem,
         is_form: bool = False,

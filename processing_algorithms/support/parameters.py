@@ -96,9 +96,11 @@ class Parameters:
         """A number of zero or more, optional if it has no default."""
         self._add(_Number(name, tr(label), _Number.Type.Double, default, default is None, 0), hint)
 
-    def choice(self, name: str, label: str, options: Sequence[str], hint: str = "") -> None:
+    def choice(
+        self, name: str, label: str, options: Sequence[str], hint: str = "", default: int = 0
+    ) -> None:
         options = [tr(option) for option in options]
-        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, defaultValue=0), hint)
+        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, False, default), hint)
 
     def flag(self, name: str, label: str, default: bool = False, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterBoolean(name, tr(label), default), hint)

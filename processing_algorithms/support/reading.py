@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 from ...core import glossary as g
 from ...core.errors import UserError, listed
 from ...core.feedback import Feedback
+from ...core.geometry import wkb
 from ...core.tables.outputs import free_name
 
 _QT_VALUES = {QVariant, QDate, QDateTime, QTime}
@@ -37,6 +38,25 @@ class Moment(str):
     original: Any
 
 
+class Shapes:
+    """Geometries kept as WKB, which takes a third of the memory. Each is made when asked for."""
+
+    def __init__(self, wkb: list[bytes]) -> None:
+        self.wkb = wkb
+
+    def __getitem__(self, row: int) -> QgsGeometry:
+        shape, data = QgsGeometry(), self.wkb[row]
+        if data:
+            shape.fromWkb(data)
+        return shape
+
+    def __iter__(self) -> Iterator[QgsGeometry]:
+        return map(self.__getitem__, range(len(self.wkb)))
+
+    def take(self, rows: np.ndarray) -> Shapes:
+        return Shapes([self.wkb[row] for row in rows.tolist()])
+
+
 class Source:
     """A layer's features as the algorithm sees them: with its selection, filter and edits."""
 
@@ -44,7 +64,7 @@ class Source:
         self.name, self.crs = source.sourceName(), source.sourceCrs()
         self.fields, self.wkb_type = source.fields(), source.wkbType()
         self._feedback, expected = feedback, max(source.featureCount(), 1)
-        self.geometries: list[QgsGeometry] = []
+        self.geometries = Shapes([])
         ids: list[int] = []
         blocks = [np.empty((0, len(self.fields)), object)]
         features = source.getFeatures(QgsFeatureRequest(), _SKIP_CHECKS)
@@ -52,7 +72,7 @@ class Source:
         while batch := list(islice(features, _BATCH)):
             feedback.progress(min(len(ids) / expected, 1))
             ids += map(QgsFeature.id, batch)
-            self.geometries += map(QgsFeature.geometry, batch)
+            self.geometries.wkb += [feature.geometry().asWkb().data() for feature in batch]
             blocks.append(np.full((len(batch), len(self.fields)), None, object))
             for i, column in enumerate(zip(*map(QgsFeature.attributes, batch))):
                 blocks[-1][:, i] = np.fromiter(_plain_cells(column), object, len(batch))
@@ -62,33 +82,35 @@ class Source:
         """The attributes as plain Python values, with None for NULL, indexed by feature id."""
         names = self.fields.names()
         names = [free_name(name, names) if name == g.GEOMETRY else name for name in names]
-        return pd.DataFrame(self._cells.copy(), self.ids, names, dtype=object)
+        return pd.DataFrame(self._cells, self.ids, names, dtype=object)
 
     def centres(self) -> np.ndarray:
         """The middle of each feature's bounding box."""
+        if (plain := wkb.plain_centres(self.geometries.wkb)) is not None:
+            return plain
         points = (shape.boundingBox().center() for shape in self.geometries if not shape.isEmpty())
         xy = np.array([(point.x(), point.y()) for point in points]).reshape(-1, 2)
         return xy[np.isfinite(xy).all(axis=1)]
 
     def wkb(self, transform: QgsCoordinateTransform) -> np.ndarray:
         """The geometry as WKB in the working CRS, with curves made straight."""
-        shapes = np.full(len(self.ids), None, object)
+        shapes = np.fromiter(self.geometries.wkb, object, len(self.ids))
         moves = not transform.isShortCircuited()
         curved = (
             QgsWkbTypes.isCurvedType(self.wkb_type) or self.wkb_type == QgsWkbTypes.Type.Unknown
         )
-        for i, shape in enumerate(self.geometries):
+        for i, shape in enumerate(self.geometries if moves or curved else ()):
             if i % _BATCH == 0:
                 self._feedback.progress(0)
             if curved and not shape.isNull():
                 shape = QgsGeometry(shape.constGet().segmentize())
             if moves:
-                shape = QgsGeometry(shape)
                 try:
                     shape.transform(transform)
                 except QgsCsException:
                     if shape.type() == QgsWkbTypes.GeometryType.PointGeometry:
-                        continue  # it has no usable position, which the core reports
+                        shapes[i] = None  # it has no usable position, which the core reports
+                        continue
                     raise UserError(
                         f"Feature {self.ids[i]} of '{self.name}' lies too far from the rest to be "
                         "measured. Correct or delete it, and check the layer's CRS."

@@ -26,7 +26,7 @@ from ...core import glossary as g
 from ...core.errors import UserError
 from ...core.tables.outputs import free_name
 from ...core.tables.spreadsheets import guarded
-from .reading import Moment, Source
+from .reading import Moment, Shapes, Source
 
 _TYPE_NAMES = {
     bool: ("Bool", "Bool"),
@@ -55,7 +55,7 @@ class Layer:
     title: str
     fields: QgsFields
     columns: list[list[Any]]
-    geometries: Sequence[QgsGeometry] | None
+    geometries: Sequence[QgsGeometry] | Shapes | None
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
     qml: str = ""

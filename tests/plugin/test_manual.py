@@ -8,7 +8,9 @@ import sys
 import pandas as pd
 import pytest
 
+from headless import Profile
 from kit.shared import ROOT
+from package import build_zip
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -52,7 +54,9 @@ def test_every_make_target_that_it_names_exists():
         subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
 
 
-def test_its_commands_and_code_run(installed, monkeypatch):
+def test_its_commands_and_code_run(tmp_path, monkeypatch):
+    installed = Profile(tmp_path, build_zip(tmp_path))
+    installed.qgis_process("plugins", "disable", "reddframe")
     for arguments in commands("qgis_process"):
         installed.qgis_process(*arguments)
     monkeypatch.chdir(installed.folder)

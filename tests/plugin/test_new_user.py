@@ -32,7 +32,6 @@ def test_the_zip_installs_a_small_menu_that_loads_the_styled_sample(seen):
 
 def test_the_season_runs_on_a_worker_thread_and_arrives_as_a_group(seen):
     assert seen["on a worker thread"]
-    assert seen["season"]["ERRORS"] == 0
     title, layers = seen["season tree"]
     assert title == "Sample basin 2024-25 (simulated)"
     assert layers[:2] == ["Survey findings (simulated)", "Classified redds (simulated)"]

@@ -73,6 +73,7 @@ def _layers(name, result):
 
 def _sorted(layer):
     rows = table(layer).drop(columns=["line", "feature", "fid"], errors="ignore").astype(str)
+    rows = rows.replace(r"features? \d[\d, ]*", "features", regex=True)  # numbered by their order
     return rows.sort_values(list(rows.columns), ignore_index=True)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geometry.lines import run_starts
+from ...geometry.lines import Lines, run_starts
 from ...geometry.nearest import SegmentIndex
 from .chains import Chains
 from .edges import SNAP_M, Edges, components
@@ -18,16 +18,20 @@ _OVERLAP = "lies on another line"
 
 def split_at_junctions(edges: Edges) -> Edges:
     """Put a node wherever a line ends on another's middle, or two share a vertex."""
-    lines = edges.lines
-    inner = np.intersect1d(lines.segments, lines.segments + 1, assume_unique=True)
+    lines, shared = edges.lines, _shared_vertices(edges.lines)
+    hits = SegmentIndex(lines).within(edges.nodes.xy, SNAP_M)
+    edge = np.append(hits.line, lines.line_of[shared])
+    return edges.split(edge, np.append(hits.measure, lines.measure_of(shared)))[0]
+
+
+def _shared_vertices(lines: Lines) -> np.ndarray:
+    """Those inside a line that have a twin inside any."""
+    inner = np.delete(np.arange(len(lines.xy)), np.r_[lines.offsets[:-1], lines.offsets[1:] - 1])
     x, y = np.round(lines.xy[inner] / SNAP_M).astype(np.int64).T
     place = x * 2**32 + y
     order = np.argsort(place, kind="stable")
     repeat = ~run_starts(place[order])
-    shared = inner[order[repeat | np.roll(repeat, -1)]]
-    hits = SegmentIndex(lines).within(edges.nodes.xy, SNAP_M)
-    edge = np.append(hits.line, lines.line_of[shared])
-    return edges.split(edge, np.append(hits.measure, lines.measure_of(shared)))[0]
+    return inner[order[repeat | np.roll(repeat, -1)]]
 
 
 def remove_overlaps(edges: Edges, trust: np.ndarray, ledger: Ledger) -> Edges:

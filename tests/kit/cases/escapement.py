@@ -35,7 +35,7 @@ def reddstoadults(folder):
     return Case(
         dict(INPUT=by_reach(), METHOD=1, FISH=fish, FRAME=river()),
         "INPUT",
-        lambda result, given: result.TOTALS.estimate.item() == 2 * given.redds.sum(),
+        lambda result, given: result.OUTPUT.estimate.item() == 2 * given.redds.sum(),
         r"8 rows; 7 converted, 1 left empty",
         dict(VALUE_FIELD="species"),
         "Field 'species'",
@@ -48,7 +48,7 @@ def stratifiedindex(folder):
     return Case(
         dict(INPUT=by_reach(), FRAME=river()),
         "INPUT",
-        lambda result, given: result.TOTALS.observed.item() == given.redds.sum(),
+        lambda result, given: result.OUTPUT.observed.item() == given.redds.sum(),
         r"8 rows; 7 are index reaches, 1 have no value",
         dict(HABITAT="all,2"),
         "only 2.0 km",
@@ -92,9 +92,9 @@ def markrecapture(folder):
     tallies = dict(caught=20, recaptured=[0, 2, 4, 5] * 2, species="coho", simulated=True)
     study = rows(reach_id=[1] * 4 + [2] * 4, date=WEEKS * 2, **tallies)
     return Case(
-        dict(INPUT=study, METHOD=2, BY_REACH=True, FRAME=river(), SEED=1),
+        dict(INPUT=study, METHOD=2, EACH_REACH=True, FRAME=river(), SEED=1),
         "INPUT",
-        lambda result, given: result.TOTALS.caught.item() == given.caught.sum(),
+        lambda result, given: result.OUTPUT.caught.item() == given.caught.sum(),
         r"8 rows; 8 used",
         dict(METHOD=0),
         "no marked field",

@@ -36,7 +36,7 @@ def runseason(folder):
     data = season()
     given = dict(SAMPLE=data["SAMPLE"], REDDS=marked(data["REDDS"]), VISITS=copy_of(data["VISITS"]))
     return Case(
-        dict(**given, SPECIES="coho", MAX_DISTANCE=3, REPLICATES=20, SEED=1),
+        dict(**given, MAX_DISTANCE=3, REPLICATES=20, SEED=1),
         "REDDS",
         accounted,
         r"\d+ attached, [1-9]\d* rejected",

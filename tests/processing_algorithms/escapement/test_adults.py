@@ -18,7 +18,7 @@ def test_two_adults_a_redd_keep_the_redds_own_limits():
     totals = rows(
         domain=["all", "north"], estimate=[653, 40], se=[50, 30], lower=[560, -20], upper=[770, 100]
     )
-    result = adults(totals).TOTALS
+    result = adults(totals).OUTPUT
     assert result.stratum.tolist() == ["all", "north"]
     assert result.estimate[0] == 1306  # Lestelle and Weller's Table 8
     assert result[["se", "lower", "upper"]].values.tolist() == [[100, 1120, 1540], [60, 0, 200]]
@@ -26,22 +26,22 @@ def test_two_adults_a_redd_keep_the_redds_own_limits():
 
 
 def test_the_factor_s_error_is_carried_and_does_not_shrink_in_a_sum():
-    assert adults(FACTOR_SE=0.15).TOTALS.se.item() == pytest.approx(np.hypot(20, 15))
+    assert adults(FACTOR_SE=0.15).OUTPUT.se.item() == pytest.approx(np.hypot(20, 15))
     result = adults(rows(reach_id=range(4), redds=25), FACTOR_SE=0.15)
-    assert (result.OUTPUT.se[0], result.TOTALS.se.item()) == pytest.approx((3.75, 15))
+    assert (result.BY_REACH.se[0], result.OUTPUT.se.item()) == pytest.approx((3.75, 15))
     assert "not expanded to a frame" in result.warnings
 
 
 def test_with_no_error_known_there_are_no_limits():
-    totals = adults(rows(redds=[30])).TOTALS
+    totals = adults(rows(redds=[30])).OUTPUT
     assert totals.estimate.item() == 60
     assert totals[["se", "lower", "upper"]].isna().all(axis=None)
     unknown = rows(estimate=[30, 10], se=[None, 2.0], domain=["all", "north"])
-    assert adults(unknown, FACTOR_SE=0.2).TOTALS.se.isna().tolist() == [True, False]
+    assert adults(unknown, FACTOR_SE=0.2).OUTPUT.se.isna().tolist() == [True, False]
 
 
 def test_a_sex_ratio_is_given_or_counted_for_each_run():
-    assert adults(METHOD=1, MALES_PER_FEMALE=1.57).TOTALS.estimate.item() == pytest.approx(257)
+    assert adults(METHOD=1, MALES_PER_FEMALE=1.57).OUTPUT.estimate.item() == pytest.approx(257)
     redds = rows(
         species=["coho", "coho", "chinook"], season=["2021-22", "2022-23", "2021-22"], redds=100
     )
@@ -53,9 +53,9 @@ def test_a_sex_ratio_is_given_or_counted_for_each_run():
     )
     dead = rows(species="coho", date="2022-01-10", sex=["F"], count=5)
     result = adults(redds, METHOD=1, FISH=live, CARCASSES=dead)
-    assert result.TOTALS.estimate.tolist() == pytest.approx([np.nan, 250, 200], nan_ok=True)
+    assert result.OUTPUT.estimate.tolist() == pytest.approx([np.nan, 250, 200], nan_ok=True)
     # R's binom.test(10, 25) gives 0.2112548 to 0.6133465.
-    assert result.TOTALS.loc[1, ["lower", "upper"]].tolist() == pytest.approx(
+    assert result.OUTPUT.loc[1, ["lower", "upper"]].tolist() == pytest.approx(
         [100 / 0.6133465, 100 / 0.2112548]
     )
     assert "no female" in result.warnings
@@ -68,23 +68,23 @@ def test_area_classes_at_their_edges_with_efficiency():
         area_m2=[*steelhead, *coho, 0.5, 0.2],
     )
     result = adults(redds, METHOD=2, MALES_PER_FEMALE=1.5, EFFICIENCY=0.8)
-    assert result.TOTALS.estimate.tolist() == pytest.approx(np.array([1, 2.75, 3.75]) * 2.5 / 0.8)
+    assert result.OUTPUT.estimate.tolist() == pytest.approx(np.array([1, 2.75, 3.75]) * 2.5 / 0.8)
     assert "12 counted, 1 left out" in result.log
 
 
 def test_measured_redds_stand_for_an_expanded_total():
     measured = rows(species="coho", area_m2=[1.0, 3.0, 3.0, 6.0, None])
-    totals = adults(METHOD=2, MALES_PER_FEMALE=1, REDDS=measured).TOTALS
+    totals = adults(METHOD=2, MALES_PER_FEMALE=1, REDDS=measured).OUTPUT
     sd = np.std([0.25, 0.5, 0.5, 1], ddof=1)
     assert (totals.factor.item(), totals.factor_se.item()) == pytest.approx((1.125, sd * 0.96**0.5))
 
 
 def test_life_cycle_stations_give_a_ratio_with_its_jackknife_se():
     stations = rows(spawners=[100, 150, 50], redds=[50, 50, 50])
-    totals = adults(METHOD=3, STATIONS=stations).TOTALS
+    totals = adults(METHOD=3, STATIONS=stations).OUTPUT
     assert (totals.estimate.item(), totals.factor_se.item()) == pytest.approx((200, 3**-0.5))
     lone = adults(METHOD=3, STATIONS=rows(adults=[90], se=[9.0], redds=[45]))
-    assert (lone.TOTALS.factor_se.item(), "one station" in lone.warnings) == (
+    assert (lone.OUTPUT.factor_se.item(), "one station" in lone.warnings) == (
         pytest.approx(0.2),
         True,
     )
@@ -113,7 +113,7 @@ def test_hatchery_shares_are_smith_river_s_table_4():
 
 def test_it_takes_the_totals_and_the_reaches_of_estimate_redds():
     redds = run("estimateredds", SAMPLE=season()["SAMPLE"], REDDS=attached(), SEED=1)
-    assert adults(redds["TOTALS"]).TOTALS.estimate.tolist() == pytest.approx(
+    assert adults(redds["TOTALS"]).OUTPUT.estimate.tolist() == pytest.approx(
         2 * redds.TOTALS.sort_values("species").estimate
     )
     mapped = adults(redds["REACHES"], FRAME=season()["SAMPLE"]).REACHES
@@ -121,7 +121,7 @@ def test_it_takes_the_totals_and_the_reaches_of_estimate_redds():
         (2000 * redds.REACHES.estimate / redds.REACHES.length_m).sum()
     )
     assert "already holds adults" in refusal(
-        "reddstoadults", INPUT=adults(redds["TOTALS"])["TOTALS"]
+        "reddstoadults", INPUT=adults(redds["TOTALS"])["OUTPUT"]
     )
 
 
@@ -152,14 +152,14 @@ def index(**changes):
 
 
 def test_density_times_habitat_by_stratum():
-    totals = run("stratifiedindex", INPUT=index(), HABITAT="a,20,b,10").TOTALS
+    totals = run("stratifiedindex", INPUT=index(), HABITAT="a,20,b,10").OUTPUT
     assert totals.estimate.tolist() == pytest.approx([110, 80, 30])
     variances = [400 * 0.8 * 4 / 3, 100 * 0.9 * 18 / 2]
     assert (totals.se**2).tolist() == pytest.approx([sum(variances), *variances])
     by_length = run(
-        "stratifiedindex", INPUT=index(redds=[2, 2, 6, 0, 3]), HABITAT="a,20,b,10", DENSITY=1
+        "stratifiedindex", INPUT=index(redds=[2, 2, 6, 0, 3]), HABITAT="a,20,b,10", METHOD=1
     )
-    assert by_length.TOTALS.estimate[1] == pytest.approx(50)
+    assert by_length.OUTPUT.estimate[1] == pytest.approx(50)
 
 
 def test_the_performance_curve_levels_off_where_a_reach_gains_under_a_point():
@@ -174,8 +174,8 @@ def test_a_frame_gives_strata_and_lengths_and_a_stratum_with_no_reach_empties_th
     frame = copy_of(river(), zone=list("aaaaabbc"))
     reaches = rows(reach_id=[1, 2, 6], redds=[2, 4, 5])
     result = run("stratifiedindex", INPUT=reaches, FRAME=frame, FRAME_STRATUM_FIELD="zone")
-    assert result.TOTALS.estimate.fillna(-1).tolist() == pytest.approx([-1, 15, 10, -1])
-    assert result.TOTALS.se.isna().tolist() == [True, False, True, True]
+    assert result.OUTPUT.estimate.fillna(-1).tolist() == pytest.approx([-1, 15, 10, -1])
+    assert result.OUTPUT.se.isna().tolist() == [True, False, True, True]
     assert "one index reach for stratum b (feature 3)" in result.warnings
     assert "no index reach for stratum c" in result.warnings
 

@@ -60,7 +60,7 @@ def test_peak_counts_and_redds():
     assert peak[["estimate", "se", "peak_date"]].values.tolist() == [
         [36, pytest.approx(4), "2024-12-18"]
     ]
-    redds = run("areaundercurve", INPUT=table, RESIDENCE=28, COUNTED=1).OUTPUT
+    redds = run("areaundercurve", INPUT=table, RESIDENCE=28, COUNTED=0).OUTPUT
     assert redds[["estimate", "quantity"]].values.tolist() == [[7, "redds"]]
 
 
@@ -84,6 +84,7 @@ def test_seasons_stay_apart_and_a_single_visit_is_left_empty():
     ("table", "said"),
     [
         (lambda: counts([0, 7], [3, -2]), "'-2' in feature 2"),
+        (lambda: counts([0, 7], ["3", "1.250"]), "'1.250' in feature 2"),
         (lambda: counts([0, 7, 7], [3, 2, 1]), "'2024-12-18' in features 2, 3"),
         (lambda: counts([0], [3]), "single visit for [2024-25, reach 1] (feature 1)"),
         (lambda: counts([0, 7], [3, 2], residence=[5, 0]), "'0' in feature 2"),

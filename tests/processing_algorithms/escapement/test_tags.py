@@ -13,13 +13,13 @@ DAYS = ["2024-12-20", "2024-12-27", "2025-01-03", "2025-01-10"]
 
 
 def totals(table, **parameters):
-    return run("markrecapture", INPUT=table, SEED=1, **parameters).TOTALS
+    return run("markrecapture", INPUT=table, SEED=1, **parameters).OUTPUT
 
 
 def test_petersen_gives_the_hoko_s_1506():
     """The published limits take 4.7 for the Poisson limit 4.795, so the upper are 2% more."""
     hoko = rows(marked=[72], caught=[226], recaptured=[10])
-    ricker, lestelle = totals(hoko), totals(hoko, LIMITS=1)
+    ricker, lestelle = totals(hoko), totals(hoko, INTERVAL=1)
     assert round(ricker.estimate.item()) == 1506
     assert ricker.se.item() == pytest.approx((1506.4545**2 * 216 / 227 / 12) ** 0.5)
     assert (ricker.lower.item(), lestelle.lower.item()) == pytest.approx((854, 901), abs=1)
@@ -49,7 +49,7 @@ def test_strata_are_added_or_pooled():
     table = rows(stratum=["early", "late"], marked=[49, 199], caught=[99, 99], recaptured=[9, 39])
     assert totals(table, METHOD=1).estimate.tolist() == pytest.approx([1000, 500, 500])
     pooled = run("markrecapture", INPUT=table)
-    assert pooled.TOTALS.estimate.item() == pytest.approx(249 * 199 / 49)
+    assert pooled.OUTPUT.estimate.item() == pytest.approx(249 * 199 / 49)
     assert "differs between the strata" in pooled.warnings
 
 
@@ -68,7 +68,7 @@ def test_darroch_s_estimator_where_fish_change_stratum():
         [2400, 1100, 1300]
     )
     alike = run("markrecapture", INPUT=moved([(10, 10), (10, 10)]), METHOD=1)
-    assert alike.TOTALS.estimate.item() == pytest.approx(201 * 541 / 41)
+    assert alike.OUTPUT.estimate.item() == pytest.approx(201 * 541 / 41)
     assert "strata are pooled" in alike.warnings
 
 
@@ -101,10 +101,10 @@ def test_jolly_seber_from_summary_counts_and_from_tags():
     N₂ = 137.91 and N₃ = 117.91; φ is 0.5448 and 0.4884; net gains are 110.67 and 55.44. The total
     is 50 + 110.67 × 1.3342 + 55.44 × 1.4007."""
     result = run("markrecapture", INPUT=carcasses(), METHOD=3, SEED=1)
-    assert result.TOTALS.estimate.item() == pytest.approx(275.31, abs=0.01)
+    assert result.OUTPUT.estimate.item() == pytest.approx(275.31, abs=0.01)
     assert result.BY_VISIT.present[1:3].tolist() == pytest.approx([137.91, 117.91], abs=0.01)
     assert result.BY_VISIT.survival[:2].tolist() == pytest.approx([0.5448, 0.4884], abs=1e-4)
-    assert result.TOTALS.lower.item() > 195  # the carcasses that were handled
+    assert result.OUTPUT.lower.item() > 195  # the carcasses that were handled
 
     # A visit a digit: 1 found and put back with a tag, 2 found and chopped.
     histories = {"1200": 5, "1100": 10, "1020": 5, "1000": 30, "0120": 5, "0110": 20, "0102": 3}
@@ -117,20 +117,20 @@ def test_jolly_seber_from_summary_counts_and_from_tags():
         if state != "0"
     ]
     tags = rows(**dict(zip(("tag_id", "date", "chopped"), zip(*cells))))
-    assert totals(tags, METHOD=3).equals(result.TOTALS)
+    assert totals(tags, METHOD=3).equals(result.OUTPUT)
 
 
 def test_under_seven_recaptures_jolly_seber_gives_way_to_schnabel():
     table = carcasses(recaptured=[0, 2, 2, 2], removed=0)
     result = run("markrecapture", INPUT=table, METHOD=3)
-    assert result.TOTALS.method.item() == "Schnabel"
-    assert result.TOTALS.estimate.item() == pytest.approx((80 * 50 + 90 * 110 + 40 * 150) / 7)
+    assert result.OUTPUT.method.item() == "Schnabel"
+    assert result.OUTPUT.estimate.item() == pytest.approx((80 * 50 + 90 * 110 + 40 * 150) / 7)
     assert "so Schnabel is used" in result.warnings
 
 
 def test_a_single_visit_is_named():
     result = run("markrecapture", INPUT=rows(date=DAYS[:1], caught=9, recaptured=0), METHOD=3)
-    assert result.TOTALS.estimate.isna().all()
+    assert result.OUTPUT.estimate.isna().all()
     assert "single visit for 2024-25 (feature 1)" in result.warnings
 
 
@@ -184,9 +184,9 @@ def test_the_regressions_are_tables_7_and_16_of_lestelle_and_weller():
 def test_results_of_several_tools_are_matched_by_season():
     seasons = ["2021-22", "2022-23", "2023-24"]
     redds = rows(season=seasons, species="coho", estimate=[100, 200, 300], se=5)
-    adults = run("reddstoadults", INPUT=redds)["TOTALS"]
+    adults = run("reddstoadults", INPUT=redds)["OUTPUT"]
     tags = rows(season=seasons[::-1], marked=99, caught=[199, 99, 49], recaptured=[19, 24, 24])
-    tags = run("markrecapture", INPUT=tags, LIMITS=2)["TOTALS"]
+    tags = run("markrecapture", INPUT=tags, INTERVAL=2)["OUTPUT"]
     result = run("compareestimates", INPUT=adults, INPUT_2=tags)
     second = result.OUTPUT[result.OUTPUT.method == "pooled Petersen"]
     assert second.ratio.tolist() == pytest.approx([1, 1, 1000 / 600])

@@ -137,7 +137,9 @@ def test_redd_totals_feed_it_and_a_vanished_species_is_noticed():
     result = run("trend", INPUT=totals)
     rates = result.OUTPUT[result.OUTPUT.parameter == "rate_pct"].set_index("species")
     assert rates.estimate.coho == pytest.approx(-50)
-    assert "chum: Other species have rows for 2014" in result.warnings
+    assert result.ANNUAL.estimate[result.ANNUAL.species == "chum"].tolist() == [2, 1, 1, 0]
+    totals.setSubsetString("estimate > 0")  # as if each season had been run by itself
+    assert "chum: Other species have rows for 2014" in run("trend", INPUT=totals).warnings
     annual = run("trend", INPUT=totals, UNLISTED_IS_ZERO=True).ANNUAL
     assert annual.estimate[annual.species == "chum"].tolist() == [2, 1, 1, 0]
 

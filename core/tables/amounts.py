@@ -1,0 +1,29 @@
+"""Numbers of fish or redds, which may be estimates and so need not be whole."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .records import Records
+from .values import each
+
+_MARKED = re.compile(r"[\d.]+[, ][\d., ]+")
+_DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+
+
+def amounts(records: Records, name: str) -> np.ndarray:
+    """Numbers of zero or more, NaN where empty."""
+    texts = records.texts(name)
+    advice = "Write numbers as 1250.5, with no mark between the thousands."
+    records.refuse(name, each(lambda text: bool(_MARKED.fullmatch(text)), texts, bool), advice)
+    numbers = records.numbers(name)
+    # Among whole numbers in the hundreds, 1.250 is over a thousand.
+    dotted = each(lambda text: bool(_DOTTED.fullmatch(text)), texts, bool)
+    others = numbers[~dotted & ~np.isnan(numbers)]
+    if len(others) and not (others % 1).any() and 100 <= others.max() < 1000:
+        records.refuse(name, dotted & (numbers < others.max() / 10), advice)
+    records.refuse(name, numbers < 0, "Give 0 or more, and leave the cell empty if it is unknown.")
+    records.refuse(name, numbers > 1e12, "That is too large to be a number of fish.")
+    return numbers
