@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..tables.amounts import amounts
 from ..errors import UserError, listed
 from ..feedback import Feedback
+from ..tables.amounts import amounts
 from ..tables.records import Records
 from ..tables.values import as_number
-from .series import 
 
 _FIELD = re.compile(r"(?:p|prop|pct|share)?[\W_]*age[\W_]*([1-9])(?:[\W_]*(?:prop|pct|share|%))?")
 _ROUNDING = 0.025
