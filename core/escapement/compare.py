@@ -94,7 +94,7 @@ def _read(records: Records, group_fields: Sequence[str], field: str = "") -> pd.
         table[name] = records.numbers(name) if own else np.nan
     bare = table[g.LOWER].isna() & table[g.UPPER].isna() & (table[g.SE] > 0)
     for row in table.index[bare]:
-        table.loc[row, _FIGURE] = Figure.skewed(*table.loc[row, _FIGURE[:2]])
+        table.loc[row, _FIGURE] = list(Figure.skewed(*table.loc[row, _FIGURE[:2]]))
     cells = [records.reading({g.GROUP: name}).ids(g.GROUP) for name in group_fields]
     table[g.GROUP] = [", ".join(texts) for texts in zip(*cells)] if cells else ""
     table[g.METHOD] = field or records.texts(g.METHOD)

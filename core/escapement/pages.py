@@ -166,7 +166,8 @@ def _side_by_side(rows: pd.DataFrame, methods: Sequence[str], simulated: bool) -
             mine = own[own[g.METHOD] == method]
             y = mine[NAME].map(names.index) + 0.7 * ((i + 0.5) / len(methods) - 0.5)
             colour, shape = _COLOURS[i % len(_COLOURS)], _SHAPES[i % len(_SHAPES)]
-            plot.hlines(y, mine[g.LOWER].clip(lower=0), mine[g.UPPER], color=colour, lw=1.6)
+            bars = mine.assign(y=y).dropna(subset=[g.LOWER, g.UPPER])
+            plot.hlines(bars["y"], bars[g.LOWER].clip(lower=0), bars[g.UPPER], color=colour, lw=1.6)
             plot.plot(mine[g.ESTIMATE].to_numpy(), y.to_numpy(), shape, color=colour, label=method)
         plot.set_yticks(range(len(names)), [name[:60] for name in names], parse_math=False)
         plot.set(ylim=(len(names) - 0.5, -0.5), xlim=(0, None))

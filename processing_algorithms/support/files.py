@@ -204,9 +204,10 @@ def _stage(
     if file.exists():
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
-    writer = QgsVectorFileWriter.create(
-        str(file), layer.fields, layer.wkb_type, layer.crs, context.transformContext(), options
-    )
+    with geopackage.large_cache():
+        writer = QgsVectorFileWriter.create(
+            str(file), layer.fields, layer.wkb_type, layer.crs, context.transformContext(), options
+        )
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise UserError(f"'{target.path}' cannot be written: {writer.errorMessage()}")

@@ -31,6 +31,17 @@ def _gdal(path: Path) -> Iterator[None]:
         ) from None
 
 
+@contextmanager
+def large_cache() -> Iterator[None]:
+    """For files opened within. SQLite's own 2 MB makes a large layer's spatial index slow."""
+    before = gdal.GetThreadLocalConfigOption("OGR_SQLITE_CACHE", None)
+    gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", "128")
+    try:
+        yield
+    finally:
+        gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", before)
+
+
 def _checked(result: Any) -> Any:
     if result is None or (isinstance(result, int) and result != ogr.OGRERR_NONE):
         raise RuntimeError(gdal.GetLastErrorMsg() or "it is not a GeoPackage that can be changed")

@@ -78,15 +78,15 @@ class Layer:
             columns = [
                 [guarded(v) if isinstance(v, str) else v for v in column] for column in columns
             ]
+        features = [QgsFeature(self.fields) for _ in range(min(len(self), _BATCH))]
         for start in range(0, len(self), _BATCH):
             progress(start / len(self))
-            batch = []
-            for row, cells in enumerate(zip(*(c[start : start + _BATCH] for c in columns)), start):
-                feature = QgsFeature(self.fields)
+            batch = features[: len(self) - start]
+            for feature, cells in zip(batch, zip(*(c[start : start + _BATCH] for c in columns))):
                 feature.setAttributes(list(cells))
-                if self.geometries is not None:
+            if self.geometries is not None:
+                for row, feature in enumerate(batch, start):
                     feature.setGeometry(self.geometries[row])
-                batch.append(feature)
             done = sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert)
             if not (done[0] if isinstance(done, tuple) else done):
                 raise UserError(f"'{self.title}' could not be written: {sink.lastError()}")

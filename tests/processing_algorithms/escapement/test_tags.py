@@ -196,6 +196,8 @@ def test_results_of_several_tools_are_matched_by_season():
         "some redds"
         in run("compareestimates", INPUT=rows(season=seasons, redds=1), INPUT_2=tags).warnings
     )
+    bare = run("compareestimates", INPUT=redds, INPUT_2=tags).OUTPUT  # an SE gives limits
+    assert bare.loc[0, ["lower", "upper"]].tolist() == pytest.approx([90.7, 110.3], abs=0.05)
     assert "one method" in refusal("compareestimates", INPUT=adults)
 
 
