@@ -46,7 +46,7 @@ def _figure(product: float, caught: float, recaptured: float, cv: float, limits:
 def darroch(
     marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """The fish in each stratum of recovery and their covariance, by Darroch (1961).
+    """The fish in each stratum of recovery and their covariance, by Darroch's method.
 
     `recaptured[i, j]` were tagged in stratum i and found in j. Each stratum's chance of capture is
     that which accounts for all the tags. None if no chances between 0 and 1 do.

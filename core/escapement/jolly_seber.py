@@ -37,7 +37,7 @@ class Fit(NamedTuple):
 
 
 def fit(visits: Visits) -> Fit:
-    """Seber's (1982) adjusted estimators, summed as by Sykes and Botsford (1986).
+    """Seber's adjusted estimators, and the arrivals that they imply.
 
     The first visit is taken to have found every carcass. Carcasses are taken to arrive evenly
     between visits, so the net gain is raised by ln φ / (φ − 1) for those that were lost again. A
