@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.errors import Cancelled, UserError
 from .collector import collector_paused
 from .libraries import LIBRARIES, install_advice
-from .old_batch import release_later, withhold_pages
+from .old_batch import allow_pages, release_later
 from .parameters import Parameters, tr
 
 if TYPE_CHECKING:
@@ -84,6 +84,7 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        allow_pages()
         release_later(inspect.currentframe())
         try:
             with collector_paused():
@@ -112,9 +113,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
         with closing(Job(self, parameters, context, feedback)) as job:
             self.work(job)
-            results = job.finish()
-        withhold_pages(self, results, feedback)
-        return results
+            return job.finish()
 
     def _help(self) -> list[str]:
         paragraphs = inspect.cleandoc(type(self).__doc__ or "").split("\n\n")

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import sys
+import time
 from types import FrameType
 from typing import Any
 
-from qgis.core import Qgis, QgsProcessingAlgorithm
+from qgis.core import Qgis
 from qgis.PyQt.QtCore import QTimer
 
 
-def withhold_pages(tool: QgsProcessingAlgorithm, results: dict[str, Any], feedback: Any) -> None:
-    """The dialog fails on an HTML result, so there only the log names the file."""
-    if Qgis.QGIS_VERSION_INT < 34400 and type(feedback).__name__.endswith("BatchFeedback"):
-        for output in tool.outputDefinitions():
-            if output.type() == "outputHtml" and output.name() in results:
-                feedback.pushInfo(f"{output.description()}: {results.pop(output.name())}")
+def allow_pages() -> None:
+    """Before QGIS 3.44 the dialog lists an HTML result without the time that the list demands, and
+    ends in an error. So the time is given a default."""
+    module = sys.modules.get("processing.core.ProcessingResults")
+    if Qgis.QGIS_VERSION_INT >= 34400 or module is None or "addResult" in vars(module.resultsList):
+        return
+    add = module.resultsList.addResult
+
+    def add_with_time(icon: Any, name: str, timestamp: Any = None, result: Any = None) -> None:
+        add(icon, name, timestamp or time.localtime(), result)
+
+    module.resultsList.addResult = add_with_time
 
 
 def release_later(frame: FrameType | None) -> None:
