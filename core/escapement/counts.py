@@ -66,7 +66,7 @@ def read_tallies(records: Records, visits: Records | None, species: str = "") ->
             own[g.STRATUM] = g.ALL
         own[g.STRATUM] = own[g.REACH_ID].map(strata).fillna(own[g.STRATUM])
         if set(strata) != {g.ALL}:
-            own[g.STRATUM] = own[g.STRATUM].replace(g.ALL, groups.NO_STRATUM)
+            own[g.STRATUM] = own[g.STRATUM].replace(g.ALL, g.NO_VALUE)
         walks.append(own.dropna(subset=[g.SEASON]).assign(**{ROW: -1})[walks[0].columns])
     grid = pd.concat(walks).drop_duplicates(place).merge(table[RUN].drop_duplicates())
     sums = table.groupby([g.SPECIES, *place], as_index=False)[g.COUNT].sum()

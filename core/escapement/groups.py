@@ -22,7 +22,6 @@ RUN = [g.SPECIES, g.SEASON]
 """The keys of one species' run in one season. No figure mixes two runs."""
 KEYS = [*RUN, g.STRATUM, g.REACH_ID]
 ROW = "row"
-NO_STRATUM = "(no value)"
 Key = dict[str, str]
 
 
@@ -64,7 +63,7 @@ def read_strata(records: Records) -> np.ndarray:
     if len(twins := spellings[spellings.str.casefold().duplicated(keep=False)]):
         advice = "They differ only in letter case. Spell each stratum one way."
         records.refuse(name, np.isin(strata, twins), advice)
-    return np.where(strata == "", NO_STRATUM, strata).astype(object)
+    return np.where(strata == "", g.NO_VALUE, strata).astype(object)
 
 
 def in_order(table: pd.DataFrame, then: Sequence[str] = ()) -> pd.DataFrame:

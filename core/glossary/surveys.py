@@ -156,6 +156,7 @@ SIMULATED = "simulated"
 
 # Values
 ALL = "all"
+NO_VALUE = "(no value)"
 UNKNOWN = "unknown"
 REACH, SUBREACH = "reach", "subreach"
 ROLES = BASE, SPARE, CENSUS = "base", "spare", "census"

@@ -21,7 +21,6 @@ _YEAR = re.compile(r"(?<![\d.,])(1[89]\d\d|2[01]\d\d)(?!\d|[.,]\d)")
 _TWO_YEARS = re.compile(r"\d{4}\s*[-–/_]\s*\d{2,4}")
 _SUMMARIES = ("total", "totals", "sum", "mean", "average", "median", "geomean", "grandtotal")
 _LONG_GAP = 15
-_NO_VALUE = "(no value)"
 
 
 class Series(NamedTuple):
@@ -83,7 +82,7 @@ def each_series(records: Records, years: np.ndarray, use: np.ndarray) -> Iterato
     for name, (item, values) in keys.items():
         report_spellings(records, item, values[use])
         blank = values == ""
-        keys[name] = item, np.where(blank & ~blank.all(), _NO_VALUE, values)
+        keys[name] = item, np.where(blank & ~blank.all(), g.NO_VALUE, values)
     ranks = np.zeros((len(records), len(keys) + 1), np.int64)
     for column, (_, values) in enumerate(keys.values()):
         names, own = np.unique(values.astype(str), return_inverse=True)

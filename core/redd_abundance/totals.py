@@ -16,8 +16,6 @@ from ..tables.values import id_order
 from .expansion import NONE, SAMPLE, Expansion, Total
 from .within import ReachEstimates
 
-_NO_DOMAIN = "(no value)"
-
 
 def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
     """Which reaches lie in each domain. A sub-reach with no value takes its unit's."""
@@ -29,7 +27,7 @@ def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
     names = pd.unique(own)
     if list(names) != [g.ALL]:
         for name in names[id_order(names)]:
-            domains[{"": _NO_DOMAIN, g.ALL: f"{g.ALL} ({field})"}.get(name, name)] = own == name
+            domains[{"": g.NO_VALUE, g.ALL: f"{g.ALL} ({field})"}.get(name, name)] = own == name
     alike = pd.Series([name.casefold() for name in names]).duplicated(keep=False).to_numpy()
     if alike.any():
         sample.records.feedback.warn(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import glossary as g
 from .. import palette as p
+from ..escapement.counts import week_of
 from ..pages.page import Picture
 from ..pages.plots import by_date, legend, new_figure, panels, png
 from ..sample_design.surveyed import Sample
@@ -23,7 +24,7 @@ _DAY = np.timedelta64(86400, "s")
 
 def _weeks(days: pd.Series) -> pd.Series:
     """The Wednesday of each day's week."""
-    return (days + 4) // 7 * 7 - 1
+    return 7 * week_of(days) - 1
 
 
 def _stack(
