@@ -41,7 +41,9 @@ def flowlines(count: int) -> geopandas.GeoDataFrame:
     start, end = (_SPACING_M * (place @ [1, 1j]) for place in (xy[1:], xy[down[1:]]))
     end -= 5 * (random.random_sample(count) < 0.01) * (end - start) / np.abs(end - start)
     bends = random.normal(0, 0.015, (count, _VERTICES)) * (share % 1 > 0)
-    points = (400_000 + 4_500_000j) + start[:, None] + (end - start)[:, None] * (share + 1j * bends)
+    # Astride the zone's meridian, so that the largest needs no reprojecting that the others do not.
+    corner = 500_000 - side * _SPACING_M / 2 + 4_500_000j
+    points = corner + start[:, None] + (end - start)[:, None] * (share + 1j * bends)
     lines = Lines.from_arrays(list(np.stack([points.real, points.imag], axis=2)))
     lines = lines.take(np.arange(count), random.random_sample(count) < 0.1)
     columns = {

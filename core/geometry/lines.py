@@ -8,6 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..cancel import checkpoint
+
+_BATCH = 100_000
+
 
 def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Runs of consecutive integers laid end to end, and the run that each belongs to.
@@ -15,12 +19,14 @@ def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarra
     >>> [a.tolist() for a in spans(np.array([5, 0]), np.array([2, 3]))]
     [[5, 6, 0, 1, 2], [0, 0, 1, 1, 1]]
     """
+    checkpoint()
     run = np.repeat(np.arange(len(counts)), counts)
     return np.arange(len(run)) + (starts - _offsets(counts)[:-1])[run], run
 
 
 def run_starts(*keys: np.ndarray) -> np.ndarray:
     """True at each row whose keys differ from those of the row before."""
+    checkpoint()
     first = np.ones(len(keys[0]), dtype=bool)
     first[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
     return first
@@ -81,6 +87,7 @@ class Lines:
     @cached_property
     def steps(self) -> np.ndarray:
         """The length of the segment that starts at each vertex; zero at a line's end."""
+        checkpoint()
         steps = np.zeros(len(self.xy))
         steps[:-1] = np.sqrt(np.diff(self.xy[:, 0]) ** 2 + np.diff(self.xy[:, 1]) ** 2)
         steps[self.offsets[1:] - 1] = 0
@@ -113,6 +120,7 @@ class Lines:
         if np.any(reverse):
             mirror = (self.offsets[lines] + self.offsets[lines + 1] - 1)[run]
             np.subtract(mirror, vertex, vertex, where=np.broadcast_to(reverse, len(lines))[run])
+        checkpoint()
         return Lines(self.xy.take(vertex, 0), _offsets(counts))
 
     def cut(self, line: np.ndarray, start: np.ndarray, end: np.ndarray) -> Lines:
@@ -120,7 +128,7 @@ class Lines:
         low, head = self._locate(line, start)
         high, tail = self._locate(line, end)
         counts = np.maximum(high - low, 0) + 2
-        xy = self.xy[np.minimum(spans(low, counts)[0], len(self.xy) - 1)]
+        xy = self.xy.take(spans(low, counts)[0], 0, mode="clip")
         offsets = _offsets(counts)
         xy[offsets[:-1]], xy[offsets[1:] - 1] = head, tail
         return Lines(xy, offsets).tidied()
@@ -150,17 +158,25 @@ class Lines:
         keep = np.ones(len(self.xy), dtype=bool)
         keep[1:] = self.steps[:-1] > 1e-6
         keep[self.offsets[:-1]] = True
-        lone = np.bincount(self.line_of[keep], minlength=len(self)) < 2
+        counts = np.bincount(self.line_of[keep], minlength=len(self))
+        lone = counts < 2
         keep[self.offsets[1:][lone] - 1] = True
-        return Lines(self.xy[keep], _offsets(np.bincount(self.line_of[keep], minlength=len(self))))
+        checkpoint()
+        return Lines(self.xy.compress(keep, 0), _offsets(counts + lone))
 
     def _locate(self, line: np.ndarray, measure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The segment and the point at a distance along each given line."""
+        if len(line) > _BATCH:
+            parts = [slice(at, at + _BATCH) for at in range(0, len(line), _BATCH)]
+            segments, points = zip(*(self._locate(line[part], measure[part]) for part in parts))
+            return np.concatenate(segments), np.concatenate(points)
+        checkpoint()
         first, last = self.offsets[line], self.offsets[line + 1] - 1
         place = self._axis[first] + measure
         segment = np.clip(np.searchsorted(self._axis, place, "right") - 1, first, last - 1)
         share = np.clip(
             (place - self._axis[segment]) / np.maximum(self.steps[segment], 1e-12), 0, 1
         )
-        xy = self.xy[segment] + share[:, None] * (self.xy[segment + 1] - self.xy[segment])
-        return segment, np.where((measure >= self.lengths[line])[:, None], self.xy[last], xy)
+        start, end, tip = (self.xy.take(vertex, 0) for vertex in (segment, segment + 1, last))
+        xy = start + share[:, None] * (end - start)
+        return segment, np.where((measure >= self.lengths[line])[:, None], tip, xy)

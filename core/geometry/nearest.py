@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..cancel import checkpoint
 from ..feedback import LOGGING, Feedback
 from .lines import Lines, run_starts, spans
+from .points import nearest, point_tree
 
 _BATCH = 5000
 
@@ -38,21 +40,31 @@ class SegmentIndex:
         self._lines = lines
         spacing = max(100.0, lines.lengths.sum() / 5e6)
         self._segment, marks = _marks(lines, spacing)
-        self._tree = cKDTree(marks, 64, compact_nodes=False, balanced_tree=False)
+        self._tree = point_tree(marks, leafsize=64, compact_nodes=False, balanced_tree=False)
         self._reach = spacing / 2  # no part of a segment is further than this from a mark
 
-    def within(self, xy: np.ndarray, radius: float, feedback: Feedback = LOGGING) -> Hits:
-        """Every line within the radius of each point."""
+    def within(
+        self,
+        xy: np.ndarray,
+        radius: float,
+        feedback: Feedback = LOGGING,
+        wanted: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
+    ) -> Hits:
+        """Every line within the radius of each point, or only the `wanted` pairs of the two."""
         found = []
         for batch in _batches(len(xy), feedback):
             point, mark = self._marks_near(xy[batch], radius + self._reach)
-            found.append(_closest(self._lines, xy, batch[point], self._segment[mark], radius))
+            point, segment = batch[point], self._segment[mark]
+            if wanted is not None:
+                kept = wanted(point, self._lines.line_of[segment])
+                point, segment = point[kept], segment[kept]
+            found.append(_closest(self._lines, xy, point, segment, radius))
         return _stacked(found)
 
     def _marks_near(self, xy: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
         """Most points have few marks in range, and asking for the nearest few is much quicker."""
         few = 12 if radius < 2 * self._reach else 32
-        marks = self._tree.query(xy, few, distance_upper_bound=radius + 1e-6)[1]
+        marks = nearest(self._tree, xy, few, distance_upper_bound=radius + 1e-6)[1]
         found = marks < self._tree.n
         crowded = np.flatnonzero(found[:, -1])
         found[crowded] = False
@@ -88,9 +100,11 @@ def _marks(lines: Lines, spacing: float) -> tuple[np.ndarray, np.ndarray]:
     segment = lines.segments
     counts = np.maximum(np.ceil(lines.steps[segment] / spacing), 1).astype(np.int64)
     share = (spans(np.zeros_like(counts), counts)[0] + 0.5) / np.repeat(counts, counts)
+    checkpoint()
     segment = np.repeat(segment, counts)
     marks = np.empty((len(segment), 2))
     for axis, places in enumerate(lines.xy.T):
+        checkpoint()
         marks[:, axis] = np.diff(places)[segment] * share
         marks[:, axis] += places[segment]
     return segment, marks
@@ -99,6 +113,7 @@ def _marks(lines: Lines, spacing: float) -> tuple[np.ndarray, np.ndarray]:
 def _batches(count: int, feedback: Feedback) -> Iterator[np.ndarray]:
     for start in range(0, count, _BATCH):
         end = min(start + _BATCH, count)
+        checkpoint()
         yield np.arange(start, end)
         feedback.progress(end / count)
 
@@ -111,8 +126,8 @@ def _stacked(found: list[Hits]) -> Hits:
 def _closest(
     lines: Lines, xy: np.ndarray, point: np.ndarray, segment: np.ndarray, radius: float = np.inf
 ) -> Hits:
-    start = lines.xy[segment]
-    along, away = lines.xy[segment + 1] - start, xy[point] - start
+    start = lines.xy.take(segment, 0)
+    along, away = lines.xy.take(segment + 1, 0) - start, xy.take(point, 0) - start
     step = lines.steps[segment]
     share = np.clip((along * away).sum(axis=1) / np.maximum(step**2, 1e-24), 0, 1)
     distance = np.hypot(*(away - share[:, None] * along).T)

@@ -84,11 +84,21 @@ def estimate_reaches(
     bounds = np.searchsorted(redds.reach[trials.redd[rows]], np.arange(reaches + 1))
     survival, variance = np.full(reaches, np.nan), np.zeros(reaches)
     source = np.full(reaches, "", object)
-    for reach in np.flatnonzero(new):
+    has_own = np.bincount(redds.reach[trials.redd[rows]], trials.survived[rows], reaches) > 0
+    borrowing = (new > 0) & ~has_own
+    survival[borrowing], source[borrowing] = pooled, fallback
+    counts, which = np.unique(new[borrowing], return_inverse=True)
+    variance[borrowing] = np.array([_variance(count, pooled_draws) for count in counts])[which]
+    for reach in np.flatnonzero((new > 0) & has_own):
         feedback.progress(reach / reaches)
-        own, draws = bootstrap.survival(trials, rows[bounds[reach] : bounds[reach + 1]])
-        survival[reach], source[reach] = (own, OWN_FLAGS) if own else (pooled, fallback)
-        totals = new[reach] / np.sqrt(np.where(draws > 0, draws, pooled_draws))
-        variance[reach] = (totals - totals[0]).var(ddof=1)
+        survival[reach], draws = bootstrap.survival(trials, rows[bounds[reach] : bounds[reach + 1]])
+        source[reach] = OWN_FLAGS
+        variance[reach] = _variance(new[reach], np.where(draws > 0, draws, pooled_draws))
+    feedback.progress(1)
     estimate = observed - new + new / np.sqrt(np.nan_to_num(survival, nan=1))
     return ReachEstimates(observed, estimate, variance, survival, source)
+
+
+def _variance(new: float, survivals: np.ndarray) -> float:
+    totals = new / np.sqrt(survivals)
+    return (totals - totals[0]).var(ddof=1)

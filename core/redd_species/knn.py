@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
+
+from ..geometry.points import nearest, point_tree
 
 
 def z_scores(features: np.ndarray) -> np.ndarray:
@@ -39,7 +40,7 @@ def vote(
     """
     skip = leave_out is not None
     count = min(neighbours, len(voters) - skip)
-    _, near = cKDTree(voters).query(at, list(range(1, count + skip + 1)))
+    _, near = nearest(point_tree(voters), at, list(range(1, count + skip + 1)))
     if leave_out is not None:
         last = np.argsort(near == leave_out[:, None], axis=1, kind="stable")
         near = np.take_along_axis(near, last, axis=1)[:, :count]

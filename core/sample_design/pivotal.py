@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from ..geometry.points import nearest, point_tree
 from .grts import centimetres
 
 _DECIDED = 1e-9
@@ -28,9 +28,9 @@ def local_pivotal(xy: np.ndarray, ip: np.ndarray, random: np.random.RandomState)
         if len(undecided) < 2:
             return chance > 0.5
         points, own = xy[undecided], np.arange(len(undecided))
-        nearest = cKDTree(points, balanced_tree=False).query(points, 2)[1][:, 1]
-        mutual = (nearest[nearest] == own) & (own < nearest)
-        one, other = undecided[mutual], undecided[nearest[mutual]]
+        near = nearest(point_tree(points, balanced_tree=False), points, 2)[1][:, 1]
+        mutual = (near[near] == own) & (own < near)
+        one, other = undecided[mutual], undecided[near[mutual]]
         joint = chance[one] + chance[other]
         high = np.minimum(joint, 1)
         low = joint - high

@@ -24,7 +24,7 @@ def stated_probabilities(records: Records) -> np.ndarray:
     """
     plain_frame = records.has(g.MOUTH_M) and not (records.texts(g.ROLE) != "").any()
     for name in () if plain_frame else (g.DRAW_IP, g.IP, g.WEIGHT):
-        stated = values.each(values.as_number, records.cells(name), float)
+        stated = values.numbers(records.cells(name))
         if (stated > 0).any():
             stated = np.where(stated > 0, stated, np.nan)
             return 1 / stated if name == g.WEIGHT else stated

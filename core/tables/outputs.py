@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from .records import Records, is_geodataframe
 from .values import as_id, each
 
@@ -113,6 +114,7 @@ def with_geometry(
 
 def typed(column: Any) -> Any:
     """An array as an output's column."""
+    checkpoint()
     if isinstance(column, np.ndarray) and column.dtype.kind in "OU":
         return pd.array([text or None for text in column.tolist()], dtype="string")
     if isinstance(column, np.ndarray) and column.dtype.kind == "M":

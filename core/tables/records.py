@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Union
 
 import numpy as np
@@ -140,8 +141,11 @@ class Records:
         return values.each(values.as_flag, self.cells(name), bool)
 
     def numbers(self, name: str) -> np.ndarray:
-        numbers = values.each(values.as_number, self.cells(name), float)
-        self.refuse(name, np.isnan(numbers) & (self.texts(name) != ""), "Give a number.")
+        cells = self.cells(name)
+        numbers = values.numbers(cells)
+        wrong = np.isnan(numbers)
+        wrong[wrong] = values.each(values.as_text, compress(cells, wrong.tolist())) != ""
+        self.refuse(name, wrong, "Give a number.")
         return numbers
 
     def counts(self) -> np.ndarray:

@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint, paced
 from ..species import TEST_DIG, species_name
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _POINT_ZERO = re.compile(r"(0|[1-9]\d*)\.0+")
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
+_RUN = 100_000
 _AGE_WORDS = {
     g.NEW: ("new", "nr", "newredd", "firsttimereddencountered"),
     g.MEASURABLE: ("measurable", "measureable", "stillmeasurable"),
@@ -33,9 +35,21 @@ def each(read: Callable[[Any], Any], values: Iterable[Any], dtype: type = object
     values = values.tolist() if isinstance(values, np.ndarray) else list(values)
     # True, 1 and 1.0 are one key of a dict, and not every value can be a key.
     kinds = set(map(type, values)) - {str, type(None)}
-    keys = values if kinds <= {int} or kinds == {float} else [(type(v), repr(v)) for v in values]
-    known = {key: read(value) for key, value in dict(zip(keys, values)).items()}
+    if len(kinds) <= 1 and kinds <= {bool, int, float}:
+        keys, known = values, {value: read(value) for value in paced(dict.fromkeys(values))}
+    else:
+        keys = [(type(value), repr(value)) for value in paced(values)]
+        known = {key: read(value) for key, value in paced(dict(paced(zip(keys, values))).items())}
+    checkpoint()
     return np.array(list(map(known.__getitem__, keys)), dtype=dtype)
+
+
+def numbers(cells: list[Any]) -> np.ndarray:
+    """`as_number` of each cell, all at once where the column holds nothing but numbers."""
+    if not set(map(type, cells)) <= {int, float, type(None)}:
+        return each(as_number, cells, float)
+    found = np.array(cells, dtype=float) + 0.0  # which turns a negative zero into zero
+    return np.where(np.isfinite(found), found, np.nan)
 
 
 def as_text(value: object) -> str:
@@ -94,17 +108,33 @@ def as_flag(value: object) -> bool:
 
 def id_order(ids: np.ndarray) -> np.ndarray:
     """The positions that sort ids: whole numbers by value, then the rest as text."""
-    keys = [(0, int(i), "") if _WHOLE.fullmatch(i) else (1, 0, i) for i in ids]
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+    ids = np.asarray(ids, dtype=object)
+    is_whole = np.fromiter(map(bool, map(_WHOLE.fullmatch, paced(ids))), bool, len(ids))
+    whole, rest = np.flatnonzero(is_whole), np.flatnonzero(~is_whole)
+    by_value = np.argsort(ids[whole].astype(np.int64), kind="stable")
+    return np.concatenate([whole[by_value], rest[_text_order(ids[rest].tolist())]])
 
 
 def id_column(ids: np.ndarray) -> Any:
     """Ids for an output: integers if all of them are, otherwise text."""
-    if all(_WHOLE.fullmatch(i) for i in ids if i):
-        return pd.array([int(i) if i else None for i in ids], dtype="Int64")
+    if all(_WHOLE.fullmatch(i) for i in paced(ids) if i):
+        return pd.array([int(i) if i else None for i in paced(ids)], dtype="Int64")
     return pd.array([i or None for i in ids], dtype="string")
 
 
 def codes(texts: np.ndarray) -> np.ndarray:
     """Each text's rank among the distinct texts, for sorting and grouping. Empty text is -1."""
-    return pd.factorize(np.where(texts == "", None, texts), sort=True)[0]
+    checkpoint()
+    which, distinct = pd.factorize(np.where(texts == "", None, texts))
+    rank = np.full(len(distinct) + 1, -1)
+    rank[_text_order(distinct.tolist())] = np.arange(len(distinct))
+    return rank[which]
+
+
+def _text_order(texts: list[str]) -> np.ndarray:
+    """Sorted in runs, which are then merged, since one long sort would be deaf to a cancel."""
+    order = list(range(len(texts)))
+    for run in (_RUN, 4 * _RUN, max(len(texts), 1)):
+        for start in paced(range(0, len(texts), run), 1):
+            order[start : start + run] = sorted(order[start : start + run], key=texts.__getitem__)
+    return np.array(order, dtype=np.int64)

@@ -16,6 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ...core.cancel import listening
 from ...core.errors import Cancelled, UserError
 from .collector import collector_paused
 from .libraries import LIBRARIES, install_advice
@@ -86,9 +87,10 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         allow_pages()
         release_later(inspect.currentframe())
+        feedback = feedback or QgsProcessingFeedback()
         try:
-            with collector_paused():
-                return self._run(parameters, context, feedback or QgsProcessingFeedback())
+            with collector_paused(), listening(feedback.isCanceled):
+                return self._run(parameters, context, feedback)
         except UserError as error:
             message = str(error)
         except Cancelled:

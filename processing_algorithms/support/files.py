@@ -16,6 +16,7 @@ from typing import Any
 from qgis.core import QgsDataSourceUri, QgsProcessingContext, QgsVectorFileWriter
 from qgis.PyQt import sip
 
+from ...core.cancel import paced
 from ...core.errors import UserError
 from ...core.feedback import Feedback
 from . import geopackage
@@ -120,10 +121,11 @@ def write_files(
                 put(data, copy=moves[target.path] != file)
         for package in packages:
             file = beside(package.path)
-            stage_package(file, package, context, next(steps))
             if geopackage.exists(package.path):
+                _stage_layers(file, package, context, next(steps))
                 edits.append((package.path, partial(package.update, staged=file)))
             else:
+                stage_package(file, package, context, next(steps))
                 moves[package.path] = file
         feedback.progress(1)
         _put_in_place(moves, edits)
@@ -133,17 +135,24 @@ def stage_package(
     file: Path, package: Package, context: QgsProcessingContext, feedback: Feedback
 ) -> None:
     """Write a package's layers and styles to a new file."""
+    _stage_layers(file, package, context, feedback)
+    with geopackage.editing(file) as data:
+        package.finish(data)
+
+
+def _stage_layers(
+    file: Path, package: Package, context: QgsProcessingContext, feedback: Feedback
+) -> None:
     count = len(package.layers)
     for i, (name, layer) in enumerate(package.layers.items()):
         step = feedback.part(i / count, (i + 1) / count)
         _stage(file, Target(package.path, name), layer, context, step, package.description(name))
-    with geopackage.editing(file) as data:
-        package.store_styles(data)
 
 
 def _put_layer(staged: Path, name: str, qml: str, data: Any, copy: bool = True) -> None:
     if copy:
         geopackage.replace_layer(data, staged, name)
+    geopackage.add_index(data, name)
     geopackage.store_style(data, name, qml)
 
 
@@ -199,19 +208,18 @@ def _stage(
     options.layerName, options.fileEncoding = target.layer, "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
-    if description:
-        options.layerOptions = [*options.layerOptions, f"DESCRIPTION={description}"]
+    if target.is_geopackage:
+        options.layerOptions = geopackage.layer_options(description)
     if file.exists():
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
-    with geopackage.large_cache():
-        writer = QgsVectorFileWriter.create(
-            str(file), layer.fields, layer.wkb_type, layer.crs, context.transformContext(), options
-        )
+    writer = QgsVectorFileWriter.create(
+        str(file), layer.fields, layer.wkb_type, layer.crs, context.transformContext(), options
+    )
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise UserError(f"'{target.path}' cannot be written: {writer.errorMessage()}")
-        layer.write(writer, feedback.progress, for_csv=driver == "CSV")
+        layer.write_file(writer, feedback.progress, for_csv=driver == "CSV")
     finally:
         sip.delete(writer)
     written = file if file.exists() else file.with_suffix(".dbf")
@@ -224,7 +232,8 @@ def _stage(
     if file.suffix.lower() == ".shp":
         for field, cells in zip(layer.fields, layer.columns):
             if any(
-                isinstance(cell, str) and len(cell.encode()) > _SHAPEFILE_TEXT for cell in cells
+                isinstance(cell, str) and len(cell.encode()) > _SHAPEFILE_TEXT
+                for cell in paced(cells)
             ):
                 feedback.warn(
                     f"A shapefile cuts the long texts of field '{field.name()}' short. A "

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal, ogr
 
+from ...core.cancel import aside, paced
 from ...core.errors import UserError
 
 _STYLES, _STYLE_NAME = "layer_styles", "ReddFrame"
@@ -32,7 +34,7 @@ def _gdal(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def large_cache() -> Iterator[None]:
+def _large_cache() -> Iterator[None]:
     """For files opened within. SQLite's own 2 MB makes a large layer's spatial index slow."""
     before = gdal.GetThreadLocalConfigOption("OGR_SQLITE_CACHE", None)
     gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", "128")
@@ -40,6 +42,26 @@ def large_cache() -> Iterator[None]:
         yield
     finally:
         gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", before)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Keeps this thread's GDAL errors off the console."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()
+
+
+def _interruptibly(data: gdal.Dataset, work: Callable[[], Any]) -> None:
+    """A long step of an edit, which a cancel breaks off."""
+
+    def checked() -> None:
+        with _quiet():
+            _checked(work())
+
+    aside(checked, data.AbortSQL)
 
 
 def _checked(result: Any) -> Any:
@@ -77,13 +99,15 @@ def reading(path: Path) -> Iterator[gdal.Dataset]:
 def editing(path: Path) -> Iterator[gdal.Dataset]:
     """An open GeoPackage whose changes take effect when the block ends well, or not at all."""
     with _gdal(path):
-        data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
+        with _large_cache():
+            data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
         try:
             _checked(data.StartTransaction())
             try:
                 yield data
             except BaseException:
-                data.RollbackTransaction()
+                with _quiet(), suppress(RuntimeError):  # an interrupt may have rolled it back
+                    data.RollbackTransaction()
                 raise
             _checked(data.CommitTransaction())
             # While QGIS has the file open, changes wait beside it, where a copy would miss them.
@@ -108,14 +132,35 @@ def descriptions(data: gdal.Dataset) -> dict[str, str]:
 
 def count_rows(data: gdal.Dataset, name: str) -> int:
     """By reading them: the count that the file keeps is stale after some programs' edits."""
-    return sum(1 for _ in _checked(data.GetLayerByName(name)))
+    return sum(1 for _ in paced(_checked(data.GetLayerByName(name))))
 
 
 def delete_layer(data: gdal.Dataset, name: str) -> None:
     for i in range(data.GetLayerCount()):
         if data.GetLayer(i).GetName().casefold() == name.casefold():
-            _checked(data.DeleteLayer(i))
+            _interruptibly(data, partial(data.DeleteLayer, i))
             break
+
+
+def layer_options(description: str) -> list[str]:
+    """For a new layer. Left to GDAL, its index would be made on closing, deaf to a cancel."""
+    return ["SPATIAL_INDEX=NO", *[f"DESCRIPTION={description}"] * bool(description)]
+
+
+def add_index(data: gdal.Dataset, name: str) -> None:
+    """Give a new layer its spatial index, if it has geometry."""
+    column = _checked(data.GetLayerByName(name)).GetGeometryColumn()
+    names = ", ".join("'" + text.replace("'", "''") + "'" for text in (name, column))
+
+    def create() -> int:
+        rows = _checked(data.ExecuteSQL(f"SELECT CreateSpatialIndex({names})"))
+        try:
+            return ogr.OGRERR_NONE if rows.GetNextFeature().GetField(0) else ogr.OGRERR_FAILURE
+        finally:
+            data.ReleaseResultSet(rows)
+
+    if column:
+        _interruptibly(data, create)
 
 
 def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str = "") -> None:
@@ -123,11 +168,11 @@ def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str 
     origin = _checked(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
     layer = _checked(origin.GetLayerByName(name))
     delete_layer(data, name)
-    options = [f"GEOMETRY_NAME={layer.GetGeometryColumn() or 'geom'}", f"DESCRIPTION={description}"]
+    options = layer_options(description)
     copy = _checked(data.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options))
     for field in layer.schema:
         _checked(copy.CreateField(field))
-    for feature in layer:
+    for feature in paced(layer, 2000):
         twin = ogr.Feature(copy.GetLayerDefn())
         twin.SetFrom(feature)
         _checked(copy.CreateFeature(twin))

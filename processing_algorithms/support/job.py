@@ -38,9 +38,10 @@ from .map_book import Background
 from .outputs import Outputs
 from .printing import as_pdf, as_png, printed
 from .raster import height_sampler
-from .reading import Shapes, Source
+from .reading import Source
+from .shapes import Shapes
 from .styling import Style, style_as_qml
-from .writing import Layer, attributes, from_wkb
+from .writing import Layer, attributes
 
 _Shape = QgsWkbTypes.GeometryType
 _SHAPES = {
@@ -149,9 +150,7 @@ class Job(Given):
         if dem is None:
             return None
         to_dem = self._transform(self._working, dem.crs())
-        return height_sampler(
-            dem.dataProvider().clone(), to_dem, metres_per_unit, lambda: self._progress(0)
-        )
+        return height_sampler(dem.dataProvider().clone(), to_dem, metres_per_unit)
 
     def background(self, name: str) -> Background | None:
         """An optional raster to draw under a map."""
@@ -194,9 +193,10 @@ class Job(Given):
             return self.table(title, table)
         source = self._sources[like] if isinstance(like, str) else None
         crs = like if source is None else source.crs
-        shapes = from_wkb(table[g.GEOMETRY], self._transform(self._working, crs))
+        wkb = [shape if isinstance(shape, bytes) else None for shape in table[g.GEOMETRY].tolist()]
+        shapes = Shapes(wkb, self._transform(self._working, crs))
         wkb_type = _SHAPES[kind][2]
-        if any(shape.isMultipart() for shape in shapes):
+        if shapes.any_multipart():
             wkb_type = QgsWkbTypes.multiType(wkb_type)
         return self._layer(title, table, style, source, shapes, wkb_type, crs)
 
@@ -206,7 +206,7 @@ class Job(Given):
     def form(self, title: str, table: pd.DataFrame, like: str | None, style: Style) -> Layer:
         """An empty layer to be filled in: of points in the CRS of an input, or else a table."""
         kind = _NOWHERE if like is None else (QgsWkbTypes.Type.Point, self._sources[like].crs)
-        return self._layer(title, table, style, None, [], *kind, is_form=True)
+        return self._layer(title, table, style, None, Shapes([]), *kind, is_form=True)
 
     def write_rows(self, name: str, table: pd.DataFrame, of: str, style: Style | None) -> None:
         if self.wants(name):
@@ -271,7 +271,7 @@ class Job(Given):
         table: pd.DataFrame,
         style: Style | None,
         source: Source | None,
-        shapes: list[Any] | Shapes | None,
+        shapes: Shapes | None,
         wkb_type: Any,
         crs: QgsCoordinateReferenceSystem,
         is_form: bool = False,
@@ -301,7 +301,8 @@ class Job(Given):
         return source
 
     def _progress(self, done: float) -> None:
-        self._qgis_feedback.setProgress(max(100 * done, self._qgis_feedback.progress()))
+        if 100 * done > self._qgis_feedback.progress():
+            self._qgis_feedback.setProgress(100 * done)
         if self._qgis_feedback.isCanceled():
             raise Cancelled
 

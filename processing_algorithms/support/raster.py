@@ -7,20 +7,17 @@ from collections.abc import Callable
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY, QgsRasterDataProvider
 
+from ...core.cancel import paced
+
 
 def height_sampler(
-    dem: QgsRasterDataProvider,
-    to_dem: QgsCoordinateTransform,
-    metres_per_unit: float,
-    check_cancel: Callable[[], None],
+    dem: QgsRasterDataProvider, to_dem: QgsCoordinateTransform, metres_per_unit: float
 ) -> Callable[[np.ndarray], np.ndarray]:
     """A function from points in the working CRS to the first band's heights in metres."""
 
     def heights(xy: np.ndarray) -> np.ndarray:
         found = np.full(len(xy), np.nan)
-        for i, (x, y) in enumerate(xy.tolist()):
-            if i % 2000 == 0:
-                check_cancel()
+        for i, (x, y) in enumerate(paced(xy.tolist(), 2000)):
             try:
                 found[i] = dem.sample(to_dem.transform(QgsPointXY(x, y)), 1)[0]
             except QgsCsException:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,13 +21,15 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ...core import glossary as g
+from ...core.cancel import paced
 from ...core.errors import UserError, listed
 from ...core.feedback import Feedback
 from ...core.geometry import wkb
 from ...core.tables.outputs import free_name
+from .shapes import Shapes
 
 _QT_VALUES = {QVariant, QDate, QDateTime, QTime}
-_BATCH = 2000
+_BATCH = 500
 _SKIP_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
@@ -38,45 +39,28 @@ class Moment(str):
     original: Any
 
 
-class Shapes:
-    """Geometries kept as WKB, which takes a third of the memory. Each is made when asked for."""
-
-    def __init__(self, wkb: list[bytes]) -> None:
-        self.wkb = wkb
-
-    def __getitem__(self, row: int) -> QgsGeometry:
-        shape, data = QgsGeometry(), self.wkb[row]
-        if data:
-            shape.fromWkb(data)
-        return shape
-
-    def __iter__(self) -> Iterator[QgsGeometry]:
-        return map(self.__getitem__, range(len(self.wkb)))
-
-    def take(self, rows: np.ndarray) -> Shapes:
-        return Shapes([self.wkb[row] for row in rows.tolist()])
-
-
 class Source:
     """A layer's features as the algorithm sees them: with its selection, filter and edits."""
 
     def __init__(self, source: QgsProcessingFeatureSource, feedback: Feedback) -> None:
         self.name, self.crs = source.sourceName(), source.sourceCrs()
         self.fields, self.wkb_type = source.fields(), source.wkbType()
-        self._feedback, expected = feedback, max(source.featureCount(), 1)
-        self.geometries = Shapes([])
+        expected = max(source.featureCount(), 1)
         ids: list[int] = []
+        self._wkb: list[bytes] = []
         blocks = [np.empty((0, len(self.fields)), object)]
         features = source.getFeatures(QgsFeatureRequest(), _SKIP_CHECKS)
-        # A batch at a time, since features take more memory than all that is kept of them.
-        while batch := list(islice(features, _BATCH)):
+        # The same few are filled again, since features take more memory than all that is kept.
+        held = [QgsFeature() for _ in range(_BATCH)]
+        while batch := held[: sum(map(features.nextFeature, held))]:
             feedback.progress(min(len(ids) / expected, 1))
             ids += map(QgsFeature.id, batch)
-            self.geometries.wkb += [feature.geometry().asWkb().data() for feature in batch]
+            self._wkb += [feature.geometry().asWkb().data() for feature in batch]
             blocks.append(np.full((len(batch), len(self.fields)), None, object))
             for i, column in enumerate(zip(*map(QgsFeature.attributes, batch))):
                 blocks[-1][:, i] = np.fromiter(_plain_cells(column), object, len(batch))
         self.ids, self._cells = pd.Index(ids, dtype=np.int64), np.concatenate(blocks)
+        self.geometries = Shapes(self._wkb)
 
     def table(self) -> pd.DataFrame:
         """The attributes as plain Python values, with None for NULL, indexed by feature id."""
@@ -86,7 +70,7 @@ class Source:
 
     def centres(self) -> np.ndarray:
         """The middle of each feature's bounding box."""
-        if (plain := wkb.plain_centres(self.geometries.wkb)) is not None:
+        if (plain := wkb.plain_centres(self._wkb)) is not None:
             return plain
         points = (shape.boundingBox().center() for shape in self.geometries if not shape.isEmpty())
         xy = np.array([(point.x(), point.y()) for point in points]).reshape(-1, 2)
@@ -94,14 +78,12 @@ class Source:
 
     def wkb(self, transform: QgsCoordinateTransform) -> np.ndarray:
         """The geometry as WKB in the working CRS, with curves made straight."""
-        shapes = np.fromiter(self.geometries.wkb, object, len(self.ids))
+        shapes = np.fromiter(self._wkb, object, len(self.ids))
         moves = not transform.isShortCircuited()
         curved = (
             QgsWkbTypes.isCurvedType(self.wkb_type) or self.wkb_type == QgsWkbTypes.Type.Unknown
         )
         for i, shape in enumerate(self.geometries if moves or curved else ()):
-            if i % _BATCH == 0:
-                self._feedback.progress(0)
             if curved and not shape.isNull():
                 shape = QgsGeometry(shape.constGet().segmentize())
             if moves:
@@ -145,9 +127,7 @@ class Source:
         return truth
 
     def _features(self) -> Iterator[QgsFeature]:
-        for i, (number, cells) in enumerate(zip(self.ids.tolist(), self._cells)):
-            if i % _BATCH == 0:
-                self._feedback.progress(0)
+        for i, (number, cells) in enumerate(paced(zip(self.ids.tolist(), self._cells), _BATCH)):
             feature = QgsFeature(self.fields, number)
             feature.setAttributes([getattr(cell, "original", cell) for cell in cells])
             feature.setGeometry(self.geometries[i])
@@ -155,7 +135,12 @@ class Source:
 
 
 def _plain_cells(column: Sequence[Any]) -> Iterable[Any]:
-    return map(_plain, column) if _QT_VALUES & set(map(type, column)) else column
+    """Equal texts become one object, which spares much of a large table's memory."""
+    kinds = set(map(type, column))
+    if kinds == {str}:
+        texts: dict[str, str] = {}
+        return map(texts.setdefault, column, column)
+    return map(_plain, column) if _QT_VALUES & kinds else column
 
 
 def _plain(value: Any) -> Any:

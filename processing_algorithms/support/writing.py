@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsDefaultValue,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
     QgsFieldConstraints,
     QgsFields,
-    QgsGeometry,
+    QgsVectorFileWriter,
 )
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, QTime, QVariant
 
 from ...core import glossary as g
+from ...core.cancel import checkpoint
 from ...core.errors import UserError
 from ...core.tables.outputs import free_name
 from ...core.tables.spreadsheets import guarded
-from .reading import Moment, Shapes, Source
+from .reading import Moment, Source
+from .shapes import Shapes
 
 _TYPE_NAMES = {
     bool: ("Bool", "Bool"),
@@ -45,6 +46,7 @@ _TYPES = {
 _DTYPES = {"b": bool, "i": int, "u": int, "f": float, "M": QDate}
 _KEY, _RESERVED = "fid", ("fid", "geom")
 _BATCH = 2000
+_FAST = QgsFeatureSink.Flag.FastInsert
 _DIGITS = 18  # a wider field comes back from a shapefile as a decimal
 
 
@@ -55,7 +57,7 @@ class Layer:
     title: str
     fields: QgsFields
     columns: list[list[Any]]
-    geometries: Sequence[QgsGeometry] | Shapes | None
+    geometries: Shapes | None
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
     qml: str = ""
@@ -70,27 +72,44 @@ class Layer:
     def __len__(self) -> int:
         return len(self.columns[0])
 
-    def write(
-        self, sink: QgsFeatureSink, progress: Callable[[float], None], for_csv: bool = False
+    def write(self, sink: QgsFeatureSink, progress: Callable[[float], None]) -> None:
+        for batch in self._batches(progress, for_csv=False):
+            self._check(sink, sink.addFeatures(batch, _FAST))
+        self._check(sink, sink.flushBuffer())
+
+    def write_file(
+        self, writer: QgsVectorFileWriter, progress: Callable[[float], None], for_csv: bool
     ) -> None:
-        columns = self.columns
-        if for_csv:
-            columns = [
-                [guarded(v) if isinstance(v, str) else v for v in column] for column in columns
-            ]
-        features = [QgsFeature(self.fields) for _ in range(min(len(self), _BATCH))]
+        """Unlike a provider's sink, a file can take one batch on another thread while the next is
+        made."""
+        with ThreadPoolExecutor(1) as thread:
+            adding = thread.submit(writer.addFeatures, [], _FAST)
+            for batch in self._batches(progress, for_csv):
+                self._check(writer, adding.result())
+                adding = thread.submit(writer.addFeatures, batch, _FAST)
+            self._check(writer, adding.result())
+        self._check(writer, writer.flushBuffer())
+
+    def _batches(
+        self, progress: Callable[[float], None], for_csv: bool
+    ) -> Iterator[list[QgsFeature]]:
+        """Two sets of features take turns, so each batch lasts until the next but one is made."""
+        features = [QgsFeature(self.fields) for _ in range(min(len(self), 2 * _BATCH))]
         for start in range(0, len(self), _BATCH):
             progress(start / len(self))
-            batch = features[: len(self) - start]
-            for feature, cells in zip(batch, zip(*(c[start : start + _BATCH] for c in columns))):
+            batch = features[start % (2 * _BATCH) :][: min(_BATCH, len(self) - start)]
+            columns = [column[start : start + _BATCH] for column in self.columns]
+            if for_csv:
+                columns = [[guarded(v) if isinstance(v, str) else v for v in c] for c in columns]
+            for feature, cells in zip(batch, zip(*columns)):
                 feature.setAttributes(list(cells))
             if self.geometries is not None:
                 for row, feature in enumerate(batch, start):
                     feature.setGeometry(self.geometries[row])
-            done = sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert)
-            if not (done[0] if isinstance(done, tuple) else done):
-                raise UserError(f"'{self.title}' could not be written: {sink.lastError()}")
-        if not sink.flushBuffer():
+            yield batch
+
+    def _check(self, sink: QgsFeatureSink, done: bool | tuple[bool, Any]) -> None:
+        if not (done[0] if isinstance(done, tuple) else done):
             raise UserError(f"'{self.title}' could not be written: {sink.lastError()}")
 
 
@@ -102,6 +121,7 @@ def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, l
     """
     fields, columns = QgsFields(), []
     for name, column in table.drop(columns=g.GEOMETRY, errors="ignore").items():
+        checkpoint()
         cells, kind = _cells(column)
         field = QgsField(str(name), _TYPES.get(kind, _TYPES[str]))
         if source is not None and column.dtype == object and source.fields.indexOf(name) >= 0:
@@ -125,25 +145,14 @@ def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, l
     return fields, columns
 
 
-def from_wkb(shapes: pd.Series, transform: QgsCoordinateTransform) -> list[QgsGeometry]:
-    geometries, moves = [], not transform.isShortCircuited()
-    for shape in shapes.tolist():
-        geometry = QgsGeometry()
-        if isinstance(shape, bytes):
-            geometry.fromWkb(shape)
-            if moves:
-                geometry.transform(transform)
-        geometries.append(geometry)
-    return geometries
-
-
 def _cells(column: pd.Series) -> tuple[list[Any], type | None]:
     """Python and Qt values with None for NULL, and their type if that can be told."""
     kind = _DTYPES.get(column.dtype.kind, None if column.dtype == object else str)
-    cells = np.where(column.isna().to_numpy(), None, column.to_numpy(object)).tolist()
     if column.dtype.kind == "M":
-        days = {day: QDate(day.year, day.month, day.day) for day in set(cells) - {None}}
-        return [days.get(day) for day in cells], kind
+        which, days = pd.factorize(column)
+        dates = [*(QDate(day.year, day.month, day.day) for day in days), None]
+        return [dates[i] for i in which.tolist()], kind
+    cells = column.to_numpy(object, na_value=None).tolist()
     if kind is None:
         if Moment in set(map(type, cells)):
             cells = [getattr(cell, "original", cell) for cell in cells]

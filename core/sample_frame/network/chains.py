@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...cancel import paced
 from ...geometry.lines import run_starts
 from .edges import Edges
 
@@ -27,7 +28,7 @@ class Chains:
 
         entered, chain, taken, step = [], [], [False] * len(edges), onward.tolist()
         # From the junctions first, in order of position. What is left then are closed rings.
-        for number, end in enumerate(np.lexsort((node, through[node])).tolist()):
+        for number, end in enumerate(paced(np.lexsort((node, through[node])).tolist())):
             while end >= 0 and not taken[end // 2]:
                 taken[end // 2] = True
                 entered.append(end)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_matrix, csgraph
 
+from ...cancel import paced
 from ...geometry.lines import first_by
 from .chains import Chains
 from .edges import Edges
@@ -152,6 +153,6 @@ def _agreement(chains: Chains, evidence: np.ndarray, network: np.ndarray) -> np.
         np.add.at(to_parent, child[in_tree], sign * evidence[in_tree])
     # Moving the outlet from a node to its child turns round only the chain between them.
     change, above, turned = [0.0] * (count + 1), parent.tolist(), (2 * to_parent).tolist()
-    for node in order[1:].tolist():
+    for node in paced(order[1:].tolist()):
         change[node] = change[above[node]] - turned[node]
     return np.array(change[:count]) + np.bincount(network, to_parent)[network]

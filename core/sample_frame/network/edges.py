@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
-from scipy.spatial import cKDTree
 
 from ...geometry.lines import Lines, run_starts
+from ...geometry.points import pairs_within
 
 SNAP_M = 0.05
 """Points closer than this are the same point."""
@@ -50,7 +50,7 @@ class Edges:
         points = np.stack([self.lines.first, self.lines.last], axis=1).reshape(-1, 2)
         distinct, which = np.unique(points @ [1, 1j], return_inverse=True)
         xy = np.column_stack([distinct.real, distinct.imag])
-        label = components(cKDTree(xy).query_pairs(SNAP_M, output_type="ndarray"), len(xy))
+        label = components(pairs_within(xy, SNAP_M), len(xy))
         ends = label[which].reshape(-1, 2)
         return Nodes(ends, xy[np.unique(label, return_index=True)[1]], np.bincount(ends.ravel()))
 

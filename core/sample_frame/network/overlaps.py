@@ -81,8 +81,9 @@ def _shadows(edges: Edges, trust: np.ndarray) -> tuple[Edges, np.ndarray]:
     rank = np.argsort(np.lexsort([-np.round(size, 1) for size in sizes]))
 
     def covered(chain: np.ndarray, measure: np.ndarray) -> np.ndarray:
-        hits = index.within(lines.point_at(chain, measure), SHADOW_M)
-        return np.bincount(hits.point, rank[hits.line] < rank[chain[hits.point]], len(chain)) > 0
+        xy = lines.point_at(chain, measure)
+        hits = index.within(xy, SHADOW_M, wanted=lambda i, other: rank[other] < rank[chain[i]])
+        return np.bincount(hits.point, minlength=len(chain)) > 0
 
     long = np.flatnonzero(lines.lengths >= _WHOLE_SHADOW_M)
     chain, measure = lines.stations(long, _SHADOW_RUN_M)

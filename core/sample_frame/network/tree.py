@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...cancel import checkpoint, paced
 from ...geometry.lines import run_starts
 from .edges import SNAP_M, Edges
 
@@ -35,6 +36,7 @@ class Tree:
         """Each edge's amount plus that of every edge on its way down."""
         total, hop = np.append(amount, 0.0), np.append(self.down, -1)
         while (hop >= 0).any():
+            checkpoint()
             total, hop = total + total[hop], hop[hop]
         return total[:-1]
 
@@ -45,7 +47,7 @@ class Tree:
     def sum_above(self, amount: np.ndarray) -> np.ndarray:
         """Each edge's amount plus that of everything upstream."""
         total, down = [*amount.astype(float).tolist(), 0.0], self.down.tolist()
-        for edge in reversed(range(len(down))):
+        for edge in paced(reversed(range(len(down)))):
             total[down[edge]] += total[edge]
         return np.array(total[:-1])
 
