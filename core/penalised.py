@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from .cancel import checkpoint
+
 _STEPS, _HALVINGS = 60, 12
 
 
@@ -46,6 +48,7 @@ def fit(model: Model, start: np.ndarray, tolerance: float = 1e-3) -> Fit:
     """
 
     def height(point: np.ndarray) -> float:
+        checkpoint()
         with np.errstate(all="ignore"):
             return float(model.log_likelihood(point) - point @ point / 2)
 

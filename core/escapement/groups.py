@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import UserError, listed
 from ..species import species_name
 from ..tables.amounts import amounts
@@ -79,6 +80,7 @@ def in_order(table: pd.DataFrame, then: Sequence[str] = ()) -> pd.DataFrame:
 def split(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[Key, pd.DataFrame]]:
     """Each group's key and rows, in the table's order."""
     for _, rows in table.groupby([table[name] for name in by] + [np.zeros(len(table))], sort=False):
+        checkpoint()
         yield {name: rows[name].iloc[0] for name in by}, rows
 
 

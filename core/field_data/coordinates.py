@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted
 from ..tables import values
 from ..tables.records import Records
@@ -64,7 +65,7 @@ def read_coordinates(
     crossed = (axis == (UP, ACROSS)).any(axis=1)
     unread = np.isnan(xy).any(axis=1) | (crossed & (axis == (ACROSS, UP)).any(axis=1))
     kind = "two numbers" if projected else "a longitude and a latitude"
-    for row in np.flatnonzero(unread & (texts != "").any(axis=1)):
+    for row in paced(np.flatnonzero(unread & (texts != "").any(axis=1))):
         faults[row] = f"coordinates '{texts[row, 0]}', '{texts[row, 1]}' are not {kind}"
     if not projected:
         faults[(np.round(xy, 8) % 1 == 0).all(axis=1)] = (
@@ -110,11 +111,13 @@ def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | No
 
 def _grid_numbers(texts: np.ndarray) -> np.ndarray:
     """Commas are decimal, unless some cell shows that they group thousands."""
-    cells = [re.sub(r"(?<=\d)[\s'](?=\d{3}\b)|\s*m?\s*[EN]?$", "", text) for text in texts.ravel()]
-    if any(re.search(r",\d{3}[,.]", cell) for cell in cells):
+    cells = [
+        re.sub(r"(?<=\d)[\s'](?=\d{3}\b)|\s*m?\s*[EN]?$", "", text) for text in paced(texts.ravel())
+    ]
+    if any(re.search(r",\d{3}[,.]", cell) for cell in paced(cells)):
         cells = [cell.replace(",", "") for cell in cells]
-    elif any(re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell) for cell in cells):
-        cells = [re.sub(r"\.(?=\d{3}\b)", "", cell) for cell in cells]
+    elif any(re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell) for cell in paced(cells)):
+        cells = [re.sub(r"\.(?=\d{3}\b)", "", cell) for cell in paced(cells)]
     return values.each(values.as_number, (c.replace(",", ".") for c in cells), float).reshape(-1, 2)
 
 

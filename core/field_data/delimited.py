@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..cancel import checkpoint, paced
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
 from ..tables.spreadsheets import unguarded
@@ -43,7 +44,7 @@ def read_delimited(
     text = _decode(Path(path), name, encoding.strip(), feedback)
     check_shape(name, text.strip(",;\t\n").count("\n") - HEAD_ROWS)
     header, delimiter = max(
-        ((_find_header(text, delimiter, headers), delimiter) for delimiter in ",;\t|"),
+        ((_find_header(text, delimiter, headers), delimiter) for delimiter in paced(",;\t|", 1)),
         key=lambda found: found[0][:2],
     )
     rows = _split(text, delimiter, max(header.line - 1, 0), name, feedback)
@@ -69,13 +70,14 @@ def _decode(path: Path, name: str, code_page: str, feedback: Feedback) -> str:
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise UserError(f"{name} is not a text file. Save the table as CSV, and import that.")
+    checkpoint()
     return re.sub(r"\r+\n|\r", "\n", text)
 
 
 def _by_line(data: bytes, code_page: str) -> str:
     """Line by line, since rows pasted from another program may be the only ones not in UTF-8."""
     lines = []
-    for line in data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
+    for line in paced(data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)):
         try:
             lines.append(line.decode("utf-8"))
         except UnicodeDecodeError:
@@ -106,6 +108,7 @@ def _find_header(text: str, delimiter: str, headers: Collection[str]) -> Header:
 
 def _split(text: str, delimiter: str, above: int, name: str, feedback: Feedback) -> Rows:
     """The rows that hold anything, by the line on which each starts."""
+    checkpoint()
     body = text.split("\n", above)[-1]
     body = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', body, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)

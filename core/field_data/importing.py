@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
@@ -207,10 +208,10 @@ def _typed(records: Records) -> Records:
         if (
             written
             and field not in ids
-            and all(map(_MEASURED.fullmatch, written))
+            and all(map(_MEASURED.fullmatch, paced(written)))
             and not _grouped(written)
         ):
-            numbers = np.array([float(text.replace(",", ".") or "nan") for text in texts])
+            numbers = np.array([float(text.replace(",", ".") or "nan") for text in paced(texts)])
             columns[field] = (
                 whole(numbers) if all(t.lstrip("+-").isdigit() for t in written) else numbers
             )

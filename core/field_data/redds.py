@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import aside, checkpoint
 from ..errors import UserError, counted, listed
 from ..geometry.lines import run_starts
 from ..species import TEST_DIG, species_name
@@ -77,6 +78,7 @@ class Sightings:
         rows = self.order[recorded[self.order] != g.UNKNOWN]
         said = pd.DataFrame({"redd": self.redd[rows], "species": recorded[rows]})
         tally = said.groupby(["redd", "species"], sort=False).size().reset_index(name="times")
+        checkpoint()
         disputed = tally.redd[tally.redd.duplicated()].unique()
         if len(disputed):
             self.records.feedback.warn(
@@ -85,7 +87,7 @@ class Sightings:
                 "Each takes the one recorded most often, then the earliest."
             )
         best = tally.sort_values("times", ascending=False, kind="stable").drop_duplicates("redd")
-        species = np.full(len(self.first), g.UNKNOWN, object)
+        species = values.repeated(g.UNKNOWN, len(self.first))
         species[best.redd.to_numpy(np.int64)] = best.species.to_numpy(object)
         return species
 
@@ -104,7 +106,7 @@ def group_sightings(records: Records, strict_dates: bool) -> Sightings:
     seasons = read_seasons(records, dates)
     days = np.where(np.isnat(dates), np.iinfo(np.int64).max, dates.astype(np.int64))
     season_code, id_code = values.codes(seasons), values.codes(ids)
-    order = np.lexsort((xy[:, 1], xy[:, 0], days, id_code, season_code))
+    order = aside(lambda: np.lexsort((xy[:, 1], xy[:, 0], days, id_code, season_code)))
     redd = np.empty(len(records), dtype=np.int64)
     redd[order] = np.cumsum(run_starts(season_code[order], id_code[order]) | (ids[order] == "")) - 1
     return Sightings(records, xy, dates, seasons, ids, redd, order, digs)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..tables.headers import item_named
@@ -46,7 +47,7 @@ def find_header(rows: Iterable[tuple[int, list[str]]], headers: Collection[str])
 
 def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFrame:
     """The rows from line `first` on, indexed by line, without empty columns or repeated headers."""
-    rows = {line: cells for line, cells in rows.items() if line >= first}
+    rows = {line: cells for line, cells in paced(rows.items()) if line >= first}
     if not rows:
         raise UserError(f"{name} is empty.")
     if min(rows) > 1:
@@ -56,17 +57,17 @@ def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFr
     at, word = next((i, cell.casefold()) for i, cell in enumerate(header) if cell)
     repeats = [
         line
-        for line, cells in rows.items()
+        for line, cells in paced(rows.items())
         if "".join(cells[at : at + 1]).casefold() == word and _words(cells) == _words(header)
     ]
     if repeats:
         feedback.info(f"{name}: the header is repeated on {counted(len(repeats), 'line')}.")
     for line in repeats:
         del rows[line]
-    width = min(len(header), max(map(_filled, [header, *rows.values()])))
+    width = min(len(header), max(map(_filled, paced([header, *rows.values()]))))
     cells = [
         [*row[:width], *[""] * (width - len(row)), ",".join(row[width:]).rstrip(",")]
-        for row in rows.values()
+        for row in paced(rows.values())
     ]
     table = pd.DataFrame(cells, pd.Index(list(rows), name=g.LINE), range(width + 1), dtype=object)
     used = [i for i in table.columns if (i < width and header[i]) or (table[i] != "").any()]

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..cancel import checkpoint
+from ..cancel import aside, checkpoint
 
 _BATCH = 100_000
 
@@ -40,6 +40,18 @@ def first_by(group: np.ndarray, *keys: np.ndarray) -> np.ndarray:
     """
     order = np.lexsort((*keys[::-1], group))
     return order[run_starts(group[order])]
+
+
+def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct rows in order, and which of them each row is. `np.unique` is slow on rows.
+
+    >>> [a.tolist() for a in distinct_rows(np.array([[2, 1], [1, 9], [2, 1], [2, 0]]))]
+    [[[1, 9], [2, 0], [2, 1]], [2, 0, 2, 1]]
+    """
+    order = aside(lambda: np.lexsort(rows.T[::-1]))
+    first, which = run_starts(*rows[order].T), np.empty(len(rows), np.int64)
+    which[order] = np.cumsum(first) - 1
+    return rows[order[first]], which
 
 
 def _offsets(counts: np.ndarray) -> np.ndarray:
@@ -110,6 +122,12 @@ class Lines:
         """The point at a distance along each given line."""
         return self._locate(line, measure)[1]
 
+    def lean(self) -> Lines:
+        """The same lines without what is kept for each vertex, which outweighs the vertices."""
+        lean = Lines(self.xy, self.offsets)
+        vars(lean)["lengths"] = self.lengths
+        return lean
+
     def midpoints(self) -> np.ndarray:
         return self.point_at(np.arange(len(self)), self.lengths / 2)
 
@@ -158,6 +176,8 @@ class Lines:
         keep = np.ones(len(self.xy), dtype=bool)
         keep[1:] = self.steps[:-1] > 1e-6
         keep[self.offsets[:-1]] = True
+        if keep.all():
+            return self
         counts = np.bincount(self.line_of[keep], minlength=len(self))
         lone = counts < 2
         keep[self.offsets[1:][lone] - 1] = True

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cancel import paced
+from ..cancel import checkpoint, paced
 from .lines import Lines
 
 _POINT, _LINE, _POLYGON, _MULTILINE = 1, 2, 3, 5
@@ -35,6 +35,7 @@ def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndar
                 rows.append(row)
     heights = [(p[0, 2], p[-1, 2]) if p.shape[1] > 2 else (np.nan, np.nan) for p in paced(parts)]
     lines = Lines.from_arrays([part[:, :2] for part in paced(parts)])
+    checkpoint()
     sound = np.setdiff1d(np.arange(len(lines)), lines.line_of[~np.isfinite(lines.xy).all(axis=1)])
     return lines.take(sound), np.array(rows, np.int64)[sound], np.reshape(heights, (-1, 2))[sound]
 
@@ -53,7 +54,8 @@ def plain_centres(geometries: list[bytes]) -> np.ndarray | None:
         return xy[~np.isnan(xy[:, 0])]
     if (lines := _plain_lines(geometries)) is None:
         return None
-    return sum(edge.reduceat(lines.xy, lines.offsets[:-1]) for edge in (np.minimum, np.maximum)) / 2
+    edges = paced((np.minimum, np.maximum), 1)
+    return sum(edge.reduceat(lines.xy, lines.offsets[:-1]) for edge in edges) / 2
 
 
 def write_lines(lines: Lines) -> list[bytes]:
@@ -95,11 +97,10 @@ def _plain_lines(geometries: list[Any]) -> Lines | None:
     if not all(isinstance(x, bytes) and x.startswith(_PLAIN_LINE) for x in paced(geometries)):
         return None
     counts = (np.fromiter(map(len, geometries), np.int64, len(geometries)) - 9) // 16
-    xy = (
-        np.frombuffer(b"".join([x[9:] for x in paced(geometries)]), "<f8")
-        .reshape(-1, 2)
-        .astype(float)
-    )
+    data = bytearray()
+    for geometry in paced(geometries):
+        data += geometry[9:]
+    xy = np.frombuffer(data, "<f8").reshape(-1, 2).astype(float, copy=False)
     is_sound = (counts > 1).all() and np.isfinite(xy).all()
     return Lines(xy, np.r_[0, np.cumsum(counts)]) if is_sound else None
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..redd_species.chances import Chances, read_chances
@@ -77,6 +78,7 @@ def estimate_season(
     method: str = PUBLISHED,
     efficiency: tuple[float, float] = (1.0, 0.0),
     silent_is_lost: bool = True,
+    by_reach: bool = True,
 ) -> FullEstimates:
     """Estimate each species' redds, and their life, season by season.
 
@@ -88,7 +90,8 @@ def estimate_season(
     `fish` only adds days on which a reach was walked. `survival` is used where the flags cannot
     give one. `species` declares every redd to be of one species. `variance` is the formula for the
     variance between units, one of `sample_design.variance.VARIANCES`. Unless `silent_is_lost`, a
-    flag that is never reported again is taken to have been passed by.
+    flag that is never reported again is taken to have been passed by. Unless `by_reach`, the
+    table of reaches, which is large for a large frame, has no rows.
     """
     observers = Efficiency(*efficiency)
     observers.check()
@@ -104,6 +107,7 @@ def estimate_season(
         raise UserError(f"The bootstrap has {replicates} replicates. Give 2 or more.")
     design = Sample(as_records(sample, "sample", feedback))
     strata, lengths = design.strata(), design.lengths()
+    listed = np.arange(len(design) if by_reach else 0)
     domains = read_domains(design, domain_field)
     records = as_records(redds, "redds", feedback)
     others = [
@@ -156,7 +160,7 @@ def estimate_season(
             by_species = {kind: reach_estimates(found[kind], observers, source) for kind in found}
             table = full_totals(design, expansion, found, domains, observers)
         _report_survival(design, season, by_species, survival, visits is not None, step)
-        reaches[name] = _reach_table(design, lengths, walked, expansion, season, by_species)
+        reaches[name] = _reach_table(design, listed, lengths, walked, expansion, season, by_species)
         totals[name], lives[name] = table.assign(**{g.SEED: seed}), life_table(design, season)
         report_totals(totals[name], step)
     records.account((reasons == "").sum(), "counted", "left out")
@@ -252,22 +256,24 @@ def _report_survival(
 
 def _reach_table(
     design: Sample,
+    listed: np.ndarray,
     lengths: np.ndarray,
     walked: np.ndarray,
     expansion: Expansion,
     season: Season,
     by_species: dict[str, ReachEstimates],
 ) -> pd.DataFrame:
-    """One row a reach and species, indexed by reach. A reach that was not walked has NULLs."""
-    reach = np.repeat(np.arange(len(design)), len(by_species))
-    found = ReachEstimates(*(np.column_stack(c).ravel() for c in zip(*by_species.values())))
+    """One row a listed reach and species, indexed by reach. One that was not walked has NULLs."""
+    reach = np.repeat(listed, len(by_species))
+    by_field = paced(zip(*by_species.values()), 1)
+    found = ReachEstimates(*(np.column_stack(c)[listed].ravel() for c in by_field))
     known = np.where(walked[reach], 1.0, np.nan)
     per_km = 1000 / lengths[reach] * known
     ids = id_column(design.ids)
     columns: dict[str, Any] = {
         g.REACH_ID: ids[reach],
         g.UNIT_ID: ids[design.unit[reach]],
-        g.SPECIES: np.tile(np.array(list(by_species), dtype=object), len(design)),
+        g.SPECIES: np.tile(np.array(list(by_species), dtype=object), len(listed)),
         g.OBSERVED: whole(found.observed * known),
         g.ESTIMATE: found.estimate * known,
         g.SE: np.sqrt(found.variance) * known,
@@ -279,4 +285,6 @@ def _reach_table(
         g.S_SOURCE: found.source,
         g.EXPANDED: (expansion.expanded & walked)[reach],
     }
-    return new_table(columns).set_index(reach)
+    table = new_table(columns)
+    table.index = reach
+    return table

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import UserError, counted
 from ..feedback import Feedback
 from ..sample_design import record
@@ -100,6 +101,7 @@ class Expansion:
         `t` and `v` are each unit's estimate and variance inside the domain, and `member` says
         whether any of the unit lies there.
         """
+        checkpoint()
         if self._whole and self._settled[member].all():
             units = np.flatnonzero(member & self._surveyed)
             return Total(t[units].sum(), v[units].sum(), 0.0, max(len(units) - 1, 0), units, CENSUS)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..geometry.lines import spans
 
 
@@ -51,4 +52,5 @@ def flag_trials(
     survived = step <= last_visible[flag]
     already_lost = np.zeros(len(step), dtype=bool)
     already_lost[1:] = (flag[1:] == flag[:-1]) & ~survived[:-1]
+    checkpoint()
     return Trials(flag[~already_lost], step[~already_lost], survived[~already_lost])

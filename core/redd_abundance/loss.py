@@ -13,7 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
 
-from ..geometry.lines import run_starts, spans
+from ..cancel import checkpoint
+from ..geometry.lines import distinct_rows, run_starts, spans
 from ..penalised import Fit, Model, fit
 from .survey import Season
 
@@ -42,8 +43,7 @@ def flag_intervals(season: Season) -> Intervals:
     since = np.where(run_starts(trials.redd), found, np.roll(trials.visit, 1))
     days = day[since], day[trials.visit], day[found]
     keys = np.column_stack([season.redds.reach[trials.redd], *days])
-    keys, group = np.unique(keys, axis=0, return_inverse=True)
-    group = group.ravel()
+    keys, group = distinct_rows(keys)
     return Intervals._make([*keys.T, np.bincount(group), np.bincount(group, trials.survived)])
 
 
@@ -167,6 +167,7 @@ class Finding:
 
     def _survival(self, point: np.ndarray) -> np.ndarray:
         """From the middle of each day of each interval to the visit that ends it."""
+        checkpoint()
         daily, factor = self._loss.rates(point, self._origin + np.arange(self._span))
         total = np.concatenate([[0], np.cumsum(daily)])
         hazard = total[self._end] - total[self._day] - daily[self._day] / 2

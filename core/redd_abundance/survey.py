@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings, read_sightings
 from ..field_data.visits import calendar, visit_keys
@@ -90,6 +91,7 @@ class Survey:
         dated = ~np.isnat(seen.dates[rows])
         sighted = visit_keys(self.reach[rows[dated]], seen.dates[rows[dated]])
         visit = np.searchsorted(visit_keys(visit_reach, visit_day), sighted)
+        checkpoint()
         found = np.full(len(redds), len(visit_reach))
         np.minimum.at(found, redd[dated], visit)
         undated = found == len(visit_reach)

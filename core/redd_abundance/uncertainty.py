@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError
 from ..feedback import Feedback
 from ..redd_species.chances import DRAWS, Chances
@@ -23,6 +24,7 @@ from .within import ASSUMED, ReachEstimates
 
 LOSS_MODEL = "loss model"
 _SAMPLING_DRAWS = 20
+_AT_ONCE = 20
 _LEAST_CHANCE = 0.05
 
 
@@ -41,8 +43,10 @@ class Efficiency(NamedTuple):
 
 
 class Counted(NamedTuple):
-    """One species, with one row a reach. The two `by_` arrays have a column for each draw."""
+    """One species, with one value a reach. The two `by_` arrays have a column for each draw, and a
+    row only for the `occupied` reaches: those with a redd of any species."""
 
+    occupied: np.ndarray
     observed: np.ndarray
     verified: np.ndarray
     found: np.ndarray
@@ -69,14 +73,18 @@ def count_reaches(
     source. `chances` and `verified` are for the redds of all seasons, and the `kinds` of species
     are in the result even if no redd is theirs."""
     redds, reaches, verified = season.redds, len(season.visits), verified[season.numbers]
-    probability, draws = chances.probability[season.numbers], chances.draws[season.numbers]
+    probability = chances.probability[season.numbers]
     count, visits = len(redds.reach), len(season.visit_days)
     to_reach = sparse.csr_matrix(
         (redds.counts * 1.0, (redds.reach, np.arange(count))), (reaches, count)
     )
+    occupied = np.unique(redds.reach)
+    to_occupied = to_reach[occupied]
     intervals, source = flag_intervals(season), ASSUMED
     later = np.where(redds.at_first_visit, 1, np.sqrt(assumed_survival))[:, None] + 0 * probability
-    by_loss = np.repeat((to_reach @ (probability / later))[None], DRAWS, axis=0)
+    by_loss = np.broadcast_to(
+        to_occupied @ (probability / later), (DRAWS, len(occupied), probability.shape[1])
+    )
     chance = later
     if intervals.survived.any():
         loss, source = Loss(intervals, reaches), LOSS_MODEL
@@ -88,21 +96,27 @@ def count_reaches(
             by_visit = np.vstack([finding.chances(point), np.ones(found.shape[1])])  # or undated
             return np.maximum(by_visit[redds.visit], _LEAST_CHANCE)
 
-        chance = chance_at(loss.fitted.mode)
+        chance, by_loss = chance_at(loss.fitted.mode), np.empty(by_loss.shape)
         for number, point in enumerate(loss.fitted.draws(DRAWS, random)):
             feedback.progress(number / DRAWS)
-            by_loss[number] = to_reach @ (probability / chance_at(point))
+            by_loss[number] = to_occupied @ (probability / chance_at(point))
         _report_loss(loss, probability, chance, feedback)
     counted, seen = {}, efficiency.estimate
     for code, name in enumerate(chances.species):
         p, weight = probability[:, code], 1 / chance[:, code] / seen
         if p.any() or name in kinds:
+            by_species = np.empty((len(occupied), DRAWS))
+            for start in paced(range(0, DRAWS, _AT_ONCE), 1):
+                some = slice(start, start + _AT_ONCE)
+                guessed = chances.draws[season.numbers, some] == code
+                by_species[:, some] = to_occupied @ (guessed * weight[:, None])
             counted[name] = Counted(
+                occupied,
                 to_reach @ (season.species == name),
                 to_reach @ (verified & (season.species == name)),
                 to_reach @ p,
                 to_reach @ (p * weight),
-                to_reach @ ((draws == code) * weight[:, None]),
+                by_species,
                 by_loss[:, :, code].T / seen,
                 to_reach @ (p * weight * (1 / chance[:, code] - 1)),
                 to_reach @ (p * weight**2 * (1 - seen)),
@@ -129,7 +143,11 @@ def _spread(draws: np.ndarray) -> np.ndarray:
 
 
 def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> ReachEstimates:
-    variance = found.by_species.var(axis=1) + _spread(found.by_loss) + found.lost_variance
+    variance = found.lost_variance.copy()
+    for start in paced(range(0, len(found.occupied), 5000), 1):
+        some = slice(start, start + 5000)
+        of_draws = found.by_species[some].var(axis=1) + _spread(found.by_loss[some])
+        variance[found.occupied[some]] += of_draws
     variance += found.missed_variance + (found.estimate * efficiency.se / efficiency.estimate) ** 2
     some = found.estimate > 0
     survival = np.where(some, found.found / efficiency.estimate, np.nan) / np.where(
@@ -193,10 +211,12 @@ def _total(
     def expanded(t: np.ndarray, v: np.ndarray) -> Total:
         return expansion.total(sample.unit_sums(t * inside), sample.unit_sums(v * inside), member)
 
-    weight = expansion.weights(member)[sample.unit] * inside
+    weight = (expansion.weights(member)[sample.unit] * inside)[found.occupied]
     total = expanded(found.estimate, found.lost_variance)
     # As with any imputation: the mean variance with species known, and the variance between draws.
-    guesses = found.by_species.T[:_SAMPLING_DRAWS]
+    guesses = (
+        np.bincount(found.occupied, t, len(sample)) for t in found.by_species.T[:_SAMPLING_DRAWS]
+    )
     sampling = float(np.mean([expanded(t, 0 * t).between for t in guesses]))
     parts = {
         g.PCT_SAMPLE: sampling,

@@ -15,10 +15,12 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings
 from ..tables.outputs import extend
 from ..tables.records import Records
+from ..tables.values import repeated
 
 DRAWS = 200
 """As many letters as a shapefile's text field holds with room to spare."""
@@ -34,7 +36,8 @@ class Chances(NamedTuple):
 
     @classmethod
     def certain(cls, final: np.ndarray, species: list[str]) -> Chances:
-        code = pd.Index(species, dtype=object).get_indexer(final).astype(np.int16)
+        code = pd.Index(species, dtype=object).get_indexer(final)
+        code = code.astype(np.min_scalar_type(-1 - len(species)))
         probability = (code[:, None] == np.arange(len(species))).astype(float)
         return cls(species, probability, np.repeat(code[:, None], DRAWS, axis=1))
 
@@ -80,12 +83,14 @@ def classified(
     columns: dict[str, Any] = dict(zip(_ANY_CLASSIFIER, (final, source, share)))
     if chances is not None:
         predicted = final != recorded
-        letters = np.array(list(ascii_lowercase))[chances.draws[predicted]]
+        letters = np.frombuffer(ascii_lowercase.encode(), np.uint8)
         draws = np.full(len(final), "", object)
-        draws[predicted] = ["".join(row) for row in letters.tolist()]
+        draws[predicted] = [
+            letters[chances.draws[i]].tobytes().decode() for i in paced(np.flatnonzero(predicted))
+        ]
         probability = np.where((final == g.UNKNOWN)[:, None], np.nan, chances.probability)
         columns |= dict(zip(field_names(chances.species), probability.T))
-        names = np.full(len(final), json.dumps(chances.species, ensure_ascii=False), object)
+        names = repeated(json.dumps(chances.species, ensure_ascii=False), len(final))
         columns |= {g.SP_FLAG: flags, g.SP_LIST: names, g.SP_DRAWS: draws}
     records, redd = seen.records, seen.redd[seen.order]
     old = []
@@ -94,7 +99,8 @@ def classified(
         ours += [name for names in _lists(records) for name in field_names(names)]
         old = [field for field in records.rows.columns if str(field).casefold() in ours]
     bare = records.holding(records.rows.drop(columns=old))
-    return extend(bare, {name: column[redd] for name, column in columns.items()}, seen.order, ())
+    by_row = {name: column[redd] for name, column in paced(columns.items(), 1)}
+    return extend(bare, by_row, seen.order, ())
 
 
 def _lists(records: Records) -> list[list[str]]:
@@ -125,18 +131,20 @@ def read_chances(seen: Sightings, final: np.ndarray) -> Chances:
         as_left = np.abs((probability * found.probability).sum(axis=1) - stated) < 1e-6
         use = predicted & (own_list == text) & as_left
         letters = [draws.encode("ascii", "replace") for draws in texts[use]]
-        index = np.frombuffer(b"".join(letters), np.uint8).astype(np.int64) - ord("a")
+        index = np.frombuffer(b"".join(letters), np.uint8) - np.uint8(ord("a"))  # or it wraps round
         whole = {len(draws) for draws in letters} <= {DRAWS}
         if (
             not whole
             or np.isnan(probability[predicted & (own_list == text)]).any()
-            or not ((index >= 0) & (index < len(names))).all()
+            or (index >= len(names)).any()
         ):
             raise UserError(
                 f"{records} has lost some of its species probabilities, or of {g.SP_DRAWS}. "
                 "Classify it again, and keep all the fields."
             )
-        found.probability[use], found.draws[use] = probability[use], code[index].reshape(-1, DRAWS)
+        found.probability[use] = probability[use]
+        for redd, own in paced(zip(np.flatnonzero(use), index.reshape(-1, DRAWS))):
+            found.draws[redd] = code[own]
         predicted &= ~use
     if predicted.any():
         records.feedback.warn(

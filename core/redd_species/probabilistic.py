@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from .. import glossary as g
+from ..cancel import checkpoint, paced
 from ..errors import counted
 from ..feedback import LOGGING, Feedback
+from ..geometry.lines import distinct_rows
+from ..geometry.points import nearest, point_tree
 from ..sample_frame.frame import Frame
 from ..sample_frame.river import River
 from ..seeds import settle_seed
@@ -74,6 +76,7 @@ def classify_probabilistic(
     seen, nests, live = read_evidence(redds, fish, species, ignored, feedback)
     river = None if frame is None else River(Frame(as_records(frame, "frame", feedback)))
     options = _Options(river, far_m, far_days, settle_seed(seed, feedback))
+    checkpoint()
     voting = [*nests.species, *(() if live is None else live.species[live.counts > 0])]
     names = sorted(set(voting) - {g.UNKNOWN, *ignored})
     check_species(seen.records, names)
@@ -149,13 +152,13 @@ def _folds(features: np.ndarray, reach: np.ndarray) -> np.ndarray:
     xy = features[:, :2]
     block = values.codes(reach) if (reach != "").all() else None
     if block is None:
-        block = np.unique(xy[: len(reach)] // _BLOCK_M, axis=0, return_inverse=True)[1].ravel()
+        block = distinct_rows(xy[: len(reach)] // _BLOCK_M)[1]
     if len(block):
-        block = np.r_[block, block[cKDTree(xy[: len(reach)]).query(xy[len(reach) :])[1]]]
+        block = np.r_[block, block[nearest(point_tree(xy[: len(reach)]), xy[len(reach) :])[1]]]
     else:
         block = np.zeros(len(xy))
     pairs = np.column_stack([np.nan_to_num(features[:, 2]), block])
-    return np.unique(pairs, axis=0, return_inverse=True)[1].ravel() % FOLDS
+    return distinct_rows(pairs)[1] % FOLDS
 
 
 def _classify(
@@ -164,7 +167,10 @@ def _classify(
     """The unknown redds' probabilities, draws and flags, and the season's accuracy table."""
     unknown, open_ = points.code < 0, points.allowed.any(axis=1)
     evidence = (points.code >= 0) & (points.weight > 0)
-    probability, draws = np.zeros((len(unknown), len(names))), np.full((len(unknown), DRAWS), -1)
+    probability, draws = (
+        np.zeros((len(unknown), len(names))),
+        np.full((len(unknown), DRAWS), -1, np.int8),
+    )
     flags = _flags(points, evidence, options)
     flags[~open_] = "no species is possible there" if evidence.any() else "no evidence"
     if not evidence.any() or not points.is_redd.any():
@@ -182,7 +188,7 @@ def _classify(
     wanted, asked = cell[unknown & open_], unknown & open_
     probability[asked] = tuned.model.chances(fitted.mode, cells)[1][wanted]
     others = fitted.draws(DRAWS, random)
-    for number, point in enumerate(others):
+    for number, point in enumerate(paced(others, 1)):
         draws[asked, number] = pick(tuned.model.chances(point, cells)[1][wanted], random)
 
     known = evidence & points.is_redd
@@ -204,8 +210,8 @@ def _cells(
     time = np.nan_to_num(z_scores(points.features[:, 2:])[:, 0])
     allowed = points.allowed | ~open_[:, None]
     keys = np.column_stack([points.fold, site, time, allowed])
-    keys, cell = np.unique(keys, axis=0, return_inverse=True)
-    cell, weight, species = cell.ravel(), points.weight * open_, points.allowed.shape[1]
+    keys, cell = distinct_rows(keys)
+    weight, species = points.weight * open_, points.allowed.shape[1]
     tally = np.zeros((2, len(keys), species + 1))
     np.add.at(tally, (points.is_redd.astype(int), cell, points.code), weight)
     site, allowed = keys[:, 1].astype(np.int64), keys[:, 3:] > 0
@@ -217,8 +223,8 @@ def _flags(points: _Points, evidence: np.ndarray, options: _Options) -> np.ndarr
     flags, dated = np.full(len(evidence), "", object), ~np.isnan(points.features[:, 2])
     if evidence.any():
         xy, day = points.features[:, :2], np.nan_to_num(points.features[:, 2:])
-        far = cKDTree(xy[evidence]).query(xy)[0] > options.far_m
-        late = cKDTree(day[evidence]).query(day)[0] > options.far_days
+        far = nearest(point_tree(xy[evidence]), xy)[0] > options.far_m
+        late = nearest(point_tree(np.unique(day[evidence])[:, None]), day)[0] > options.far_days
         kinds = ["far in space and time", "far in space", "far in time"]
         flags[:] = np.select([~dated, far & late, far, late], ["no date", *kinds], "")
     return flags

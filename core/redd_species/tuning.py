@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
+from ..cancel import checkpoint
 from ..feedback import Feedback
+from ..geometry.lines import distinct_rows
 from .mixture import Cells, Mixture
 
 FOLDS = 5
@@ -43,14 +45,15 @@ class Tuned(NamedTuple):
 
 def choose_sites(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Places that cover the points evenly, and each point's nearest. Row order does not matter."""
-    places, which = np.unique(xy, axis=0, return_inverse=True)
+    places, which = distinct_rows(xy)
     chosen, site = [0], np.zeros(len(places), dtype=np.int64)
     apart = np.hypot(*(places - places[0]).T)
     while len(chosen) < _MOST_SITES and apart.max() > _LEAST_SPACING_M:
+        checkpoint()
         chosen.append(int(apart.argmax()))
         new = np.hypot(*(places - places[chosen[-1]]).T)
         site[new < apart], apart = len(chosen) - 1, np.minimum(new, apart)
-    return places[chosen], site[which.ravel()]
+    return places[chosen], site[which]
 
 
 def tune(

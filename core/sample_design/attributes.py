@@ -10,6 +10,7 @@ from ..errors import UserError, counted, listed
 from ..sample_frame.frame import Frame
 from ..tables import values
 from ..tables.records import Records
+from ..tables.values import repeated
 
 VALUE = "value"
 """The item under which `Records` holds the field that is to be totalled."""
@@ -25,7 +26,7 @@ def read_values(records: Records) -> np.ndarray:
 def read_groups(frame: Frame, field: str, noun: str) -> np.ndarray:
     """The stratum or category of each reach's unit. Without a field there is one, named all."""
     if not field:
-        return np.full(len(frame), g.ALL, object)
+        return repeated(g.ALL, len(frame))
     records = frame.records.reading({noun: field})
     names, is_unit = records.ids(noun), frame.by_row(frame.is_unit)
     records.refuse(noun, is_unit & (names == ""), f"Give every reach its {noun}.")

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
 from scipy.special import xlogy
 
 from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
+from ..geometry.points import nearest, point_tree
 from ..sample_frame.frame import with_ids
 from ..seeds import settle_seed
 from ..tables.outputs import table_of_rows
@@ -38,9 +38,9 @@ def balance(xy: np.ndarray, ip: np.ndarray, drawn: np.ndarray) -> tuple[float, f
     [0.1887, 0.25]
     """
     n = len(drawn)
-    distance, nearest = cKDTree(xy[drawn]).query(xy, list(range(1, min(n, _TIES) + 1)))
+    distance, near = nearest(point_tree(xy[drawn]), xy, list(range(1, min(n, _TIES) + 1)))
     tied = distance <= distance[:, :1] + 1e-6
-    v = np.bincount(nearest.ravel(), (tied * (ip / tied.sum(axis=1))[:, None]).ravel(), n)
+    v = np.bincount(near.ravel(), (tied * (ip / tied.sum(axis=1))[:, None]).ravel(), n)
     p = v / v.sum()
     return max(float(1 + xlogy(p, p).sum() / np.log(n)), 0.0), float(np.mean((v - 1) ** 2))
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines
@@ -17,7 +18,7 @@ from ..sample_frame.frame import Frame
 from ..seeds import settle_seed
 from ..tables.outputs import extend, new_table, restated, whole, with_geometry
 from ..tables.records import Records, Table, as_records
-from ..tables.values import id_column
+from ..tables.values import id_column, repeated
 from . import record
 from .design import METHOD_NAMES, SPSURVEY, Design
 from .draw_log import report_draw
@@ -139,7 +140,7 @@ def _sample(
     method: str,
 ) -> pd.DataFrame:
     frame, count = plan.frame, len(plan.frame)
-    place, ip, role = np.full(count, np.nan), np.ones(count), np.full(count, g.CENSUS, object)
+    place, ip, role = np.full(count, np.nan), np.ones(count), repeated(g.CENSUS, count)
     drawn_from, sizes = dict.fromkeys(plan.stratum, 0), dict.fromkeys(plan.stratum, 0)
     weight = np.ones(count)
     for stratum, order in zip(strata, orders):
@@ -149,11 +150,13 @@ def _sample(
         place[order], ip[stratum.units] = np.arange(1, len(order) + 1), stratum.ip
         role[stratum.units], role[order[: stratum.size]] = g.SPARE, g.BASE
         drawn_from[stratum.name], sizes[stratum.name] = len(stratum.units), stratum.size
+    checkpoint()
     names = pd.Series(plan.stratum)
     rank = names.map({stratum.name: i for i, stratum in enumerate(strata)}).to_numpy(float)
     listing = np.lexsort((~frame.is_unit, frame.unit, place[frame.unit], ~plan.census, rank))
     unit, names = frame.unit[listing], names.iloc[listing]
     designs = {name: record.describe(plan.design, size) for name, size in sizes.items()}
+    checkpoint()
     mark = record.fingerprint(frame, plan.stratum, xy[frame.primary], plan.measure[frame.primary])
     columns = {
         g.STRATUM: names.to_numpy(object),
@@ -168,10 +171,10 @@ def _sample(
         g.N_FRAME: names.map(drawn_from).to_numpy(),
         g.SEED: np.full(count, seed),
         g.DRAW_LEGACY: plan.legacy[unit],
-        g.DRAW_METHOD: np.full(count, method, object),
+        g.DRAW_METHOD: repeated(method, count),
         g.DRAW_DESIGN: names.map(designs).to_numpy(object),
         g.DRAW_FORMAT: np.full(count, record.FORMAT),
-        g.DRAW_FRAME: np.full(count, mark, object),
+        g.DRAW_FRAME: repeated(mark, count),
     }
     return _with_columns(frame.records, columns, frame.rows[listing])
 

@@ -7,6 +7,8 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from ..cancel import checkpoint
+
 _PERMUTATIONS = np.array(list(permutations(range(4))))
 _LEVELS = 30
 
@@ -47,6 +49,7 @@ def quadrant_path(xy: np.ndarray, random: np.random.RandomState) -> np.ndarray:
     column, row = (scaled * 2**_LEVELS).astype(np.int64).T
     cell = np.zeros(len(xy), dtype=np.int64)
     for level in reversed(range(_LEVELS)):
+        checkpoint()
         cells = cell.max() + 1
         if cells == len(xy):
             break

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..errors import UserError
 from ..feedback import Feedback
+from ..geometry.points import pairs_within, point_tree
 from .allocation import turns
 
 _SLACK_M = 0.005  # so that units just the distance apart pass, whatever the last bits say
@@ -19,7 +19,7 @@ def close_pairs(xy: np.ndarray, distance: float) -> np.ndarray:
     """The pairs of points that are closer than the distance, in order, one pair a row."""
     if distance <= _SLACK_M or len(xy) < 2:
         return np.zeros((0, 2), dtype=np.int64)
-    pairs = cKDTree(xy).query_pairs(distance - _SLACK_M, output_type="ndarray")
+    pairs = pairs_within(xy, distance - _SLACK_M)
     return pairs[np.lexsort(pairs.T[::-1])]
 
 
@@ -31,7 +31,7 @@ class _Crowd:
     """
 
     def __init__(self, xy: np.ndarray, distance: float) -> None:
-        self._tree, self._radius = cKDTree(xy), max(distance - _SLACK_M, _SLACK_M)
+        self._tree, self._radius = point_tree(xy), max(distance - _SLACK_M, _SLACK_M)
         self.chosen = np.zeros(len(xy), dtype=bool)
         self.near = np.zeros(len(xy), dtype=np.int64)
         self.strain = self._pairs = 0

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse, stats
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
-from scipy.spatial import cKDTree
 
 from ..errors import UserError
+from ..geometry.points import nearest, point_tree
 from .probabilities import is_certain
 
 VARIANCES = SIMPLE, LOCAL, LOCAL_FINITE = "simple", "local", "local finite"
@@ -85,8 +85,8 @@ def neighbourhoods(xy: np.ndarray, ip: np.ndarray) -> tuple[np.ndarray, np.ndarr
     so that they add up to 1 both for each i and for each j.
     """
     n = len(xy)
-    own, nearest = np.arange(n)[:, None], cKDTree(xy).query(xy, _NEIGHBOURS)[1]
-    keys = np.concatenate([own * n + nearest, nearest * n + own, own * n + own], axis=None)
+    own, near = np.arange(n)[:, None], nearest(point_tree(xy), xy, _NEIGHBOURS)[1]
+    keys = np.concatenate([own * n + near, near * n + own, own * n + own], axis=None)
     i, j = np.divmod(np.unique(keys), n)
     j = j[np.lexsort((i != j, np.hypot(*(xy[i] - xy[j]).T), i))]
     size = np.bincount(i)

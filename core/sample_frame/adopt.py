@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines, first_by
 from ..geometry.nearest import SegmentIndex
+from ..geometry.points import pairs_within
 from ..geometry.wkb import read_points, write_multilines
 from ..tables import values
 from ..tables.outputs import extend, restated, typed, with_geometry
@@ -147,10 +147,10 @@ def _reach_ids(
 def _end_to_end(source: Flowlines, code: np.ndarray, tolerance: float) -> np.ndarray:
     """A label for each row, shared by rows with one id that make an unbranched line."""
     rows = np.tile(source.rows, 2)
-    ends = cKDTree(np.vstack([source.lines.first, source.lines.last]))
+    ends = np.vstack([source.lines.first, source.lines.last])
     partner = np.full(len(rows), -1)
     for reach in (SNAP_M, tolerance):  # exact meetings first, or a short line would seem a fork
-        pairs = ends.query_pairs(reach, output_type="ndarray")
+        pairs = pairs_within(ends, reach)
         one, other = pairs.T
         free = (partner[pairs] < 0).all(axis=1) & (np.abs(one - other) != len(source.rows))
         pairs = pairs[free & (code[rows[one]] == code[rows[other]])]

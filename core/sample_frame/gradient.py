@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,19 @@ Profile = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """The height at a measure up each given stream. Only differences along one stream matter."""
 
 _STEPS = 8
+_AT_ONCE = 500_000
+
+
+class Feet(NamedTuple):
+    stream: np.ndarray
+    measure: np.ndarray
+    missing: float
+    """The share of the places at which there was no height."""
 
 
 def too_steep(
     streams: Streams, profile: Profile, limit: float, distance: float, marks: bool = False
-) -> tuple[np.ndarray, np.ndarray]:
+) -> Feet:
     """The stream and measure of the foot of each stream's first climb that exceeds the limit.
 
     A climb is the rise over `distance` along the stream, or over what is left of it, divided by
@@ -29,33 +38,42 @@ def too_steep(
     also at the lower end of every line.
     """
     step, lengths = distance / _STEPS, streams.lines.lengths
-    stream, measure = streams.lines.stations(np.arange(len(streams)), step)
-    if marks:
-        stream, measure = np.append(stream, streams.stream), np.append(measure, streams.start)
-    place, once = np.unique(np.round(streams.on_axis(stream, measure), 3), return_index=True)
-    stream, measure = stream[once], measure[once]
-    heights = profile(stream, measure)
-    ahead = streams.on_axis(stream, np.minimum(measure + distance, lengths[stream]))
-    climbs = np.interp(ahead, place, heights) - heights > limit * distance * (1 + 1e-4)
-    steep = np.append(np.diff(heights) > limit * np.diff(place), False)
-    feet = np.flatnonzero(climbs & steep)
-    feet = feet[run_starts(stream[feet])]
-    return stream[feet], measure[feet]
+    batch, found, missing, places = np.cumsum(lengths / step) // _AT_ONCE, [], 0, 0
+    for own in (batch == number for number in np.unique(batch)):
+        stream, measure = streams.lines.stations(np.flatnonzero(own), step)
+        if marks:
+            stream = np.append(stream, streams.stream[own[streams.stream]])
+            measure = np.append(measure, streams.start[own[streams.stream]])
+        place, once = np.unique(np.round(streams.on_axis(stream, measure), 3), return_index=True)
+        stream, measure = stream[once], measure[once]
+        heights = profile(stream, measure)
+        missing, places = missing + np.isnan(heights).sum(), places + len(heights)
+        ahead = streams.on_axis(stream, np.minimum(measure + distance, lengths[stream]))
+        climbs = np.interp(ahead, place, heights) - heights > limit * distance * (1 + 1e-4)
+        steep = np.append(np.diff(heights) > limit * np.diff(place), False)
+        feet = np.flatnonzero(climbs & steep)
+        feet = feet[run_starts(stream[feet])]
+        found.append((stream[feet], measure[feet]))
+    stream, measure = map(np.concatenate, zip(*found))
+    return Feet(stream, measure, missing / places)
 
 
-def dem_profile(streams: Streams, elevation: Elevation, feedback: Feedback) -> Profile:
+def report_missing(missing: float, feedback: Feedback) -> None:
+    """Only a DEM can lack heights."""
+    if missing == 1:
+        raise UserError("The DEM has no heights under the streams. Check its extent and CRS.")
+    if missing > 0.001:
+        feedback.warn(
+            f"The DEM misses {missing:.1%} of the streams. No gradient ends habitat there."
+        )
+
+
+def dem_profile(streams: Streams, elevation: Elevation) -> Profile:
     """Each height is lowered to the least upstream of it, which takes out road fills and the banks
     that a misplaced line runs over. The places must come in order up each stream."""
 
     def profile(stream: np.ndarray, measure: np.ndarray) -> np.ndarray:
         heights = elevation(streams.lines.point_at(stream, measure))
-        missing = np.isnan(heights).mean()
-        if missing == 1:
-            raise UserError("The DEM has no heights under the streams. Check its extent and CRS.")
-        if missing > 0.001:
-            feedback.warn(
-                f"The DEM misses {missing:.1%} of the streams. No gradient ends habitat there."
-            )
         return pd.Series(heights[::-1]).groupby(stream[::-1]).cummin().to_numpy()[::-1]
 
     return profile

@@ -12,7 +12,7 @@ from ..geometry.crossings import Polygons
 from ..geometry.lines import first_by
 from ..geometry.nearest import Hits, SegmentIndex
 from ..tables.records import Records, Table, as_records
-from .gradient import dem_profile, slope_profile, too_steep
+from .gradient import dem_profile, report_missing, slope_profile, too_steep
 from .network.direction import Elevation
 from .network.flowlines import Flowlines
 from .network.ledger import Ledger
@@ -153,11 +153,12 @@ def _apply_gradient(
         slope = _slopes(flowlines, rules.gradient_field, rules.gradient_scale)
         profile = slope_profile(streams, slope[tree.edges.part])
     elif elevation is not None:
-        profile = dem_profile(streams, elevation, feedback)
+        profile = dem_profile(streams, elevation)
     else:
         raise UserError("A maximum gradient needs a gradient field or a DEM. Choose one.")
     feet = too_steep(streams, profile, limit, rules.gradient_distance, bool(rules.gradient_field))
-    return _end_at(tree, *streams.locate(*feet), "gradient", TOO_STEEP, ledger)
+    report_missing(feet.missing, feedback)
+    return _end_at(tree, *streams.locate(feet.stream, feet.measure), "gradient", TOO_STEEP, ledger)
 
 
 def _slopes(flowlines: Flowlines, field: str, scale: float) -> np.ndarray:

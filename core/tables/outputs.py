@@ -40,7 +40,8 @@ def extend(
     A tool replaces its own fields. An input that has every one of them came from this tool, unless
     `replace` names them instead. Anyone else's field of the same name is kept under another.
     """
-    table = records.rows.copy() if rows is None else records.rows.iloc[rows].copy()
+    checkpoint()
+    table = records.rows.copy() if rows is None else records.rows.take(rows)
     ours = {name.casefold() for name in columns}
     clashes = [field for field in table.columns if str(field).casefold() in ours]
     if replace is None:
@@ -78,11 +79,11 @@ def left_out(
 
 def on_rows(table: pd.DataFrame, records: Records, rows: np.ndarray) -> pd.DataFrame:
     """A table whose rows take the labels and the geometry of the given input rows."""
-    source = records.rows.iloc[rows]
-    table = table.set_index(source.index)
+    source, table = records.rows, table.copy(deep=False)
+    table.index = source.index[rows]
     if g.GEOMETRY not in source:
         return table
-    table[g.GEOMETRY] = source[g.GEOMETRY].values
+    table[g.GEOMETRY] = source[g.GEOMETRY].values[rows]
     return table.set_geometry(g.GEOMETRY) if is_geodataframe(source) else table
 
 
@@ -124,7 +125,7 @@ def typed(column: Any) -> Any:
 
 def stack_seasons(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each season's table of results, one after the other, with the season in the last column."""
-    return pd.concat(
-        table.assign(**{g.SEASON: typed(np.full(len(table), season, object))})
-        for season, table in tables.items()
-    )
+    stacked = pd.concat(tables.values())
+    which = np.repeat(np.arange(len(tables)), [len(table) for table in tables.values()])
+    stacked[g.SEASON] = typed(np.array(list(tables), object))[which]
+    return stacked

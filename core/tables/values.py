@@ -112,7 +112,7 @@ def id_order(ids: np.ndarray) -> np.ndarray:
     is_whole = np.fromiter(map(bool, map(_WHOLE.fullmatch, paced(ids))), bool, len(ids))
     whole, rest = np.flatnonzero(is_whole), np.flatnonzero(~is_whole)
     by_value = np.argsort(ids[whole].astype(np.int64), kind="stable")
-    return np.concatenate([whole[by_value], rest[_text_order(ids[rest].tolist())]])
+    return np.concatenate([whole[by_value], rest[text_order(ids[rest].tolist())]])
 
 
 def id_column(ids: np.ndarray) -> Any:
@@ -127,11 +127,16 @@ def codes(texts: np.ndarray) -> np.ndarray:
     checkpoint()
     which, distinct = pd.factorize(np.where(texts == "", None, texts))
     rank = np.full(len(distinct) + 1, -1)
-    rank[_text_order(distinct.tolist())] = np.arange(len(distinct))
+    rank[text_order(distinct.tolist())] = np.arange(len(distinct))
     return rank[which]
 
 
-def _text_order(texts: list[str]) -> np.ndarray:
+def repeated(text: str, count: int) -> np.ndarray:
+    """One text many times over. `np.full` would make a copy of it for each."""
+    return np.array([text], dtype=object).repeat(count)
+
+
+def text_order(texts: list[str]) -> np.ndarray:
     """Sorted in runs, which are then merged, since one long sort would be deaf to a cancel."""
     order = list(range(len(texts)))
     for run in (_RUN, 4 * _RUN, max(len(texts), 1)):

@@ -132,6 +132,7 @@ class EstimateRedds(Algorithm):
             METHODS[job.choice("METHOD")],
             (job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
             not job.flag("ONLY_GONE"),
+            by_reach=job.wants("REACHES") or job.wants("DENSITY"),
         )
         job.write_rows("REACHES", result.reaches, "SAMPLE", styles.reach_estimates)
         job.write_table("TOTALS", result.totals)

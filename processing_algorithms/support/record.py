@@ -15,7 +15,9 @@ from osgeo import gdal
 from qgis.core import Qgis, QgsProcessingAlgorithm
 
 from ...core import glossary as g
+from ...core.cancel import paced
 from ...core.tables.outputs import table_of_rows
+from ...core.tables.values import text_order
 from .job import Job
 
 FORMAT = 1
@@ -58,7 +60,10 @@ def _described(job: Job, name: str) -> str:
     """With a digest of the cells and places, which the order of the rows does not change."""
     records, file = job.inputs[name], job.files.get(name)
     cells = records.rows.drop(columns="fid", errors="ignore")
-    lines = sorted(map(repr, zip(*(cells[field].tolist() for field in cells))))
-    digest = hashlib.sha256("\n".join(lines).encode(errors="replace")).hexdigest()[:16]
+    lines = list(map(repr, paced(zip(*(cells[field].tolist() for field in cells)))))
+    hashed = hashlib.sha256()
+    for place, row in enumerate(paced(text_order(lines))):
+        hashed.update(("\n" * bool(place) + lines[row]).encode(errors="replace"))
+    digest = hashed.hexdigest()[:16]
     where = f" in {file.name}" if file else ""
     return f"{records.name}{where}; {len(records):,} rows; fingerprint {digest}"

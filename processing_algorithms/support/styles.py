@@ -13,6 +13,7 @@ from qgis.core import QgsExpression, QgsRuleBasedRenderer, QgsVectorLayer, QgsWk
 
 from ...core import glossary as g
 from ...core import palette as p
+from ...core.cancel import checkpoint
 from ...core.tables.headers import field_for
 from .map_tips import set_species_tip
 from .styling import Rule, Style, equals, marker, rule_group, set_labels, set_rules, stroke
@@ -226,6 +227,7 @@ def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str) -> None
         if season:
             own = equals(g.SEASON, season)
             parent = rule_group(f"Season {season}", own, ticked=season == seasons[0])
+        checkpoint()
         most = rows.groupby(g.SPECIES)[field].max()
         classes = _classes(layer, g.ALL_KM, rows[g.ALL_KM].max(), p.DENSITY, words)
         every = "All species" if len(most) else "Estimate"

@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core import palette
+from ...core.cancel import checkpoint
 from .aliases import set_aliases
 from .map_tips import set_display_name, set_map_tip
 
@@ -46,6 +47,7 @@ _BESIDE = (
 
 def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str:
     """Every layer gets its aliases and a map tip, which its style may then change."""
+    checkpoint()
     twin = _twin(output)
     set_aliases(twin)
     if twin.isSpatial():

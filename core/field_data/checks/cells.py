@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
 
 from ... import glossary as g
 from ...errors import UserError
+from ...geometry.lines import distinct_rows
+from ...geometry.points import nearest, point_tree
 from ...tables import values
 from ...tables.dates import read_day_of_year
 from ...tables.records import Records
@@ -54,9 +55,9 @@ def _check_codes(
 
 def _check_alone(rows: pd.DataFrame, found: Findings) -> None:
     """With no frame to measure from, a point far from all the others."""
-    places, which = np.unique(rows[[X, Y]].to_numpy(), axis=0, return_inverse=True)
+    places, which = distinct_rows(rows[[X, Y]].to_numpy())
     if len(places) > 2:
-        apart = cKDTree(places).query(places, 2)[0][which.ravel(), 1]
+        apart = nearest(point_tree(places), places, 2)[0][which, 1]
         alone = apart > _ALONE_M
         details = (f"It is {m / 1000:,.0f} km from any other record." for m in apart[alone])
         found.add(f.ASTRAY, rows[alone], details)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...cancel import checkpoint, paced
 from ...errors import counted, listed
 from ...tables.outputs import new_table, whole
 from ...tables.values import id_column
@@ -38,12 +39,17 @@ def _intervals(walked: pd.DataFrame) -> pd.Series:
 def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> pd.DataFrame:
     """A row for each reach that was walked or is due. As in the report, the SD divides by n."""
     groups = walked.assign(gap=_intervals(walked)).groupby([g.SEASON, REACH])
-    due = [(season, reach) for season in seasons for reach in np.flatnonzero(reaches.due).tolist()]
-    keys = sorted({*groups.groups, *due})
-    index = pd.MultiIndex.from_arrays([[s for s, _ in keys], [r for _, r in keys]])
-    reach, ids = np.array([r for _, r in keys], dtype=np.int64), id_column(reaches.ids)
+    due = pd.MultiIndex.from_product([seasons, np.flatnonzero(reaches.due)], names=_KEYS[:2])
+    keys = (
+        pd.concat([walked[_KEYS[:2]], due.to_frame(index=False)])
+        .drop_duplicates()
+        .sort_values(_KEYS[:2])
+    )
+    index = pd.MultiIndex.from_frame(keys)
+    reach, ids = keys[REACH].to_numpy(np.int64), id_column(reaches.ids)
 
     def column(figures: pd.Series, kind: object = float) -> np.ndarray:
+        checkpoint()
         return figures.reindex(index).to_numpy(kind)
 
     columns = {
@@ -56,7 +62,7 @@ def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> 
         g.MAX_DAYS: whole(column(groups["gap"].max())),
         g.FIRST_DATE: column(groups[g.DATE].min(), "datetime64[ns]"),
         g.LAST_DATE: column(groups[g.DATE].max(), "datetime64[ns]"),
-        g.SEASON: np.array([season for season, _ in keys], dtype=object),
+        g.SEASON: keys[g.SEASON].to_numpy(object),
     }
     return new_table(columns)
 
@@ -113,7 +119,7 @@ def _check_subreaches(
         return
     dates = {reach: np.unique(own) for reach, own in visits.groupby(REACH)[g.DATE]}
     none = np.empty(0, "datetime64[ns]")
-    for row, reach in enumerate(minor.tolist()):
+    for row, reach in enumerate(paced(minor.tolist(), 500)):
         parent, own = dates.get(reaches.unit[reach], none), dates.get(reach, none)
         missed = parent[~(np.abs(parent[:, None] - own) <= _SAME_ROUND).any(axis=1)]
         if len(missed):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...geometry.lines import Lines, first_by
+from ...geometry.lines import Lines, distinct_rows, first_by
 from ...geometry.nearest import SegmentIndex
 from . import findings as f
 from .findings import Findings, X, Y
@@ -24,9 +24,9 @@ def check_offset(rows: pd.DataFrame, lines: Lines, found: Findings) -> None:
     """
     index = SegmentIndex(lines)
     for _, own in rows[rows[X].notna()].groupby(g.SEASON):
-        xy = np.unique(own[[X, Y]].to_numpy(), axis=0)
+        xy = distinct_rows(own[[X, Y]].to_numpy())[0]
         # One point a cell, or a crowded bar beside a poorly mapped bend would pass for a shift.
-        xy = xy[np.unique(xy // _CELL_M, axis=0, return_index=True)[1]]
+        xy = xy[first_by(distinct_rows(xy // _CELL_M)[1])]
         xy = xy[:: len(xy) // _MOST + 1]
         xy = xy[np.unique(index.within(xy, _SEARCH_M).point)]
         if len(xy) < _FEWEST:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...errors import UserError, counted
 from ...feedback import Feedback
 from ...geometry.lines import first_by
+from ...geometry.points import nearest, point_tree
 from ...tables.records import Records
 from .chains import Chains
 from .direction import Elevation, Flow, assume_outlets, find_flow, node_heights, other_sinks
@@ -53,7 +53,7 @@ def assemble(
         places = place_outlets(edges, outlets, given)
         xy = edges.lines.point_at(places.line, places.measure)
         edges = edges.split(places.line, places.measure)[0]
-        mouths = np.unique(cKDTree(edges.nodes.xy).query(xy)[1])
+        mouths = np.unique(nearest(point_tree(edges.nodes.xy), xy)[1])
     flow = find_flow(edges, flowlines)
     sinks = other_sinks(edges, flow, flowlines, streams)
     chains = Chains(edges, np.append(mouths, sinks))
@@ -89,8 +89,8 @@ def _streams_only(flowlines: Flowlines, ledger: Ledger) -> Edges:
 
 def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> Tree:
     """Keep what drains to the user's outlets. One on the middle of a river cuts off the rest."""
-    distance, mouth = cKDTree(mouths).query(
-        tree.edges.lines.first, distance_upper_bound=10 * SNAP_M
+    distance, mouth = nearest(
+        point_tree(mouths), tree.edges.lines.first, distance_upper_bound=10 * SNAP_M
     )
     at_mouth = (tree.down < 0) & (distance < np.inf)
     along = np.zeros(edges.part.max() + 1)

@@ -41,7 +41,7 @@ class Flowlines:
         name, self.names = _names(records)
         order = _order(records, lines, rows, name[rows])
         self.records = records
-        self.lines, self.rows = lines.take(order), rows[order]
+        self.lines, self.rows = lines.take(order).lean(), rows[order]
         self.name = name[self.rows]
         self.heights = _real_heights(heights[order])
         edge_type = records.ids(g.EDGE_TYPE)
@@ -58,7 +58,7 @@ class Flowlines:
 
     def edges(self) -> Edges:
         count = len(self.rows)
-        return Edges(self.lines, np.arange(count), np.zeros(count, dtype=bool))
+        return Edges(self.lines.lean(), np.arange(count), np.zeros(count, dtype=bool))
 
 
 def _kind(line_type: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...cancel import aside, paced
 from ...geometry.lines import Lines, run_starts
 from ...geometry.nearest import SegmentIndex
 from .chains import Chains
@@ -27,9 +28,9 @@ def split_at_junctions(edges: Edges) -> Edges:
 def _shared_vertices(lines: Lines) -> np.ndarray:
     """Those inside a line that have a twin inside any."""
     inner = np.delete(np.arange(len(lines.xy)), np.r_[lines.offsets[:-1], lines.offsets[1:] - 1])
-    x, y = np.round(lines.xy[inner] / SNAP_M).astype(np.int64).T
+    x, y = (np.round(axis[inner] / SNAP_M).astype(np.int64) for axis in paced(lines.xy.T, 1))
     place = x * 2**32 + y
-    order = np.argsort(place, kind="stable")
+    order = aside(lambda: np.argsort(place, kind="stable"))
     repeat = ~run_starts(place[order])
     return inner[order[repeat | np.roll(repeat, -1)]]
 
@@ -71,6 +72,15 @@ def _shadows(edges: Edges, trust: np.ndarray) -> tuple[Edges, np.ndarray]:
     They are sought along whole chains, so that it does not matter where a line was divided.
     """
     chains = Chains(edges)
+    chain, measure = _shadow_ends(edges, chains, trust)
+    pieces, old, start = edges.split(*chains.on_edges(chain, measure))
+    bounds = np.sort(chains.starts[chain] + measure)
+    chain, middle = chains.locate(old, start + pieces.lines.lengths / 2)
+    return pieces, np.searchsorted(bounds, chains.starts[chain] + middle) % 2 == 1
+
+
+def _shadow_ends(edges: Edges, chains: Chains, trust: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The chain and the measure of both ends of each such stretch."""
     lines, index = chains.lines, SegmentIndex(chains.lines)
     network = edges.networks[chains.ends[:, 0]]
     sizes = (
@@ -96,11 +106,7 @@ def _shadows(edges: Edges, trust: np.ndarray) -> tuple[Edges, np.ndarray]:
     run = measure[last] - measure[first]
     real = run >= np.minimum(lines.lengths[chain[first]] - SNAP_M, _SHADOW_RUN_M)
     ends = np.r_[first[real], last[real]]
-
-    pieces, old, start = edges.split(*chains.on_edges(chain[ends], measure[ends]))
-    bounds = np.sort(chains.starts[chain[ends]] + measure[ends])
-    chain, middle = chains.locate(old, start + pieces.lines.lengths / 2)
-    return pieces, np.searchsorted(bounds, chains.starts[chain] + middle) % 2 == 1
+    return chain[ends], measure[ends]
 
 
 def _runs(edges: Edges) -> Edges:
