@@ -223,6 +223,20 @@ def _is_styled(layer):
     return renderer.type() != "singleSymbol" and all(drawn)
 
 
+class _TooLateToCancel(Log):
+    """Notes whether a run that had changed any of these files would still have heard a cancel."""
+
+    def __init__(self, paths):
+        super().__init__()
+        self.times = {path: path.stat().st_mtime_ns for path in paths}
+        self.asked = self.too_late = False
+
+    def isCanceled(self):
+        self.asked = True
+        self.too_late |= any(path.stat().st_mtime_ns != at for path, at in self.times.items())
+        return False
+
+
 def a_failed_or_cancelled_run_harms_nothing(name, case, folder, request):
     out = folder / "out"
     out.mkdir()
@@ -246,7 +260,10 @@ def a_failed_or_cancelled_run_harms_nothing(name, case, folder, request):
         assert "Cancelled" in refusal(name, log, **case.parameters, **files)
     assert {path: path.read_bytes() for path in out.iterdir()} == before
 
-    result = run(name, **case.parameters, **files)
+    log = _TooLateToCancel(before)
+    result = run(name, log, **case.parameters, **files)
+    assert log.asked
+    assert not log.too_late
     for path in (package, *(files[output] for output in packages(name))):
         assert table(package_layers(path)["mine"]).gauge.tolist() == ["A"]
     if first:

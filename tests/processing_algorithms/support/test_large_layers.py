@@ -1,0 +1,96 @@
+"""What is done in batches and steps, so that a large layer fits in memory and a cancel is heard."""
+
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kit.layers import ORIGIN, lines, points, table
+from kit.running import Log, refusal, run, save
+from kit.surveys import sample
+from large_data import flowlines
+from reddframe.core.geometry import lines as polylines
+from reddframe.core.geometry import points as neighbours
+from reddframe.core.sample_frame import gradient
+
+
+def attach(count, output, log=None, by=run):
+    redds = points(
+        [(x, 1) for x in range(count)], note=[f"n{x}" if x % 7 else None for x in range(count)]
+    )
+    frame = lines([[(9000, 0), (0, 0)]], reach_id=[1])
+    return by("attachobservations", log, INPUT=redds, FRAME=frame, OUTPUT=output)
+
+
+def query(path, sql):
+    with closing(sqlite3.connect(path)) as database:
+        return database.execute(sql).fetchall()
+
+
+@pytest.mark.parametrize("suffix", [None, "gpkg", "shp"])
+def test_every_row_of_many_batches_keeps_its_cells_and_place(suffix, tmp_path):
+    out = attach(6500, str(tmp_path / f"out.{suffix}") if suffix else "memory:")["OUTPUT"]
+    found = [(f.geometry().asPoint().x() - ORIGIN[0], f["note"] or "") for f in out.getFeatures()]
+    assert found == [(x, f"n{x}" if x % 7 else "") for x in range(6500)]
+
+
+def test_a_new_or_replaced_layer_has_a_spatial_index_that_follows_edits(tmp_path):
+    path = tmp_path / "out.gpkg"
+    for count in (5, 3):
+        layer = attach(count, f"{path}|layername=it's")["OUTPUT"]
+        index = query(path, 'SELECT minx FROM "rtree_it\'s_geom" ORDER BY id')
+        assert np.ravel(index) - ORIGIN[0] == pytest.approx(range(count), abs=0.1)
+    layer.dataProvider().deleteFeatures([1])
+    assert query(path, 'SELECT id FROM "rtree_it\'s_geom" ORDER BY id') == [(2,), (3,)]
+
+
+def test_each_map_layer_of_a_new_or_renewed_package_has_a_spatial_index(tmp_path):
+    path = tmp_path / "crew.gpkg"
+    for _ in range(2):
+        run("crewpackage", SAMPLE=sample(3, 2), GEOPACKAGE=str(path))
+        mapped = query(path, "SELECT table_name FROM gpkg_geometry_columns")
+        assert len(mapped) > 2
+        for (name,) in mapped:
+            rows = query(path, f"SELECT count(geom) FROM {name}")
+            assert query(path, f"SELECT count(*) FROM rtree_{name}_geom") == rows
+
+
+class CancelledAt(Log):
+    """From the nth time that it is asked, once all the writing beside the target is done."""
+
+    def __init__(self, asks):
+        super().__init__()
+        self.left = asks
+
+    def isCanceled(self):
+        self.left -= self.progress() == 100
+        return self.left < 0
+
+
+def test_a_cancel_at_any_step_of_replacing_a_layer_leaves_the_file_as_it_was(tmp_path):
+    path = tmp_path / "mine.gpkg"
+    save(points([(0, 0)], gauge=["A"]), path)
+    attach(5, f"{path}|layername=redds")
+    before = path.read_bytes()
+    # One after staging; then deleting the old layer, two batches of the copy, and the index.
+    for asks in range(5):
+        message = attach(2500, f"{path}|layername=redds", CancelledAt(asks), refusal)
+        assert "Cancelled. Nothing was written." in message
+        assert list(tmp_path.iterdir()) == [path]
+        assert path.read_bytes() == before
+
+
+def test_the_size_of_a_batch_changes_no_frame(monkeypatch):
+    basin = flowlines(400)
+    paths = [np.array(line.coords) - ORIGIN for line in basin.geometry]
+    given = dict(INPUT=lines(paths, slope=basin.slope.tolist()), GRADIENT_FIELD="slope")
+    whole = run("buildframe", **given, MAX_GRADIENT=6)
+    assert whole.EXCLUDED.reason.str.contains("steep").sum() > 20
+    monkeypatch.setattr(polylines, "_BATCH", 50)
+    monkeypatch.setattr(neighbours, "_MANY", 50)
+    monkeypatch.setattr(gradient, "_AT_ONCE", 500)
+    parted = run("buildframe", **given, MAX_GRADIENT=6)
+    for output in ("OUTPUT", "EXCLUDED", "ISSUES"):
+        pd.testing.assert_frame_equal(table(parted[output]), table(whole[output]))
