@@ -2,7 +2,8 @@
 
 Give the numbers of lines and points as arguments; by default 10,000, 100,000 and 1,000,000. Each
 task runs in a process of its own, which shows its memory. The best of three counts,
-except at a million.
+except at a million. The wait for a cancel is the longest time for which a run did not listen, plus
+the time that a run takes to end when it is cancelled while writing.
 """
 
 from __future__ import annotations
@@ -24,6 +25,8 @@ import numpy as np
 
 from in_process import plugin_loaded, qgis_running
 
+_WRITING = 75
+"""A percentage of progress at which every tool is writing."""
 _TIME_SPSURVEY = """
 units <- sf::st_as_sf(read.csv(file("stdin")), coords = c("x", "y"), crs = 32610)
 draw <- spsurvey::grts
@@ -87,30 +90,41 @@ TASKS = {
 
 def measure(name: str, folder: Path, repeats: int) -> tuple[float, float, float]:
     """The seconds, the peak memory in GB, and the longest that a cancel could have gone unheard."""
-    from qgis.core import QgsProcessingFeedback
+    with qgis_running(), plugin_loaded():
+        runs = [_asks(name, folder) for _ in range(repeats)]
+    seconds, deaf = np.min([(asked[-1] - asked[0], np.diff(asked).max()) for asked in runs], axis=0)
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9, deaf
+
+
+def ending(name: str, folder: Path) -> float:
+    """The seconds from hearing a cancel to the end of the run."""
+    with qgis_running(), plugin_loaded():
+        asked = _asks(name, folder, cancel_at=_WRITING)
+    return asked[-1] - asked[-2]
+
+
+def _asks(name: str, folder: Path, cancel_at: float = np.inf) -> list[float]:
+    """When a run began, each time that it listened for a cancel, and when it ended."""
+    import processing
+    from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
     class Watch(QgsProcessingFeedback):
         def isCanceled(self) -> bool:
             asked.append(time.perf_counter())
-            return False
+            return self.progress() > cancel_at
 
     inputs, outputs, _ = TASKS[name]
     given = {k: str(folder / v) if isinstance(v, str) else v for k, v in inputs.items()}
-    files, runs = {key: folder / f"{stem}.gpkg" for key, stem in outputs.items()}, []
-    with qgis_running(), plugin_loaded():
-        import processing
-
-        for _ in range(repeats):
-            for file in files.values():
-                file.unlink(missing_ok=True)
-            asked = [time.perf_counter()]
-            processing.run(
-                name, {**given, **{k: str(f) for k, f in files.items()}}, feedback=Watch()
-            )
-            asked.append(time.perf_counter())
-            runs.append((asked[-1] - asked[0], np.diff(asked).max()))
-    seconds, deaf = np.min(runs, axis=0)
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, deaf
+    for key, stem in outputs.items():
+        (folder / f"{stem}.gpkg").unlink(missing_ok=True)
+        given[key] = str(folder / f"{stem}.gpkg")
+    asked, watch = [time.perf_counter()], Watch()
+    try:
+        processing.run(name, given, feedback=watch)
+    except QgsProcessingException:
+        if watch.progress() <= cancel_at:
+            raise
+    return [*asked, time.perf_counter()]
 
 
 def _write_inputs(count: int, folder: Path) -> None:
@@ -130,6 +144,8 @@ def tools(count: int, smaller: dict[str, float]) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as scratch:
         _apart(_write_inputs, count, Path(scratch))
         for name, task in TASKS.items():
+            is_ours = name.startswith("reddframe")
+            last = _apart(ending, name, Path(scratch)) if is_ours else 0
             times[name], memory, deaf = _apart(
                 measure, name, Path(scratch), 3 if count < 1e6 else 1
             )
@@ -137,7 +153,7 @@ def tools(count: int, smaller: dict[str, float]) -> dict[str, float]:
                 f"{times[name] / other:.2f}" if other else ""
                 for other in (times.get(task.against), smaller.get(name))
             )
-            cancel = f"{deaf:.1f}" if name.startswith("reddframe") else ""
+            cancel = f"{deaf + last:.1f}" if is_ours else ""
             line = f"{name:30}{times[name]:7.2f}{ratio:>7}{growth:>8}{memory:6.1f}{cancel:>11}"
             print(line, f"  against {task.against}" * bool(task.against), flush=True)
     return times
