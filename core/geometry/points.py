@@ -21,8 +21,12 @@ def point_tree(points: np.ndarray, **options: Any) -> cKDTree:
 
 def pairs_within(points: np.ndarray, distance: float) -> np.ndarray:
     """Each pair once, the lower number first, in no set order."""
-    tree = point_tree(points, balanced_tree=False)
-    return _long_if_many(points, lambda: tree.query_pairs(distance, output_type="ndarray"))
+    # Where the distance is small, few points are that near to another even in x alone.
+    order = np.argsort(points[:, 0], kind="stable")
+    close = np.diff(points[order, 0]) <= distance * (1 + 1e-9)
+    some = np.union1d(order[:-1][close], order[1:][close])
+    tree = point_tree(points[some], balanced_tree=False)
+    return some[_long_if_many(some, lambda: tree.query_pairs(distance, output_type="ndarray"))]
 
 
 def nearest(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from ...cancel import aside, paced
 from ...geometry.lines import Lines, run_starts
@@ -30,9 +31,9 @@ def _shared_vertices(lines: Lines) -> np.ndarray:
     inner = np.delete(np.arange(len(lines.xy)), np.r_[lines.offsets[:-1], lines.offsets[1:] - 1])
     x, y = (np.round(axis[inner] / SNAP_M).astype(np.int64) for axis in paced(lines.xy.T, 1))
     place = x * 2**32 + y
-    order = aside(lambda: np.argsort(place, kind="stable"))
-    repeat = ~run_starts(place[order])
-    return inner[order[repeat | np.roll(repeat, -1)]]
+    ordered = aside(lambda: np.sort(place))
+    twins = ordered[~run_starts(ordered)]
+    return inner[pd.Series(place).isin(twins).to_numpy()]
 
 
 def remove_overlaps(edges: Edges, trust: np.ndarray, ledger: Ledger) -> Edges:
