@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import checkpoint, paced
 from ..errors import UserError, counted
 from ..tables import values
 from ..tables.records import Records
@@ -61,6 +61,7 @@ def read_coordinates(
     placeholder = _is_placeholder(np.where(np.isnan(grid), angles[:, :, 0], grid))
     _check_kind(about, grid[~placeholder], angles[~placeholder, :, 0], bool(projected))
 
+    checkpoint()
     faults = np.full(len(records), "", object)
     crossed = (axis == (UP, ACROSS)).any(axis=1)
     unread = np.isnan(xy).any(axis=1) | (crossed & (axis == (ACROSS, UP)).any(axis=1))
@@ -78,9 +79,11 @@ def read_coordinates(
     xy[crossed], axis[crossed] = xy[crossed, ::-1], axis[crossed, ::-1]
     xy[unread | (faults != "")] = np.nan
 
+    checkpoint()
     written = ~np.isnan(xy[:, 0])
     xy, mended = mend(xy, axis > 0, bool(projected), hemisphere, bounds)
     mended[crossed & written] = [f"{SWAPPED}, {m}".strip(", ") for m in mended[crossed & written]]
+    checkpoint()
     faults[written & np.isnan(xy[:, 0])] = "the position is not in the hemisphere that was given"
     if not projected:
         _check_degrees(records, about, xy, faults)
@@ -89,6 +92,7 @@ def read_coordinates(
                 f"{about} put every point east of Greenwich. If the river is in the Americas, the "
                 f"longitudes lack their minus signs. {_SETTLE}"
             )
+    checkpoint()
     mended[faults != ""] = ""
     for note, count in pd.Series(mended[mended != ""], dtype=object).value_counts().items():
         rows = records.features(mended == note)

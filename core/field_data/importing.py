@@ -154,6 +154,8 @@ def _with_revisits(
     xy: np.ndarray, ids: np.ndarray, seasons: np.ndarray, sound: np.ndarray
 ) -> np.ndarray:
     """Crews often fix a redd only once. A sighting with no position takes the redd's."""
+    if not np.isnan(xy).any():
+        return xy
     fixes = pd.DataFrame(np.where((sound & (ids != ""))[:, None], xy, np.nan))
     return np.where(np.isnan(xy), fixes.groupby([seasons, ids]).transform("median").to_numpy(), xy)
 

@@ -7,6 +7,8 @@ from itertools import product
 
 import numpy as np
 
+from ..cancel import checkpoint
+
 HEMISPHERES = {"nw": (-1, 1), "ne": (1, 1), "sw": (-1, -1), "se": (1, -1)}
 SWAPPED = "axes swapped"
 _MARGIN_DEGREES, _MARGIN_UNITS = 1.0, 50_000.0
@@ -37,6 +39,7 @@ def mend(
         near = ((readings >= low) & (readings <= high)).all(axis=2)
         found = near[0] | (near.sum(axis=0) == 1)
         choice[found], settled = near.argmax(axis=0)[found], settled | found
+    checkpoint()
     lost = np.zeros(len(xy), dtype=bool)
     if hemisphere and not projected:
         inside = (readings * HEMISPHERES[hemisphere] > 0) & (np.abs(readings) <= (180, 90))
@@ -52,6 +55,7 @@ def _readings(xy: np.ndarray, lettered: np.ndarray, projected: bool) -> tuple[np
     flips = [(False, False)] if projected else [(x, y) for y, x in product((False, True), repeat=2)]
     readings, notes = [], []
     for swap, flip in product((False, True), flips):
+        checkpoint()
         reading = xy[:, ::-1] if swap else xy
         allowed = ~(swap & lettered.any(axis=1)) & ~(flip & (lettered | (reading <= 0))).any(axis=1)
         readings.append(np.where(allowed[:, None], np.where(flip, -reading, reading), np.nan))

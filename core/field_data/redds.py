@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import aside, checkpoint
+from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
-from ..geometry.lines import run_starts
+from ..geometry.lines import lexsort, run_starts
 from ..species import TEST_DIG, species_name
 from ..tables import values
 from ..tables.records import Records
@@ -106,7 +106,7 @@ def group_sightings(records: Records, strict_dates: bool) -> Sightings:
     seasons = read_seasons(records, dates)
     days = np.where(np.isnat(dates), np.iinfo(np.int64).max, dates.astype(np.int64))
     season_code, id_code = values.codes(seasons), values.codes(ids)
-    order = aside(lambda: np.lexsort((xy[:, 1], xy[:, 0], days, id_code, season_code)))
+    order = lexsort((xy[:, 1], xy[:, 0], days, id_code, season_code))
     redd = np.empty(len(records), dtype=np.int64)
     redd[order] = np.cumsum(run_starts(season_code[order], id_code[order]) | (ids[order] == "")) - 1
     return Sightings(records, xy, dates, seasons, ids, redd, order, digs)

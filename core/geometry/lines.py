@@ -32,13 +32,18 @@ def run_starts(*keys: np.ndarray) -> np.ndarray:
     return first
 
 
+def lexsort(keys: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    """numpy's, which on many rows is made aside, so that a cancel is heard."""
+    return aside(lambda: np.lexsort(keys)) if len(keys[0]) > _BATCH else np.lexsort(keys)
+
+
 def first_by(group: np.ndarray, *keys: np.ndarray) -> np.ndarray:
     """For each group in order, the row that sorts first by the keys, and then the earliest.
 
     >>> first_by(np.array([7, 2, 7, 2]), np.array([5, 1, 3, 1])).tolist()
     [1, 2]
     """
-    order = np.lexsort((*keys[::-1], group))
+    order = lexsort((*keys[::-1], group))
     return order[run_starts(group[order])]
 
 
@@ -48,7 +53,7 @@ def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     >>> [a.tolist() for a in distinct_rows(np.array([[2, 1], [1, 9], [2, 1], [2, 0]]))]
     [[[1, 9], [2, 0], [2, 1]], [2, 0, 2, 1]]
     """
-    order = aside(lambda: np.lexsort(rows.T[::-1]))
+    order = lexsort(rows.T[::-1])
     first, which = run_starts(*rows[order].T), np.empty(len(rows), np.int64)
     which[order] = np.cumsum(first) - 1
     return rows[order[first]], which

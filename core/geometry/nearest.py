@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..cancel import checkpoint
 from ..feedback import LOGGING, Feedback
-from .lines import Lines, run_starts, spans
+from .lines import Lines, lexsort, run_starts, spans
 from .points import nearest, point_tree
 
 _BATCH = 5000
@@ -29,7 +29,7 @@ class Hits(NamedTuple):
 
     def closest(self) -> Hits:
         """Only the closest approach of each point and line."""
-        order = np.lexsort((self.measure, self.distance, self.line, self.point))
+        order = lexsort((self.measure, self.distance, self.line, self.point))
         return self.where(order[run_starts(self.point[order], self.line[order])])
 
 

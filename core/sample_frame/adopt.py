@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines, first_by
@@ -196,8 +197,13 @@ def _issues(ledger: Ledger, links: Links, ids: np.ndarray) -> pd.DataFrame:
 
 def _reaches_at(issues: pd.DataFrame, lines: Lines, ids: np.ndarray) -> np.ndarray:
     hits = SegmentIndex(lines).within(read_points(issues[g.GEOMETRY]), SHADOW_M)
-    found = pd.Series(ids[hits.line], dtype=object).groupby(hits.point).agg(listed)
+    found = pd.Series(ids[hits.line], dtype=object).groupby(hits.point).agg(_listed)
     return found.reindex(range(len(issues)), fill_value="").to_numpy(object)
+
+
+def _listed(ids: pd.Series) -> str:
+    checkpoint()
+    return listed(ids)
 
 
 def _report_overlaps(records: Records, issues: pd.DataFrame) -> None:

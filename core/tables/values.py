@@ -40,8 +40,8 @@ def each(read: Callable[[Any], Any], values: Iterable[Any], dtype: type = object
     else:
         keys = [(type(value), repr(value)) for value in paced(values)]
         known = {key: read(value) for key, value in paced(dict(paced(zip(keys, values))).items())}
-    checkpoint()
-    return np.array(list(map(known.__getitem__, keys)), dtype=dtype)
+    runs = (keys[start : start + _RUN] for start in paced(range(0, max(len(keys), 1), _RUN), 1))
+    return np.concatenate([np.array(list(map(known.__getitem__, run)), dtype) for run in runs])
 
 
 def numbers(cells: list[Any]) -> np.ndarray:

@@ -137,7 +137,9 @@ def stage_package(
     """Write a package's layers and styles to a new file."""
     _stage_layers(file, package, context, feedback)
     with geopackage.editing(file) as data:
-        package.finish(data)
+        for name in package.layers:
+            geopackage.index_staged(data, name)
+        package.store_styles(data)
 
 
 def _stage_layers(
@@ -152,7 +154,8 @@ def _stage_layers(
 def _put_layer(staged: Path, name: str, qml: str, data: Any, copy: bool = True) -> None:
     if copy:
         geopackage.replace_layer(data, staged, name)
-    geopackage.add_index(data, name)
+    else:
+        geopackage.index_staged(data, name)
     geopackage.store_style(data, name, qml)
 
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal, ogr
 
-from ...core.cancel import aside, paced
+from ...core.cancel import aside, checkpoint, paced
 from ...core.errors import UserError
 
+_BATCH = 5000
 _STYLES, _STYLE_NAME = "layer_styles", "ReddFrame"
 _STYLE_FIELDS = (
     "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML styleSLD "
@@ -45,7 +46,7 @@ def _large_cache() -> Iterator[None]:
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
+def _unprinted() -> Iterator[None]:
     """Keeps this thread's GDAL errors off the console."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
@@ -54,14 +55,12 @@ def _quiet() -> Iterator[None]:
         gdal.PopErrorHandler()
 
 
-def _interruptibly(data: gdal.Dataset, work: Callable[[], Any]) -> None:
-    """A long step of an edit, which a cancel breaks off."""
-
-    def checked() -> None:
-        with _quiet():
-            _checked(work())
-
-    aside(checked, data.AbortSQL)
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """For cleaning up, whose errors would hide the one that matters."""
+    unraised = gdal.ExceptionMgr(False) if hasattr(gdal, "ExceptionMgr") else suppress(RuntimeError)
+    with _unprinted(), unraised:
+        yield
 
 
 def _checked(result: Any) -> Any:
@@ -92,7 +91,7 @@ def reading(path: Path) -> Iterator[gdal.Dataset]:
         try:
             yield data
         finally:
-            getattr(data, "Close", data.FlushCache)()
+            _close(data)
 
 
 @contextmanager
@@ -102,19 +101,35 @@ def editing(path: Path) -> Iterator[gdal.Dataset]:
         with _large_cache():
             data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
         try:
+            # Some builds of SQLite write zeros over all that is deleted, which takes seconds.
+            data.ReleaseResultSet(data.ExecuteSQL("PRAGMA secure_delete = FAST"))
             _checked(data.StartTransaction())
             try:
                 yield data
+                _checked(data.CommitTransaction())
             except BaseException:
-                with _quiet(), suppress(RuntimeError):  # an interrupt may have rolled it back
-                    data.RollbackTransaction()
+                _roll_back(data)
                 raise
-            _checked(data.CommitTransaction())
             # While QGIS has the file open, changes wait beside it, where a copy would miss them.
             data.ReleaseResultSet(data.ExecuteSQL("PRAGMA wal_checkpoint"))
         finally:
-            # Not left to the collector: a traceback may hold on to the object.
-            getattr(data, "Close", data.FlushCache)()
+            _close(data)
+
+
+def _roll_back(data: gdal.Dataset) -> None:
+    """On a full disk SQLite has done so already, and GDAL would go on to give the old layer the
+    new one's count and extent. So writing is forbidden, in the one dialect that flushes nothing.
+    """
+    with _quiet():
+        data.ReleaseResultSet(data.ExecuteSQL("PRAGMA query_only = 1", dialect="DEBUG"))
+        data.RollbackTransaction()
+
+
+def _close(data: gdal.Dataset) -> None:
+    """Not left to the collector: a traceback may hold on to the object. If closing raised, GDAL
+    would free the file a second time, and crash."""
+    with _quiet():
+        getattr(data, "Close", data.FlushCache)()
 
 
 def descriptions(data: gdal.Dataset) -> dict[str, str]:
@@ -138,7 +153,7 @@ def count_rows(data: gdal.Dataset, name: str) -> int:
 def delete_layer(data: gdal.Dataset, name: str) -> None:
     for i in range(data.GetLayerCount()):
         if data.GetLayer(i).GetName().casefold() == name.casefold():
-            _interruptibly(data, partial(data.DeleteLayer, i))
+            _checked(data.DeleteLayer(i))
             break
 
 
@@ -147,20 +162,28 @@ def layer_options(description: str) -> list[str]:
     return ["SPATIAL_INDEX=NO", *[f"DESCRIPTION={description}"] * bool(description)]
 
 
-def add_index(data: gdal.Dataset, name: str) -> None:
-    """Give a new layer its spatial index, if it has geometry."""
+def index_staged(data: gdal.Dataset, name: str) -> None:
+    """Give a written layer its spatial index, in a step that a cancel breaks off.
+
+    Never in a user's file: SQLite ends an interrupted transaction, and GDAL may go on writing.
+    """
+
+    def create() -> None:
+        with _unprinted():
+            _add_index(data, name)
+
+    aside(create, data.AbortSQL)
+
+
+def _add_index(data: gdal.Dataset, name: str) -> None:
     column = _checked(data.GetLayerByName(name)).GetGeometryColumn()
     names = ", ".join("'" + text.replace("'", "''") + "'" for text in (name, column))
-
-    def create() -> int:
+    if column:
         rows = _checked(data.ExecuteSQL(f"SELECT CreateSpatialIndex({names})"))
         try:
-            return ogr.OGRERR_NONE if rows.GetNextFeature().GetField(0) else ogr.OGRERR_FAILURE
+            _checked(ogr.OGRERR_NONE if rows.GetNextFeature().GetField(0) else ogr.OGRERR_FAILURE)
         finally:
             data.ReleaseResultSet(rows)
-
-    if column:
-        _interruptibly(data, create)
 
 
 def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str = "") -> None:
@@ -172,11 +195,21 @@ def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str 
     copy = _checked(data.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options))
     for field in layer.schema:
         _checked(copy.CreateField(field))
-    for feature in paced(layer, 2000):
+    _add_index(data, name)
+    layer.ResetReading()
+    while _copy_batch(layer, copy):
+        checkpoint()
+
+
+def _copy_batch(layer: ogr.Layer, copy: ogr.Layer) -> bool:
+    """Whether more may follow. GDAL is left nothing to write later, perhaps after a rollback."""
+    features = list(islice(iter(layer.GetNextFeature, None), _BATCH))
+    for feature in features:
         twin = ogr.Feature(copy.GetLayerDefn())
         twin.SetFrom(feature)
         _checked(copy.CreateFeature(twin))
     _checked(copy.SyncToDisk())
+    return len(features) == _BATCH
 
 
 def delete_style(data: gdal.Dataset, name: str) -> None:

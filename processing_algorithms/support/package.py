@@ -45,12 +45,10 @@ class Package:
             geopackage.delete_style(data, name)
         for name in self.layers:
             geopackage.replace_layer(data, staged, name, self.description(name))
-        self.finish(data)
+        self.store_styles(data)
 
-    def finish(self, data: gdal.Dataset) -> None:
-        """Give the written layers their spatial indexes and styles."""
+    def store_styles(self, data: gdal.Dataset) -> None:
         for name, layer in self.layers.items():
-            geopackage.add_index(data, name)
             geopackage.store_style(data, name, layer.qml)
 
     def _earlier(self, data: gdal.Dataset) -> list[str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 
+from ...cancel import checkpoint
 from ...geometry.lines import Lines, run_starts
 from ...geometry.points import pairs_within
 
@@ -48,6 +49,7 @@ class Edges:
     @cached_property
     def nodes(self) -> Nodes:
         points = np.stack([self.lines.first, self.lines.last], axis=1).reshape(-1, 2)
+        checkpoint()
         distinct, which = np.unique(points @ [1, 1j], return_inverse=True)
         xy = np.column_stack([distinct.real, distinct.imag])
         label = components(pairs_within(xy, SNAP_M), len(xy))

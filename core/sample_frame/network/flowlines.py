@@ -7,7 +7,7 @@ import pandas as pd
 
 from ... import glossary as g
 from ...errors import UserError
-from ...geometry.lines import Lines, run_starts
+from ...geometry.lines import Lines, lexsort, run_starts
 from ...tables import values
 from ...tables.records import Records
 from .edges import Edges
@@ -87,14 +87,14 @@ def _order(records: Records, lines: Lines, rows: np.ndarray, name: np.ndarray) -
     """Long named streams first, then long lines: where two overlap, the first is kept."""
     middle = np.round(lines.midpoints(), 3)
     keys = (name, *middle.T, -np.round(lines.lengths, 3), -_stream_lengths(lines, name))
-    order = np.lexsort(keys)
+    order = lexsort(keys)
     repeat = ~run_starts(*(key[order] for key in keys))
     twins = order[repeat | np.roll(repeat, -1)]
     # Copies of one line go by their attributes, so that the rows' order cannot pick the survivor.
     text = np.full(len(rows), "", object)
     cells = records.rows.drop(columns=g.GEOMETRY).iloc[rows[twins]].to_numpy(object).tolist()
     text[twins] = [repr(row[::-1]) for row in cells]
-    return np.lexsort((*lines.first.T, values.codes(text), *keys))
+    return lexsort((*lines.first.T, values.codes(text), *keys))
 
 
 def _real_heights(heights: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What is done in batches and steps, so that a large layer fits in memory and a cancel is heard."""
 
+import gc
 import sqlite3
 from contextlib import closing
 
@@ -14,6 +15,7 @@ from large_data import flowlines
 from reddframe.core.geometry import lines as polylines
 from reddframe.core.geometry import points as neighbours
 from reddframe.core.sample_frame import gradient
+from reddframe.processing_algorithms.support import geopackage
 
 
 def attach(count, output, log=None, by=run):
@@ -69,17 +71,34 @@ class CancelledAt(Log):
         return self.left < 0
 
 
-def test_a_cancel_at_any_step_of_replacing_a_layer_leaves_the_file_as_it_was(tmp_path):
+def test_a_cancel_at_any_step_of_replacing_a_layer_leaves_the_file_as_it_was(tmp_path, monkeypatch):
     path = tmp_path / "mine.gpkg"
     save(points([(0, 0)], gauge=["A"]), path)
     attach(5, f"{path}|layername=redds")
     before = path.read_bytes()
-    # One after staging; then deleting the old layer, two batches of the copy, and the index.
-    for asks in range(5):
-        message = attach(2500, f"{path}|layername=redds", CancelledAt(asks), refusal)
+    monkeypatch.setattr(geopackage, "_BATCH", 200)
+    for asks in range(3):  # once after staging, and then after each batch that is copied in
+        message = attach(500, f"{path}|layername=redds", CancelledAt(asks), refusal)
         assert "Cancelled. Nothing was written." in message
         assert list(tmp_path.iterdir()) == [path]
         assert path.read_bytes() == before
+
+
+def test_a_disk_that_fills_while_a_layer_is_copied_in_is_named_and_harms_nothing(
+    tmp_path, monkeypatch
+):
+    path = tmp_path / "mine.gpkg"
+    attach(5, f"{path}|layername=redds")
+    before, replace_layer = path.read_bytes(), geopackage.replace_layer
+
+    def with_no_room(data, *others):
+        data.ReleaseResultSet(data.ExecuteSQL(f"PRAGMA max_page_count = {len(before) // 4096 + 9}"))
+        replace_layer(data, *others)
+
+    monkeypatch.setattr(geopackage, "replace_layer", with_no_room)
+    assert "disk is full" in attach(3000, f"{path}|layername=redds", by=refusal)
+    gc.collect()  # which crashes if GDAL frees the file twice
+    assert path.read_bytes() == before
 
 
 def test_the_size_of_a_batch_changes_no_frame(monkeypatch):
