@@ -70,7 +70,9 @@ def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFr
         for row in paced(rows.values())
     ]
     table = pd.DataFrame(cells, pd.Index(list(rows), name=g.LINE), range(width + 1), dtype=object)
-    used = [i for i in table.columns if (i < width and header[i]) or (table[i] != "").any()]
+    used = [
+        i for i in paced(table.columns, 1) if (i < width and header[i]) or (table[i] != "").any()
+    ]
     table = table[used]
     table.columns = _unique([[*header[:width], OVERFLOW][i] or f"field_{i + 1}" for i in used])
     return table

@@ -14,6 +14,12 @@ from ...core.cancel import aside, checkpoint, paced
 from ...core.errors import UserError
 
 _BATCH = 5000
+_EDITING = {
+    # In MB. SQLite's own 2 make a large layer's spatial index slow.
+    "OGR_SQLITE_CACHE": "128",
+    # Never. When a put-off update of an index fails, GDAL goes on writing and hides the cause.
+    "OGR_GPKG_DEFERRED_SPI_UPDATE_THRESHOLD": str(2**31 - 1),
+}
 _STYLES, _STYLE_NAME = "layer_styles", "ReddFrame"
 _STYLE_FIELDS = (
     "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML styleSLD "
@@ -35,14 +41,15 @@ def _gdal(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _large_cache() -> Iterator[None]:
-    """For files opened within. SQLite's own 2 MB makes a large layer's spatial index slow."""
-    before = gdal.GetThreadLocalConfigOption("OGR_SQLITE_CACHE", None)
-    gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", "128")
+def _set_for_editing() -> Iterator[None]:
+    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in _EDITING}
+    for name, value in _EDITING.items():
+        gdal.SetThreadLocalConfigOption(name, value)
     try:
         yield
     finally:
-        gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", before)
+        for name, value in before.items():
+            gdal.SetThreadLocalConfigOption(name, value)
 
 
 @contextmanager
@@ -97,9 +104,8 @@ def reading(path: Path) -> Iterator[gdal.Dataset]:
 @contextmanager
 def editing(path: Path) -> Iterator[gdal.Dataset]:
     """An open GeoPackage whose changes take effect when the block ends well, or not at all."""
-    with _gdal(path):
-        with _large_cache():
-            data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
+    with _gdal(path), _set_for_editing():
+        data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
         try:
             # Some builds of SQLite write zeros over all that is deleted, which takes seconds.
             data.ReleaseResultSet(data.ExecuteSQL("PRAGMA secure_delete = FAST"))
@@ -191,6 +197,7 @@ def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str 
     origin = _checked(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
     layer = _checked(origin.GetLayerByName(name))
     delete_layer(data, name)
+    checkpoint()
     options = layer_options(description)
     copy = _checked(data.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options))
     for field in layer.schema:
