@@ -1,8 +1,8 @@
 """Times the tools against QGIS's own, GeoPackage to GeoPackage, on simulated data.
 
 Give the numbers of lines and points as arguments; by default 10,000, 100,000 and 1,000,000. Each
-task runs in a process of its own, which shows its memory. The best of three counts,
-except at a million. The wait for a cancel is the longest time for which a run did not listen, plus
+task runs in a process of its own, which shows its memory. The median of three runs counts, but a
+million is run once. The wait for a cancel is the longest time for which a run did not listen, plus
 the time that a run takes to end when it is cancelled while writing.
 """
 
@@ -92,7 +92,9 @@ def measure(name: str, folder: Path, repeats: int) -> tuple[float, float, float]
     """The seconds, the peak memory in GB, and the longest that a cancel could have gone unheard."""
     with qgis_running(), plugin_loaded():
         runs = [_asks(name, folder) for _ in range(repeats)]
-    seconds, deaf = np.min([(asked[-1] - asked[0], np.diff(asked).max()) for asked in runs], axis=0)
+    seconds, deaf = np.median(
+        [(asked[-1] - asked[0], np.diff(asked).max()) for asked in runs], axis=0
+    )
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9, deaf
 
 
@@ -188,7 +190,8 @@ def ordering(count: int) -> None:
     ):
         work = partial(draw_order, method, xy, count // 100 * sizes / sizes.sum(), random)
         ours = min(timeit.repeat(work, number=1, repeat=3))
-        print(f"{name:21} {ours:6.3f} s, {ours / theirs:.3f} of spsurvey's time")
+        share = "" if np.isnan(theirs) else f", {ours / theirs:.3f} of spsurvey's time"
+        print(f"{name:21} {ours:6.3f} s{share}")
 
 
 if __name__ == "__main__":

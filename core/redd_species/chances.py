@@ -131,7 +131,7 @@ def read_chances(seen: Sightings, final: np.ndarray) -> Chances:
         as_left = np.abs((probability * found.probability).sum(axis=1) - stated) < 1e-6
         use = predicted & (own_list == text) & as_left
         letters = [draws.encode("ascii", "replace") for draws in texts[use]]
-        index = np.frombuffer(b"".join(letters), np.uint8) - np.uint8(ord("a"))  # or it wraps round
+        index = np.frombuffer(b"".join(letters), np.uint8) - np.uint8(ord("a"))  # below a, it wraps
         whole = {len(draws) for draws in letters} <= {DRAWS}
         if (
             not whole
