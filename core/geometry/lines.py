@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +10,19 @@ import numpy as np
 
 from ..cancel import aside, checkpoint
 
-_BATCH = 100_000
+_BATCH, _LINES = 100_000, 10_000
+
+
+def blocks(count: int, size: int = _BATCH) -> Iterator[slice]:
+    """Slices that cover so many rows. Arrays of a block's size stay in the processor's cache and
+    use the same memory again, so that time grows in step with the rows.
+
+    >>> [(block.start, block.stop) for block in blocks(5, 2)]
+    [(0, 2), (2, 4), (4, 5)]
+    """
+    for start in range(0, count, size):
+        checkpoint()
+        yield slice(start, min(start + size, count))
 
 
 def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -43,8 +55,14 @@ def first_by(group: np.ndarray, *keys: np.ndarray) -> np.ndarray:
     >>> first_by(np.array([7, 2, 7, 2]), np.array([5, 1, 3, 1])).tolist()
     [1, 2]
     """
-    order = lexsort((*keys[::-1], group))
-    return order[run_starts(group[order])]
+    rows = lexsort((group,))
+    for key in keys:
+        first, own = run_starts(group[rows]), key[rows]
+        if first.all():
+            break
+        least = np.fmin.reduceat(own, np.flatnonzero(first))[np.cumsum(first) - 1]
+        rows = rows[(own == least) | np.isnan(least)]
+    return rows[run_starts(group[rows])]
 
 
 def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -104,20 +122,28 @@ class Lines:
     @cached_property
     def steps(self) -> np.ndarray:
         """The length of the segment that starts at each vertex; zero at a line's end."""
-        checkpoint()
         steps = np.zeros(len(self.xy))
-        steps[:-1] = np.sqrt(np.diff(self.xy[:, 0]) ** 2 + np.diff(self.xy[:, 1]) ** 2)
+        for block in blocks(len(self.xy) - 1):
+            x, y = (self.xy[1:][block] - self.xy[block]).T
+            steps[block] = np.sqrt(x**2 + y**2)
         steps[self.offsets[1:] - 1] = 0
         return steps
 
     @cached_property
     def lengths(self) -> np.ndarray:
-        return np.bincount(self.line_of, self.steps, len(self)).astype(float)
+        lengths, counts = np.empty(len(self)), np.diff(self.offsets)
+        for block in blocks(len(self), _LINES):
+            line = np.repeat(np.arange(block.stop - block.start), counts[block])
+            steps = self.steps[self.offsets[block.start] : self.offsets[block.stop]]
+            lengths[block] = np.bincount(line, steps)
+        return lengths
 
     @cached_property
     def _axis(self) -> np.ndarray:
         """Each vertex's place when all the lines are laid end to end."""
-        return np.cumsum(self.steps) - self.steps
+        axis = np.cumsum(self.steps)
+        axis -= self.steps
+        return axis
 
     def measure_of(self, vertex: np.ndarray) -> np.ndarray:
         """The distance to each given vertex from the start of its line."""
@@ -138,23 +164,15 @@ class Lines:
 
     def take(self, lines: np.ndarray, reverse: np.ndarray | bool = False) -> Lines:
         """The given lines in the given order, reversed where asked."""
-        counts = np.diff(self.offsets)[lines]
-        vertex, run = spans(self.offsets[lines], counts)
-        if np.any(reverse):
-            mirror = (self.offsets[lines] + self.offsets[lines + 1] - 1)[run]
-            np.subtract(mirror, vertex, vertex, where=np.broadcast_to(reverse, len(lines))[run])
-        checkpoint()
-        return Lines(self.xy.take(vertex, 0), _offsets(counts))
+        return self._copied(self.offsets[lines], np.diff(self.offsets)[lines], reverse)
 
     def cut(self, line: np.ndarray, start: np.ndarray, end: np.ndarray) -> Lines:
         """The stretch of each given line between two distances along it."""
         low, head = self._locate(line, start)
         high, tail = self._locate(line, end)
-        counts = np.maximum(high - low, 0) + 2
-        xy = self.xy.take(spans(low, counts)[0], 0, mode="clip")
-        offsets = _offsets(counts)
-        xy[offsets[:-1]], xy[offsets[1:] - 1] = head, tail
-        return Lines(xy, offsets).tidied()
+        cut = self._copied(low, np.maximum(high - low, 0) + 2)
+        cut.xy[cut.offsets[:-1]], cut.xy[cut.offsets[1:] - 1] = head, tail
+        return cut.tidied()
 
     def join(self, starts_new: np.ndarray) -> Lines:
         """Append each line to the last, except where `starts_new`. Vertices keep their numbers."""
@@ -183,17 +201,32 @@ class Lines:
         keep[self.offsets[:-1]] = True
         if keep.all():
             return self
-        counts = np.bincount(self.line_of[keep], minlength=len(self))
+        counts = np.diff(self.offsets) - np.diff(
+            np.searchsorted(np.flatnonzero(~keep), self.offsets)
+        )
         lone = counts < 2
         keep[self.offsets[1:][lone] - 1] = True
         checkpoint()
         return Lines(self.xy.compress(keep, 0), _offsets(counts + lone))
 
+    def _copied(
+        self, starts: np.ndarray, counts: np.ndarray, reverse: np.ndarray | bool = False
+    ) -> Lines:
+        """A line from each run of vertices."""
+        offsets, turned = _offsets(counts), np.broadcast_to(reverse, len(counts))
+        xy = np.empty((offsets[-1], 2))
+        for block in blocks(len(counts), _LINES):
+            vertex, run = spans(starts[block], counts[block])
+            if turned[block].any():
+                mirror = (2 * starts[block] + counts[block] - 1)[run]
+                np.subtract(mirror, vertex, vertex, where=turned[block][run])
+            xy[offsets[block.start] : offsets[block.stop]] = self.xy.take(vertex, 0, mode="clip")
+        return Lines(xy, offsets)
+
     def _locate(self, line: np.ndarray, measure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The segment and the point at a distance along each given line."""
         if len(line) > _BATCH:
-            parts = [slice(at, at + _BATCH) for at in range(0, len(line), _BATCH)]
-            segments, points = zip(*(self._locate(line[part], measure[part]) for part in parts))
+            segments, points = zip(*(self._locate(line[b], measure[b]) for b in blocks(len(line))))
             return np.concatenate(segments), np.concatenate(points)
         checkpoint()
         first, last = self.offsets[line], self.offsets[line + 1] - 1

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..cancel import checkpoint
 from ..feedback import LOGGING, Feedback
-from .lines import Lines, lexsort, run_starts, spans
+from .lines import Lines, blocks, lexsort, run_starts, spans
 from .points import nearest, point_tree
 
 _BATCH = 5000
@@ -96,26 +95,26 @@ def project(lines: Lines, xy: np.ndarray, line: np.ndarray, feedback: Feedback =
 
 
 def _marks(lines: Lines, spacing: float) -> tuple[np.ndarray, np.ndarray]:
-    """Each mark's segment and place, an axis at a time to spare memory."""
-    segment = lines.segments
-    counts = np.maximum(np.ceil(lines.steps[segment] / spacing), 1).astype(np.int64)
-    share = (spans(np.zeros_like(counts), counts)[0] + 0.5) / np.repeat(counts, counts)
-    checkpoint()
-    segment = np.repeat(segment, counts)
-    marks = np.empty((len(segment), 2))
-    for axis, places in enumerate(lines.xy.T):
-        checkpoint()
-        marks[:, axis] = np.diff(places)[segment] * share
-        marks[:, axis] += places[segment]
+    """Each mark's segment and place."""
+    counts = np.empty(len(lines.xy), np.int64)
+    for block in blocks(len(counts)):
+        counts[block] = np.maximum(np.ceil(lines.steps[block] / spacing), 1)
+    counts[lines.offsets[1:] - 1] = 0
+    segment, marks, done = np.empty(counts.sum(), np.int64), np.empty((counts.sum(), 2)), 0
+    for block in blocks(len(counts)):
+        number, own = spans(np.zeros_like(counts[block]), counts[block])
+        own += block.start
+        start, share = lines.xy.take(own, 0), (number + 0.5) / counts[own]
+        rows = slice(done, done := done + len(own))
+        segment[rows] = own
+        marks[rows] = (lines.xy.take(own + 1, 0) - start) * share[:, None] + start
     return segment, marks
 
 
 def _batches(count: int, feedback: Feedback) -> Iterator[np.ndarray]:
-    for start in range(0, count, _BATCH):
-        end = min(start + _BATCH, count)
-        checkpoint()
-        yield np.arange(start, end)
-        feedback.progress(end / count)
+    for block in blocks(count, _BATCH):
+        yield np.arange(block.start, block.stop)
+        feedback.progress(block.stop / count)
 
 
 def _stacked(found: list[Hits]) -> Hits:
@@ -131,7 +130,6 @@ def _closest(
     step = lines.steps[segment]
     share = np.clip((along * away).sum(axis=1) / np.maximum(step**2, 1e-24), 0, 1)
     distance = np.hypot(*(away - share[:, None] * along).T)
-    measure = lines.measure_of(segment) + share * step
-    return (
-        Hits(point, lines.line_of[segment], distance, measure).where(distance <= radius).closest()
-    )
+    near = distance <= radius
+    measure = lines.measure_of(segment[near]) + (share * step)[near]
+    return Hits(point[near], lines.line_of[segment[near]], distance[near], measure).closest()

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...cancel import aside, paced
-from ...geometry.lines import Lines, run_starts
+from ...cancel import aside
+from ...geometry.lines import Lines, blocks, run_starts
 from ...geometry.nearest import SegmentIndex
 from .chains import Chains
 from .edges import SNAP_M, Edges, components
@@ -29,8 +29,10 @@ def split_at_junctions(edges: Edges) -> Edges:
 def _shared_vertices(lines: Lines) -> np.ndarray:
     """Those inside a line that have a twin inside any."""
     inner = np.delete(np.arange(len(lines.xy)), np.r_[lines.offsets[:-1], lines.offsets[1:] - 1])
-    x, y = (np.round(axis[inner] / SNAP_M).astype(np.int64) for axis in paced(lines.xy.T, 1))
-    place = x * 2**32 + y
+    place = np.empty_like(inner)
+    for block in blocks(len(inner)):
+        x, y = np.round(lines.xy.take(inner[block], 0) / SNAP_M).astype(np.int64).T
+        place[block] = x * 2**32 + y
     ordered = aside(lambda: np.sort(place))
     twins = ordered[~run_starts(ordered)]
     return inner[pd.Series(place).isin(twins).to_numpy()]
