@@ -6,6 +6,7 @@ from shapely import wkb, wkt
 from shapely.geometry import LineString, Point
 from shapely.ops import substring
 
+from reddframe.core.geometry.lines import first_by
 from reddframe.core.geometry.nearest import SegmentIndex
 from reddframe.core.geometry.wkb import read_lines, write_lines
 
@@ -27,6 +28,28 @@ def test_distances_and_measures():
     along = [SHAPES[line].project(Point(xy[point])) for point, line in zip(hits.point, hits.line)]
     assert hits.measure == pytest.approx(along)
     assert index.distances(xy) == pytest.approx(apart.min(axis=1))
+
+
+def test_more_lines_than_one_block_holds():
+    """The same thirty over and over, every third one reversed, and only the last in place."""
+    which = np.arange(30_030) % 30
+    many = LINES.take(which, which % 3 == 0)
+    assert many.lengths == pytest.approx(np.array([shape.length for shape in SHAPES])[which])
+    starts = np.array([shape.coords[-(i % 3 == 0)] for i, shape in enumerate(SHAPES)])
+    assert (many.first == starts[which]).all()
+    many.xy[: many.offsets[30_000]] += 1e6
+    middles = np.array([shape.interpolate(shape.length / 2).coords[0] for shape in SHAPES])
+    hits = SegmentIndex(many).within(middles, 1e-3)
+    assert list(hits.line) == list(range(30_000, 30_030))
+
+
+def test_first_by_is_the_first_row_of_a_full_sort():
+    group, rank, height = np.random.RandomState(3).randint(0, [[300], [3], [4]], (3, 1000))
+    height = np.where(height > 1, np.nan, height)
+    order = np.lexsort((height, rank > 0, rank, group))
+    firsts = order[np.unique(group[order], return_index=True)[1]]
+    assert list(first_by(group, rank, rank > 0, height)) == list(firsts)
+    assert not len(first_by(group[:0], height[:0]))
 
 
 def test_cuts():
