@@ -17,6 +17,7 @@ from ...core.feedback import Feedback
 from .files import stage_package
 from .loading import Layout
 from .main_thread import run_steps
+from .map_picture import page_image
 from .package import Package
 from .writing import Layer
 
@@ -63,7 +64,7 @@ def printed(
 
 
 def as_png(layout: core.QgsPrintLayout, file: Path) -> Steps:
-    image = core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=_PNG_DPI)
+    image = yield from page_image(layout, _PNG_DPI)
     if not image.save(str(file), "PNG"):
         raise _unwritten(file)
     yield 1.0

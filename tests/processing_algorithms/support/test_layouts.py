@@ -1,5 +1,8 @@
 """Print layouts: true to scale, and with users' words as they were written."""
 
+import threading
+
+import numpy as np
 import pytest
 from qgis import core
 from qgis.PyQt import sip
@@ -15,7 +18,7 @@ from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.processing_algorithms.redd_abundance.estimate_redds import EstimateRedds
 from reddframe.processing_algorithms.support import styles
 from reddframe.processing_algorithms.support.layouts import MapPage
-from reddframe.processing_algorithms.support.printing import as_pdf
+from reddframe.processing_algorithms.support.printing import as_pdf, as_png
 
 
 @pytest.fixture
@@ -64,6 +67,50 @@ def test_a_species_map_is_in_that_species_colour_alone(species, other, tmp_path)
     colours = {image.pixelColor(x, y).name() for x in range(0, 1000, 9) for y in range(1000)}
     assert species_ramp(species)[-1] in colours
     assert not {*species_ramp(other), *DENSITY} & colours
+
+
+def pixels(image):
+    image = image.convertToFormat(QImage.Format.Format_Grayscale8)
+    data = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+    return data.reshape(image.height(), -1)[:, : image.width()].astype(int)
+
+
+def density_layer(crs):
+    redds = flagged((1, "coho", "1"), (2, "chinook", "1"))
+    frame = reprojected(sample(3, 2), crs)
+    return run("estimateredds", SAMPLE=frame, REDDS=redds, REACHES="TEMPORARY_OUTPUT")["REACHES"]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32610", "EPSG:4326"])
+def test_a_picture_is_what_qgis_exports_itself(crs, page_of, tmp_path):
+    """The legend too, which leaves out unticked species and unused classes."""
+    layout = page_of(density_layer(crs))
+    theirs = pixels(core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=130))
+    list(as_png(layout, tmp_path / "map.png"))
+    ours = pixels(QImage(str(tmp_path / "map.png")))
+    legend = np.s_[:, 1040:]
+    assert (theirs[legend] < 100).any()
+    assert (ours[legend] == theirs[legend]).all()
+    # The map may lie a part of a dot away, so its ink is compared row by row and column by column.
+    for axis in (0, 1):
+        a, b = (np.cumsum((255 - image[100:980, 60:1010]).sum(axis)) for image in (ours, theirs))
+        assert a[-1] == pytest.approx(b[-1], rel=0.02)
+        assert abs(np.searchsorted(a, a[-1] / 2) - np.searchsorted(b, b[-1] / 2)) <= 6
+
+
+def test_a_picture_that_is_broken_off_leaves_no_thread_or_file(page_of, tmp_path):
+    before, layout = threading.active_count(), page_of(density_layer("EPSG:32610"))
+    slow = core.QgsProperty.fromExpression("array_length(generate_series(1, 300000 + $id)) / 1e6")
+    for symbol in layout.referenceMap().layers()[0].renderer().rootRule().symbols():
+        symbol.symbolLayer(0).setDataDefinedProperty(
+            core.QgsSymbolLayer.Property.PropertyStrokeWidth, slow
+        )
+    steps = as_png(layout, tmp_path / "map.png")
+    assert 0.5 in steps
+    assert threading.active_count() == before + 1
+    steps.close()
+    assert threading.active_count() == before
+    assert not (tmp_path / "map.png").exists()
 
 
 def test_titles_and_legends_evaluate_nothing(page_of, tmp_path):
