@@ -13,13 +13,14 @@ from ..cancel import aside, checkpoint
 _BATCH, _LINES = 100_000, 10_000
 
 
-def blocks(count: int, size: int = _BATCH) -> Iterator[slice]:
+def blocks(count: int, size: int | None = None) -> Iterator[slice]:
     """Slices that cover so many rows. Arrays of a block's size stay in the processor's cache and
     use the same memory again, so that time grows in step with the rows.
 
     >>> [(block.start, block.stop) for block in blocks(5, 2)]
     [(0, 2), (2, 4), (4, 5)]
     """
+    size = size or _BATCH
     for start in range(0, count, size):
         checkpoint()
         yield slice(start, min(start + size, count))
