@@ -202,9 +202,8 @@ class Lines:
         keep[self.offsets[:-1]] = True
         if keep.all():
             return self
-        counts = np.diff(self.offsets) - np.diff(
-            np.searchsorted(np.flatnonzero(~keep), self.offsets)
-        )
+        dropped_before = np.searchsorted(np.flatnonzero(~keep), self.offsets)
+        counts = np.diff(self.offsets - dropped_before)
         lone = counts < 2
         keep[self.offsets[1:][lone] - 1] = True
         checkpoint()

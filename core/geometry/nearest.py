@@ -100,14 +100,16 @@ def _marks(lines: Lines, spacing: float) -> tuple[np.ndarray, np.ndarray]:
     for block in blocks(len(counts)):
         counts[block] = np.maximum(np.ceil(lines.steps[block] / spacing), 1)
     counts[lines.offsets[1:] - 1] = 0
-    segment, marks, done = np.empty(counts.sum(), np.int64), np.empty((counts.sum(), 2)), 0
+    total, done = counts.sum(), 0
+    segment, marks = np.empty(total, np.int64), np.empty((total, 2))
     for block in blocks(len(counts)):
         number, own = spans(np.zeros_like(counts[block]), counts[block])
         own += block.start
         start, share = lines.xy.take(own, 0), (number + 0.5) / counts[own]
-        rows = slice(done, done := done + len(own))
+        rows = slice(done, done + len(own))
         segment[rows] = own
         marks[rows] = (lines.xy.take(own + 1, 0) - start) * share[:, None] + start
+        done = rows.stop
     return segment, marks
 
 

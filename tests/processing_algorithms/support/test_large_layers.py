@@ -108,6 +108,7 @@ def test_the_size_of_a_batch_changes_no_frame(monkeypatch):
     whole = run("buildframe", **given, MAX_GRADIENT=6)
     assert whole.EXCLUDED.reason.str.contains("steep").sum() > 20
     monkeypatch.setattr(polylines, "_BATCH", 50)
+    monkeypatch.setattr(polylines, "_LINES", 7)
     monkeypatch.setattr(neighbours, "_MANY", 50)
     monkeypatch.setattr(gradient, "_AT_ONCE", 500)
     parted = run("buildframe", **given, MAX_GRADIENT=6)
