@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import coo_matrix, csgraph
 
-from ...cancel import paced
-from ...geometry.lines import run_starts
-from .edges import Edges
+from ...cancel import checkpoint
+from ...geometry.lines import lexsort, run_starts
+from .edges import Edges, components
 
 
 class Chains:
@@ -21,20 +22,7 @@ class Chains:
         through = degree == 2
         if stops is not None:
             through[stops] = False
-        paired = np.flatnonzero(through[node])
-        paired = paired[np.argsort(node[paired], kind="stable")]
-        onward = np.full(len(node), -1)
-        onward[paired[0::2]], onward[paired[1::2]] = paired[1::2], paired[0::2]
-
-        entered, chain, taken, step = [], [], [False] * len(edges), onward.tolist()
-        # From the junctions first, in order of position. What is left then are closed rings.
-        for number, end in enumerate(paced(np.lexsort((node, through[node])).tolist())):
-            while end >= 0 and not taken[end // 2]:
-                taken[end // 2] = True
-                entered.append(end)
-                chain.append(number)
-                end = step[end ^ 1]
-        entry, starts = np.array(entered), run_starts(np.array(chain))
+        entry, starts = _entries(node, through[node])
         self.edge, self.reversed, self.chain = entry // 2, entry % 2 == 1, np.cumsum(starts) - 1
         self.ends = np.column_stack([node[entry[starts]], node[entry[np.roll(starts, -1)] ^ 1]])
         self.end_edges = np.column_stack([self.edge[starts], self.edge[np.roll(starts, -1)]])
@@ -66,3 +54,22 @@ class Chains:
         at = np.argsort(self.edge)[edge]
         along = np.where(self.reversed[at], self._lengths[at] - measure, measure)
         return self.chain[at], self._axis[at] - self.starts[self.chain[at]] + along
+
+
+def _entries(node: np.ndarray, through: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The end by which each edge is entered, chain by chain, and whether that starts a chain."""
+    # Chains start from the junctions first, in order of position. What is left are closed rings.
+    order = lexsort((node, through))
+    pairs = order[through[order]].reshape(-1, 2)
+    label = components(pairs // 2, len(node) // 2)
+    checkpoint()
+    place = np.unique(label[order // 2], return_index=True)[1]
+    # One search from a root above all the starts meets each chain's edges in their order.
+    root = len(node)
+    before = np.append(pairs.ravel() ^ 1, np.full(len(place), root)).astype(np.int32)
+    after = np.append(pairs[:, ::-1].ravel(), order[place]).astype(np.int32)
+    steps = coo_matrix((np.ones(len(after)), (before, after)), (root + 1,) * 2).tocsr()
+    checkpoint()
+    entry = csgraph.breadth_first_order(steps, root, return_predecessors=False)[1:]
+    entry = entry[lexsort((place[label[entry // 2]],))].astype(np.int64)
+    return entry, run_starts(label[entry // 2])

@@ -152,7 +152,9 @@ def _agreement(chains: Chains, evidence: np.ndarray, network: np.ndarray) -> np.
         in_tree = parent[child] == other
         np.add.at(to_parent, child[in_tree], sign * evidence[in_tree])
     # Moving the outlet from a node to its child turns round only the chain between them.
-    change, above, turned = [0.0] * (count + 1), parent.tolist(), (2 * to_parent).tolist()
-    for node in paced(order[1:].tolist()):
-        change[node] = change[above[node]] - turned[node]
-    return np.array(change[:count]) + np.bincount(network, to_parent)[network]
+    place, below = np.zeros(count + 1, np.int64), order[1:]
+    place[order] = np.arange(len(order))
+    change = [0.0]
+    for above, turned in paced(zip(place[parent[below]].tolist(), (2 * to_parent[below]).tolist())):
+        change.append(change[above] - turned)
+    return np.array(change)[place[:count]] + np.bincount(network, to_parent)[network]
