@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..processing_algorithms import ALGORITHMS
 from ..processing_algorithms.support.algorithm import ICON
+from ..processing_algorithms.support.closing import wait_for_files
 from ..processing_algorithms.support.libraries import install_advice, missing_libraries
 from ..processing_algorithms.support.settings import add_settings, remove_settings
 
@@ -34,6 +35,7 @@ class Provider(QgsProcessingProvider):
 
     def unload(self) -> None:
         remove_settings()
+        wait_for_files()
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

@@ -20,6 +20,7 @@ from ...core.cancel import paced
 from ...core.errors import UserError
 from ...core.feedback import Feedback
 from . import geopackage
+from .closing import seen_through
 from .package import Package
 from .writing import Layer
 
@@ -127,8 +128,15 @@ def write_files(
             else:
                 stage_package(file, package, context, next(steps))
                 moves[package.path] = file
+        # Now and not at the end, where it would add to a cancel's wait for the rollback.
+        for layer in paced(_layers(outputs, packages), 1):
+            layer.drop_rows()
         feedback.progress(1)
         _put_in_place(moves, edits)
+
+
+def _layers(outputs: Sequence[tuple[Target, Layer]], packages: Sequence[Package]) -> list[Layer]:
+    return [*(x for _, x in outputs), *(x for package in packages for x in package.layers.values())]
 
 
 def stage_package(
@@ -224,9 +232,9 @@ def _stage(
             raise UserError(f"'{target.path}' cannot be written: {writer.errorMessage()}")
         layer.write_file(writer, feedback.progress, for_csv=driver == "CSV")
     finally:
-        sip.delete(writer)
+        seen_through(partial(sip.delete, writer), file.parent)
     written = file if file.exists() else file.with_suffix(".dbf")
-    sizes = geopackage.layer_sizes(written)
+    sizes = seen_through(partial(geopackage.layer_sizes, written), file.parent)
     if (sizes.get(target.layer, -1) if target.is_geopackage else sum(sizes.values())) < len(layer):
         raise UserError(
             f"'{target.path}' would not hold all {len(layer):,} rows. Save as a GeoPackage, on a "

@@ -13,7 +13,7 @@ from osgeo import gdal, ogr
 from ...core.cancel import aside, checkpoint, paced
 from ...core.errors import UserError
 
-_BATCH = 5000
+_BATCH = 2000
 _EDITING = {
     # In MB. SQLite's own 2 make a large layer's spatial index slow.
     "OGR_SQLITE_CACHE": "128",

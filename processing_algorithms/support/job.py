@@ -253,6 +253,8 @@ class Job(Given):
     def finish(self) -> dict[str, Any]:
         if self.simulated:
             self.feedback.info("These results are of simulated data, not of a real river.")
+        self._sources.clear()
+        self.inputs.clear()
         return {**self._outputs.write(self.suffix, self._whole.part(_WORK, 1)), **self.results}
 
     def close(self) -> None:

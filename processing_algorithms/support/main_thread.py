@@ -25,13 +25,17 @@ class _Post(QObject):
 _POST = _Post()
 
 
+def is_main_thread() -> bool:
+    return bool(QThread.currentThread() == _POST.thread())
+
+
 def run_steps(steps: Generator[float, None, None], progress: Callable[[float], None]) -> None:
     """Run a generator on the main thread, which is free between its steps.
 
     Each step yields the share that is done. However the run ends, the generator is closed there
     too, so its `finally` can delete what it made.
     """
-    is_main = QThread.currentThread() == _POST.thread()
+    is_main = is_main_thread()
     done: float | None = 0.0
     try:
         while done is not None:

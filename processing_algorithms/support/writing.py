@@ -72,6 +72,13 @@ class Layer:
     def __len__(self) -> int:
         return len(self.columns[0])
 
+    def drop_rows(self) -> None:
+        """Free the memory of a layer that has been written. Its title and style remain."""
+        for column in self.columns:
+            column.clear()
+        if self.geometries is not None:
+            self.geometries.wkb = []
+
     def write(self, sink: QgsFeatureSink, progress: Callable[[float], None]) -> None:
         for batch in self._batches(progress, for_csv=False):
             self._check(sink, sink.addFeatures(batch, _FAST))

@@ -3,12 +3,14 @@
 import pytest
 from qgis.core import (
     QgsApplication,
+    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QEventLoop
 
 from .layers import package_layers, table
 
@@ -101,6 +103,16 @@ def run(name, log=None, **parameters):
     log = log or Log()
     parameters = {**temporary(name), **parameters}
     return Run(processing.run(algorithm(name), parameters, None, log, new_context()), log)
+
+
+def in_background(name, parameters, context, log):
+    """As a dialog runs it. Gives whether it succeeded, and its results."""
+    task = QgsProcessingAlgRunnerTask(algorithm(name), parameters, context, log)
+    loop, ended = QEventLoop(), []
+    task.executed.connect(lambda *ending: (ended.extend(ending), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    return ended
 
 
 def refusal(name, log=None, **parameters):

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from qgis import core
-from qgis.PyQt.QtCore import QEventLoop
 
 from kit.cases import case_for, main_table, with_main
 from kit.layers import map_tips, package_layers, points, table
@@ -20,6 +19,7 @@ from kit.running import (
     Run,
     algorithm,
     documents,
+    in_background,
     new_context,
     outputs,
     packages,
@@ -83,14 +83,7 @@ def it_runs_in_the_background_with_progress(name, case, folder, request):
     log.progressChanged.connect(steps.append)
     files = documents(name, folder) if packages(name) else temporary(name)
     parameters = {**files, **dict.fromkeys(outputs(name), "memory:"), **case.parameters}
-    task, loop, ended = (
-        core.QgsProcessingAlgRunnerTask(tool, parameters, context, log),
-        QEventLoop(),
-        [],
-    )
-    task.executed.connect(lambda *ending: (ended.extend(ending), loop.quit()))
-    core.QgsApplication.taskManager().addTask(task)
-    loop.exec()
+    ended = in_background(tool, parameters, context, log)
     assert ended[0], log.lines
     layers = {output: context.getMapLayer(ended[1][output]) for output in outputs(name)}
     assert case.accounted(Run(ended[1] | layers, log), main_table(case))

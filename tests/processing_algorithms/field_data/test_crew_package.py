@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 from osgeo import ogr
 from qgis import core, gui
-from qgis.PyQt.QtCore import QDate, QEventLoop
+from qgis.PyQt.QtCore import QDate
 
 from kit.layers import ORIGIN, copy_of, dem, lines, local, table
 from kit.looks import HOSTILE, labels, pdf_pages
 from kit.networks import reprojected
-from kit.running import Log, algorithm, documents, new_context, refusal, run
+from kit.running import Log, documents, in_background, new_context, refusal, run
 from kit.shared import real
 from kit.surveys import sample
 from reddframe.processing_algorithms.support import map_book
@@ -133,13 +133,10 @@ def test_a_background_run_draws_on_the_main_thread_and_can_be_cancelled(
     monkeypatch.setattr(
         map_book, "new_layout", lambda *a: threads.append(threading.current_thread()) or make(*a)
     )
-    log, context, loop, ended = Log(), new_context(), QEventLoop(), []
+    log = Log()
     log.progressChanged.connect(lambda now: cancel and now > 31 and log.cancel())
     given = dict(SAMPLE=sample(30 if cancel else 2, 30), **documents("crewpackage", tmp_path))
-    task = core.QgsProcessingAlgRunnerTask(algorithm("crewpackage"), given, context, log)
-    task.executed.connect(lambda *ending: (ended.extend(ending), loop.quit()))
-    core.QgsApplication.taskManager().addTask(task)
-    loop.exec()
+    ended = in_background("crewpackage", given, new_context(), log)
     assert threads == [threading.main_thread()]
     assert (ended[0], len(list(tmp_path.iterdir()))) == ((False, 0) if cancel else (True, 3))
 

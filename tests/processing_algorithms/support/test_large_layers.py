@@ -2,20 +2,24 @@
 
 import gc
 import sqlite3
+import threading
 from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from qgis.PyQt import sip
 
 from kit.layers import ORIGIN, lines, points, table
-from kit.running import Log, refusal, run, save
+from kit.running import Log, in_background, new_context, refusal, run, save
 from kit.surveys import sample
 from large_data import flowlines
 from reddframe.core.geometry import lines as polylines
 from reddframe.core.geometry import points as neighbours
 from reddframe.core.sample_frame import gradient
-from reddframe.processing_algorithms.support import geopackage
+from reddframe.processing_algorithms.support import files, geopackage
+from reddframe.processing_algorithms.support.closing import wait_for_files
 
 
 def attach(count, output, log=None, by=run):
@@ -82,6 +86,31 @@ def test_a_cancel_at_any_step_of_replacing_a_layer_leaves_the_file_as_it_was(tmp
         assert "Cancelled. Nothing was written." in message
         assert list(tmp_path.iterdir()) == [path]
         assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("cancel", [False, True])
+def test_a_task_waits_for_a_slow_spreadsheet_unless_it_is_cancelled(cancel, tmp_path, monkeypatch):
+    path, log = tmp_path / "out.xlsx", Log()
+    released, closed = threading.Event(), threading.Event()
+    attach(5, str(path))
+
+    def close_slowly(writer):
+        if cancel:
+            log.cancel()
+        released.wait(30 if cancel else 0.5)
+        sip.delete(writer)
+        closed.set()
+
+    def as_task(name, log, **given):
+        return in_background(name, given, new_context(), log)[0]
+
+    monkeypatch.setattr(files, "sip", SimpleNamespace(delete=close_slowly))
+    assert attach(9, str(path), log, as_task) == closed.is_set() == (not cancel)
+    released.set()
+    wait_for_files()
+    assert closed.is_set()
+    assert geopackage.layer_sizes(path) == {"out": 5 if cancel else 9}
+    assert not list(tmp_path.glob(".reddframe*"))
 
 
 def test_a_disk_that_fills_while_a_layer_is_copied_in_is_named_and_harms_nothing(
