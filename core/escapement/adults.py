@@ -14,7 +14,7 @@ from ..species import NOT_COUNTED, not_counted
 from ..tables.records import Records, Table, as_records
 from . import groups
 from .factors import Factor
-from .groups import KEYS, RUN, Key, in_order, split
+from .groups import KEYS, RUN, Key, in_order, positions, split
 from .results import Escapement, Figure, Row, as_table, report, result
 
 _EXACT = Figure(1, 0, 1, 1)
@@ -58,8 +58,9 @@ def redds_to_adults(
         each = factor.of(run, most).times(efficiency.inverse())
         for stratum, figure in sums.items():
             totals.append(_converted({**run, g.STRATUM: stratum}, figure, each, factor, omits))
-        for key, own in split(rows, KEYS) if by_reach else ():
-            reaches.append(_converted(key, _sum(own), each, factor, omits))
+        figures = _figures(rows)
+        for key, own in positions(rows, KEYS) if by_reach else ():
+            reaches.append(_converted(key, _added(figures[own]), each, factor, omits))
     report(totals, feedback)
     return Escapement(as_table(totals), as_table(reaches) if reaches else as_table(totals)[:0])
 
@@ -108,22 +109,28 @@ def _rows(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
 
 def _sums(records: Records, rows: pd.DataFrame, by_reach: bool) -> dict[str, Figure]:
     """A run's redds in each stratum and in all."""
-    strata = {key[g.STRATUM]: own for key, own in split(rows, [g.STRATUM])}
+    figures = _figures(rows)
+    strata = {key[g.STRATUM]: figures[own] for key, own in positions(rows, [g.STRATUM])}
     is_totals = not by_reach and (records.has(g.DOMAIN) or records.has(g.METHOD))
     if is_totals or (g.ALL in strata and len(strata) > 1):
         twins = rows[rows.duplicated(g.STRATUM, keep=False)]
         advice = "Each is a total for the same species, season and stratum. Select one of them."
         groups.refuse_rows(records, twins, g.ESTIMATE, advice)
-        return {name: _sum(own) for name, own in strata.items()}
-    return {name: _sum(own) for name, own in {g.ALL: rows, **strata}.items()}
+        return {name: _added(own) for name, own in strata.items()}
+    return {name: _added(own) for name, own in {g.ALL: figures, **strata}.items()}
 
 
-def _sum(rows: pd.DataFrame) -> Figure:
-    known = rows[rows[g.ESTIMATE].notna()]
-    if len(known) == 1 and known[[g.LOWER, g.UPPER]].notna().all(axis=None):
-        return Figure(*(float(known[name].iloc[0]) for name in Figure._fields))
-    se = np.sqrt((known[g.SE].to_numpy() ** 2).sum())
-    return Figure.skewed(float(known[g.ESTIMATE].sum()), se) if len(known) else Figure()
+def _figures(rows: pd.DataFrame) -> np.ndarray:
+    return rows[list(Figure._fields)].to_numpy(float)
+
+
+def _added(figures: np.ndarray) -> Figure:
+    """A lone figure keeps its own limits."""
+    known = figures[~np.isnan(figures[:, 0])]
+    estimate, se, lower, upper = known.T
+    if len(known) == 1 and not np.isnan([lower, upper]).any():
+        return Figure(*known[0].tolist())
+    return Figure.skewed(float(estimate.sum()), np.sqrt((se**2).sum())) if len(known) else Figure()
 
 
 def _converted(key: Key, redds: Figure, each: Figure, factor: Factor, omits: list[str]) -> Row:

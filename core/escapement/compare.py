@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..sample_design.variance import half_width
@@ -77,7 +78,7 @@ def compare_estimates(
         fits += figures
     rows[g.RESIDUAL] = pairs[g.RESIDUAL]
     shown = [*KEYS, g.GROUP, g.METHOD, *_FIGURE, g.REFERENCE, g.RATIO, g.OVERLAPS, g.RESIDUAL]
-    table = as_table(rows[shown].to_dict("records"))
+    table = as_table(list(groups.each_row(rows[shown])))
     table[g.OVERLAPS] = pd.array(rows[g.OVERLAPS].map({1.0: True, 0.0: False}), dtype="boolean")
     regressions = as_table(fits) if fits else new_table({g.PARAMETER: np.array([], object)})
     second = table[(rows[g.METHOD] == methods[1]) & (rows[g.REACH_ID] != "")]
@@ -93,8 +94,8 @@ def _read(records: Records, group_fields: Sequence[str], field: str = "") -> pd.
         own = g.squeezed(records.find(g.ESTIMATE)) == g.ESTIMATE
         table[name] = records.numbers(name) if own else np.nan
     bare = table[g.LOWER].isna() & table[g.UPPER].isna() & (table[g.SE] > 0)
-    for row in table.index[bare]:
-        table.loc[row, _FIGURE] = list(Figure.skewed(*table.loc[row, _FIGURE[:2]]))
+    given = table.loc[bare, _FIGURE[:2]].to_numpy(float)
+    table.loc[bare, _FIGURE] = np.reshape([Figure.skewed(*row) for row in paced(given)], (-1, 4))
     cells = [records.reading({g.GROUP: name}).ids(g.GROUP) for name in group_fields]
     table[g.GROUP] = [", ".join(texts) for texts in zip(*cells)] if cells else ""
     table[g.METHOD] = field or records.texts(g.METHOD)
@@ -157,9 +158,9 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
     if len(alone := rows[rows[g.ESTIMATE].notna() & np.isnan(reference)]):
         feedback.warn(
             f"{methods[0]} has no result to set beside {counted(len(alone), 'row')}: "
-            f"{groups.some_of(alone[KEYS].to_dict('records'))}. They are listed all the same."
+            f"{groups.some_of(groups.each_row(alone[KEYS]))}. They are listed all the same."
         )
-    rows[NAME] = [named(key) for key in rows[[*RUN, g.GROUP, *KEYS[2:]]].to_dict("records")]
+    rows[NAME] = [named(key) for key in groups.each_row(rows[[*RUN, g.GROUP, *KEYS[2:]]])]
     rows["turn"] = rows[g.METHOD].map(methods.index)
     rows["kind"] = rows[g.GROUP].rank(method="dense")
     return in_order(rows, ["kind", "turn", g.REFERENCE, g.ESTIMATE])

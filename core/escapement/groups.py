@@ -6,12 +6,13 @@ A key that a table does not give is empty text, except the stratum, which is the
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint
+from ..cancel import checkpoint, paced
 from ..errors import UserError, listed
 from ..species import species_name
 from ..tables.amounts import amounts
@@ -79,9 +80,23 @@ def in_order(table: pd.DataFrame, then: Sequence[str] = ()) -> pd.DataFrame:
 
 def split(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[Key, pd.DataFrame]]:
     """Each group's key and rows, in the table's order."""
-    for _, rows in table.groupby([table[name] for name in by] + [np.zeros(len(table))], sort=False):
+    return ((key, table.take(own)) for key, own in positions(table, by))
+
+
+def positions(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[Key, np.ndarray]]:
+    """Like `split`, with the rows' positions, which is much quicker for many small groups."""
+    keys = {name: table[name].to_numpy(object) for name in by}
+    groups: dict[tuple[object, ...], list[int]] = {}
+    for row, *key in paced(zip(range(len(table)), *keys.values())):
+        groups.setdefault(tuple(key), []).append(row)
+    for rows in groups.values():
         checkpoint()
-        yield {name: rows[name].iloc[0] for name in by}, rows
+        yield {name: column[rows[0]] for name, column in keys.items()}, np.array(rows)
+
+
+def each_row(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    names = list(table.columns)
+    return (dict(zip(names, cells)) for cells in paced(table.itertuples(False, None)))
 
 
 def named(key: Key) -> str:

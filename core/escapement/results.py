@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import UserError
 from ..feedback import Feedback
 from ..redd_abundance.uncertainty import skewed_limits
@@ -92,6 +93,7 @@ def result(
     key: Key, figure: Figure, method: str, quantity: str, omits: Iterable[str], **details: Any
 ) -> Row:
     """A row of results. `omits` names the errors that its limits leave out."""
+    checkpoint()
     values = (value if math.isfinite(value) else math.nan for value in map(float, figure))
     return {
         **{name: key.get(name, "") for name in (g.SPECIES, g.SEASON, g.STRATUM)},

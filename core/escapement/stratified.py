@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..redd_abundance.observers.results import read_km
@@ -72,7 +73,7 @@ def stratified_index(
             curves += _curve(key, strata[name], spread, least_gain, feedback)
         parts = {g.ALL: list(strata.values())} | {name: [own] for name, own in strata.items()}
         totals += [_total({**run, g.STRATUM: n}, own, quantity, omits) for n, own in parts.items()]
-        for row in rows.to_dict("records"):
+        for row in groups.each_row(rows):
             figure = Figure.skewed(row[g.ESTIMATE], row[g.SE]).shown()
             details = {g.KM: row[g.KM], g.DENSITY: row[g.ESTIMATE] / row[g.KM]}
             key = {name: row[name] for name in KEYS}
@@ -202,5 +203,5 @@ def _curve(key: Key, own: _Stratum, spread: float, gain: float, feedback: Feedba
             g.SURVEYED: size == own.n,
             g.LEVELS_OFF: size == level,
         }
-        for i, size in enumerate(sizes.tolist() if usable else [own.n])
+        for i, size in enumerate(paced(sizes.tolist() if usable else [own.n], 1000))
     ]

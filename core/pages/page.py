@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import jinja2
 import pandas as pd
 
+from ..cancel import paced
 from ..tables.spreadsheets import guarded
 
 _MOST_ROWS = 400
@@ -47,7 +48,7 @@ class Listing(NamedTuple):
         """Unrounded, under the fields' own names, and safe to open in a spreadsheet."""
         text = StringIO()
         cells = [map(_plain, self.table[field].tolist()) for field in self.columns]
-        csv.writer(text).writerows([map(guarded, self.columns), *zip(*cells)])
+        csv.writer(text).writerows([map(guarded, self.columns), *paced(zip(*cells))])
         return text.getvalue().encode("utf-8-sig")
 
 
@@ -57,9 +58,10 @@ def page(
     """Each part is a paragraph's text, a list of texts, or one of the classes here."""
     loader = jinja2.FileSystemLoader(_RESOURCES)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    return environment.get_template("page.html").render(
+    pieces = environment.get_template("page.html").generate(
         title=title, parts=list(map(_shown, parts)), simulated=simulated, contents=contents
     )
+    return "".join(paced(pieces))
 
 
 def csv_archive(parts: Sequence[object]) -> bytes:
@@ -85,7 +87,7 @@ def _shown(part: object) -> dict[str, Any]:
         return {"text": part} if isinstance(part, str) else {"points": part}
     most = _MOST_ROWS if part.name else len(part.table)
     columns = [
-        [_cell(value, form) for value in part.table[field].tolist()[:most]]
+        [_cell(value, form) for value in paced(part.table[field].tolist()[:most])]
         for field, (_, form) in part.columns.items()
     ]
     headings = [

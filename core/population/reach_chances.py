@@ -44,7 +44,7 @@ def _read_frame(frame: Records, counts: Records, dived: np.ndarray) -> pd.DataFr
         pd.Index(ids).duplicated(keep=False) | (ids == ""),
         "Every reach needs an id of its own. Adopt frame joins lines that share one.",
     )
-    absent = dived[~np.isin(dived, ids)]
+    absent = dived[~pd.Index(dived).isin(ids)]  # numpy would compare every pair of texts
     if len(absent) == len(dived):
         raise UserError(
             f"None of the reaches of {counts} ({listed(dived, 4)}) is in {frame}, which has "
@@ -55,7 +55,7 @@ def _read_frame(frame: Records, counts: Records, dived: np.ndarray) -> pd.DataFr
             f"{frame} lacks reaches {listed(absent)}. They count in the estimates and are in the "
             "table by reach, but not on the map."
         )
-    _report_design(frame, np.isin(ids, dived))
+    _report_design(frame, pd.Index(ids).isin(dived))
     columns: dict[str, Any] = {}
     if frame.find(g.STREAM):
         columns[g.STREAM] = frame.texts(g.STREAM)

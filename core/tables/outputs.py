@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint
+from ..cancel import checkpoint, paced
 from .records import Records, is_geodataframe
 from .values import as_id, each
 
@@ -21,7 +21,7 @@ def new_table(columns: Mapping[str, Any]) -> pd.DataFrame:
 
 def table_of_rows(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """Like `new_table`, from rows that all have the same keys."""
-    return new_table({name: np.array([row[name] for row in rows]) for name in rows[0]})
+    return new_table({name: np.array([row[name] for row in rows]) for name in paced(rows[0], 1)})
 
 
 def whole(numbers: np.ndarray) -> Any:

@@ -10,12 +10,14 @@ from ... import glossary as g
 from ...errors import UserError
 from ...exact import exact_rates, exact_shares
 from ...feedback import LOGGING, Feedback
+from ...geometry.lines import blocks
 from ...sample_design.attributes import group_names
 from ...seeds import settle_seed
 from ...tables.records import Table, as_records
 from .results import BREAK_EVEN, DETECTION, FALSE_RATE, Row, as_table, read_counts, read_km, result
 
 _SUSPECT = 0.05
+_AT_ONCE = 1_000_000
 
 
 def calibrate_by_trials(
@@ -86,13 +88,16 @@ def dispersion(
 ) -> tuple[float, float]:
     """The variance of the groups' rates over its mean by chance, and how often chance does so."""
     hits, exposure = hits[exposure > 0], exposure[exposure > 0]
-    rate, shape = hits.sum() / exposure.sum(), (replicates, len(hits))
-    drawn = (
-        random.binomial(exposure.astype(np.int64), rate, shape)
-        if binomial
-        else random.poisson(rate * exposure, shape)
-    )
-    observed, by_chance = (hits / exposure).var(), (drawn / exposure).var(axis=1)
+    rate, observed = hits.sum() / exposure.sum(), (hits / exposure).var()
+    by_chance = np.empty(replicates)
+    for block in blocks(replicates, _AT_ONCE // len(hits) + 1):
+        shape = block.stop - block.start, len(hits)
+        drawn = (
+            random.binomial(exposure.astype(np.int64), rate, shape)
+            if binomial
+            else random.poisson(rate * exposure, shape)
+        )
+        by_chance[block] = (drawn / exposure).var(axis=1)
     ratio = observed / by_chance.mean() if by_chance.any() else np.nan
     return float(ratio), (1 + (by_chance >= observed - 1e-12).sum()) / (1 + replicates)
 
