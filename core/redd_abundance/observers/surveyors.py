@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.sparse.csgraph import connected_components
 
 from ... import glossary as g
 from ...errors import UserError
@@ -34,39 +35,48 @@ def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFra
     )
     advice = "A surveyor has one count in a block. Choose the field that tells the tests apart."
     records.refuse(g.BLOCK, use & twice.to_numpy(), advice)
-    who, block = (pd.get_dummies(own[use]) for own in labels)
-    y, design = count[use], np.hstack([who.to_numpy(float), block.to_numpy(float)])
-    surveyors, blocks = who.shape[1], block.shape[1]
+    (who, names), (block, _) = (pd.factorize(own[use], sort=True) for own in labels)
+    y, surveyors, blocks = count[use], len(names), block.max(initial=-1) + 1
+    counted = np.zeros((blocks, surveyors))
+    counted[block, who] = 1
     freedom = len(y) - surveyors - blocks + 1
-    if surveyors < 2 or freedom < 1 or np.linalg.matrix_rank(design) < surveyors + blocks - 1:
+    if surveyors < 2 or freedom < 1 or connected_components(counted.T @ counted)[0] > 1:
         raise UserError(
             f"{records} needs at least two surveyors who counted the same two or more blocks."
         )
 
-    def left_over(columns: np.ndarray) -> float:
-        return float(((y - columns @ np.linalg.pinv(columns) @ y) ** 2).sum())
-
-    error = left_over(design) / freedom
+    # The intra-block analysis: surveyors' effects come from counts less their block's mean.
+    sizes = counted.sum(axis=1)
+    shares, within = counted / sizes[:, None], _centred(y, block)
+    # Effects are known only up to a constant. Adding 1 throughout makes them sum to zero.
+    inverse = np.linalg.inv(np.diag(counted.sum(axis=0)) - counted.T @ shares + 1)
+    effects = inverse @ np.bincount(who, within)
+    error = ((within - _centred(effects[who], block)) ** 2).sum() / freedom
     if error < 1e-12:
         raise UserError(f"The counts of {records} leave no error to test against. Add more blocks.")
     rows = []
-    for name, others, levels in (
-        ("surveyors", design[:, surveyors:], surveyors),
-        ("blocks", design[:, :surveyors], blocks),
+    for name, left, levels in (
+        ("surveyors", within, surveyors),
+        ("blocks", _centred(y, who), blocks),
     ):
-        f = max(left_over(others) - error * freedom, 0) / (levels - 1) / error
+        f = max((left**2).sum() - error * freedom, 0) / (levels - 1) / error
         rows.append(result("f", [f], levels, name, stats.f.sf(f, levels - 1, freedom)))
     rows.append(result("error_variance", [error], freedom))
-    means = np.hstack([np.eye(surveyors), np.full((surveyors, blocks), 1 / blocks)])
-    for name, weights in zip(who.columns, means @ np.linalg.pinv(design)):
-        mean, se = weights @ y, np.sqrt(error * weights @ weights)
+    overall, spread = np.mean(np.bincount(block, y) / sizes), np.mean(1 / sizes) / blocks
+    contrasts = np.eye(surveyors) - shares.mean(axis=0)
+    for name, contrast, n in zip(names, contrasts, np.bincount(who)):
+        mean = overall + contrast @ effects
+        se = np.sqrt(error * (spread + contrast @ inverse @ contrast))
         half, group = stats.t.ppf(0.975, freedom) * se, f"{g.OBSERVER} {name}"
-        rows.append(
-            result("mean_count", [mean, se, mean - half, mean + half], who[name].sum(), group)
-        )
+        rows.append(result("mean_count", [mean, se, mean - half, mean + half], n, group))
     f, p_value = rows[0][g.ESTIMATE], rows[0][g.P_VALUE]
     verdict = "differ" if p_value < 0.05 else "cannot be told apart"
     feedback.info(
         f"The surveyors {verdict}: F({surveyors - 1}, {freedom}) = {f:.2f}, P = {p_value:.3f}."
     )
     return as_table(records, rows, use.sum())
+
+
+def _centred(values: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """Each value less the mean of its group."""
+    return values - (np.bincount(group, values) / np.bincount(group))[group]

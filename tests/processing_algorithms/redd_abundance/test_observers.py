@@ -73,6 +73,24 @@ def test_two_surveyors_give_the_paired_t_test_and_an_empty_count_is_no_zero():
     assert found.p_value["f", "surveyors"] == pytest.approx(stats.ttest_rel(a[:4], b[:4]).pvalue)
 
 
+def test_surveyors_who_missed_blocks_get_the_means_of_a_full_least_squares_fit():
+    random = np.random.RandomState(0)
+    who, block = np.mgrid[:3, :6].reshape(2, -1)[:, np.sort(random.permutation(18)[:14])]
+    counts = random.poisson(8, 14)
+    found = calibrate(rows(crew=who.tolist(), test=block.tolist(), count=counts.tolist())).found
+    design = np.hstack([np.eye(3)[who], np.eye(6)[block][:, 1:]])
+    fit, (left,), *_ = np.linalg.lstsq(design, counts, rcond=None)
+    means = np.hstack([np.eye(3), np.full((3, 5), 1 / 6)])
+    variances = left / 6 * np.diag(means @ np.linalg.inv(design.T @ design) @ means.T)
+    assert found.estimate["mean_count"].tolist() == pytest.approx(means @ fit)
+    assert found.se["mean_count"].tolist() == pytest.approx(np.sqrt(variances))
+
+
+def test_two_crews_that_share_no_block_cannot_be_compared():
+    counts = rows(crew=[*"ABABCDCD"], test=[1, 1, 2, 2, 3, 3, 4, 4], count=[3, 5, 9, 4, 7, 4, 8, 1])
+    assert "the same two or more blocks" in refusal("calibrateobservers", INPUT=counts)
+
+
 def surveys():
     """Efficiency follows the published equation, but for rounding."""
     flow, visibility = np.array([[5.0, 20, 40, 60, 10, 80, 30], [2, 0.5, 1, 0.3, 1.5, 1.2, 0.1]])
