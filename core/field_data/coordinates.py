@@ -122,7 +122,8 @@ def _grid_numbers(texts: np.ndarray) -> np.ndarray:
         cells = [cell.replace(",", "") for cell in cells]
     elif any(re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell) for cell in paced(cells)):
         cells = [re.sub(r"\.(?=\d{3}\b)", "", cell) for cell in paced(cells)]
-    return values.each(values.as_number, (c.replace(",", ".") for c in cells), float).reshape(-1, 2)
+    cells = [cell.replace(",", ".") for cell in paced(cells)]
+    return values.each(values.as_number, cells, float).reshape(-1, 2)
 
 
 def _is_placeholder(xy: np.ndarray) -> np.ndarray:

@@ -71,7 +71,8 @@ def _decode(path: Path, name: str, code_page: str, feedback: Feedback) -> str:
     if "\0" in text:
         raise UserError(f"{name} is not a text file. Save the table as CSV, and import that.")
     checkpoint()
-    return re.sub(r"\r+\n|\r", "\n", text)
+    text = text.replace("\r\n", "\n")  # much quicker than the pattern, which few files need
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def _by_line(data: bytes, code_page: str) -> str:

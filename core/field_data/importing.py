@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import checkpoint, paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
@@ -189,7 +189,9 @@ def _ages(records: Records) -> dict[str, Any]:
 
 def _says_the_same(texts: np.ndarray, column: Any) -> bool:
     if column.dtype.kind == "M":
-        column = np.where(np.isnat(column), "", column.astype(str))
+        days, which = np.unique(column.view(np.int64), return_inverse=True)
+        days = days.view(column.dtype)
+        column = np.where(np.isnat(days), "", days.astype(str)).astype(object)[which]
     return bool((values.each(values.as_text, column.tolist()) == texts).all())
 
 
@@ -218,7 +220,8 @@ def _typed(records: Records) -> Records:
                 whole(numbers) if all(t.lstrip("+-").isdigit() for t in written) else numbers
             )
         else:
-            columns[field] = pd.array([cell or None for cell in cells], dtype="string")
+            columns[field] = pd.array([cell or None for cell in paced(cells)], dtype="string")
+    checkpoint()
     return Records(pd.DataFrame(columns, table.index), records.name, None, records.feedback)
 
 

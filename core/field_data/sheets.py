@@ -7,12 +7,14 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from .. import glossary as g
 from ..cancel import paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.lines import blocks
 from ..tables.headers import item_named
 from .limits import check_shape
 
@@ -69,7 +71,10 @@ def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFr
         [*row[:width], *[""] * (width - len(row)), ",".join(row[width:]).rstrip(",")]
         for row in paced(rows.values())
     ]
-    table = pd.DataFrame(cells, pd.Index(list(rows), name=g.LINE), range(width + 1), dtype=object)
+    grid = np.empty((len(cells), width + 1), object)
+    for block in blocks(len(cells)):
+        grid[block] = cells[block]
+    table = pd.DataFrame(grid, pd.Index(list(rows), name=g.LINE), range(width + 1), dtype=object)
     used = [
         i for i in paced(table.columns, 1) if (i < width and header[i]) or (table[i] != "").any()
     ]

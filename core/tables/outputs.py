@@ -46,12 +46,12 @@ def extend(
     clashes = [field for field in table.columns if str(field).casefold() in ours]
     if replace is None:
         replace = clashes if len(clashes) == len(ours) > 1 else ()
-    for field in clashes:
+    for field in paced(clashes, 1):
         if field in replace:
             del table[field]
         else:
             kept = free_name(field, [*table.columns, *columns])
-            table = table.rename(columns={field: kept})
+            table.columns = [kept if name == field else name for name in table.columns]
             if len(table):
                 records.feedback.info(f"{records}: its own field '{field}' is kept as '{kept}'.")
     for name, column in columns.items():
@@ -117,7 +117,7 @@ def typed(column: Any) -> Any:
     """An array as an output's column."""
     checkpoint()
     if isinstance(column, np.ndarray) and column.dtype.kind in "OU":
-        return pd.array([text or None for text in column.tolist()], dtype="string")
+        return pd.array([text or None for text in paced(column.tolist())], dtype="string")
     if isinstance(column, np.ndarray) and column.dtype.kind == "M":
         return column.astype("datetime64[ns]")
     return column

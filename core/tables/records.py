@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
@@ -86,7 +87,8 @@ class Records:
     def features(self, which: np.ndarray) -> str:
         """Names the given rows by feature id, for a message."""
         labels = self.rows.index[which]
-        return f"{self.rows.index.name or 'feature'}{'s' * (len(labels) > 1)} {listed(labels)}"
+        noun = f"{self.rows.index.name or 'feature'}{'s' * (len(labels) > 1)}"
+        return f"{noun} {listed(paced(labels))}"
 
     def find(self, name: str) -> str | None:
         """The field that holds this glossary item, if there is one."""

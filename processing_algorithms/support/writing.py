@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, QTime, QVa
 from ...core import glossary as g
 from ...core.cancel import checkpoint
 from ...core.errors import UserError
+from ...core.geometry.lines import blocks
 from ...core.tables.outputs import free_name
 from ...core.tables.spreadsheets import guarded
 from .reading import Moment, Source
@@ -159,7 +160,9 @@ def _cells(column: pd.Series) -> tuple[list[Any], type | None]:
         which, days = pd.factorize(column)
         dates = [*(QDate(day.year, day.month, day.day) for day in days), None]
         return [dates[i] for i in which.tolist()], kind
-    cells = column.to_numpy(object, na_value=None).tolist()
+    cells: list[Any] = []
+    for block in blocks(len(column)):
+        cells += column.iloc[block].to_numpy(object, na_value=None).tolist()
     if kind is None:
         if Moment in set(map(type, cells)):
             cells = [getattr(cell, "original", cell) for cell in cells]
