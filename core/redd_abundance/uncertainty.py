@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import sparse
 
 from .. import glossary as g
-from ..cancel import paced
 from ..errors import UserError
 from ..feedback import Feedback
+from ..geometry.lines import blocks
 from ..redd_species.chances import DRAWS, Chances
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import half_width
@@ -106,8 +106,7 @@ def count_reaches(
         p, weight = probability[:, code], 1 / chance[:, code] / seen
         if p.any() or name in kinds:
             by_species = np.empty((len(occupied), DRAWS))
-            for start in paced(range(0, DRAWS, _AT_ONCE), 1):
-                some = slice(start, start + _AT_ONCE)
+            for some in blocks(DRAWS, _AT_ONCE):
                 guessed = chances.draws[season.numbers, some] == code
                 by_species[:, some] = to_occupied @ (guessed * weight[:, None])
             counted[name] = Counted(
@@ -144,8 +143,7 @@ def _spread(draws: np.ndarray) -> np.ndarray:
 
 def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> ReachEstimates:
     variance = found.lost_variance.copy()
-    for start in paced(range(0, len(found.occupied), 5000), 1):
-        some = slice(start, start + 5000)
+    for some in blocks(len(found.occupied), 5000):
         of_draws = found.by_species[some].var(axis=1) + _spread(found.by_loss[some])
         variance[found.occupied[some]] += of_draws
     variance += found.missed_variance + (found.estimate * efficiency.se / efficiency.estimate) ** 2

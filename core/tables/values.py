@@ -13,6 +13,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..cancel import checkpoint, paced
+from ..geometry.lines import blocks
 from ..species import TEST_DIG, species_name
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
@@ -140,6 +141,6 @@ def text_order(texts: list[str]) -> np.ndarray:
     """Sorted in runs, which are then merged, since one long sort would be deaf to a cancel."""
     order = list(range(len(texts)))
     for run in (_RUN, 4 * _RUN, max(len(texts), 1)):
-        for start in paced(range(0, len(texts), run), 1):
-            order[start : start + run] = sorted(order[start : start + run], key=texts.__getitem__)
+        for block in blocks(len(texts), run):
+            order[block] = sorted(order[block], key=texts.__getitem__)
     return np.array(order, dtype=np.int64)
