@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import checkpoint, paced
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..sample_design.variance import half_width
@@ -149,8 +149,10 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
             f"Some results are {' and some '.join(quantities)}. The slope is then one per the "
             "other, and their limits are not expected to overlap."
         )
+    checkpoint()
     first = rows[rows[g.METHOD] == methods[0]].set_index(PAIR).reindex(rows[PAIR])
     reference, lower, upper = (first[n].to_numpy(float) for n in (g.ESTIMATE, g.LOWER, g.UPPER))
+    checkpoint()
     rows[g.REFERENCE] = reference
     rows[g.RATIO] = rows[g.ESTIMATE] / np.where(reference > 0, reference, np.nan)
     gap = np.minimum(rows[g.UPPER], upper) - np.maximum(rows[g.LOWER], lower)
@@ -162,6 +164,7 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
         )
     rows[NAME] = [named(key) for key in groups.each_row(rows[[*RUN, g.GROUP, *KEYS[2:]]])]
     rows["turn"] = rows[g.METHOD].map(methods.index)
+    checkpoint()
     rows["kind"] = rows[g.GROUP].rank(method="dense")
     return in_order(rows, ["kind", "turn", g.REFERENCE, g.ESTIMATE])
 

@@ -14,6 +14,7 @@ import pandas as pd
 from .. import glossary as g
 from ..cancel import checkpoint, paced
 from ..errors import UserError, listed
+from ..geometry.lines import lexsort
 from ..species import species_name
 from ..tables.amounts import amounts
 from ..tables.records import Records
@@ -74,8 +75,11 @@ def in_order(table: pd.DataFrame, then: Sequence[str] = ()) -> pd.DataFrame:
     for name in reversed([name for name in KEYS if name in table]):
         names = np.asarray(pd.unique(table[name]), object)
         rank = dict(zip(names[id_order(names)], range(len(names))), **{g.ALL: -1})
+        checkpoint()
         ranks.append(table[name].map(rank).to_numpy())
-    return table.iloc[np.lexsort(ranks)].reset_index(drop=True)
+    table = table.take(lexsort(ranks))
+    checkpoint()
+    return table.reset_index(drop=True)
 
 
 def split(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[Key, pd.DataFrame]]:

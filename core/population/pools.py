@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..cancel import checkpoint
 from ..errors import UserError, listed
 from ..tables.records import Records
 from ..tables.seasons import read_seasons
@@ -51,6 +52,7 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
         "no pool id": dives[g.POOL_ID].to_numpy() == "",
         "no season": (dives[g.SEASON] == "").to_numpy() & (dives[g.SEASON] != "").any(),
     }
+    checkpoint()
     placed = first_reasons(unplaced) == ""
     reasons = first_reasons({**unplaced, "no count": np.isnan(counts)})
     if not (reasons == "").any():
@@ -59,6 +61,7 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
         _refuse_repeats(records, dives, reasons == "")
     report_spellings(records, g.REACH_ID, dives[g.REACH_ID].to_numpy()[placed])
     account(records, reasons)
+    checkpoint()
     rows = dives[placed].groupby([g.SEASON, g.SPECIES, *_DIVE])[g.COUNT]
     return rows.sum(min_count=1).reset_index(), reasons
 
@@ -113,6 +116,7 @@ def each_survey(
         for season in seasons[id_order(seasons)]:
             rows = dives[dives[g.SEASON] == season]
             made = rows.dropna(subset=[g.COUNT])[_DIVE].drop_duplicates()
+            checkpoint()
             own = rows[rows[g.SPECIES] == species]
             passes = made.merge(own, "left", _DIVE)
             unlisted = passes[g.SPECIES].isna()
@@ -124,6 +128,7 @@ def each_survey(
 
 
 def _pools(records: Records, passes: pd.DataFrame) -> pd.DataFrame:
+    checkpoint()
     by_pool = passes.assign(**{HITS: passes[g.COUNT] > 0}).groupby(_POOL)
     pools = pd.DataFrame(
         {PASSES: by_pool.size(), HITS: by_pool[HITS].sum(), g.COUNT: by_pool[g.COUNT].max()}
