@@ -12,6 +12,8 @@ from .errors import UserError
 from .feedback import Feedback
 
 MAX_SEED = 2**31 - 1
+TRIALS_DTYPE = "l"
+"""`RandomState.binomial` takes its trials as C longs alone, which on Windows have 32 bits."""
 
 
 def settle_seed(seed: int | None, feedback: Feedback) -> int:

@@ -28,14 +28,14 @@ def build_zip(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"reddframe-{metadata['general']['version']}.zip"
     with zipfile.ZipFile(path, "w") as archive:
-        for name in _names():
+        for name in shipped_files():
             entry = zipfile.ZipInfo(f"reddframe/{name}")
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, (ROOT / name).read_bytes(), zipfile.ZIP_DEFLATED)
     return path
 
 
-def _names() -> list[str]:
+def shipped_files() -> list[str]:
     """Without hidden files, such as those that a file manager or an editor leaves."""
     files = (file for pattern in _CONTENTS for file in ROOT.glob(pattern) if file.is_file())
     names = (file.relative_to(ROOT).as_posix() for file in files)

@@ -192,7 +192,8 @@ def _regression(
         feedback.info(f"{title}: {counted(n, 'pair')}. A regression needs 3 that differ.")
     else:
         line = stats.linregress(x, y)
-        terms = ((line.slope, line.stderr), (line.intercept, line.intercept_stderr))
+        intercept_se = line.stderr * np.sqrt(np.mean(np.square(x)))  # scipy 1.5 does not give it
+        terms = ((line.slope, line.stderr), (line.intercept, intercept_se))
         figures = [
             Figure(b, se, *(b + s * half_width(se, n - 2) for s in (-1, 1))) for b, se in terms
         ]

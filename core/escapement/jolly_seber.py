@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..seeds import TRIALS_DTYPE
 from .results import Figure
 
 _REPLICATES = 2000
@@ -71,8 +72,8 @@ def escapement(visits: Visits, random: np.random.RandomState) -> Figure:
     estimate = max(float(fit(visits).arrivals.sum()), new.sum())
     shape = (_REPLICATES, len(new))
     chance = visits.returned / np.maximum(visits.released, 1)
-    returned = random.binomial(visits.released.astype(np.int64), chance, shape)
-    recaptured, waiting = np.zeros(shape, np.int64), np.zeros(_REPLICATES, np.int64)
+    returned = random.binomial(visits.released.astype(TRIALS_DTYPE), chance, shape)
+    recaptured, waiting = np.zeros(shape, np.int64), np.zeros(_REPLICATES, TRIALS_DTYPE)
     shares = visits.recaptured / np.maximum(visits.recaptured + visits.missed, 1)
     for i, share in enumerate(shares):
         recaptured[:, i] = random.binomial(waiting, share)

@@ -12,7 +12,7 @@ from .. import glossary as g
 from .. import palette as p
 from ..feedback import QUIET, Feedback
 from ..pages.page import Heading, Listing, Picture, page
-from ..pages.plots import by_date, legend, new_figure, panels, png
+from ..pages.plots import by_date, label_ticks, legend, literal, new_figure, panels, png
 from .auc import PEAK, Areas, Curve
 from .compare import NAME, PAIR, Comparison
 from .curves import with_tails
@@ -133,8 +133,8 @@ def comparison_page(
         plot.plot(x, y - pairs[g.RESIDUAL].to_numpy(), color=p.VERMILION, lw=1.3)
         plot.plot(x, y, "o", ms=4, color=p.BLUE, clip_on=False)
         plot.set(xlim=(0, top), ylim=(0, top))
-        plot.set_xlabel(methods[0][:45], parse_math=False)
-        plot.set_ylabel(key[g.METHOD][:35], parse_math=False)
+        plot.set_xlabel(literal(methods[0][:45]))
+        plot.set_ylabel(literal(key[g.METHOD][:35]))
         return named({name: key[name] for name in (*RUN, g.GROUP)})
 
     fitted = comparison.pairs.dropna(subset=[g.RESIDUAL])
@@ -169,7 +169,7 @@ def _side_by_side(rows: pd.DataFrame, methods: Sequence[str], simulated: bool) -
             bars = mine.assign(y=y).dropna(subset=[g.LOWER, g.UPPER])
             plot.hlines(bars["y"], bars[g.LOWER].clip(lower=0), bars[g.UPPER], color=colour, lw=1.6)
             plot.plot(mine[g.ESTIMATE].to_numpy(), y.to_numpy(), shape, color=colour, label=method)
-        plot.set_yticks(range(len(names)), [name[:60] for name in names], parse_math=False)
+        label_ticks(plot.yaxis, [name[:60] for name in names])
         plot.set(ylim=(len(names) - 0.5, -0.5), xlim=(0, None))
         plot.grid(False, axis="y")
         legend(plot)

@@ -69,9 +69,8 @@ def read_coordinates(
     for row in paced(np.flatnonzero(unread & (texts != "").any(axis=1))):
         faults[row] = f"coordinates '{texts[row, 0]}', '{texts[row, 1]}' are not {kind}"
     if not projected:
-        faults[(np.round(xy, 8) % 1 == 0).all(axis=1)] = (
-            "the coordinates are rounded to whole degrees"
-        )
+        is_whole = (np.round(xy, 8) == np.round(xy)).all(axis=1)
+        faults[is_whole] = "the coordinates are rounded to whole degrees"
         faults[(np.abs(xy) > 180).any(axis=1)] = "the coordinates are out of range for degrees"
     else:
         faults[_could_be_degrees(angles[:, :, 0])] = "the coordinates are degrees"
@@ -157,7 +156,8 @@ def _check_degrees(records: Records, about: str, xy: np.ndarray, faults: np.ndar
         )
     faults[beyond] = "the latitude is beyond 90, so the axes may be swapped"
     if (written & ~beyond).any():
-        middle = np.quantile(xy[written & ~beyond], 0.5, axis=0, method="lower")
+        sound = np.sort(xy[written & ~beyond], axis=0)
+        middle = sound[(len(sound) - 1) // 2]
 
         def close(points: np.ndarray) -> np.ndarray:
             return np.abs(points - middle).max(axis=1) < _MIRROR_DEGREES

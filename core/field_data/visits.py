@@ -30,4 +30,4 @@ def calendar(
 
 def visit_keys(reach: np.ndarray, dates: np.ndarray) -> np.ndarray:
     """One number for a reach and a day, which sorts by both."""
-    return reach * 2**20 + (dates.astype(np.int64) + 2**19)
+    return reach.astype(np.int64) * 2**20 + (dates.astype(np.int64) + 2**19)

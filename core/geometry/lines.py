@@ -33,7 +33,7 @@ def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarra
     [[5, 6, 0, 1, 2], [0, 0, 1, 1, 1]]
     """
     checkpoint()
-    run = np.repeat(np.arange(len(counts)), counts)
+    run = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     return np.arange(len(run)) + (starts - _offsets(counts)[:-1])[run], run
 
 

@@ -7,12 +7,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
+import scipy
 from scipy.spatial import cKDTree
 
 from ..cancel import aside, paced
 
 _T = TypeVar("_T")
 _MANY = 50_000
+_THREADS = "n_jobs" if scipy.__version__.startswith("1.5.") else "workers"
 
 
 def point_tree(points: np.ndarray, **options: Any) -> cKDTree:
@@ -33,9 +35,9 @@ def nearest(
     tree: cKDTree, points: np.ndarray, k: int | list[int] = 1, **options: Any
 ) -> tuple[np.ndarray, np.ndarray]:
     """What `tree.query` gives: the distances to each point's neighbours, and their numbers."""
-    workers = min(len(points) // 2000 + 1, os.cpu_count() or 1, 4)
+    options[_THREADS] = min(len(points) // 2000 + 1, os.cpu_count() or 1, 4)
     starts = paced(range(0, max(len(points), 1), _MANY), 1)
-    found = (tree.query(points[at : at + _MANY], k, workers=workers, **options) for at in starts)
+    found = (tree.query(points[at : at + _MANY], k, **options) for at in starts)
     distances, numbers = zip(*found)
     return np.concatenate(distances), np.concatenate(numbers)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Callable, Sequence
 from io import BytesIO
@@ -16,6 +17,18 @@ from ..feedback import QUIET, Feedback
 from .page import Picture
 
 _PANELS, _MOST_PANELS = 9, 360
+_UNLABELLED = re.compile(r"_(child|line)\d+")
+
+
+def literal(text: str) -> str:
+    """Users' text as matplotlib will show it unchanged: its dollar signs are not mathematics."""
+    return text.replace("$", r"\$")
+
+
+def label_ticks(axis: Any, labels: Sequence[str], step: int = 1, **style: Any) -> None:
+    """Name the places 0, 1, 2 and so on of an axis, or only every `step`th."""
+    axis.set_ticks(range(0, len(labels), step))
+    axis.set_ticklabels([literal(label) for label in labels[::step]], **style)
 
 
 def new_figure(
@@ -26,13 +39,14 @@ def new_figure(
     heights: Sequence[float] | None = None,
 ) -> tuple[Figure, list[Any]]:
     """A figure, and its axes row by row."""
-    figure = Figure(figsize=inches, layout="constrained")
+    figure = Figure(figsize=inches, constrained_layout=True)
     FigureCanvasAgg(figure)
-    figure.suptitle(title, fontweight="bold", parse_math=False)
+    figure.suptitle(literal(title), fontweight="bold")
     grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw={"height_ratios": heights})
     axes = list(grid.flat)
     for plot in axes:
-        plot.spines[["top", "right"]].set_visible(False)
+        for side in ("top", "right"):
+            plot.spines[side].set_visible(False)
         plot.grid(color=palette.PALE, linewidth=0.4)
         plot.set_axisbelow(True)
     return figure, axes
@@ -62,7 +76,7 @@ def panels(
         figure, plots = new_figure(title, rows, columns, (3.0 + 2 * columns, 0.4 + 2.7 * rows))
         for plot, item in zip(plots, own):
             lines = (textwrap.fill(text, 38) for text in draw(plot, item).split("\n"))
-            plot.set_title("\n".join(lines), fontsize=9, parse_math=False)
+            plot.set_title(literal("\n".join(lines)), fontsize=9)
             plot.tick_params(labelsize=8)
         for plot in plots[len(own) :]:
             plot.axis("off")
@@ -79,16 +93,14 @@ def by_date(plot: Any, ticks: int = 4) -> None:
 
 
 def legend(plot: Any) -> None:
-    """Above the plot. Its labels are users' text, so dollar signs are not mathematics."""
-    lines = [line for line in plot.get_lines() if not line.get_label().startswith("_child")]
-    box = plot.legend(
+    """Above the plot. Each label gets a space, since one that began with _ would be dropped."""
+    lines = [line for line in plot.get_lines() if not _UNLABELLED.fullmatch(line.get_label())]
+    plot.legend(
         lines,
-        [f" {line.get_label()}" for line in lines],  # one that began with _ would be dropped
+        [literal(f" {line.get_label()}") for line in lines],
         loc="lower center",
         bbox_to_anchor=(0.5, 1.0),
         ncol=min(len(lines), 4),
         frameon=False,
         fontsize=9,
     )
-    for text in box.get_texts():
-        text.set_parse_math(False)

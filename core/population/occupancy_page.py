@@ -10,7 +10,7 @@ from .. import palette as p
 from ..errors import counted
 from ..feedback import QUIET, Feedback
 from ..pages.page import Heading, Listing, Picture, page
-from ..pages.plots import new_figure, png
+from ..pages.plots import label_ticks, new_figure, png
 from .occupancy import Occupancy, Survey
 from .results import caution_parts, input_parts, results_listing, title_of
 
@@ -96,7 +96,7 @@ def _estimates_plot(found: Occupancy, suffix: str) -> bytes:
                 plot.text(0.5, place, "not estimated", ha="center", va="center", color=p.GREY)
         plot.set(xlim=(-0.04, 1.04), ylim=(count - 0.5, -0.5), yticks=[], xticks=[0, 0.5, 1])
         plot.set_title(label, fontsize=10)
-    axes[0].set_yticks(range(count), [_title(s)[:40] for s in found.surveys], parse_math=False)
+    label_ticks(axes[0].yaxis, [_title(s)[:40] for s in found.surveys])
     return png(figure)
 
 

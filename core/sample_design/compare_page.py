@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .. import glossary as g
 from .. import palette as p
 from ..pages.page import Listing, Picture, page
-from ..pages.plots import new_figure, png
+from ..pages.plots import literal, new_figure, png
 from .compare import Comparison
 
 if TYPE_CHECKING:
@@ -70,13 +70,11 @@ def _figure(comparison: Comparison, title: str) -> Figure:
         else:
             plot.set_ylim(bottom=0)
     handles, labels = axes[0].get_legend_handles_labels()
-    legend = axes[-1].legend(
+    axes[-1].legend(
         handles,
-        labels,
+        [literal(label) for label in labels],
         title=f"Smallest size for ±{comparison.target:g}%",
         fontsize=8,
         loc="lower right",
     )
-    for text in legend.get_texts():  # a field's name may hold dollar signs
-        text.set_parse_math(False)
     return figure

@@ -51,7 +51,8 @@ def restate(sample: Sample, by_unit: Mapping[str, Any], status: np.ndarray) -> p
     for name in [name for name in columns if name in fields]:
         foreign = name not in _ALWAYS_OURS and not records.has(g.PANEL_YEAR)
         if foreign and (records.texts(name) != "").any():
-            table[kept := free_name(name, table.columns)] = table[fields[name]]
+            kept = free_name(name, table.columns)
+            table[kept] = table[fields[name]]
             records.feedback.info(f"{records}: its own field '{fields[name]}' is kept as '{kept}'.")
         table[fields[name]] = typed(columns[name])
     return table

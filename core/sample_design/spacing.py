@@ -93,7 +93,8 @@ def spaced_orders(
     for number, stratum in enumerate(spares):
         if number % 1000 == 0:
             feedback.progress(0.6 + 0.4 * number / len(spares))
-        if not crowd.near[point := next(queues[stratum])]:
+        point = next(queues[stratum])
+        if not crowd.near[point]:
             crowd.add(point)
     return [order[np.lexsort((~crowd.chosen[order], ~base[order]))] for order in orders]
 

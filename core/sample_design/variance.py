@@ -85,7 +85,8 @@ def neighbourhoods(xy: np.ndarray, ip: np.ndarray) -> tuple[np.ndarray, np.ndarr
     so that they add up to 1 both for each i and for each j.
     """
     n = len(xy)
-    own, near = np.arange(n)[:, None], nearest(point_tree(xy), xy, _NEIGHBOURS)[1]
+    own = np.arange(n, dtype=np.int64)[:, None]
+    near = nearest(point_tree(xy), xy, _NEIGHBOURS)[1]
     keys = np.concatenate([own * n + near, near * n + own, own * n + own], axis=None)
     i, j = np.divmod(np.unique(keys), n)
     j = j[np.lexsort((i != j, np.hypot(*(xy[i] - xy[j]).T), i))]

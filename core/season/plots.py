@@ -11,7 +11,7 @@ from .. import glossary as g
 from .. import palette as p
 from ..escapement.counts import week_of
 from ..pages.page import Picture
-from ..pages.plots import by_date, legend, new_figure, panels, png
+from ..pages.plots import by_date, label_ticks, legend, new_figure, panels, png
 from ..sample_design.surveyed import Sample
 from .tallies import DAY, REACH, as_dates
 
@@ -80,7 +80,7 @@ def effort(
     for plot in plots[1:]:
         plot.plot(as_dates(walked[DAY]), row, "o", ms=3.5, color=p.INDIGO)
         names = [name[:30] for name in sample.ids[units]]
-        plot.set_yticks(range(len(units)), names, fontsize=7, parse_math=False)
+        label_ticks(plot.yaxis, names, fontsize=7)
         plot.set(ylabel="Unit", ylim=(len(units) - 0.3, -0.7))
     return Picture(png(figure), "Kilometres walked by week, and the visits to each unit")
 
@@ -101,9 +101,7 @@ def across_seasons(totals: pd.DataFrame, simulated: bool) -> list[object]:
             fill = "white" if place else colour
             plot.plot(x, y, _MARKERS.get(shape, "o"), color=colour, mfc=fill, ms=5, clip_on=False)
         step = -(-len(seasons) // 12)
-        plot.set_xticks(
-            range(0, len(seasons), step), seasons[::step], rotation=60, parse_math=False
-        )
+        label_ticks(plot.xaxis, seasons, step, rotation=60)
         plot.set(ylabel="Redds", ylim=(0, None), xlim=(-0.6, len(seasons) - 0.4))
         return name.capitalize()
 

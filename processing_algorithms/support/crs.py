@@ -61,7 +61,8 @@ def working_crs(
     It is judged at the middle and the fringes of the features, so that strays have no say.
     """
     middle = np.median(centres, axis=0)
-    low, high = np.quantile(centres, [0.02, 0.98], axis=0, method="nearest")
+    ranks = [round(share * (len(centres) - 1)) for share in (0.02, 0.98)]
+    low, high = np.partition(centres, ranks, axis=0)[ranks]
     probes = [middle, *(np.array([x, y]) for x in (low[0], high[0]) for y in (low[1], high[1]))]
     if len(centres) < 50:
         probes = [middle]

@@ -30,6 +30,7 @@ from .shapes import Shapes
 
 _QT_VALUES = {QVariant, QDate, QDateTime, QTime}
 _BATCH = 500
+_FROMITER_TAKES_OBJECTS = np.lib.NumpyVersion(np.__version__) >= "1.23.0"
 _SKIP_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
@@ -58,7 +59,7 @@ class Source:
             self._wkb += [feature.geometry().asWkb().data() for feature in batch]
             blocks.append(np.full((len(batch), len(self.fields)), None, object))
             for i, column in enumerate(zip(*map(QgsFeature.attributes, batch))):
-                blocks[-1][:, i] = np.fromiter(_plain_cells(column), object, len(batch))
+                blocks[-1][:, i] = _object_array(_plain_cells(column), len(batch))
         self.ids, self._cells = pd.Index(ids, dtype=np.int64), np.concatenate(blocks)
         self.geometries = Shapes(self._wkb)
 
@@ -78,7 +79,7 @@ class Source:
 
     def wkb(self, transform: QgsCoordinateTransform) -> np.ndarray:
         """The geometry as WKB in the working CRS, with curves made straight."""
-        shapes = np.fromiter(self._wkb, object, len(self.ids))
+        shapes = _object_array(self._wkb, len(self.ids))
         moves = not transform.isShortCircuited()
         curved = (
             QgsWkbTypes.isCurvedType(self.wkb_type) or self.wkb_type == QgsWkbTypes.Type.Unknown
@@ -132,6 +133,16 @@ class Source:
             feature.setAttributes([getattr(cell, "original", cell) for cell in cells])
             feature.setGeometry(self.geometries[i])
             yield feature
+
+
+def _object_array(values: Iterable[Any], count: int) -> np.ndarray:
+    """One element a value, even where the values are lists."""
+    if _FROMITER_TAKES_OBJECTS:
+        return np.fromiter(values, object, count)
+    array = np.empty(count, object)
+    for i, value in enumerate(values):
+        array[i] = value
+    return array
 
 
 def _plain_cells(column: Sequence[Any]) -> Iterable[Any]:

@@ -12,7 +12,7 @@ from ...exact import exact_rates, exact_shares
 from ...feedback import LOGGING, Feedback
 from ...geometry.lines import blocks
 from ...sample_design.attributes import group_names
-from ...seeds import settle_seed
+from ...seeds import TRIALS_DTYPE, settle_seed
 from ...tables.records import Table, as_records
 from .results import BREAK_EVEN, DETECTION, FALSE_RATE, Row, as_table, read_counts, read_km, result
 
@@ -93,7 +93,7 @@ def dispersion(
     for block in blocks(replicates, _AT_ONCE // len(hits) + 1):
         shape = block.stop - block.start, len(hits)
         drawn = (
-            random.binomial(exposure.astype(np.int64), rate, shape)
+            random.binomial(exposure.astype(TRIALS_DTYPE), rate, shape)
             if binomial
             else random.poisson(rate * exposure, shape)
         )

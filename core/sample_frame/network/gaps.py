@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from ...geometry.crossings import crossings
 from ...geometry.lines import Lines, first_by
@@ -34,11 +35,8 @@ def close_gaps(edges: Edges, tolerance: float, outlets: np.ndarray, ledger: Ledg
     )
     place = np.round(xy[hits.point], 3)
     hits = hits.where(np.lexsort((*place.T, np.round(hits.distance, 3), is_head[hits.point])))
-    joined = DisjointSet(range(len(branched) + 1))
-    for drained in network[ends[outlets, 0]].tolist():
-        joined.merge(drained, len(branched))
     pairs = zip(own[hits.point].tolist(), network[ends[hits.line, 0]].tolist())
-    hits = hits.where(np.array([joined.merge(*pair) for pair in pairs], dtype=bool))
+    hits = hits.where(_joins_new(pairs, network[ends[outlets, 0]].tolist()))
     edge, at_last, xy = edge[hits.point], at_last[hits.point], xy[hits.point]
 
     if not len(edge):
@@ -55,6 +53,29 @@ def close_gaps(edges: Edges, tolerance: float, outlets: np.ndarray, ledger: Ledg
     added = Edges(bridges, edges.part[edge[short]], np.ones(len(short), bool))
     pieces = edges.split(np.r_[cut, hits.line], np.r_[at, hits.measure])[0]
     return pieces + added.take(bridges.lengths > SNAP_M)
+
+
+def _joins_new(pairs: Iterable[tuple[int, int]], joined: list[int]) -> np.ndarray:
+    """Whether each pair in turn links networks that are still apart. Those `joined` start as one.
+
+    scipy has this as `DisjointSet` from 1.6, which the macOS bundles of QGIS 3 lack.
+    """
+    parent = dict.fromkeys(joined, -1)
+
+    def root(network: int) -> int:
+        while network in parent:
+            above = parent[network]
+            parent[network] = parent.get(above, above)  # which halves the path
+            network = parent[network]
+        return network
+
+    is_new = []
+    for pair in pairs:
+        one, other = map(root, pair)
+        is_new.append(one != other)
+        if one != other:
+            parent[one] = other
+    return np.array(is_new, dtype=bool)
 
 
 def _overshoots(

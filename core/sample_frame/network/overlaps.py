@@ -29,7 +29,7 @@ def split_at_junctions(edges: Edges) -> Edges:
 def _shared_vertices(lines: Lines) -> np.ndarray:
     """Those inside a line that have a twin inside any."""
     inner = np.delete(np.arange(len(lines.xy)), np.r_[lines.offsets[:-1], lines.offsets[1:] - 1])
-    place = np.empty_like(inner)
+    place = np.empty(len(inner), np.int64)
     for block in blocks(len(inner)):
         x, y = np.round(lines.xy.take(inner[block], 0) / SNAP_M).astype(np.int64).T
         place[block] = x * 2**32 + y
