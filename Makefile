@@ -5,7 +5,8 @@ export PROJ_DATA ?= /usr/share/proj
 
 SHIPPED = __init__.py core plugin processing_algorithms
 
-.PHONY: demo test test-ltr test-newest zip lint reference interface validate benchmark setup
+.PHONY: demo test test-ltr test-newest test-windows test-macos zip lint reference interface \
+	validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
@@ -19,6 +20,10 @@ test-ltr:
 
 test-newest:
 	sh scripts/in_ltr.sh sh scripts/test_core.sh
+
+# These two need micromamba, for Python 3.9.
+test-windows test-macos: setup
+	sh scripts/test_platform.sh $(@:test-%=%)
 
 zip:
 	python3 scripts/package.py dist

@@ -7,11 +7,12 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingException
+from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtWidgets import QMenu
 
 from ..processing_algorithms.support.parameters import tr
 from .manual import show_manual
+from .messages import reporting_errors
 from .models import MODELS, open_model
 from .provider import Provider
 from .sample_basin import load_sample_basin
@@ -28,16 +29,8 @@ MAIN_TOOLS = (
 
 def fill_menu(menu: QMenu, provider: Provider, iface: Any) -> None:
     def add(parent: QMenu, title: str, act: Callable[[], object]) -> Any:
-        def told() -> None:
-            try:
-                act()
-            except (QgsProcessingException, OSError) as error:
-                iface.messageBar().pushMessage(
-                    "ReddFrame", str(error), Qgis.MessageLevel.Critical, 0
-                )
-
         action = parent.addAction(title)
-        action.triggered.connect(told)
+        action.triggered.connect(reporting_errors(iface, title, act))
         return action
 
     def add_tool(parent: QMenu, tool: QgsProcessingAlgorithm) -> None:

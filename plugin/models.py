@@ -29,6 +29,10 @@ def open_model(name: str) -> None:
     if not model.fromFile(str(own)):
         raise OSError(f"'{own}' cannot be read. Delete it to get the model as it was shipped.")
     model.setSourceFilePath(str(own))
-    designer = ModelerDialog.create(model)
-    designer.update_model.connect(models.refreshAlgorithms)
+    designer = ModelerDialog.create()
+    designer.setModel(model)
+    designer.view().centerOn(0, 0)
+    # The signal has its new name in later releases of QGIS 4.
+    saved = designer.modelUpdated if hasattr(designer, "modelUpdated") else designer.update_model
+    saved.connect(models.refreshAlgorithms)
     designer.show()

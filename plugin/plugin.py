@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from ..processing_algorithms.support.libraries import library_problem
 from .provider import Provider
 
 
@@ -23,8 +24,11 @@ class ReddFramePlugin:
 
     def initGui(self) -> None:
         from .menu import fill_menu
+        from .messages import show_error
 
         self.initProcessing()
+        if problem := library_problem():
+            show_error(self._iface, problem)
         plugins = self._iface.pluginMenu() if hasattr(self._iface, "pluginMenu") else None
         if plugins is not None and self._provider is not None:
             self._menu = plugins.addMenu(self._provider.icon(), self._provider.name())

@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..processing_algorithms import ALGORITHMS
 from ..processing_algorithms.support.algorithm import ICON
 from ..processing_algorithms.support.closing import wait_for_files
-from ..processing_algorithms.support.libraries import install_advice, missing_libraries
+from ..processing_algorithms.support.libraries import library_problem
 from ..processing_algorithms.support.settings import add_settings, remove_settings
 
 
@@ -26,8 +26,7 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def warningMessage(self) -> str:
-        missing = missing_libraries()
-        return install_advice(missing) if missing else ""
+        return library_problem()
 
     def load(self) -> bool:
         add_settings(self)

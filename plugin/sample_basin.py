@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QPushButton
 from qgis.utils import OverrideCursor
 
 from ..processing_algorithms.support.parameters import tr
+from .messages import reporting_errors
 
 SEED = 2015
 # From the top of the map down, with whether each is shown.
@@ -66,6 +67,6 @@ def load_sample_basin(iface: Any) -> None:
 
     message = iface.messageBar().createMessage("ReddFrame", tr("This basin is simulated."))
     button = QPushButton(tr("Run its season…"), message)
-    button.clicked.connect(run_season)
+    button.clicked.connect(reporting_errors(iface, button.text(), run_season))
     message.layout().addWidget(button)
     iface.messageBar().pushWidget(message, Qgis.MessageLevel.Info)

@@ -55,7 +55,7 @@ def compare_estimates(
         if not (x_field and y_field and len(tables) == 1) or x_field == y_field:
             raise UserError(
                 "Choose two different fields of one table (X_FIELD and Y_FIELD), or give several "
-                "tables and leave both fields empty."
+                "tables (INPUT_2, INPUT_3) and leave both fields empty."
             )
         parts = [
             _read(tables[0].reading({g.ESTIMATE: f}), group_fields, f) for f in (x_field, y_field)

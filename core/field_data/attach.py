@@ -12,6 +12,7 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import first_by, run_starts
 from ..geometry.nearest import Hits, SegmentIndex
+from ..option_limits import check_search_distance
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import extend, left_out
 from ..tables.records import Records, Table, as_records
@@ -46,15 +47,15 @@ def attach_observations(
     """
     if not max_distance > 0:
         raise UserError(f"The maximum distance is {max_distance:g} m. Give one above zero.")
+    check_search_distance(max_distance, "maximum distance")
     records = as_records(points, "points", feedback)
     sample = Sample(as_records(frame, "frame", feedback))
     sample.require_geometry(np.flatnonzero(sample.drawn_lengths == 0))
     seen = read_sightings(records, strict_dates=False)
-    rerun = all(name in records.rows for name in (g.REACH_ID, g.MEASURE_M, g.OFFSET_M))
-    if rerun and records.find(g.REACH_ID) == g.REACH_ID:
-        records = records.reading(
-            {g.REACH_ID: g.REACH_REC if g.REACH_REC in records.rows else None}
-        )
+    fields = {str(field).casefold(): field for field in records.rows.columns}
+    rerun = all(name in fields for name in (g.REACH_ID, g.MEASURE_M, g.OFFSET_M))
+    if rerun and records.find(g.REACH_ID) == fields[g.REACH_ID]:
+        records = records.reading({g.REACH_ID: fields.get(g.REACH_REC)})
     written = records.ids(g.REACH_ID)
 
     index = SegmentIndex(sample.parts[0])

@@ -129,7 +129,7 @@ def _counts(records: Records, reasons: np.ndarray) -> dict[str, Any]:
     for name in (name for name in (g.PASS, g.COUNT) if records.find(name)):
         texts = records.texts(name)
         numbers = values.each(lambda text: values.as_number(_ungrouped(text)), texts, float)
-        wrong = (texts != "") & ~((numbers >= 0) & (numbers % 1 == 0) & (numbers < 1e15))
+        wrong = (texts != "") & ~((numbers >= 0) & ~values.fractional(numbers) & (numbers < 1e15))
         reasons[wrong] = [f"the {name} '{text}' is not a whole number" for text in texts[wrong]]
         columns[name] = whole(np.where(wrong, np.nan, numbers))
     return columns
@@ -192,7 +192,7 @@ def _says_the_same(texts: np.ndarray, column: Any) -> bool:
         days, which = np.unique(column.view(np.int64), return_inverse=True)
         days = days.view(column.dtype)
         column = np.where(np.isnat(days), "", days.astype(str)).astype(object)[which]
-    return bool((values.each(values.as_text, column.tolist()) == texts).all())
+    return bool((values.each(values.as_text, np.asarray(column, object)) == texts).all())
 
 
 def _as_text(records: Records) -> Records:

@@ -12,7 +12,7 @@ from ..feedback import LOGGING, Feedback
 from .lines import Lines, blocks, lexsort, run_starts, spans
 from .points import nearest, point_tree
 
-_BATCH = 5000
+_BATCH, _PAIRS = 5000, 1_000_000
 
 
 class Hits(NamedTuple):
@@ -51,7 +51,7 @@ class SegmentIndex:
     ) -> Hits:
         """Every line within the radius of each point, or only the `wanted` pairs of the two."""
         found = []
-        for batch in _batches(len(xy), feedback):
+        for batch in _batches(len(xy), feedback, self._batch_size(xy, radius)):
             point, mark = self._marks_near(xy[batch], radius + self._reach)
             point, segment = batch[point], self._segment[mark]
             if wanted is not None:
@@ -59,6 +59,14 @@ class SegmentIndex:
                 point, segment = point[kept], segment[kept]
             found.append(_closest(self._lines, xy, point, segment, radius))
         return _stacked(found)
+
+    def _batch_size(self, xy: np.ndarray, radius: float) -> int:
+        """Fewer points at a time where each has many marks in range, which bounds the memory."""
+        if radius <= 4 * self._reach or not len(xy):
+            return _BATCH
+        some = xy[:: len(xy) // 200 + 1]
+        marks = self._tree.query_ball_point(some, radius + self._reach, return_length=True)
+        return int(np.clip(_PAIRS // max(marks.max(), 1), 1, _BATCH))
 
     def _marks_near(self, xy: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
         """Most points have few marks in range, and asking for the nearest few is much quicker."""
@@ -113,8 +121,8 @@ def _marks(lines: Lines, spacing: float) -> tuple[np.ndarray, np.ndarray]:
     return segment, marks
 
 
-def _batches(count: int, feedback: Feedback) -> Iterator[np.ndarray]:
-    for block in blocks(count, _BATCH):
+def _batches(count: int, feedback: Feedback, size: int | None = None) -> Iterator[np.ndarray]:
+    for block in blocks(count, size or _BATCH):
         yield np.arange(block.start, block.stop)
         feedback.progress(block.stop / count)
 

@@ -12,6 +12,7 @@ from ..errors import UserError, listed
 from ..feedback import Feedback
 from ..tables.amounts import amounts
 from ..tables.records import Records
+from ..tables.values import fractional
 from .ages import brood_recruits, read_ages
 from .results import first_reasons
 from .series import NO_YEAR, Series, each_series, gaps, read_years, year_item
@@ -143,7 +144,7 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
     else:
         if not (values > 1).any():
             advice = "Those look like shares. Choose the field as that (HATCHERY_SHARE_FIELD)."
-            records.refuse(item, values % 1 > 0, advice)
+            records.refuse(item, fractional(values), advice)
         if hatchery.included:
             records.refuse(item, values > spawners, "That is more than all the spawners.")
         natural, strays = spawners - values * hatchery.included, values

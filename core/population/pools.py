@@ -13,7 +13,7 @@ from ..cancel import checkpoint
 from ..errors import UserError, listed
 from ..tables.records import Records
 from ..tables.seasons import read_seasons
-from ..tables.values import id_order
+from ..tables.values import fractional, id_order
 from .results import account, first_reasons, report_spellings
 from .series import with_synonyms
 
@@ -39,7 +39,7 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
         "observations on the table first.",
     )
     counts = records.numbers(g.COUNT)
-    wrong = (counts < 0) | (counts % 1 > 0) | (counts > 1e9)
+    wrong = (counts < 0) | fractional(counts) | (counts > 1e9)
     records.refuse(g.COUNT, wrong, "Give a whole number, or leave a pass not made empty.")
     dives = pd.DataFrame({name: records.ids(name) for name in _DIVE}, dtype=object)
     dives[g.PASS] = [label.casefold().lstrip("0") or label or "1" for label in dives[g.PASS]]

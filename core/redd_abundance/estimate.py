@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..cancel import paced
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
+from ..option_limits import check_replicates
 from ..redd_species.chances import Chances, read_chances
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
@@ -19,6 +20,7 @@ from ..seeds import settle_seed
 from ..species import NO_REDD, NOT_COUNTED, not_counted
 from ..tables.outputs import left_out, new_table, on_rows, stack_seasons, whole
 from ..tables.records import Table, as_records
+from ..tables.seasons import in_lone_future
 from ..tables.values import id_column
 from .expansion import Expansion, surveyed_units
 from .life import life_table
@@ -103,8 +105,7 @@ def estimate_season(
         )
     if not 0 < survival <= 1:
         raise UserError(f"The assumed survival is {survival:g}. Give a share above 0, up to 1.")
-    if replicates < 2:
-        raise UserError(f"The bootstrap has {replicates} replicates. Give 2 or more.")
+    check_replicates(replicates, least=2)
     design = Sample(as_records(sample, "sample", feedback))
     strata, lengths = design.strata(), design.lengths()
     listed = np.arange(len(design) if by_reach else 0)
@@ -121,6 +122,7 @@ def estimate_season(
         object
     )
     reasons[survey.seen.digs] = NO_REDD
+    reasons[in_lone_future(survey.seen.dates, survey.seen.seasons)] = "its date is in the future"
     names = sorted(set(survey.seen.seasons[reasons == ""]))
     if not names:
         raise UserError(f"{records} holds only species that are not counted (IGNORE_SPECIES).")
@@ -138,6 +140,11 @@ def estimate_season(
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
         surveyed = surveyed_units(design, survey.visited(name), step)
+        if not surveyed.any():
+            step.warn(
+                "No unit counts as surveyed, so this season has no totals. Add its visits to the "
+                "table of visits, or check the dates and the sample's statuses."
+            )
         walked = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
         own = (survey.seen.seasons == name) & (reasons == "")
         stray = own & ~walked[survey.reach]

@@ -72,6 +72,15 @@ def describe(
     return lines
 
 
+def likeliest(probability: np.ndarray) -> np.ndarray:
+    """Each row's likeliest species. A tie goes to the first, whatever a platform's last bits say.
+
+    >>> likeliest(np.array([[0.5, 0.5 + 1e-15], [0.2, 0.8]])).tolist()
+    [0, 1]
+    """
+    return probability.round(9).argmax(axis=1)
+
+
 def assessment(
     probability: np.ndarray,
     truth: np.ndarray,
@@ -88,7 +97,7 @@ def assessment(
     matrix = np.zeros((len(species), len(species)), dtype=np.int64)
     if not len(truth):
         return accuracy_table(matrix, species).assign(**{g.EXPECTED: np.nan})
-    np.add.at(matrix, (probability.argmax(axis=1) if guess is None else guess, truth), 1)
+    np.add.at(matrix, (likeliest(probability) if guess is None else guess, truth), 1)
     table = accuracy_table(matrix, species)
     for line in describe(table, matrix, species, kind):
         feedback.info(line)

@@ -23,7 +23,7 @@ from ..species import NOT_COUNTED, not_counted
 from ..tables import values
 from ..tables.outputs import stack_seasons
 from ..tables.records import Table, as_records
-from .accuracy import assessment, estimate_rows
+from .accuracy import assessment, estimate_rows, likeliest
 from .chances import DRAWS, Chances, check_species, classified, pick
 from .classify import Classified
 from .evidence import Evidence, read_evidence, report_result
@@ -98,7 +98,7 @@ def classify_probabilistic(
     predicted = (nests.species == g.UNKNOWN) & chances.probability.any(axis=1)
     final, share = nests.species.copy(), np.where(nests.species == g.UNKNOWN, np.nan, 1.0)
     if predicted.any():
-        final[predicted] = np.array(names, dtype=object)[chances.probability[predicted].argmax(1)]
+        final[predicted] = np.array(names, dtype=object)[likeliest(chances.probability[predicted])]
         share[predicted] = chances.probability[predicted].max(axis=1)
     report_result(seen, nests.species, final, ignored)
     for flag, count in pd.Series(flags[flags != ""], dtype=object).value_counts().items():

@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.points import nearest, point_tree
+from ..option_limits import check_replicates
 from ..sample_frame.frame import with_ids
 from ..seeds import settle_seed
 from ..tables.outputs import table_of_rows
@@ -70,8 +71,7 @@ def spatial_balance(
             f"{len(units):,}. Balance needs at least two, and fewer than all. If the layer holds "
             "only the drawn reaches, give the frame as well (FRAME)."
         )
-    if replicates < 2:
-        raise UserError(f"There are to be {replicates} random samples. Give 2 or more.")
+    check_replicates(replicates, least=2)
     xy, seed = design.unit_locations()[units], settle_seed(seed, feedback)
     groups = {name: np.flatnonzero(stratum == name) for name in group_names(stratum)}
     ip = _probabilities(design, units, groups, judged)

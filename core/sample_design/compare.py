@@ -12,6 +12,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..option_limits import check_replicates
 from ..seeds import settle_seed
 from ..tables.outputs import table_of_rows
 from ..tables.records import Table, as_records
@@ -62,8 +63,7 @@ def compare_designs(
     """
     if not 0 < target <= 100:
         raise UserError(f"The target is ±{target:g}%. Give a percentage above 0, up to 100.")
-    if replicates < 20:
-        raise UserError(f"There are to be {replicates} replays of each size. Give 20 or more.")
+    check_replicates(replicates, least=20)
     if not methods or not set(methods) <= set(OWN_METHODS):
         raise UserError(f"Choose the methods to compare from: {', '.join(OWN_METHODS)}.")
     records = as_records(frame, "frame", feedback)

@@ -14,7 +14,7 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..tables.outputs import new_table
 from ..tables.records import Table
-from ..tables.values import as_number, as_text, id_column
+from ..tables.values import as_number, as_text, fractional, id_column
 from .allocation import share
 from .restate import as_drawn, ordered_sample, restate
 from .surveyed import LOST, Sample
@@ -99,7 +99,7 @@ def _read_cycles(cycles: Sequence[object], shares: Sequence[object]) -> tuple[np
     """The cycles from shortest to longest, and their shares."""
     texts = [" ".join(map(as_text, given)).replace("%", " ").split() for given in (cycles, shares)]
     lengths, weights = (np.array([as_number(text) for text in some]) for some in texts)
-    whole = (lengths % 1 == 0) & (lengths >= 1) & (lengths <= _MOST_YEARS)
+    whole = ~fractional(lengths) & (lengths >= 1) & (lengths <= _MOST_YEARS)
     if not len(lengths) or not whole.all() or len(set(lengths)) < len(lengths):
         raise UserError(
             f"The cycles are '{', '.join(texts[0])}'. Give different whole numbers of years, from "

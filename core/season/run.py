@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from .. import glossary as g
@@ -13,6 +14,7 @@ from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.attach import attach_observations
 from ..field_data.checks.check import MAX_MOVE_M, Checked, check_records
+from ..field_data.redds import group_sightings
 from ..redd_abundance.density import redd_density
 from ..redd_abundance.estimate import FULL, PUBLISHED, FullEstimates, estimate_season
 from ..redd_species.classify import Classified, classify_species
@@ -22,6 +24,7 @@ from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
 from ..species import NOT_COUNTED
 from ..tables.records import Records, Table, as_records
+from ..tables.seasons import lone_seasons
 from . import tallies
 
 FULL_PART, FISH_PART, TIMING_PART, HATCHERY_PART = "full", "fish", "timing", "hatchery"
@@ -79,13 +82,15 @@ class SeasonRun:
     warnings: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
     """Why each part that is None could not be made."""
+    lone: list[str] = field(default_factory=list)
+    """The seasons that may be no more than a mistyped year."""
 
     def season(self, wanted: str = "") -> str:
-        """The season of that name, or the latest."""
+        """The season of that name, or else the latest that is more than a lone date."""
         names = sorted(set(self.published.estimates.totals[g.SEASON].fillna("")))
         if wanted.strip() and wanted.strip() not in names:
             raise UserError(f"The redds have no season '{wanted}'. They have: {listed(names, 30)}.")
-        return wanted.strip() or names[-1]
+        return wanted.strip() or max(set(names) - set(self.lone) or names)
 
 
 class _Log:
@@ -187,6 +192,7 @@ def run_season(
             ),
         )
 
+    lone = _lone_seasons(nests, walks, log.feedback)
     published = by(PUBLISHED, log.step("Estimating by the published method", 0.2, 0.4))
     step = log.step("Estimating by the full method", 0.4, 0.9)
     full = log.optional(FULL_PART, lambda: by(FULL, step))
@@ -224,7 +230,26 @@ def run_season(
         None if walks is None else walks.rows,
         log.warnings,
         log.missing,
+        lone,
     )
+
+
+def _lone_seasons(redds: Records, visits: Records | None, feedback: Feedback) -> list[str]:
+    """A season's first day is no slip if the visits list it, unless it is years from the rest."""
+    seen = group_sightings(as_records(redds, "redds", QUIET), strict_dates=False)
+    lone = lone_seasons(seen.dates, seen.seasons, far_only=True)
+    walked = seen.dates[:0] if visits is None else visits.dates(strict=False)
+    for name in lone_seasons(seen.dates, seen.seasons):
+        rows = seen.seasons == name
+        day = seen.dates[rows & ~np.isnat(seen.dates)][0]
+        if name not in lone and not (walked == day).any():
+            lone.append(name)
+            if name == max(seen.seasons):
+                feedback.warn(
+                    f"{redds}: season {name} has only the date {day} ({redds.features(rows)}), so "
+                    "it is reported only if you name it. Check its year."
+                )
+    return lone
 
 
 def _unless_empty(table: Table | None, name: str, feedback: Feedback) -> Records | None:

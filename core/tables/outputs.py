@@ -46,8 +46,9 @@ def extend(
     clashes = [field for field in table.columns if str(field).casefold() in ours]
     if replace is None:
         replace = clashes if len(clashes) == len(ours) > 1 else ()
+    replaced = {str(name).casefold() for name in replace}
     for field in paced(clashes, 1):
-        if field in replace:
+        if str(field).casefold() in replaced:
             del table[field]
         else:
             kept = free_name(field, [*table.columns, *columns])

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import counted
+from ..errors import counted, listed
 from .dates import read_day_of_year
 from .records import Records
 from .values import each
 
 _YEAR = 365.2425
 _SHORT_GAP_DAYS = 30
-_STRAY_SHARE = 0.05
+_STRAY_SHARE, _FEW_SHARE = 0.05, 0.25
+_FAR_DAYS = 1.5 * _YEAR
 
 
 def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
@@ -29,8 +30,44 @@ def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
         seasons = np.where(seasons != "", seasons, _nearest_season(dates, seasons, dates))
     elif not np.isnat(dates).all():
         seasons = _from_dates(records, dates)
+    for name in lone_seasons(dates, seasons, far_only=True):
+        rows = seasons == name
+        records.feedback.warn(
+            f"{records}: the date {listed(np.unique(dates[rows & ~np.isnat(dates)]))} stands "
+            f"alone, more than a season away from the rest ({records.features(rows)}). It is "
+            "not counted with any other season. Check its year."
+        )
     names = set(seasons) - {""}
     return np.full(len(seasons), names.pop(), object) if len(names) == 1 else seasons
+
+
+def lone_seasons(dates: np.ndarray, seasons: np.ndarray, far_only: bool = False) -> list[str]:
+    """The seasons that look like a mistyped year: those with few rows beside the largest season.
+
+    They lie on one or two days, far from every other date. Unless `far_only`, one day also counts
+    wherever it lies, if the largest season was walked on more than two.
+    """
+    known = ~np.isnat(dates) & (seasons != "")
+    days = pd.Series(dates[known].astype(np.int64))
+    if not len(days) or (seasons[known] == seasons[known][0]).all():
+        return []
+    by_season = days.groupby(seasons[known])
+    rows, distinct, lone = by_season.size(), by_season.nunique(), []
+    for name in rows.index[(rows <= rows.max() * _FEW_SHARE) & (distinct <= 2)]:
+        own = seasons[known] == name
+        is_far = (days[~own] - days[own].median()).abs().min() > _FAR_DAYS
+        if is_far or (not far_only and distinct[name] == 1 and distinct[rows.idxmax()] > 2):
+            lone.append(name)
+    return lone
+
+
+def in_lone_future(dates: np.ndarray, seasons: np.ndarray) -> np.ndarray:
+    """The rows of lone seasons that are still to come, and so are certainly mistyped."""
+    wrong = np.zeros(len(dates), dtype=bool)
+    for name in lone_seasons(dates, seasons, far_only=True):
+        own = seasons == name
+        wrong |= own & (dates[own] > np.datetime64("today")).any()
+    return wrong
 
 
 def require_seasons(records: Records, seasons: np.ndarray) -> None:

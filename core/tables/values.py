@@ -53,6 +53,15 @@ def numbers(cells: list[Any]) -> np.ndarray:
     return np.where(np.isfinite(found), found, np.nan)
 
 
+def fractional(numbers: np.ndarray) -> np.ndarray:
+    """Which numbers are not whole. NaN is not among them.
+
+    >>> fractional(np.array([2.0, 2.5, np.nan])).tolist()
+    [False, True, False]
+    """
+    return numbers > np.floor(numbers)
+
+
 def as_text(value: object) -> str:
     """Trimmed text, empty for any spelling of a missing value.
 

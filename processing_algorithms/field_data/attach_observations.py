@@ -34,7 +34,7 @@ class AttachObservations(Algorithm):
             LINES,
             hint="The sample is better, since it tells which reaches were surveyed.",
         )
-        add.distance(
+        add.search_distance(
             "MAX_DISTANCE",
             "Maximum distance from a reach",
             100,

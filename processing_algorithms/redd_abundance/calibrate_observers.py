@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
+from ...core.option_limits import MAX_REPLICATES
 from ..support.algorithm import Algorithm
 from ..support.parameters import FLOW_UNITS, TABLE, Parameters
 
@@ -83,6 +84,7 @@ class CalibrateObservers(Algorithm):
             10_000,
             100,
             hint="For the tests of over-dispersion.",
+            most=MAX_REPLICATES,
         )
         more.seed()
         add.output(

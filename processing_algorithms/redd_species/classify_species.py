@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from ...core import glossary as g
 from ...core.errors import UserError
+from ...core.option_limits import MAX_NEIGHBOURS
 from ..support import styles
 from ..support.algorithm import Algorithm
 from ..support.parameters import LINES, POINTS, TABLE, Parameters
@@ -43,7 +44,14 @@ class ClassifySpecies(Algorithm):
             optional=True,
             hint="Those that were not on a known redd count as evidence too.",
         )
-        add.integer("NEIGHBORS", "Number of neighbours", 3, 1, hint="For the published vote.")
+        add.integer(
+            "NEIGHBORS",
+            "Number of neighbours",
+            3,
+            1,
+            hint="For the published vote.",
+            most=MAX_NEIGHBOURS,
+        )
         add.choice(
             "METHOD",
             "Method",
@@ -115,7 +123,10 @@ class ClassifySpecies(Algorithm):
                 redds, fish, frame, limits, *species, *far, job.seed(), job.feedback
             )
         elif limits:
-            raise UserError("The published vote takes no limits. Choose the other method (METHOD).")
+            raise UserError(
+                "The published vote takes no limits (LIMITS, FIRST_DAYS or LAST_DAYS). Clear "
+                "them, or choose the other method (METHOD)."
+            )
         else:
             result = classify_species(redds, fish, job.integer("NEIGHBORS"), *species, job.feedback)
         job.write_rows("OUTPUT", result.redds, "REDDS", styles.observations)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core.option_limits import MAX_REPLICATES
 from ..support.algorithm import Algorithm
 from ..support.parameters import LINES, POINTS, TABLE, Parameters
 
@@ -61,7 +62,12 @@ class CompareDesigns(Algorithm):
             hint="Such as 20, 30, 40. Left empty, the smallest that is enough is searched for.",
         )
         more.integer(
-            "REPLICATES", "Replays of each size", 500, 20, hint="More give steadier curves."
+            "REPLICATES",
+            "Replays of each size",
+            500,
+            20,
+            hint="More give steadier curves.",
+            most=MAX_REPLICATES,
         )
         add.output("OUTPUT", "Design comparison", TABLE, hint="A row for each design and size.")
         add.page("REPORT", "Design comparison page", hint="The answer, with its plot.")

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core.option_limits import MAX_REPLICATES
 from ..support.algorithm import Algorithm
 from ..support.parameters import LINES, POINTS, TABLE, Parameters
 
@@ -46,7 +47,12 @@ class SpatialBalance(Algorithm):
         )
         add.seed()
         add.advanced.integer(
-            "REPLICATES", "Random samples to compare with", 500, 2, hint="Each is of the same size."
+            "REPLICATES",
+            "Random samples to compare with",
+            500,
+            2,
+            hint="Each is of the same size.",
+            most=MAX_REPLICATES,
         )
         add.output(
             "OUTPUT",

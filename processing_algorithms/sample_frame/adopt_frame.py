@@ -64,7 +64,7 @@ class AdoptFrame(Algorithm):
             optional=True,
             hint="A point at each mouth, to find how the reaches connect.",
         )
-        add.advanced.distance(
+        add.advanced.search_distance(
             "TOLERANCE",
             "Reaches connect across gaps of up to",
             20,

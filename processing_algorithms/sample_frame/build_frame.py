@@ -82,7 +82,7 @@ class BuildFrame(Algorithm):
             1000,
             hint="A sub-reach is drawn and surveyed with the reach that it joins.",
         )
-        add.distance(
+        add.search_distance(
             "TOLERANCE",
             "Close gaps of up to",
             20,
@@ -175,7 +175,7 @@ class BuildFrame(Algorithm):
             True,
             "Unticked, each stream is cut into equal reaches.",
         )
-        more.distance(
+        more.search_distance(
             "POINT_DISTANCE",
             "Barriers, limits and access points may be off the line by",
             100,

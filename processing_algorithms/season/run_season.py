@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
+from ...core.option_limits import MAX_NEIGHBOURS
 from ..support.algorithm import Algorithm
 from ..support.parameters import FLOW_UNITS, LINES, POINTS, TABLE, Parameters
 
@@ -51,8 +52,15 @@ class RunSeason(Algorithm):
         more.layer("EARLIER", "Totals of earlier seasons", TABLE, optional=True, hint=hint)
         more.seed()
         hint = "A point that is further from every reach is left out."
-        more.distance("MAX_DISTANCE", "Maximum distance from a reach", 100, hint)
-        more.integer("NEIGHBORS", "Number of neighbours", 3, 1, "They vote on a redd's species.")
+        more.search_distance("MAX_DISTANCE", "Maximum distance from a reach", 100, hint)
+        more.integer(
+            "NEIGHBORS",
+            "Number of neighbours",
+            3,
+            1,
+            "They vote on a redd's species.",
+            most=MAX_NEIGHBOURS,
+        )
         more.estimator()
         more.integer("MAX_GAP", "Most days between visits", 14, 1, "The checks list longer gaps.")
         more.species("REDDS")

@@ -19,9 +19,10 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.cancel import listening
 from ...core.errors import Cancelled, UserError
 from .collector import collector_paused
-from .libraries import LIBRARIES, install_advice
+from .libraries import import_problem, version_problem
 from .old_batch import allow_pages, release_later
 from .parameters import Parameters, tr
+from .ranges import range_problem
 
 if TYPE_CHECKING:
     from .job import Job
@@ -79,6 +80,13 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.declare(Parameters(self))
 
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        if problem := range_problem(self, parameters, context):
+            return False, problem
+        return super().checkParameterValues(parameters, context)
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -96,10 +104,8 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")
         except ImportError as error:
-            library = (error.name or "").partition(".")[0]
-            if library not in LIBRARIES:
+            if not (message := import_problem(error)):
                 raise
-            message = install_advice([library])
         # Raised out here, so that QGIS has no chain of exceptions to print. It never frees this
         # frame, which must therefore not hold the run's layers.
         del parameters, context, feedback
@@ -111,6 +117,9 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
+        # A model does not check its steps' values.
+        if problem := version_problem() or range_problem(self, parameters, context):
+            raise UserError(problem)
         from .job import Job
 
         with closing(Job(self, parameters, context, feedback)) as job:

@@ -255,9 +255,9 @@ ALIASES = {
 
 def set_aliases(layer: QgsVectorLayer) -> None:
     """An alias that came with an input's field is kept."""
-    names = layer.fields().names()
-    for index, field in enumerate(layer.fields()):
+    names = [name.lower() for name in layer.fields().names()]
+    for index, (name, field) in enumerate(zip(names, layer.fields())):
         # Outside a sample, IP is usually a reach's intrinsic potential.
-        is_foreign = field.name() == g.IP and g.DRAW_ORDER not in names
-        if field.name() in ALIASES and not field.alias() and not is_foreign:
-            layer.setFieldAlias(index, ALIASES[field.name()])
+        is_foreign = name == g.IP and g.DRAW_ORDER not in names
+        if name in ALIASES and not field.alias() and not is_foreign:
+            layer.setFieldAlias(index, ALIASES[name])

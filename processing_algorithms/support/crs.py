@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem as Crs
@@ -11,16 +12,19 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
+    QgsDatumTransform,
     QgsDistanceArea,
     QgsPointXY,
 )
 
 from ...core.errors import UserError
-from ...core.feedback import Feedback
+from ...core.feedback import QUIET, Feedback
 
 _OWN_ERROR, _CHOSEN_ERROR = 0.003, 0.001
 _STEP_DEGREES = 0.001
 _ASSIGN = "Give it its true CRS with 'Assign projection'."
+_failed: set[tuple[str, str]] = set()
+"""Pairs of CRSs whose grid could not be had. Asked again, QGIS may silently shift no datum."""
 
 
 def describe(crs: Crs) -> str:
@@ -49,6 +53,63 @@ def check_crs(name: str, crs: Crs, centres: np.ndarray) -> None:
         )
 
 
+def ensure_route(
+    name: str,
+    origin: Crs,
+    destination: Crs,
+    place: Sequence[float],
+    context: QgsCoordinateTransformContext,
+    feedback: Feedback,
+) -> None:
+    """If a place cannot be transformed, give the context the best way that needs no grid file.
+
+    With its network switched on, PROJ chooses a datum grid that it may then fail to download.
+    """
+    pair = origin.toWkt(), destination.toWkt()
+    is_doubtful = pair in _failed and not context.hasTransform(origin, destination)
+    if not is_doubtful and _transforms(origin, destination, place, context):
+        return
+    ways = [way for way in QgsDatumTransform.operations(origin, destination) if not way.grids]
+    for way in sorted(ways, key=lambda way: way.accuracy if way.accuracy >= 0 else math.inf):
+        trial = QgsCoordinateTransformContext(context)
+        trial.addCoordinateOperation(origin, destination, way.proj, False)
+        if _covers(way, place, origin) and _transforms(origin, destination, place, trial):
+            _failed.add(pair)
+            context.addCoordinateOperation(origin, destination, way.proj, False)
+            accuracy = f"about {way.accuracy:g} m" if way.accuracy >= 0 else "not known"
+            feedback.warn(
+                f"QGIS could not fetch the datum grid for '{name}', in {describe(origin)}. It is "
+                f"transformed without one, and the accuracy of that is {accuracy}. To use the "
+                "grid, connect to the internet or install it, and restart QGIS."
+            )
+            return
+
+
+def _covers(way: Any, place: Sequence[float], crs: Crs) -> bool:
+    """Whether a datum transformation is meant for this place. Its area is in degrees."""
+    degrees = Crs.fromProj("+proj=longlat +ellps=WGS84 +no_defs")  # with no datum, it needs no grid
+    try:
+        point = QgsCoordinateTransform(crs, degrees, QgsCoordinateTransformContext()).transform(
+            QgsPointXY(*place)
+        )
+    except QgsCsException:
+        return False
+    return bool(way.bounds.isEmpty() or way.bounds.contains(point))
+
+
+def _transforms(
+    origin: Crs,
+    destination: Crs,
+    place: Sequence[float],
+    context: QgsCoordinateTransformContext,
+) -> bool:
+    try:
+        QgsCoordinateTransform(origin, destination, context).transform(QgsPointXY(*place))
+    except QgsCsException:
+        return False
+    return True
+
+
 def working_crs(
     name: str,
     crs: Crs,
@@ -67,6 +128,7 @@ def working_crs(
     if len(centres) < 50:
         probes = [middle]
     wgs84 = Crs("EPSG:4326")
+    ensure_route(name, crs, wgs84, middle, context, QUIET)
     try:
         to_degrees = QgsCoordinateTransform(crs, wgs84, context)
         places = [to_degrees.transform(QgsPointXY(*probe)) for probe in probes]
@@ -74,6 +136,7 @@ def working_crs(
         raise UserError(f"'{name}' lies outside its own CRS, {describe(crs)}. {_ASSIGN}") from None
     tried: list[tuple[float, int, Crs]] = []
     for candidate, limit in _candidates(crs, places):
+        ensure_route(name, wgs84, candidate, (places[0].x(), places[0].y()), context, QUIET)
         error = _distortion(QgsCoordinateTransform(wgs84, candidate, context), places)
         tried.append((error, len(tried), candidate))
         if error <= limit:

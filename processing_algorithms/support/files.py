@@ -3,87 +3,30 @@
 from __future__ import annotations
 
 import os
-import re
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataSourceUri, QgsProcessingContext, QgsVectorFileWriter
+from qgis.core import QgsField, QgsFields, QgsProcessingContext, QgsVectorFileWriter
 from qgis.PyQt import sip
 
 from ...core.cancel import paced
 from ...core.errors import UserError
 from ...core.feedback import Feedback
+from ...core.scratch import scratch_folder
+from ...core.tables.spreadsheets import guarded
 from . import geopackage
 from .closing import seen_through
 from .package import Package
+from .targets import Target
 from .writing import Layer
 
 _STALE = (".qix", ".sbn", ".sbx", ".qpj", ".prj", ".shp")
 _JOURNALS = ("-wal", "-shm", "-journal")
 _SHAPEFILE_TEXT = 254
-
-
-@dataclass(frozen=True)
-class Target:
-    """A file, and the layer's name in it."""
-
-    path: Path
-    layer: str
-
-    @classmethod
-    def parse(cls, destination: str) -> Target | None:
-        """None for a destination that is no file, such as a temporary layer or a database."""
-        if destination.startswith("ogr:"):
-            uri = QgsDataSourceUri(destination.removeprefix("ogr:"))
-            file, layer = uri.database() or destination.removeprefix("ogr:"), uri.table()
-        elif re.match(r"\w{3,}:", destination) or destination == "TEMPORARY_OUTPUT":
-            return None
-        else:
-            file, _, layer = destination.partition("|layername=")
-        path = Path(file).expanduser().resolve()
-        path = path if path.suffix else path.with_suffix(".gpkg")
-        return cls(path, layer or path.stem)
-
-    @classmethod
-    def document(cls, destination: str, extension: str) -> Target:
-        """A file that is written whole, checked."""
-        path = Path(destination).expanduser().resolve()
-        path = path if path.suffix else path.with_suffix(f".{extension}")
-        if not f".{extension}".startswith(path.suffix.lower()) or len(path.suffix) < 4:
-            raise UserError(f"'{path.name}' is to be {extension.upper()}. End it in .{extension}.")
-        _check_place(path)
-        return cls(path, path.stem)
-
-    @property
-    def is_geopackage(self) -> bool:
-        return self.path.suffix.lower() == ".gpkg"
-
-    def collides(self, other: Target) -> bool:
-        same_layer = self.layer.casefold() == other.layer.casefold()
-        return self.path == other.path and (same_layer or not self.is_geopackage)
-
-    def check(self) -> None:
-        if not QgsVectorFileWriter.driverForExtension(self.path.suffix[1:]):
-            raise UserError(
-                f"QGIS cannot write '{self.path.name}'. End the name in .gpkg, .shp or .csv."
-            )
-        _check_place(self.path)
-
-    def uri(self) -> str:
-        """What opens the layer, once it is written."""
-        shared = self.is_geopackage and len(geopackage.layer_sizes(self.path)) > 1
-        return f"{self.path}|layername={self.layer}" if shared else str(self.path)
-
-
-def _check_place(path: Path) -> None:
-    if not path.parent.is_dir() or path.is_dir():
-        raise UserError(f"'{path}' is not a file in a folder that exists. Choose another.")
 
 
 def write_files(
@@ -97,7 +40,8 @@ def write_files(
     with ExitStack() as folders:
 
         def beside(path: Path) -> Path:
-            return folders.enter_context(_folder_beside(path)) / path.name
+            """On the same disk as the target, so that moving it into place cannot half succeed."""
+            return folders.enter_context(scratch_folder(path.parent)) / path.name
 
         total = max(len(outputs) + len(packages), 1)
         steps = (feedback.part(i / total, (i + 1) / total) for i in range(total))
@@ -108,7 +52,7 @@ def write_files(
         for target, layer in outputs:
             file = beside(target.path)
             _stage(file, target, layer, context, next(steps))
-            if not target.is_geopackage:
+            if not target.is_database:
                 if layer.geometries is not None:
                     _write_bytes(file.with_suffix(".qml"), layer.qml.encode(), target.path)
                 moves[target.path] = file
@@ -191,21 +135,6 @@ def _write_bytes(file: Path, content: bytes, target: Path) -> None:
         ) from None
 
 
-@contextmanager
-def _folder_beside(path: Path) -> Iterator[Path]:
-    """On the same disk as the target, so that moving a file into place cannot half succeed."""
-    try:
-        folder = tempfile.mkdtemp(prefix=".reddframe-", dir=path.parent)
-    except OSError as error:
-        raise UserError(
-            f"'{path}' cannot be written: {error.strerror}. Choose another folder."
-        ) from None
-    try:
-        yield Path(folder)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
 def _stage(
     file: Path,
     target: Target,
@@ -215,17 +144,18 @@ def _stage(
     description: str = "",
 ) -> None:
     options = QgsVectorFileWriter.SaveVectorOptions()
-    driver = options.driverName = QgsVectorFileWriter.driverForExtension(file.suffix[1:])
+    driver = options.driverName = target.driver
     options.layerName, options.fileEncoding = target.layer, "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
-    if target.is_geopackage:
-        options.layerOptions = geopackage.layer_options(description)
+    if target.is_database:
+        options.layerOptions = geopackage.layer_options(driver, description)
+    fields = _guarded_fields(layer.fields) if driver == "CSV" else layer.fields
     if file.exists():
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
     writer = QgsVectorFileWriter.create(
-        str(file), layer.fields, layer.wkb_type, layer.crs, context.transformContext(), options
+        str(file), fields, layer.wkb_type, layer.crs, context.transformContext(), options
     )
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
@@ -233,12 +163,18 @@ def _stage(
         layer.write_file(writer, feedback.progress, for_csv=driver == "CSV")
     finally:
         seen_through(partial(sip.delete, writer), file.parent)
+    if driver == "SQLite" and not file.exists():  # QGIS adds its own ending to a name such as a.db
+        file.with_name(f"{file.name}.sqlite").rename(file)
     written = file if file.exists() else file.with_suffix(".dbf")
     sizes = seen_through(partial(geopackage.layer_sizes, written), file.parent)
-    if (sizes.get(target.layer, -1) if target.is_geopackage else sum(sizes.values())) < len(layer):
+    if (sizes.get(target.layer, -1) if target.is_database else sum(sizes.values())) < len(layer):
         raise UserError(
             f"'{target.path}' would not hold all {len(layer):,} rows. Save as a GeoPackage, on a "
             "disk with room."
+        )
+    if written != file:
+        feedback.info(
+            f"'{layer.title}' is a table with no shapes, so it is saved as '{written.name}'."
         )
     if file.suffix.lower() == ".shp":
         for field, cells in zip(layer.fields, layer.columns):
@@ -252,6 +188,15 @@ def _stage(
                 )
 
 
+def _guarded_fields(fields: QgsFields) -> QgsFields:
+    """A spreadsheet would run a header as a formula, just as it would a cell."""
+    safe = QgsFields()
+    for field in map(QgsField, fields):
+        field.setName(guarded(field.name()))
+        safe.append(field)
+    return safe
+
+
 @contextmanager
 def _moved_in(folder: Path, target: Path) -> Iterator[None]:
     """Move a staged file and its sidecars into place. A failure puts back what was there.
@@ -263,7 +208,9 @@ def _moved_in(folder: Path, target: Path) -> Iterator[None]:
     stale = set()
     if target.suffix.lower() == ".shp":
         stale = {*new.values(), *(target.with_suffix(suffix) for suffix in _STALE)}
-    elif target.suffix.lower() == ".gpkg":  # SQLite would apply a deleted file's journal to this
+    elif target.suffix.lower() == ".csv":  # the types of the old file's columns
+        stale = {target.with_suffix(".csvt")} - set(new.values())
+    elif Target(target, "").is_database:  # SQLite would apply a deleted file's journal to this
         stale = {target.with_name(target.name + ending) for ending in _JOURNALS}
     moves = [(path, folder / f"old {path.name}") for path in sorted(stale) if path.exists()]
     with ExitStack() as undo:
@@ -277,8 +224,8 @@ def _moved_in(folder: Path, target: Path) -> Iterator[None]:
                 undo.callback(os.replace, *back)
         except OSError as error:
             raise UserError(
-                f"'{target}' cannot be replaced: {error.strerror}. Close it in other programs, or "
-                "choose another file."
+                f"'{target}' cannot be replaced: {error.strerror}. Close it in other programs and "
+                "remove it from the QGIS project, or choose another file."
             ) from None
         yield
         undo.pop_all()

@@ -1,8 +1,9 @@
-"""Changing some layers of a GeoPackage, and their styles, without touching the others."""
+"""Changing some layers of a GeoPackage or SQLite file, and their styles, and no others."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from itertools import islice
 from pathlib import Path
@@ -17,9 +18,20 @@ _BATCH = 2000
 _EDITING = {
     # In MB. SQLite's own 2 make a large layer's spatial index slow.
     "OGR_SQLITE_CACHE": "128",
+    # In a SQLite file, GDAL would overlook the tables that have no geometry.
+    "SQLITE_LIST_ALL_TABLES": "YES",
     # Never. When a put-off update of an index fails, GDAL goes on writing and hides the cause.
     "OGR_GPKG_DEFERRED_SPI_UPDATE_THRESHOLD": str(2**31 - 1),
 }
+_READ_ONLY = "it is read-only. Allow changes to it, or choose another file."
+_CAUSES = {
+    "is locked": "it is locked. Close it in other programs, and save or discard any edits to its "
+    "layers in QGIS. Or choose another file.",
+    "readonly database": _READ_ONLY,
+    "Permission denied": _READ_ONLY,
+    "disk is full": "the disk is full. Make room on it, or choose another folder.",
+}
+_CRS_TABLE = "spatial_ref_sys"
 _STYLES, _STYLE_NAME = "layer_styles", "ReddFrame"
 _STYLE_FIELDS = (
     "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML styleSLD "
@@ -34,10 +46,16 @@ def _gdal(path: Path) -> Iterator[None]:
         with getattr(gdal, "ExceptionMgr", nullcontext)():
             yield
     except RuntimeError as error:
-        raise UserError(
-            f"'{path.name}' could not be written: {error}. Close it in other programs, or choose "
-            "another file."
-        ) from None
+        raise UserError(f"'{path.name}' could not be written: {_explained(str(error))}") from None
+
+
+def _explained(error: str) -> str:
+    """GDAL's message in plain words, without the SQL that it quotes."""
+    for sign, explanation in _CAUSES.items():
+        if sign in error:
+            return explanation
+    cause = re.split(r"\bfailed: ?", error)[-1].rstrip(". ")
+    return f"{cause}. Close it in other programs, or choose another file."
 
 
 @contextmanager
@@ -72,17 +90,27 @@ def _quiet() -> Iterator[None]:
 
 def _checked(result: Any) -> Any:
     if result is None or (isinstance(result, int) and result != ogr.OGRERR_NONE):
-        raise RuntimeError(gdal.GetLastErrorMsg() or "it is not a GeoPackage that can be changed")
+        raise RuntimeError(gdal.GetLastErrorMsg() or "it is not a database that can be changed")
     return result
 
 
 def layer_sizes(path: Path) -> dict[str, int]:
     """The number of features in each layer of any vector file. Empty if it cannot be read."""
+    with _set_for_editing():
+        return _of_each_layer(path, lambda layer: layer.GetFeatureCount())
+
+
+def layer_names(path: Path) -> list[str]:
+    """As QGIS lists them."""
+    return list(_of_each_layer(path, lambda layer: None))
+
+
+def _of_each_layer(path: Path, measure: Callable[[ogr.Layer], Any]) -> dict[str, Any]:
     try:
-        with _gdal(path):
+        with _gdal(path), _unprinted():
             data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR))
-            layers = map(data.GetLayer, range(data.GetLayerCount()))
-            return {x.GetName(): x.GetFeatureCount() for x in layers if x.GetName() != _STYLES}
+            layers = _layers(data)
+            return {name: measure(layer) for name, layer in layers.items() if name != _STYLES}
     except UserError:
         return {}
 
@@ -103,9 +131,10 @@ def reading(path: Path) -> Iterator[gdal.Dataset]:
 
 @contextmanager
 def editing(path: Path) -> Iterator[gdal.Dataset]:
-    """An open GeoPackage whose changes take effect when the block ends well, or not at all."""
+    """An open database whose changes take effect when the block ends well, or not at all."""
+    drivers = ["GPKG" if path.suffix.lower() == ".gpkg" else "SQLite"]
     with _gdal(path), _set_for_editing():
-        data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"]))
+        data = _checked(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, drivers))
         try:
             # Some builds of SQLite write zeros over all that is deleted, which takes seconds.
             data.ReleaseResultSet(data.ExecuteSQL("PRAGMA secure_delete = FAST"))
@@ -163,8 +192,10 @@ def delete_layer(data: gdal.Dataset, name: str) -> None:
             break
 
 
-def layer_options(description: str) -> list[str]:
+def layer_options(driver: str, description: str) -> list[str]:
     """For a new layer. Left to GDAL, its index would be made on closing, deaf to a cancel."""
+    if driver == "SQLite":
+        return ["LAUNDER=NO", "FID=fid", "GEOMETRY_NAME=geom"]
     return ["SPATIAL_INDEX=NO", *[f"DESCRIPTION={description}"] * bool(description)]
 
 
@@ -184,7 +215,7 @@ def index_staged(data: gdal.Dataset, name: str) -> None:
 def _add_index(data: gdal.Dataset, name: str) -> None:
     column = _checked(data.GetLayerByName(name)).GetGeometryColumn()
     names = ", ".join("'" + text.replace("'", "''") + "'" for text in (name, column))
-    if column:
+    if column and _is_geopackage(data):
         rows = _checked(data.ExecuteSQL(f"SELECT CreateSpatialIndex({names})"))
         try:
             _checked(ogr.OGRERR_NONE if rows.GetNextFeature().GetField(0) else ogr.OGRERR_FAILURE)
@@ -196,9 +227,14 @@ def replace_layer(data: gdal.Dataset, staged: Path, name: str, description: str 
     """Copy in a layer of a staged file. GDAL's own copy would commit the transaction."""
     origin = _checked(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
     layer = _checked(origin.GetLayerByName(name))
+    if layer.GetSpatialRef() and not _is_geopackage(data) and _CRS_TABLE not in _layers(data):
+        raise UserError(
+            f"'{Path(data.GetDescription()).name}' is a plain SQLite file, which cannot hold a "
+            "CRS. Save the layer to a GeoPackage."
+        )
     delete_layer(data, name)
     checkpoint()
-    options = layer_options(description)
+    options = layer_options(data.GetDriver().ShortName, description)
     copy = _checked(data.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options))
     for field in layer.schema:
         _checked(copy.CreateField(field))
@@ -250,10 +286,15 @@ def store_style(data: gdal.Dataset, name: str, qml: str) -> None:
         row[field] = value
     _checked(styles.CreateFeature(row))
     # A file that is opened by its path alone gives its first table, which must not be the styles.
-    data.ExecuteSQL(
-        "UPDATE gpkg_contents SET rowid = (SELECT max(rowid) + 1 FROM gpkg_contents) "
-        "WHERE table_name = 'layer_styles'"
-    )
+    if _is_geopackage(data):
+        data.ExecuteSQL(
+            "UPDATE gpkg_contents SET rowid = (SELECT max(rowid) + 1 FROM gpkg_contents) "
+            "WHERE table_name = 'layer_styles'"
+        )
+
+
+def _is_geopackage(data: gdal.Dataset) -> bool:
+    return bool(data.GetDriver().ShortName == "GPKG")
 
 
 def _layers(data: gdal.Dataset) -> dict[str, ogr.Layer]:

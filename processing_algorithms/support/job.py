@@ -14,11 +14,11 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsLineString,
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProviderRegistry,
     QgsRectangle,
     QgsWkbTypes,
 )
@@ -29,10 +29,9 @@ from ...core.feedback import QUIET, Feedback
 from ...core.seeds import settle_seed
 from ...core.tables.records import Records
 from . import parameters as declared
-from .crs import check_crs, working_crs
-from .files import Target
-from .geopackage import layer_sizes
+from .crs import check_crs, ensure_route, working_crs
 from .given import Given
+from .input_files import file_of, files_behind
 from .loading import Layout
 from .map_book import Background
 from .outputs import Outputs
@@ -41,6 +40,7 @@ from .raster import height_sampler
 from .reading import Source
 from .shapes import Shapes
 from .styling import Style, style_as_qml
+from .targets import Target
 from .writing import Layer, attributes
 
 _Shape = QgsWkbTypes.GeometryType
@@ -79,6 +79,8 @@ class Job(Given):
         self.files: dict[str, Path] = {}
         """Both are of the inputs that were read, by parameter."""
         self.results: dict[str, Any] = {}
+        self._transforms = context.transformContext()
+        self._protect_inputs()
 
     def seed(self) -> int:
         """The user's seed or a fresh one, which also goes among the results."""
@@ -99,10 +101,11 @@ class Job(Given):
             centres = source.centres()
             check_crs(source.name, source.crs, centres)
             if self._working is None and len(centres):
-                context = self._context.transformContext()
                 self._working = working_crs(
-                    source.name, source.crs, centres, context, self.feedback
+                    source.name, source.crs, centres, self._transforms, self.feedback
                 )
+            if len(centres):
+                self._ensure_route(source, centres, self._working)
             table[g.GEOMETRY] = source.wkb(self._transform(source.crs, self._working))
         return self.as_records(name, table, source.name)
 
@@ -123,6 +126,7 @@ class Job(Given):
         check_crs(source.name, source.crs, centres)
         if not len(centres):
             raise UserError(f"'{source.name}' has no features. Check its filter or selection.")
+        self._ensure_route(source, centres, crs)
         box = QgsRectangle(*centres.min(axis=0), *centres.max(axis=0))
         try:
             box = self._transform(source.crs, crs).transformBoundingBox(box)
@@ -149,6 +153,9 @@ class Job(Given):
         dem = self._raster(name, "The DEM")
         if dem is None:
             return None
+        middle = dem.extent().center()
+        place = middle.x(), middle.y()
+        ensure_route(dem.name(), dem.crs(), self._working, place, self._transforms, self.feedback)
         to_dem = self._transform(self._working, dem.crs())
         return height_sampler(dem.dataProvider().clone(), to_dem, metres_per_unit)
 
@@ -242,10 +249,10 @@ class Job(Given):
 
     def png(self, layout: Layout, layers: Mapping[str, Layer], feedback: Feedback) -> bytes:
         """A picture of a layout, which is drawn on the main thread wherever the run is."""
-        return printed(layout, layers, as_png, self._context, feedback)
+        return printed(layout, layers, as_png, self._context, self._transforms, feedback)
 
     def pdf(self, layout: Layout, layers: Mapping[str, Layer], feedback: Feedback) -> bytes:
-        return printed(layout, layers, as_pdf, self._context, feedback)
+        return printed(layout, layers, as_pdf, self._context, self._transforms, feedback)
 
     def write_file(self, name: str, content: bytes) -> None:
         self._outputs.add_file(name, content)
@@ -298,7 +305,7 @@ class Job(Given):
                 f"The layer for '{self._label(name)}' cannot be opened: {self.text(name)}"
             )
         source = self._sources[name] = Source(features, self._whole.part(0, _READ))
-        self._protect(name, source)
+        self._note_file(name, source)
         self._check_shape(name, source)
         return source
 
@@ -311,7 +318,11 @@ class Job(Given):
     def _transform(self, origin: Any, destination: Any) -> QgsCoordinateTransform:
         if origin is None or destination is None:
             return QgsCoordinateTransform()
-        return QgsCoordinateTransform(origin, destination, self._context.transformContext())
+        return QgsCoordinateTransform(origin, destination, self._transforms)
+
+    def _ensure_route(self, source: Source, centres: np.ndarray, crs: Any) -> None:
+        middle = np.median(centres[:: len(centres) // 1000 + 1], axis=0)
+        ensure_route(source.name, source.crs, crs, middle, self._transforms, self.feedback)
 
     def _check_shape(self, name: str, source: Source) -> None:
         kinds = self._algorithm.parameterDefinition(name).dataTypes()
@@ -323,18 +334,26 @@ class Job(Given):
                 f"{' or '.join(shape[0] for shape in wanted)}. Choose a layer that has."
             )
 
-    def _protect(self, name: str, source: Source) -> None:
+    def _protect_inputs(self) -> None:
+        """Stop if an output would be written over any layer that was given, read or not."""
+        for parameter in self._algorithm.parameterDefinitions():
+            if parameter.type() not in ("source", "raster"):
+                continue
+            if (layer := self._map_layer(parameter.name())) is not None:
+                what = f"the input '{parameter.description()}'"
+                for role, place in files_behind(layer, what, self._context.project()):
+                    self._outputs.protect(role, place)
+
+    def _note_file(self, name: str, source: Source) -> None:
+        layer = self._map_layer(name)
+        if layer is not None and (found := file_of(layer)):
+            self.files[name], table = found
+            if source.name == self.files[name].stem and table not in ("", source.name):
+                source.name += f": {table}"  # by its path, QGIS names every layer for the file
+
+    def _map_layer(self, name: str) -> QgsMapLayer | None:
         value = self._parameters.get(name)
         value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
-        layer = self._algorithm.parameterAsVectorLayer({name: value}, name, self._context)
-        parts = (
-            QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-            if layer is not None
-            else {}
-        )
-        if parts.get("path"):
-            path = self.files[name] = Path(parts["path"]).resolve()
-            table = parts.get("layerName") or next(iter(layer_sizes(path)), "")
-            if source.name == path.stem and parts.get("layerName") not in (None, "", path.stem):
-                source.name += f": {table}"  # by its path, QGIS names every layer for the file
-            self._outputs.protect(f"the input '{self._label(name)}'", Target(path, str(table)))
+        if self._algorithm.parameterDefinition(name).type() == "raster":
+            return self._value("RasterLayer", name)
+        return self._algorithm.parameterAsVectorLayer({name: value}, name, self._context)

@@ -26,7 +26,7 @@ _NORTH = Path(__file__).parents[2] / "resources" / "north.svg"
 
 @dataclass(frozen=True)
 class MapPage:
-    """Makes a layout of the named layers, the first on top. The last gives the extent."""
+    """Makes a layout of the named layers, the first on top. See `add_map` for its extent."""
 
     title: str
     layers: Sequence[str]
@@ -59,19 +59,23 @@ def add_sheet(
     title: str,
     layers: Sequence[core.QgsVectorLayer],
     note: str = "",
-    extent: core.QgsRectangle | None = None,
     is_atlas: bool = False,
 ) -> core.QgsLayoutItemMap:
     """A map and its furniture. Its texts may hold expressions, so make users' words `inert`."""
     inner = sheet.adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
     frame = inner.adjusted(0, HEAD, -SIDE - GAP, -FOOT)
-    picture = add_map(layout, "Map", frame, layers, extent)
+    picture = add_map(layout, "Map", frame, layers)
     layout.setReferenceMap(picture)
     heading = QRectF(inner.left(), inner.top(), inner.width(), HEAD - 1)
     add_text(layout, "Title", heading, title, 15, bold=True)
     _add_legend(layout, picture, QRectF(frame.right() + GAP, frame.top(), SIDE, 10), is_atlas)
-    _add_north(layout, picture, QRectF(frame.left(), frame.bottom() + 1.5, 6, 12))
-    _add_scale(layout, picture, QRectF(frame.left() + 10, frame.bottom() + 2.5, 60, 10))
+    if _lowest_with_shapes(layers) is None:
+        empty = add_text(layout, "Empty", frame, "There is nothing to show on this map.", 12)
+        empty.setHAlign(Qt.AlignmentFlag.AlignHCenter)
+        empty.setVAlign(Qt.AlignmentFlag.AlignVCenter)
+    else:
+        _add_north(layout, picture, QRectF(frame.left(), frame.bottom() + 1.5, 6, 12))
+        _add_scale(layout, picture, QRectF(frame.left() + 10, frame.bottom() + 2.5, 60, 10))
     foot = QRectF(frame.left() + 90, frame.bottom() + 2, frame.width() - 90, FOOT - 1)
     add_text(layout, "Note", foot, note, 8).setHAlign(Qt.AlignmentFlag.AlignRight)
     return picture
@@ -82,15 +86,13 @@ def add_map(
     name: str,
     where: QRectF,
     layers: Sequence[core.QgsVectorLayer],
-    extent: core.QgsRectangle | None = None,
 ) -> core.QgsLayoutItemMap:
-    """In a CRS that is true to scale there, whatever the layers' own. `extent` is in the last's."""
+    """Around the last layer that has anything to show, in a CRS that is true to scale there."""
     import numpy as np
 
     from .crs import working_crs
 
-    last, transforms = layers[-1], layout.project().transformContext()
-    box = last.extent() if extent is None else extent
+    last, transforms = _lowest_with_shapes(layers), layout.project().transformContext()
     picture = _placed(layout, core.QgsLayoutItemMap(layout), name, where)
     picture.setLayers(layers)
     picture.setKeepLayerSet(True)
@@ -98,13 +100,22 @@ def add_map(
     picture.setFrameStrokeColor(QColor(palette.GREY))
     picture.setFrameStrokeWidth(core.QgsLayoutMeasurement(0.2))
     picture.setMapFlags(core.QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
-    if last.crs().isValid() and not box.isNull():
+    if last is not None:
+        box = last.extent()
         centre = np.array([[box.center().x(), box.center().y()]])
         crs = working_crs(last.name(), last.crs(), centre, transforms, QUIET)
         box = core.QgsCoordinateTransform(last.crs(), crs, transforms).transformBoundingBox(box)
         picture.setCrs(crs)
         picture.zoomToExtent(box.buffered(max(0.04 * box.width(), 0.04 * box.height(), 50)))
     return picture
+
+
+def _lowest_with_shapes(layers: Sequence[core.QgsVectorLayer]) -> core.QgsVectorLayer | None:
+    for layer in reversed(layers):
+        box = layer.extent()
+        if layer.crs().isValid() and layer.featureCount() and box.isFinite() and not box.isNull():
+            return layer
+    return None
 
 
 def add_text(

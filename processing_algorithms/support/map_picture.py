@@ -22,6 +22,9 @@ def page_image(layout: core.QgsPrintLayout, dpi: int) -> Generator[float, None, 
     frame = picture.mapRectToScene(picture.rect())
     place = QRectF(frame.topLeft() * dots, frame.size() * dots).toRect()
     settings = picture.mapSettings(picture.extent(), QSizeF(place.size()), dpi, True)
+    if not settings.hasValidSettings():  # a job would not be prepared, and drawing it would crash
+        layout.itemById("Legend").setVisibility(False)
+        return core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=dpi)
     yield from _filter_legend(layout.itemById("Legend"), settings)
     drawn = yield from _drawn(settings)
     for layer in picture.layers():

@@ -23,7 +23,9 @@ _STYLE = "font: 10pt sans-serif; color: #222; background: #fff; white-space: now
 def set_map_tip(layer: QgsVectorLayer) -> None:
     """The fields that matter most and are not empty. Where we know few, the layer's first too."""
     # QGIS would end the expression at a %] in a field's name.
-    fields = {f.name(): f for f in layer.fields() if "%]" not in f.name() and f.name() != "fid"}
+    fields = {
+        f.name(): f for f in layer.fields() if "%]" not in f.name() and f.name().lower() != "fid"
+    }
     names = [name for item in _SHOWN if (name := field_for(item, list(fields)))]
     names += [name for name in fields if name not in names][: max(_FEW - len(names), 0)]
     rows = (
@@ -80,7 +82,7 @@ def _boxed(rows: str) -> str:
 def shown(field: QgsField) -> str:
     """An expression for a field's value as HTML, which is NULL where the field is."""
     value = QgsExpression.quotedColumnRef(field.name())
-    if field.isNumeric() and field.name() not in _IDS:
+    if field.isNumeric() and field.name().lower() not in _IDS:
         return f"to_string(round({value}, if(abs({value}) < 10, 2, if(abs({value}) < 100, 1, 0))))"
     return f"replace(to_string({value}), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
 

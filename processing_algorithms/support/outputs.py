@@ -19,10 +19,11 @@ from qgis.core import (
 
 from ...core.errors import UserError
 from ...core.feedback import Feedback
-from .files import Target, write_files
+from .files import write_files
 from .loading import Layout, dress, load_layer, load_package
 from .package import Package
 from .styling import apply_style, for_shapefile
+from .targets import Target
 from .writing import Layer
 
 
@@ -68,7 +69,7 @@ class Outputs:
                 target.check()
             output = _Output(parameter.description(), target, definition, is_whole)
             for other in self._outputs.values():
-                if target and other.target and other.target.path == target.path:
+                if target and other.target and other.target.shares_file(target):
                     if is_whole or other.is_whole:
                         raise UserError(
                             f"'{other.label}' would overwrite the output '{output.label}', in "
@@ -186,5 +187,5 @@ def _keep_apart(label: str, target: Target, what: str, place: Target) -> None:
     if target.collides(place):
         raise UserError(
             f"'{label}' would overwrite {what}, in '{place.path.name}'. Save it to another file, "
-            "or under another layer name in the GeoPackage."
+            "or under another layer name in a GeoPackage."
         )

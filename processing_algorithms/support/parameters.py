@@ -9,6 +9,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QCoreApplication
 
 from ...core import glossary as g
+from ...core.option_limits import MAX_REPLICATES, MAX_SEARCH_M
 from ...core.seeds import MAX_SEED
 from ...core.species import NOT_COUNTED
 
@@ -75,8 +76,16 @@ class Parameters:
     def expression(self, name: str, label: str, layer: str, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterExpression(name, tr(label), None, layer, True), hint)
 
-    def distance(self, name: str, label: str, metres: float, hint: str = "") -> None:
+    def search_distance(self, name: str, label: str, metres: float, hint: str = "") -> None:
+        """How far to look for a line."""
+        self.distance(name, label, metres, f"{hint} At most {MAX_SEARCH_M:,} m.", MAX_SEARCH_M)
+
+    def distance(
+        self, name: str, label: str, metres: float, hint: str = "", most: float | None = None
+    ) -> None:
         parameter = core.QgsProcessingParameterDistance(name, tr(label), metres, minValue=0)
+        if most is not None:
+            parameter.setMaximum(most)
         parameter.setDefaultUnit(core.QgsUnitTypes.DistanceUnit.DistanceMeters)
         parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
         self._add(parameter, hint)
@@ -89,8 +98,13 @@ class Parameters:
         least: int,
         hint: str = "",
         optional: bool = False,
+        most: int | None = None,
     ) -> None:
-        self._add(_Number(name, tr(label), _Number.Type.Integer, default, optional, least), hint)
+        parameter = _Number(name, tr(label), _Number.Type.Integer, default, optional, least)
+        if most is not None:
+            parameter.setMaximum(most)
+            hint += f" At most {most:,}."
+        self._add(parameter, hint)
 
     def number(self, name: str, label: str, default: float | None = None, hint: str = "") -> None:
         """A number of zero or more, optional if it has no default."""
@@ -203,7 +217,7 @@ class Parameters:
         hint = "For crews who do not follow every flag. Otherwise silence means lost."
         self.flag("ONLY_GONE", "A flag is lost only if it is reported gone", hint=hint)
         hint = "They give the published method's error within reaches."
-        self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint)
+        self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint, most=MAX_REPLICATES)
 
     def redd_ids(self, layer: str) -> None:
         """The fields that say which rows are the same redd."""

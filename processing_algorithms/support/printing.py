@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
 from collections.abc import Callable, Generator, Mapping
 from pathlib import Path
 
@@ -14,6 +12,7 @@ from qgis.PyQt.QtGui import QPageSize, QPainter, QPdfWriter
 
 from ...core.errors import UserError
 from ...core.feedback import Feedback
+from ...core.scratch import scratch_folder
 from .files import stage_package
 from .loading import Layout
 from .main_thread import run_steps
@@ -31,14 +30,12 @@ def printed(
     layers: Mapping[str, Layer],
     export: Export,
     context: core.QgsProcessingContext,
+    transforms: core.QgsCoordinateTransformContext,
     feedback: Feedback,
 ) -> bytes:
     """The layers go to a scratch file and a project of their own, so the user's is not touched."""
-    folder = Path(tempfile.mkdtemp(dir=core.QgsProcessingUtils.tempFolder()))
-    package, file = Package(folder / "layers.gpkg", "print", layers), folder / "print"
-    transforms = context.transformContext()
 
-    def steps() -> Steps:
+    def steps(package: Package, file: Path) -> Steps:
         project, layout = core.QgsProject(), None
         try:
             project.setTransformContext(transforms)
@@ -55,12 +52,11 @@ def printed(
                 sip.delete(layout)  # before its project, which it uses as it goes
             sip.delete(project)
 
-    try:
+    with scratch_folder(Path(core.QgsProcessingUtils.tempFolder())) as folder:
+        package, file = Package(folder / "layers.gpkg", "print", layers), folder / "print"
         stage_package(package.path, package, context, feedback.part(0, 0.1))
-        run_steps(steps(), feedback.part(0.1, 1).progress)
+        run_steps(steps(package, file), feedback.part(0.1, 1).progress)
         return file.read_bytes()
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def as_png(layout: core.QgsPrintLayout, file: Path) -> Steps:

@@ -121,7 +121,7 @@ def species_maps(job: Job, run: SeasonRun, season: str) -> dict[str, bytes]:
             if len(own)
             else None,
             "others": others,
-            "reaches": job.rows("Surveyed reaches", lines, "SAMPLE", style),
+            "reaches": job.rows("Surveyed reaches", lines, "SAMPLE", style) if len(lines) else None,
         }
         given = {key: layer for key, layer in layers.items() if layer is not None}
         sheet = MapPage(f"{name.capitalize()} redds {season}".strip() + job.suffix, list(given))

@@ -9,6 +9,8 @@ from qgis.core import QgsProcessingProvider, QgsSettings
 from .parameters import tr
 
 R_FOLDER, PYTHON = "REDDFRAME_R_FOLDER", "REDDFRAME_PYTHON"
+_NO_PROCESSING = (ImportError, AttributeError, TypeError)
+"""A script may run QGIS without the Processing plugin, and its classes change between versions."""
 
 
 def setting(name: str) -> str:
@@ -17,7 +19,7 @@ def setting(name: str) -> str:
 
 
 def add_settings(provider: QgsProcessingProvider) -> None:
-    with suppress(ImportError):  # a script may run QGIS without the Processing plugin
+    with suppress(*_NO_PROCESSING):
         from processing.core.ProcessingConfig import ProcessingConfig, Setting
 
         ProcessingConfig.settingIcons[provider.name()] = provider.icon()
@@ -31,7 +33,7 @@ def add_settings(provider: QgsProcessingProvider) -> None:
 
 
 def remove_settings() -> None:
-    with suppress(ImportError):
+    with suppress(*_NO_PROCESSING):
         from processing.core.ProcessingConfig import ProcessingConfig
 
         for name in (R_FOLDER, PYTHON):

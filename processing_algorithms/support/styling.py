@@ -54,10 +54,19 @@ def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str
         set_map_tip(twin)
         set_display_name(twin)
     if style is not None and (twin.renderer() is not None or output.is_form):
-        style(twin, table)
+        style(twin, _in_lower_case(table))
     document = QDomDocument()
     twin.exportNamedStyle(document, core.QgsReadWriteContext(), _CATEGORIES)
     return document.toString()
+
+
+def _in_lower_case(table: pd.DataFrame) -> pd.DataFrame:
+    """So that a style finds its fields by the glossary's names. Expressions ignore letter case."""
+    names = [str(name) for name in table.columns]
+    folded = [name.lower() if name.isascii() and len(name) <= 10 else name for name in names]
+    table = table.copy(deep=False)
+    table.columns = [new if folded.count(new) == 1 else old for old, new in zip(names, folded)]
+    return table
 
 
 def for_shapefile(output: Layer) -> str:

@@ -46,6 +46,7 @@ _TYPES = {
 }
 _DTYPES = {"b": bool, "i": int, "u": int, "f": float, "M": QDate}
 _KEY, _RESERVED = "fid", ("fid", "geom")
+_KEY_TYPES = (_TYPES[int], QMetaType.Type.Int if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Int)
 _BATCH = 2000
 _FAST = QgsFeatureSink.Flag.FastInsert
 _DIGITS = 18  # a wider field comes back from a shapefile as a decimal
@@ -125,9 +126,10 @@ def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, l
     """The fields and the values that a sink accepts. A field passed through keeps its definition.
 
     A GeoPackage's own key is numbered anew, since rows may repeat. Any other field with a name that
-    a GeoPackage reserves is renamed.
+    a GeoPackage reserves is renamed, and so is one that differs from another in letter case alone.
     """
     fields, columns = QgsFields(), []
+    written: set[str] = set()
     for name, column in table.drop(columns=g.GEOMETRY, errors="ignore").items():
         checkpoint()
         cells, kind = _cells(column)
@@ -144,10 +146,13 @@ def attributes(table: pd.DataFrame, source: Source | None) -> tuple[QgsFields, l
                 field.setDefaultValueDefinition(QgsDefaultValue())
         if field.type() == _TYPES[int] and not 0 < field.length() <= _DIGITS:
             field.setLength(_DIGITS)
-        if source is not None and field.name().lower() == _KEY and cells == table.index.tolist():
+        folded = field.name().lower()
+        may_be_key = source is not None and folded == _KEY and field.type() in _KEY_TYPES
+        if may_be_key and folded not in written and cells == table.index.tolist():
             cells = list(range(1, len(table) + 1))
-        elif field.name().lower() in _RESERVED:
-            field.setName(free_name(field.name(), table.columns))
+        elif folded in _RESERVED or folded in written:
+            field.setName(free_name(field.name(), [*table.columns, *written]))
+        written.add(field.name().lower())
         fields.append(field)
         columns.append(cells)
     return fields, columns

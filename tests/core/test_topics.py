@@ -13,7 +13,7 @@ from reddframe.core.escapement.auc import Stay, area_under_curve
 from reddframe.core.escapement.compare import compare_estimates
 from reddframe.core.escapement.factors import fixed
 from reddframe.core.escapement.pages import comparison_page, curves_page, performance_page
-from reddframe.core.escapement.recapture import mark_recapture
+from reddframe.core.escapement.recapture import JOLLY_SEBER, mark_recapture
 from reddframe.core.escapement.stratified import stratified_index
 from reddframe.core.escapement.supplemental import index_supplemental
 from reddframe.core.field_data.attach import attach_observations
@@ -174,6 +174,18 @@ def test_escapement_from_weekly_counts():
 def test_escapement_from_tags():
     study = pd.DataFrame(dict(marked=[99], caught=49, recaptured=9, species="coho"))
     assert mark_recapture(study).totals.estimate.item() == pytest.approx(100 * 50 / 10, abs=1)
+
+
+def test_escapement_from_carcass_tags():
+    """Jolly-Seber's bootstrap draws binomials, whose counts numpy types by the platform."""
+    study = pd.DataFrame(
+        dict(date=WEEKS, caught=[40, 60, 50, 30], recaptured=[0, 20, 30, 25], species="coho")
+    )
+    found = mark_recapture(
+        study.assign(marked=[40, 40, 20, 5], returned=[25, 28, 22, 0]), JOLLY_SEBER, seed=1
+    )
+    assert found.totals.estimate.item() >= 40 + 40 + 20 + 5
+    assert found.totals.se.item() > 0
 
 
 def test_occupancy():

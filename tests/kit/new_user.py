@@ -165,7 +165,7 @@ def cancel_a_long_run():
         SEEN["seconds to cancel"] = time.monotonic() - SEEN["pressed"]
 
     before = len(PROJECT.mapLayers())
-    given = dict(INPUT=layer("Frame"), VALUE_FIELD="length_m", REPLICATES=1_000_000)
+    given = dict(INPUT=layer("Frame"), VALUE_FIELD="length_m", REPLICATES=100_000)
     opener = menu_item("All tools", "Sample design", "Compare sample designs…").trigger
     SEEN["cancel log"] = in_dialog(opener, "cancel", given, run_and_cancel)["log"]
     SEEN["layers from the cancelled run"] = len(PROJECT.mapLayers()) - before

@@ -2,6 +2,7 @@
 
 import configparser
 import re
+import socket
 import subprocess
 import sys
 import zipfile
@@ -108,3 +109,57 @@ print(len(provider.algorithms()) > 0, provider.warningMessage(), log.textLog())
     assert said.startswith("True")
     assert said.count(f"sudo apt install python3-{library}") == 2
     assert "Traceback" not in said
+
+
+def test_a_library_that_is_too_old_is_named_with_both_versions():
+    age = "import numpy\nnumpy.__version__ = '1.19.5'\n"
+    tell = 'run("sampledata")\nprint(provider.warningMessage(), log.textLog())'
+    said = python(_START + age + tell)
+    assert said.count("needs at least numpy 1.20, and this QGIS has numpy 1.19.5") == 2
+    assert "lacks" not in said
+
+
+def test_a_library_that_is_there_but_fails_to_import_is_not_called_missing():
+    spoil = "import scipy.spatial\ndel scipy.spatial.cKDTree\n"
+    said = python(_START + spoil + 'run("sampledata")\nprint(log.textLog())')
+    assert re.search(r"This QGIS has scipy [\d.]+, but ReddFrame cannot use it: .*cKDTree", said)
+    assert "Traceback" not in said
+
+
+_NAD = """
+def layer(kind, crs, shape):
+    made = QgsVectorLayer(f"{kind}?crs={crs}&field=species:string", kind, "memory")
+    feature = QgsFeature(made.fields())
+    feature.setGeometry(QgsGeometry.fromWkt(shape))
+    made.dataProvider().addFeature(feature)
+    return made
+river = layer("LineString", "EPSG:%s", "LineString(%s)")
+frame, _ = run("buildframe", INPUT=river)
+redds = layer("Point", "EPSG:4326", "Point(-123.0 46.545)")
+attached, _ = run("attachobservations", INPUT=redds, FRAME=frame["OUTPUT"], MAX_DISTANCE=200)
+(reach,), (redd,) = (context.getMapLayer(x["OUTPUT"]).getFeatures() for x in (frame, attached))
+print(reach["length_m"], redd["offset_m"], log.textLog())
+"""
+
+
+@pytest.mark.parametrize(
+    ("crs", "line", "shift"),
+    [
+        (4269, "-123 46.55, -123 46.54", 0),
+        (26910, "500000 5155165, 500000 5154054", 0),
+        (4267, "-123 46.55, -123 46.54", 96),
+    ],
+)
+def test_a_layer_is_measured_where_proj_cannot_fetch_its_grid(crs, line, shift, monkeypatch):
+    """A hundredth of a degree of latitude is 1,111.6 m there, and NAD27 lies 96 m to the west.
+
+    Nothing listens on the port. Only some versions of PROJ want a grid for NAD83.
+    """
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("PROJ_NETWORK", "ON")
+        monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", "http://{}:{}".format(*closed.getsockname()))
+        metres, offset, said = python(_START + _NAD % (crs, line)).split(maxsplit=2)
+    assert float(metres) == pytest.approx(1111.6, abs=1)
+    assert float(offset) == pytest.approx(shift, abs=10 if shift else 2)
+    assert "could not fetch the datum grid" in said or not shift

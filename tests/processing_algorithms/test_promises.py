@@ -13,7 +13,8 @@ import pytest
 from qgis import core
 
 from kit.cases import case_for, main_table, with_main
-from kit.layers import map_tips, package_layers, points, table
+from kit.layers import copy_of, map_tips, package_layers, points, table
+from kit.layers import layer as new_layer
 from kit.running import (
     Log,
     Run,
@@ -71,8 +72,13 @@ def _layers(name, result):
     return {output: result[output] for output in outputs(name)} | inside
 
 
-def _sorted(layer):
-    rows = table(layer).drop(columns=["line", "feature", "fid"], errors="ignore").astype(str)
+def _sorted(layer, rename=str):
+    rows = (
+        table(layer)
+        .rename(columns=rename)
+        .drop(columns=["line", "feature", "fid"], errors="ignore")
+        .astype(str)
+    )
     rows = rows.replace(r"features? \d[\d, ]*", "features", regex=True)  # numbered by their order
     return rows.sort_values(list(rows.columns), ignore_index=True)
 
@@ -201,7 +207,7 @@ def its_layers_arrive_named_and_styled(name, case, folder, request):
 def _is_styled(layer):
     """Not in QGIS's default style, and no feature is left without a symbol."""
     assert layer.isValid()
-    assert layer.attributeAlias(layer.fields().indexOf("simulated")) == "Simulated"
+    assert layer.attributeAlias(layer.fields().lookupField("simulated")) == "Simulated"
     if not layer.isSpatial():
         return True
     assert layer.mapTipTemplate()
@@ -291,6 +297,127 @@ def text_stays_text(name, case, folder, request):
     assert not [tip for layer in layers for tip in map_tips(layer, 20) if "<b>é" in tip]
 
 
+def a_header_stays_text(name, case, folder, request):
+    parameters = with_main(case, **{"@sum(1)": "x"}) if case.main else case.parameters
+    tables = {output: str(folder / f"{output} out.csv") for output in outputs(name)}
+    run(name, **parameters, **tables)
+    for path in tables.values():
+        with open(path, encoding="utf-8-sig", newline="") as file:
+            assert not [cell for cell in next(csv.reader(file)) if cell.startswith("@")]
+
+
+def other_tables_and_sheets_are_kept(name, case, folder, request):
+    database, book = folder / "mine.sqlite", folder / "mine.xlsx"
+    for path in (database, book):
+        save(points([(0, 0)], gauge=["A"]), path)
+    before = book.read_bytes()
+    for output in outputs(name):
+        said = refusal(name, **case.parameters, **{output: f"{book}|layername=new"})
+        assert "also holds 'mine'" in said
+    assert book.read_bytes() == before
+
+    inside = {output: f"{database}|layername={output}" for output in outputs(name)}
+    assert case.accounted(run(name, **case.parameters, **inside), main_table(case))
+    assert table(core.QgsVectorLayer(f"{database}|layername=mine")).gauge.tolist() == ["A"]
+
+
+def _with_every_layer(case, change):
+    """The parameters with each input layer or CSV file changed as a table of columns."""
+    parameters = dict(case.parameters)
+    for key, given in case.parameters.items():
+        if isinstance(given, core.QgsVectorLayer):
+            columns = {
+                field: list(map(_cell(field), given.getFeatures())) for field in _fields(given)
+            }
+            parameters[key] = copy_of(given, fields=[], **change(columns))
+        elif isinstance(given, str) and given.endswith(".csv"):
+            parameters[key] = given.replace(".csv", " changed.csv")
+            columns = pd.read_csv(given, dtype=str).to_dict("list")
+            pd.DataFrame(change(columns)).to_csv(parameters[key], index=False)
+    return parameters
+
+
+def _fields(layer):
+    return [field for field in layer.fields().names() if field != "fid"]
+
+
+def _cell(field):
+    return lambda feature: None if feature[field] == core.NULL else feature[field]
+
+
+def _in_files(name, folder):
+    files = {output: str(folder / f"{output} out.gpkg") for output in outputs(name)}
+    return files | documents(name, folder)
+
+
+def field_names_may_be_in_capitals(name, case, folder, request):
+    (other := folder / "plain").mkdir()
+    plain = _layers(name, run(name, **_with_every_layer(case, dict), **_in_files(name, other)))
+    parameters = _with_every_layer(case, lambda own: {k.upper(): v for k, v in own.items()})
+    capitals = _layers(name, run(name, **parameters, **_in_files(name, folder)))
+    assert capitals.keys() == plain.keys()
+    for key, layer in capitals.items():
+        assert _is_styled(layer), key
+        if layer.isSpatial():
+            assert _legend(layer) == _legend(plain[key]), key
+        if key[-1] != "record":  # which names the fields and fingerprints them
+            pd.testing.assert_frame_equal(*(_sorted(x, str.lower) for x in (layer, plain[key])))
+
+
+def _legend(layer):
+    return [entry.label() for entry in layer.renderer().legendSymbolItems()]
+
+
+def a_decimal_field_may_be_named_fid(name, case, folder, request):
+    """Its values are the features' ids, as they are where another GIS wrote it."""
+
+    def with_fid(columns):
+        count = len(next(iter(columns.values())))
+        return {"FID": [float(number) for number in range(1, count + 1)], **columns}
+
+    result = run(name, **_with_every_layer(case, with_fid), **_in_files(name, folder))
+    assert case.accounted(result, main_table(case))
+
+
+def an_optional_layer_may_be_empty(name, case, folder, request):
+    """It is done without, or it is refused by name."""
+    kinds = {0: "Point", 1: "LineString", 2: "Polygon", -1: "Point"}
+    for parameter in algorithm(name).parameterDefinitions():
+        is_optional = parameter.flags() & parameter.Flag.FlagOptional
+        if parameter.type() != "source" or not is_optional:
+            continue
+        given, kind = case.parameters.get(parameter.name()), int(parameter.dataTypes()[0])
+        empty = (
+            new_layer(kinds.get(kind, "None"), [], other=[])
+            if given is None
+            else copy_of(given, [])
+        )
+        empty.setName("nothing")
+        parameters = {**case.parameters, parameter.name(): empty}
+        (files := folder / parameter.name()).mkdir()
+        try:
+            result = run(name, **parameters, **_in_files(name, files))
+        except core.QgsProcessingException as error:
+            said = str(error)
+        else:
+            assert parameter.name() == case.main or case.accounted(result, main_table(case))
+            continue
+        assert "Traceback" not in said, said
+        assert "'nothing'" in said or parameter.name() in said, said
+
+
+def a_number_out_of_range_is_named_with_its_range(name, case, folder, request):
+    for parameter in algorithm(name).parameterDefinitions():
+        if isinstance(parameter, core.QgsProcessingParameterNumber):
+            said = refusal(name, **{**case.parameters, parameter.name(): -1})
+            assert f"'{parameter.description()}' ({parameter.name()}) is -1. Give a" in said
+            assert f" {parameter.minimum():g} " in said
+        if parameter.name() in ("REPLICATES", "MAX_DISTANCE"):
+            most = "100,000" if parameter.name() == "REPLICATES" else "10,000"
+            assert most in parameter.help()
+            assert f"to {most}." in refusal(name, **{**case.parameters, parameter.name(): 10**9})
+
+
 PROMISES = [
     nothing_vanishes,
     a_wrong_input_gets_one_message,
@@ -305,6 +432,12 @@ PROMISES = [
     its_layers_arrive_named_and_styled,
     a_failed_or_cancelled_run_harms_nothing,
     text_stays_text,
+    a_header_stays_text,
+    other_tables_and_sheets_are_kept,
+    field_names_may_be_in_capitals,
+    a_decimal_field_may_be_named_fid,
+    an_optional_layer_may_be_empty,
+    a_number_out_of_range_is_named_with_its_range,
 ]
 
 

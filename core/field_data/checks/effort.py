@@ -33,7 +33,8 @@ def visit_days(rows: pd.DataFrame, reaches: Reaches, visits: pd.DataFrame | None
 
 
 def _intervals(walked: pd.DataFrame) -> pd.Series:
-    return walked.groupby([g.SEASON, REACH])[g.DATE].diff() / pd.Timedelta(days=1)
+    since = walked.groupby([g.SEASON, REACH])[g.DATE].shift()
+    return (walked[g.DATE] - since) / pd.Timedelta(days=1)
 
 
 def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from ... import glossary as g
 from ...errors import UserError
 from ...tables.outputs import table_of_rows
 from ...tables.records import Records
+from ...tables.values import fractional
 
 DETECTION, FALSE_RATE, BREAK_EVEN = "detection", "false_per_km", "break_even_per_km"
 EFFICIENCY = "efficiency"
@@ -37,7 +38,7 @@ def read_counts(records: Records, name: str) -> np.ndarray:
     """Whole numbers of zero or more, and NaN where a cell is empty."""
     records.require(name)
     counts = records.numbers(name)
-    records.refuse(name, (counts < 0) | (counts % 1 > 0), "Give a whole number, 0 or more.")
+    records.refuse(name, (counts < 0) | fractional(counts), "Give a whole number, 0 or more.")
     return counts
 
 

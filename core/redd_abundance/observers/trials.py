@@ -11,6 +11,7 @@ from ...errors import UserError
 from ...exact import exact_rates, exact_shares
 from ...feedback import LOGGING, Feedback
 from ...geometry.lines import blocks
+from ...option_limits import check_replicates
 from ...sample_design.attributes import group_names
 from ...seeds import TRIALS_DTYPE, settle_seed
 from ...tables.records import Table, as_records
@@ -33,6 +34,7 @@ def calibrate_by_trials(
     are exact. Each rate's variance among observers, and among sections, is tested against that of
     seeded simulations in which it is constant.
     """
+    check_replicates(replicates, least=1)
     records = as_records(trials, "trials", feedback)
     known, detected, false = (read_counts(records, n) for n in (g.KNOWN, g.DETECTED, g.FALSE))
     advice = "No more can be detected than were known. The others are false counts."

@@ -9,17 +9,20 @@ import shutil
 import subprocess  # nosec B404
 import sys
 import tempfile
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import UserError
 from ...feedback import Feedback
+from ...scratch import scratch_folder
 
 _SCRIPT = Path(__file__).with_name("child.py")
 _SETTINGS = "Settings > Options > Processing > Providers > ReddFrame"
 _OTHERWISE = "The other methods need none of this."
 _POLL_SECONDS = 0.1
+_SET_BY_QGIS = ("PYTHON", "GDAL_", "OGR_", "CPL_", "GEOTIFF_", "PROJ_", "QT_")
 
 
 class Programs(NamedTuple):
@@ -32,21 +35,18 @@ class Programs(NamedTuple):
 def ask_r(request: dict[str, Any], programs: Programs, feedback: Feedback) -> dict[str, Any]:
     """The child's answer. Whatever keeps it from giving one is a `UserError`."""
     python = programs.python or _own_python()
-    with tempfile.TemporaryDirectory(prefix="reddframe-") as name:
-        folder = Path(name)
+    with scratch_folder(Path(tempfile.gettempdir())) as folder:
         question, answer = folder / "request.json", folder / "answer.json"
         question.write_text(json.dumps({**request, "r": programs.r}), encoding="utf-8")
-        environment = {**os.environ, "PYTHONIOENCODING": "utf-8", "TMPDIR": name}
-        if programs.python:  # QGIS's own paths would break another Python
-            for variable in ("PYTHONHOME", "PYTHONPATH"):
-                environment.pop(variable, None)
+        environment = child_environment(os.environ, is_own_python=not programs.python)
+        environment |= {"PYTHONIOENCODING": "utf-8", "TMPDIR": str(folder)}
         command = [python, "-u", str(_SCRIPT), str(question), str(answer)]
         said = _run(command, environment, folder / "log.txt", feedback)
         if not answer.exists():
             raise UserError(
                 f"'{python}' stopped before R had drawn the sample: {said or 'it gave no reason'}. "
                 f"Check the locations of R and Python under {_SETTINGS}, and that rpy2 suits this "
-                "version of R."
+                "version of R: rpy2 3.6 needs R 4.5."
             )
         result = json.loads(answer.read_text(encoding="utf-8"))
     if "missing" in result:
@@ -54,6 +54,26 @@ def ask_r(request: dict[str, Any], programs: Programs, feedback: Feedback) -> di
     if "error" in result:
         raise UserError(f"spsurvey could not draw the sample. R says: {result['error'] or said}")
     return result
+
+
+def child_environment(inherited: Mapping[str, str], is_own_python: bool) -> dict[str, str]:
+    """The environment without what QGIS set for itself.
+
+    Another Python would load QGIS's modules, and R's sf package the data of another GDAL and PROJ.
+    QGIS's own Python still needs to be told where it is.
+    """
+    needed = ("PYTHONHOME", "PYTHONPATH") if is_own_python else ()
+    environment = {
+        name: value
+        for name, value in inherited.items()
+        if name.upper() in needed or not name.upper().startswith(_SET_BY_QGIS)
+    }
+    if not is_own_python and (root := inherited.get("OSGEO4W_ROOT")):
+        folders = environment.get("PATH", "").split(os.pathsep)
+        environment["PATH"] = os.pathsep.join(
+            f for f in folders if not Path(f).is_relative_to(root)
+        )
+    return environment
 
 
 def _own_python() -> str:

@@ -157,3 +157,15 @@ def test_a_frame_of_lines_goes_on_through_replacement(spsurvey):
     assert drawn.OUTPUT.draw_order.max() == 20
     after = run("replacereaches", SAMPLE=drawn["OUTPUT"], REFUSED=str(first[0])).OUTPUT
     assert set(after.unit_id[after.replaces.notna()]) == {first[10]}
+
+
+def test_r_does_not_inherit_the_gdal_and_proj_of_qgis(bare_r, monkeypatch, tmp_path):
+    profile = tmp_path / "profile.R"
+    profile.write_text(
+        'message("inherited [", Sys.getenv("GDAL_DATA"), Sys.getenv("PROJ_LIB"), "]")\n'
+    )
+    monkeypatch.setenv("R_PROFILE_USER", str(profile))
+    for name in ("GDAL_DATA", "PROJ_LIB"):
+        monkeypatch.setenv(name, "/usr/share/proj")
+    refused(log := Log())
+    assert "R: inherited []" in log.lines

@@ -134,7 +134,7 @@ def test_a_destination_that_cannot_be_written_is_named(tmp_path):
         "estimateredds", **given, TOTALS=str(tmp_path / "notes.gpkg")
     )
     assert (tmp_path / "notes.gpkg").read_text() == "not a database"
-    assert "folder that exists" in refusal(
+    assert "not in a folder that exists" in refusal(
         "estimateredds", **given, TOTALS=str(tmp_path / "no/t.csv")
     )
 

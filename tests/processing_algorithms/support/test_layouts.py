@@ -122,3 +122,30 @@ def test_titles_and_legends_evaluate_nothing(page_of, tmp_path):
     page = page.replace("\u200b", "").replace(" ", "")
     assert "<b>[%6*7%]$CURRENT_DATE" in page
     assert page.count("[%6*7%]") == 2
+
+
+def _labelled(layer):
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(core.QgsPalLayerSettings()))
+    layer.setLabelsEnabled(True)
+    return layer
+
+
+@pytest.mark.parametrize("export", [as_png, as_pdf])
+@pytest.mark.parametrize("places", [[], [None]], ids=["no rows", "no shapes"])
+def test_a_map_of_nothing_says_so(places, export, page_of, tmp_path):
+    layout = page_of(_labelled(points(places, n=1)))
+    assert list(export(layout, tmp_path / "map"))[-1] == 1
+    assert "nothing to show" in layout.itemById("Empty").text()
+    assert layout.itemById("Scale bar") is None
+
+
+def test_a_map_whose_lowest_layer_is_empty_shows_the_next(tmp_path):
+    project = core.QgsProject()
+    layers = {"one": points([(0, 0)], n=1), "none": _labelled(points([], n=1))}
+    project.addMapLayers(list(layers.values()))
+    layout = MapPage("Map", list(layers))(project, layers)
+    list(as_png(layout, tmp_path / "map.png"))
+    extent = layout.referenceMap().extent()
+    sip.delete(layout)
+    assert (extent.center().x(), extent.height()) == pytest.approx((500_000, 100))
+    assert not QImage(str(tmp_path / "map.png")).allGray()

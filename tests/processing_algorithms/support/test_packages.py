@@ -1,6 +1,7 @@
 """Whole GeoPackages: what a run may replace, what it leaves, and how it arrives in a project."""
 
 import os
+import re
 import shutil
 import signal
 import sqlite3
@@ -148,13 +149,15 @@ def test_a_copy_taken_while_the_package_is_open_elsewhere_is_the_new_one(path):
     assert sizes(copy)["redds"] == 3
 
 
-def test_a_locked_package_keeps_its_page_too(path):
+@pytest.mark.parametrize("lock", ["IMMEDIATE", "EXCLUSIVE"])
+def test_a_locked_package_is_named_without_sql_and_keeps_its_page_too(path, lock):
     page = path.with_suffix(".html")
     pack(path, 2, PAGE=str(page))
     with closing(sqlite3.connect(path)) as other_program:
-        other_program.execute("BEGIN IMMEDIATE")
+        other_program.execute(f"BEGIN {lock}")
         said = refusal(tool(), INPUT=redds(3), PACKAGE=str(path), PAGE=str(page))
-    assert "Close it in other programs" in said
+    assert "'north.gpkg' could not be written: it is locked. Close it in other programs" in said
+    assert not re.search("sqlite3|SELECT|DELETE|DROP|UPDATE|INSERT", said)
     assert (sizes(path)["redds"], page.read_text()) == (2, "2 redds")
 
 
