@@ -89,8 +89,7 @@ class Edges:
 
         Lines drawn one way seldom all start or all end at the same node, and since rivers join
         more often than they part, more of them end at a junction than start there. A few
-        lines with no such clash, and no evidence to the contrary, run the `presumed` way. It makes
-        no difference how finely the lines are divided between junctions.
+        lines with no such clash, and no evidence to the contrary, run the `presumed` way.
         """
         ends, _, degree = self.nodes
         surplus = 2 * np.bincount(ends[:, 1], minlength=len(degree)) - degree
@@ -98,20 +97,9 @@ class Edges:
         votes = np.sign(surplus[(degree > 2) & ~clash]).sum()
         if presumed and votes * presumed >= 0 and not clash[degree > 1].any():
             return presumed
-        if abs(votes) < 3 or max(self._share_against(), clash[degree > 2].mean()) > 0.05:
+        # A node at which one line simply carries on from another is no evidence, or splitting
+        # lines would change the verdict.
+        telling = (degree > 2) | (clash & (degree == 2))
+        if abs(votes) < 3 or clash[telling].mean() > 0.05:
             return 0
         return int(np.sign(votes))
-
-    def _share_against(self) -> float:
-        """The share of the length that is drawn against the rest of its run between junctions."""
-        node, lengths, count = self.nodes.ends.ravel(), self.lines.lengths, len(self)
-        joints = np.flatnonzero(self.nodes.degree[node] == 2)  # edge e has the ends 2e and 2e + 1
-        one, other = joints[np.argsort(node[joints], kind="stable")].reshape(-1, 2).T
-        if (one % 2 != other % 2).all():
-            return 0.0
-        # Leaving an edge by one end is to enter the next by the end that meets it.
-        steps = np.column_stack([np.append(one ^ 1, other ^ 1), np.append(other, one)])
-        along, against = components(steps, 2 * count).reshape(-1, 2).T
-        metres = np.bincount(along, lengths, 2 * count)
-        ways = np.unique(np.sort(np.column_stack([along, against]), axis=1), axis=0)
-        return float(metres[ways].min(axis=1).sum() / lengths.sum())

@@ -8,9 +8,9 @@ from reddframe.core.sample_frame.network.edges import Edges
 
 
 def river(reversed_km):
-    """A 40 km stem drawn downstream in 1 km lines, with four tributaries. Some lines are turned."""
-    paths = [[(1000 * (km + 1), 0), (1000 * km, 0)] for km in range(40)]
-    paths += [[(x + 500, 1000), (x, 0)] for x in (8000, 16_000, 24_000, 32_000)]
+    """A 200 km stem drawn downstream in 1 km lines, with 49 tributaries. Some lines are turned."""
+    paths = [[(1000 * (km + 1), 0), (1000 * km, 0)] for km in range(200)]
+    paths += [[(x + 500, 1000), (x, 0)] for x in range(4000, 200_000, 4000)]
     paths = [path[::-1] if km in reversed_km else path for km, path in enumerate(paths)]
     lines = Lines.from_arrays([np.array(path) for path in paths])
     return Edges(lines, np.arange(len(lines)), np.zeros(len(lines), dtype=bool))
@@ -19,7 +19,7 @@ def river(reversed_km):
 @pytest.mark.parametrize("pieces", [1, 2, 7, 50])
 @pytest.mark.parametrize(
     ("reversed_km", "sense"),
-    [((), 1), ((3,), 1), ((3, 11, 19, 27, 35), 0), (range(44), -1), (range(1, 44), -1)],
+    [((), 1), ((1,), 1), (range(1, 200, 20), 0), (range(249), -1), (range(1, 249), -1)],
 )
 def test_the_verdict_does_not_depend_on_how_finely_lines_are_split(reversed_km, sense, pieces):
     edges = river(reversed_km)
