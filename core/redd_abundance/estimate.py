@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from .. import glossary as g
 from ..cancel import paced
 from ..errors import UserError, counted
-from ..feedback import LOGGING, Feedback
+from ..feedback import LOGGING, QUIET, Feedback
 from ..option_limits import check_replicates
 from ..redd_species.chances import Chances, read_chances
 from ..sample_design.surveyed import Sample
@@ -145,6 +146,7 @@ def estimate_season(
                 "No unit counts as surveyed, so this season has no totals. Add its visits to the "
                 "table of visits, or check the dates and the sample's statuses."
             )
+            step = replace(step, warn=QUIET.warn)  # all other warnings would only follow from that
         walked = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
         own = (survey.seen.seasons == name) & (reasons == "")
         stray = own & ~walked[survey.reach]

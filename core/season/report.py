@@ -123,11 +123,10 @@ def _headline(run: SeasonRun, season: str) -> list[object]:
                 f"{counted(len(warnings), 'warning')}. Read them before you use these numbers."
             )
         )
-    return [
-        Heading("Estimates"),
-        *parts,
-        *report_tables.headline(of_season(_frame_wide(run), season)),
-    ]
+    totals = of_season(_frame_wide(run), season)
+    if not totals[g.N].any():
+        return [Heading("Estimates"), *parts, "There are none, since no unit counts as surveyed."]
+    return [Heading("Estimates"), *parts, *report_tables.headline(totals)]
 
 
 def _findings(run: SeasonRun, season: str) -> pd.DataFrame:
@@ -169,7 +168,7 @@ def _effort(
 ) -> list[object]:
     table, walked = of_season(run.checked.effort, season), of_season(run.walked, season)
     if not len(walked):
-        return [Heading("Survey effort"), "Left out. No record of this season has a date."]
+        return [Heading("Survey effort"), "Left out. No dated visit of this season is on record."]
     km = (table[g.VISITS] * table[g.LENGTH_M]).sum() / 1000
     visits = counted(table[g.VISITS].sum(), "reach visit")
     text = f"Table 1. Crews made {visits}, and walked {km:,.0f} km."
