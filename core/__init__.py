@@ -1,5 +1,9 @@
 """The science, as plain functions on tables. Nothing here imports QGIS or Qt.
 
-The modules at this level use the standard library alone, so that the plugin can list its tools
-without loading numpy or pandas.
+The plugin lists its tools without loading numpy or pandas. So the glossary, and the modules at this
+level other than `arrays`, import only the standard library.
 """
+
+from . import old_names
+
+old_names.install()

@@ -1,6 +1,6 @@
 """Hearing a cancel inside long steps that have no progress of their own to report.
 
-Whoever starts a run says how to ask, with `listening`. Until then nothing here has any effect.
+Whoever starts a run says how to ask, with `cancel_check`. Until then nothing here has any effect.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ _POLL_S = 0.05
 
 
 @contextmanager
-def listening(is_cancelled: Callable[[], bool]) -> Iterator[None]:
+def cancel_check(is_cancelled: Callable[[], bool]) -> Iterator[None]:
     """Within the block, and in this thread alone, each checkpoint asks this function."""
     token = _is_cancelled.set(is_cancelled)
     try:
@@ -36,7 +36,7 @@ def checkpoint() -> None:
         raise Cancelled
 
 
-def paced(items: Iterable[_T], batch: int = _BATCH) -> Iterator[_T]:
+def iter_cancellable(items: Iterable[_T], batch: int = _BATCH) -> Iterator[_T]:
     """The items, with a checkpoint before each batch. It reads a batch ahead."""
 
     def batches(rest: Iterator[_T]) -> Iterator[list[_T]]:
@@ -47,7 +47,7 @@ def paced(items: Iterable[_T], batch: int = _BATCH) -> Iterator[_T]:
     return chain.from_iterable(batches(iter(items)))
 
 
-def aside(work: Callable[[], _T], interrupt: Callable[[], object] | None = None) -> _T:
+def run_cancellable(work: Callable[[], _T], interrupt: Callable[[], object] | None = None) -> _T:
     """The result of one long call into a library, made on another thread while this one listens.
 
     On a cancel the call is interrupted and waited for. With no way to `interrupt`, it is left to

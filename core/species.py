@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .glossary import UNKNOWN, squeezed
+from .glossary import UNKNOWN, normalised
 
 CHINOOK, COHO, STEELHEAD = "chinook", "coho", "steelhead"
 
@@ -40,10 +40,10 @@ _CODES = {
 }
 _GENERA = ("", "o", "oncorhynchus", "s", "salmo", "salvelinus", "entosphenus", "lampetra")
 _NAMES = {
-    genus + squeezed(code): name
+    genus + normalised(code): name
     for name, codes in _CODES.items()
     for code in filter(None, [name, *codes.split(",")])
-    for genus in (_GENERA if len(squeezed(code)) > 3 else ("",))
+    for genus in (_GENERA if len(normalised(code)) > 3 else ("",))
 }
 
 RECOGNISED = tuple(_CODES)
@@ -55,11 +55,11 @@ def species_name(code: str) -> str:
     >>> [species_name(code) for code in ("CHN", "O. mykiss", "Salmonid", "Arctic  Char")]
     ['chinook', 'steelhead', 'unknown', 'arctic char']
     """
-    if not squeezed(code):
+    if not normalised(code):
         return UNKNOWN
     if code.endswith("?"):  # "Coho?" is a guess, and must not pass for a verified redd
         return code.casefold()
-    return _NAMES.get(squeezed(code), " ".join(code.casefold().split()))
+    return _NAMES.get(normalised(code), " ".join(code.casefold().split()))
 
 
 def species_names(codes: Iterable[str]) -> list[str]:

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout
 
-from ..processing_algorithms.support.parameters import tr
+from ..processing_algorithms.support.framework.parameters import tr
 
 _FIRST = Path(__file__).parents[1] / "README.md"
 _PICTURE_WIDTH = 820

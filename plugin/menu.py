@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtWidgets import QMenu
 
-from ..processing_algorithms.support.parameters import tr
+from ..processing_algorithms.support.framework.parameters import tr
 from .manual import show_manual
 from .messages import reporting_errors
 from .models import MODELS, open_model

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingException
 
-from ..processing_algorithms.support.parameters import tr
+from ..processing_algorithms.support.framework.parameters import tr
 
 
 def show_error(iface: Any, text: str) -> None:

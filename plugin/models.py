@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
-from ..processing_algorithms.support.algorithm import RESOURCES
+from ..processing_algorithms.support.framework.algorithm import RESOURCES
 
 MODELS = {
     "Hydrography to sample": "hydrography_to_sample.model3",

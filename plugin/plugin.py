@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from ..processing_algorithms.support.libraries import library_problem
+from ..processing_algorithms.support.framework.libraries import library_problem
 from .provider import Provider
 
 

@@ -6,10 +6,10 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..processing_algorithms import ALGORITHMS
-from ..processing_algorithms.support.algorithm import ICON
-from ..processing_algorithms.support.closing import wait_for_files
-from ..processing_algorithms.support.libraries import library_problem
-from ..processing_algorithms.support.settings import add_settings, remove_settings
+from ..processing_algorithms.support.compat.long_calls import wait_for_files
+from ..processing_algorithms.support.framework.algorithm import ICON
+from ..processing_algorithms.support.framework.libraries import library_problem
+from ..processing_algorithms.support.framework.settings import add_settings, remove_settings
 
 
 class Provider(QgsProcessingProvider):

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QPushButton
 from qgis.utils import OverrideCursor
 
-from ..processing_algorithms.support.parameters import tr
+from ..processing_algorithms.support.framework.parameters import tr
 from .messages import reporting_errors
 
 SEED = 2015

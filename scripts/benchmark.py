@@ -157,7 +157,7 @@ def tools(count: int, smaller: dict[str, float]) -> dict[str, float]:
             )
             cancel = f"{deaf + last:.1f}" if is_ours else ""
             line = f"{name:30}{times[name]:7.2f}{ratio:>7}{growth:>8}{memory:6.1f}{cancel:>11}"
-            print(line, f"  against {task.against}" * bool(task.against), flush=True)
+            print(line, (f"  against {task.against}" if task.against else ""), flush=True)
     return times
 
 

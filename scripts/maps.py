@@ -10,8 +10,8 @@ from qgis import core
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QRectF
 
-from reddframe.processing_algorithms.support.layouts import add_sheet, new_layout
-from reddframe.processing_algorithms.support.styling import inert
+from reddframe.processing_algorithms.support.layout.map_page import add_sheet, new_layout
+from reddframe.processing_algorithms.support.style.labels import escape_layout_text
 
 _WIDTH, _HEIGHT = 280, 180  # mm
 
@@ -31,7 +31,7 @@ def render_maps(path: Path, *panels: Panel) -> None:
     for number, panel in enumerate(panels):
         layers = project.addMapLayers([layer.clone() for layer in panel.layers])
         sheet = QRectF(0, number * _HEIGHT, _WIDTH, _HEIGHT)
-        add_sheet(layout, sheet, inert(panel.title), layers, extent=panel.extent)
+        add_sheet(layout, sheet, escape_layout_text(panel.title), layers, extent=panel.extent)
     image = core.QgsLayoutExporter(layout).renderPageToImage(0, dpi=120)
     sip.delete(layout)  # before its project, which it uses as it goes
     if not image.save(str(path)):

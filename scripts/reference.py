@@ -47,7 +47,7 @@ def _section(tool: Any) -> list[str]:
     numbers = [
         f"`{out.name()}`" for out in tool.outputDefinitions() if out.type() == "outputNumber"
     ]
-    return lines + ["", f"Numbers among the results: {', '.join(numbers)}."] * bool(numbers)
+    return lines + (["", f"Numbers among the results: {', '.join(numbers)}."] if numbers else [])
 
 
 def _row(parameter: Any) -> str:

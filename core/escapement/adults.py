@@ -11,19 +11,21 @@ from ..feedback import LOGGING, Feedback
 from ..field_data.redds import read_sightings
 from ..redd_abundance.survey import final_species
 from ..species import NOT_COUNTED, not_counted
+from ..statistics.estimate import Estimate
+from ..statistics.results import Row, escapement_row
 from ..tables.records import Records, Table, as_records
 from . import groups
 from .factors import Factor
 from .groups import KEYS, RUN, Key, in_order, positions, split
-from .results import Escapement, Figure, Row, as_table, report, result
+from .results import Escapement, as_table, report
 
-_EXACT = Figure(1, 0, 1, 1)
+_EXACT = Estimate(1, 0, 1, 1)
 
 
 def redds_to_adults(
     redds: Table,
     factor: Factor,
-    efficiency: Figure = _EXACT,
+    efficiency: Estimate = _EXACT,
     species: str = "",
     feedback: Feedback = LOGGING,
 ) -> Escapement:
@@ -67,7 +69,7 @@ def redds_to_adults(
 
 def is_sightings(records: Records) -> bool:
     """Whether each row is a redd, and not a number of them."""
-    if g.ESTIMATE in records.chosen and g.squeezed(records.chosen[g.ESTIMATE]) != g.COUNT:
+    if g.ESTIMATE in records.chosen and g.normalised(records.chosen[g.ESTIMATE]) != g.COUNT:
         return False
     if records.find(g.REDD_ID) or records.find(g.SP_FINAL):
         return True
@@ -80,7 +82,9 @@ def _sightings(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]
     table = groups.read_keys(records, g.UNKNOWN).iloc[seen.first]
     table = table.assign(**{g.SPECIES: final_species(seen, species), g.ESTIMATE: seen.counts})
     counts = ~table[g.SPECIES].isin(not_counted(() if species else NOT_COUNTED)).to_numpy()
-    records.account(counts[seen.redd].sum(), "counted", "left out as test digs or other species")
+    records.report_row_counts(
+        counts[seen.redd].sum(), "counted", "left out as test digs or other species"
+    )
     if not counts.any():
         raise UserError(f"{records} has no redds that count. Check its species.")
     feedback = records.feedback
@@ -102,12 +106,12 @@ def _rows(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
         table[name] = records.numbers(name) if has_limits else np.nan
     records.refuse(g.LOWER, (table[g.LOWER] > value).to_numpy(), "It is above the estimate.")
     records.refuse(g.UPPER, (table[g.UPPER] < value).to_numpy(), "It is below the estimate.")
-    records.account((~np.isnan(value)).sum(), "converted", "left empty")
+    records.report_row_counts((~np.isnan(value)).sum(), "converted", "left empty")
     inherited = [part for text in sorted(set(records.texts(g.OMITS))) for part in text.split("; ")]
     return table, ["error of the number of redds"] if se is None else inherited
 
 
-def _sums(records: Records, rows: pd.DataFrame, by_reach: bool) -> dict[str, Figure]:
+def _sums(records: Records, rows: pd.DataFrame, by_reach: bool) -> dict[str, Estimate]:
     """A run's redds in each stratum and in all."""
     figures = _figures(rows)
     strata = {key[g.STRATUM]: figures[own] for key, own in positions(rows, [g.STRATUM])}
@@ -121,23 +125,25 @@ def _sums(records: Records, rows: pd.DataFrame, by_reach: bool) -> dict[str, Fig
 
 
 def _figures(rows: pd.DataFrame) -> np.ndarray:
-    return rows[list(Figure._fields)].to_numpy(float)
+    return rows[list(Estimate._fields)].to_numpy(float)
 
 
-def _added(figures: np.ndarray) -> Figure:
+def _added(figures: np.ndarray) -> Estimate:
     """A lone figure keeps its own limits."""
     known = figures[~np.isnan(figures[:, 0])]
     estimate, se, lower, upper = known.T
     if len(known) == 1 and not np.isnan([lower, upper]).any():
-        return Figure(*known[0].tolist())
-    return Figure.skewed(float(estimate.sum()), np.sqrt((se**2).sum())) if len(known) else Figure()
+        return Estimate(*known[0].tolist())
+    return (
+        Estimate.skewed(float(estimate.sum()), np.sqrt((se**2).sum())) if len(known) else Estimate()
+    )
 
 
-def _converted(key: Key, redds: Figure, each: Figure, factor: Factor, omits: list[str]) -> Row:
+def _converted(key: Key, redds: Estimate, each: Estimate, factor: Factor, omits: list[str]) -> Row:
     details = {
         g.REDDS: redds.estimate,
         g.REDDS_SE: redds.shown().se,
         g.FACTOR: float(each.estimate),
         g.FACTOR_SE: float(each.shown().se),
     }
-    return result(key, redds.times(each).shown(), factor.name, g.ADULTS, omits, **details)
+    return escapement_row(key, redds.times(each).shown(), factor.name, g.ADULTS, omits, **details)

@@ -13,19 +13,22 @@ from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..species import species_name
+from ..statistics.estimate import Estimate
+from ..statistics.intervals import satterthwaite_df
+from ..statistics.results import Row, escapement_row
 from ..tables.records import Records, Table, as_records
 from ..tables.values import as_number
 from . import groups
 from .counts import DAY, read_series, read_tallies
-from .curves import TAIL_DAYS, Hump, gaussian, trapezoid
+from .curves import TAIL_DAYS, GaussianCurve, gaussian, trapezoid
 from .groups import KEYS, ROW, RUN, Key, some_of, split
-from .results import Figure, Row, as_table, freedom_of, report, result
+from .results import as_table, report
 
 METHODS = TRAPEZOID, GAUSSIAN, PEAK = "trapezoid AUC", "Gaussian AUC", "peak count"
 
 
 @dataclass(frozen=True)
-class Stay:
+class ResidenceTime:
     """How long a fish stays, or a redd shows, and the share of them that crews see.
 
     A field of the counts comes before `by_species`, and that before the one number. An SE goes with
@@ -45,10 +48,10 @@ class Curve(NamedTuple):
     days: np.ndarray
     counts: np.ndarray
     """As they would be had every fish been seen."""
-    hump: Hump | None = None
+    hump: GaussianCurve | None = None
     area: float = np.nan
     """Of the counts as they were made, after any efficiency that varies by visit."""
-    fish: Figure = Figure()
+    fish: Estimate = Estimate()
     """With the error of the counts alone."""
     shared: tuple[float, float] = (0.0, 0.0)
     """The SE that the fish get from residence or the peak factor, and from efficiency."""
@@ -62,9 +65,9 @@ class Areas(NamedTuple):
 
 def area_under_curve(
     counts: Table,
-    stay: Stay,
+    stay: ResidenceTime,
     method: str = TRAPEZOID,
-    peak_factor: Figure | None = None,
+    peak_factor: Estimate | None = None,
     tail: float = TAIL_DAYS,
     sightings: bool = False,
     visits: Table | None = None,
@@ -88,7 +91,7 @@ def area_under_curve(
     else:
         table = read_series(records, species)
     if method != PEAK:
-        table = with_stay(records, table, stay)
+        table = with_residence(records, table, stay)
     series, curves = list(split(table, KEYS)), []
     for number, (key, rows) in enumerate(series):
         feedback.progress((number + 1) / (len(series) + 1))
@@ -111,12 +114,12 @@ def area_under_curve(
     return Areas(as_table(totals), as_table(reaches), curves)
 
 
-def with_stay(records: Records, table: pd.DataFrame, stay: Stay) -> pd.DataFrame:
+def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -> pd.DataFrame:
     """The visits with their residence in days, and their efficiency."""
-    Figure.given("The efficiency", stay.efficiency, stay.efficiency_se, 1)
+    Estimate.given("The efficiency", stay.efficiency, stay.efficiency_se, 1)
     by_species = {species_name(name): as_number(days) for name, days in stay.by_species.items()}
     for name, days in by_species.items():
-        Figure.given(f"The residence time of {name}", days, stay.days_se)
+        Estimate.given(f"The residence time of {name}", days, stay.days_se)
     days = table[g.SPECIES].map(by_species).astype(float)
     if stay.days is not None:
         days = days.fillna(stay.days)
@@ -141,29 +144,38 @@ def with_stay(records: Records, table: pd.DataFrame, stay: Stay) -> pd.DataFrame
             "Give the days that a fish stays, or that a redd stays visible (RESIDENCE)."
         )
     if stay.days:
-        Figure.given("The residence time", stay.days, stay.days_se)
+        Estimate.given("The residence time", stay.days, stay.days_se)
     # What is left without a residence time is a reach where nothing was ever seen.
     table[g.RESIDENCE] = table[g.RESIDENCE].where(table[g.RESIDENCE] > 0, np.inf)
     return table.fillna({g.EFFICIENCY: stay.efficiency})
 
 
-def _area(key: Key, rows: pd.DataFrame, method: str, stay: Stay, tail: float) -> Curve:
+def _area(key: Key, rows: pd.DataFrame, method: str, stay: ResidenceTime, tail: float) -> Curve:
     days, counts, seen = (rows[name].to_numpy(float) for name in (DAY, g.COUNT, g.EFFICIENCY))
     if len(days) < 2:
         return Curve(key, method, days, counts / seen)
     hump = gaussian(days, counts, seen) if method == GAUSSIAN else None
     area = trapezoid(days, counts / seen, tail) if hump is None else hump.area
     residence = rows[g.RESIDENCE].iloc[0]
-    fish = Figure(area / residence, 0.0 if hump is None else hump.se / residence)
+    fish = Estimate(area / residence, 0.0 if hump is None else hump.se / residence)
     errors = ((stay.days_se or 0) / residence, (stay.efficiency_se or 0) / seen.mean())
     shared = (fish.estimate * errors[0], fish.estimate * errors[1])
     used = TRAPEZOID if hump is None else GAUSSIAN
-    return Curve(key, used, days, counts / seen, hump, area * stay.efficiency, fish, shared)
+    return Curve(
+        key=key,
+        method=used,
+        days=days,
+        counts=counts / seen,
+        hump=hump,
+        area=area * stay.efficiency,
+        fish=fish,
+        shared=shared,
+    )
 
 
-def _peak(key: Key, rows: pd.DataFrame, factor: Figure) -> Curve:
+def _peak(key: Key, rows: pd.DataFrame, factor: Estimate) -> Curve:
     days, counts = (rows[name].to_numpy(float) for name in (DAY, g.COUNT))
-    fish = Figure(counts.max() * factor.estimate, 0.0)
+    fish = Estimate(counts.max() * factor.estimate, 0.0)
     return Curve(key, PEAK, days, counts, fish=fish, shared=(counts.max() * factor.se, 0.0))
 
 
@@ -195,7 +207,7 @@ def _warn(
         )
 
 
-def _omits(method: str, stay: Stay, factor: Figure | None) -> list[str]:
+def _omits(method: str, stay: ResidenceTime, factor: Estimate | None) -> list[str]:
     if method == PEAK:
         return ["" if factor and factor.se else "error of the peak factor"]
     return [
@@ -204,14 +216,14 @@ def _omits(method: str, stay: Stay, factor: Figure | None) -> list[str]:
     ]
 
 
-def _figure(curves: list[Curve]) -> tuple[Figure, list[str]]:
+def _figure(curves: list[Curve]) -> tuple[Estimate, list[str]]:
     """The sum of some curves, and what its limits leave out on their account."""
     known = [curve for curve in curves if not np.isnan(curve.fish.estimate)]
     if not known:
-        return Figure(), []
+        return Estimate(), []
     variances = [c.fish.se**2 for c in known] + list(np.sum([c.shared for c in known], axis=0) ** 2)
-    freedom = freedom_of(variances, [c.hump.freedom if c.hump else 0 for c in known] + [0, 0])
-    figure = Figure.skewed(sum(c.fish.estimate for c in known), np.sqrt(sum(variances)), freedom)
+    freedom = satterthwaite_df(variances, [c.hump.freedom if c.hump else 0 for c in known] + [0, 0])
+    figure = Estimate.skewed(sum(c.fish.estimate for c in known), np.sqrt(sum(variances)), freedom)
     bare = [curve for curve in known if curve.hump is None and curve.counts.any()]
     some = " in reaches with no hump" if any(curve.hump for curve in known) else ""
     omits = [
@@ -230,7 +242,7 @@ def _reach_row(curve: Curve, quantity: str, omits: list[str]) -> Row:
         g.PEAK: curve.counts.max(),
         g.PEAK_DATE: top if curve.counts.any() else np.datetime64("NaT", "D"),
     }
-    return result(curve.key, figure, curve.method, quantity, [*own, *omits], **details)
+    return escapement_row(curve.key, figure, curve.method, quantity, [*own, *omits], **details)
 
 
 def _total_row(key: Key, curves: list[Curve], method: str, quantity: str, omits: list[str]) -> Row:
@@ -239,4 +251,6 @@ def _total_row(key: Key, curves: list[Curve], method: str, quantity: str, omits:
     counted = sum(not np.isnan(curve.fish.estimate) for curve in curves)
     used = method if any(curve.method == method for curve in curves) else TRAPEZOID
     details = {g.FISH_DAYS: areas.sum(min_count=1), g.N: counted}
-    return result(key, figure, used, quantity, [*own, *omits, "reaches not counted"], **details)
+    return escapement_row(
+        key, figure, used, quantity, [*own, *omits, "reaches not counted"], **details
+    )

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..exact import exact_rates, exact_shares
-from .results import Figure
+from ..statistics.estimate import Estimate
+from ..statistics.intervals import exact_rates, exact_shares
 
 LIMITS = RICKER, LESTELLE, BINOMIAL = "ricker", "lestelle", "binomial"
 
 
-def petersen(marked: float, caught: float, recaptured: float, limits: str = RICKER) -> Figure:
+def petersen(marked: float, caught: float, recaptured: float, limits: str = RICKER) -> Estimate:
     """Adjusted Petersen, (M + 1)(C + 1)/(R + 1), with Ricker's (1975) variance.
 
     >>> round(petersen(72, 226, 10).estimate)
@@ -21,26 +21,26 @@ def petersen(marked: float, caught: float, recaptured: float, limits: str = RICK
     return _figure(product, caught, recaptured, cv, limits)
 
 
-def schnabel(at_large: np.ndarray, caught: np.ndarray, recaptured: float, limits: str) -> Figure:
+def schnabel(at_large: np.ndarray, caught: np.ndarray, recaptured: float, limits: str) -> Estimate:
     """Adjusted Schnabel, Σ(Cₜ·Mₜ)/(R + 1), with the SE of a Poisson number of recaptures."""
     chances = caught[at_large > 0].sum()
     return _figure(at_large @ caught, chances, recaptured, (recaptured + 1) ** -0.5, limits)
 
 
-def _figure(product: float, caught: float, recaptured: float, cv: float, limits: str) -> Figure:
+def _figure(product: float, caught: float, recaptured: float, cv: float, limits: str) -> Estimate:
     """The limits put those of the recaptures in their place. With none, only the lower stands."""
     if not caught:
-        return Figure()
+        return Estimate()
     if limits == BINOMIAL:
         few, many = (caught * share for share in exact_shares(recaptured, np.array(caught))[2:])
     else:
         few, many = exact_rates(np.array(recaptured), np.array(1))[2:]
     one = limits != LESTELLE
     if not recaptured:
-        return Figure(lower=float(product / (many + one)))
+        return Estimate(lower=float(product / (many + one)))
     estimate = float(product / (recaptured + 1))
     limit = (float(product / (count + one)) for count in (many, few))
-    return Figure(estimate, estimate * cv, *limit)
+    return Estimate(estimate, estimate * cv, *limit)
 
 
 def darroch(

@@ -10,19 +10,21 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
+from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..sample_design.variance import half_width
+from ..statistics.estimate import Estimate
+from ..statistics.intervals import half_width
+from ..statistics.results import Row
 from ..tables.outputs import new_table
 from ..tables.records import Records, Table, as_records
 from . import groups
 from .groups import KEYS, ROW, RUN, in_order, named, split
-from .results import Figure, Row, as_table
+from .results import as_table
 
 PAIR, NAME = "pair", "name"
 """Columns of `Comparison.rows`: what is being estimated, as a number and in words."""
-_FIGURE = list(Figure._fields)
+_FIGURE = list(Estimate._fields)
 
 
 class Comparison(NamedTuple):
@@ -58,7 +60,8 @@ def compare_estimates(
                 "tables (INPUT_2, INPUT_3) and leave both fields empty."
             )
         parts = [
-            _read(tables[0].reading({g.ESTIMATE: f}), group_fields, f) for f in (x_field, y_field)
+            _read(tables[0].with_fields({g.ESTIMATE: f}), group_fields, f)
+            for f in (x_field, y_field)
         ]
         parts = [part.assign(**{PAIR: part[ROW]}) for part in parts]
     else:
@@ -91,16 +94,18 @@ def _read(records: Records, group_fields: Sequence[str], field: str = "") -> pd.
     table = groups.read_keys(records)
     table[g.ESTIMATE] = groups.read_amounts(records, g.ESTIMATE)
     for name in _FIGURE[1:]:
-        own = g.squeezed(records.find(g.ESTIMATE)) == g.ESTIMATE
+        own = g.normalised(records.find(g.ESTIMATE)) == g.ESTIMATE
         table[name] = records.numbers(name) if own else np.nan
     bare = table[g.LOWER].isna() & table[g.UPPER].isna() & (table[g.SE] > 0)
     given = table.loc[bare, _FIGURE[:2]].to_numpy(float)
-    table.loc[bare, _FIGURE] = np.reshape([Figure.skewed(*row) for row in paced(given)], (-1, 4))
-    cells = [records.reading({g.GROUP: name}).ids(g.GROUP) for name in group_fields]
+    table.loc[bare, _FIGURE] = np.reshape(
+        [Estimate.skewed(*row) for row in iter_cancellable(given)], (-1, 4)
+    )
+    cells = [records.with_fields({g.GROUP: name}).ids(g.GROUP) for name in group_fields]
     table[g.GROUP] = [", ".join(texts) for texts in zip(*cells)] if cells else ""
     table[g.METHOD] = field or records.texts(g.METHOD)
     table[g.QUANTITY] = groups.quantity_of(records)
-    records.account(
+    records.report_row_counts(
         table[g.ESTIMATE].count(), f"have a value{field and ' of '}{field}", "have none"
     )
     return table
@@ -172,7 +177,8 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
 def _pairs(rows: pd.DataFrame, pool_seasons: bool) -> pd.DataFrame:
     """The finest rows that both methods have, since a total repeats its parts."""
     pairs = rows.dropna(subset=[g.ESTIMATE, g.REFERENCE]).assign(**{g.RESIDUAL: np.nan})
-    level = 2 * (pairs[g.REACH_ID] != "") + (pairs[g.STRATUM] != g.ALL) * (pairs[g.REACH_ID] == "")
+    finer = [pairs[g.REACH_ID] != "", pairs[g.STRATUM] != g.ALL]
+    level = pd.Series(np.select(finer, [2, 1], 0), pairs.index)
     keys = [pairs[name] for name in (*RUN, g.GROUP, g.METHOD)]
     pairs = pairs[level == level.groupby(keys).transform("max")].copy()
     sizes = pairs.groupby([*RUN, g.GROUP, g.METHOD]).size()
@@ -187,7 +193,7 @@ def _regression(
     """Least squares, as in Tables 7 and 16 of Lestelle and Weller (2002), and its residuals."""
     x, y, n = pairs[g.REFERENCE].to_numpy(), pairs[g.ESTIMATE].to_numpy(), len(pairs)
     title = f"{key[g.METHOD]} on {first}, {named({k: key[k] for k in (*RUN, g.GROUP)})}"
-    figures, chance, residuals = [Figure()] * 3, np.nan, x * np.nan
+    figures, chance, residuals = [Estimate()] * 3, np.nan, x * np.nan
     if n < 3 or not np.ptp(x):
         feedback.info(f"{title}: {counted(n, 'pair')}. A regression needs 3 that differ.")
     else:
@@ -195,9 +201,9 @@ def _regression(
         intercept_se = line.stderr * np.sqrt(np.mean(np.square(x)))  # scipy 1.5 does not give it
         terms = ((line.slope, line.stderr), (line.intercept, intercept_se))
         figures = [
-            Figure(b, se, *(b + s * half_width(se, n - 2) for s in (-1, 1))) for b, se in terms
+            Estimate(b, se, *(b + s * half_width(se, n - 2) for s in (-1, 1))) for b, se in terms
         ]
-        figures.append(Figure(line.rvalue**2))
+        figures.append(Estimate(line.rvalue**2))
         chance, residuals = line.pvalue, y - line.slope * x - line.intercept
         feedback.info(
             f"{title}: Y = {line.slope:.2f} X {line.intercept:+.1f}, r² = {line.rvalue**2:.2f}, "

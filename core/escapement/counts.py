@@ -29,7 +29,7 @@ def read_series(records: Records, species: str = "", weeks_suffice: bool = False
         raise UserError(f"Field '{records.find(g.COUNT)}' of {records} is empty.")
     by_week = weeks_suffice and is_by_week(records)
     table[DAY] = read_days(records, known, by_week)
-    records.account(known.sum(), "are visits", "have no count and are left out")
+    records.report_row_counts(known.sum(), "are visits", "have no count and are left out")
     table = table[known]
     if not by_week:  # a week may well hold two visits
         twins = table[table.duplicated([*KEYS, DAY], keep=False)]
@@ -46,7 +46,7 @@ def read_tallies(records: Records, visits: Records | None, species: str = "") ->
     table = groups.read_keys(records, species)
     table[g.COUNT] = records.counts().astype(float)
     table[DAY] = read_days(records, np.ones(len(records), bool))
-    records.account(len(records), "are sightings", "left out")
+    records.report_row_counts(len(records), "are sightings", "left out")
     _checked(records, table)
     place = [g.SEASON, g.REACH_ID, DAY]
     walks = [table[[*place, g.STRATUM, ROW]]]
@@ -88,7 +88,8 @@ def read_days(records: Records, needed: np.ndarray, by_week: bool = False) -> np
     wrong = needed & ~((weeks >= 1) & (weeks <= 54))
     records.refuse(g.WEEK, wrong, "Give the week of the year, from 1 to 54.")
     used = np.unique(weeks[needed])
-    year = max(used[-1] - (1 not in used), 52)  # a week 53 with no week 1 is the two joined
+    last = used[-1] if 1 in used else used[-1] - 1  # a week 53 with no week 1 is the two joined
+    year = max(last, 52)
     first = used[np.argmax(np.diff(used, prepend=used[-1] - year))]
     return 7 * np.nan_to_num(np.where(weeks < first, weeks + year, weeks)).astype(np.int64) - 1
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+
+from ..statistics.glm import fit_quasi_poisson
 
 TAIL_DAYS = 7.0
 
@@ -28,7 +29,7 @@ def trapezoid(days: np.ndarray, counts: np.ndarray, tail: float = TAIL_DAYS) -> 
     return float(np.diff(days) @ (counts[1:] + counts[:-1]) / 2)
 
 
-class Hump(NamedTuple):
+class GaussianCurve(NamedTuple):
     """A normal curve through the counts."""
 
     area: float
@@ -42,7 +43,9 @@ class Hump(NamedTuple):
         return self.area / self.sd / np.sqrt(2 * np.pi) * np.exp(-(z**2) / 2)
 
 
-def gaussian(days: np.ndarray, counts: np.ndarray, seen: np.ndarray | float = 1.0) -> Hump | None:
+def gaussian(
+    days: np.ndarray, counts: np.ndarray, seen: np.ndarray | float = 1.0
+) -> GaussianCurve | None:
     """The Gaussian AUC of Millar, McKechnie and Jordan (2012), or None where there is no hump.
 
     log(count) = a + bt + ct² is fitted by quasi-Poisson regression, with the share of fish `seen`
@@ -53,28 +56,13 @@ def gaussian(days: np.ndarray, counts: np.ndarray, seen: np.ndarray | float = 1.
         return None
     centre, scale = np.average(days, weights=counts), np.ptp(days) / 4
     x = np.vander((days - centre) / scale, 3, increasing=True)
-    share = counts / counts.mean()
-
-    def mean(b: np.ndarray) -> np.ndarray:
-        return seen * np.exp(np.minimum(x @ b, 50))
-
-    found = optimize.minimize(
-        lambda b: mean(b).sum() - share @ (x @ b),
-        np.array([0.0, 0.0, -0.5]),
-        jac=lambda b: x.T @ (mean(b) - share),
-        hess=lambda b: x.T * mean(b) @ x,
-        method="trust-exact",
-        options={"gtol": 1e-7},
-    )
-    a, b, c = found.x
-    if np.abs(found.jac).max() > 1e-4 or c > -1e-6 or not x[0, 1] <= -b / (2 * c) <= x[-1, 1]:
+    fit = fit_quasi_poisson(x, counts, start=np.array([0.0, 0.0, -0.5]), exposure=seen)
+    a, b, c = fit.coefficients
+    if not fit.converged or c > -1e-6 or not x[0, 1] <= -b / (2 * c) <= x[-1, 1]:
         return None
-    fitted = np.maximum(counts.mean() * mean(found.x), 1e-300)
-    freedom = len(days) - 3
-    dispersion = np.sum((counts - fitted) ** 2 / fitted) / freedom
-    area = counts.mean() * scale * np.sqrt(-np.pi / c) * np.exp(a - b**2 / (4 * c))
-    slope = area * np.array([1, -b / (2 * c), b**2 / (4 * c**2) - 1 / (2 * c)])
-    se = np.sqrt(dispersion * slope @ np.linalg.solve(x.T * fitted @ x, slope))
+    area = scale * np.sqrt(-np.pi / c) * np.exp(a - b**2 / (4 * c))
+    gradient = area * np.array([1, -b / (2 * c), b**2 / (4 * c**2) - 1 / (2 * c)])
+    se, freedom = fit.standard_error(gradient, fit.dispersion(counts)), len(days) - 3
     if not se < area:  # so flat that its tails could hold anything
         return None
-    return Hump(area, se, freedom, centre - scale * b / (2 * c), scale / np.sqrt(-2 * c))
+    return GaussianCurve(area, se, freedom, centre - scale * b / (2 * c), scale / np.sqrt(-2 * c))

@@ -10,36 +10,36 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, counted
-from ..exact import exact_shares
 from ..field_data.redds import read_sightings
 from ..redd_abundance.survey import final_species
 from ..redd_species.measurements import read_areas
 from ..species import CHINOOK, COHO, STEELHEAD
+from ..statistics.estimate import Estimate
+from ..statistics.intervals import exact_shares
 from ..tables.records import Records
 from .fish import count_sexes
 from .groups import Key, in_order, named, of_run, read_amounts, read_keys, refuse_rows
-from .results import Figure
 
 _FEW_FISH = 20
 
 
 class Factor(NamedTuple):
     name: str
-    of: Callable[[Key, float], Figure]
+    of: Callable[[Key, float], Estimate]
     """Takes a run and its total of redds. Gives an empty figure, and warns, if it cannot tell."""
     omits: tuple[str, ...]
 
 
 def fixed(adults: float = 2.0, se: float | None = None) -> Factor:
     """Two adults a redd is the default of Lestelle and Weller (2002)."""
-    figure = Figure.given("The number of adults per redd", adults, se)
+    figure = Estimate.given("The number of adults per redd", adults, se)
     omits = () if se else ("error of the adults per redd",)
     return Factor(f"{adults:g} adults per redd", lambda run, redds: figure, omits)
 
 
 def given_sex_ratio(males_per_female: float, se: float | None = None) -> Factor:
     """One redd a female, and the males that go with her."""
-    figure = Figure.given("The number of males per female", males_per_female, se).plus(1)
+    figure = Estimate.given("The number of males per female", males_per_female, se).plus(1)
     omits = ("females that dig more than one redd", "" if se else "error of the sex ratio")
     return Factor("one redd per female", lambda run, redds: figure, omits)
 
@@ -55,7 +55,7 @@ def counted_sex_ratio(tables: Sequence[Records]) -> Factor:
         )
     feedback = tables[0].feedback
 
-    def of(run: Key, redds: float) -> Figure:
+    def of(run: Key, redds: float) -> Estimate:
         fish = pd.concat(of_run(own, run, records) for records, own in counts)
         males, females = fish[g.MALES].sum(), fish[g.FEMALES].sum()
         say = feedback.info if females and males + females >= _FEW_FISH else feedback.warn
@@ -64,8 +64,8 @@ def counted_sex_ratio(tables: Sequence[Records]) -> Factor:
             f"For {named(run)}: {counted(males, 'male')} and {counted(females, 'female')}.{outcome}"
         )
         if not females:
-            return Figure()
-        return Figure(*map(float, exact_shares(females, males + females))).inverse()
+            return Estimate()
+        return Estimate(*map(float, exact_shares(females, males + females))).inverse()
 
     omits = ("females that dig more than one redd", "sexes that are not found equally often")
     return Factor("one redd per female", of, omits)
@@ -78,7 +78,7 @@ def females_of(species: str, area: np.ndarray) -> np.ndarray:
     [0.25, 0.5, 0.75, 0.75, 1.0]
     """
     if species == STEELHEAD:
-        return 0.25 * (1 + (area >= 1.52).astype(int) + (area >= 3.05) + (area > 4.6))
+        return np.select([area > 4.6, area >= 3.05, area >= 1.52], [1, 0.75, 0.5], 0.25)
     if species == COHO:
         return np.where(area > 5.1, 1, np.where(area > 2.0, 0.5, 0.25))
     return np.ones(len(area))
@@ -95,7 +95,7 @@ def by_area(
     areas[g.SEASON] = read_keys(measured, g.UNKNOWN)[g.SEASON].to_numpy()[seen.first]
     areas = in_order(areas.dropna(), [g.AREA_M2])
 
-    def of(run: Key, redds: float) -> Figure:
+    def of(run: Key, redds: float) -> Estimate:
         own = of_run(areas, run, measured)
         name = run[g.SPECIES] or max(own[g.SPECIES], default="")
         if name not in (COHO, STEELHEAD):
@@ -108,14 +108,14 @@ def by_area(
             measured.feedback.warn(
                 f"{measured} has under two measured redds of {named(run)}, which gets no estimate."
             )
-            return Figure()
+            return Estimate()
         females = females_of(name, own[g.AREA_M2].to_numpy())
         unmeasured = max(1 - len(own) / redds, 0) if redds > 0 else 1
         se = np.sqrt(unmeasured * females.var(ddof=1) / len(own))
         measured.feedback.info(
             f"For {named(run)}: {len(own):,} measured redds average {females.mean():.2f} females."
         )
-        return Figure.skewed(females.mean(), se, len(own) - 1).times(sex_ratio.of(run, redds))
+        return Estimate.skewed(females.mean(), se, len(own) - 1).times(sex_ratio.of(run, redds))
 
     return Factor("redd area", of, ("error of the size classes", *sex_ratio.omits[1:]))
 
@@ -133,24 +133,24 @@ def by_stations(stations: Records) -> Factor:
     advice = "Give the station's redds, which must be above zero, or delete the row."
     refuse_rows(stations, table[table[g.ADULTS].notna() & ~(table[g.REDDS] > 0)], g.REDDS, advice)
     table = in_order(table[table[g.ADULTS].notna()], [g.ADULTS, g.REDDS])
-    stations.account(len(table), "used", "left out for an empty cell")
+    stations.report_row_counts(len(table), "used", "left out for an empty cell")
 
-    def of(run: Key, redds: float) -> Figure:
+    def of(run: Key, redds: float) -> Estimate:
         own = of_run(table, run, stations)
         adults, dug, n = own[g.ADULTS].to_numpy(), own[g.REDDS].to_numpy(), len(own)
         if not adults.sum():
             stations.feedback.warn(f"{stations} has no adults of {named(run)}, so no estimate.")
-            return Figure()
+            return Estimate()
         ratio = adults.sum() / dug.sum()
         if n > 1:
             others = (adults.sum() - adults) / (dug.sum() - dug)
-            return Figure.skewed(ratio, np.sqrt((n - 1) * others.var()), n - 1)
+            return Estimate.skewed(ratio, np.sqrt((n - 1) * others.var()), n - 1)
         stations.feedback.warn(
             f"{stations} has one station for {named(run)}, so the limits leave out how the ratio "
             "varies between streams."
         )
         own_se = np.nan_to_num([own[g.SE].iloc[0], ratio * own[g.REDDS_SE].iloc[0]])
-        return Figure.skewed(ratio, float(np.hypot(*own_se)) / dug[0])
+        return Estimate.skewed(ratio, float(np.hypot(*own_se)) / dug[0])
 
     return Factor("life-cycle stations", of, ("how the stations' streams differ from the rest",))
 

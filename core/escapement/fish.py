@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..exact import exact_shares
+from ..statistics.intervals import exact_shares
 from ..tables import values
 from ..tables.outputs import new_table
 from ..tables.records import Records
@@ -31,7 +31,7 @@ def read_sexes(records: Records) -> np.ndarray:
 
 def read_clips(records: Records) -> np.ndarray:
     """Yes, no or unknown. The word none, elsewhere an empty cell, here says there was no clip."""
-    none = [isinstance(c, str) and g.squeezed(c) == "none" for c in records.cells(g.CLIP)]
+    none = [isinstance(c, str) and g.normalised(c) == "none" for c in records.cells(g.CLIP)]
     return _read(records, g.CLIP, np.where(none, g.NO, records.words(g.CLIP)), _CLIPS)
 
 
@@ -41,7 +41,7 @@ def _read(records: Records, name: str, words: np.ndarray, codes: Mapping[str, st
         for value, spellings in {**codes, g.UNKNOWN: f", {_UNSURE}"}.items()
         for word in spellings.split(", ")
     }
-    read = values.each(lambda word: meaning.get(word, ""), words)
+    read = values.map_distinct(lambda word: meaning.get(word, ""), words)
     read[[text.endswith("?") for text in records.texts(name)]] = g.UNKNOWN
     records.refuse(name, read == "", f"Write {', '.join(codes)} or {g.UNKNOWN}.")
     return read
@@ -58,7 +58,7 @@ def count_sexes(records: Records) -> pd.DataFrame | None:
     if jacks := counts[sexes == g.JACK].sum():
         records.feedback.info(f"{records}: jacks ({jacks:,}) are left out of the sex ratio.")
     pairs = ((g.MALES, g.MALE), (g.FEMALES, g.FEMALE))
-    return keys.assign(**{name: counts * (sexes == sex) for name, sex in pairs})
+    return keys.assign(**{name: np.where(sexes == sex, counts, 0) for name, sex in pairs})
 
 
 def count_clips(records: Records) -> pd.DataFrame | None:
@@ -72,12 +72,12 @@ def count_clips(records: Records) -> pd.DataFrame | None:
         if not records.find(g.CLIP):
             if not records.find(g.CLIPPED):
                 return None
-            records = records.reading({g.CLIP: records.find(g.CLIPPED)})
+            records = records.with_fields({g.CLIP: records.find(g.CLIPPED)})
         clips, counts = read_clips(records), records.counts()
         columns = (
-            counts * (clips == g.YES),
-            counts * (clips == g.NO),
-            counts * (clips == g.UNKNOWN),
+            np.where(clips == g.YES, counts, 0),
+            np.where(clips == g.NO, counts, 0),
+            np.where(clips == g.UNKNOWN, counts, 0),
         )
     return keys.assign(**dict(zip((g.CLIPPED, g.UNCLIPPED, g.UNCHECKED), columns)))
 

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
+from ..arrays import lexsort
+from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, listed
-from ..geometry.lines import lexsort
 from ..species import species_name
 from ..tables.amounts import amounts
 from ..tables.records import Records
@@ -91,7 +91,7 @@ def positions(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[Key, np.
     """Like `split`, with the rows' positions, which is much quicker for many small groups."""
     keys = {name: table[name].to_numpy(object) for name in by}
     groups: dict[tuple[object, ...], list[int]] = {}
-    for row, *key in paced(zip(range(len(table)), *keys.values())):
+    for row, *key in iter_cancellable(zip(range(len(table)), *keys.values())):
         groups.setdefault(tuple(key), []).append(row)
     for rows in groups.values():
         checkpoint()
@@ -100,7 +100,7 @@ def positions(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[Key, np.
 
 def each_row(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
     names = list(table.columns)
-    return (dict(zip(names, cells)) for cells in paced(table.itertuples(False, None)))
+    return (dict(zip(names, cells)) for cells in iter_cancellable(table.itertuples(False, None)))
 
 
 def named(key: Key) -> str:
@@ -153,14 +153,14 @@ def with_values(records: Records) -> Records:
         return records
     fields = (records.find(name) for name in (g.REDDS, g.COUNT, g.OBSERVED))
     field = next(filter(None, fields), None)
-    return records.reading({g.ESTIMATE: field}) if field else records
+    return records.with_fields({g.ESTIMATE: field}) if field else records
 
 
 def read_errors(records: Records) -> np.ndarray | None:
     """The SEs that belong to the table's values, if it has any."""
     if g.SE in records.chosen:
         return read_amounts(records, g.SE)
-    own = g.squeezed(records.find(g.ESTIMATE))
+    own = g.normalised(records.find(g.ESTIMATE))
     if own == g.REDDS and records.find(g.REDDS_SE):
         return read_amounts(records, g.REDDS_SE)
     if own != g.ESTIMATE and records.has(g.ESTIMATE):
@@ -171,7 +171,7 @@ def read_errors(records: Records) -> np.ndarray | None:
 
 def quantity_of(records: Records) -> str:
     """Whether a table's values are redds or adults, where it tells."""
-    field = g.squeezed(records.find(g.ESTIMATE))
+    field = g.normalised(records.find(g.ESTIMATE))
     if field == g.ESTIMATE and records.texts(g.QUANTITY).any():
         return max(records.texts(g.QUANTITY))
     ours = records.has(g.REDDS_KM) or records.has(g.VAR_BETW)

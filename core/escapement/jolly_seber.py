@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..seeds import TRIALS_DTYPE
-from .results import Figure
+from ..statistics.estimate import Estimate
 
 _REPLICATES = 2000
 _LEAST_SURVIVAL = 0.1
@@ -66,7 +66,7 @@ def _pooled(part: np.ndarray, whole: np.ndarray, use: np.ndarray) -> np.ndarray:
     return np.minimum(sums[0] / sums[1], 1)
 
 
-def escapement(visits: Visits, random: np.random.RandomState) -> Figure:
+def escapement(visits: Visits, random: np.random.RandomState) -> Estimate:
     """The total, never below the carcasses that were handled, with a parametric bootstrap's SE."""
     new = visits.caught - visits.recaptured
     estimate = max(float(fit(visits).arrivals.sum()), new.sum())
@@ -83,4 +83,4 @@ def escapement(visits: Visits, random: np.random.RandomState) -> Figure:
     caught = new + noise + recaptured
     released = np.maximum(visits.released + caught - visits.caught, returned)
     totals = fit(Visits(caught, recaptured, released, returned)).arrivals.sum(axis=1)
-    return Figure.skewed(estimate, float(totals.std(ddof=1)), 0, new.sum())
+    return Estimate.skewed(estimate, float(totals.std(ddof=1)), 0, new.sum())

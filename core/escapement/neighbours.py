@@ -11,7 +11,7 @@ from .. import glossary as g
 from ..sample_frame.frame import Frame
 
 
-def lenders(frame: Frame, surveyed: np.ndarray) -> np.ndarray:
+def donor_reaches(frame: Frame, surveyed: np.ndarray) -> np.ndarray:
     """For each reach, the one that the frame's `neighbour` field names, or else the surveyed reach
     that is fewest reaches away. The same stream comes first, and then the way downstream. Where
     `down_id` leads to none, it is the nearest on the map."""

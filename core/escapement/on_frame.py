@@ -10,7 +10,7 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..sample_frame.frame import Frame
 from ..tables import values
-from ..tables.outputs import on_rows, typed
+from ..tables.outputs import on_rows, output_column
 from ..tables.records import Table, as_records
 from .groups import RUN, split
 
@@ -21,7 +21,9 @@ def on_frame(frame: Table, results: pd.DataFrame, feedback: Feedback = LOGGING) 
     `per_km` is the estimate over the length, and `all_km` its sum over the season's species.
     """
     reaches = Frame(as_records(frame, "frame", feedback))
-    ids = values.each(values.as_id, results.get(g.REACH_ID, pd.Series(dtype=object)).tolist())
+    ids = values.map_distinct(
+        values.as_id, results.get(g.REACH_ID, pd.Series(dtype=object)).tolist()
+    )
     if not ids.any():
         raise UserError(
             f"The results are not by reach, so they cannot be joined to {reaches.records}. Give "
@@ -40,7 +42,7 @@ def on_frame(frame: Table, results: pd.DataFrame, feedback: Feedback = LOGGING) 
     for key, own in split(results, RUN):
         part = own[own.index >= 0].reindex(every)
         for name, text in key.items():
-            part[name] = typed(np.full(len(every), text, object))
+            part[name] = output_column(np.full(len(every), text, object))
         part[g.REACH_ID] = values.id_column(reaches.ids)
         part[g.PER_KM] = part[g.ESTIMATE] / km
         parts.append(part)

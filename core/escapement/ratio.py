@@ -38,12 +38,26 @@ def season_ratio(totals: np.ndarray, visible: np.ndarray, reaches: int) -> Ratio
     simple, unsampled = float(total.sum() / seen.sum()), 1 - n / reaches
     deviations = np.zeros(len(totals))
     if n < 2:
-        return Ratio(simple, SIMPLE, n, deviations * np.nan, unsampled, np.nan)
+        return Ratio(
+            value=simple,
+            basis=SIMPLE,
+            n=n,
+            deviations=deviations * np.nan,
+            unsampled=unsampled,
+            scatter=np.nan,
+        )
     residuals = total - simple * seen
     scatter = float(n / (n - 1) * (residuals @ residuals) / (seen + 1).sum())
     if (seen > 0).sum() < 2:
         deviations[walked] = np.nan
-        return Ratio(simple, SIMPLE, n, deviations, unsampled, scatter)
+        return Ratio(
+            value=simple,
+            basis=SIMPLE,
+            n=n,
+            deviations=deviations,
+            unsampled=unsampled,
+            scatter=scatter,
+        )
     without = (total.sum() - total) / (seen.sum() - seen)
     weight = n * (1 - (n - 1) / reaches)
     jackknife = float(weight * simple - (weight - 1) * without.mean())

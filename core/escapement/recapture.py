@@ -12,11 +12,13 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..seeds import settle_seed
+from ..statistics.estimate import Estimate
+from ..statistics.results import Row, escapement_row
 from ..tables.records import Records, Table, as_records
 from . import closed, groups, jolly_seber
 from .counts import DAY
 from .groups import KEYS, RUN, Key, named, split
-from .results import Figure, Row, as_table, report, result
+from .results import as_table, report
 from .tags import LABEL, ORIGIN, TALLIES, is_tag_records, read_study
 
 METHODS = POOLED, STRATIFIED, SCHNABEL, JOLLY_SEBER = (
@@ -43,7 +45,7 @@ class Recaptures(NamedTuple):
 
 class _Found(NamedTuple):
     key: Key
-    figure: Figure
+    figure: Estimate
     method: str
     rows: pd.DataFrame
 
@@ -69,7 +71,7 @@ def mark_recapture(
     runs = list(split(table, RUN))
     for number, (run, rows) in enumerate(runs):
         found: list[_Found] = []
-        whole: Figure | None = None
+        whole: Estimate | None = None
         for key, own in split(rows, [*RUN, g.REACH_ID] if two_events and not by_reach else KEYS):
             feedback.progress((number + 1) / (len(runs) + 1))
             if not two_events:
@@ -110,13 +112,13 @@ def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str) -> _Fou
                 f"The share of tagged fish differs between the strata of {named(key)} (P = "
                 f"{chance:.2g}), which can bias a pooled estimate. Compare the stratified one."
             )
-    figure = closed.petersen(marked, caught, recaptured, limits) if marked else Figure()
+    figure = closed.petersen(marked, caught, recaptured, limits) if marked else Estimate()
     return _Found(key, _above(figure, marked + caught - recaptured), POOLED, rows)
 
 
 def _stratified(
     records: Records, run: Key, rows: pd.DataFrame, limits: str
-) -> tuple[list[_Found], Figure | None]:
+) -> tuple[list[_Found], Estimate | None]:
     """Each stratum by itself, or by Darroch's method where tagged fish changed stratum."""
     strata = [({**run, **key}, own) for key, own in split(rows, [g.STRATUM])]
     if len(strata) == 1:
@@ -144,12 +146,12 @@ def _stratified(
         if key[g.STRATUM] in caught.index:
             i = caught.index.get_loc(key[g.STRATUM])
             _warn_if_few(records, key, own)
-            figure = Figure.skewed(fish[i], np.sqrt(covariance[i, i]), 0, caught.iloc[i])
+            figure = Estimate.skewed(fish[i], np.sqrt(covariance[i, i]), 0, caught.iloc[i])
         else:  # its fish are counted where they were recovered
-            figure = Figure()
+            figure = Estimate()
         found.append(_Found(key, figure, f"{STRATIFIED} (Darroch)", own))
     handled = marked.sum() + caught.sum() - len(back)
-    return found, Figure.skewed(fish.sum(), np.sqrt(covariance.sum()), 0, handled)
+    return found, Estimate.skewed(fish.sum(), np.sqrt(covariance.sum()), 0, handled)
 
 
 def _over_visits(
@@ -174,7 +176,7 @@ def _over_visits(
             "so Schnabel is used, which allows for no arrivals or losses."
         )
     if len(sums) == 1:
-        figure = Figure()
+        figure = Estimate()
         warn(
             f"{records} has a single visit for {named(key)} ({groups.features(records, rows)}), "
             "so there can be no recapture, and no estimate."
@@ -218,25 +220,25 @@ def _warn_if_few(records: Records, key: Key, rows: pd.DataFrame) -> None:
         )
 
 
-def _above(figure: Figure, handled: float) -> Figure:
+def _above(figure: Estimate, handled: float) -> Estimate:
     """There are no fewer fish than were handled."""
     estimate, lower, upper = np.maximum([figure.estimate, figure.lower, figure.upper], handled)
-    return Figure(estimate, figure.se, lower, upper)
+    return Estimate(estimate, figure.se, lower, upper)
 
 
-def _sum(parts: list[_Found]) -> Figure:
+def _sum(parts: list[_Found]) -> Estimate:
     """Of independent estimates, whose distances to their limits add as SEs do. One that is missing
     leaves the sum missing."""
     if len(parts) == 1:
         return parts[0].figure
     estimate, se, lower, upper = np.transpose([part.figure for part in parts])
     se, down, up = np.linalg.norm([se, estimate - lower, upper - estimate], axis=1)
-    return Figure(estimate.sum(), se, estimate.sum() - down, estimate.sum() + up)
+    return Estimate(estimate.sum(), se, estimate.sum() - down, estimate.sum() + up)
 
 
-def _row(key: Key, figure: Figure, parts: list[_Found]) -> Row:
+def _row(key: Key, figure: Estimate, parts: list[_Found]) -> Row:
     methods = dict.fromkeys(part.method for part in parts)
     omits = [*_OMITS, *(_OMITS_TOO.get(name, "") for name in methods)]
     names = (g.MARKED, g.CAUGHT, g.RECAPTURED)
     tallies = {name: float(sum(part.rows[name].sum() for part in parts)) for name in names}
-    return result(key, figure, " and ".join(methods), g.ADULTS, omits, **tallies)
+    return escapement_row(key, figure, " and ".join(methods), g.ADULTS, omits, **tallies)

@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import iter_cancellable
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..redd_abundance.observers.results import read_km
-from ..sample_design.variance import half_width
 from ..sample_frame.frame import Frame
+from ..statistics.estimate import Estimate
+from ..statistics.intervals import half_width, satterthwaite_df
+from ..statistics.results import Row, escapement_row
 from ..tables.records import Records, Table, as_records
 from ..tables.values import as_number
 from . import groups
 from .groups import KEYS, RUN, Key, in_order, named, split
-from .results import Figure, Row, as_table, freedom_of, report, result
+from .results import as_table, report
 
 _METHOD = "stratified index"
 _OMITS = "bias from index reaches that were not chosen at random"
@@ -74,10 +76,10 @@ def stratified_index(
         parts = {g.ALL: list(strata.values())} | {name: [own] for name, own in strata.items()}
         totals += [_total({**run, g.STRATUM: n}, own, quantity, omits) for n, own in parts.items()]
         for row in groups.each_row(rows):
-            figure = Figure.skewed(row[g.ESTIMATE], row[g.SE]).shown()
+            figure = Estimate.skewed(row[g.ESTIMATE], row[g.SE]).shown()
             details = {g.KM: row[g.KM], g.DENSITY: row[g.ESTIMATE] / row[g.KM]}
             key = {name: row[name] for name in KEYS}
-            by_reach.append(result(key, figure, _METHOD, quantity, omits[1:], **details))
+            by_reach.append(escapement_row(key, figure, _METHOD, quantity, omits[1:], **details))
     report(totals, feedback)
     return Index(as_table(totals), as_table(by_reach), as_table(curves))
 
@@ -92,10 +94,12 @@ def _read(
     se = groups.read_errors(records)
     table[g.SE] = 0.0 if se is None else np.nan_to_num(se)
     known = table[g.ESTIMATE].notna().to_numpy()
-    records.account(known.sum(), "are index reaches", "have no value and were not surveyed")
+    records.report_row_counts(
+        known.sum(), "are index reaches", "have no value and were not surveyed"
+    )
     if not known.any():
         raise UserError(f"Field '{records.find(g.ESTIMATE)}' of {records} is empty.")
-    table, surveyed = table[known].copy(), records.holding(records.rows[known])
+    table, surveyed = table[known].copy(), records.with_rows(records.rows[known])
     twins = table[table.duplicated([*RUN, g.REACH_ID], keep=False) & (table[g.REACH_ID] != "")]
     groups.refuse_rows(records, twins, g.REACH_ID, "Give one row a reach, species and season.")
 
@@ -135,7 +139,9 @@ def _expand(
         records.feedback.warn(
             f"There is no index reach for {named(key)}. That stratum and the total are left empty."
         )
-        return _Stratum(np.nan, np.nan, 0, 0, habitat, 0), np.nan
+        return _Stratum(
+            estimate=np.nan, variance=np.nan, n=0, km=0, habitat=habitat, observed=0
+        ), np.nan
     share = km.sum() / habitat
     if share > 1.001:
         raise UserError(
@@ -161,13 +167,20 @@ def _expand(
             "of its error."
         )
     variance = between + within + (walked if walked > 1e-12 else 0)
-    return _Stratum(density * habitat, variance, n, km.sum(), habitat, value.sum()), spread
+    return _Stratum(
+        estimate=density * habitat,
+        variance=variance,
+        n=n,
+        km=km.sum(),
+        habitat=habitat,
+        observed=value.sum(),
+    ), spread
 
 
 def _total(key: Key, strata: list[_Stratum], quantity: str, omits: list[str]) -> Row:
     whole = _Stratum(*map(sum, zip(*strata)))
-    freedom = freedom_of((s.variance for s in strata), (s.n - 1 for s in strata))
-    figure = Figure.skewed(whole.estimate, np.sqrt(whole.variance), freedom).shown()
+    freedom = satterthwaite_df((s.variance for s in strata), (s.n - 1 for s in strata))
+    figure = Estimate.skewed(whole.estimate, np.sqrt(whole.variance), freedom).shown()
     details = {
         g.DENSITY: whole.estimate / whole.habitat,
         g.N: whole.n,
@@ -175,7 +188,7 @@ def _total(key: Key, strata: list[_Stratum], quantity: str, omits: list[str]) ->
         g.HABITAT_KM: whole.habitat,
         g.OBSERVED: float(whole.observed),
     }
-    return result(key, figure, _METHOD, quantity, omits, **details)
+    return escapement_row(key, figure, _METHOD, quantity, omits, **details)
 
 
 def _curve(key: Key, own: _Stratum, spread: float, gain: float, feedback: Feedback) -> list[Row]:
@@ -203,5 +216,5 @@ def _curve(key: Key, own: _Stratum, spread: float, gain: float, feedback: Feedba
             g.SURVEYED: size == own.n,
             g.LEVELS_OFF: size == level,
         }
-        for i, size in enumerate(paced(sizes.tolist() if usable else [own.n], 1000))
+        for i, size in enumerate(iter_cancellable(sizes.tolist() if usable else [own.n], 1000))
     ]

@@ -12,13 +12,16 @@ from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..sample_frame.frame import Frame
+from ..statistics.estimate import Estimate
+from ..statistics.intervals import satterthwaite_df
+from ..statistics.results import Row, escapement_row
 from ..tables.records import Table, as_records
 from . import groups
-from .auc import Stay
+from .auc import ResidenceTime
 from .groups import RUN, Key, in_order, named, some_of
-from .neighbours import lenders
+from .neighbours import donor_reaches
 from .ratio import SIMPLE, Ratio, season_ratio
-from .results import Escapement, Figure, Row, as_table, freedom_of, report, result
+from .results import Escapement, as_table, report
 from .weekly import Reach, Rules, read_reaches
 
 MINIMUM = "count alone"
@@ -43,7 +46,7 @@ class _Part:
 def index_supplemental(
     counts: Table,
     new_redds: Table | None = None,
-    stay: Stay | None = None,
+    stay: ResidenceTime | None = None,
     frame: Table | None = None,
     fill: bool = False,
     rules: Rules | None = None,
@@ -160,7 +163,7 @@ def _unsurveyed(run: Key, parts: list[_Part], frame: Frame, fill: bool) -> list[
             "Under another id it would be counted twice. Make the ids agree."
         )
     frame.require_geometry(np.flatnonzero(np.isnan(km)))
-    lender, strata, filled = lenders(frame, surveyed), groups.read_strata(frame.records), []
+    lender, strata, filled = donor_reaches(frame, surveyed), groups.read_strata(frame.records), []
     known = set(map(_stratum, parts)) - {g.ALL}
     for i in np.flatnonzero(~surveyed):
         source, scale, own = part_of[lender[i]], km[i] / km[lender[i]], strata[frame.rows[i]]
@@ -180,7 +183,7 @@ def _unsurveyed(run: Key, parts: list[_Part], frame: Frame, fill: bool) -> list[
     return filled
 
 
-def _figure(parts: list[_Part], stay: Stay | None) -> tuple[Figure, float, list[str]]:
+def _figure(parts: list[_Part], stay: ResidenceTime | None) -> tuple[Estimate, float, list[str]]:
     """The sum of some reaches with the published SE and the full limits, and the full SE.
 
     Ratios of different weeks come from the same index reaches, so their deviations are added before
@@ -206,8 +209,8 @@ def _figure(parts: list[_Part], stay: Stay | None) -> tuple[Figure, float, list[
     if any(part.lender for part in parts):
         omits.append("how unsurveyed reaches differ from their neighbours")
     floor = sum(p.estimate if p.reach.kind == g.INDEX else p.reach.least for p in parts)
-    figure = Figure.skewed(
-        estimate, np.sqrt(sum(variances)), freedom_of(variances, freedoms), floor
+    figure = Estimate.skewed(
+        estimate, np.sqrt(sum(variances)), satterthwaite_df(variances, freedoms), floor
     )
     if stay is not None:
         for name, value, se in (
@@ -215,16 +218,16 @@ def _figure(parts: list[_Part], stay: Stay | None) -> tuple[Figure, float, list[
             ("efficiency", stay.efficiency, stay.efficiency_se),
         ):
             omits.append("" if se and value else f"error of the {name}")
-            figure = figure.times(Figure.skewed(1.0, se / value if se and value else 0.0))
+            figure = figure.times(Estimate.skewed(1.0, se / value if se and value else 0.0))
     omits.append("errors of counting")
     if untold and not told:
-        return Figure(estimate), np.nan, omits
+        return Estimate(estimate), np.nan, omits
     figure = figure.shown()
     se = np.sqrt(sum(moved @ moved for moved in published.values())) or np.nan
     return figure._replace(se=se), figure.se, omits
 
 
-def _total_row(key: Key, parts: list[_Part], stay: Stay | None, quantity: str) -> Row:
+def _total_row(key: Key, parts: list[_Part], stay: ResidenceTime | None, quantity: str) -> Row:
     figure, se_full, omits = _figure(parts, stay)
     details: Row = {g.SE_FULL: se_full}
     for name, kind in zip(
@@ -233,10 +236,10 @@ def _total_row(key: Key, parts: list[_Part], stay: Stay | None, quantity: str) -
         details[name] = float(sum(part.estimate for part in parts if part.reach.kind == kind))
     details[g.N] = sum(part.reach.kind == g.INDEX for part in parts)
     details[g.N_FRAME] = len(parts)
-    return result(key, figure, _METHOD, quantity, omits, **details)
+    return escapement_row(key, figure, _METHOD, quantity, omits, **details)
 
 
-def _reach_row(part: _Part, stay: Stay | None, quantity: str) -> Row:
+def _reach_row(part: _Part, stay: ResidenceTime | None, quantity: str) -> Row:
     figure, se_full, omits = _figure([part], stay)
     own = not part.lender
     details = {
@@ -248,4 +251,4 @@ def _reach_row(part: _Part, stay: Stay | None, quantity: str) -> Row:
         g.BASIS: part.basis,
         g.NEIGHBOUR: part.lender,
     }
-    return result(part.reach.key, figure, _METHOD, quantity, omits, **details)
+    return escapement_row(part.reach.key, figure, _METHOD, quantity, omits, **details)

@@ -61,7 +61,7 @@ def _from_tags(records: Records, table: pd.DataFrame, clock: str, two_events: bo
     """A tag's first row is its tagging. A row with no tag is fish that were looked at, and left
     untagged."""
     tags, counts, fate = records.ids(g.TAG_ID), records.counts(), records.words(g.REMOVED)
-    tags = values.each(str.upper, tags)
+    tags = values.map_distinct(str.upper, tags)
     records.refuse(g.REMOVED, ~np.isin(fate, [*_KEPT, *_GONE]), "Write yes or no.")
     records.refuse(g.COUNT, (tags != "") & (counts != 1), "A row with a tag is one fish.")
     table = table.assign(tag=tags, gone=np.isin(fate, list(_GONE)), **{g.CAUGHT: counts})
@@ -91,7 +91,7 @@ def _from_tags(records: Records, table: pd.DataFrame, clock: str, two_events: bo
             "They count where they were tagged, though a closed reach is assumed."
         )
     table.loc[first.index, homes] = first
-    records.account(len(records), "are fish handled", "left out")
+    records.report_row_counts(len(records), "are fish handled", "left out")
     return table
 
 
@@ -99,14 +99,14 @@ def _from_counts(
     records: Records, table: pd.DataFrame, clock: str, two_events: bool
 ) -> pd.DataFrame:
     advice = "Give summary counts (marked, caught, recaptured), or tag records (tag_id, date)."
-    for name in (g.RECAPTURED, g.CAUGHT, *[g.MARKED] * two_events):
+    for name in (g.RECAPTURED, g.CAUGHT, *([g.MARKED] if two_events else [])):
         records.require(name, advice)
     for name in TALLIES:
         table[name] = read_counts(records, name) if records.find(name) else np.nan
     known = table[TALLIES[:3]].notna().any(axis=1)
     if not known.any():
         raise UserError(f"{records} has no numbers in its fields of marked and caught fish.")
-    records.account(known.sum(), "used", "left out for empty cells")
+    records.report_row_counts(known.sum(), "used", "left out for empty cells")
     table = table[known].copy()
 
     def refuse(wrong: pd.Series, name: str, advice: str) -> None:

@@ -12,7 +12,7 @@ from ..errors import UserError, counted, listed
 from ..tables import values
 from ..tables.records import Records
 from . import groups
-from .auc import Stay, with_stay
+from .auc import ResidenceTime, with_residence
 from .counts import DAY, read_series, week_of
 from .curves import trapezoid
 from .groups import KEYS, ROW, RUN, Key, split
@@ -49,7 +49,7 @@ class Rules:
 
 
 def read_reaches(
-    records: Records, new: Records | None, stay: Stay | None, rules: Rules, species: str
+    records: Records, new: Records | None, stay: ResidenceTime | None, rules: Rules, species: str
 ) -> list[Reach]:
     """Of live fish if there is a `stay`, and otherwise of redds."""
     if rules.interpolate not in INTERPOLATIONS:
@@ -61,7 +61,7 @@ def read_reaches(
     if stay is None:
         dug = _new_redds(records, table, new, species)
     else:
-        table = with_stay(records, table, stay)
+        table = with_residence(records, table, stay)
     reaches, added = [], 0.0
     for key, rows in split(table, KEYS):
         days, counts = rows[DAY].to_numpy(), rows[g.COUNT].to_numpy(float)
@@ -91,7 +91,9 @@ def read_reaches(
 
 
 def _kinds(records: Records, table: pd.DataFrame, least_visits: int) -> np.ndarray:
-    stated = values.each(lambda word: _KINDS.get(word, "?"), records.words(g.SURVEY))[table[ROW]]
+    stated = values.map_distinct(lambda word: _KINDS.get(word, "?"), records.words(g.SURVEY))[
+        table[ROW]
+    ]
     advice = f"Write {g.INDEX} or {g.SUPPLEMENTAL}."
     groups.refuse_rows(records, table[stated == "?"], g.SURVEY, advice)
     by_reach = table.assign(kind=np.where(stated == "", None, stated)).groupby(KEYS)["kind"]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..arrays import first_by, run_starts
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..geometry.lines import first_by, run_starts
 from ..geometry.nearest import Hits, SegmentIndex
 from ..option_limits import check_search_distance
 from ..sample_design.surveyed import Sample
@@ -55,7 +55,7 @@ def attach_observations(
     fields = {str(field).casefold(): field for field in records.rows.columns}
     rerun = all(name in fields for name in (g.REACH_ID, g.MEASURE_M, g.OFFSET_M))
     if rerun and records.find(g.REACH_ID) == fields[g.REACH_ID]:
-        records = records.reading({g.REACH_ID: fields.get(g.REACH_REC)})
+        records = records.with_fields({g.REACH_ID: fields.get(g.REACH_REC)})
     written = records.ids(g.REACH_ID)
 
     index = SegmentIndex(sample.parts[0])
@@ -84,7 +84,15 @@ def attach_observations(
         _OWN_FIELDS if rerun else (g.REACH_ID,) if records.find(g.REACH_ID) == g.REACH_ID else ()
     )
     rejected = _rejected(records, seen.xy, anchor < 0, index, max_distance)
-    _report(records, sample, rows, written[rows], reach, rule, offset > max_distance)
+    _report(
+        records,
+        sample,
+        rows,
+        written=written[rows],
+        reach=reach,
+        rule=rule,
+        far=offset > max_distance,
+    )
     return Attached(extend(records, columns, rows, replace), rejected)
 
 
@@ -103,7 +111,7 @@ def _walked(
         feedback.warn(f"{error} Until then, the visits are taken to hold for every season.")
         dates = np.full(len(records), np.datetime64("NaT", "D"))
     dated, seasons = ~np.isnat(dates), np.full(len(records), "", object)
-    dated_rows = records.holding(records.rows[dated])
+    dated_rows = records.with_rows(records.rows[dated])
     seasons[dated] = match_seasons(dated_rows, dates[dated], seen.seasons, seen.dates)
     walked = np.zeros(len(hits.line), dtype=bool)
     for season in set(seen.seasons):
@@ -213,7 +221,7 @@ def _report(
     far: np.ndarray,
 ) -> None:
     feedback = records.feedback
-    records.account(len(rows), "attached", "rejected")
+    records.report_row_counts(len(rows), "attached", "rejected")
     rules = ", ".join(f"{n:,} {name}" for name, n in pd.Series(rule).value_counts().items())
     if rules:
         feedback.info(f"How the reach was chosen (field attach_by): {rules}.")

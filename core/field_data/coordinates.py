@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
+from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted
 from ..tables import values
 from ..tables.records import Records
@@ -55,7 +55,7 @@ def read_coordinates(
     about = "Fields {} of {}".format(" and ".join(f"'{records.find(n)}'" for n in pair), records)
     grid = _grid_numbers(texts)
     records.feedback.progress(0.1)
-    angles = values.each(read_angle, texts.ravel(), float).reshape(-1, 2, 2)
+    angles = values.map_distinct(read_angle, texts.ravel(), float).reshape(-1, 2, 2)
     records.feedback.progress(0.3)
     xy, axis = (grid, 0 * angles[:, :, 1]) if projected else (angles[:, :, 0], angles[:, :, 1])
     placeholder = _is_placeholder(np.where(np.isnan(grid), angles[:, :, 0], grid))
@@ -66,7 +66,7 @@ def read_coordinates(
     crossed = (axis == (UP, ACROSS)).any(axis=1)
     unread = np.isnan(xy).any(axis=1) | (crossed & (axis == (ACROSS, UP)).any(axis=1))
     kind = "two numbers" if projected else "a longitude and a latitude"
-    for row in paced(np.flatnonzero(unread & (texts != "").any(axis=1))):
+    for row in iter_cancellable(np.flatnonzero(unread & (texts != "").any(axis=1))):
         faults[row] = f"coordinates '{texts[row, 0]}', '{texts[row, 1]}' are not {kind}"
     if not projected:
         is_whole = (np.round(xy, 8) == np.round(xy)).all(axis=1)
@@ -115,14 +115,15 @@ def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | No
 def _grid_numbers(texts: np.ndarray) -> np.ndarray:
     """Commas are decimal, unless some cell shows that they group thousands."""
     cells = [
-        re.sub(r"(?<=\d)[\s'](?=\d{3}\b)|\s*m?\s*[EN]?$", "", text) for text in paced(texts.ravel())
+        re.sub(r"(?<=\d)[\s'](?=\d{3}\b)|\s*m?\s*[EN]?$", "", text)
+        for text in iter_cancellable(texts.ravel())
     ]
-    if any(re.search(r",\d{3}[,.]", cell) for cell in paced(cells)):
+    if any(re.search(r",\d{3}[,.]", cell) for cell in iter_cancellable(cells)):
         cells = [cell.replace(",", "") for cell in cells]
-    elif any(re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell) for cell in paced(cells)):
-        cells = [re.sub(r"\.(?=\d{3}\b)", "", cell) for cell in paced(cells)]
-    cells = [cell.replace(",", ".") for cell in paced(cells)]
-    return values.each(values.as_number, cells, float).reshape(-1, 2)
+    elif any(re.match(r"\d{1,3}\.\d{3}\.\d{3}", cell) for cell in iter_cancellable(cells)):
+        cells = [re.sub(r"\.(?=\d{3}\b)", "", cell) for cell in iter_cancellable(cells)]
+    cells = [cell.replace(",", ".") for cell in iter_cancellable(cells)]
+    return values.map_distinct(values.as_number, cells, float).reshape(-1, 2)
 
 
 def _is_placeholder(xy: np.ndarray) -> np.ndarray:

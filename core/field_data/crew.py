@@ -13,7 +13,7 @@ from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
 from ..sample_design.surveyed import LOST, Sample
-from ..tables.outputs import left_out, new_table, whole, with_geometry
+from ..tables.outputs import integer_column, left_out, new_table, with_geometry
 from ..tables.records import Table, as_records
 from ..tables.values import id_column
 from .checks.inputs import read_reaches
@@ -61,7 +61,7 @@ def plan_crews(
     first, last = np.searchsorted(owner, reach), np.searchsorted(owner, reach, "right")
     ids, streams = design.ids[reach], records.texts(g.STREAM)[design.rows[reach]]
     names = [
-        " ".join(filter(None, (name, stream, "(spare)" * bool(is_spare))))
+        " ".join(filter(None, (name, stream, "(spare)" if is_spare else "")))
         for name, stream, is_spare in zip(ids, streams, reserve[reach])
     ]
     tracks = []
@@ -87,13 +87,13 @@ def plan_crews(
         g.LONGITUDE: np.round(degrees[:, 0], 6),
     }
     return CrewPlan(
-        records.rows.iloc[design.rows[reach]],
-        left_out(records, design.by_row(_reasons(design, taken))),
-        with_geometry(new_table(columns), wkb.write_points(xy), records),
-        _pages(design, reach, reserve, degrees.reshape(-1, 2, 2)),
-        dict(zip(ids, names)),
-        waypoints,
-        tracks,
+        reaches=records.rows.iloc[design.rows[reach]],
+        others=left_out(records, design.by_row(_reasons(design, taken))),
+        ends=with_geometry(new_table(columns), wkb.write_points(xy), records),
+        pages=_pages(design, reach, reserve, degrees.reshape(-1, 2, 2)),
+        names=dict(zip(ids, names)),
+        waypoints=waypoints,
+        tracks=tracks,
     )
 
 
@@ -143,7 +143,7 @@ def _pages(
             f"Lower end {lower[1]:.5f}, {lower[0]:.5f}\nUpper end {upper[1]:.5f}, {upper[0]:.5f}"
         )
     columns = {
-        g.PAGE: whole(np.arange(1, len(units) + 1)),
+        g.PAGE: integer_column(np.arange(1, len(units) + 1)),
         g.UNIT_ID: id_column(design.ids)[units],
         g.STREAM: design.records.texts(g.STREAM)[design.rows[units]],
         g.NOTES: np.where(reserve[units], _RESERVE, ""),

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..cancel import checkpoint, paced
+from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
-from ..tables.spreadsheets import unguarded
+from ..tables.spreadsheets import unescape_formula
 from .limits import check_shape, opening_bytes
 from .sheets import HEAD_ROWS, Header, Rows, as_table, find_header
 from .sheets import OVERFLOW as OVERFLOW
@@ -44,7 +44,10 @@ def read_delimited(
     text = _decode(Path(path), name, encoding.strip(), feedback)
     check_shape(name, text.strip(",;\t\n").count("\n") - HEAD_ROWS)
     header, delimiter = max(
-        ((_find_header(text, delimiter, headers), delimiter) for delimiter in paced(",;\t|", 1)),
+        (
+            (_find_header(text, delimiter, headers), delimiter)
+            for delimiter in iter_cancellable(",;\t|", 1)
+        ),
         key=lambda found: found[0][:2],
     )
     rows = _split(text, delimiter, max(header.line - 1, 0), name, feedback)
@@ -78,7 +81,7 @@ def _decode(path: Path, name: str, code_page: str, feedback: Feedback) -> str:
 def _by_line(data: bytes, code_page: str) -> str:
     """Line by line, since rows pasted from another program may be the only ones not in UTF-8."""
     lines = []
-    for line in paced(data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)):
+    for line in iter_cancellable(data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)):
         try:
             lines.append(line.decode("utf-8"))
         except UnicodeDecodeError:
@@ -116,7 +119,7 @@ def _split(text: str, delimiter: str, above: int, name: str, feedback: Feedback)
     rows, line = {}, above + 1
     try:
         for row in reader:
-            cells = [unguarded(cell.strip()) for cell in row]
+            cells = [unescape_formula(cell.strip()) for cell in row]
             if any(cells):
                 rows[line] = cells
             line = above + reader.line_num + 1

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
+from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
 from ..species import NO_REDD
 from ..tables import values
 from ..tables.dates import DETECT, read_dates
-from ..tables.outputs import extend, left_out, whole, with_geometry
+from ..tables.outputs import extend, integer_column, left_out, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import read_seasons
 from .coordinates import read_coordinates
@@ -59,7 +59,7 @@ def import_observations(
     records, faults = one_row_a_visit(records, layout, date_order, year)
     coordinates = read_coordinates(records, projected, hemisphere, bounds)
     if coordinates is None and not records.find(g.REACH_ID):
-        near = records.near_miss(g.LATITUDE) or records.near_miss(g.REACH_ID)
+        near = records.suggest_field(g.LATITUDE) or records.suggest_field(g.REACH_ID)
         raise UserError(
             f"{records} has no coordinate fields, and no reach id, among "
             f"{listed(records.rows.columns, 30)}.{near} Name them in the dialog."
@@ -89,7 +89,7 @@ def import_observations(
         if (undated := np.isnat(dates) & (reasons == "")).any():
             feedback.warn(f"{records} has no date on {records.features(undated)}.")
     columns = {name: column[rows] for name, column in columns.items()}
-    kept = records.holding(records.rows.iloc[rows])
+    kept = records.with_rows(records.rows.iloc[rows])
     columns.update(_species(kept, species, coordinates is not None), **_ages(kept))
     if (seasons != "").any():
         columns[g.SEASON] = seasons[rows]
@@ -102,10 +102,10 @@ def import_observations(
     ]
     if coordinates is not None and (coordinates.mended != "").any():
         columns[g.MENDED] = coordinates.mended[rows]
-    if g.REDD_ID not in columns and (near := records.near_miss(g.REDD_ID)):
+    if g.REDD_ID not in columns and (near := records.suggest_field(g.REDD_ID)):
         feedback.warn(f"{records} has no redd_id field, so no row is taken for a revisit.{near}")
     observations = extend(_typed(kept), columns, replace=unchanged)
-    records.account(len(rows), "imported", "rejected")
+    records.report_row_counts(len(rows), "imported", "rejected")
     if coordinates is not None:
         observations = with_geometry(observations, write_points(xy[rows]))
     return Imported(observations, rejected)
@@ -128,10 +128,10 @@ def _counts(records: Records, reasons: np.ndarray) -> dict[str, Any]:
     columns = {}
     for name in (name for name in (g.PASS, g.COUNT) if records.find(name)):
         texts = records.texts(name)
-        numbers = values.each(lambda text: values.as_number(_ungrouped(text)), texts, float)
+        numbers = values.map_distinct(lambda text: values.as_number(_ungrouped(text)), texts, float)
         wrong = (texts != "") & ~((numbers >= 0) & ~values.fractional(numbers) & (numbers < 1e15))
         reasons[wrong] = [f"the {name} '{text}' is not a whole number" for text in texts[wrong]]
-        columns[name] = whole(np.where(wrong, np.nan, numbers))
+        columns[name] = integer_column(np.where(wrong, np.nan, numbers))
     return columns
 
 
@@ -146,7 +146,7 @@ def _read_dates(records: Records, order: str, reasons: np.ndarray) -> np.ndarray
     for row in np.flatnonzero(np.isnat(dates) & (texts != "")):
         reasons[row] = f"'{texts[row]}' is not a date"
     if field is None:
-        records.feedback.warn(f"{records} has no date field.{records.near_miss(g.DATE)}")
+        records.feedback.warn(f"{records} has no date field.{records.suggest_field(g.DATE)}")
     return dates
 
 
@@ -166,7 +166,7 @@ def _species(records: Records, every: str, expected: bool) -> dict[str, np.ndarr
     if records.find(g.SPECIES):
         return {g.SPECIES: records.species()}
     if expected:
-        records.feedback.warn(f"{records} has no species field.{records.near_miss(g.SPECIES)}")
+        records.feedback.warn(f"{records} has no species field.{records.suggest_field(g.SPECIES)}")
     return {}
 
 
@@ -176,7 +176,7 @@ def _ages(records: Records) -> dict[str, Any]:
     ages, texts = records.ages(strict=False), records.texts(g.AGE)
     records.report_unmapped_ages()
     if (ages >= 0).all():
-        return {g.AGE: whole(np.where(ages == g.NO_AGE, np.nan, ages))}
+        return {g.AGE: integer_column(np.where(ages == g.NO_AGE, np.nan, ages))}
     # One strange code and no table suggests another scheme, in which a 4 may not be our 4.
     mapped = bool(records.conventions.ages)
     records.feedback.warn(
@@ -192,7 +192,7 @@ def _says_the_same(texts: np.ndarray, column: Any) -> bool:
         days, which = np.unique(column.view(np.int64), return_inverse=True)
         days = days.view(column.dtype)
         column = np.where(np.isnat(days), "", days.astype(str)).astype(object)[which]
-    return bool((values.each(values.as_text, np.asarray(column, object)) == texts).all())
+    return bool((values.map_distinct(values.as_text, np.asarray(column, object)) == texts).all())
 
 
 def _as_text(records: Records) -> Records:
@@ -207,20 +207,26 @@ def _typed(records: Records) -> Records:
     for field in table.columns:
         records.feedback.progress(0.6 + 0.4 * len(columns) / len(table.columns))
         cells = table[field].to_numpy(object)
-        texts = values.each(values.as_text, cells)
+        texts = values.map_distinct(values.as_text, cells)
         written = set(texts) - {""}
         if (
             written
             and field not in ids
-            and all(map(_MEASURED.fullmatch, paced(written)))
+            and all(map(_MEASURED.fullmatch, iter_cancellable(written)))
             and not _grouped(written)
         ):
-            numbers = np.array([float(text.replace(",", ".") or "nan") for text in paced(texts)])
+            numbers = np.array(
+                [float(text.replace(",", ".") or "nan") for text in iter_cancellable(texts)]
+            )
             columns[field] = (
-                whole(numbers) if all(t.lstrip("+-").isdigit() for t in written) else numbers
+                integer_column(numbers)
+                if all(t.lstrip("+-").isdigit() for t in written)
+                else numbers
             )
         else:
-            columns[field] = pd.array([cell or None for cell in paced(cells)], dtype="string")
+            columns[field] = pd.array(
+                [cell or None for cell in iter_cancellable(cells)], dtype="string"
+            )
     checkpoint()
     return Records(pd.DataFrame(columns, table.index), records.name, None, records.feedback)
 

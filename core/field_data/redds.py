@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..arrays import lexsort, run_starts
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
-from ..geometry.lines import lexsort, run_starts
 from ..species import TEST_DIG, species_name
 from ..tables import values
 from ..tables.records import Records
@@ -109,14 +109,23 @@ def group_sightings(records: Records, strict_dates: bool) -> Sightings:
     order = lexsort((xy[:, 1], xy[:, 0], days, id_code, season_code))
     redd = np.empty(len(records), dtype=np.int64)
     redd[order] = np.cumsum(run_starts(season_code[order], id_code[order]) | (ids[order] == "")) - 1
-    return Sightings(records, xy, dates, seasons, ids, redd, order, digs)
+    return Sightings(
+        records=records,
+        xy=xy,
+        dates=dates,
+        seasons=seasons,
+        ids=ids,
+        redd=redd,
+        order=order,
+        digs=digs,
+    )
 
 
 def _check_ids(sightings: Sightings) -> None:
     """Merging on a field that is no id would lose redds silently, so look for signs of that."""
     records = sightings.records
     if records.find(g.REDD_ID) is None and g.REDD_ID not in records.chosen:
-        likely = records.near_miss(g.REDD_ID)
+        likely = records.suggest_field(g.REDD_ID)
         say = records.feedback.warn if likely else records.feedback.info
         say(f"{records} has no redd_id field, so no row is taken for a revisit.{likely}")
     if len(sightings.first) == len(records):

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..arrays import blocks
+from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..geometry.lines import blocks
 from ..tables.headers import item_named
 from .limits import check_shape
 
@@ -37,11 +37,11 @@ class Header(NamedTuple):
 
 def find_header(rows: Iterable[tuple[int, list[str]]], headers: Collection[str]) -> Header:
     """The first of the opening rows that has the most known names. `headers` are known too."""
-    wanted, best = set(map(g.squeezed, headers)), Header(0, 0, 0)
+    wanted, best = set(map(g.normalised, headers)), Header(0, 0, 0)
     for line, cells in islice(rows, HEAD_ROWS):
-        names = [cell for cell in cells if g.squeezed(cell)]
+        names = [cell for cell in cells if g.normalised(cell)]
         # Each counts once, for a row of data may well hold Y, which names a northing, many times.
-        known = len({*map(item_named, names)} & _TELLING | {*map(g.squeezed, names)} & wanted)
+        known = len({*map(item_named, names)} & _TELLING | {*map(g.normalised, names)} & wanted)
         if len(names) > 1 and (known > best.known or not best.names):
             best = Header(known, len(names), line)
     return best
@@ -49,7 +49,7 @@ def find_header(rows: Iterable[tuple[int, list[str]]], headers: Collection[str])
 
 def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFrame:
     """The rows from line `first` on, indexed by line, without empty columns or repeated headers."""
-    rows = {line: cells for line, cells in paced(rows.items()) if line >= first}
+    rows = {line: cells for line, cells in iter_cancellable(rows.items()) if line >= first}
     if not rows:
         raise UserError(f"{name} is empty.")
     if min(rows) > 1:
@@ -59,24 +59,26 @@ def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFr
     at, word = next((i, cell.casefold()) for i, cell in enumerate(header) if cell)
     repeats = [
         line
-        for line, cells in paced(rows.items())
+        for line, cells in iter_cancellable(rows.items())
         if "".join(cells[at : at + 1]).casefold() == word and _words(cells) == _words(header)
     ]
     if repeats:
         feedback.info(f"{name}: the header is repeated on {counted(len(repeats), 'line')}.")
     for line in repeats:
         del rows[line]
-    width = min(len(header), max(map(_filled, paced([header, *rows.values()]))))
+    width = min(len(header), max(map(_filled, iter_cancellable([header, *rows.values()]))))
     cells = [
         [*row[:width], *[""] * (width - len(row)), ",".join(row[width:]).rstrip(",")]
-        for row in paced(rows.values())
+        for row in iter_cancellable(rows.values())
     ]
     grid = np.empty((len(cells), width + 1), object)
     for block in blocks(len(cells)):
         grid[block] = cells[block]
     table = pd.DataFrame(grid, pd.Index(list(rows), name=g.LINE), range(width + 1), dtype=object)
     used = [
-        i for i in paced(table.columns, 1) if (i < width and header[i]) or (table[i] != "").any()
+        i
+        for i in iter_cancellable(table.columns, 1)
+        if (i < width and header[i]) or (table[i] != "").any()
     ]
     table = table[used]
     table.columns = _unique([[*header[:width], OVERFLOW][i] or f"field_{i + 1}" for i in used])
@@ -84,7 +86,7 @@ def as_table(rows: Rows, first: int, name: str, feedback: Feedback) -> pd.DataFr
 
 
 def _words(cells: list[str]) -> list[str]:
-    return [g.squeezed(cell) for cell in cells if cell]
+    return [g.normalised(cell) for cell in cells if cell]
 
 
 def _filled(cells: list[str]) -> int:
@@ -142,7 +144,7 @@ def _joined(tables: dict[str, pd.DataFrame], name: str, feedback: Feedback) -> p
     """Columns line up by their meaning, so Lat on one sheet continues Latitude on another."""
     spelling: dict[str, str] = {}
     for table in tables.values():
-        keys = [item_named(field) or g.squeezed(field) for field in table.columns]
+        keys = [item_named(field) or g.normalised(field) for field in table.columns]
         keys = [key if keys.count(key) == 1 else f for key, f in zip(keys, table.columns)]
         table.columns = _unique([spelling.setdefault(k, f) for k, f in zip(keys, table.columns)])
     joined = pd.concat(tables.values())

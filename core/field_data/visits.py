@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geometry.lines import spans
+from ..arrays import spans
 
 
 def calendar(

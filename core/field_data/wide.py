@@ -55,7 +55,7 @@ def one_row_a_visit(
     _report_odd_headers(records, columns.fields)
     ages = layout == AGES or (layout == DETECT and records.find(g.REDD_ID) is not None)
     item = g.AGE if ages else g.COUNT
-    cells = values.each(values.as_text, records.rows[columns.fields].to_numpy().ravel())
+    cells = values.map_distinct(values.as_text, records.rows[columns.fields].to_numpy().ravel())
     filled = (cells != "").reshape(len(records), -1)
     blank = ~filled.any(axis=1)
     filled[blank, 0] = True
@@ -64,7 +64,7 @@ def one_row_a_visit(
     added = {name: np.array(texts, object)[column] for name, texts in columns.labels.items()}
     added = {name: np.where(blank[row], "", texts) for name, texts in added.items()}
     added[item] = cells[filled.ravel()]
-    others = records.holding(records.rows.drop(columns=columns.fields))
+    others = records.with_rows(records.rows.drop(columns=columns.fields))
     table = extend(others, added, row, replace=())
     table[list(added)] = table[list(added)].fillna("").astype(object)
     records.feedback.info(
@@ -74,7 +74,7 @@ def one_row_a_visit(
         "surveyed, and gives no row."
     )
     reasons = np.where(blank[row], "never surveyed: all its cells are empty", "").astype(object)
-    return records.holding(table).reading({name: name for name in added}), reasons
+    return records.with_rows(table).with_fields({name: name for name in added}), reasons
 
 
 def _report_odd_headers(records: Records, turned: list[str]) -> None:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .lines import Lines, spans
+from ..arrays import spans
+from .lines import Lines
 from .nearest import SegmentIndex
 
 

@@ -2,84 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..cancel import aside, checkpoint
+from ..arrays import BLOCK_ROWS, blocks, run_offsets, run_starts, spans
+from ..cancel import checkpoint
 
-_BATCH, _LINES = 100_000, 10_000
-
-
-def blocks(count: int, size: int | None = None) -> Iterator[slice]:
-    """Slices that cover so many rows. Arrays of a block's size stay in the processor's cache and
-    use the same memory again, so that time grows in step with the rows.
-
-    >>> [(block.start, block.stop) for block in blocks(5, 2)]
-    [(0, 2), (2, 4), (4, 5)]
-    """
-    size = size or _BATCH
-    for start in range(0, count, size):
-        checkpoint()
-        yield slice(start, min(start + size, count))
-
-
-def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Runs of consecutive integers laid end to end, and the run that each belongs to.
-
-    >>> [a.tolist() for a in spans(np.array([5, 0]), np.array([2, 3]))]
-    [[5, 6, 0, 1, 2], [0, 0, 1, 1, 1]]
-    """
-    checkpoint()
-    run = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
-    return np.arange(len(run)) + (starts - _offsets(counts)[:-1])[run], run
-
-
-def run_starts(*keys: np.ndarray) -> np.ndarray:
-    """True at each row whose keys differ from those of the row before."""
-    checkpoint()
-    first = np.ones(len(keys[0]), dtype=bool)
-    first[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
-    return first
-
-
-def lexsort(keys: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
-    """numpy's, which on many rows is made aside, so that a cancel is heard."""
-    return aside(lambda: np.lexsort(keys)) if len(keys[0]) > _BATCH else np.lexsort(keys)
-
-
-def first_by(group: np.ndarray, *keys: np.ndarray) -> np.ndarray:
-    """For each group in order, the row that sorts first by the keys, and then the earliest.
-
-    >>> first_by(np.array([7, 2, 7, 2]), np.array([5, 1, 3, 1])).tolist()
-    [1, 2]
-    """
-    rows = lexsort((group,))
-    for key in keys:
-        first, own = run_starts(group[rows]), key[rows]
-        if first.all():
-            break
-        least = np.fmin.reduceat(own, np.flatnonzero(first))[np.cumsum(first) - 1]
-        rows = rows[(own == least) | np.isnan(least)]
-    return rows[run_starts(group[rows])]
-
-
-def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct rows in order, and which of them each row is. `np.unique` is slow on rows.
-
-    >>> [a.tolist() for a in distinct_rows(np.array([[2, 1], [1, 9], [2, 1], [2, 0]]))]
-    [[[1, 9], [2, 0], [2, 1]], [2, 0, 2, 1]]
-    """
-    order = lexsort(rows.T[::-1])
-    first, which = run_starts(*rows[order].T), np.empty(len(rows), np.int64)
-    which[order] = np.cumsum(first) - 1
-    return rows[order[first]], which
-
-
-def _offsets(counts: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+_LINES = 10_000
 
 
 @dataclass(frozen=True)
@@ -92,7 +24,7 @@ class Lines:
     @classmethod
     def from_arrays(cls, arrays: Sequence[np.ndarray]) -> Lines:
         xy = np.concatenate(arrays).astype(float) if len(arrays) else np.empty((0, 2))
-        return cls(xy, _offsets(np.array([len(a) for a in arrays], dtype=np.int64)))
+        return cls(xy, run_offsets(np.array([len(a) for a in arrays], dtype=np.int64)))
 
     @classmethod
     def between(cls, start: np.ndarray, end: np.ndarray) -> Lines:
@@ -154,7 +86,7 @@ class Lines:
         """The point at a distance along each given line."""
         return self._locate(line, measure)[1]
 
-    def lean(self) -> Lines:
+    def without_cache(self) -> Lines:
         """The same lines without what is kept for each vertex, which outweighs the vertices."""
         lean = Lines(self.xy, self.offsets)
         vars(lean)["lengths"] = self.lengths
@@ -207,13 +139,13 @@ class Lines:
         lone = counts < 2
         keep[self.offsets[1:][lone] - 1] = True
         checkpoint()
-        return Lines(self.xy.compress(keep, 0), _offsets(counts + lone))
+        return Lines(self.xy.compress(keep, 0), run_offsets(counts + lone))
 
     def _copied(
         self, starts: np.ndarray, counts: np.ndarray, reverse: np.ndarray | bool = False
     ) -> Lines:
         """A line from each run of vertices."""
-        offsets, turned = _offsets(counts), np.broadcast_to(reverse, len(counts))
+        offsets, turned = run_offsets(counts), np.broadcast_to(reverse, len(counts))
         xy = np.empty((offsets[-1], 2))
         for block in blocks(len(counts), _LINES):
             vertex, run = spans(starts[block], counts[block])
@@ -225,7 +157,7 @@ class Lines:
 
     def _locate(self, line: np.ndarray, measure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The segment and the point at a distance along each given line."""
-        if len(line) > _BATCH:
+        if len(line) > BLOCK_ROWS:
             segments, points = zip(*(self._locate(line[b], measure[b]) for b in blocks(len(line))))
             return np.concatenate(segments), np.concatenate(points)
         checkpoint()

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..arrays import blocks, lexsort, run_starts, spans
 from ..feedback import LOGGING, Feedback
-from .lines import Lines, blocks, lexsort, run_starts, spans
+from .lines import Lines
 from .points import nearest, point_tree
 
 _BATCH, _PAIRS = 5000, 1_000_000

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from scipy.spatial import cKDTree
 
-from ..cancel import aside, paced
+from ..cancel import iter_cancellable, run_cancellable
 
 _T = TypeVar("_T")
 _MANY = 50_000
@@ -36,11 +36,11 @@ def nearest(
 ) -> tuple[np.ndarray, np.ndarray]:
     """What `tree.query` gives: the distances to each point's neighbours, and their numbers."""
     options[_THREADS] = min(len(points) // 2000 + 1, os.cpu_count() or 1, 4)
-    starts = paced(range(0, max(len(points), 1), _MANY), 1)
+    starts = iter_cancellable(range(0, max(len(points), 1), _MANY), 1)
     found = (tree.query(points[at : at + _MANY], k, **options) for at in starts)
     distances, numbers = zip(*found)
     return np.concatenate(distances), np.concatenate(numbers)
 
 
 def _long_if_many(points: np.ndarray, work: Callable[[], _T]) -> _T:
-    return aside(work) if len(points) > _MANY else work()
+    return run_cancellable(work) if len(points) > _MANY else work()

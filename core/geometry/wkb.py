@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cancel import checkpoint, paced
+from ..cancel import checkpoint, iter_cancellable
 from .lines import Lines
 
 _POINT, _LINE, _POLYGON, _MULTILINE = 1, 2, 3, 5
@@ -28,13 +28,15 @@ def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndar
     if (plain := _plain_lines(geometries)) is not None:
         return plain, np.arange(len(plain)), np.full((len(plain), 2), np.nan)
     parts, rows = [], []
-    for row, geometry in enumerate(paced(geometries)):
+    for row, geometry in enumerate(iter_cancellable(geometries)):
         for part in _parts(geometry):
             if len(part) > 1:
                 parts.append(part)
                 rows.append(row)
-    heights = [(p[0, 2], p[-1, 2]) if p.shape[1] > 2 else (np.nan, np.nan) for p in paced(parts)]
-    lines = Lines.from_arrays([part[:, :2] for part in paced(parts)])
+    heights = [
+        (p[0, 2], p[-1, 2]) if p.shape[1] > 2 else (np.nan, np.nan) for p in iter_cancellable(parts)
+    ]
+    lines = Lines.from_arrays([part[:, :2] for part in iter_cancellable(parts)])
     checkpoint()
     sound = np.setdiff1d(np.arange(len(lines)), lines.line_of[~np.isfinite(lines.xy).all(axis=1)])
     return lines.take(sound), np.array(rows, np.int64)[sound], np.reshape(heights, (-1, 2))[sound]
@@ -42,7 +44,11 @@ def read_lines(geometries: Iterable[object]) -> tuple[Lines, np.ndarray, np.ndar
 
 def read_points(geometries: Iterable[object]) -> np.ndarray:
     """One 2-D point a row: the mean of a multipoint, and NaN where there is none."""
-    xy = np.frombuffer(b"".join(map(_point, paced(geometries))), "<f8").reshape(-1, 2).astype(float)
+    xy = (
+        np.frombuffer(b"".join(map(_point, iter_cancellable(geometries))), "<f8")
+        .reshape(-1, 2)
+        .astype(float)
+    )
     xy[~np.isfinite(xy).all(axis=1)] = np.nan
     return xy
 
@@ -54,7 +60,7 @@ def plain_centres(geometries: list[bytes]) -> np.ndarray | None:
         return xy[~np.isnan(xy[:, 0])]
     if (lines := _plain_lines(geometries)) is None:
         return None
-    edges = paced((np.minimum, np.maximum), 1)
+    edges = iter_cancellable((np.minimum, np.maximum), 1)
     return sum(edge.reduceat(lines.xy, lines.offsets[:-1]) for edge in edges) / 2
 
 
@@ -62,7 +68,7 @@ def write_lines(lines: Lines) -> list[bytes]:
     data, ends = lines.xy.astype("<f8", copy=False).tobytes(), lines.offsets.tolist()
     return [
         struct.pack("<BII", 1, _LINE, end - start) + data[16 * start : 16 * end]
-        for start, end in paced(zip(ends, ends[1:]))
+        for start, end in iter_cancellable(zip(ends, ends[1:]))
     ]
 
 
@@ -73,14 +79,14 @@ def write_multilines(lines: Lines, row: np.ndarray) -> list[bytes]:
         return parts
     return [
         struct.pack("<BII", 1, _MULTILINE, count) + b"".join(parts[end - count : end])
-        for count, end in paced(zip(counts, np.cumsum(counts).tolist()))
+        for count, end in iter_cancellable(zip(counts, np.cumsum(counts).tolist()))
     ]
 
 
 def write_points(xy: np.ndarray) -> list[bytes | None]:
     return [
         None if np.isnan(x) else struct.pack("<BIdd", 1, _POINT, x, y)
-        for x, y in paced(xy.tolist())
+        for x, y in iter_cancellable(xy.tolist())
     ]
 
 
@@ -94,11 +100,13 @@ def _point(geometry: object) -> bytes:
 
 def _plain_lines(geometries: list[Any]) -> Lines | None:
     """All at once, if each is one sound 2-D line in the commonest form."""
-    if not all(isinstance(x, bytes) and x.startswith(_PLAIN_LINE) for x in paced(geometries)):
+    if not all(
+        isinstance(x, bytes) and x.startswith(_PLAIN_LINE) for x in iter_cancellable(geometries)
+    ):
         return None
     counts = (np.fromiter(map(len, geometries), np.int64, len(geometries)) - 9) // 16
     data = bytearray()
-    for geometry in paced(geometries):
+    for geometry in iter_cancellable(geometries):
         data += geometry[9:]
     xy = np.frombuffer(data, "<f8").reshape(-1, 2).astype(float, copy=False)
     is_sound = (counts > 1).all() and np.isfinite(xy).all()

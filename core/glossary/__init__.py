@@ -1,26 +1,26 @@
-"""Field names and their fixed values. No name is over 10 characters, so shapefiles keep them."""
+"""Fields and their fixed values. No name is over 10 characters, so shapefiles keep them."""
 
 from __future__ import annotations
 
 import re
 
-from .escapement import *  # noqa: F403
-from .escapement import ESCAPEMENT_SYNONYMS
-from .maps import *  # noqa: F403
-from .maps import MAP_SYNONYMS
+# Where two fields share a synonym, a header stands for the one that is entered later.
 from .population import *  # noqa: F403
-from .population import POPULATION_SYNONYMS
+
+# isort: split
+from .escapement import *  # noqa: F403
+from .fields import FIELDS
+from .maps import *  # noqa: F403
 from .season import *  # noqa: F403
 from .surveys import *  # noqa: F403
-from .surveys import SURVEY_SYNONYMS
 
-SYNONYMS = {**MAP_SYNONYMS, **POPULATION_SYNONYMS, **ESCAPEMENT_SYNONYMS, **SURVEY_SYNONYMS}
+SYNONYMS = {name: record.synonyms for name, record in FIELDS.items() if record.synonyms}
 
 
-def squeezed(text: object) -> str:
+def normalised(text: object) -> str:
     """Text without case, spaces or punctuation, which is how names and codes are compared.
 
-    >>> squeezed(" Survey Date") == squeezed("SURVEY_DATE")
+    >>> normalised(" Survey Date") == normalised("SURVEY_DATE")
     True
     """
     return re.sub(r"[\W_]+", "", str(text).casefold())

@@ -1,71 +1,60 @@
 """Names in the tables of adult fish."""
 
+from .fields import field
+
 # Fish
-SEX = "sex"
-CLIP = "clip"
-LENGTH_CM = "length_cm"
-MALES = "males"
-FEMALES = "females"
-CLIPPED = "clipped"
-UNCLIPPED = "unclipped"
-UNCHECKED = "unchecked"
-SOURCE = "source"
-ADULTS = "adults"
-REDDS_SE = "redds_se"
-FACTOR_SE = "factor_se"
+SEX = field("sex", "Sex", synonyms="gender")
+CLIP = field("clip", "Fin clip", synonyms="ad_clip adipose_clip fin_clip ad_clipped clip_status")
+LENGTH_CM = field("length_cm", "Length", unit="cm", synonyms="fork_length_cm fl_cm fork_length")
+MALES = field("males", "Males", decimals=0)
+FEMALES = field("females", "Females", decimals=0)
+CLIPPED = field("clipped", "Clipped", decimals=0, heading="Clip")
+UNCLIPPED = field("unclipped", "Not clipped", decimals=0, heading="No clip", synonyms="no_clip")
+UNCHECKED = field("unchecked", "Not checked", decimals=0)
+SOURCE = field("source", "Seen as", heading="Of")
+ADULTS = field("adults", synonyms="escapement spawners")
+REDDS_SE = field("redds_se", "Standard error of redds")
+FACTOR_SE = field("factor_se", "Standard error of factor")
 
 # Counts
-NEW_REDDS = "new_redds"
-SURVEY = "survey"
-NEIGHBOUR = "neighbour"
-RESIDENCE = "residence"
-FISH_DAYS = "fish_days"
-PEAK = "peak"
-PEAK_DATE = "peak_date"
-RATIO = "ratio"
-SE_FULL = "se_full"
-IN_INDEX = "in_index"
-IN_SUPPLEMENTAL = "in_supp"
-IN_UNSURVEYED = "in_unsurv"
-HABITAT_KM = "habitat_km"
-LEVELS_OFF = "levels_off"
+NEW_REDDS = field("new_redds")
+SURVEY = field("survey", "Kind of survey", synonyms="survey_type reach_type")
+NEIGHBOUR = field("neighbour", "Density taken from", synonyms="neighbor")
+RESIDENCE = field(
+    "residence", synonyms="residence_days residence_time stream_life survey_life redd_life"
+)
+FISH_DAYS = field("fish_days", "Area under the curve", unit="days", decimals=0, heading="Area")
+PEAK = field("peak", "Peak count")
+PEAK_DATE = field("peak_date", "Date of peak")
+RATIO = field("ratio", "Ratio", decimals=2)
+SE_FULL = field("se_full", "Full standard error")
+IN_INDEX = field("in_index", "In index reaches")
+IN_SUPPLEMENTAL = field("in_supp", "In supplemental reaches")
+IN_UNSURVEYED = field("in_unsurv", "In unsurveyed reaches")
+HABITAT_KM = field("habitat_km", "Habitat", unit="km", decimals=1, heading="km of habitat")
+LEVELS_OFF = field("levels_off", "Curve levels off")
+field("surveyed", "Surveyed")  # also a status, under whose constant it goes
 
 # Tags
-TAG_ID = "tag_id"
-MARKED = "marked"
-CAUGHT = "caught"
-RECAPTURED = "recaptured"
-REMOVED = "removed"
-RETURNED = "returned"
-PRESENT = "present"
-ARRIVALS = "arrivals"
+TAG_ID = field("tag_id", "Tag", synonyms="tag tag_no tag_number tag_code")
+MARKED = field("marked", "Newly marked", synonyms="tagged marks newly_marked")
+CAUGHT = field("caught", "Caught", synonyms="examined captured catch inspected")
+RECAPTURED = field("recaptured", "Recaptured", synonyms="recaptures recaps recovered recoveries")
+REMOVED = field("removed", "Removed", synonyms="chopped")
+RETURNED = field("returned", "Later found again")
+PRESENT = field("present", "Present")
+ARRIVALS = field("arrivals", "Arrivals")
 
 # Results
-METHOD = "method"
-QUANTITY = "quantity"
-OMITS = "omits"
-PER_KM = "per_km"
-REFERENCE = "reference"
-OVERLAPS = "overlaps"
-RESIDUAL = "residual"
+METHOD = field("method", "Method")
+QUANTITY = field("quantity", "Quantity")
+OMITS = field("omits", "Errors left out")
+PER_KM = field("per_km", "Estimate per km")
+REFERENCE = field("reference", "By the first method")
+OVERLAPS = field("overlaps", "Limits overlap")
+RESIDUAL = field("residual", "Residual")
 
 # Values
 MALE, FEMALE, JACK = "male", "female", "jack"
 YES, NO = "yes", "no"
 INDEX, SUPPLEMENTAL, UNSURVEYED = "index", "supplemental", "unsurveyed"
-
-ESCAPEMENT_SYNONYMS: dict[str, tuple[str, ...]] = {
-    SEX: ("gender",),
-    CLIP: ("ad_clip", "adipose_clip", "fin_clip", "ad_clipped", "clip_status"),
-    LENGTH_CM: ("fork_length_cm", "fl_cm", "fork_length"),
-    UNCLIPPED: ("no_clip",),
-    ADULTS: ("escapement", "spawners"),
-    SURVEY: ("survey_type", "reach_type"),
-    NEIGHBOUR: ("neighbor",),
-    RESIDENCE: ("residence_days", "residence_time", "stream_life", "survey_life", "redd_life"),
-    TAG_ID: ("tag", "tag_no", "tag_number", "tag_code"),
-    MARKED: ("tagged", "marks", "newly_marked"),
-    CAUGHT: ("examined", "captured", "catch", "inspected"),
-    RECAPTURED: ("recaptures", "recaps", "recovered", "recoveries"),
-    REMOVED: ("chopped",),
-}

@@ -1,12 +1,12 @@
 """Names in the layers made for maps and for crews."""
 
-FROM_M = "from_m"
-TO_M = "to_m"
-END = "end"
-PAGE = "page"
-NOTES = "notes"
+from .fields import field
+
+FROM_M = field("from_m", "From", unit="m up reach")
+TO_M = field("to_m", "To", unit="m up reach")
+END = field("end", "End")
+PAGE = field("page", "Page")
+NOTES = field("notes", "Notes")
 
 # Values
 LOWER_END, UPPER_END = "lower", "upper"
-
-MAP_SYNONYMS: dict[str, tuple[str, ...]] = {}

@@ -1,64 +1,55 @@
 """Names in the tables of occupancy, trend and recruitment."""
 
+from .fields import field
+
 # Occupancy
-POOLS = "pools"
-POOLS_OCCUPIED = "pools_occ"
-POOLS_TWICE = "pools_two"
-FISH_SEEN = "fish"
-MEAN_COUNT = "mean_count"
-MEDIAN_COUNT = "med_count"
-CHANCE = "chance"
+POOLS = field("pools", "Pools", decimals=0, heading="Pools surveyed")
+POOLS_OCCUPIED = field("pools_occ", "Pools with fish", decimals=0)
+POOLS_TWICE = field("pools_two", "Pools with a second pass")
+FISH_SEEN = field("fish", "Fish", decimals=0, heading="Fish seen")
+MEAN_COUNT = field("mean_count", "Mean count in a pool", decimals=1, heading="Mean pool count")
+MEDIAN_COUNT = field("med_count", "Median count in a pool")
+CHANCE = field("chance", "Chance of being occupied", decimals=3, heading="Chance occupied")
 
 # Trend
-POPULATION = "population"
-FITTED = "fitted"
-PCT_PREVIOUS = "pct_prev"
-PCT_EARLIER = "pct_mean"
-BASE_YEAR = "base_year"
-N_YEARS = "years"
-DECLINE = "decline"
-POWER = "power"
+POPULATION = field(
+    "population", "Population", synonyms="population_name pop_name pop stock group stream river"
+)
+FITTED = field("fitted", "Fitted", decimals=0, heading="On the curve")
+PCT_PREVIOUS = field(
+    "pct_prev", "Of the year before", unit="%", decimals=0, heading="% of year before"
+)
+PCT_EARLIER = field(
+    "pct_mean", "Of all earlier years", unit="%", decimals=0, heading="% of earlier years' mean"
+)
+BASE_YEAR = field("base_year", "Earlier year")
+N_YEARS = field("years", "Years")
+DECLINE = field("decline", "Decline", unit="%")
+POWER = field("power", "Power", unit="%")
 
 # Recruitment
-SPAWNERS = "spawners"
-RECRUITS = "recruits"
-RETURNS = "returns"
-HATCHERY_SPAWNERS = "hos"
-HATCHERY_SHARE = "phos"
-FITNESS = "fitness"
-EDT_ALPHA, EDT_BETA = "edt_alpha", "edt_beta"
-INSIDE = "inside"
-CURVE = "model"
-NLL = "nll"
-AICC, DELTA_AICC, AICC_WEIGHT = "aicc", "delta_aicc", "aicc_wt"
+SPAWNERS = field(
+    "spawners",
+    "Spawners",
+    decimals=0,
+    synonyms="spawner natural_spawners wild_spawners total_spawners escapement",
+)
+RECRUITS = field(
+    "recruits", "Recruits", decimals=0, synonyms="recruit recruitment adult_recruits smolts parr"
+)
+RETURNS = field("returns", synonyms="natural_returns wild_returns total_returns run_size")
+HATCHERY_SPAWNERS = field("hos", synonyms="hatchery_spawners hatchery")
+HATCHERY_SHARE = field("phos", synonyms="hatchery_share hatchery_fraction")
+FITNESS = field("fitness", synonyms="relative_fitness rrs")
+EDT_ALPHA = field("edt_alpha", synonyms="edt_productivity")
+EDT_BETA = field("edt_beta", synonyms="edt_capacity")
+INSIDE = field("inside", "Inside the joint region")
+CURVE = field("model", "Model", heading="Curve")
+NLL = field("nll", "Negative log-likelihood", decimals=2)
+AICC = field("aicc", "AICc", decimals=2)
+DELTA_AICC = field("delta_aicc", "AICc above the best", decimals=2, heading="Above the best")
+AICC_WEIGHT = field("aicc_wt", "AICc weight", decimals=2, heading="Weight")
 
 # Values
 PSI, THETA, P_PASS, PAO = "psi", "theta", "p", "pao"
 FISH_WERE_SEEN, NONE_SEEN, NOT_DIVED = "seen", "none seen", "not surveyed"
-
-POPULATION_SYNONYMS: dict[str, tuple[str, ...]] = {
-    POPULATION: ("population_name", "pop_name", "pop", "stock", "group", "stream", "river"),
-    SPAWNERS: ("spawner", "natural_spawners", "wild_spawners", "total_spawners", "escapement"),
-    RECRUITS: ("recruit", "recruitment", "adult_recruits", "smolts", "parr"),
-    RETURNS: ("natural_returns", "wild_returns", "total_returns", "run_size"),
-    HATCHERY_SPAWNERS: ("hatchery_spawners", "hatchery"),
-    HATCHERY_SHARE: ("hatchery_share", "hatchery_fraction"),
-    FITNESS: ("relative_fitness", "rrs"),
-    EDT_ALPHA: ("edt_productivity",),
-    EDT_BETA: ("edt_capacity",),
-}
-
-# These hold only in a table of years. Elsewhere an estimate of adults must not pass for redds.
-YEARLY_SYNONYMS = {
-    "year": (
-        "brood_year",
-        "brood_yr",
-        "spawn_year",
-        "return_year",
-        "run_year",
-        "survey_year",
-        "yr",
-    ),
-    "estimate": ("abundance", "escapement", "est", "adults", "spawners", "redds", "total"),
-    "se": ("std_error", "standard_error", "std_err", "estimate_se"),
-}

@@ -1,13 +1,15 @@
 """Names in the tables of a season's report."""
 
-LIVE = "live"
-CARCASSES = "carcasses"
-MEAN_DATE = "mean_date"
-N_LENGTHS = "n_lengths"
-MEAN_CM = "mean_cm"
-SD_CM = "sd_cm"
-MIN_CM = "min_cm"
-MAX_CM = "max_cm"
-SECTION = "section"
-ITEM = "item"
-VALUE = "value"
+from .fields import field
+
+LIVE = field("live", "Live fish")
+CARCASSES = field("carcasses", "Carcasses")
+MEAN_DATE = field("mean_date", "Mean date")
+N_LENGTHS = field("n_lengths", "Fish measured", decimals=0, heading="Measured")
+MEAN_CM = field("mean_cm", "Mean length", unit="cm", decimals=0, heading="Mean fork length, cm")
+SD_CM = field("sd_cm", "SD of length", unit="cm", decimals=1, heading="SD")
+MIN_CM = field("min_cm", "Least length", unit="cm", decimals=0, heading="Least")
+MAX_CM = field("max_cm", "Greatest length", unit="cm", decimals=0, heading="Most")
+SECTION = field("section", "Section")
+ITEM = field("item", "Item")
+VALUE = field("value", "Value")

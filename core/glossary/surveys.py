@@ -1,158 +1,233 @@
 """Names in frames, samples, observations and redd estimates."""
 
+from .fields import field
+
 GEOMETRY = "geometry"
 
 # Frame
-REACH_ID = "reach_id"
-UNIT_ID = "unit_id"
-KIND = "kind"
-STREAM = "stream"
-LENGTH_M = "length_m"
-DOWN_ID = "down_id"
-MOUTH_M = "mouth_m"
-ISSUE = "issue"
-ACTION = "action"
-SIZE_M = "size_m"
-SOURCE_IDS = "source_ids"
+REACH_ID = field(
+    "reach_id", "Reach", synonyms="reach reach_no reach_number reach_num location_code reach_code"
+)
+UNIT_ID = field("unit_id", "Sample unit", synonyms="parent_id parent parent_reach")
+KIND = field("kind", "Kind")
+STREAM = field(
+    "stream", "Stream", synonyms="gnis_name stream_name strm_name stream_nam name river river_name"
+)
+LENGTH_M = field("length_m", "Length", unit="m", decimals=0)
+DOWN_ID = field("down_id", "Next reach downstream")
+MOUTH_M = field("mouth_m", "Distance from outlet", unit="m")
+ISSUE = field("issue", "Issue")
+ACTION = field("action", "What was done")
+SIZE_M = field("size_m", "Size", unit="m")
+SOURCE_IDS = field("source_ids", "Source lines")
 
 # Sample
-STRATUM = "stratum"
-DRAW_ORDER = "draw_order"
-ROLE = "role"
-IP = "ip"
-WEIGHT = "weight"
-STATUS = "status"
-PANEL = "panel"
-N_FRAME = "n_frame"
-SEED = "seed"
-DRAW_LEGACY = "drw_legacy"
-DRAW_METHOD = "drw_method"
-DRAW_DESIGN = "drw_design"
-DRAW_FORMAT = "drw_format"
-DRAW_FRAME = "drw_frame"
-DRAW_IP = "drw_ip"
-REPLACES = "replaces"
-PANEL_YEAR = "panel_year"
-OTHER_ID = "other_id"
-DISTANCE_M = "distance_m"
+STRATUM = field("stratum", "Stratum")
+DRAW_ORDER = field("draw_order", "Draw order", synonyms="grts_order grts_draw draw_number")
+ROLE = field("role", "Role", synonyms="siteuse")
+IP = field("ip", "Inclusion probability")
+WEIGHT = field("weight", "Weight", synonyms="wgt design_weight")
+STATUS = field("status", "Status")
+PANEL = field("panel", "Panel")
+N_FRAME = field("n_frame", "Units in frame", decimals=0, heading="Of")
+SEED = field("seed", "Random seed")
+DRAW_LEGACY = field("drw_legacy", "Legacy unit")
+DRAW_METHOD = field("drw_method", "Draw method")
+DRAW_DESIGN = field("drw_design", "Draw design")
+DRAW_FORMAT = field("drw_format", "Draw format")
+DRAW_FRAME = field("drw_frame", "Frame fingerprint")
+DRAW_IP = field("drw_ip", "Probability as first drawn")
+REPLACES = field("replaces", "Replaces unit")
+PANEL_YEAR = field("panel_year", "Panel year")
+OTHER_ID = field("other_id", "Other unit")
+DISTANCE_M = field("distance_m", "Distance", unit="m")
 
 # Observations
-REDD_ID = "redd_id"
-DATE = "date"
-SPECIES = "species"
-AGE = "age"
-COUNT = "count"
-SEASON = "season"
-ON_REDD = "on_redd"
-LATITUDE = "latitude"
-LONGITUDE = "longitude"
-EASTING = "easting"
-NORTHING = "northing"
-LINE = "line"
-MEASURE_M = "measure_m"
-OFFSET_M = "offset_m"
-ATTACH_BY = "attach_by"
-REACH_REC = "reach_rec"
-SP_FINAL = "sp_final"
-SP_SOURCE = "sp_source"
-SP_PROB = "sp_prob"
-SP_FLAG = "sp_flag"
-SP_LIST = "sp_list"
-SP_DRAWS = "sp_draws"
-POOL_ID = "pool_id"
-PASS = "pass"  # nosec B105
-WEEK = "week"
-VISIT = "visit"
-SHEET = "sheet"
-MENDED = "mended"
+REDD_ID = field(
+    "redd_id",
+    "Redd id",
+    heading="Redd",
+    synonyms="redd_no redd_number redd_num redd_code flag_id flag_no flag_number",
+)
+DATE = field(
+    "date",
+    "Date",
+    synonyms="survey_date date_of_survey obs_date observation_date visit_date "
+    "sample_date date_time date_surveyed date_observed",
+)
+SPECIES = field(
+    "species",
+    "Species",
+    synonyms="species_code species_name spp sp common_name scientific_name fish_species",
+)
+AGE = field("age", "Age", synonyms="redd_age age_code")
+COUNT = field("count", "Count", synonyms="fish_count live_count number_of_fish num_fish")
+SEASON = field("season", "Season")
+ON_REDD = field("on_redd", "On a redd", synonyms="fish_on_redd")
+LATITUDE = field(
+    "latitude",
+    "Latitude",
+    synonyms="lat lat_dd latitude_dd decimal_latitude redd_latitude redd_lat gps_lat",
+)
+LONGITUDE = field(
+    "longitude",
+    "Longitude",
+    synonyms="lon long lng lon_dd long_dd longitude_dd decimal_longitude redd_longitude "
+    "redd_long redd_lon gps_long gps_lon",
+)
+EASTING = field("easting", "Easting", synonyms="utm_e utm_x utm_easting x x_coord point_x utm_east")
+NORTHING = field(
+    "northing", "Northing", synonyms="utm_n utm_y utm_northing y y_coord point_y utm_north"
+)
+LINE = field("line", "Line")
+MEASURE_M = field("measure_m", "Distance up reach", unit="m")
+OFFSET_M = field("offset_m", "Distance from stream", unit="m")
+ATTACH_BY = field("attach_by", "Reach chosen by")
+REACH_REC = field("reach_rec", "Reach as recorded")
+SP_FINAL = field("sp_final", "Final species")
+SP_SOURCE = field("sp_source", "Source of species")
+SP_PROB = field("sp_prob", "Support for species")
+SP_FLAG = field("sp_flag", "Doubt about species")
+SP_LIST = field("sp_list", "Species considered")
+SP_DRAWS = field("sp_draws", "Species guesses")
+POOL_ID = field("pool_id", "Pool", synonyms="pool pool_no pool_number")
+PASS = field("pass", "Pass", synonyms="pass_no pass_number")
+WEEK = field("week", "Week")
+VISIT = field("visit", "Visit")
+SHEET = field("sheet", "Sheet")
+MENDED = field("mended", "What was mended")
 
 # Measurements of a redd
-POT_LENGTH = "pot_length"
-POT_WIDTH = "pot_width"
-TAIL_LENGTH = "tail_len"
-TAIL_WIDTH = "tail_w1"
-TAIL_WIDTH_2 = "tail_w2"
-POT_SUBSTRATE = "substrate"
-AREA_M2 = "area_m2"
+POT_LENGTH = field(
+    "pot_length", "Pot length", synonyms="pot_len pit_length pot_length_m pot_length_cm"
+)
+POT_WIDTH = field("pot_width", "Pot width", synonyms="pot_wid pit_width pot_width_m pot_width_cm")
+TAIL_LENGTH = field(
+    "tail_len", "Tailspill length", synonyms="tail_length tailspill_length ts_length tail_length_m"
+)
+TAIL_WIDTH = field(
+    "tail_w1",
+    "Tailspill width 1",
+    synonyms="tail_width tail_width_1 tailspill_width tailspill_width_1 ts_width_1",
+)
+TAIL_WIDTH_2 = field(
+    "tail_w2", "Tailspill width 2", synonyms="tail_width_2 tailspill_width_2 ts_width_2"
+)
+POT_SUBSTRATE = field("substrate", "Substrate", synonyms="pot_substrate pot_substrate_cm pot_sub")
+AREA_M2 = field("area_m2", "Area", unit="m²", synonyms="redd_area redd_area_m2 area")
 
 # Observers
-OBSERVER = "observer"
-BLOCK = "block"
-KNOWN = "known"
-DETECTED = "detected"
-FALSE = "false"
-FLAGS = "flags"
-REFOUND = "refound"
-FLOW = "flow"
-VISIBILITY = "visibility"
-EFFICIENCY = "efficiency"
-GROUP = "group"
-P_VALUE = "p_value"
-FIXED_LOWER = "fix_lower"
-FIXED_UPPER = "fix_upper"
-BREAK_EVEN = "break_even"
+OBSERVER = field("observer", "Observer", synonyms="surveyor crew")
+BLOCK = field("block", "Block", synonyms="test trial section")
+KNOWN = field("known", "Known redds", synonyms="known_redds true_redds true")
+DETECTED = field("detected", "Detected", synonyms="found redds_detected")
+FALSE = field("false", "False redds", synonyms="false_redds false_ids false_count")
+FLAGS = field("flags", "Flags", synonyms="flagged flags_present")
+REFOUND = field("refound", "Found again", synonyms="flags_found resighted")
+FLOW = field("flow", "Flow", synonyms="discharge streamflow")
+VISIBILITY = field("visibility", "Visibility", synonyms="visibility_m water_visibility")
+EFFICIENCY = field("efficiency", "Efficiency")
+GROUP = field("group", "Group")
+P_VALUE = field("p_value", "P-value", decimals=3, heading="P")
+FIXED_LOWER = field("fix_lower", "Lower limit, rates fixed")
+FIXED_UPPER = field("fix_upper", "Upper limit, rates fixed")
+BREAK_EVEN = field("break_even", "Break-even", unit="redds per km")
 
 # Checks
-SEVERITY = "severity"
-DETAIL = "detail"
-LAYER = "layer"
-FEATURE = "feature"
-FIRST_DATE, LAST_DATE = "first_date", "last_date"
-MEAN_DAYS, SD_DAYS, MAX_DAYS = "mean_days", "sd_days", "max_days"
+SEVERITY = field("severity", "Severity")
+DETAIL = field("detail", "Detail")
+LAYER = field("layer", "Layer")
+FEATURE = field("feature", "Feature id", heading="Feature")
+FIRST_DATE = field("first_date", "First date", heading="First")
+LAST_DATE = field("last_date", "Last date", heading="Last")
+MEAN_DAYS = field("mean_days", "Mean days between visits", decimals=0, heading="Mean days between")
+SD_DAYS = field("sd_days", "SD", unit="days", decimals=1)
+MAX_DAYS = field("max_days", "Most days between visits", decimals=0, heading="Longest")
 
 # Results
-PARAMETER = "parameter"
-PREDICTED = "predicted"
-DOMAIN = "domain"
-OBSERVED = "observed"
-ESTIMATE = "estimate"
-SE = "se"
-LOWER = "lower"
-UPPER = "upper"
-N = "n"
-REDDS_KM = "redds_km"
-ALL_KM = "all_km"
-SURVIVAL = "survival"
-S_SOURCE = "s_source"
-VISITS = "visits"
-EXPANDED = "expanded"
-BASIS = "basis"
-VAR_WITHIN = "var_within"
-VAR_BETW = "var_betw"
-PCT_WITHIN = "pct_within"
-REDDS = "redds"
-EXPECTED = "expected"
-VERIFIED = "verified"
-PCT_SAMPLE = "pct_sample"
-PCT_SPECIES = "pct_spp"
-PCT_LOSS = "pct_loss"
-PCT_OBSERVER = "pct_obs"
-GROUPING = "grouping"
-MEAN, MEAN_SE, MEAN_LOWER, MEAN_UPPER = "mean", "mean_se", "mean_lower", "mean_upper"
-DENSITY, DENS_SE, DENS_LOWER, DENS_UPPER = "density", "dens_se", "dens_lower", "dens_upper"
-PLANNED = "planned"
-REACHED = "reached"
-N_SURVEY = "to_survey"
-N_MISSED = "missed"
-N_NONTARGET = "nontarget"
-N_TARGET = "n_target"
-FACTOR = "factor"
-WORKING = "working"
-YEAR = "year"
-CYCLE = "cycle"
-RANDOM_MEAN, RANDOM_LOW, RANDOM_HIGH = "rand_mean", "rand_lower", "rand_upper"
-PCT_BETTER = "pct_better"
-DESIGN = "design"
-KM = "km"
-BIAS_PCT = "bias_pct"
-CV_PCT = "cv_pct"
-ERROR_PCT = "error_pct"
-LIMITS_PCT = "limits_pct"
-COVER_PCT = "cover_pct"
-MEETS = "meets"
-SMALLEST = "smallest"
-REASON = "reason"
-SIMULATED = "simulated"
+PARAMETER = field("parameter", "Parameter")
+PREDICTED = field("predicted", "Predicted as")
+DOMAIN = field("domain", "Domain")
+OBSERVED = field("observed", "Observed", decimals=0, heading="Redds seen")
+ESTIMATE = field(
+    "estimate",
+    "Estimate",
+    decimals=0,
+    yearly_synonyms="abundance escapement est adults spawners redds total",
+)
+SE = field(
+    "se",
+    "Standard error",
+    decimals=1,
+    heading="SE",
+    yearly_synonyms="std_error standard_error std_err estimate_se",
+)
+LOWER = field("lower", "Lower 95% limit", decimals=0, heading="Lower 95%")
+UPPER = field("upper", "Upper 95% limit", decimals=0, heading="Upper 95%")
+N = field("n", "Sample size", decimals=0, heading="Number")
+REDDS_KM = field("redds_km", "Redds seen per km", decimals=1, heading="Per km")
+ALL_KM = field("all_km", "Per km, all species")
+SURVIVAL = field("survival", "Survival")
+S_SOURCE = field("s_source", "Source of survival")
+VISITS = field("visits", "Visits", decimals=0)
+EXPANDED = field("expanded", "Expanded to frame")
+BASIS = field("basis", "Basis")
+VAR_WITHIN = field("var_within", "Variance within units", decimals=0, heading="Within reaches")
+VAR_BETW = field("var_betw", "Variance between units", decimals=0, heading="Between reaches")
+PCT_WITHIN = field("pct_within", "Variance within units", unit="%", decimals=1, heading="Within, %")
+REDDS = field("redds", "Redds", decimals=0)
+EXPECTED = field("expected", "Expected")
+VERIFIED = field("verified", "Verified")
+PCT_SAMPLE = field(
+    "pct_sample", "Variance from sampling", unit="%", decimals=0, heading="Sampling, %"
+)
+PCT_SPECIES = field("pct_spp", "Variance from species", unit="%", decimals=0, heading="Species, %")
+PCT_LOSS = field("pct_loss", "Variance from redd loss", unit="%", decimals=0, heading="Loss, %")
+PCT_OBSERVER = field(
+    "pct_obs", "Variance from observers", unit="%", decimals=0, heading="Observers, %"
+)
+GROUPING = field("grouping", "Grouping")
+MEAN = field("mean", "Mean")
+MEAN_SE = field("mean_se", "Standard error of mean")
+MEAN_LOWER = field("mean_lower", "Lower 95% limit of mean")
+MEAN_UPPER = field("mean_upper", "Upper 95% limit of mean")
+DENSITY = field("density", "Density", decimals=2, heading="Per km")
+DENS_SE = field("dens_se", "Standard error of density")
+DENS_LOWER = field("dens_lower", "Lower 95% limit of density")
+DENS_UPPER = field("dens_upper", "Upper 95% limit of density")
+PLANNED = field("planned", "Planned")
+REACHED = field("reached", "Reached")
+N_SURVEY = field("to_survey", "To survey")
+N_MISSED = field("missed", "Missed")
+N_NONTARGET = field("nontarget", "Nontarget")
+N_TARGET = field("n_target", "Target units in frame")
+FACTOR = field("factor", "Factor")
+WORKING = field("working", "Working")
+YEAR = field(
+    "year",
+    "Year",
+    yearly_synonyms="brood_year brood_yr spawn_year return_year run_year survey_year yr",
+)
+CYCLE = field("cycle", "Cycle")
+RANDOM_MEAN = field("rand_mean", "Mean of random samples")
+RANDOM_LOW = field("rand_lower", "Lower limit of random samples")
+RANDOM_HIGH = field("rand_upper", "Upper limit of random samples")
+PCT_BETTER = field("pct_better", "Random samples beaten", unit="%")
+DESIGN = field("design", "Design")
+KM = field("km", "Kilometres", decimals=1, heading="km")
+BIAS_PCT = field("bias_pct", "Bias", unit="%")
+CV_PCT = field("cv_pct", "CV", unit="%")
+ERROR_PCT = field(
+    "error_pct", "95% of errors within", unit="%", decimals=1, heading="95% fall within ±%"
+)
+LIMITS_PCT = field("limits_pct", "Half-width of limits", unit="%", decimals=1, heading="Limits, ±%")
+COVER_PCT = field(
+    "cover_pct", "Limits that hold the truth", unit="%", decimals=1, heading="Limits hold, %"
+)
+MEETS = field("meets", "Meets the target", heading="Meets target")
+SMALLEST = field("smallest", "Smallest that meets it")
+REASON = field("reason", "Reason")
+SIMULATED = field("simulated", "Simulated")
 
 # Values
 ALL = "all"
@@ -173,101 +248,9 @@ NEW, MEASURABLE, VISIBLE, GONE, UNSEEN = 1, 2, 3, 4, 5
 NO_AGE = 0
 
 # What NHD, NHDPlus and the Freshwater Atlas say of a line
-LINE_TYPE = "ftype"
-FROM_NODE, TO_NODE = "fromnode", "tonode"
-DIVERGENCE = "divergence"
-EDGE_TYPE = "edge_type"
-ROUTE = "levelpathi"
-
-# In order of preference. A name that is often something else ("id", "name" for a redd) is not here.
-SURVEY_SYNONYMS = {
-    STREAM: ("gnis_name", "stream_name", "strm_name", "stream_nam", "name", "river", "river_name"),
-    LINE_TYPE: ("fcode",),
-    ROUTE: ("levelpathid", "levelpath", "blue_line_key", "blue_line_", "blline_key"),
-    REACH_ID: ("reach", "reach_no", "reach_number", "reach_num", "location_code", "reach_code"),
-    UNIT_ID: ("parent_id", "parent", "parent_reach"),
-    DRAW_ORDER: ("grts_order", "grts_draw", "draw_number"),
-    WEIGHT: ("wgt", "design_weight"),
-    ROLE: ("siteuse",),
-    REDD_ID: (
-        "redd_no",
-        "redd_number",
-        "redd_num",
-        "redd_code",
-        "flag_id",
-        "flag_no",
-        "flag_number",
-    ),
-    DATE: (
-        "survey_date",
-        "date_of_survey",
-        "obs_date",
-        "observation_date",
-        "visit_date",
-        "sample_date",
-        "date_time",
-        "date_surveyed",
-        "date_observed",
-    ),
-    SPECIES: (
-        "species_code",
-        "species_name",
-        "spp",
-        "sp",
-        "common_name",
-        "scientific_name",
-        "fish_species",
-    ),
-    AGE: ("redd_age", "age_code"),
-    COUNT: ("fish_count", "live_count", "number_of_fish", "num_fish"),
-    POOL_ID: ("pool", "pool_no", "pool_number"),
-    PASS: ("pass_no", "pass_number"),
-    POT_LENGTH: ("pot_len", "pit_length", "pot_length_m", "pot_length_cm"),
-    POT_WIDTH: ("pot_wid", "pit_width", "pot_width_m", "pot_width_cm"),
-    TAIL_LENGTH: ("tail_length", "tailspill_length", "ts_length", "tail_length_m"),
-    TAIL_WIDTH: (
-        "tail_width",
-        "tail_width_1",
-        "tailspill_width",
-        "tailspill_width_1",
-        "ts_width_1",
-    ),
-    TAIL_WIDTH_2: ("tail_width_2", "tailspill_width_2", "ts_width_2"),
-    POT_SUBSTRATE: ("pot_substrate", "pot_substrate_cm", "pot_sub"),
-    AREA_M2: ("redd_area", "redd_area_m2", "area"),
-    OBSERVER: ("surveyor", "crew"),
-    BLOCK: ("test", "trial", "section"),
-    KNOWN: ("known_redds", "true_redds", "true"),
-    DETECTED: ("found", "redds_detected"),
-    FALSE: ("false_redds", "false_ids", "false_count"),
-    FLAGS: ("flagged", "flags_present"),
-    REFOUND: ("flags_found", "resighted"),
-    FLOW: ("discharge", "streamflow"),
-    VISIBILITY: ("visibility_m", "water_visibility"),
-    ON_REDD: ("fish_on_redd",),
-    LATITUDE: (
-        "lat",
-        "lat_dd",
-        "latitude_dd",
-        "decimal_latitude",
-        "redd_latitude",
-        "redd_lat",
-        "gps_lat",
-    ),
-    LONGITUDE: (
-        "lon",
-        "long",
-        "lng",
-        "lon_dd",
-        "long_dd",
-        "longitude_dd",
-        "decimal_longitude",
-        "redd_longitude",
-        "redd_long",
-        "redd_lon",
-        "gps_long",
-        "gps_lon",
-    ),
-    EASTING: ("utm_e", "utm_x", "utm_easting", "x", "x_coord", "point_x", "utm_east"),
-    NORTHING: ("utm_n", "utm_y", "utm_northing", "y", "y_coord", "point_y", "utm_north"),
-}
+LINE_TYPE = field("ftype", synonyms="fcode")
+FROM_NODE = field("fromnode")
+TO_NODE = field("tonode")
+DIVERGENCE = field("divergence")
+EDGE_TYPE = field("edge_type")
+ROUTE = field("levelpathi", synonyms="levelpathid levelpath blue_line_key blue_line_ blline_key")

@@ -43,7 +43,9 @@ def read_ages(records: Records, given: Mapping[str, str]) -> tuple[pd.DataFrame,
             f"{records} has returns but no ages. Add fields such as age_3 and age_4, or fill in "
             "the table of age shares (AGE_SHARES)."
         )
-    cells = {age: amounts(records.reading({g.AGE: f}), g.AGE) for age, f in sorted(fields.items())}
+    cells = {
+        age: amounts(records.with_fields({g.AGE: f}), g.AGE) for age, f in sorted(fields.items())
+    }
     shares = pd.DataFrame(cells, index=range(len(records)), dtype=float)
     total = shares.sum(axis=1).to_numpy(float)
     fish = (shares.fillna(0) % 1 == 0).all(axis=None) and shares.notna().all(axis=1)

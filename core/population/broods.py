@@ -52,7 +52,7 @@ class BroodTable:
         )
         """For each row of the input, why it is no brood, if it is not."""
         self._rows = np.flatnonzero(self.set_aside == "")
-        records = records.holding(records.rows.iloc[self._rows])
+        records = records.with_rows(records.rows.iloc[self._rows])
         self._records, self.years = records, years[self._rows]
         asked = bool(age_shares or records.chosen.get(g.RETURNS))
         if asked and records.chosen.get(g.RECRUITS):
@@ -100,7 +100,7 @@ class BroodTable:
             if not self.dated:
                 which = self._records.features(np.sort(rows[own]))
             more = " Zero has no logarithm; without such failed broods the curve is too high."
-            say.warn(f"Left out, with {reason}: {which}.{more * (reason == ZERO_RECRUITS)}")
+            say.warn(f"Left out, with {reason}: {which}.{more if reason == ZERO_RECRUITS else ''}")
         if self.dated and len(missing := gaps(years)):
             say.warn(f"There is no row for {listed(missing, 40)}.")
         return Broods(self._rows[rows], years, spawners, recruits, reasons)
@@ -152,9 +152,10 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
     fitness = amounts(records, g.FITNESS)
     records.refuse(g.FITNESS, fitness > 2, "Give 1 for the same as natural fish, or 0.5 for half.")
     own = f"field '{records.find(g.FITNESS)}', or else " if records.find(g.FITNESS) else ""
+    option = "" if item == g.HATCHERY_SHARE else " (HATCHERY_INCLUDED)"
     records.feedback.warn(
         f"{records}: field '{records.find(item)}' is read as {how} field "
-        f"'{records.find(g.SPAWNERS)}'{' (HATCHERY_INCLUDED)' * (item != g.HATCHERY_SHARE)}. Their "
+        f"'{records.find(g.SPAWNERS)}'{option}. Their "
         f"relative fitness is {own}{hatchery.fitness:g}."
     )
     return natural + strays * np.where(np.isnan(fitness), hatchery.fitness, fitness)

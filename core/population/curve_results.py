@@ -8,8 +8,9 @@ import numpy as np
 
 from .. import glossary as g
 from ..feedback import Feedback
+from ..statistics.results import Row, parameter_row
 from .curves import REGION, Curve, Measure, alpha, beta
-from .results import Row, figure, result
+from .results import format_number
 
 ALPHA, BETA, SIGMA = "alpha", "beta", "sigma"
 EQUILIBRIUM, BEST_SPAWNERS, HABITAT = "equilibrium", "spawners_msy", "edt_distance"
@@ -26,7 +27,7 @@ def curve_rows(
     rows = [
         _row(ALPHA, curve, alpha, curve.has_productivity),
         _row(BETA, curve, beta, curve.has_capacity),
-        result(SIGMA, curve.sigma, curve.sigma / math.sqrt(2 * curve.n), curve.sigma_limits),
+        parameter_row(SIGMA, curve.sigma, curve.sigma / math.sqrt(2 * curve.n), curve.sigma_limits),
     ]
     findings = [_sentence("Productivity α", rows[0]), _sentence("Capacity β", rows[1])]
     if not curve.has_capacity:
@@ -52,9 +53,9 @@ def curve_rows(
     ):
         row = _row(name, curve, measure, known)
         if needs_alpha and known and not curve.has_productivity:
-            row = result(name, limits=(0, row[g.UPPER]), detail=_OPEN)
+            row = parameter_row(name, limits=(0, row[g.UPPER]), detail=_OPEN)
         elif not known and curve.estimate(alpha)[2][1] <= 1:
-            row = result(name, 0, limits=(0, 0))
+            row = parameter_row(name, 0, limits=(0, 0))
         rows.append(row)
         findings.append(_sentence(label, row))
     return rows, findings
@@ -63,15 +64,19 @@ def curve_rows(
 def _row(name: str, curve: Curve, measure: Measure, bounded: bool) -> Row:
     estimate, se, limits = curve.estimate(measure)
     if bounded:
-        return result(name, estimate, se if estimate else math.nan, limits)
-    return result(name, limits=(limits[0], math.nan), detail=_OPEN)
+        return parameter_row(name, estimate, se if estimate else math.nan, limits)
+    return parameter_row(name, limits=(limits[0], math.nan), detail=_OPEN)
 
 
 def _sentence(label: str, row: Row) -> str:
-    estimate, lower, upper = (figure(row[name]) for name in (g.ESTIMATE, g.LOWER, g.UPPER))
+    estimate, lower, upper = (format_number(row[name]) for name in (g.ESTIMATE, g.LOWER, g.UPPER))
     if estimate:
         return f"{label} is {estimate} (95% limits {lower} to {upper})."
-    bound = f"; it is at most {upper}" if upper else f"; it is at least {lower}" * (lower != "0")
+    bound = (
+        f"; it is at most {upper}"
+        if upper
+        else (f"; it is at least {lower}" if lower != "0" else "")
+    )
     return f"{label} is {_OPEN}{bound}."
 
 
@@ -79,7 +84,7 @@ def habitat_row(curve: Curve, point: Point) -> tuple[Row, str]:
     """The habitat model's distance from the best fit, and whether it is inside: yes or no."""
     rise, p_value = curve.distance(*point)
     detail = f"{'inside' if rise <= REGION else 'outside'} the 95% region, which ends at {REGION:g}"
-    row = {**result(HABITAT, rise, detail=detail), g.P_VALUE: p_value}
+    row = {**parameter_row(HABITAT, rise, detail=detail), g.P_VALUE: p_value}
     return row, "yes" if rise <= REGION else "no"
 
 
@@ -93,7 +98,7 @@ def habitat_verdict(curve: Curve, point: Point, say: Feedback) -> str:
     if rise <= REGION and not (curve.has_capacity and curve.has_productivity):
         say.warn("The joint region is open-ended, so being inside it is weak support.")
     return (
-        f"The habitat model (α {figure(point[0])}, β {figure(point[1])}) lies "
+        f"The habitat model (α {format_number(point[0])}, β {format_number(point[1])}) lies "
         f"{'inside' if rise <= REGION else 'outside'} the joint 95% region of the Beverton-Holt "
         f"curve: its negative log-likelihood is {rise:,.2f} above the least, and the region ends "
         f"at {REGION:g}."

@@ -19,6 +19,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize, special, stats
 
+from ..statistics.glm import fit_quasi_poisson
+
 LEVEL = 0.05
 _Z = stats.norm.isf(LEVEL / 2)
 _TINY = 1e-12
@@ -107,13 +109,13 @@ def fit_growth(
     )
     level = np.average(logs - slope * years, weights=1 / (working + sampling + _TINY))
     return Growth(
-        slope,
-        max(scaled, sampled),
-        (slope - half, slope + half),
-        2 * max(stats.t.sf(abs(slope) / scaled, df), special.ndtr(-abs(slope) / sampled)),
-        math.sqrt(variance),
-        (math.sqrt(min(lower, variance)), math.sqrt(max(upper, variance))),
-        slope * years + level,
+        slope=slope,
+        se=max(scaled, sampled),
+        limits=(slope - half, slope + half),
+        p_value=2 * max(stats.t.sf(abs(slope) / scaled, df), special.ndtr(-abs(slope) / sampled)),
+        sigma=math.sqrt(variance),
+        sigma_limits=(math.sqrt(min(lower, variance)), math.sqrt(max(upper, variance))),
+        line=slope * years + level,
     )
 
 
@@ -133,29 +135,25 @@ def fit_counts(years: np.ndarray, estimates: np.ndarray, ses: np.ndarray) -> tup
     years above zero. Also returns the part of a year's squared CV that is from sampling.
     """
     time, scale, df = years - years.mean(), estimates.mean(), len(years) - 2
-
-    def line(slope: float) -> np.ndarray:
-        return slope * time + math.log(estimates.sum()) - special.logsumexp(slope * time)
-
-    slope = optimize.brentq(lambda b: time @ (estimates - np.exp(line(b))), -50, 50)
-    means = np.exp(line(slope))
+    fit = fit_quasi_poisson(np.vander(time, 2, increasing=True), estimates, start=np.zeros(2))
+    level, slope = fit.coefficients
     sampled = np.sum(ses**2) / estimates.sum()
-    scatter = np.sum((estimates - means) ** 2 / np.maximum(means, _TINY * scale)) / df
+    scatter = fit.dispersion(estimates, least_mean=_TINY * scale)
     dispersion = max(scatter, sampled, _TINY)
-    se = math.sqrt(dispersion / (means @ (time - np.average(time, weights=means)) ** 2))
+    se = fit.standard_error(np.array([0, 1]), dispersion)
     half = stats.t.isf(LEVEL / 2, df) * se
     between = [
         math.sqrt(math.log1p(max(total - sampled, 0) / scale))
         for total in (dispersion, *(scatter * df / stats.chi2.isf([LEVEL / 2, 1 - LEVEL / 2], df)))
     ]
     growth = Growth(
-        slope,
-        se,
-        (slope - half, slope + half),
-        2 * stats.t.sf(abs(slope) / se, df),
-        between[0],
-        (between[1], between[2]),
-        line(slope),
+        slope=slope,
+        se=se,
+        limits=(slope - half, slope + half),
+        p_value=2 * stats.t.sf(abs(slope) / se, df),
+        sigma=between[0],
+        sigma_limits=(between[1], between[2]),
+        line=level + slope * time,
     )
     return growth, sampled / scale
 

@@ -12,25 +12,18 @@ from scipy import stats
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..statistics.results import Row, parameter_row
 from ..tables.outputs import left_out
 from ..tables.records import Table, as_records
 from .multiscale import NAMES, Fit, Histories, best_fit, fit
+from .occupancy_fit import OccupancyFit
 from .pools import HITS, PASSES, by_reach, each_survey, read_dives
 from .reach_chances import reach_tables
-from .results import Cautions, Key, Row, result, results_table, title_of
+from .results import Cautions, Key, results_table, title_of
 
 _FEW_REACHES = 10
 _WIDE = 0.5
 _SYMBOLS = dict(zip(NAMES, ("ψ", "θ", "p", "PAO")))
-
-
-class Survey(NamedTuple):
-    """One species in one season."""
-
-    key: Key
-    table: pd.DataFrame
-    reaches: pd.DataFrame
-    cautions: list[str]
 
 
 class Occupancy(NamedTuple):
@@ -41,7 +34,7 @@ class Occupancy(NamedTuple):
     reaches: pd.DataFrame | None
     """The same on every reach of the frame."""
     rejected: pd.DataFrame
-    surveys: list[Survey]
+    surveys: list[OccupancyFit]
     cautions: list[str]
     detection: float | None
 
@@ -90,7 +83,7 @@ def estimate_occupancy(
                 f"Passes with no row for this species ({unlisted:,}) count {meaning} "
                 "(UNLISTED_IS_ZERO)."
             )
-        surveys.append(Survey(key, *_survey(key, pools, detection, own.feedback), own.texts))
+        surveys.append(OccupancyFit(key, *_survey(key, pools, detection, own.feedback), own.texts))
     mapped = None if frame is None else as_records(frame, "frame", general.feedback)
     return Occupancy(
         pd.concat([survey.table for survey in surveys], ignore_index=True),
@@ -113,15 +106,15 @@ def _survey(
     if not hits.any():
         rows = _never_seen(len(reaches), detection, say)
     elif detection is None and not rechecked:
-        lack = "in which it was seen " * int(passes.max() > 1)
+        lack = "in which it was seen " if passes.max() > 1 else ""
         say.warn(
             f"No pool {lack}had a second pass, so nothing can be estimated. Give p (DETECTION)."
         )
-        rows = [result(name, detail="needs second passes, or a given p") for name in NAMES]
+        rows = [parameter_row(name, detail="needs second passes, or a given p") for name in NAMES]
     elif len(pools) == len(reaches):
         say.warn("Every reach has only one pool, so ψ and θ cannot be told apart. Their PAO can.")
         rows = _rows(fit(histories, detection, psi=1.0), detection)
-        rows[:2] = [result(name, detail="needs several pools a reach") for name in NAMES[:2]]
+        rows[:2] = [parameter_row(name, detail="needs several pools a reach") for name in NAMES[:2]]
     else:
         fitted = fit(histories, detection)
         rows, chances = _rows(fitted, detection), histories.chances(*fitted.estimate[:3])
@@ -156,10 +149,12 @@ def _summary(rows: list[Row]) -> str:
 
 
 def _rows(fitted: Fit, detection: float | None) -> list[Row]:
-    details = ["at its boundary, so it has no SE" * int(value == 1) for value in fitted.estimate]
+    details = [
+        "at its boundary, so it has no SE" if value == 1 else "" for value in fitted.estimate
+    ]
     if detection is not None:
         details[NAMES.index(g.P_PASS)] = "given, not estimated"
-    return list(map(result, NAMES, fitted.estimate, fitted.se, fitted.limits, details))
+    return list(map(parameter_row, NAMES, fitted.estimate, fitted.se, fitted.limits, details))
 
 
 def _never_seen(reaches: int, detection: float | None, say: Feedback) -> list[Row]:
@@ -173,10 +168,10 @@ def _never_seen(reaches: int, detection: float | None, say: Feedback) -> list[Ro
         upper = min(-math.expm1(-stats.chi2.ppf(0.95, 1) / 2 / reaches) / detection, 1)
     given = (math.nan, "never seen") if detection is None else (detection, "given, not estimated")
     return [
-        result(g.PSI, 0, limits=(0, math.nan), detail="never seen"),
-        result(g.THETA, detail="never seen"),
-        result(g.P_PASS, given[0], detail=given[1]),
-        result(g.PAO, 0, limits=(0, upper), detail="never seen"),
+        parameter_row(g.PSI, 0, limits=(0, math.nan), detail="never seen"),
+        parameter_row(g.THETA, detail="never seen"),
+        parameter_row(g.P_PASS, given[0], detail=given[1]),
+        parameter_row(g.PAO, 0, limits=(0, upper), detail="never seen"),
     ]
 
 

@@ -70,7 +70,7 @@ def _seasons(records: Records) -> np.ndarray:
     """By a season field, a year field or the dates. A season such as "summer" takes its year."""
     records = with_synonyms(records, g.YEAR)
     if not records.find(g.SEASON) and records.find(g.YEAR):
-        records = records.reading({g.SEASON: records.find(g.YEAR)})
+        records = records.with_fields({g.SEASON: records.find(g.YEAR)})
     dates = records.dates()
     seasons = records.ids(g.SEASON) if np.isnat(dates).all() else read_seasons(records, dates)
     if not re.search(r"\d", "".join(set(seasons))) and records.find(g.YEAR):

@@ -12,9 +12,9 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError
+from ..statistics.results import Row, parameter_row
 from ..tables.outputs import new_table
 from .growth import Precision
-from .results import Row, result
 
 ENOUGH = 0.8
 FEWEST_YEARS, MOST_YEARS = 4, 100
@@ -68,7 +68,7 @@ def power_rows(target: Target, precision: Precision, sigmas: Sequence[float]) ->
         f"for {ENOUGH:.0%} power at {rate:.1f}% a year; empty if over {MOST_YEARS}",
     )
     return [
-        result(name, estimate, limits=own, detail=detail)
+        parameter_row(name, estimate, limits=own, detail=detail)
         for name, estimate, own, detail in zip(
             (POWER, DETECTABLE, YEARS_NEEDED), best, limits, details
         )

@@ -10,17 +10,17 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, listed
-from ..tables.outputs import new_table, on_rows, whole
+from ..tables.outputs import integer_column, new_table, on_rows
 from ..tables.records import Records
 from ..tables.values import id_column, id_order
 from .results import keyed
 
 if TYPE_CHECKING:
-    from .occupancy import Survey
+    from .occupancy_fit import OccupancyFit
 
 
 def reach_tables(
-    surveys: Sequence[Survey], counts: Records, frame: Records | None
+    surveys: Sequence[OccupancyFit], counts: Records, frame: Records | None
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """A row for each survey and surveyed reach; and, with a frame, for each of its reaches."""
     dived = np.array(sorted({i for survey in surveys for i in survey.reaches.index}), object)
@@ -80,7 +80,7 @@ def _report_design(frame: Records, dived: np.ndarray) -> None:
 
 
 def _stacked(
-    surveys: Sequence[Survey], reaches: Sequence[pd.Index], about: pd.DataFrame
+    surveys: Sequence[OccupancyFit], reaches: Sequence[pd.Index], about: pd.DataFrame
 ) -> pd.DataFrame:
     tables = []
     for survey, ids in zip(surveys, reaches):
@@ -89,7 +89,7 @@ def _stacked(
         counts = (g.POOLS, g.POOLS_TWICE, g.POOLS_OCCUPIED, g.FISH_SEEN)
         columns = {
             **{name: about[name].reindex(ids).array for name in about},
-            **{name: whole(own[name]) for name in counts},
+            **{name: integer_column(own[name]) for name in counts},
             g.MEAN_COUNT: own[g.MEAN_COUNT].to_numpy(float),
             g.CHANCE: np.where(np.isnan(held), psi or np.nan, own[g.CHANCE]),
             g.BASIS: np.select([held > 0, held == 0], [g.FISH_WERE_SEEN, g.NONE_SEEN], g.NOT_DIVED),

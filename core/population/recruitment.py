@@ -12,13 +12,14 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..statistics.results import parameter_row
 from ..tables.amounts import amounts
-from ..tables.outputs import left_out, new_table, whole
+from ..tables.outputs import integer_column, left_out, new_table
 from ..tables.records import Records, Table, as_records
 from .broods import Broods, BroodTable, Hatchery
 from .curve_results import HABITAT, Point, curve_rows, habitat_row, habitat_verdict
 from .curves import BEVERTON_HOLT, CURVES, Curve
-from .results import Cautions, Key, figure, keyed, report_reasons, result, results_table, title_of
+from .results import Cautions, Key, format_number, keyed, report_reasons, results_table, title_of
 from .series import NO_YEAR, carry_over, gaps, with_synonyms
 
 FEWEST_BROODS = 5
@@ -93,17 +94,34 @@ def fit_recruitment(
             own.feedback.warn(f"No curve is fitted. {lack}")
             found.reasons[found.reasons == ""] = "too little to fit a curve to"
         reasons[found.rows] = found.reasons
-        stocks.append(_stock(key, found, curve, point, adults or table.built, own))
+        stocks.append(
+            _stock(
+                key,
+                broods=found,
+                name=curve,
+                habitat=point,
+                adults=adults or table.built,
+                cautions=own,
+            )
+        )
     if not any(stock.curves for stock in stocks):
         why = " ".join(stocks[0].cautions) if stocks else "No row has a year."
         raise UserError(f"{records} cannot give a curve. {why}")
-    records.account(int((reasons == "").sum()), "used", "left out")
+    records.report_row_counts(int((reasons == "").sum()), "used", "left out")
     results, models, used = (
         pd.concat([getattr(stock, name) for stock in stocks], ignore_index=True)
         for name in ("table", "models", "broods")
     )
     rejected = left_out(records, reasons)
-    return Recruitment(results, models, used, rejected, stocks, general.texts, curve)
+    return Recruitment(
+        table=results,
+        models=models,
+        broods=used,
+        rejected=rejected,
+        stocks=stocks,
+        cautions=general.texts,
+        curve=curve,
+    )
 
 
 def _refuse_juveniles(records: Records) -> None:
@@ -125,7 +143,7 @@ def _habitat(
         if len(own) > 1:
             raise UserError(
                 f"Field '{records.find(name)}' of {records} has several values for one "
-                f"population: {listed(map(figure, own))}. Give one."
+                f"population: {listed(map(format_number, own))}. Give one."
             )
         values += own.tolist()
     if values and (len(values) < 2 or not all(1e-6 < value < 1e15 for value in values)):
@@ -161,7 +179,7 @@ def _stock(
             )
         _judge(broods, fitted, adults, say)
     else:
-        rows = [result(own, detail="not fitted") for own in ("alpha", "beta", "sigma")]
+        rows = [parameter_row(own, detail="not fitted") for own in ("alpha", "beta", "sigma")]
     rows = [{**row, g.P_VALUE: math.nan} for row in rows]
     if curves and habitat is not None:
         row, inside = habitat_row(curves[BEVERTON_HOLT], habitat)
@@ -173,21 +191,21 @@ def _stock(
         tested = row[g.PARAMETER] == HABITAT
         row.update({g.INSIDE: inside * tested, g.CURVE: BEVERTON_HOLT if tested else name})
     return Stock(
-        key,
-        results_table(key, rows, **{g.N: use.sum()}),
-        keyed(key, models),
-        keyed(key, _brood_table(broods, fitted)),
-        curves,
-        habitat,
-        findings,
-        cautions.texts,
+        key=key,
+        table=results_table(key, rows, **{g.N: use.sum()}),
+        models=keyed(key, models),
+        broods=keyed(key, _brood_table(broods, fitted)),
+        curves=curves,
+        habitat=habitat,
+        findings=findings,
+        cautions=cautions.texts,
     )
 
 
 def _models(curves: Mapping[str, Curve]) -> pd.DataFrame:
     nll, aicc = (
-        np.array([getattr(curves[name], figure) if curves else np.nan for name in CURVES])
-        for figure in ("nll", "aicc")
+        np.array([getattr(curves[name], format_number) if curves else np.nan for name in CURVES])
+        for format_number in ("nll", "aicc")
     )
     delta = aicc - aicc.min()
     weight = np.exp(-delta / 2) / np.exp(-delta / 2).sum()
@@ -240,7 +258,7 @@ def _brood_table(broods: Broods, fitted: np.ndarray) -> pd.DataFrame:
     }
     return new_table(
         {
-            g.YEAR: whole(np.where(years == NO_YEAR, np.nan, years)[order]),
+            g.YEAR: integer_column(np.where(years == NO_YEAR, np.nan, years)[order]),
             **{name: np.append(column, empty)[order] for name, column in figures.items()},
             g.REASON: np.append(broods.reasons, ["no row"] * len(missing)).astype(object)[order],
         }

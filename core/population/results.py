@@ -1,4 +1,4 @@
-"""What the three analyses share: rows of results, and the cautions that go with them."""
+"""What the three analyses share: tables of results, and the cautions that go with them."""
 
 from __future__ import annotations
 
@@ -12,11 +12,10 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import counted, listed
 from ..feedback import Feedback
-from ..pages.page import Heading, Listing
+from ..statistics.results import Row
 from ..tables.outputs import table_of_rows
 from ..tables.records import Records
 
-Row = dict[str, Any]
 Key = Mapping[str, str]
 """What names one analysis among several, such as its species and season."""
 
@@ -43,19 +42,6 @@ def title_of(key: Key) -> str:
     return ", ".join(v for name, v in key.items() if v and (name, v) != (g.DOMAIN, g.ALL))
 
 
-def result(
-    parameter: str,
-    estimate: float = math.nan,
-    se: float = math.nan,
-    limits: Sequence[float] = (math.nan, math.nan),
-    detail: str = "",
-) -> Row:
-    """A row of results. What is endless is left empty."""
-    figures = zip((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), (estimate, se, *limits))
-    finite = {name: float(value) if math.isfinite(value) else math.nan for name, value in figures}
-    return {g.PARAMETER: parameter, **finite, g.DETAIL: detail}
-
-
 def keyed(key: Key, table: pd.DataFrame) -> pd.DataFrame:
     """The table with the key's fields in front."""
     table = table.copy()
@@ -74,7 +60,7 @@ def results_table(key: Key, rows: Sequence[Row], **shared: Any) -> pd.DataFrame:
 def account(records: Records, reasons: np.ndarray) -> None:
     """Tell the log how many rows were used, and why the others were not."""
     report_reasons(records, reasons)
-    records.account(int((reasons == "").sum()), "used", "left out")
+    records.report_row_counts(int((reasons == "").sum()), "used", "left out")
 
 
 def report_reasons(records: Records, reasons: np.ndarray) -> None:
@@ -102,30 +88,13 @@ def report_spellings(records: Records, name: str, values: np.ndarray) -> None:
         )
 
 
-def figure(value: float) -> str:
+def format_number(value: float) -> str:
     """A number for a sentence, to three figures or to the unit.
 
-    >>> [figure(value) for value in (248586.2, 334.19, 0.30912, 0, math.nan)]
+    >>> [format_number(value) for value in (248586.2, 334.19, 0.30912, 0, math.nan)]
     ['248,586', '334', '0.309', '0', '']
     """
     if not math.isfinite(value):
         return ""
     places = 2 - math.floor(math.log10(abs(value))) if value % 1 else 0
     return f"{value:,.{min(max(places, 0), 6)}f}"
-
-
-def results_listing(table: pd.DataFrame, labels: Mapping[str, str]) -> Listing:
-    """A table of results for a page, with each parameter in words."""
-    headings = {g.ESTIMATE: "Estimate", g.SE: "SE", g.LOWER: "Lower 95%", g.UPPER: "Upper 95%"}
-    shown = table.assign(**{name: table[name].map(figure) for name in headings})
-    shown[g.PARAMETER] = [labels[name] for name in table[g.PARAMETER]]
-    columns = {g.PARAMETER: "", **headings, g.DETAIL: "Note"}
-    return Listing(shown, {name: (heading, "") for name, heading in columns.items()})
-
-
-def caution_parts(texts: Sequence[str]) -> list[object]:
-    return ["Take care:", list(texts)] if texts else []
-
-
-def input_parts(texts: Sequence[str]) -> list[object]:
-    return [Heading("About the input"), list(texts)] if texts else []

@@ -13,7 +13,7 @@ from .. import glossary as g
 from ..errors import UserError, listed
 from ..tables.headers import field_for
 from ..tables.records import Records
-from ..tables.values import each, id_order
+from ..tables.values import id_order, map_distinct
 from .results import Key, report_spellings, title_of
 
 NO_YEAR = -1
@@ -32,9 +32,9 @@ def with_synonyms(records: Records, *items: str) -> Records:
     """The table with these items also found by the names that they have in a table of years."""
     for item in items:
         if item not in records.chosen:
-            names = (item, *g.YEARLY_SYNONYMS[item])
+            names = (item, *g.FIELDS[item].yearly_synonyms)
             found = (field_for(name, list(records.rows.columns)) for name in names)
-            records = records.reading({item: next(filter(None, found), None)})
+            records = records.with_fields({item: next(filter(None, found), None)})
     return records
 
 
@@ -51,13 +51,13 @@ def read_years(records: Records) -> np.ndarray:
     texts = np.where(np.isin(records.words(item), _SUMMARIES), "", records.ids(item))
     given = texts != ""
     if all(re.fullmatch(r"[0-9]{1,2}", text) for text in texts[given]):  # years 1, 2, 3 of a study
-        years = each(lambda text: int(text or NO_YEAR), texts, np.int64)
+        years = map_distinct(lambda text: int(text or NO_YEAR), texts, np.int64)
         wrong = given & (np.diff(np.unique(years[given])) > _LONG_GAP).any()
     else:
-        years = each(_year_in, texts, np.int64)
+        years = map_distinct(_year_in, texts, np.int64)
         wrong = given & (years == NO_YEAR)
     records.refuse(item, wrong, "Write years in full, as 2014 or 2014-15.")
-    spans = each(lambda text: bool(_TWO_YEARS.fullmatch(text)), texts[given], bool)
+    spans = map_distinct(lambda text: bool(_TWO_YEARS.fullmatch(text)), texts[given], bool)
     if 0 < spans.sum() < len(spans):
         records.feedback.warn(
             f"Field '{records.find(item)}' of {records} mixes single years with seasons. A season "

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, QUIET, Feedback
+from ..statistics.results import Row, parameter_row
 from ..tables.amounts import amounts
 from ..tables.outputs import left_out
 from ..tables.records import Records, Table, as_records
@@ -19,12 +20,10 @@ from .power import DETECTABLE, POWER, YEARS_NEEDED, Target, power_rows, power_ta
 from .results import (
     Cautions,
     Key,
-    Row,
     account,
-    figure,
     first_reasons,
+    format_number,
     keyed,
-    result,
     results_table,
     title_of,
 )
@@ -44,7 +43,7 @@ INDEPENDENT, WALK, COUNTS = "independent years", "random walk", "quasi-Poisson"
 _SHORT = 6
 
 
-class Course(NamedTuple):
+class SeriesTrend(NamedTuple):
     """One series, and what was found in it."""
 
     key: Key
@@ -66,7 +65,7 @@ class Trends(NamedTuple):
     """Each year as a percentage of each earlier one."""
     power: pd.DataFrame
     rejected: pd.DataFrame
-    courses: list[Course]
+    courses: list[SeriesTrend]
     cautions: list[str]
     target: Target
 
@@ -102,7 +101,16 @@ def estimate_trends(
         for name in ("table", "annual", "compared", "power")
     )
     rejected = left_out(records, reasons)
-    return Trends(table, annual, compared, power, rejected, courses, general.texts, target)
+    return Trends(
+        table=table,
+        annual=annual,
+        compared=compared,
+        power=power,
+        rejected=rejected,
+        courses=courses,
+        cautions=general.texts,
+        target=target,
+    )
 
 
 def _read(records: Records) -> tuple[list[tuple[Key, Yearly, np.ndarray]], np.ndarray]:
@@ -149,7 +157,9 @@ def _with_unlisted(
     return Yearly(*(np.append(old, new)[order] for old, new in zip(series, added)))
 
 
-def _course(key: Key, series: Yearly, target: Target, walk: bool, cautions: Cautions) -> Course:
+def _course(
+    key: Key, series: Yearly, target: Target, walk: bool, cautions: Cautions
+) -> SeriesTrend:
     say, years = cautions.feedback, series.years
     if len(missing := gaps(years)):
         say.warn(f"There is no estimate for {listed(missing, 20)}. The fit allows for the gaps.")
@@ -160,7 +170,7 @@ def _course(key: Key, series: Yearly, target: Target, walk: bool, cautions: Caut
     rows = _growth_rows(growth, int(np.ptp(years)), has_ses)
     if growth is not None and model == INDEPENDENT:
         rows[0][g.DETAIL] = _as_a_walk(series, growth, say)
-    rows.append(result(SAMPLE_CV, _cv(math.sqrt(sampling)) if has_ses else math.nan))
+    rows.append(parameter_row(SAMPLE_CV, _cv(math.sqrt(sampling)) if has_ses else math.nan))
     precision, sigmas = None, []
     if target.year_cv is not None and sampling >= 0:
         sigma = math.sqrt(math.log1p((target.year_cv / 100) ** 2))
@@ -170,22 +180,22 @@ def _course(key: Key, series: Yearly, target: Target, walk: bool, cautions: Caut
         sigmas = list(growth.sigma_limits)
     if precision is None:
         lack = "needs a trend, or a given variation between years (YEAR_CV)"
-        rows += [result(name, detail=lack) for name in (POWER, DETECTABLE, YEARS_NEEDED)]
+        rows += [parameter_row(name, detail=lack) for name in (POWER, DETECTABLE, YEARS_NEEDED)]
     else:
         rows += power_rows(target, precision, sigmas)
         say.info(f"The power {rows[-3][g.DETAIL]} is {rows[-3][g.ESTIMATE]:.0f}%.")
     p_value = math.nan if growth is None else growth.p_value
     rows = [{**row, g.P_VALUE: p_value if row[g.PARAMETER] == RATE else math.nan} for row in rows]
-    return Course(
-        key,
-        results_table(key, rows, **{g.N: len(years), g.CURVE: model}),
-        keyed(key, annual_table(series, None if growth is None else growth.line)),
-        keyed(key, compared_table(series)),
-        keyed(key, power_table(target, precision)),
-        growth,
-        model,
-        verdict,
-        [text for text in cautions.texts if text != verdict],
+    return SeriesTrend(
+        key=key,
+        table=results_table(key, rows, **{g.N: len(years), g.CURVE: model}),
+        annual=keyed(key, annual_table(series, None if growth is None else growth.line)),
+        compared=keyed(key, compared_table(series)),
+        power=keyed(key, power_table(target, precision)),
+        growth=growth,
+        model=model,
+        verdict=verdict,
+        cautions=[text for text in cautions.texts if text != verdict],
     )
 
 
@@ -253,9 +263,9 @@ def _filled_ses(series: Yearly, say: Feedback) -> np.ndarray:
 
 def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
     if growth is None:
-        return [result(name, detail="not estimated") for name in (RATE, CHANGE, YEAR_CV)]
+        return [parameter_row(name, detail="not estimated") for name in (RATE, CHANGE, YEAR_CV)]
     rows = [
-        result(
+        parameter_row(
             name,
             _percent(growth.slope * steps),
             (100 + _percent(growth.slope * steps)) * growth.se * steps,
@@ -269,7 +279,7 @@ def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
     ]
     limits = [_cv(sigma) for sigma in growth.sigma_limits]
     detail = "" if has_ses else "includes the sampling error"
-    return [*rows, result(YEAR_CV, _cv(growth.sigma), limits=limits, detail=detail)]
+    return [*rows, parameter_row(YEAR_CV, _cv(growth.sigma), limits=limits, detail=detail)]
 
 
 def _verdict(series: Yearly, growth: Growth | None) -> str:
@@ -284,7 +294,7 @@ def _verdict(series: Yearly, growth: Growth | None) -> str:
     finding = "No trend is shown, which is not the same as being stable"
     if growth.p_value < LEVEL:
         finding = "It is falling" if rate < 0 else "It is rising"
-    p_value = "< 0.001" if growth.p_value < 0.001 else f"= {figure(growth.p_value)}"
+    p_value = "< 0.001" if growth.p_value < 0.001 else f"= {format_number(growth.p_value)}"
     return (
         f"{finding}: {rate:+,.1f}% a year (95% limits {lower:+,.1f}% to {upper:+,.1f}%; P "
         f"{p_value}), from {counted(count, 'estimate')}, {series.labels[0]} to {series.labels[-1]}."

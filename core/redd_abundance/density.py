@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..arrays import spans
 from ..errors import UserError, counted
 from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.redds import SAME_REDD_M
 from ..geometry import wkb
-from ..geometry.lines import spans
 from ..sample_design.surveyed import Sample
 from ..species import NOT_COUNTED
-from ..tables.outputs import new_table, stack_seasons, whole, with_geometry
+from ..tables.outputs import integer_column, new_table, stack_seasons, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.values import id_column
 from .survey import Survey
@@ -48,7 +48,14 @@ def redd_density(
         )
     design = Sample(as_records(sample, "sample", QUIET))
     records = as_records(redds, "redds", QUIET)
-    survey = Survey(design, records, None, None, species, ignore_species)
+    survey = Survey(
+        sample=design,
+        redds=records,
+        visits=None,
+        fish=None,
+        species=species,
+        ignore_species=ignore_species,
+    )
     seen, reaches = survey.seen, Records(estimates, feedback=QUIET)
     reach, measure = survey.reach[seen.first], _measures(design, survey)
     listed, seasons = design.index_of(reaches.ids(g.REACH_ID)), reaches.texts(g.SEASON)
@@ -106,7 +113,7 @@ def _table(
         g.SPECIES: np.tile(kinds, len(reach)),
         g.FROM_M: low[row],
         g.TO_M: np.round(high, 2)[row],
-        g.OBSERVED: whole(counts.ravel()),
+        g.OBSERVED: integer_column(counts.ravel()),
         g.REDDS_KM: counts.ravel() * per_km[row],
         g.ALL_KM: (counts.sum(axis=1) * per_km)[row],
     }

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import iter_cancellable
 from ..errors import UserError, counted
 from ..feedback import LOGGING, QUIET, Feedback
 from ..option_limits import check_replicates
@@ -19,7 +19,7 @@ from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
 from ..species import NO_REDD, NOT_COUNTED, not_counted
-from ..tables.outputs import left_out, new_table, on_rows, stack_seasons, whole
+from ..tables.outputs import integer_column, left_out, new_table, on_rows, stack_seasons
 from ..tables.records import Table, as_records
 from ..tables.seasons import in_lone_future
 from ..tables.values import id_column
@@ -61,8 +61,21 @@ def estimate_redds(
     variance: str = SIMPLE,
 ) -> Estimates:
     """The first three results of `estimate_season`, by the published method."""
-    options = domain_field, species, ignore_species, survival, replicates, seed, feedback, variance
-    return Estimates(*estimate_season(sample, redds, visits, fish, *options)[:3])
+    found = estimate_season(
+        sample,
+        redds,
+        visits,
+        fish,
+        domain_field=domain_field,
+        species=species,
+        ignore_species=ignore_species,
+        survival=survival,
+        replicates=replicates,
+        seed=seed,
+        feedback=feedback,
+        variance=variance,
+    )
+    return Estimates(found.reaches, found.totals, found.rejected)
 
 
 def estimate_season(
@@ -116,7 +129,15 @@ def estimate_season(
         None if table is None else as_records(table, name, feedback)
         for name, table in (("visits", visits), ("fish", fish))
     ]
-    survey = Survey(design, records, others[0], others[1], species, ignore_species, silent_is_lost)
+    survey = Survey(
+        sample=design,
+        redds=records,
+        visits=others[0],
+        fish=others[1],
+        species=species,
+        ignore_species=ignore_species,
+        silent_is_lost=silent_is_lost,
+    )
     seed = settle_seed(seed, feedback)
 
     reasons = np.where(survey.ignored[survey.seen.redd], "species is not counted", "").astype(
@@ -159,20 +180,34 @@ def estimate_season(
         random = np.random.RandomState(seed)
         if chances is None:
             by_species = _published(
-                design, season, kinds, survival, Bootstrap(replicates, random), step
+                design,
+                season,
+                kinds,
+                survival,
+                bootstrap=Bootstrap(replicates, random),
+                feedback=step,
             )
             table = totals_table(design, expansion, by_species, domains)
         else:
             found, source = count_reaches(
-                season, chances, kinds, verified, survival, observers, random, step
+                season,
+                chances,
+                kinds,
+                verified,
+                assumed_survival=survival,
+                efficiency=observers,
+                random=random,
+                feedback=step,
             )
             by_species = {kind: reach_estimates(found[kind], observers, source) for kind in found}
             table = full_totals(design, expansion, found, domains, observers)
-        _report_survival(design, season, by_species, survival, visits is not None, step)
+        _report_survival(
+            design, season, by_species, survival, has_visits=visits is not None, feedback=step
+        )
         reaches[name] = _reach_table(design, listed, lengths, walked, expansion, season, by_species)
         totals[name], lives[name] = table.assign(**{g.SEED: seed}), life_table(design, season)
         report_totals(totals[name], step)
-    records.account((reasons == "").sum(), "counted", "left out")
+    records.report_row_counts((reasons == "").sum(), "counted", "left out")
     table = stack_seasons(reaches)
     return FullEstimates(
         on_rows(table, design.records, design.rows[table.index]),
@@ -202,12 +237,12 @@ def _published(
     return {
         kind: estimate_reaches(
             season.redds,
-            season.species == kind,
-            season.trials,
-            len(design),
-            survival,
-            bootstrap,
-            feedback.part(i / len(kinds), (i + 1) / len(kinds)),
+            wanted=season.species == kind,
+            trials=season.trials,
+            reaches=len(design),
+            assumed_survival=survival,
+            bootstrap=bootstrap,
+            feedback=feedback.part(i / len(kinds), (i + 1) / len(kinds)),
         )
         for i, kind in enumerate(kinds)
     }
@@ -274,7 +309,7 @@ def _reach_table(
 ) -> pd.DataFrame:
     """One row a listed reach and species, indexed by reach. One that was not walked has NULLs."""
     reach = np.repeat(listed, len(by_species))
-    by_field = paced(zip(*by_species.values()), 1)
+    by_field = iter_cancellable(zip(*by_species.values()), 1)
     found = ReachEstimates(*(np.column_stack(c)[listed].ravel() for c in by_field))
     known = np.where(walked[reach], 1.0, np.nan)
     per_km = 1000 / lengths[reach] * known
@@ -283,13 +318,13 @@ def _reach_table(
         g.REACH_ID: ids[reach],
         g.UNIT_ID: ids[design.unit[reach]],
         g.SPECIES: np.tile(np.array(list(by_species), dtype=object), len(listed)),
-        g.OBSERVED: whole(found.observed * known),
+        g.OBSERVED: integer_column(found.observed * known),
         g.ESTIMATE: found.estimate * known,
         g.SE: np.sqrt(found.variance) * known,
         g.REDDS_KM: found.observed * per_km,
         g.ALL_KM: np.bincount(reach, found.observed)[reach] * per_km,
         g.LENGTH_M: lengths[reach],
-        g.VISITS: whole(season.visits[reach] * known),
+        g.VISITS: integer_column(season.visits[reach] * known),
         g.SURVIVAL: found.survival,
         g.S_SOURCE: found.source,
         g.EXPANDED: (expansion.expanded & walked)[reach],

@@ -12,8 +12,9 @@ from ..errors import UserError, counted
 from ..feedback import Feedback
 from ..sample_design import record
 from ..sample_design.surveyed import Sample
-from ..sample_design.variance import SIMPLE, Variance, half_width, simple_variance
+from ..sample_design.variance import SIMPLE, Variance, simple_variance
 from ..sample_design.weights import Weights
+from ..statistics.intervals import half_width
 
 SAMPLE, CENSUS, NONE = "sample", "census", "none"
 
@@ -104,9 +105,18 @@ class Expansion:
         checkpoint()
         if self._whole and self._settled[member].all():
             units = np.flatnonzero(member & self._surveyed)
-            return Total(t[units].sum(), v[units].sum(), 0.0, max(len(units) - 1, 0), units, CENSUS)
+            return Total(
+                estimate=t[units].sum(),
+                within=v[units].sum(),
+                between=0.0,
+                freedom=max(len(units) - 1, 0),
+                units=units,
+                basis=CENSUS,
+            )
         units = np.flatnonzero(member & self.expanded)
-        unknown = Total(np.nan, np.nan, np.nan, 0, units, NONE)
+        unknown = Total(
+            estimate=np.nan, within=np.nan, between=np.nan, freedom=0, units=units, basis=NONE
+        )
         census = self._census[member[self._census]]
         sampled = np.setdiff1d(np.flatnonzero(member), census).size
         if not self._settled[census].all() or (sampled and not np.setdiff1d(units, census).size):
@@ -121,7 +131,14 @@ class Expansion:
             z = weight * t[answered]
             sums += z.sum(), (stratum.ip * weight**2 * v[answered]).sum(), variance(z)
             freedom += len(answered) - 1
-        return Total(sums[0], sums[1], sums[2], freedom, units, SAMPLE)
+        return Total(
+            estimate=sums[0],
+            within=sums[1],
+            between=sums[2],
+            freedom=freedom,
+            units=units,
+            basis=SAMPLE,
+        )
 
     def weights(self, member: np.ndarray) -> np.ndarray:
         """What each unit's value is multiplied by in `total`."""
@@ -173,7 +190,7 @@ def _report_stratum(
 ) -> None:
     units = stratum.units
     if stratum.walked < 2 and not (sample.whole and settled[units].all()):
-        besides = " besides those that were certain" * bool(len(stratum.certain))
+        besides = " besides those that were certain" if len(stratum.certain) else ""
         feedback.warn(
             f"Only {stratum.walked} of the {len(units):,} units in {sample.named_stratum(units)} "
             f"counts as surveyed{besides}. A total needs one, and its standard error two; what "

@@ -12,7 +12,8 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..sample_design.attributes import VALUE, group_names, read_values
 from ..sample_design.surveyed import Sample, stated_probabilities
-from ..sample_design.variance import SIMPLE, half_width
+from ..sample_design.variance import SIMPLE
+from ..statistics.intervals import half_width
 from ..tables.outputs import table_of_rows
 from ..tables.records import Records, Table, as_records
 from .expansion import NONE, SAMPLE, Expansion, surveyed_units
@@ -35,7 +36,7 @@ def estimate_total(
     A sub-reach's value adds to its unit's. The total is Horvitz and Thompson's. The mean for a unit
     and the density for a km are ratios of two such totals, so they leave nontarget units out.
     """
-    records = as_records(sample, "sample", feedback).reading({VALUE: value_field})
+    records = as_records(sample, "sample", feedback).with_fields({VALUE: value_field})
     design = Sample(_with_roles(records), weights_suffice=True)
     strata, value = design.strata(), read_values(design.records)[design.rows]
     surveyed = _surveyed(design, value, empty_is_zero)
@@ -86,7 +87,7 @@ def _with_roles(records: Records) -> Records:
         "with a probability or weight."
     )
     rows = records.rows.assign(**{g.ROLE: np.where(base, g.BASE, g.SPARE)})
-    return records.holding(rows).reading({g.ROLE: g.ROLE})
+    return records.with_rows(rows).with_fields({g.ROLE: g.ROLE})
 
 
 def _surveyed(design: Sample, value: np.ndarray, empty_is_zero: bool) -> np.ndarray:
@@ -152,7 +153,7 @@ def _report(field: str, rows: list[dict[str, Any]], feedback: Feedback) -> None:
             f" (SE {whole[g.SE]:,.6g}; 95% limits {whole[g.LOWER]:,.6g} to {whole[g.UPPER]:,.6g})"
         )
         feedback.info(
-            f"Total of {field}: {whole[g.ESTIMATE]:,.6g}{limits * bool(whole[g.SE] >= 0)}."
+            f"Total of {field}: {whole[g.ESTIMATE]:,.6g}{limits if whole[g.SE] >= 0 else ''}."
         )
     if empty := [row[g.DOMAIN] for row in rows if row[g.BASIS] == NONE]:
         feedback.warn(

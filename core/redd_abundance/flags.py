@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..arrays import spans
 from ..cancel import checkpoint
-from ..geometry.lines import spans
 
 
 class Trials(NamedTuple):

@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
 
+from ..arrays import distinct_rows, run_starts, spans
 from ..cancel import checkpoint
-from ..geometry.lines import distinct_rows, run_starts, spans
-from ..penalised import Fit, Model, fit
+from ..statistics.penalised import Fit, Model, fit
 from .survey import Season
 
 _BIN_DAYS, _MOST_BINS, _MOST_GROUPS = 4, 80, 60
@@ -47,7 +47,7 @@ def flag_intervals(season: Season) -> Intervals:
     return Intervals._make([*keys.T, np.bincount(group), np.bincount(group, trials.survived)])
 
 
-class Loss:
+class LossModel:
     """The model, with the sizes of storms and of reach factors that the flags best support."""
 
     def __init__(self, intervals: Intervals, reaches: int) -> None:
@@ -121,7 +121,7 @@ class Loss:
         return _USUAL_RATE * np.exp(_LEVEL_SD * level) * daily, factor
 
 
-class Finding:
+class DetectionProbability:
     """The chance that a redd built before a visit, and after the last, was still there to be found.
 
     Within an interval, each species is taken to build as its whole run does. A run starts one usual
@@ -129,7 +129,7 @@ class Finding:
     first visit, so that visit's chance is 1.
     """
 
-    def __init__(self, season: Season, loss: Loss, found: np.ndarray) -> None:
+    def __init__(self, season: Season, loss: LossModel, found: np.ndarray) -> None:
         """`found` has the new redds of each visit, with one column a species."""
         self._loss, self._reach, end = loss, season.visit_reaches, season.visit_days
         self._first = first = run_starts(self._reach)
@@ -142,7 +142,7 @@ class Finding:
         so_far = found[by_date].cumsum(axis=0)
         opening = end[by_date][(so_far >= _RUN_BEGUN * so_far[-1]).argmax(axis=0)]
         starts = np.minimum(opening, end[self._visit, None]) - usual - self._origin
-        self._building = begun = 1.0 * (self._day[:, None] >= starts)
+        self._building = begun = (self._day[:, None] >= starts).astype(float)
         survival = self._survival(loss.fitted.mode)
         watched = gaussian_filter1d(np.bincount(self._day).astype(float), _RUN_SMOOTHING_DAYS)
         for _ in range(4):

@@ -22,7 +22,7 @@ def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
     domains = {g.ALL: np.ones(len(sample), dtype=bool)}
     if not field:
         return domains
-    own = sample.records.reading({g.DOMAIN: field}).ids(g.DOMAIN)[sample.rows]
+    own = sample.records.with_fields({g.DOMAIN: field}).ids(g.DOMAIN)[sample.rows]
     own = np.where(own == "", own[sample.unit], own)
     names = pd.unique(own)
     if list(names) != [g.ALL]:

@@ -9,15 +9,15 @@ import pandas as pd
 from scipy import sparse
 
 from .. import glossary as g
+from ..arrays import blocks
 from ..errors import UserError
 from ..feedback import Feedback
-from ..geometry.lines import blocks
 from ..redd_species.chances import DRAWS, Chances
 from ..sample_design.surveyed import Sample
-from ..sample_design.variance import half_width
+from ..statistics.intervals import half_width, lognormal_interval
 from ..tables.outputs import table_of_rows
 from .expansion import SAMPLE, Expansion, Total
-from .loss import Finding, Loss, flag_intervals
+from .loss import DetectionProbability, LossModel, flag_intervals
 from .survey import Season
 from .totals import total_row
 from .within import ASSUMED, ReachEstimates
@@ -87,10 +87,10 @@ def count_reaches(
     )
     chance = later
     if intervals.survived.any():
-        loss, source = Loss(intervals, reaches), LOSS_MODEL
+        loss, source = LossModel(intervals, reaches), LOSS_MODEL
         found = np.zeros((visits + 1, probability.shape[1]))
         np.add.at(found, redds.visit, probability * redds.counts[:, None])
-        finding = Finding(season, loss, found[:-1])
+        finding = DetectionProbability(season, loss, found[:-1])
 
         def chance_at(point: np.ndarray) -> np.ndarray:
             by_visit = np.vstack([finding.chances(point), np.ones(found.shape[1])])  # or undated
@@ -110,20 +110,22 @@ def count_reaches(
                 guessed = chances.draws[season.numbers, some] == code
                 by_species[:, some] = to_occupied @ (guessed * weight[:, None])
             counted[name] = Counted(
-                occupied,
-                to_reach @ (season.species == name),
-                to_reach @ (verified & (season.species == name)),
-                to_reach @ p,
-                to_reach @ (p * weight),
-                by_species,
-                by_loss[:, :, code].T / seen,
-                to_reach @ (p * weight * (1 / chance[:, code] - 1)),
-                to_reach @ (p * weight**2 * (1 - seen)),
+                occupied=occupied,
+                observed=to_reach @ (season.species == name),
+                verified=to_reach @ (verified & (season.species == name)),
+                found=to_reach @ p,
+                estimate=to_reach @ (p * weight),
+                by_species=by_species,
+                by_loss=by_loss[:, :, code].T / seen,
+                lost_variance=to_reach @ (p * weight * (1 / chance[:, code] - 1)),
+                missed_variance=to_reach @ (p * weight**2 * (1 - seen)),
             )
     return counted, source
 
 
-def _report_loss(loss: Loss, probability: np.ndarray, chance: np.ndarray, say: Feedback) -> None:
+def _report_loss(
+    loss: LossModel, probability: np.ndarray, chance: np.ndarray, say: Feedback
+) -> None:
     share = probability.sum() / max((probability / chance).sum(), 1e-12)
     storms = "varied through the season" if loss.storm_sd else "was steady"
     say.info(f"The rate of loss {storms}. {1 - share:.0%} of the redds came and went unseen.")
@@ -156,21 +158,6 @@ def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> Reac
     )
 
 
-def skewed_limits(estimate: float, se: float, freedom: int, floor: float) -> tuple[float, float]:
-    """95% limits, taking what the estimate adds to the floor as lognormal, with the SE widened as
-    Student's t would widen it.
-
-    >>> [round(float(limit), 1) for limit in skewed_limits(120, 50, 0, 20)]
-    [59.6, 272.4]
-    """
-    rest = estimate - floor
-    if not rest > 1e-9:
-        return floor + 0 * se, floor + half_width(se, freedom)
-    z = half_width(1, 0)
-    factor = np.exp(z * np.sqrt(np.log1p((half_width(se, freedom) / z / rest) ** 2)))
-    return floor + rest / factor, floor + rest * factor
-
-
 def full_totals(
     sample: Sample,
     expansion: Expansion,
@@ -185,7 +172,7 @@ def full_totals(
             total, shares = _total(sample, expansion, found, inside, member, efficiency)
             floor, none_found = found.verified @ inside, total.estimate == 0
             total = total._replace(estimate=max(total.estimate, floor))
-            lower, upper = skewed_limits(total.estimate, total.se, total.freedom, floor)
+            lower, upper = lognormal_interval(total.estimate, total.se, total.freedom, floor)
             if total.basis == SAMPLE and none_found and len(total.units) < member.sum():
                 # The most that could lie scattered at random and still all escape the sample.
                 upper += np.log(0.025) / np.log1p(-len(total.units) / member.sum())

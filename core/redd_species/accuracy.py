@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..exact import exact_shares
 from ..feedback import Feedback
-from ..tables.outputs import new_table, whole
+from ..statistics.intervals import exact_shares
+from ..tables.outputs import integer_column, new_table
 
 ACCURACY, SENSITIVITY, SPECIFICITY, CONFUSION = (
     "accuracy",
@@ -122,7 +122,7 @@ def estimate_rows(
 ) -> pd.DataFrame:
     """More rows for an accuracy table, with an SE and limits if there are `draws`."""
     columns = {g.PARAMETER: np.full(len(species), parameter), g.SPECIES: species}
-    columns |= {g.ESTIMATE: estimate, g.N: whole(np.full(len(species), np.nan))}
+    columns |= {g.ESTIMATE: estimate, g.N: integer_column(np.full(len(species), np.nan))}
     if draws is not None:
         lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
         columns |= {g.SE: draws.std(axis=0, ddof=1), g.LOWER: lower, g.UPPER: upper}

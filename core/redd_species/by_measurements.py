@@ -14,6 +14,7 @@ from ..feedback import LOGGING, Feedback
 from ..field_data.redds import Sightings, read_sightings
 from ..seeds import settle_seed
 from ..species import CHINOOK, COHO, NOT_COUNTED, STEELHEAD, not_counted
+from ..statistics.logistic import Logistic, can_fit, firth
 from ..tables.dates import nearest_day
 from ..tables.outputs import extend, table_of_rows
 from ..tables.records import Table, as_records
@@ -21,7 +22,6 @@ from ..tables.seasons import require_seasons
 from .accuracy import assessment
 from .chances import DRAWS, Chances, check_species, classified, pick
 from .evidence import report_result
-from .logistic import Logistic, can_fit, firth
 from .measurements import read_areas, read_substrate
 
 SPECIES = [CHINOOK, COHO, STEELHEAD]
@@ -109,7 +109,7 @@ def classify_by_measurements(
         report_result(seen, recorded, final, ignored)
     table = classified(seen, recorded, final, share, chances, flags)
     area = {g.AREA_M2: x[seen.redd[seen.order], _AREA]}
-    table = extend(records.holding(table), area, replace=[g.AREA_M2])
+    table = extend(records.with_rows(table), area, replace=[g.AREA_M2])
     return Measured(table, accuracy, _coefficients(models))
 
 
@@ -175,7 +175,14 @@ def _accuracy(
     for own in (fold == number for number in np.unique(fold)) if refit else ():
         probability[own] = _chances(_fit(x[~own], code[~own], list(models)), x[own, None])
     kind = "Cross-validated" if refit else "The published models'"
-    return assessment(probability, code, SPECIES, feedback, kind, _decide(probability))
+    return assessment(
+        probability,
+        truth=code,
+        species=SPECIES,
+        feedback=feedback,
+        kind=kind,
+        guess=_decide(probability),
+    )
 
 
 def _coefficients(models: Models) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings
 from ..tables.outputs import extend
@@ -55,7 +55,7 @@ def field_names(species: list[str]) -> list[str]:
     """
     names: list[str] = []
     for number, name in enumerate(species, 1):
-        field = "p_" + g.squeezed(name).encode("ascii", "ignore").decode()[:8]
+        field = "p_" + g.normalised(name).encode("ascii", "ignore").decode()[:8]
         names.append(f"{field[: 9 - len(str(number))]}_{number}" if field in names else field)
     return names
 
@@ -86,7 +86,8 @@ def classified(
         letters = np.frombuffer(ascii_lowercase.encode(), np.uint8)
         draws = np.full(len(final), "", object)
         draws[predicted] = [
-            letters[chances.draws[i]].tobytes().decode() for i in paced(np.flatnonzero(predicted))
+            letters[chances.draws[i]].tobytes().decode()
+            for i in iter_cancellable(np.flatnonzero(predicted))
         ]
         probability = np.where((final == g.UNKNOWN)[:, None], np.nan, chances.probability)
         columns |= dict(zip(field_names(chances.species), probability.T))
@@ -98,8 +99,8 @@ def classified(
         ours = [*_ANY_CLASSIFIER, g.SP_FLAG, g.SP_LIST, g.SP_DRAWS]
         ours += [name for names in _lists(records) for name in field_names(names)]
         old = [field for field in records.rows.columns if str(field).casefold() in ours]
-    bare = records.holding(records.rows.drop(columns=old))
-    by_row = {name: column[redd] for name, column in paced(columns.items(), 1)}
+    bare = records.with_rows(records.rows.drop(columns=old))
+    by_row = {name: column[redd] for name, column in iter_cancellable(columns.items(), 1)}
     return extend(bare, by_row, seen.order, ())
 
 
@@ -143,7 +144,7 @@ def read_chances(seen: Sightings, final: np.ndarray) -> Chances:
                 "Classify it again, and keep all the fields."
             )
         found.probability[use] = probability[use]
-        for redd, own in paced(zip(np.flatnonzero(use), index.reshape(-1, DRAWS))):
+        for redd, own in iter_cancellable(zip(np.flatnonzero(use), index.reshape(-1, DRAWS))):
             found.draws[redd] = code[own]
         predicted &= ~use
     if predicted.any():

@@ -54,7 +54,7 @@ def classify_species(
         own = np.flatnonzero((nests.seasons == season) & ~np.isin(recorded, ignored))
         about = feedback.in_season(season)
         final[own], share[own], tables[season] = _classify_season(
-            season, nests, own, live, ignored, neighbours, about
+            season, nests, own, fish=live, ignored=ignored, neighbours=neighbours, feedback=about
         )
     report_result(seen, recorded, final, ignored)
     table = classified(seen, recorded, final, share)

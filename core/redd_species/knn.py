@@ -38,7 +38,7 @@ def vote(
     >>> [a.round(2).tolist() for a in vote(voters, species, np.array([[0.1]]), 3)]
     [[1], [0.67]]
     """
-    skip = leave_out is not None
+    skip = 0 if leave_out is None else 1
     count = min(neighbours, len(voters) - skip)
     _, near = nearest(point_tree(voters), at, list(range(1, count + skip + 1)))
     if leave_out is not None:

@@ -75,7 +75,7 @@ def _first(seen: Sightings, by_row: np.ndarray) -> np.ndarray:
 
 def _measure(records: Records, name: str) -> np.ndarray:
     texts = records.texts(name)
-    numbers = values.each(_middle, texts, float)
+    numbers = values.map_distinct(_middle, texts, float)
     records.refuse(name, numbers < 0, "Give a size of zero or more, or leave it empty.")
     if (unread := np.isnan(numbers) & (texts != "")).any():
         records.feedback.warn(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, softmax, xlogy
 
-from ..penalised import Fit, Model, fit
+from ..statistics.penalised import Fit, Model, fit
 
 # Prior standard deviations on the logit scale, with days in units of their own SD.
 _LEVEL, _TREND, _CURVE, _WIGGLE = 3.0, 4.0, 1.5, 0.3

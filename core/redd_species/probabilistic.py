@@ -11,10 +11,10 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
+from ..arrays import distinct_rows
+from ..cancel import checkpoint, iter_cancellable
 from ..errors import counted
 from ..feedback import LOGGING, Feedback
-from ..geometry.lines import distinct_rows
 from ..geometry.points import nearest, point_tree
 from ..sample_frame.frame import Frame
 from ..sample_frame.river import River
@@ -88,7 +88,15 @@ def classify_probabilistic(
         own = (nests.seasons == season) & ~np.isin(nests.species, ignored)
         own = np.flatnonzero(own & ~np.isnan(nests.features[:, 0]))
         points = _gather(
-            nests, own, reach[own], live, season, names, limits or Limits(), river, step
+            nests,
+            own,
+            reach=reach[own],
+            live=live,
+            season=season,
+            names=names,
+            limits=limits or Limits(),
+            river=river,
+            feedback=step,
         )
         probability, draws, flagged, tables[season] = _classify(points, names, options, step)
         unknown = nests.species[own] == g.UNKNOWN
@@ -143,7 +151,14 @@ def _gather(
     present = np.isin(np.arange(len(names)), code[(code >= 0) & dated & ~barred])
     weight = np.where(barred | ~dated, 0, weight)
     is_redd = np.arange(len(code)) < len(own)
-    return _Points(features, code, weight, is_redd, allowed & present, _folds(features, reach))
+    return _Points(
+        features=features,
+        code=code,
+        weight=weight,
+        is_redd=is_redd,
+        allowed=allowed & present,
+        fold=_folds(features, reach),
+    )
 
 
 def _folds(features: np.ndarray, reach: np.ndarray) -> np.ndarray:
@@ -188,7 +203,7 @@ def _classify(
     wanted, asked = cell[unknown & open_], unknown & open_
     probability[asked] = tuned.model.chances(fitted.mode, cells)[1][wanted]
     others = fitted.draws(DRAWS, random)
-    for number, point in enumerate(paced(others, 1)):
+    for number, point in enumerate(iter_cancellable(others, 1)):
         draws[asked, number] = pick(tuned.model.chances(point, cells)[1][wanted], random)
 
     known = evidence & points.is_redd
@@ -215,7 +230,14 @@ def _cells(
     tally = np.zeros((2, len(keys), species + 1))
     np.add.at(tally, (points.is_redd.astype(int), cell, points.code), weight)
     site, allowed = keys[:, 1].astype(np.int64), keys[:, 3:] > 0
-    cells = Cells(site, keys[:, 2], allowed, tally[1, :, :-1], tally[0, :, :-1], tally[1, :, -1])
+    cells = Cells(
+        site=site,
+        time=keys[:, 2],
+        allowed=allowed,
+        known=tally[1, :, :-1],
+        fish=tally[0, :, :-1],
+        unknown=tally[1, :, -1],
+    )
     return cells, keys[:, 0], cell
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
+from ..arrays import distinct_rows
 from ..cancel import checkpoint
 from ..feedback import Feedback
-from ..geometry.lines import distinct_rows
 from .mixture import Cells, Mixture
 
 FOLDS = 5

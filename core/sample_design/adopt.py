@@ -11,7 +11,7 @@ from ..feedback import LOGGING, Feedback
 from ..sample_frame.frame import Frame
 from ..sample_frame.units import draw_orders, draw_weights, drawn_rows
 from ..tables import values
-from ..tables.outputs import extend, restated, whole
+from ..tables.outputs import extend, integer_column, restated
 from ..tables.records import Records, Table, as_records
 from .probabilities import is_even
 
@@ -40,7 +40,7 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
     rows = reaches.rows[reaches.primary]
     stratum = _strata(records, rows)
     order, weight = _orders(records, rows, stratum), draw_weights(records)[rows]
-    role = values.each(lambda word: _ROLES.get(word, "?"), records.words(g.ROLE))[rows]
+    role = values.map_distinct(lambda word: _ROLES.get(word, "?"), records.words(g.ROLE))[rows]
     role = np.full(len(rows), "", object) if "?" in role else role
     ip, total = np.ones(len(rows)), np.ones(len(rows), dtype=np.int64)
     names = sorted(set(stratum))
@@ -60,7 +60,7 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
     unit = np.searchsorted(reaches.primary, reaches.unit)
     columns = {
         g.STRATUM: stratum[unit],
-        g.DRAW_ORDER: whole(order[unit]),
+        g.DRAW_ORDER: integer_column(order[unit]),
         g.ROLE: role[unit],
         g.IP: ip[unit],
         g.WEIGHT: 1 / ip[unit],

@@ -27,11 +27,11 @@ def read_groups(frame: Frame, field: str, noun: str) -> np.ndarray:
     """The stratum or category of each reach's unit. Without a field there is one, named all."""
     if not field:
         return repeated(g.ALL, len(frame))
-    records = frame.records.reading({noun: field})
+    records = frame.records.with_fields({noun: field})
     names, is_unit = records.ids(noun), frame.by_row(frame.is_unit)
     records.refuse(noun, is_unit & (names == ""), f"Give every reach its {noun}.")
     cells = np.array(records.cells(noun), dtype=object)
-    stray = is_unit & values.each(_has_stray_spaces, cells, bool)
+    stray = is_unit & values.map_distinct(_has_stray_spaces, cells, bool)
     if stray.any():
         found = listed(f"'{cell}'" for cell in cells[stray])
         raise UserError(
@@ -68,7 +68,7 @@ def read_sizes(frame: Frame, field: str, needed: np.ndarray) -> np.ndarray:
     """Each unit's size, with its sub-reaches'. The units marked as `needed` must have one."""
     if not field:
         return np.ones(len(frame))
-    records = frame.records.reading({"size": field})
+    records = frame.records.with_fields({"size": field})
     size = records.numbers("size")
     wrong = np.where(frame.by_row(frame.is_unit), ~(size > 0), size < 0) & frame.by_row(needed)
     advice = "A reach with no size could never be drawn: give each a size above zero."

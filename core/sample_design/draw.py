@@ -16,7 +16,7 @@ from ..geometry.lines import Lines
 from ..geometry.wkb import write_lines
 from ..sample_frame.frame import Frame
 from ..seeds import settle_seed
-from ..tables.outputs import extend, new_table, restated, whole, with_geometry
+from ..tables.outputs import extend, integer_column, new_table, restated, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.values import id_column, repeated
 from . import record
@@ -113,7 +113,16 @@ def _own_orders(
         return orders
     sizes, random = np.array([s.size for s in strata]), np.random.RandomState([seed, 3])
     step = feedback.part(0.3, 1)
-    return spaced_orders(xy, orders, sizes, plan.weights, fixed, design.min_distance, random, step)
+    return spaced_orders(
+        xy,
+        orders,
+        sizes,
+        plan.weights,
+        fixed=fixed,
+        distance=design.min_distance,
+        random=random,
+        feedback=step,
+    )
 
 
 def _stratum_order(
@@ -160,7 +169,7 @@ def _sample(
     mark = record.fingerprint(frame, plan.stratum, xy[frame.primary], plan.measure[frame.primary])
     columns = {
         g.STRATUM: names.to_numpy(object),
-        g.DRAW_ORDER: whole(place[unit])
+        g.DRAW_ORDER: integer_column(place[unit])
         if np.isnan(place[unit]).any()
         else place[unit].astype(int),
         g.ROLE: role[unit],

@@ -23,7 +23,7 @@ def read_past(
     In a pilot, a unit with no value borrows one in each replay, from a surveyed unit of its
     stratum. Lenders are picked by their design weights, and census units never lend.
     """
-    records = _one_result(records, species).reading({VALUE: value_field})
+    records = _one_result(records, species).with_fields({VALUE: value_field})
     past, own = Sample(records), read_values(records)
     records.refuse(VALUE, own < 0, "A target in percent needs values of zero or more.")
     past.strata()  # which stops at a sample that is cut down to its base
@@ -76,7 +76,7 @@ def _one_result(records: Records, species: str) -> Records:
     for name in advice if len(set(ids)) < len(ids) else ():
         if len(found := sorted(set(records.texts(name)[keep]))) > 1:
             raise UserError(f"{records} has rows for {listed(found)}. {advice[name]}")
-    return records.holding(records.rows[keep])
+    return records.with_rows(records.rows[keep])
 
 
 def _lenders(

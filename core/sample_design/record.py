@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import iter_cancellable
 from ..errors import UserError
 from ..sample_frame.frame import Frame
 from ..tables.records import Records
@@ -33,7 +33,9 @@ def fingerprint(frame: Frame, stratum: np.ndarray, xy: np.ndarray, measure: np.n
 def _membership(frame: Frame, stratum: np.ndarray) -> str:
     columns = (frame.ids, frame.ids[frame.unit], stratum)
     return _digest(
-        "\x1e".join("\x1f".join(column.tolist()) for column in paced(columns, 1)).encode()
+        "\x1e".join(
+            "\x1f".join(column.tolist()) for column in iter_cancellable(columns, 1)
+        ).encode()
     )
 
 

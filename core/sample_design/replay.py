@@ -8,10 +8,11 @@ import numpy as np
 
 from .. import glossary as g
 from ..feedback import QUIET, Feedback
+from ..statistics.intervals import half_width
 from .ordering import draw_order
 from .plan import Stratum
 from .probabilities import is_certain
-from .variance import Variance, half_width
+from .variance import Variance
 
 
 class Population(NamedTuple):

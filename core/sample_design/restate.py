@@ -11,7 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError
 from ..feedback import Feedback
-from ..tables.outputs import extend, free_name, typed
+from ..tables.outputs import extend, free_name, output_column
 from ..tables.records import Table, as_records
 from .surveyed import Sample
 
@@ -54,5 +54,5 @@ def restate(sample: Sample, by_unit: Mapping[str, Any], status: np.ndarray) -> p
             kept = free_name(name, table.columns)
             table[kept] = table[fields[name]]
             records.feedback.info(f"{records}: its own field '{fields[name]}' is kept as '{kept}'.")
-        table[fields[name]] = typed(columns[name])
+        table[fields[name]] = output_column(columns[name])
     return table

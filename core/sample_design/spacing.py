@@ -23,7 +23,7 @@ def close_pairs(xy: np.ndarray, distance: float) -> np.ndarray:
     return pairs[np.lexsort(pairs.T[::-1])]
 
 
-class _Crowd:
+class _Selection:
     """Some chosen points, and how hard they press on each point: `near` is zero if it is clear.
 
     Pressure grows with the square of the shortfall, so that where the distance cannot hold, units
@@ -74,7 +74,7 @@ def spaced_orders(
     of all taken so far. If one runs out, swaps look for a sample under less strain. Spares go
     on in the same way, and the points that were passed over come last.
     """
-    crowd = _Crowd(xy, distance)
+    crowd = _Selection(xy, distance)
     for point in np.flatnonzero(fixed):
         crowd.add(point)
     held = np.array([fixed[order].sum() for order in orders])
@@ -99,13 +99,13 @@ def spaced_orders(
     return [order[np.lexsort((~crowd.chosen[order], ~base[order]))] for order in orders]
 
 
-def _least_crowded(crowd: _Crowd, points: np.ndarray) -> np.ndarray:
+def _least_crowded(crowd: _Selection, points: np.ndarray) -> np.ndarray:
     free = points[~crowd.chosen[points]]
     return free[crowd.near[free] == crowd.near[free].min()]
 
 
 def _swap(
-    crowd: _Crowd,
+    crowd: _Selection,
     orders: list[np.ndarray],
     fixed: np.ndarray,
     random: np.random.RandomState,

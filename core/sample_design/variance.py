@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
-from scipy import sparse, stats
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
@@ -31,16 +30,6 @@ def simple_variance(z: np.ndarray, ip: np.ndarray) -> float:
     if n < 2:
         return np.nan if n else 0.0
     return float(n / (n - 1) * (unseen * (z - np.average(z, weights=unseen)) ** 2).sum())
-
-
-def half_width(se: float, freedom: int) -> float:
-    """Of 95% limits by Student's t. One unit surveyed whole has no t, and takes the normal."""
-    return se * _quantile(freedom)
-
-
-@cache
-def _quantile(freedom: int) -> float:
-    return float(stats.t.ppf(0.975, freedom) if freedom > 0 else stats.norm.ppf(0.975))
 
 
 class Variance:
@@ -102,7 +91,7 @@ def neighbourhoods(xy: np.ndarray, ip: np.ndarray) -> tuple[np.ndarray, np.ndarr
     tied = np.zeros(n)
     tied[np.unique(connected_components(links, directed=False)[1], return_index=True)[1]] = 1
     u, v = (
-        spsolve(sparse.csc_matrix((sign + (i == j) * diagonal[i], (i, j))), lack)
+        spsolve(sparse.csc_matrix((sign + np.where(i == j, diagonal[i], 0), (i, j))), lack)
         for sign, diagonal in ((1.0, size), (-1.0, size + tied))
     )
     return i, j, weight + (u[i] + u[j] + v[j] - v[i]) / 2

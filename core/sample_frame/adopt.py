@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..arrays import first_by
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..geometry.lines import Lines, first_by
+from ..geometry.lines import Lines
 from ..geometry.nearest import SegmentIndex
 from ..geometry.points import pairs_within
 from ..geometry.wkb import read_points, write_multilines
 from ..tables import values
-from ..tables.outputs import extend, restated, typed, with_geometry
+from ..tables.outputs import extend, output_column, restated, with_geometry
 from ..tables.records import Records, Table, as_records
 from .links import Links, find_links
 from .network.assemble import assemble, report_network
@@ -68,8 +69,23 @@ def adopt_frame(
         )
     ledger = Ledger(records, source.rows)
     mouths = None if outlets is None else as_records(outlets, "outlets", feedback)
-    tree, basis = assemble(source, mouths, tolerance, None, ledger, feedback.part(0, 0.7))
-    report_network(tree, mouths is None, basis, subreach_length, ledger, feedback, "kept")
+    tree, basis = assemble(
+        source,
+        outlets=mouths,
+        tolerance=tolerance,
+        elevation=None,
+        ledger=ledger,
+        feedback=feedback.part(0, 0.7),
+    )
+    report_network(
+        tree,
+        assumed=mouths is None,
+        basis=basis,
+        min_length=subreach_length,
+        ledger=ledger,
+        feedback=feedback,
+        unconnected="kept",
+    )
 
     by_row = _reach_ids(source, tree, tolerance, duplicates, ledger)
     ids = pd.unique(by_row[values.id_order(by_row)])
@@ -111,7 +127,8 @@ def _reach_ids(
     if records.find(g.REACH_ID) is None:
         records.feedback.warn(
             f"{records} has no reach_id field, so its reaches are numbered from the mouth up."
-            f"{records.near_miss(g.REACH_ID)} To keep your own ids, choose their field (ID_FIELD)."
+            f"{records.suggest_field(g.REACH_ID)} To keep your own ids, choose their field "
+            "(ID_FIELD)."
         )
         order = pd.unique(source.rows[np.append(tree.edges.part, np.arange(len(source.rows)))])
         return (np.argsort(order) + 1).astype(str).astype(object)
@@ -190,8 +207,8 @@ def _issues(ledger: Ledger, links: Links, ids: np.ndarray) -> pd.DataFrame:
     issues = ledger.issues()
     issues = issues[(issues[g.ISSUE] != "loop").to_numpy(bool)].reset_index(drop=True)
     actions = [_ACTIONS.get(*pair) for pair in zip(issues[g.ISSUE], issues[g.ACTION])]
-    issues[g.ACTION] = typed(np.array(actions, dtype=object))
-    issues[g.REACH_ID] = typed(_reaches_at(issues, links.lines, ids[links.reach]))
+    issues[g.ACTION] = output_column(np.array(actions, dtype=object))
+    issues[g.REACH_ID] = output_column(_reaches_at(issues, links.lines, ids[links.reach]))
     return issues
 
 

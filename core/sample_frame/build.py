@@ -14,7 +14,7 @@ from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines
 from ..geometry.wkb import write_lines
-from ..tables.outputs import free_name, new_table, whole, with_geometry
+from ..tables.outputs import free_name, integer_column, new_table, with_geometry
 from ..tables.records import Table, as_records
 from .breaks import SLACK_M, Lengths
 from .carry import Overlay, carried, zone_names
@@ -79,18 +79,40 @@ def build_frame(
         source.kind[source.kind == CANAL] = ""
     ledger = Ledger(records, source.rows)
     mouths = None if outlets is None else as_records(outlets, "outlets", feedback)
-    tree, basis = assemble(source, mouths, tolerance, elevation, ledger, feedback.part(0.1, 0.6))
-    tree = apply_habitat(tree, source, habitat, elevation, ledger, feedback)
+    tree, basis = assemble(
+        source,
+        outlets=mouths,
+        tolerance=tolerance,
+        elevation=elevation,
+        ledger=ledger,
+        feedback=feedback.part(0.1, 0.6),
+    )
+    tree = apply_habitat(
+        tree, flowlines=source, rules=habitat, elevation=elevation, ledger=ledger, feedback=feedback
+    )
     if not keep_side_channels:
-        tree = tree.dropping(tree.side, SIDE_CHANNEL)
+        tree = tree.excluding(tree.side, SIDE_CHANNEL)
     feedback.progress(0.7)
     tree, streams, stretches = _without_slivers(tree, source, min(SLIVER_M, lengths.minimum / 2))
-    report_network(tree, mouths is None, basis, lengths.minimum, ledger, feedback)
+    report_network(
+        tree,
+        assumed=mouths is None,
+        basis=basis,
+        min_length=lengths.minimum,
+        ledger=ledger,
+        feedback=feedback,
+    )
 
     forced = _forced(tree, streams, stretches, breaks, habitat.point_distance, ledger, feedback)
     renamed = _renamed(streams, source.name[tree.edges.part])
     reaches = cut_reaches(
-        streams, stretches, lengths, forced, renamed, break_at_confluences, feedback.part(0.8, 0.9)
+        streams,
+        stretches,
+        lengths,
+        forced,
+        renamed=renamed,
+        at_confluences=break_at_confluences,
+        feedback=feedback.part(0.8, 0.9),
     )
     lines = streams.lines.cut(reaches.stream, reaches.start, reaches.end)
     lines = lines.take(np.arange(len(lines)), reverse=True)
@@ -118,7 +140,7 @@ def _without_slivers(
         streams = Streams(tree, source, sliver)
         stretches = find_stretches(tree, streams)
         short = np.append(stretches.end - stretches.start < sliver, False)[stretches.number]
-        tree = tree.dropping(np.isin(np.arange(len(tree)), streams.edge[short]), reason)
+        tree = tree.excluding(np.isin(np.arange(len(tree)), streams.edge[short]), reason)
         # Losing a tributary that is all sliver changes the course of no other stream.
         if tree.in_frame.any() and (streams.size[streams.stream[short]] < sliver).all():
             return tree, streams, find_stretches(tree, streams)
@@ -141,7 +163,12 @@ def _forced(
     if breaks is None:
         return {}
     hits = place_points(
-        tree, as_records(breaks, "breaks", feedback), None, distance, "break", ledger
+        tree,
+        points=as_records(breaks, "breaks", feedback),
+        wanted=None,
+        limit=distance,
+        issue="break",
+        ledger=ledger,
     )
     place = pd.Index(streams.edge).get_indexer(hits.line)
     inside = (place >= 0) & tree.in_frame[hits.line]
@@ -186,11 +213,11 @@ def _frame_table(
         g.KIND: np.where(reaches.unit == index, g.REACH, g.SUBREACH),
         g.STREAM: source.names[overlay.commonest(source.name)],
         g.LENGTH_M: lines.lengths,
-        g.DOWN_ID: whole(np.where(reaches.down >= 0, reaches.down + 1, np.nan)),
+        g.DOWN_ID: integer_column(np.where(reaches.down >= 0, reaches.down + 1, np.nan)),
         g.MOUTH_M: reaches.mouth,
     }
     if carry.id_field:
-        ids = records.reading({g.SOURCE_IDS: carry.id_field}).ids(g.SOURCE_IDS)
+        ids = records.with_fields({g.SOURCE_IDS: carry.id_field}).ids(g.SOURCE_IDS)
         columns[g.SOURCE_IDS] = overlay.listing(ids[source.rows])
     frame = new_table(columns)
     extra = [column for _, column in carried(records, carry.fields, source.rows, overlay).items()]

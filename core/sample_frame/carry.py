@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..arrays import first_by
 from ..errors import UserError, counted
 from ..geometry.crossings import Polygons
-from ..geometry.lines import Lines, first_by
+from ..geometry.lines import Lines
 from ..tables import values
 from ..tables.records import Records
 from .reaches import Reaches
@@ -76,7 +77,7 @@ def zone_names(zones: Records, field: str | None, lines: Lines) -> pd.Series:
 
 def _coded(records: Records, field: str) -> tuple[np.ndarray, pd.Series]:
     """A code for each row's value, -1 for none, and a cell for each code."""
-    records = records.reading({"a field to carry over": field})
+    records = records.with_fields({"a field to carry over": field})
     cells = records.rows[records.require("a field to carry over")]
     code = values.codes(records.texts("a field to carry over"))
     distinct, first = np.unique(code, return_index=True)

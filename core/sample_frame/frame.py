@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..arrays import spans
 from ..errors import UserError, counted, listed
-from ..geometry.lines import Lines, spans
+from ..geometry.lines import Lines
 from ..geometry.nearest import Hits, project
 from ..tables.records import Records
 from ..tables.values import id_order
@@ -18,7 +19,7 @@ from ..tables.values import id_order
 def with_ids(records: Records) -> Records:
     """In a plain list of units, each unit's id is its reach's."""
     if records.find(g.REACH_ID) is None and records.has(g.UNIT_ID):
-        return records.reading({g.REACH_ID: records.find(g.UNIT_ID)})
+        return records.with_fields({g.REACH_ID: records.find(g.UNIT_ID)})
     return records
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..arrays import run_starts
 from ..errors import UserError
 from ..feedback import Feedback
-from ..geometry.lines import run_starts
 from .network.direction import Elevation
 from .streams import Streams
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import first_by
 from ..errors import UserError, counted
 from ..feedback import Feedback
 from ..geometry.crossings import Polygons
-from ..geometry.lines import first_by
 from ..geometry.nearest import Hits, SegmentIndex
 from ..tables.records import Records, Table, as_records
 from .gradient import dem_profile, report_missing, slope_profile, too_steep
@@ -80,16 +80,16 @@ def apply_habitat(
                     f"A minimum {what} needs both a field and a value. Give both, or neither."
                 )
             amount = _numbers(flowlines, field, what, "They go with the line below them.")
-            tree = tree.dropping(
+            tree = tree.excluding(
                 _inherited(tree, amount[tree.edges.part]) < least, f"{what} under the minimum"
             )
     if rules.keep is not None:
         kept = np.asarray(rules.keep, dtype=bool)[flowlines.rows]
-        tree = tree.dropping(~kept[tree.edges.part], FILTERED)
+        tree = tree.excluding(~kept[tree.edges.part], FILTERED)
     if rules.exclusions is not None:
         tree = _apply_exclusions(tree, as_records(rules.exclusions, "exclusions", feedback))
     kind = flowlines.kind[tree.edges.part]
-    return tree.dropping(kind != "", kind)
+    return tree.excluding(kind != "", kind)
 
 
 def place_points(
@@ -123,7 +123,7 @@ def _end_at(
     lost = tree.sum_above(tree.edges.lines.lengths * tree.in_frame)
     lowest = np.flatnonzero(starts & ~np.append(cut_off, False)[tree.down] & (lost > 0))
     ledger.note(issue, tree.edges.lines.first[lowest], "habitat ends here", lost[lowest])
-    return tree.dropping(cut_off, reason)
+    return tree.excluding(cut_off, reason)
 
 
 def _apply_gradient(
@@ -182,12 +182,12 @@ def _apply_exclusions(tree: Tree, exclusions: Records) -> Tree:
         exclusions.feedback.warn(
             f"{exclusions} covers no stream. Check its CRS, filter and selection."
         )
-    return tree.dropping(inside, IN_EXCLUSION)
+    return tree.excluding(inside, IN_EXCLUSION)
 
 
 def _numbers(flowlines: Flowlines, field: str, what: str, consequence: str) -> np.ndarray:
     """A field's value for each flowline. NHDPlus writes -9998 and the like for none."""
-    records = flowlines.records.reading({what: field})
+    records = flowlines.records.with_fields({what: field})
     numbers = records.numbers(what)
     numbers[numbers <= -999] = np.nan
     if np.isnan(numbers).any():

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.lines import Lines, first_by
+from ..arrays import first_by
+from ..geometry.lines import Lines
 from .network.edges import SNAP_M
 from .network.flowlines import Flowlines
 from .network.tree import Tree

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import run_starts
 from ..feedback import Feedback
-from ..geometry.lines import run_starts
 from .breaks import SLACK_M, Lengths, break_points
 from .network.tree import Tree
 from .streams import Streams
@@ -88,7 +88,12 @@ def cut_reaches(
         else:
             inside = [place for place in forced.get(stream, ()) if low < place < high]
             points = break_points(
-                low, high, lengths, inside, renamed.get(stream, ()), confluences.get(stream, ())
+                low,
+                end=high,
+                lengths=lengths,
+                forced=inside,
+                renamed=renamed.get(stream, ()),
+                confluences=confluences.get(stream, ()),
             )
             unit = -1
         for start, end in zip(points, points[1:]):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
-from ..geometry.lines import first_by
+from ..arrays import first_by
 from ..geometry.nearest import SegmentIndex
 from .frame import Frame
 

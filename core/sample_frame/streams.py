@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cancel import checkpoint, paced
-from ..geometry.lines import run_starts
+from ..arrays import run_starts
+from ..cancel import checkpoint, iter_cancellable
 from .network.flowlines import Flowlines
 from .network.tree import Tree
 
@@ -64,7 +64,7 @@ def _longest_ways(tree: Tree) -> np.ndarray:
     tips = np.round(tree.edges.lines.last, 2)
     way, down = (tree.edges.lines.lengths * tree.in_frame).tolist(), tree.down.tolist()
     tip, best = np.argsort(np.lexsort(tips.T[::-1])).tolist(), [-1] * (len(down) + 1)
-    for edge in paced(reversed(range(len(down)))):
+    for edge in iter_cancellable(reversed(range(len(down)))):
         if (above := best[edge]) >= 0:
             way[edge], tip[edge] = way[edge] + way[above], tip[above]
         rival = best[down[edge]]
@@ -84,7 +84,7 @@ def _heirs(
     above: list[list[int]] = [[] for _ in range(len(tree) + 1)]
     down = tree.down[by_size]
     alike = tree.side[by_size] == tree.side[down]
-    for edge, lower in paced(zip(by_size[alike].tolist(), down[alike].tolist())):
+    for edge, lower in iter_cancellable(zip(by_size[alike].tolist(), down[alike].tolist())):
         above[lower].append(edge)
     heir, names, routes, reals = (
         [-1] * (len(tree) + 1),
@@ -92,7 +92,7 @@ def _heirs(
         route.tolist(),
         real.tolist(),
     )
-    for edge, options in enumerate(paced(above[:-1])):
+    for edge, options in enumerate(iter_cancellable(above[:-1])):
         if not options:
             continue
         best = options[0]
@@ -111,7 +111,7 @@ def _walk(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The edges in order, and the stream of each."""
     entering: dict[int, list[int]] = {}
-    for mouth, lower in paced(zip(mouths.tolist(), down[mouths].tolist())):
+    for mouth, lower in iter_cancellable(zip(mouths.tolist(), down[mouths].tolist())):
         entering.setdefault(lower, []).append(mouth)
     edges, streams, waiting, onward = [], [], roots[::-1].tolist(), heir.tolist()
     stream = 0

@@ -58,7 +58,7 @@ def find_units(
 def draw_orders(records: Records) -> np.ndarray:
     """Each row's number in the draw, which may end a name such as Site-007. Zero or less is NaN."""
     texts = records.ids(g.DRAW_ORDER)
-    order = values.each(
+    order = values.map_distinct(
         lambda text: values.as_number(re.sub(r"^\D*[^\d.-]-?", "", text)), texts, float
     )
     records.refuse(g.DRAW_ORDER, np.isnan(order) & (texts != ""), "Give a number.")

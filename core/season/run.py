@@ -138,71 +138,107 @@ def run_season(
     feedback: Feedback = LOGGING,
 ) -> SeasonRun:
     """Gives what the single tools give, one after the other. A table with no rows is left out."""
-    log, o = _Log(feedback), options or Options()
+    log, options = _Log(feedback), options or Options()
     seed = settle_seed(seed, log.feedback)
-    frame, nests = (
+    frame, redd_records = (
         as_records(sample, "sample", log.feedback),
         as_records(redds, "redds", log.feedback),
     )
-    nests.require_rows()
+    redd_records.require_rows()
     live, dead, walks = (
         _unless_empty(table, name, log.feedback)
         for table, name in ((fish, "fish"), (carcasses, "carcasses"), (visits, "visits"))
     )
     step = log.step("Checking the records", 0, 0.1)
     step = Feedback(step.progress, step.info, feedback.warn)  # the report has these in a table
-    given = (nests, walks, live, dead)
-    checked, walked = check_records(given, frame, o.max_gap, MAX_MOVE_M, o.season_end, step)
+    given = (redd_records, walks, live, dead)
+    checked, walked = check_records(
+        given,
+        sample=frame,
+        max_gap=options.max_gap,
+        max_move=MAX_MOVE_M,
+        season_end=options.season_end,
+        feedback=step,
+    )
 
     step, on_reach, rejected = log.step("Attaching them to reaches", 0.1, 0.2), {}, {}
-    for name, records in ((g.REDDS, nests), (g.LIVE, live), (g.CARCASSES, dead)):
+    for name, records in ((g.REDDS, redd_records), (g.LIVE, live), (g.CARCASSES, dead)):
         if records is not None:
             kept, rejected[name] = attach_observations(
-                records, frame, o.max_distance, visits=walks, feedback=step
+                records, frame, options.max_distance, visits=walks, feedback=step
             )
             if len(kept):
-                on_reach[name] = records.holding(kept).reading({g.REACH_ID: g.REACH_ID})
+                on_reach[name] = records.with_rows(kept).with_fields({g.REACH_ID: g.REACH_ID})
     if g.REDDS not in on_reach:
         raise UserError(
-            f"No redd of {nests} lies within {o.max_distance:g} m of {frame}. Check their CRS."
+            f"No redd of {redd_records} lies within {options.max_distance:g} m of {frame}. "
+            "Check their CRS."
         )
-    nests, live, species = on_reach[g.REDDS], on_reach.get(g.LIVE), (o.species, o.ignore_species)
+    redd_records, live = on_reach[g.REDDS], on_reach.get(g.LIVE)
 
     def by(method: str, step: Feedback) -> Method:
         first, second = step.part(0, 0.5), step.part(0.5, 1)
         if method == PUBLISHED:
-            known = classify_species(nests, live, o.neighbours, *species, first)
+            known = classify_species(
+                redd_records,
+                fish=live,
+                neighbours=options.neighbours,
+                species=options.species,
+                ignore_species=options.ignore_species,
+                feedback=first,
+            )
         else:
             known = classify_probabilistic(
-                nests, live, frame, None, *species, seed=seed, feedback=first
+                redd_records,
+                live,
+                frame,
+                species=options.species,
+                ignore_species=options.ignore_species,
+                seed=seed,
+                feedback=first,
             )
-        common = (o.domain_field, *species, o.survival, o.replicates, seed, second, o.variance)
-        efficiency = o.efficiency if method == FULL else (1.0, 0.0)
+        efficiency = options.efficiency if method == FULL else (1.0, 0.0)
         return Method(
             known,
             estimate_season(
                 frame,
-                _final(nests, known),
-                walks,
-                live,
-                *common,
-                method,
-                efficiency,
-                o.silent_is_lost,
+                redds=_final(redd_records, known),
+                visits=walks,
+                fish=live,
+                domain_field=options.domain_field,
+                species=options.species,
+                ignore_species=options.ignore_species,
+                survival=options.survival,
+                replicates=options.replicates,
+                seed=seed,
+                feedback=second,
+                variance=options.variance,
+                method=method,
+                efficiency=efficiency,
+                silent_is_lost=options.silent_is_lost,
             ),
         )
 
-    lone = _lone_seasons(nests, walks, log.feedback)
+    lone = _lone_seasons(redd_records, walks, log.feedback)
     published = by(PUBLISHED, log.step("Estimating by the published method", 0.2, 0.4))
     step = log.step("Estimating by the full method", 0.4, 0.9)
     full = log.optional(FULL_PART, lambda: by(FULL, step))
 
     step, reaches = log.step("Making the tables", 0.9, 1), published.estimates.reaches
-    on_reach[g.REDDS] = final = _final(nests, published.classified)
-    density = redd_density(frame, final, reaches, 100.0, *species, step)
+    on_reach[g.REDDS] = final = _final(redd_records, published.classified)
+    density = redd_density(
+        frame,
+        final,
+        reaches,
+        species=options.species,
+        ignore_species=options.ignore_species,
+        feedback=step,
+    )
     design = Sample(as_records(frame, "sample", QUIET))
-    counted = final.holding(final.rows.drop(index=published.estimates.rejected.index))
-    seen = tallies.observations(design, {**on_reach, g.REDDS: counted}, o.species, o.domain_field)
+    counted = final.with_rows(final.rows.drop(index=published.estimates.rejected.index))
+    seen = tallies.observations(
+        design, {**on_reach, g.REDDS: counted}, options.species, options.domain_field
+    )
     sources = {name: on_reach[name] for name in (g.LIVE, g.CARCASSES) if name in on_reach}
     fish_by_reach = hatchery = None
     if sources:
@@ -211,26 +247,26 @@ def run_season(
     else:
         log.missing[FISH_PART] = log.missing[HATCHERY_PART] = "There are no live fish or carcasses."
     return SeasonRun(
-        design,
-        o,
-        seed,
-        checked,
-        published,
-        full,
-        density,
-        {name: records.rows for name, records in on_reach.items()},
-        rejected,
-        counted.rows,
-        seen,
-        tallies.days_walked(walked),
-        tallies.redds_by_reach(design, seen, reaches),
-        fish_by_reach,
-        log.optional(TIMING_PART, lambda: tallies.timing(seen, sources)),
-        hatchery,
-        None if walks is None else walks.rows,
-        log.warnings,
-        log.missing,
-        lone,
+        sample=design,
+        options=options,
+        seed=seed,
+        checked=checked,
+        published=published,
+        full=full,
+        density=density,
+        attached={name: records.rows for name, records in on_reach.items()},
+        rejected=rejected,
+        counted=counted.rows,
+        seen=seen,
+        walked=tallies.days_walked(walked),
+        redds_by_reach=tallies.redds_by_reach(design, seen, reaches),
+        fish_by_reach=fish_by_reach,
+        timing=log.optional(TIMING_PART, lambda: tallies.timing(seen, sources)),
+        hatchery=hatchery,
+        visits=None if walks is None else walks.rows,
+        warnings=log.warnings,
+        missing=log.missing,
+        lone=lone,
     )
 
 

@@ -19,7 +19,7 @@ from ..redd_abundance.survey import final_species
 from ..redd_abundance.totals import read_domains
 from ..sample_design.surveyed import Sample
 from ..tables import values
-from ..tables.outputs import new_table, whole
+from ..tables.outputs import integer_column, new_table
 from ..tables.records import Records, as_records
 from ..tables.seasons import match_seasons
 
@@ -68,7 +68,7 @@ def _by_reach(
 ) -> pd.DataFrame:
     """Sums of some kinds of row, for each species on each reach that was walked or had any."""
     walked = estimates[estimates[g.OBSERVED].notna()]
-    reach = sample.index_of(values.each(values.as_id, walked[g.REACH_ID].tolist()))
+    reach = sample.index_of(values.map_distinct(values.as_id, walked[g.REACH_ID].tolist()))
     places = pd.DataFrame({g.SEASON: walked[g.SEASON].fillna("").to_numpy(object), REACH: reach})
     own = seen[np.any(list(kinds.values()), axis=0)]
     places = pd.concat([places, own[[g.SEASON, REACH]]]).drop_duplicates()
@@ -123,8 +123,8 @@ def timing(seen: pd.DataFrame, fish: Mapping[str, Records]) -> pd.DataFrame:
             rows.loc[own, g.LENGTH_CM] = cm[rows[ROW][own]]
     keys = [g.SEASON, g.SOURCE, g.SPECIES]
     each = rows.loc[rows.index.repeat(rows[g.COUNT])].sort_values([*keys, DAY, g.LENGTH_CM])
-    sexed = np.where(each[g.SEX] == "", np.nan, 1)
-    each = each.assign(**{sex: sexed * (each[g.SEX] == sex) for sex in (g.FEMALE, g.MALE)})
+    for sex in (g.FEMALE, g.MALE):
+        each[sex] = np.where(each[g.SEX] == "", np.nan, each[g.SEX] == sex)
     groups = each.groupby(keys)
     days, cm, names = groups[DAY], groups[g.LENGTH_CM], groups.size().index.to_frame()
     females, males = (groups[sex].sum(min_count=1).to_numpy() for sex in (g.FEMALE, g.MALE))
@@ -136,10 +136,10 @@ def timing(seen: pd.DataFrame, fish: Mapping[str, Records]) -> pd.DataFrame:
             g.SD_DAYS: days.std().to_numpy(),
             g.FIRST_DATE: as_dates(days.min()),
             g.LAST_DATE: as_dates(days.max()),
-            g.FEMALES: whole(females),
-            g.MALES: whole(males),
+            g.FEMALES: integer_column(females),
+            g.MALES: integer_column(males),
             g.RATIO: males / np.where(females > 0, females, np.nan),
-            g.N_LENGTHS: whole(cm.count().where(cm.count() > 0)),
+            g.N_LENGTHS: integer_column(cm.count().where(cm.count() > 0)),
             g.MEAN_CM: cm.mean().to_numpy(),
             g.SD_CM: cm.std().to_numpy(),
             g.MIN_CM: cm.min().to_numpy(),
@@ -157,7 +157,7 @@ def hatchery(seen: pd.DataFrame, fish: Mapping[str, Records]) -> pd.DataFrame:
         if len(own) and any(map(records.find, (g.CLIP, g.CLIPPED))):
             keys = {g.SEASON: own[g.SEASON].to_numpy(), g.STRATUM: own[g.DOMAIN].to_numpy()}
             rows = records.rows.iloc[own[ROW]].assign(**keys)
-            sources[source] = records.holding(rows).reading({name: name for name in keys})
+            sources[source] = records.with_rows(rows).with_fields({name: name for name in keys})
     shares = hatchery_shares(sources)
     if shares is None:
         raise UserError("Neither the live fish nor the carcasses have a clip field.")

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from .records import Records
-from .values import each
+from .values import map_distinct
 
 _MARKED = re.compile(r"[\d.]+[, ][\d., ]+")
 _DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -17,10 +17,12 @@ def amounts(records: Records, name: str) -> np.ndarray:
     """Numbers of zero or more, NaN where empty."""
     texts = records.texts(name)
     advice = "Write numbers as 1250.5, with no mark between the thousands."
-    records.refuse(name, each(lambda text: bool(_MARKED.fullmatch(text)), texts, bool), advice)
+    records.refuse(
+        name, map_distinct(lambda text: bool(_MARKED.fullmatch(text)), texts, bool), advice
+    )
     numbers = records.numbers(name)
     # Among whole numbers in the hundreds, 1.250 is over a thousand.
-    dotted = each(lambda text: bool(_DOTTED.fullmatch(text)), texts, bool)
+    dotted = map_distinct(lambda text: bool(_DOTTED.fullmatch(text)), texts, bool)
     others = numbers[~dotted & ~np.isnan(numbers)]
     if len(others) and not (others % 1).any() and 100 <= others.max() < 1000:
         records.refuse(name, dotted & (numbers < others.max() / 10), advice)

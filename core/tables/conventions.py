@@ -10,7 +10,7 @@ import numpy as np
 from .. import glossary as g
 from ..errors import UserError
 from ..species import TEST_DIG
-from .values import as_age, as_id, as_species, each
+from .values import as_age, as_id, as_species, map_distinct
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Conventions:
         if not given:
             return cells
         meaning = {_key(code): word for code, word in given.items()}
-        return each(lambda cell: meaning.get(_key(cell), cell), cells).tolist()
+        return map_distinct(lambda cell: meaning.get(_key(cell), cell), cells).tolist()
 
     def unmapped_ages(self, texts: np.ndarray) -> list[str]:
         """The codes that a table of ages leaves out, and that are therefore read as ours."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..errors import UserError
-from .values import as_id, each
+from .values import as_id, map_distinct
 
 DATE_ORDERS = DETECT, MONTH_FIRST, DAY_FIRST, YEAR_FIRST = "detect", "mdy", "dmy", "ymd"
 
@@ -31,7 +31,7 @@ def read_dates(values: Iterable[object], where: str, order: str = DETECT) -> np.
     >>> read_dates(written, "").astype(str).tolist()
     ['2014-11-03', '2014-11-23', '2022-09-29', '2014-11-03', 'NaT']
     """
-    texts = each(as_id, values)
+    texts = map_distinct(as_id, values)
     parts = {text: _split(text) for text in sorted(set(texts))}
     if any(re.fullmatch(r"[1-9]{2}(19|20)\d\d", text) for text in parts):
         # 712003 shows that days have no leading zero, so 1112003 may be 11 January or 1 November.

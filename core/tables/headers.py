@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..glossary import SYNONYMS, squeezed
+from ..glossary import SYNONYMS, normalised
 
 _SHAPEFILE_NAME = 10
 _NOTE = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
@@ -21,14 +21,14 @@ def _cut_short(names: Sequence[str]) -> list[str]:
 
 
 _SPELLINGS = {
-    item: list(map(squeezed, [item, *others, *_cut_short(others)]))
+    item: list(map(normalised, [item, *others, *_cut_short(others)]))
     for item, others in SYNONYMS.items()
 }
 _ITEMS = {spelling: item for item, spellings in _SPELLINGS.items() for spelling in spellings}
 
 
 def _bare(field: object) -> str:
-    return squeezed(_NOTE.sub("", str(field)[:200]))
+    return normalised(_NOTE.sub("", str(field)[:200]))
 
 
 def item_named(field: str) -> str:
@@ -37,14 +37,14 @@ def item_named(field: str) -> str:
     >>> [item_named(field) for field in ("Survey Date", "Lat (DD)", "redd_longi", "specices")]
     ['date', 'latitude', 'longitude', '']
     """
-    return _ITEMS.get(squeezed(field)) or _ITEMS.get(_bare(field), "")
+    return _ITEMS.get(normalised(field)) or _ITEMS.get(_bare(field), "")
 
 
 def field_for(item: str, fields: Sequence[str]) -> str | None:
     """The field with the item's name, else its likeliest synonym, else either with a unit."""
-    for simplified in (squeezed, _bare):
+    for simplified in (normalised, _bare):
         by_name = {simplified(field): field for field in reversed(fields)}
-        for spelling in _SPELLINGS.get(item, [squeezed(item)]):
+        for spelling in _SPELLINGS.get(item, [normalised(item)]):
             if spelling in by_name:
                 return by_name[spelling]
     return None

@@ -9,22 +9,24 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
+from ..cancel import checkpoint, iter_cancellable
 from .records import Records, is_geodataframe
-from .values import as_id, each
+from .values import as_id, map_distinct
 
 
 def new_table(columns: Mapping[str, Any]) -> pd.DataFrame:
     """A table from arrays. Text gets the string dtype, with empty text as NULL."""
-    return pd.DataFrame({name: typed(column) for name, column in columns.items()})
+    return pd.DataFrame({name: output_column(column) for name, column in columns.items()})
 
 
 def table_of_rows(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """Like `new_table`, from rows that all have the same keys."""
-    return new_table({name: np.array([row[name] for row in rows]) for name in paced(rows[0], 1)})
+    return new_table(
+        {name: np.array([row[name] for row in rows]) for name in iter_cancellable(rows[0], 1)}
+    )
 
 
-def whole(numbers: np.ndarray) -> Any:
+def integer_column(numbers: np.ndarray) -> Any:
     """An integer column that is NULL where the numbers are NaN."""
     return pd.array(np.asarray(numbers, dtype=float), dtype="Int64")
 
@@ -47,7 +49,7 @@ def extend(
     if replace is None:
         replace = clashes if len(clashes) == len(ours) > 1 else ()
     replaced = {str(name).casefold() for name in replace}
-    for field in paced(clashes, 1):
+    for field in iter_cancellable(clashes, 1):
         if str(field).casefold() in replaced:
             del table[field]
         else:
@@ -56,7 +58,7 @@ def extend(
             if len(table):
                 records.feedback.info(f"{records}: its own field '{field}' is kept as '{kept}'.")
     for name, column in columns.items():
-        table[name] = typed(column)
+        table[name] = output_column(column)
     return table
 
 
@@ -65,7 +67,8 @@ def restated(records: Records, columns: Mapping[str, Any], rows: np.ndarray) -> 
     return [
         field
         for name, column in columns.items()
-        if (field := records.find(name)) and (records.ids(name)[rows] == each(as_id, column)).all()
+        if (field := records.find(name))
+        and (records.ids(name)[rows] == map_distinct(as_id, column)).all()
     ]
 
 
@@ -114,11 +117,13 @@ def with_geometry(
     return geopandas.GeoDataFrame(table, geometry=geometry.values)
 
 
-def typed(column: Any) -> Any:
+def output_column(column: Any) -> Any:
     """An array as an output's column."""
     checkpoint()
     if isinstance(column, np.ndarray) and column.dtype.kind in "OU":
-        return pd.array([text or None for text in paced(column.tolist())], dtype="string")
+        return pd.array(
+            [text or None for text in iter_cancellable(column.tolist())], dtype="string"
+        )
     if isinstance(column, np.ndarray) and column.dtype.kind == "M":
         return column.astype("datetime64[ns]")
     return column
@@ -128,5 +133,5 @@ def stack_seasons(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each season's table of results, one after the other, with the season in the last column."""
     stacked = pd.concat(tables.values())
     which = np.repeat(np.arange(len(tables)), [len(table) for table in tables.values()])
-    stacked[g.SEASON] = typed(np.array(list(tables), object))[which]
+    stacked[g.SEASON] = output_column(np.array(list(tables), object))[which]
     return stacked

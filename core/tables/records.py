@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import paced
+from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
@@ -57,7 +57,7 @@ class Records:
     def __str__(self) -> str:
         return f"'{self.name}'"
 
-    def reading(self, fields: Mapping[str, str | None]) -> Records:
+    def with_fields(self, fields: Mapping[str, str | None]) -> Records:
         """The same table with some fields chosen anew."""
         other = Records(
             self.rows, self.name, {**self.chosen, **fields}, self.feedback, self.conventions
@@ -65,9 +65,9 @@ class Records:
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
-    def holding(self, rows: pd.DataFrame) -> Records:
+    def with_rows(self, rows: pd.DataFrame) -> Records:
         """The same input with fewer rows, or with columns added."""
-        other = self.reading({})
+        other = self.with_fields({})
         other.rows = rows
         return other
 
@@ -78,7 +78,7 @@ class Records:
         other._found = dict(fields)
         return other
 
-    def account(self, kept: int, done: str, otherwise: str) -> None:
+    def report_row_counts(self, kept: int, done: str, otherwise: str) -> None:
         """Tell the log what became of every row."""
         say = self.feedback.info if kept == len(self) else self.feedback.warn
         rest = len(self) - kept
@@ -87,8 +87,8 @@ class Records:
     def features(self, which: np.ndarray) -> str:
         """Names the given rows by feature id, for a message."""
         labels = self.rows.index[which]
-        noun = f"{self.rows.index.name or 'feature'}{'s' * (len(labels) > 1)}"
-        return f"{noun} {listed(paced(labels))}"
+        noun = f"{self.rows.index.name or 'feature'}{'s' if len(labels) > 1 else ''}"
+        return f"{noun} {listed(iter_cancellable(labels))}"
 
     def find(self, name: str) -> str | None:
         """The field that holds this glossary item, if there is one."""
@@ -101,18 +101,18 @@ class Records:
 
     def has(self, name: str) -> bool:
         """Whether a field bears this very name, in any letter case."""
-        return g.squeezed(name) in map(g.squeezed, self.rows.columns)
+        return g.normalised(name) in map(g.normalised, self.rows.columns)
 
     def require(self, name: str, advice: str = "Choose the field in the dialog.") -> str:
         field = self.find(name)
         if field is None:
-            raise UserError(f"{self} has no {name} field.{self.near_miss(name)} {advice}")
+            raise UserError(f"{self} has no {name} field.{self.suggest_field(name)} {advice}")
         return field
 
-    def near_miss(self, name: str) -> str:
+    def suggest_field(self, name: str) -> str:
         """A sentence that suggests a field spelt almost like this glossary item, or nothing."""
-        fields = {g.squeezed(field): field for field in self.rows.columns}
-        wanted = g.squeezed(name)
+        fields = {g.normalised(field): field for field in self.rows.columns}
+        wanted = g.normalised(name)
         near = difflib.get_close_matches(wanted, fields, 1, 0.75)
         near += [key for key in fields if wanted in key]
         return f" Is it '{fields[near[0]]}'?" if near else ""
@@ -131,22 +131,22 @@ class Records:
         return self.conventions.translated(name, self.cells(name))
 
     def texts(self, name: str) -> np.ndarray:
-        return values.each(values.as_text, self.cells(name))
+        return values.map_distinct(values.as_text, self.cells(name))
 
     def ids(self, name: str) -> np.ndarray:
         cells = self.cells(name)
         if set(map(type, cells)) == {int}:
             return np.array(list(map(str, cells)), dtype=object)
-        return values.each(values.as_id, cells)
+        return values.map_distinct(values.as_id, cells)
 
     def flags(self, name: str) -> np.ndarray:
-        return values.each(values.as_flag, self.cells(name), bool)
+        return values.map_distinct(values.as_flag, self.cells(name), bool)
 
     def numbers(self, name: str) -> np.ndarray:
         cells = self.cells(name)
         numbers = values.numbers(cells)
         wrong = np.isnan(numbers)
-        wrong[wrong] = values.each(values.as_text, compress(cells, wrong.tolist())) != ""
+        wrong[wrong] = values.map_distinct(values.as_text, compress(cells, wrong.tolist())) != ""
         self.refuse(name, wrong, "Give a number.")
         return numbers
 
@@ -158,7 +158,7 @@ class Records:
 
     def words(self, name: str) -> np.ndarray:
         """Text without case, spaces or punctuation."""
-        return values.each(g.squeezed, self.texts(name))
+        return values.map_distinct(g.normalised, self.texts(name))
 
     def choices(self, name: str, allowed: Sequence[str]) -> np.ndarray:
         """One of a fixed set of words, or empty."""
@@ -169,7 +169,7 @@ class Records:
 
     def ages(self, strict: bool = True) -> np.ndarray:
         """Ages, `NO_AGE` where empty. What is no age stops the run, or is -1 if not `strict`."""
-        ages = values.each(values.as_age, self.meanings(g.AGE), np.int64)
+        ages = values.map_distinct(values.as_age, self.meanings(g.AGE), np.int64)
         if strict:
             advice = (
                 "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen. Put "
@@ -189,10 +189,10 @@ class Records:
     def test_digs(self) -> np.ndarray:
         """The rows that a species, an age, a type or a tick calls a test dig."""
         columns = [self.meanings(g.SPECIES), self.meanings(g.AGE)]
-        columns += [self.rows[f].tolist() for f in self.rows if g.squeezed(f) in _TYPE_FIELDS]
-        digs = [values.each(values.is_test_dig, column, bool) for column in columns]
-        ticks = [f for f in self.rows if g.squeezed(f) in ("testdig", "testredd")]
-        digs += [values.each(values.as_flag, self.rows[f].tolist(), bool) for f in ticks]
+        columns += [self.rows[f].tolist() for f in self.rows if g.normalised(f) in _TYPE_FIELDS]
+        digs = [values.map_distinct(values.is_test_dig, column, bool) for column in columns]
+        ticks = [f for f in self.rows if g.normalised(f) in ("testdig", "testredd")]
+        digs += [values.map_distinct(values.as_flag, self.rows[f].tolist(), bool) for f in ticks]
         return np.any(digs, axis=0)
 
     def dates(self, strict: bool = True) -> np.ndarray:
@@ -204,7 +204,7 @@ class Records:
         return dates
 
     def species(self, name: str = g.SPECIES) -> np.ndarray:
-        species = values.each(values.as_species, self.meanings(name))
+        species = values.map_distinct(values.as_species, self.meanings(name))
         strange = pd.Series(species[self.unrecognised(species)], dtype=object).value_counts()
         if len(strange):
             found = listed(f"'{code}' ({counted(n, 'row')})" for code, n in strange.items())
@@ -239,7 +239,7 @@ class Records:
         if name not in self.chosen:
             return field_for(name, fields)
         for field in fields:
-            if g.squeezed(field) == g.squeezed(chosen):
+            if g.normalised(field) == g.normalised(chosen):
                 return field
         raise UserError(f"{self} has no field '{chosen}'. Choose from: {listed(fields, 30)}.")
 
@@ -256,7 +256,7 @@ Table = Union[pd.DataFrame, Records]
 def as_records(table: Table, name: str, feedback: Feedback) -> Records:
     """A function's input as `Records` that speak to its feedback."""
     if isinstance(table, Records):
-        records = table.reading({})
+        records = table.with_fields({})
         records.feedback = feedback
         return records
     return Records(table, name, None, feedback)

@@ -9,7 +9,7 @@ from .. import glossary as g
 from ..errors import counted, listed
 from .dates import read_day_of_year
 from .records import Records
-from .values import each
+from .values import map_distinct
 
 _YEAR = 365.2425
 _SHORT_GAP_DAYS = 30
@@ -118,7 +118,7 @@ def _from_start(dates: np.ndarray, month: int, day: int) -> np.ndarray:
     years = dates.astype("datetime64[Y]").astype(np.int64) + 1970
     early = day_number(dates) < 100 * month + day
     name = str if (month, day) == (1, 1) else _name
-    return np.where(np.isnat(dates), "", each(name, years - early)).astype(object)
+    return np.where(np.isnat(dates), "", map_distinct(name, years - early)).astype(object)
 
 
 def day_number(dates: np.ndarray) -> np.ndarray:

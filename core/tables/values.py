@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint, paced
-from ..geometry.lines import blocks
+from ..arrays import blocks
+from ..cancel import checkpoint, iter_cancellable
 from ..species import TEST_DIG, species_name
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
@@ -31,24 +31,35 @@ _AGE_WORDS = {
 _AGES = {word: age for age, words in _AGE_WORDS.items() for word in (str(age), *words)}
 
 
-def each(read: Callable[[Any], Any], values: Iterable[Any], dtype: type = object) -> np.ndarray:
+def map_distinct(
+    read: Callable[[Any], Any], values: Iterable[Any], dtype: type = object
+) -> np.ndarray:
     """Apply a reader to a column, once for each distinct value."""
     values = values.tolist() if isinstance(values, np.ndarray) else list(values)
     # True, 1 and 1.0 are one key of a dict, and not every value can be a key.
     kinds = set(map(type, values)) - {str, type(None)}
     if len(kinds) <= 1 and kinds <= {bool, int, float}:
-        keys, known = values, {value: read(value) for value in paced(dict.fromkeys(values))}
+        keys, known = (
+            values,
+            {value: read(value) for value in iter_cancellable(dict.fromkeys(values))},
+        )
     else:
-        keys = [(type(value), repr(value)) for value in paced(values)]
-        known = {key: read(value) for key, value in paced(dict(paced(zip(keys, values))).items())}
-    runs = (keys[start : start + _RUN] for start in paced(range(0, max(len(keys), 1), _RUN), 1))
+        keys = [(type(value), repr(value)) for value in iter_cancellable(values)]
+        known = {
+            key: read(value)
+            for key, value in iter_cancellable(dict(iter_cancellable(zip(keys, values))).items())
+        }
+    runs = (
+        keys[start : start + _RUN]
+        for start in iter_cancellable(range(0, max(len(keys), 1), _RUN), 1)
+    )
     return np.concatenate([np.array(list(map(known.__getitem__, run)), dtype) for run in runs])
 
 
 def numbers(cells: list[Any]) -> np.ndarray:
     """`as_number` of each cell, all at once where the column holds nothing but numbers."""
     if not set(map(type, cells)) <= {int, float, type(None)}:
-        return each(as_number, cells, float)
+        return map_distinct(as_number, cells, float)
     found = np.array(cells, dtype=float) + 0.0  # which turns a negative zero into zero
     return np.where(np.isfinite(found), found, np.nan)
 
@@ -113,13 +124,13 @@ def is_test_dig(value: object) -> bool:
 
 
 def as_flag(value: object) -> bool:
-    return g.squeezed(as_text(value)) in {"1", "true", "t", "yes", "y"}
+    return g.normalised(as_text(value)) in {"1", "true", "t", "yes", "y"}
 
 
 def id_order(ids: np.ndarray) -> np.ndarray:
     """The positions that sort ids: whole numbers by value, then the rest as text."""
     ids = np.asarray(ids, dtype=object)
-    is_whole = np.fromiter(map(bool, map(_WHOLE.fullmatch, paced(ids))), bool, len(ids))
+    is_whole = np.fromiter(map(bool, map(_WHOLE.fullmatch, iter_cancellable(ids))), bool, len(ids))
     whole, rest = np.flatnonzero(is_whole), np.flatnonzero(~is_whole)
     by_value = np.argsort(ids[whole].astype(np.int64), kind="stable")
     return np.concatenate([whole[by_value], rest[text_order(ids[rest].tolist())]])
@@ -127,8 +138,8 @@ def id_order(ids: np.ndarray) -> np.ndarray:
 
 def id_column(ids: np.ndarray) -> Any:
     """Ids for an output: integers if all of them are, otherwise text."""
-    if all(_WHOLE.fullmatch(i) for i in paced(ids) if i):
-        return pd.array([int(i) if i else None for i in paced(ids)], dtype="Int64")
+    if all(_WHOLE.fullmatch(i) for i in iter_cancellable(ids) if i):
+        return pd.array([int(i) if i else None for i in iter_cancellable(ids)], dtype="Int64")
     return pd.array([i or None for i in ids], dtype="string")
 
 

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 from . import common
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class AreaUnderCurve(Algorithm):
@@ -71,22 +71,24 @@ class AreaUnderCurve(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.escapement.auc import METHODS, area_under_curve
-        from ...core.escapement.pages import curves_page
-        from ...core.escapement.results import Figure
+        from ...core.reports.escapement import curves_page
+        from ...core.statistics.estimate import Estimate
 
         counts, frame = job.records("INPUT", geometry=False), job.optional_records("FRAME")
         peak, peak_se = job.optional_number("PEAK_FACTOR"), job.optional_number("PEAK_FACTOR_SE")
         areas = area_under_curve(
             counts,
-            common.read_stay(job, job.pairs("RESIDENCES")),
-            METHODS[job.choice("METHOD")],
-            None if peak is None else Figure.given("The peak count factor", peak, peak_se),
-            job.number("TAIL_DAYS"),
-            job.flag("SIGHTINGS"),
-            job.optional_records("VISITS", geometry=False),
-            (g.REDDS, g.ADULTS)[job.choice("COUNTED")],
-            job.text("SPECIES"),
-            job.feedback,
+            stay=common.read_residence(job, job.pairs("RESIDENCES")),
+            method=METHODS[job.choice("METHOD")],
+            peak_factor=None
+            if peak is None
+            else Estimate.given("The peak count factor", peak, peak_se),
+            tail=job.number("TAIL_DAYS"),
+            sightings=job.flag("SIGHTINGS"),
+            visits=job.optional_records("VISITS", geometry=False),
+            quantity=(g.REDDS, g.ADULTS)[job.choice("COUNTED")],
+            species=job.text("SPECIES"),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", areas.reaches)
         job.write_table("TOTALS", areas.totals)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.parameters import LINES, Parameters
+from ..support.framework.parameters import LINES, Parameters
+from ..support.style import density_styles
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ...core.escapement.auc import Stay
+    from ...core.escapement.auc import ResidenceTime
     from ...core.tables.records import Records
-    from ..support.job import Job
-    from ..support.styling import Style
+    from ..support.framework.job import Job
+    from ..support.style.qml import Style
 
 VALUES = "Left empty, it is found by the name estimate, redds or count."
 
@@ -45,17 +45,20 @@ def add_efficiency(add: Parameters, what: str) -> None:
     add.number("EFFICIENCY_SE", "Its standard error", hint="Left empty, it is taken as exact.")
 
 
-def read_stay(job: Job, by_species: dict[str, str] | None = None) -> Stay:
-    from ...core.escapement.auc import Stay
+def read_residence(job: Job, by_species: dict[str, str] | None = None) -> ResidenceTime:
+    from ...core.escapement.auc import ResidenceTime
 
     days, days_se, seen_se = map(
         job.optional_number, ("RESIDENCE", "RESIDENCE_SE", "EFFICIENCY_SE")
     )
-    return Stay(days, days_se, job.number("EFFICIENCY"), seen_se, by_species or {})
+    return ResidenceTime(days, days_se, job.number("EFFICIENCY"), seen_se, by_species or {})
 
 
 def write_map(
-    job: Job, frame: Records | None, reaches: pd.DataFrame, style: Style = styles.reach_estimates
+    job: Job,
+    frame: Records | None,
+    reaches: pd.DataFrame,
+    style: Style = density_styles.reach_estimates,
 ) -> None:
     from ...core.escapement.on_frame import on_frame
 

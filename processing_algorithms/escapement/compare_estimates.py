@@ -2,13 +2,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..support import run_styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
-from . import common
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
+from . import common, styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 _OTHERS = {
@@ -53,19 +52,19 @@ class CompareEstimates(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.escapement.compare import compare_estimates
-        from ...core.escapement.pages import comparison_page
+        from ...core.reports.escapement import comparison_page
 
         given = (job.optional_records(name, geometry=False) for name in ("INPUT", *_OTHERS))
         result = compare_estimates(
             [records for records in given if records is not None],
-            job.text("X_FIELD"),
-            job.text("Y_FIELD"),
-            job.fields("GROUP_FIELDS"),
-            job.flag("POOL_SEASONS"),
-            job.feedback,
+            x_field=job.text("X_FIELD"),
+            y_field=job.text("Y_FIELD"),
+            group_fields=job.fields("GROUP_FIELDS"),
+            pool_seasons=job.flag("POOL_SEASONS"),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", result.table)
         job.write_table("REGRESSION", result.regressions)
-        common.write_map(job, job.optional_records("FRAME"), result.reaches, run_styles.ratios)
+        common.write_map(job, job.optional_records("FRAME"), result.reaches, styles.ratios)
         if job.wants("REPORT"):
             job.write_file("REPORT", comparison_page(result, job.simulated, job.feedback).encode())

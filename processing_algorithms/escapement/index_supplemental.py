@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 from . import common
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class IndexSupplemental(Algorithm):
@@ -75,13 +75,13 @@ class IndexSupplemental(Algorithm):
         interpolate = INTERPOLATIONS[job.choice("INTERPOLATE")]
         result = index_supplemental(
             counts,
-            job.optional_records("NEW", geometry=False),
-            common.read_stay(job) if job.choice("COUNTED") else None,
-            frame,
-            job.flag("FILL"),
-            Rules(job.integer("MIN_VISITS"), interpolate, job.integer("MAX_MISSED")),
-            job.text("SPECIES"),
-            job.feedback,
+            new_redds=job.optional_records("NEW", geometry=False),
+            stay=common.read_residence(job) if job.choice("COUNTED") else None,
+            frame=frame,
+            fill=job.flag("FILL"),
+            rules=Rules(job.integer("MIN_VISITS"), interpolate, job.integer("MAX_MISSED")),
+            species=job.text("SPECIES"),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", result.reaches)
         job.write_table("TOTALS", result.totals)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 from . import common
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class MarkRecapture(Algorithm):
@@ -76,12 +76,12 @@ class MarkRecapture(Algorithm):
         study, frame = job.records("INPUT", geometry=False), job.optional_records("FRAME")
         result = mark_recapture(
             study,
-            METHODS[job.choice("METHOD")],
-            LIMITS[job.choice("INTERVAL")],
-            job.flag("EACH_REACH"),
-            job.text("SPECIES"),
-            job.seed(),
-            job.feedback,
+            method=METHODS[job.choice("METHOD")],
+            limits=LIMITS[job.choice("INTERVAL")],
+            by_reach=job.flag("EACH_REACH"),
+            species=job.text("SPECIES"),
+            seed=job.seed(),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", result.totals)
         for name, table in (("BY_VISIT", result.visits), ("BY_REACH", result.reaches)):

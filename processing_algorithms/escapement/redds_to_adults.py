@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import REDD_UNITS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import REDD_UNITS, TABLE, Parameters
 from . import common
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class ReddsToAdults(Algorithm):
@@ -76,7 +76,7 @@ class ReddsToAdults(Algorithm):
         from ...core.escapement.adults import redds_to_adults
         from ...core.escapement.factors import chosen_factor
         from ...core.escapement.fish import hatchery_shares
-        from ...core.escapement.results import Figure
+        from ...core.statistics.estimate import Estimate
 
         redds, frame = job.records("INPUT", geometry=False), job.optional_records("FRAME")
         live, dead, measured, stations = (
@@ -86,16 +86,16 @@ class ReddsToAdults(Algorithm):
         fish = {name: t for name, t in ((g.LIVE, live), (g.CARCASSES, dead)) if t is not None}
         factor = chosen_factor(
             job.choice("METHOD"),
-            job.number("ADULTS_PER_REDD"),
-            job.optional_number("MALES_PER_FEMALE"),
-            job.optional_number("FACTOR_SE"),
-            list(fish.values()),
-            redds if measured is None else measured,
-            list(REDD_UNITS.values())[job.choice("UNIT")],
-            stations,
-            job.text("SPECIES"),
+            adults=job.number("ADULTS_PER_REDD"),
+            males_per_female=job.optional_number("MALES_PER_FEMALE"),
+            se=job.optional_number("FACTOR_SE"),
+            fish=list(fish.values()),
+            measured=redds if measured is None else measured,
+            metres_per_unit=list(REDD_UNITS.values())[job.choice("UNIT")],
+            stations=stations,
+            species=job.text("SPECIES"),
         )
-        seen = Figure.given(
+        seen = Estimate.given(
             "The efficiency", job.number("EFFICIENCY"), job.optional_number("EFFICIENCY_SE"), 1
         )
         adults = redds_to_adults(redds, factor, seen, job.text("SPECIES"), job.feedback)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 from . import common
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class StratifiedIndex(Algorithm):
@@ -54,18 +54,18 @@ class StratifiedIndex(Algorithm):
         add.page("REPORT", "Totals and performance curves", "A page with a plot for each stratum.")
 
     def work(self, job: Job) -> None:
-        from ...core.escapement.pages import performance_page
         from ...core.escapement.stratified import stratified_index
+        from ...core.reports.escapement import performance_page
 
         reaches, frame = job.records("INPUT", geometry=False), job.optional_records("FRAME")
         index = stratified_index(
             reaches,
             frame,
-            job.pairs("HABITAT"),
-            job.choice("METHOD") == 1,
-            job.number("LEAST_GAIN"),
-            job.text("SPECIES"),
-            job.feedback,
+            habitat_km=job.pairs("HABITAT"),
+            by_length=job.choice("METHOD") == 1,
+            least_gain=job.number("LEAST_GAIN"),
+            species=job.text("SPECIES"),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", index.totals)
         job.write_table("CURVE", index.curve)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.style import point_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class AttachObservations(Algorithm):
@@ -79,10 +79,10 @@ class AttachObservations(Algorithm):
         result = attach_observations(
             job.records("INPUT"),
             frame,
-            job.number("MAX_DISTANCE"),
-            job.number("CONFLUENCE_DISTANCE"),
-            job.optional_records("VISITS", geometry=False),
-            job.feedback,
+            max_distance=job.number("MAX_DISTANCE"),
+            confluence_distance=job.number("CONFLUENCE_DISTANCE"),
+            visits=job.optional_records("VISITS", geometry=False),
+            feedback=job.feedback,
         )
-        job.write_rows("OUTPUT", result.attached, "INPUT", styles.observations)
-        job.write_rows("REJECTED", result.rejected, "INPUT", styles.rejected)
+        job.write_rows("OUTPUT", result.attached, "INPUT", point_styles.observations)
+        job.write_rows("REJECTED", result.rejected, "INPUT", point_styles.rejected)

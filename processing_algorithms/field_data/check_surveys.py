@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.style import point_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class CheckSurveys(Algorithm):
@@ -81,21 +81,21 @@ class CheckSurveys(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.field_data.checks.check import check_surveys
-        from ...core.field_data.checks.page import check_page
+        from ...core.reports.checks import check_page
 
         sample = job.optional_records("SAMPLE")
         checked = check_surveys(
             job.optional_records("REDDS"),
             sample,
-            job.optional_records("VISITS", geometry=False),
-            job.optional_records("FISH"),
-            job.integer("MAX_GAP"),
-            job.number("MAX_MOVE"),
-            job.text("SEASON_END"),
-            job.feedback,
+            visits=job.optional_records("VISITS", geometry=False),
+            fish=job.optional_records("FISH"),
+            max_gap=job.integer("MAX_GAP"),
+            max_move=job.number("MAX_MOVE"),
+            season_end=job.text("SEASON_END"),
+            feedback=job.feedback,
         )
         like = job.first_mapped("REDDS", "SAMPLE", "FISH", "VISITS")
-        job.write_shapes("OUTPUT", checked.findings, like, styles.findings)
+        job.write_shapes("OUTPUT", checked.findings, like, point_styles.findings)
         job.write_table("EFFORT", checked.effort)
         job.write_file("REPORT", check_page(checked, job.simulated).encode())
         job.results["ERRORS"] = int((checked.findings[g.SEVERITY] == g.ERROR).sum())

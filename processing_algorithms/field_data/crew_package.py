@@ -2,14 +2,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..support import crew_styles as styles
-from ..support.algorithm import Algorithm
-from ..support.layouts import PAPERS
-from ..support.map_book import ENDS, OTHERS, PAGES, REACHES, MapBook
-from ..support.parameters import LINES, POINTS, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, Parameters
+from ..support.layout.map_book import ENDS, OTHERS, PAGES, REACHES, MapBook
+from ..support.layout.map_page import PAPERS
+from . import crew_styles as styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class CrewPackage(Algorithm):

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import POINTS, SHAPES, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import POINTS, SHAPES, TABLE, Parameters
+from ..support.style import point_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class ImportObservations(Algorithm):
@@ -122,7 +122,7 @@ class ImportObservations(Algorithm):
         from ...core.field_data.mending import HEMISPHERES
         from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
-        from ..support.field_files import SHAPE_X, SHAPE_Y, read_field_file
+        from ..support.read.field_files import SHAPE_X, SHAPE_Y, read_field_file
 
         path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")
         headers = list(filter(None, chosen.values()))
@@ -131,19 +131,19 @@ class ImportObservations(Algorithm):
         if g.EASTING in chosen or g.NORTHING in chosen:
             own = None
         elif SHAPE_X in file.table:
-            records = records.reading({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
+            records = records.with_fields({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
         crs = own if own is not None and own.isValid() else job.crs("CRS")
         crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
         imported = import_observations(
             records,
-            not crs.isGeographic(),
-            DATE_ORDERS[job.choice("DATE_ORDER")],
-            job.text("SPECIES"),
-            job.feedback,
-            ["", *HEMISPHERES][job.choice("HEMISPHERE")],
-            job.bounds("FRAME", crs),
-            LAYOUTS[job.choice("LAYOUT")],
-            job.optional_integer("YEAR"),
+            projected=not crs.isGeographic(),
+            date_order=DATE_ORDERS[job.choice("DATE_ORDER")],
+            species=job.text("SPECIES"),
+            feedback=job.feedback,
+            hemisphere=["", *HEMISPHERES][job.choice("HEMISPHERE")],
+            bounds=job.bounds("FRAME", crs),
+            layout=LAYOUTS[job.choice("LAYOUT")],
+            year=job.optional_integer("YEAR"),
         )
-        job.write_shapes("OUTPUT", imported.observations, crs, styles.observations)
+        job.write_shapes("OUTPUT", imported.observations, crs, point_styles.observations)
         job.write_table("REJECTED", imported.rejected)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import run_styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, TABLE, Parameters
+from . import styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class Occupancy(Algorithm):
@@ -102,21 +102,21 @@ class Occupancy(Algorithm):
 
     def work(self, job: Job) -> None:
         from ...core.population.occupancy import estimate_occupancy
-        from ...core.population.occupancy_page import occupancy_model, occupancy_page
+        from ...core.reports.occupancy import occupancy_model, occupancy_page
 
         result = estimate_occupancy(
             job.records("INPUT", geometry=False),
-            job.optional_records("FRAME", geometry=False),
-            job.optional_number("DETECTION"),
-            job.flag("UNLISTED_IS_ZERO"),
-            job.flag("ADD_REPEATS"),
-            job.feedback,
+            frame=job.optional_records("FRAME", geometry=False),
+            detection=job.optional_number("DETECTION"),
+            unlisted_is_zero=job.flag("UNLISTED_IS_ZERO"),
+            add_repeats=job.flag("ADD_REPEATS"),
+            feedback=job.feedback,
         )
         job.feedback.info(occupancy_model(result.detection))
         job.write_table("OUTPUT", result.table)
         job.write_table("BY_REACH", result.by_reach)
         if result.reaches is not None:
-            job.write_rows("REACHES", result.reaches, "FRAME", run_styles.occupancy)
+            job.write_rows("REACHES", result.reaches, "FRAME", styles.occupancy)
         job.write_table("REJECTED", result.rejected)
         if job.wants("REPORT"):
             job.write_file("REPORT", occupancy_page(result, job.simulated, job.feedback).encode())

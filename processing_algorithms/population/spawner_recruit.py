@@ -3,11 +3,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class SpawnerRecruit(Algorithm):
@@ -143,16 +143,16 @@ class SpawnerRecruit(Algorithm):
         from ...core.population.broods import Hatchery
         from ...core.population.curves import CURVES
         from ...core.population.recruitment import fit_recruitment
-        from ...core.population.recruitment_page import recruitment_model, recruitment_page
+        from ...core.reports.recruitment import recruitment_model, recruitment_page
 
         result = fit_recruitment(
             job.records("INPUT", geometry=False),
-            CURVES[job.choice("MODEL")],
-            (job.optional_number("EDT_ALPHA"), job.optional_number("EDT_BETA")),
-            job.flag("ADULTS"),
-            Hatchery(job.number("FITNESS"), job.flag("HATCHERY_INCLUDED")),
-            job.pairs("AGE_SHARES"),
-            job.feedback,
+            curve=CURVES[job.choice("MODEL")],
+            habitat=(job.optional_number("EDT_ALPHA"), job.optional_number("EDT_BETA")),
+            adults=job.flag("ADULTS"),
+            hatchery=Hatchery(job.number("FITNESS"), job.flag("HATCHERY_INCLUDED")),
+            age_shares=job.pairs("AGE_SHARES"),
+            feedback=job.feedback,
         )
         job.feedback.info(recruitment_model(result.curve))
         job.write_table("OUTPUT", result.table)

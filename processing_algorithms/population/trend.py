@@ -3,11 +3,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class Trend(Algorithm):
@@ -114,7 +114,7 @@ class Trend(Algorithm):
     def work(self, job: Job) -> None:
         from ...core.population.power import Target
         from ...core.population.trend import estimate_trends
-        from ...core.population.trend_page import MODELS, trend_page
+        from ...core.reports.trend import MODELS, trend_page
 
         result = estimate_trends(
             job.records("INPUT", geometry=False),

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from ...core import glossary as g
 from ...core.option_limits import MAX_REPLICATES
-from ..support.algorithm import Algorithm
-from ..support.parameters import FLOW_UNITS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import FLOW_UNITS, TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class CalibrateObservers(Algorithm):
@@ -99,12 +99,12 @@ class CalibrateObservers(Algorithm):
 
         table = calibrate_observers(
             job.records("INPUT", geometry=False),
-            METHODS[job.choice("METHOD")],
-            job.optional_records("REDDS"),
-            job.optional_number("KM"),
-            list(FLOW_UNITS.values())[job.choice("FLOW_UNIT")],
-            job.integer("REPLICATES"),
-            job.seed(),
-            job.feedback,
+            method=METHODS[job.choice("METHOD")],
+            redds=job.optional_records("REDDS"),
+            km=job.optional_number("KM"),
+            cubic_metres=list(FLOW_UNITS.values())[job.choice("FLOW_UNIT")],
+            replicates=job.integer("REPLICATES"),
+            seed=job.seed(),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", table)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, TABLE, Parameters
+from ..support.style import density_styles, point_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class EstimateRedds(Algorithm):
@@ -116,29 +116,38 @@ class EstimateRedds(Algorithm):
         from ...core.sample_design.variance import VARIANCES
 
         sample, redds = job.records("SAMPLE"), job.records("REDDS")
-        species = job.text("SPECIES"), job.words("IGNORE_SPECIES")
+        species, ignored = job.text("SPECIES"), job.words("IGNORE_SPECIES")
         result = estimate_season(
             sample,
             redds,
-            job.optional_records("VISITS", geometry=False),
-            job.optional_records("FISH", geometry=False),
-            job.text("DOMAIN_FIELD"),
-            *species,
-            job.number("SURVIVAL"),
-            job.integer("REPLICATES"),
-            job.seed(),
-            job.feedback,
-            VARIANCES[job.choice("VARIANCE")],
-            METHODS[job.choice("METHOD")],
-            (job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
-            not job.flag("ONLY_GONE"),
+            visits=job.optional_records("VISITS", geometry=False),
+            fish=job.optional_records("FISH", geometry=False),
+            domain_field=job.text("DOMAIN_FIELD"),
+            species=species,
+            ignore_species=ignored,
+            survival=job.number("SURVIVAL"),
+            replicates=job.integer("REPLICATES"),
+            seed=job.seed(),
+            feedback=job.feedback,
+            variance=VARIANCES[job.choice("VARIANCE")],
+            method=METHODS[job.choice("METHOD")],
+            efficiency=(job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
+            silent_is_lost=not job.flag("ONLY_GONE"),
             by_reach=job.wants("REACHES") or job.wants("DENSITY"),
         )
-        job.write_rows("REACHES", result.reaches, "SAMPLE", styles.reach_estimates)
+        job.write_rows("REACHES", result.reaches, "SAMPLE", density_styles.reach_estimates)
         job.write_table("TOTALS", result.totals)
         job.write_table("LIFE", result.life)
-        job.write_rows("REJECTED", result.rejected, "REDDS", styles.rejected)
+        job.write_rows("REJECTED", result.rejected, "REDDS", point_styles.rejected)
         if job.wants("DENSITY"):
             length, step = job.number("BIN_LENGTH"), job.feedback.part(1, 1)
-            bins = redd_density(sample, redds, result.reaches, length, *species, step)
-            job.write_shapes("DENSITY", bins, "SAMPLE", styles.redd_density)
+            bins = redd_density(
+                sample,
+                redds,
+                estimates=result.reaches,
+                bin_length=length,
+                species=species,
+                ignore_species=ignored,
+                feedback=step,
+            )
+            job.write_shapes("DENSITY", bins, "SAMPLE", density_styles.redd_density)

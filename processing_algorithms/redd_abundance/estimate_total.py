@@ -2,11 +2,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..support.algorithm import Algorithm
-from ..support.parameters import TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class EstimateTotal(Algorithm):
@@ -52,10 +52,10 @@ class EstimateTotal(Algorithm):
 
         totals = estimate_total(
             job.records("SAMPLE"),
-            job.text("VALUE_FIELD"),
-            VARIANCES[job.choice("VARIANCE")],
-            job.text("DOMAIN_FIELD"),
-            job.flag("EMPTY_IS_ZERO"),
-            job.feedback,
+            value_field=job.text("VALUE_FIELD"),
+            variance=VARIANCES[job.choice("VARIANCE")],
+            domain_field=job.text("DOMAIN_FIELD"),
+            empty_is_zero=job.flag("EMPTY_IS_ZERO"),
+            feedback=job.feedback,
         )
         job.write_table("TOTALS", totals)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import REDD_UNITS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import REDD_UNITS, TABLE, Parameters
+from ..support.style import point_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class ClassifyByMeasurements(Algorithm):
@@ -88,13 +88,13 @@ class ClassifyByMeasurements(Algorithm):
 
         result = classify_by_measurements(
             job.records("REDDS"),
-            job.choice("METHOD") == 1,
-            job.text("DAY_ONE") or "1 December",
-            list(REDD_UNITS.values())[job.choice("UNIT")],
-            not job.flag("NO_CHINOOK"),
-            job.seed(),
-            job.feedback,
+            refit=job.choice("METHOD") == 1,
+            day_one=job.text("DAY_ONE") or "1 December",
+            metres_per_unit=list(REDD_UNITS.values())[job.choice("UNIT")],
+            chinook=not job.flag("NO_CHINOOK"),
+            seed=job.seed(),
+            feedback=job.feedback,
         )
-        job.write_rows("OUTPUT", result.redds, "REDDS", styles.observations)
+        job.write_rows("OUTPUT", result.redds, "REDDS", point_styles.observations)
         job.write_table("ACCURACY", result.accuracy)
         job.write_table("COEFFICIENTS", result.coefficients)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from ...core import glossary as g
 from ...core.errors import UserError
 from ...core.option_limits import MAX_NEIGHBOURS
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.style import point_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class ClassifySpecies(Algorithm):
@@ -113,14 +113,22 @@ class ClassifySpecies(Algorithm):
         from ...core.redd_species.probabilistic import classify_probabilistic
 
         redds, fish = job.records("REDDS"), job.optional_records("FISH")
-        species = job.text("SPECIES"), job.words("IGNORE_SPECIES")
+        species, ignored = job.text("SPECIES"), job.words("IGNORE_SPECIES")
         upper = job.optional_records("LIMITS")
         limits = Limits(upper, job.pairs("FIRST_DAYS"), job.pairs("LAST_DAYS"))
         if job.choice("METHOD") == 1:
-            far = job.number("FAR_DISTANCE"), job.integer("FAR_DAYS")
             frame = job.optional_records("FRAME")
             result = classify_probabilistic(
-                redds, fish, frame, limits, *species, *far, job.seed(), job.feedback
+                redds,
+                fish,
+                frame,
+                limits,
+                species=species,
+                ignore_species=ignored,
+                far_m=job.number("FAR_DISTANCE"),
+                far_days=job.integer("FAR_DAYS"),
+                seed=job.seed(),
+                feedback=job.feedback,
             )
         elif limits:
             raise UserError(
@@ -128,6 +136,13 @@ class ClassifySpecies(Algorithm):
                 "them, or choose the other method (METHOD)."
             )
         else:
-            result = classify_species(redds, fish, job.integer("NEIGHBORS"), *species, job.feedback)
-        job.write_rows("OUTPUT", result.redds, "REDDS", styles.observations)
+            result = classify_species(
+                redds,
+                fish,
+                neighbours=job.integer("NEIGHBORS"),
+                species=species,
+                ignore_species=ignored,
+                feedback=job.feedback,
+            )
+        job.write_rows("OUTPUT", result.redds, "REDDS", point_styles.observations)
         job.write_table("ACCURACY", result.accuracy)

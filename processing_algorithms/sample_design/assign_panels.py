@@ -2,12 +2,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, SHAPES, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, SHAPES, TABLE, Parameters
+from . import styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 _PRESETS = {
@@ -74,12 +74,12 @@ class AssignPanels(Algorithm):
         preset = list(_PRESETS.values())[job.choice("PRESET")]
         result = assign_panels(
             job.records("SAMPLE"),
-            job.words("CYCLES") if job.text("CYCLES").strip() else preset,
-            job.words("SHARES"),
-            job.integer("FIRST_YEAR"),
-            job.optional_integer("YEAR"),
-            job.optional_integer("YEARS"),
-            job.feedback,
+            cycles=job.words("CYCLES") if job.text("CYCLES").strip() else preset,
+            shares=job.words("SHARES"),
+            first_year=job.integer("FIRST_YEAR"),
+            year=job.optional_integer("YEAR"),
+            years=job.optional_integer("YEARS"),
+            feedback=job.feedback,
         )
         job.write_rows("OUTPUT", result.sample, "SAMPLE", styles.panels)
         job.write_table("SCHEDULE", result.schedule)

@@ -3,11 +3,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core.option_limits import MAX_REPLICATES
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class CompareDesigns(Algorithm):
@@ -75,24 +75,24 @@ class CompareDesigns(Algorithm):
         add.result("SIZE", "Smallest size that meets the target")
 
     def work(self, job: Job) -> None:
+        from ...core.reports.designs import comparison_page, comparison_plot
         from ...core.sample_design.compare import OWN_METHODS, compare_designs
-        from ...core.sample_design.compare_page import comparison_page, comparison_plot
         from ...core.sample_design.variance import VARIANCES
 
         result = compare_designs(
             job.records("INPUT"),
-            job.text("VALUE_FIELD"),
-            job.number("TARGET"),
-            [OWN_METHODS[number] for number in job.choices("METHODS")],
-            job.words("SIZES"),
-            job.text("STRATUM_FIELD"),
-            job.text("SIZE_FIELD"),
-            VARIANCES[job.choice("VARIANCE")],
-            job.text("SPECIES"),
-            job.flag("EMPTY_IS_ZERO"),
-            job.integer("REPLICATES"),
-            job.seed(),
-            job.feedback,
+            value_field=job.text("VALUE_FIELD"),
+            target=job.number("TARGET"),
+            methods=[OWN_METHODS[number] for number in job.choices("METHODS")],
+            sizes=job.words("SIZES"),
+            stratum_field=job.text("STRATUM_FIELD"),
+            size_field=job.text("SIZE_FIELD"),
+            variance=VARIANCES[job.choice("VARIANCE")],
+            species=job.text("SPECIES"),
+            empty_is_zero=job.flag("EMPTY_IS_ZERO"),
+            replicates=job.integer("REPLICATES"),
+            seed=job.seed(),
+            feedback=job.feedback,
         )
         plot = comparison_plot(result, job.simulated)
         job.write_table("OUTPUT", result.table)

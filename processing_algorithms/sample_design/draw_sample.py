@@ -2,12 +2,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..support import settings, styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, SHAPES, Parameters
+from ..support.framework import settings
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, SHAPES, Parameters
+from ..support.style import reach_styles
+from . import styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class DrawSample(Algorithm):
@@ -150,5 +152,5 @@ class DrawSample(Algorithm):
         )
         programs = Programs(settings.setting(settings.R_FOLDER), settings.setting(settings.PYTHON))
         result = draw(frame, design, job.seed(), job.feedback, programs)
-        job.write_rows("OUTPUT", result.sample, "INPUT", styles.sample)
+        job.write_rows("OUTPUT", result.sample, "INPUT", reach_styles.sample)
         job.write_shapes("CLOSE_PAIRS", result.close_pairs, "INPUT", styles.close_pairs)

@@ -3,12 +3,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, SHAPES, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, SHAPES, TABLE, Parameters
+from ..support.style import reach_styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class ReplaceReaches(Algorithm):
@@ -65,11 +65,11 @@ class ReplaceReaches(Algorithm):
 
         result = replace_reaches(
             job.records("SAMPLE"),
-            job.words("REFUSED"),
-            job.words("INACCESSIBLE"),
-            job.words("NONTARGET"),
-            job.optional_records("VISITS", geometry=False),
-            job.feedback,
+            refused=job.words("REFUSED"),
+            inaccessible=job.words("INACCESSIBLE"),
+            nontarget=job.words("NONTARGET"),
+            visits=job.optional_records("VISITS", geometry=False),
+            feedback=job.feedback,
         )
-        job.write_rows("OUTPUT", result.sample, "SAMPLE", styles.sample)
+        job.write_rows("OUTPUT", result.sample, "SAMPLE", reach_styles.sample)
         job.write_table("WEIGHTS", result.weights)

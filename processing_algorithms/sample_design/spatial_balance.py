@@ -3,11 +3,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core.option_limits import MAX_REPLICATES
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class SpatialBalance(Algorithm):
@@ -68,9 +68,9 @@ class SpatialBalance(Algorithm):
         table = spatial_balance(
             job.records("SAMPLE", geometry=frame is None),
             frame,
-            job.where("CHOSEN", "SAMPLE"),
-            job.integer("REPLICATES"),
-            job.seed(),
-            job.feedback,
+            chosen=job.where("CHOSEN", "SAMPLE"),
+            replicates=job.integer("REPLICATES"),
+            seed=job.seed(),
+            feedback=job.feedback,
         )
         job.write_table("OUTPUT", table)

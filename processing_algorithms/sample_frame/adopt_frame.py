@@ -3,12 +3,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, Parameters
+from ..support.style import reach_styles
+from . import styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class AdoptFrame(Algorithm):
@@ -91,6 +92,6 @@ class AdoptFrame(Algorithm):
         size, style = job.optional_integer("SIZE"), styles.frame
         drawn = reaches.derived(frame, (g.DRAW_ORDER, g.WEIGHT, g.STRATUM))
         if size or holds_draw(drawn) or job.text("ORDER_FIELD") or job.text("WEIGHT_FIELD"):
-            frame, style = adopt_draw(drawn, size, job.feedback), styles.sample
+            frame, style = adopt_draw(drawn, size, job.feedback), reach_styles.sample
         job.write_shapes("OUTPUT", frame, "INPUT", style)
         job.write_shapes("ISSUES", issues, "INPUT", styles.issues)

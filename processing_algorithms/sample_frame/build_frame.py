@@ -3,13 +3,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, POLYGONS, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, POLYGONS, Parameters
+from . import styles
 
 if TYPE_CHECKING:
     from ...core.sample_frame.habitat import Habitat
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 _GRADIENT_UNITS = {"Ratio, as in NHDPlus (0.08)": 1.0, "Percent (8)": 0.01}
 _DEM_UNITS = {"Metres": 1.0, "Feet": 0.3048, "Centimetres": 0.01}

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from ...core import glossary as g
 from ...core.option_limits import MAX_NEIGHBOURS
-from ..support.algorithm import Algorithm
-from ..support.parameters import FLOW_UNITS, LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import FLOW_UNITS, LINES, POINTS, TABLE, Parameters
 
 if TYPE_CHECKING:
     from ...core.season.run import Options
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class RunSeason(Algorithm):
@@ -85,11 +85,11 @@ class RunSeason(Algorithm):
         add.result("ERRORS", "Number of errors")
 
     def work(self, job: Job) -> None:
-        from ...core.pages.page import csv_archive
-        from ...core.season.report import Extras, report_page, report_parts, summary
+        from ...core.reports.page import csv_archive
+        from ...core.reports.season.report import Extras, report_page, report_parts, summary
         from ...core.season.run import run_season
-        from ..support import season_layers
-        from ..support.record import record_of
+        from . import season_layers
+        from .run_record import record_of
 
         sample, redds = job.records("SAMPLE"), job.records("REDDS")
         fish, carcasses = job.optional_records("FISH"), job.optional_records("CARCASSES")
@@ -98,7 +98,16 @@ class RunSeason(Algorithm):
             for name in ("VISITS", "DISCHARGE", "EARLIER")
         )
         step = job.feedback.part(0, 0.7)
-        run = run_season(sample, redds, fish, carcasses, visits, _options(job), job.seed(), step)
+        run = run_season(
+            sample,
+            redds,
+            fish,
+            carcasses,
+            visits=visits,
+            options=_options(job),
+            seed=job.seed(),
+            feedback=step,
+        )
         season, title, record = (
             run.season(job.text("SEASON")),
             job.text("TITLE"),
@@ -107,7 +116,10 @@ class RunSeason(Algorithm):
         group = f"{title.strip() or 'Season'} {season}".strip()
         layers = season_layers.package(job, run, record)
         job.write_package(
-            "GEOPACKAGE", layers, group * job.flag("LOAD"), [season_layers.page(job, group)]
+            "GEOPACKAGE",
+            layers,
+            group if job.flag("LOAD") else "",
+            [season_layers.page(job, group)],
         )
         job.results["ERRORS"] = int((run.checked.findings[g.SEVERITY] == g.ERROR).sum())
         if job.wants("REPORT") or job.wants("TABLES"):
@@ -125,16 +137,16 @@ def _options(job: Job) -> Options:
     from ...core.season.run import Options
 
     return Options(
-        job.text("DOMAIN_FIELD"),
-        job.text("SPECIES"),
-        job.words("IGNORE_SPECIES"),
-        job.number("MAX_DISTANCE"),
-        job.integer("NEIGHBORS"),
-        VARIANCES[job.choice("VARIANCE")],
-        job.number("SURVIVAL"),
-        not job.flag("ONLY_GONE"),
-        (job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
-        job.integer("REPLICATES"),
-        job.integer("MAX_GAP"),
-        job.text("SEASON_END"),
+        domain_field=job.text("DOMAIN_FIELD"),
+        species=job.text("SPECIES"),
+        ignore_species=job.words("IGNORE_SPECIES"),
+        max_distance=job.number("MAX_DISTANCE"),
+        neighbours=job.integer("NEIGHBORS"),
+        variance=VARIANCES[job.choice("VARIANCE")],
+        survival=job.number("SURVIVAL"),
+        silent_is_lost=not job.flag("ONLY_GONE"),
+        efficiency=(job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
+        replicates=job.integer("REPLICATES"),
+        max_gap=job.integer("MAX_GAP"),
+        season_end=job.text("SEASON_END"),
     )

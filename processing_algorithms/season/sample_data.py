@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..support import styles
-from ..support.algorithm import Algorithm
-from ..support.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.framework.algorithm import Algorithm
+from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.style import point_styles, reach_styles
+from . import styles
 
 if TYPE_CHECKING:
-    from ..support.job import Job
+    from ..support.framework.job import Job
 
 
 class SampleData(Algorithm):
@@ -53,8 +54,8 @@ class SampleData(Algorithm):
         )
 
     def work(self, job: Job) -> None:
-        from ...core.season.sample_data import EPSG, sample_data
-        from ...core.season.sample_extras import sample_extras
+        from ...core.simulation.sample_data import EPSG, sample_data
+        from ...core.simulation.sample_extras import sample_extras
 
         seed = job.seed()
         data = sample_data(job.integer("SIZE"), seed, job.feedback)
@@ -62,10 +63,10 @@ class SampleData(Algorithm):
         job.simulated = True
         crs = QgsCoordinateReferenceSystem(f"EPSG:{EPSG}")
         job.write_shapes("STREAMS", data.streams, crs, styles.streams)
-        job.write_shapes("SAMPLE", data.sample, crs, styles.sample)
-        job.write_shapes("REDDS", data.redds, crs, styles.observations)
-        job.write_shapes("FISH", extras.fish, crs, styles.observations)
-        job.write_shapes("CARCASSES", extras.carcasses, crs, styles.observations)
+        job.write_shapes("SAMPLE", data.sample, crs, reach_styles.sample)
+        job.write_shapes("REDDS", data.redds, crs, point_styles.observations)
+        job.write_shapes("FISH", extras.fish, crs, point_styles.observations)
+        job.write_shapes("CARCASSES", extras.carcasses, crs, point_styles.observations)
         job.write_table("DISCHARGE", extras.discharge)
         job.write_table("VISITS", data.visits)
         job.write_table("TRUTH", data.truth)

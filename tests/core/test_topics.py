@@ -9,25 +9,20 @@ import pandas as pd
 import pytest
 
 from reddframe.core.escapement.adults import redds_to_adults
-from reddframe.core.escapement.auc import Stay, area_under_curve
+from reddframe.core.escapement.auc import ResidenceTime, area_under_curve
 from reddframe.core.escapement.compare import compare_estimates
 from reddframe.core.escapement.factors import fixed
-from reddframe.core.escapement.pages import comparison_page, curves_page, performance_page
 from reddframe.core.escapement.recapture import JOLLY_SEBER, mark_recapture
 from reddframe.core.escapement.stratified import stratified_index
 from reddframe.core.escapement.supplemental import index_supplemental
 from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.field_data.checks.check import check_surveys
-from reddframe.core.field_data.checks.page import check_page
 from reddframe.core.field_data.crew import plan_crews
 from reddframe.core.field_data.delimited import read_delimited
 from reddframe.core.field_data.importing import import_observations
 from reddframe.core.population.occupancy import estimate_occupancy
-from reddframe.core.population.occupancy_page import occupancy_page
 from reddframe.core.population.recruitment import fit_recruitment
-from reddframe.core.population.recruitment_page import recruitment_page
 from reddframe.core.population.trend import estimate_trends
-from reddframe.core.population.trend_page import trend_page
 from reddframe.core.redd_abundance.density import redd_density
 from reddframe.core.redd_abundance.estimate import FULL, estimate_redds, estimate_season
 from reddframe.core.redd_abundance.observers.calibrate import calibrate_observers
@@ -35,16 +30,21 @@ from reddframe.core.redd_abundance.observers.correct import Rate, correct_by_rat
 from reddframe.core.redd_species.by_measurements import classify_by_measurements
 from reddframe.core.redd_species.classify import classify_species
 from reddframe.core.redd_species.probabilistic import classify_probabilistic
+from reddframe.core.reports.checks import check_page
+from reddframe.core.reports.designs import comparison_plot
+from reddframe.core.reports.escapement import comparison_page, curves_page, performance_page
+from reddframe.core.reports.occupancy import occupancy_page
+from reddframe.core.reports.recruitment import recruitment_page
+from reddframe.core.reports.season.report import Extras, report_page, report_parts
+from reddframe.core.reports.trend import trend_page
 from reddframe.core.sample_design.balance import spatial_balance
 from reddframe.core.sample_design.compare import compare_designs
-from reddframe.core.sample_design.compare_page import comparison_plot
 from reddframe.core.sample_design.draw import draw_sample
 from reddframe.core.sample_frame.adopt import adopt_frame
 from reddframe.core.sample_frame.build import build_frame
-from reddframe.core.season.report import Extras, report_page, report_parts
 from reddframe.core.season.run import Options, run_season
-from reddframe.core.season.sample_data import sample_data
-from reddframe.core.season.sample_extras import sample_extras
+from reddframe.core.simulation.sample_data import sample_data
+from reddframe.core.simulation.sample_extras import sample_extras
 from reddframe.core.tables.records import Records
 
 SIZE, SEED = 20, 2015
@@ -164,10 +164,10 @@ def test_escapement_from_redds():
 
 
 def test_escapement_from_weekly_counts():
-    areas = area_under_curve(weekly_counts(), Stay(7))
+    areas = area_under_curve(weekly_counts(), ResidenceTime(7))
     assert areas.totals.estimate.item() == pytest.approx(27)
     assert PLOT in curves_page(areas, 7)
-    found = index_supplemental(weekly_counts(), stay=Stay(7))
+    found = index_supplemental(weekly_counts(), stay=ResidenceTime(7))
     assert found.totals.estimate.item() == pytest.approx(27)
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from reddframe.core.escapement import auc, factors, recapture
 from reddframe.core.escapement.adults import redds_to_adults
-from reddframe.core.escapement.results import Figure
 from reddframe.core.escapement.stratified import stratified_index
 from reddframe.core.escapement.supplemental import index_supplemental
 from reddframe.core.feedback import QUIET
+from reddframe.core.statistics.estimate import Estimate
 from reddframe.core.tables.records import Records
 
 START = np.datetime64("2024-10-16")
@@ -75,7 +75,9 @@ def supplemental(random, fish=False, published=False):
         for week in range(20) if reach < 16 else [random.randint(8, 11)]:
             rows.append((reach, str(START + days[week]), there[week], new[week]))
     table = quiet(**dict(zip(("reach_id", "date", "count", "new_redds"), zip(*rows))))
-    totals = index_supplemental(table, stay=auc.Stay(15) if fish else None, feedback=QUIET).totals
+    totals = index_supplemental(
+        table, stay=auc.ResidenceTime(15) if fish else None, feedback=QUIET
+    ).totals
     if published:
         totals = totals.assign(
             lower=totals.estimate - 2.13 * totals.se, upper=totals.estimate + 2.13 * totals.se
@@ -90,14 +92,14 @@ def live_counts(random, method, humps=1, known=False):
     runs = [(400, 40, 12)] if humps == 1 else [(250, 25, 7), (150, 62, 7)]
     there = sum(_present(random, *run, 11, days)[1] for run in runs)
     table = quiet(date=(START + days).astype(str), count=random.binomial(there, 0.7))
-    stay = auc.Stay(11, None, 0.7)
+    stay = auc.ResidenceTime(11, None, 0.7)
     if not known:
         seen, seen_se = measured(random, 0.7, 0.1)
-        stay = auc.Stay(*measured(random, 11, 0.1), min(seen, 1), seen_se)
+        stay = auc.ResidenceTime(*measured(random, 11, 0.1), min(seen, 1), seen_se)
     factor = None
     if method == auc.PEAK:  # from one other season, in which the run was known
         other = random.binomial(_present(random, 400, 40, 12, 11, days)[1], 0.7).max()
-        factor = Figure.given("", 400 / other, 400 / other**1.5)
+        factor = Estimate.given("", 400 / other, 400 / other**1.5)
     return auc.area_under_curve(table, stay, method, factor, feedback=QUIET).totals, 400
 
 

@@ -20,7 +20,7 @@ from reddframe.core.sample_frame.breaks import Lengths
 from reddframe.core.sample_frame.build import Carry, build_frame
 from reddframe.core.sample_frame.habitat import Habitat
 from reddframe.core.season.run import Options, run_season
-from reddframe.core.season.sample_data import sample_data
+from reddframe.core.simulation.sample_data import sample_data
 from reddframe.core.tables.records import Records
 
 from .shared import ROOT

@@ -17,7 +17,7 @@ from reddframe.core.redd_species.probabilistic import classify_probabilistic
 from reddframe.core.sample_design.draw import draw_sample
 from reddframe.core.sample_design.surveyed import Sample
 from reddframe.core.sample_frame.build import Carry, build_frame
-from reddframe.core.season.basin import DRAINAGE, simulate_basin
+from reddframe.core.simulation.basin import DRAINAGE, simulate_basin
 from reddframe.core.tables.records import Records
 
 SPECIES = np.array(["chinook", "coho", "steelhead"])

@@ -8,8 +8,8 @@ from reddframe.core.feedback import QUIET
 from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.core.redd_species.classify import classify_species
-from reddframe.core.season.sample_data import sample_data
-from reddframe.core.season.spawning import RUNS
+from reddframe.core.simulation.sample_data import sample_data
+from reddframe.core.simulation.spawning import RUNS
 
 from .layers import copy_of, table
 from .running import run

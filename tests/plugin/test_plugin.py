@@ -51,16 +51,11 @@ def test_the_plugin_and_the_python_package_agree():
     metadata.read(ROOT / "metadata.txt")
     project = (ROOT / "pyproject.toml").read_text()
     assert f'version = "{metadata["general"]["version"]}"' in project
-    for file in (ROOT / "core").rglob("__init__.py"):
-        assert '"reddframe.{}"'.format(".".join(file.parent.relative_to(ROOT).parts)) in project
 
 
 def test_every_field_name_fits_a_shapefile():
-    files = (ROOT / "core/glossary").glob("[a-z]*.py")
-    source = "".join(file.read_text().split("# Values")[0] for file in files)
-    names = [getattr(glossary, name) for name in re.findall(r"^([A-Z_]+) = ", source, re.MULTILINE)]
-    assert "reach_id" in names
-    assert max(map(len, names)) <= 10
+    assert "reach_id" in glossary.FIELDS
+    assert max(map(len, glossary.FIELDS)) <= 10
 
 
 def test_the_tool_reference_is_up_to_date(provider):

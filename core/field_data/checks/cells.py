@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...arrays import distinct_rows
 from ...errors import UserError
-from ...geometry.lines import distinct_rows
 from ...geometry.points import nearest, point_tree
 from ...tables import values
 from ...tables.dates import read_day_of_year
@@ -40,7 +40,7 @@ def check_cells(records: Records, rows: pd.DataFrame, has_sample: bool, found: F
     else:
         _check_alone(rows[placed], found)
     if records.find(g.SPECIES):
-        species = values.each(values.as_species, records.meanings(g.SPECIES))
+        species = values.map_distinct(values.as_species, records.meanings(g.SPECIES))
         _check_codes(records, rows, g.SPECIES, records.unrecognised(species), found)
     if g.AGE in rows:
         _check_codes(records, rows, g.AGE, rows[g.AGE].to_numpy() < 0, found)
@@ -82,7 +82,7 @@ def out_of_season(dates: pd.Series, start: str, end: str) -> pd.Series:
     if start.strip():
         first = read_day_of_year(start, "The start of the season")
         last = read_day_of_year(end, "The end of the season") if end.strip() else None
-        span = f"from {start.strip()}" + f" to {end.strip()}" * bool(last)
+        span = f"from {start.strip()}" + (f" to {end.strip()}" if last else "")
         reasons[_outside(day, first, last)] = f"The season runs {span}."
     return pd.Series(reasons, tally.index, dtype=object)[reasons != ""]
 

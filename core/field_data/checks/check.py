@@ -121,7 +121,7 @@ def _check_redds(
 ) -> None:
     records = seen.records
     if records.find(g.SPECIES) is None:
-        detail = f"It has no species field.{records.near_miss(g.SPECIES)}"
+        detail = f"It has no species field.{records.suggest_field(g.SPECIES)}"
         found.add(f.NO_SPECIES, rows[[g.LAYER]].iloc[:1], detail)
     flagged = seen.order[seen.ids[seen.order] != ""]
     if len(flagged):
@@ -129,7 +129,7 @@ def _check_redds(
     else:
         found.skipped.append(
             f"Redds from one visit to the next: {records} has no redd ids."
-            f"{records.near_miss(g.REDD_ID) * (records.find(g.REDD_ID) is None)}"
+            f"{'' if records.find(g.REDD_ID) else records.suggest_field(g.REDD_ID)}"
         )
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...cancel import checkpoint, paced
+from ...cancel import checkpoint, iter_cancellable
 from ...errors import counted, listed
-from ...tables.outputs import new_table, whole
+from ...tables.outputs import integer_column, new_table
 from ...tables.values import id_column
 from ..visits import calendar
 from . import findings as f
@@ -60,7 +60,7 @@ def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> 
         g.VISITS: np.nan_to_num(column(groups.size())).astype(np.int64),
         g.MEAN_DAYS: column(groups["gap"].mean()),
         g.SD_DAYS: column(groups["gap"].std(ddof=0)),
-        g.MAX_DAYS: whole(column(groups["gap"].max())),
+        g.MAX_DAYS: integer_column(column(groups["gap"].max())),
         g.FIRST_DATE: column(groups[g.DATE].min(), "datetime64[ns]"),
         g.LAST_DATE: column(groups[g.DATE].max(), "datetime64[ns]"),
         g.SEASON: keys[g.SEASON].to_numpy(object),
@@ -120,7 +120,7 @@ def _check_subreaches(
         return
     dates = {reach: np.unique(own) for reach, own in visits.groupby(REACH)[g.DATE]}
     none = np.empty(0, "datetime64[ns]")
-    for row, reach in enumerate(paced(minor.tolist(), 500)):
+    for row, reach in enumerate(iter_cancellable(minor.tolist(), 500)):
         parent, own = dates.get(reaches.unit[reach], none), dates.get(reach, none)
         missed = parent[~(np.abs(parent[:, None] - own) <= _SAME_ROUND).any(axis=1)]
         if len(missed):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ... import glossary as g
 from ...geometry.wkb import write_points
-from ...tables.outputs import new_table, whole, with_geometry
+from ...tables.outputs import integer_column, new_table, with_geometry
 from ...tables.records import Records
 
 X, Y, REACH = "x", "y", "reach"
@@ -109,7 +109,7 @@ class Findings:
             **{name: found[name].to_numpy() for name in (g.DETAIL, g.SEASON, g.DATE, g.REDD_ID)},
             g.REACH_ID: ids.take(found[REACH].to_numpy(np.int64), allow_fill=True),
             g.LAYER: found[g.LAYER].to_numpy(),
-            g.FEATURE: whole(found[g.FEATURE].to_numpy(float)),
+            g.FEATURE: integer_column(found[g.FEATURE].to_numpy(float)),
         }
         return with_geometry(new_table(columns), write_points(found[[X, Y]].to_numpy(float)), like)
 

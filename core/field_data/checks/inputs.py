@@ -86,13 +86,13 @@ def with_redds(rows: pd.DataFrame, seen: Sightings) -> pd.DataFrame:
     """The redds' working table, in which a redd's sightings all have its first known reach."""
     reach = rows[REACH].to_numpy()
     row = seen.first_where(reach >= 0)[seen.redd]
-    species = values.each(values.as_species, seen.records.meanings(g.SPECIES))
+    species = values.map_distinct(values.as_species, seen.records.meanings(g.SPECIES))
     columns = {REDD: seen.redd, g.AGE: seen.records.ages(strict=False), g.SPECIES: species}
     return rows.assign(**columns, **{REACH: np.where(row < 0, -1, reach[row])})
 
 
 def _seasons(records: Records, dates: np.ndarray, redds: Sightings | None) -> np.ndarray:
-    quiet = records.reading({})
+    quiet = records.with_fields({})
     quiet.feedback = replace(QUIET, progress=records.feedback.progress)
     own = read_seasons(quiet, dates)
     if redds is None:
@@ -107,6 +107,6 @@ def _nearest(records: Records, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
     feedback = replace(QUIET, progress=records.feedback.progress)
     attached, rejected = attach_observations(shapes, sample.records, feedback=feedback)
     reach, off = np.full(len(records), -1), np.zeros(len(records))
-    reach[attached.index] = sample.index_of(values.each(values.as_id, attached[g.REACH_ID]))
+    reach[attached.index] = sample.index_of(values.map_distinct(values.as_id, attached[g.REACH_ID]))
     off[rejected.index] = np.nan_to_num(rejected[g.OFFSET_M].to_numpy(float))
     return reach, off

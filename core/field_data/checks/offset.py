@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...geometry.lines import Lines, distinct_rows, first_by
+from ...arrays import distinct_rows, first_by
+from ...geometry.lines import Lines
 from ...geometry.nearest import SegmentIndex
 from . import findings as f
 from .findings import Findings, X, Y
@@ -33,7 +34,7 @@ def check_offset(rows: pd.DataFrame, lines: Lines, found: Findings) -> None:
             continue
         shift = _best_shift(xy, lines, index)
         before, after = (np.median(index.distances(points)) for points in (xy, xy - shift))
-        if np.hypot(*shift) > _LEAST_M * (1 + (len(xy) < _FEW)) and after < before / 2:
+        if np.hypot(*shift) > _LEAST_M * (2 if len(xy) < _FEW else 1) and after < before / 2:
             way = _POINTS[round(np.arctan2(*shift) / np.pi * 4) % 8]
             detail = (
                 f"The points lie about {np.hypot(*shift):,.0f} m {way} of the lines. Moved back, "

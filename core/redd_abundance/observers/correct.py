@@ -143,10 +143,10 @@ def _read(counts: Table, feedback: Feedback) -> tuple[Records, np.ndarray]:
     feedback.progress(0.5)
     for name in (g.REDDS, g.OBSERVED):
         if records.find(g.COUNT) is None and records.has(name):
-            records = records.reading({g.COUNT: name})
+            records = records.with_fields({g.COUNT: name})
     return records, read_counts(records, g.COUNT)
 
 
 def _corrected(records: Records, columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    records.account((~np.isnan(columns[g.ESTIMATE])).sum(), "corrected", "left empty")
+    records.report_row_counts((~np.isnan(columns[g.ESTIMATE])).sum(), "corrected", "left empty")
     return extend(records, columns)

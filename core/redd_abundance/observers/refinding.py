@@ -8,11 +8,12 @@ from scipy import stats
 
 from ... import glossary as g
 from ...errors import UserError
-from ...exact import exact_shares
 from ...feedback import LOGGING, Feedback
 from ...field_data.redds import read_sightings
+from ...statistics.intervals import exact_shares
+from ...statistics.results import Row, calibration_row
 from ...tables.records import Records, Table, as_records
-from .results import EFFICIENCY, TERMS, Row, as_table, read_counts, result
+from .results import EFFICIENCY, TERMS, as_table, read_counts
 
 _FEWEST_SURVEYS = 6
 
@@ -46,7 +47,9 @@ def calibrate_by_flags(
     spread = ((refound - share * flags) ** 2).sum() * use.sum() / max(use.sum() - 1, 1)
     fewer = max(spread / (flags.sum() * se) ** 2, 1) if se else 1
     rows = [
-        result(EFFICIENCY, exact_shares(refound.sum() / fewer, flags.sum() / fewer), flags.sum())
+        calibration_row(
+            EFFICIENCY, exact_shares(refound.sum() / fewer, flags.sum() / fewer), flags.sum()
+        )
     ]
     feedback.info(
         f"Crews found {refound.sum():,.0f} of {flags.sum():,.0f} flagged redds again: {share:.3f}."
@@ -105,10 +108,16 @@ def _regression(water: np.ndarray, share: np.ndarray, records: Records) -> list[
     se = np.sqrt(left / freedom * np.diag(np.linalg.inv(design.T @ design)))
     half, p_values = stats.t.ppf(0.975, freedom) * se, 2 * stats.t.sf(np.abs(beta / se), freedom)
     figures = np.column_stack([beta, se, beta - half, beta + half])
-    rows = [result(name, own, len(y), p_value=p) for name, own, p in zip(TERMS, figures, p_values)]
+    rows = [
+        calibration_row(name, own, len(y), p_value=p)
+        for name, own, p in zip(TERMS, figures, p_values)
+    ]
     explained = ((y - y.mean()) ** 2).sum() - left
     p_value = stats.f.sf(explained / 2 / (left / freedom), 2, freedom)
     records.feedback.info(
         f"Efficiency = {beta[0]:.3f} {beta[1]:+.5f} × flow {beta[2]:+.3f} × visibility."
     )
-    return [*rows, result("r_squared", [explained / (explained + left)], len(y), p_value=p_value)]
+    return [
+        *rows,
+        calibration_row("r_squared", [explained / (explained + left)], len(y), p_value=p_value),
+    ]

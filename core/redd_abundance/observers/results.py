@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from ... import glossary as g
 from ...errors import UserError
+from ...statistics.results import Row
 from ...tables.outputs import table_of_rows
 from ...tables.records import Records
 from ...tables.values import fractional
@@ -17,20 +15,10 @@ from ...tables.values import fractional
 DETECTION, FALSE_RATE, BREAK_EVEN = "detection", "false_per_km", "break_even_per_km"
 EFFICIENCY = "efficiency"
 TERMS = ("intercept", g.FLOW, g.VISIBILITY)
-Row = dict[str, Any]
-
-
-def result(
-    parameter: str, figures: Sequence[float], n: int, group: str = g.ALL, p_value: float = np.nan
-) -> Row:
-    """`figures` are the estimate, and then as many as there are of its SE and limits."""
-    columns = dict.fromkeys((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), np.nan)
-    columns.update(zip(list(columns), map(float, figures)))
-    return {g.PARAMETER: parameter, g.GROUP: group, **columns, g.N: int(n), g.P_VALUE: p_value}
 
 
 def as_table(records: Records, rows: list[Row], used: int) -> pd.DataFrame:
-    records.account(used, "used", "left out for an empty cell")
+    records.report_row_counts(used, "used", "left out for an empty cell")
     return table_of_rows(rows)
 
 

@@ -10,8 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from ... import glossary as g
 from ...errors import UserError
 from ...feedback import LOGGING, Feedback
+from ...statistics.results import calibration_row
 from ...tables.records import Table, as_records
-from .results import as_table, read_counts, result
+from .results import as_table, read_counts
 
 
 def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFrame:
@@ -21,9 +22,9 @@ def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFra
     """
     records = as_records(counts, "counts", feedback)
     if records.find(g.COUNT) is None and records.has(g.REDDS):
-        records = records.reading({g.COUNT: g.REDDS})
+        records = records.with_fields({g.COUNT: g.REDDS})
     if records.find(g.BLOCK) is None and records.find(g.REACH_ID):
-        records = records.reading({g.BLOCK: records.find(g.REACH_ID)})
+        records = records.with_fields({g.BLOCK: records.find(g.REACH_ID)})
     count, labels = read_counts(records, g.COUNT), []
     use = ~np.isnan(count)
     for name in (g.OBSERVER, g.BLOCK):
@@ -60,15 +61,15 @@ def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFra
         ("blocks", _centred(y, who), blocks),
     ):
         f = max((left**2).sum() - error * freedom, 0) / (levels - 1) / error
-        rows.append(result("f", [f], levels, name, stats.f.sf(f, levels - 1, freedom)))
-    rows.append(result("error_variance", [error], freedom))
+        rows.append(calibration_row("f", [f], levels, name, stats.f.sf(f, levels - 1, freedom)))
+    rows.append(calibration_row("error_variance", [error], freedom))
     overall, spread = np.mean(np.bincount(block, y) / sizes), np.mean(1 / sizes) / blocks
     contrasts = np.eye(surveyors) - shares.mean(axis=0)
     for name, contrast, n in zip(names, contrasts, np.bincount(who)):
         mean = overall + contrast @ effects
         se = np.sqrt(error * (spread + contrast @ inverse @ contrast))
         half, group = stats.t.ppf(0.975, freedom) * se, f"{g.OBSERVER} {name}"
-        rows.append(result("mean_count", [mean, se, mean - half, mean + half], n, group))
+        rows.append(calibration_row("mean_count", [mean, se, mean - half, mean + half], n, group))
     f, p_value = rows[0][g.ESTIMATE], rows[0][g.P_VALUE]
     verdict = "differ" if p_value < 0.05 else "cannot be told apart"
     feedback.info(

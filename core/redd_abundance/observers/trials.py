@@ -7,15 +7,16 @@ import pandas as pd
 from scipy import stats
 
 from ... import glossary as g
+from ...arrays import blocks
 from ...errors import UserError
-from ...exact import exact_rates, exact_shares
 from ...feedback import LOGGING, Feedback
-from ...geometry.lines import blocks
 from ...option_limits import check_replicates
 from ...sample_design.attributes import group_names
 from ...seeds import TRIALS_DTYPE, settle_seed
+from ...statistics.intervals import exact_rates, exact_shares
+from ...statistics.results import Row, calibration_row
 from ...tables.records import Table, as_records
-from .results import BREAK_EVEN, DETECTION, FALSE_RATE, Row, as_table, read_counts, read_km, result
+from .results import BREAK_EVEN, DETECTION, FALSE_RATE, as_table, read_counts, read_km
 
 _SUSPECT = 0.05
 _AT_ONCE = 1_000_000
@@ -52,7 +53,9 @@ def calibrate_by_trials(
 
     def rates(own: np.ndarray, group: str) -> list[Row]:
         return [
-            result(name, exact(*(np.array(c[own].sum()) for c in counts[name])), own.sum(), group)
+            calibration_row(
+                name, exact(*(np.array(c[own].sum()) for c in counts[name])), own.sum(), group
+            )
             for name, exact in ((DETECTION, exact_shares), (FALSE_RATE, exact_rates))
         ]
 
@@ -71,7 +74,9 @@ def calibrate_by_trials(
         among = "observers" if by == g.OBSERVER else "sections"
         if (exposure > 0).sum() > 1:
             ratio, p_value = dispersion(hits, exposure, rate == DETECTION, replicates, random)
-            rows.append(result(f"{rate}_dispersion", [ratio], (exposure > 0).sum(), among, p_value))
+            rows.append(
+                calibration_row(f"{rate}_dispersion", [ratio], (exposure > 0).sum(), among, p_value)
+            )
             if p_value < _SUSPECT:
                 feedback.warn(
                     f"{rate} varies among {among} {ratio:.1f} times as much as chance (P = "
@@ -108,9 +113,9 @@ def _break_even(detection: Row, false: Row) -> Row:
     """λ / (1 − p): the density at which misses and false counts cancel."""
     missed, rate = 1 - detection[g.ESTIMATE], false[g.ESTIMATE]
     if not (missed and rate):
-        return result(BREAK_EVEN, [0.0] if missed else [], detection[g.N])
+        return calibration_row(BREAK_EVEN, [0.0] if missed else [], detection[g.N])
     spread = np.hypot(false[g.SE] / rate, detection[g.SE] / missed)
     factor = np.exp(stats.norm.ppf(0.975) * spread)
-    return result(
+    return calibration_row(
         BREAK_EVEN, rate / missed * np.array([1, spread, 1 / factor, factor]), detection[g.N]
     )

@@ -122,7 +122,9 @@ def _run(command: list[str], environment: dict[str, str], log: Path, feedback: F
 
 def _advice(result: dict[str, Any], programs: Programs, python: str) -> str:
     def or_apt(package: str) -> str:
-        return f" (on Debian or Ubuntu: sudo apt install {package})" * (sys.platform == "linux")
+        return (
+            f" (on Debian or Ubuntu: sudo apt install {package})" if sys.platform == "linux" else ""
+        )
 
     where = f"in '{programs.r}'" if programs.r else "on this computer"
     advice = {

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...arrays import first_by
 from ...errors import UserError, counted
 from ...feedback import Feedback
-from ...geometry.lines import first_by
 from ...geometry.points import nearest, point_tree
 from ...tables.records import Records
 from .chains import Chains
@@ -64,7 +64,8 @@ def assemble(
     assumed = assumed[~np.isin(edges.networks[assumed], edges.networks[mouths])]
     feedback.progress(0.85)
     # With outlets given, how the lines happen to be drawn has no say in the main path.
-    along = flow.along * (flow.stated or not len(given) or not np.isnan(flowlines.heights).all())
+    has_say = flow.stated or not len(given) or not np.isnan(flowlines.heights).all()
+    along = flow.along if has_say else np.zeros_like(flow.along)
     tree = route(edges, chains, flowlines, along, np.append(mouths, assumed), sinks)
     if len(given):
         tree = _above_outlets(tree, edges.nodes.xy[mouths], edges, flow)
@@ -99,7 +100,7 @@ def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> 
     leaves &= np.isin(mouth, mouth[at_mouth & ~leaves])
     network = tree.edges.networks[tree.edges.nodes.ends[:, 0]]
     reason = np.where(np.isin(network, network[at_mouth]), "not above an outlet", NOT_CONNECTED)
-    return tree.dropping(~tree.above(at_mouth & ~leaves), reason)
+    return tree.excluding(~tree.above(at_mouth & ~leaves), reason)
 
 
 def _check_outlets(tree: Tree, feedback: Feedback) -> None:

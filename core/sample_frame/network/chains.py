@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 
+from ...arrays import lexsort, run_starts
 from ...cancel import checkpoint
-from ...geometry.lines import lexsort, run_starts
 from .edges import Edges, components
 
 

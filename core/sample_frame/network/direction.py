@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_matrix, csgraph
 
-from ...cancel import paced
-from ...geometry.lines import first_by
+from ...arrays import first_by
+from ...cancel import iter_cancellable
 from .chains import Chains
 from .edges import Edges
 from .flowlines import Flowlines
@@ -77,12 +77,11 @@ def assume_outlets(
     weight = np.minimum(chains.lines.lengths / _BEARING_M, 1)
     shape = _junction_votes(chains, degree, name)
     candidate = np.zeros(len(degree), dtype=np.int64)
-    candidate[chains.ends] = 1 + (degree[chains.ends] == 1)
+    candidate[chains.ends] = np.where(degree[chains.ends] == 1, 2, 1)
     if flow.basis:
         along = chains.mean(flow.along, directed=True)
-        candidate[
-            np.setdiff1d(chains.ends, chains.ends[np.arange(len(along)), (along < 0) * 1])
-        ] = 2
+        upper_ends = np.where(along < 0, chains.ends[:, 1], chains.ends[:, 0])
+        candidate[np.setdiff1d(chains.ends, upper_ends)] = 2
         scores = [_agreement(chains, weight * (along + 0.1 * shape), network)]
     else:
         drawn = 0.5 * chains.mean(np.where(edges.bridge, 0, 1), directed=True)
@@ -155,6 +154,8 @@ def _agreement(chains: Chains, evidence: np.ndarray, network: np.ndarray) -> np.
     place, below = np.zeros(count + 1, np.int64), order[1:]
     place[order] = np.arange(len(order))
     change = [0.0]
-    for above, turned in paced(zip(place[parent[below]].tolist(), (2 * to_parent[below]).tolist())):
+    for above, turned in iter_cancellable(
+        zip(place[parent[below]].tolist(), (2 * to_parent[below]).tolist())
+    ):
         change.append(change[above] - turned)
     return np.array(change)[place[:count]] + np.bincount(network, to_parent)[network]

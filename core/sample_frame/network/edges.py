@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 
+from ...arrays import run_starts
 from ...cancel import checkpoint
-from ...geometry.lines import Lines, run_starts
+from ...geometry.lines import Lines
 from ...geometry.points import pairs_within
 
 SNAP_M = 0.05

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...arrays import lexsort, run_starts
 from ...errors import UserError
-from ...geometry.lines import Lines, lexsort, run_starts
+from ...geometry.lines import Lines
 from ...tables import values
 from ...tables.records import Records
 from .edges import Edges
@@ -41,12 +42,12 @@ class Flowlines:
         name, self.names = _names(records)
         order = _order(records, lines, rows, name[rows])
         self.records = records
-        self.lines, self.rows = lines.take(order).lean(), rows[order]
+        self.lines, self.rows = lines.take(order).without_cache(), rows[order]
         self.name = name[self.rows]
         self.heights = _real_heights(heights[order])
         edge_type = records.ids(g.EDGE_TYPE)
-        kind = values.each(_kind, records.words(g.LINE_TYPE))
-        kind += values.each(lambda code: _ATLAS_NOT_STREAMS.get(code, ""), edge_type)
+        kind = values.map_distinct(_kind, records.words(g.LINE_TYPE))
+        kind += values.map_distinct(lambda code: _ATLAS_NOT_STREAMS.get(code, ""), edge_type)
         self.kind = kind[self.rows]
         self.is_nhd = bool(records.find(g.LINE_TYPE) or records.find(g.DIVERGENCE))
         minor = records.ids(g.DIVERGENCE) == _MINOR_DIVERGENCE
@@ -58,7 +59,7 @@ class Flowlines:
 
     def edges(self) -> Edges:
         count = len(self.rows)
-        return Edges(self.lines.lean(), np.arange(count), np.zeros(count, dtype=bool))
+        return Edges(self.lines.without_cache(), np.arange(count), np.zeros(count, dtype=bool))
 
 
 def _kind(line_type: str) -> str:

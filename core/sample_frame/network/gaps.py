@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...arrays import first_by
 from ...geometry.crossings import crossings
-from ...geometry.lines import Lines, first_by
+from ...geometry.lines import Lines
 from ...geometry.nearest import Hits, SegmentIndex
 from .chains import Chains
 from .edges import SNAP_M, Edges
@@ -26,7 +27,8 @@ def close_gaps(edges: Edges, tolerance: float, outlets: np.ndarray, ledger: Ledg
     edge, at_last = np.nonzero(degree[ends] == 1)
     xy = np.where(at_last[:, None], lines.last[edge], lines.first[edge])
     own = network[ends[edge, 0]]
-    is_head = (2 * at_last - 1) * (0 if len(outlets) else edges.drawn_sense()) < 0
+    sense = 0 if len(outlets) else edges.drawn_sense()
+    is_head = np.where(at_last, sense < 0, sense > 0)
     branched = np.bincount(network, degree > 2) > 0
 
     hits = SegmentIndex(lines).within(xy, tolerance)

@@ -54,7 +54,7 @@ class Ledger:
     def excluded(self) -> pd.DataFrame:
         """The lines left out, with the input's fields. Rows that had no line come last."""
         order = np.argsort(self._parts, kind="stable")
-        lines = self._excluded.take(order).lean()
+        lines = self._excluded.take(order).without_cache()
         empty = np.setdiff1d(np.arange(len(self._records)), self._rows)
         columns = {
             g.LENGTH_M: np.append(lines.lengths, np.zeros(len(empty))),

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...arrays import first_by
 from ...errors import UserError, counted
 from ...feedback import Feedback
-from ...geometry.lines import first_by
 from ...geometry.nearest import Hits, SegmentIndex
 from ...tables.records import Records
 from .edges import Edges

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...cancel import aside
-from ...geometry.lines import Lines, blocks, run_starts
+from ...arrays import blocks, run_starts
+from ...cancel import run_cancellable
+from ...geometry.lines import Lines
 from ...geometry.nearest import SegmentIndex
 from .chains import Chains
 from .edges import SNAP_M, Edges, components
@@ -33,7 +34,7 @@ def _shared_vertices(lines: Lines) -> np.ndarray:
     for block in blocks(len(inner)):
         x, y = np.round(lines.xy.take(inner[block], 0) / SNAP_M).astype(np.int64).T
         place[block] = x * 2**32 + y
-    ordered = aside(lambda: np.sort(place))
+    ordered = run_cancellable(lambda: np.sort(place))
     twins = ordered[~run_starts(ordered)]
     return inner[pd.Series(place).isin(twins).to_numpy()]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 
-from ...geometry.lines import first_by, run_starts
+from ...arrays import first_by, run_starts
 from .chains import Chains
 from .edges import Edges
 from .flowlines import Flowlines
@@ -33,11 +33,12 @@ def route(
     flow = chains.mean(along, directed=True)
     minor = chains.mean(flowlines.minor[edges.part] | (flowlines.kind[edges.part] != "")) > 0
     unnamed = chains.mean(flowlines.name[edges.part] < 0)
-    cost = chains.lines.lengths * (1 + (_UNNAMED_FACTOR - 1) * unnamed) + _MINOR_PATH * minor
+    cost = chains.lines.lengths * (1 + (_UNNAMED_FACTOR - 1) * unnamed)
+    cost += np.where(minor, _MINOR_PATH, 0)
 
     # Each chain can be run down either way: as it is stored, and then backwards.
     upper, lower = np.concatenate([chains.ends, chains.ends[:, ::-1]]).T
-    cost = np.tile(cost, 2) + _AGAINST_FLOW * (np.append(flow, -flow) < -0.5)
+    cost = np.tile(cost, 2) + np.where(np.append(flow, -flow) < -0.5, _AGAINST_FLOW, 0)
     sinks = np.setdiff1d(sinks, outlets)
     mouths = np.append(outlets, sinks)
     toll = np.append(np.ones(len(outlets)), np.full(len(sinks), _SECOND_OUTLET))
@@ -48,7 +49,7 @@ def route(
     middle = np.tile(np.round(chains.lines.midpoints(), 2), (2, 1))
     usable = np.flatnonzero((distance[lower] < distance[upper]) & ~np.isin(upper, mouths))
     main = usable[first_by(upper[usable], np.round(via[usable], 2), *middle[usable].T[::-1])]
-    way = np.arange(count) + count * (via[count:] < via[:count] - 0.005)
+    way = np.arange(count) + np.where(via[count:] < via[:count] - 0.005, count, 0)
     way[main % count] = main
     way_down = np.full(nodes, -1)
     way_down[upper[main]] = main % count
@@ -57,7 +58,9 @@ def route(
     fed = is_main | np.isin(upper[way], mouths) | ~np.isin(upper[way], lower[way])
     headwater = fed & ~(is_main & np.isin(upper[way], lower[way]))
     order = np.lexsort((*middle[:count].T, distance[lower[way]]))
-    return _unfold(edges, chains, order, way >= count, way_down[lower[way]], headwater)
+    return _unfold(
+        edges, chains, order, backwards=way >= count, down=way_down[lower[way]], headwater=headwater
+    )
 
 
 def _distances(start: np.ndarray, end: np.ndarray, cost: np.ndarray, source: int) -> np.ndarray:

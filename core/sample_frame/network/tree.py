@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...cancel import checkpoint, paced
-from ...geometry.lines import run_starts
+from ...arrays import run_starts
+from ...cancel import checkpoint, iter_cancellable
 from .edges import SNAP_M, Edges
 
 
@@ -47,11 +47,11 @@ class Tree:
     def sum_above(self, amount: np.ndarray) -> np.ndarray:
         """Each edge's amount plus that of everything upstream."""
         total, down = [*amount.astype(float).tolist(), 0.0], self.down.tolist()
-        for edge in paced(reversed(range(len(down)))):
+        for edge in iter_cancellable(reversed(range(len(down)))):
             total[down[edge]] += total[edge]
         return np.array(total[:-1])
 
-    def dropping(self, unwanted: np.ndarray, reason: np.ndarray | str) -> Tree:
+    def excluding(self, unwanted: np.ndarray, reason: np.ndarray | str) -> Tree:
         """Take edges out of the frame. One that is out already keeps its first reason."""
         return replace(self, reason=np.where(unwanted & self.in_frame, reason, self.reason))
 

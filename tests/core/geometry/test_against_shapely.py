@@ -6,7 +6,7 @@ from shapely import wkb, wkt
 from shapely.geometry import LineString, Point
 from shapely.ops import substring
 
-from reddframe.core.geometry.lines import first_by
+from reddframe.core.arrays import first_by
 from reddframe.core.geometry.nearest import SegmentIndex
 from reddframe.core.geometry.wkb import read_lines, write_lines
 

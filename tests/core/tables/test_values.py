@@ -15,7 +15,7 @@ def test_numbers_are_the_same_with_or_without_text_among_them(text):
 
 
 def test_values_that_python_finds_equal_are_read_apart():
-    assert values.each(repr, [True, 1, 1.0, "1"]).tolist() == ["True", "1", "1.0", "'1'"]
+    assert values.map_distinct(repr, [True, 1, 1.0, "1"]).tolist() == ["True", "1", "1.0", "'1'"]
 
 
 def test_whole_ids_go_by_value_and_before_the_rest():

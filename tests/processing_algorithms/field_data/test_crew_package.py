@@ -14,7 +14,7 @@ from kit.networks import reprojected
 from kit.running import Log, documents, in_background, new_context, refusal, run
 from kit.shared import real
 from kit.surveys import sample
-from reddframe.processing_algorithms.support import map_book
+from reddframe.processing_algorithms.support.layout import map_book
 
 
 def crew(design, folder, **more):

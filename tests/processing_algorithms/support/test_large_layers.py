@@ -15,11 +15,12 @@ from kit.layers import ORIGIN, lines, points, table
 from kit.running import Log, in_background, new_context, refusal, run, save
 from kit.surveys import sample
 from large_data import flowlines
+from reddframe.core import arrays
 from reddframe.core.geometry import lines as polylines
 from reddframe.core.geometry import points as neighbours
 from reddframe.core.sample_frame import gradient
-from reddframe.processing_algorithms.support import files, geopackage
-from reddframe.processing_algorithms.support.closing import wait_for_files
+from reddframe.processing_algorithms.support.compat.long_calls import wait_for_files
+from reddframe.processing_algorithms.support.write import database, staging
 
 
 def attach(count, output, log=None, by=run):
@@ -80,7 +81,7 @@ def test_a_cancel_at_any_step_of_replacing_a_layer_leaves_the_file_as_it_was(tmp
     save(points([(0, 0)], gauge=["A"]), path)
     attach(5, f"{path}|layername=redds")
     before = path.read_bytes()
-    monkeypatch.setattr(geopackage, "_BATCH", 200)
+    monkeypatch.setattr(database, "_BATCH", 200)
     for asks in range(3):  # once after staging, and then after each batch that is copied in
         message = attach(500, f"{path}|layername=redds", CancelledAt(asks), refusal)
         assert "Cancelled. Nothing was written." in message
@@ -104,12 +105,12 @@ def test_a_task_waits_for_a_slow_spreadsheet_unless_it_is_cancelled(cancel, tmp_
     def as_task(name, log, **given):
         return in_background(name, given, new_context(), log)[0]
 
-    monkeypatch.setattr(files, "sip", SimpleNamespace(delete=close_slowly))
+    monkeypatch.setattr(staging, "sip", SimpleNamespace(delete=close_slowly))
     assert attach(9, str(path), log, as_task) == closed.is_set() == (not cancel)
     released.set()
     wait_for_files()
     assert closed.is_set()
-    assert geopackage.layer_sizes(path) == {"out": 5 if cancel else 9}
+    assert database.layer_sizes(path) == {"out": 5 if cancel else 9}
     assert not list(tmp_path.glob(".reddframe*"))
 
 
@@ -118,13 +119,13 @@ def test_a_disk_that_fills_while_a_layer_is_copied_in_is_named_and_harms_nothing
 ):
     path = tmp_path / "mine.gpkg"
     attach(5, f"{path}|layername=redds")
-    before, replace_layer = path.read_bytes(), geopackage.replace_layer
+    before, replace_layer = path.read_bytes(), database.replace_layer
 
     def with_no_room(data, *others):
         data.ReleaseResultSet(data.ExecuteSQL(f"PRAGMA max_page_count = {len(before) // 4096 + 9}"))
         replace_layer(data, *others)
 
-    monkeypatch.setattr(geopackage, "replace_layer", with_no_room)
+    monkeypatch.setattr(database, "replace_layer", with_no_room)
     assert "disk is full" in attach(3000, f"{path}|layername=redds", by=refusal)
     gc.collect()  # which crashes if GDAL frees the file twice
     assert path.read_bytes() == before
@@ -136,7 +137,8 @@ def test_the_size_of_a_batch_changes_no_frame(monkeypatch):
     given = dict(INPUT=lines(paths, slope=basin.slope.tolist()), GRADIENT_FIELD="slope")
     whole = run("buildframe", **given, MAX_GRADIENT=6)
     assert whole.EXCLUDED.reason.str.contains("steep").sum() > 20
-    monkeypatch.setattr(polylines, "_BATCH", 50)
+    monkeypatch.setattr(arrays, "BLOCK_ROWS", 50)
+    monkeypatch.setattr(polylines, "BLOCK_ROWS", 50)
     monkeypatch.setattr(polylines, "_LINES", 7)
     monkeypatch.setattr(neighbours, "_MANY", 50)
     monkeypatch.setattr(gradient, "_AT_ONCE", 500)

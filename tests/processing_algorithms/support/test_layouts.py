@@ -16,9 +16,9 @@ from kit.surveys import flagged, sample
 from reddframe.core.palette import DENSITY, species_ramp
 from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.processing_algorithms.redd_abundance.estimate_redds import EstimateRedds
-from reddframe.processing_algorithms.support import styles
-from reddframe.processing_algorithms.support.layouts import MapPage
-from reddframe.processing_algorithms.support.printing import as_pdf, as_png
+from reddframe.processing_algorithms.support.layout.export import as_pdf, as_png
+from reddframe.processing_algorithms.support.layout.map_page import MapPage
+from reddframe.processing_algorithms.support.style import density_styles
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ class SpeciesMap(EstimateRedds):
 
     def work(self, job):
         reaches = estimate_redds(job.records("SAMPLE"), job.records("REDDS"), seed=1).reaches
-        style = styles.of_species(styles.reach_estimates, job.text("SPECIES"))
+        style = density_styles.of_species(density_styles.reach_estimates, job.text("SPECIES"))
         layers = {"reaches": job.rows("Reaches", reaches, "SAMPLE", style)}
         job.write_file("PICTURE", job.png(MapPage("Map", ["reaches"]), layers, job.feedback))
 

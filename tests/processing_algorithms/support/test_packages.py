@@ -16,9 +16,9 @@ from qgis import core
 from kit.layers import package_layers, points, table
 from kit.running import Log, new_context, refusal, run, save
 from kit.shared import ROOT
-from reddframe.processing_algorithms.support import styles
-from reddframe.processing_algorithms.support.algorithm import Algorithm
-from reddframe.processing_algorithms.support.parameters import POINTS, TABLE
+from reddframe.processing_algorithms.support.framework.algorithm import Algorithm
+from reddframe.processing_algorithms.support.framework.parameters import POINTS, TABLE
+from reddframe.processing_algorithms.support.style import point_styles
 
 
 class Pack(Algorithm):
@@ -38,7 +38,7 @@ class Pack(Algorithm):
 
     def work(self, job):
         rows = job.records("INPUT").rows
-        layers = {"redds": job.rows("Redds", rows, "INPUT", styles.observations)}
+        layers = {"redds": job.rows("Redds", rows, "INPUT", point_styles.observations)}
         for name in job.words("NAMES"):
             layers[name] = job.table(name.title(), pd.DataFrame({"estimate": [len(rows)]})).hidden()
         job.write_package("PACKAGE", layers, "Results", [blank_layout])
@@ -178,7 +178,7 @@ _KILLED = """
 import os, runpy, signal, sys
 from in_process import plugin_loaded, qgis_running
 with qgis_running(), plugin_loaded():
-    from reddframe.processing_algorithms.support import package
+    from reddframe.processing_algorithms.support.write import result_package
     def die(*arguments):
         os.kill(os.getpid(), signal.SIGKILL)
     {step} = die
@@ -186,7 +186,7 @@ with qgis_running(), plugin_loaded():
 """
 
 
-@pytest.mark.parametrize("step", ["package.geopackage.delete_style", "os.replace"])
+@pytest.mark.parametrize("step", ["result_package.database.delete_style", "os.replace"])
 def test_a_killed_run_leaves_the_earlier_result_whole(path, step):
     """It dies while it stages, or with every layer swapped and nothing committed."""
     page = path.with_suffix(".html")

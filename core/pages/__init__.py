@@ -1,1 +1,0 @@
-"""Pages and plots that tools give beside their tables."""

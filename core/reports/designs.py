@@ -1,0 +1,80 @@
+"""The plot and the page that show a comparison of designs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import glossary as g
+from .. import palette as p
+from ..sample_design.compare import Comparison
+from .page import Listing, Picture, column, columns_of, page, simulated_suffix
+from .plots import literal, new_figure, png
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MARKS = ((p.BLUE, "o"), (p.VERMILION, "s"), (p.GREY, "^"), (p.GREEN, "D"), (p.PINK, "v"))
+_TITLE = "How many reaches are enough?"
+_METHOD = (
+    "A size meets the target if 95% of the replayed estimates fall that near to the true total, "
+    "and the 95% limits that they report are on average no wider. Only the error of sampling is "
+    "replayed: missed redds, species and refusals add to it. Another season may be patchier, so "
+    "compare several, and plan for the scarcest species. Sizes within about 5% of each other may "
+    "differ only by the chance of the replays."
+)
+_COLUMNS = columns_of(
+    g.DESIGN,
+    column(g.N, "Units"),
+    column(g.KM, "km a round"),
+    g.ERROR_PCT,
+    g.LIMITS_PCT,
+    g.COVER_PCT,
+    g.MEETS,
+)
+
+
+def comparison_plot(comparison: Comparison, simulated: bool = False) -> bytes:
+    """Precision, coverage and km against the size, as a PNG. A ring marks each smallest size."""
+    return png(_figure(comparison, _TITLE + simulated_suffix(simulated)))
+
+
+def comparison_page(comparison: Comparison, plot: bytes, simulated: bool = False) -> str:
+    basis, *answers = comparison.notes
+    parts = [basis, answers, Picture(plot, "Precision, coverage and km by sample size"), _METHOD]
+    table = Listing(comparison.table, _COLUMNS, comparison.table[g.SMALLEST].tolist())
+    return page(_TITLE, [*parts, table], simulated)
+
+
+def _figure(comparison: Comparison, title: str) -> Figure:
+    figure, axes = new_figure(title, 2, 2, (9.0, 7.0))
+    panels = (
+        (g.ERROR_PCT, "True precision", "95% of estimates fall within ±%", comparison.target),
+        (g.LIMITS_PCT, "Reported precision", "The 95% limits average ±%", comparison.target),
+        (g.COVER_PCT, "Coverage", "Limits that hold the truth, %", 95),
+        (g.KM, "Effort", "km walked in one round", None),
+    )
+    designs = comparison.table.groupby(g.DESIGN, sort=False)
+    for plot, (field, heading, label, line) in zip(axes, panels):
+        for (name, rows), (colour, shape) in zip(designs, _MARKS):
+            n, y = rows[g.N].to_numpy(), rows[field].to_numpy()
+            best = rows[g.SMALLEST].to_numpy(bool)
+            answer = f": {n[best][0]:,} units" if best.any() else ": target not met"
+            plot.plot(n, y, marker=shape, ms=3.5, lw=1.3, color=colour, label=name + answer)
+            plot.plot(n[best], y[best], "o", ms=11, mfc="none", mec=colour, mew=1.5)
+        if line is not None:
+            plot.axhline(line, color=p.INK, lw=0.8, ls="--")
+        plot.set(title=heading, ylabel=label, xlabel=f"Units surveyed, of {comparison.units:,}")
+        plot.locator_params(axis="x", integer=True)
+        if field == g.COVER_PCT:
+            plot.set_ylim(min(plot.get_ylim()[0], 80), 100.5)
+        else:
+            plot.set_ylim(bottom=0)
+    handles, labels = axes[0].get_legend_handles_labels()
+    axes[-1].legend(
+        handles,
+        [literal(label) for label in labels],
+        title=f"Smallest size for ±{comparison.target:g}%",
+        fontsize=8,
+        loc="lower right",
+    )
+    return figure

@@ -1,0 +1,120 @@
+"""The report's account of what was run, written from the run itself."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ... import glossary as g
+from ...errors import counted, listed
+from ...redd_abundance.within import ALL_REACHES, ASSUMED
+from ...sample_design.variance import SIMPLE
+from ...season.run import FULL_PART, SeasonRun
+from ...species import species_name, species_names
+
+
+def methods_text(run: SeasonRun, reaches: pd.DataFrame) -> list[str]:
+    """`reaches` are the published estimates of the season that is reported."""
+    return [
+        _design(run, reaches),
+        _records(run),
+        _species(run),
+        _published(run, reaches),
+        _full(run),
+    ]
+
+
+def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
+    sample = run.sample
+    walked = reaches[reaches[g.OBSERVED].notna()].drop_duplicates(g.REACH_ID)
+    method, seed = (max(sample.records.texts(name)) for name in (g.DRAW_METHOD, g.SEED))
+    if method:
+        draw = f"The sample was drawn by the method '{method}'" + (
+            f", with seed {seed}" if seed else ""
+        )
+    else:
+        draw = "The layer has no record of how its sample was drawn"
+    strata = len(sample.strata())
+    in_strata = f", in {strata} strata" if strata > 1 else ""
+    how = "status, or else " + ("its role in the draw" if run.visits is None else "the visits")
+    return (
+        f"The frame has {counted(len(sample.primary), 'unit')} and "
+        f"{counted(len(sample) - len(sample.primary), 'sub-reach')}, "
+        f"{np.nansum(sample.lengths()) / 1000:,.1f} km in all"
+        f"{in_strata}. {draw}. A unit counts as surveyed by its "
+        f"{how}. That gives {counted(walked[g.UNIT_ID].nunique(), 'unit')} and "
+        f"{walked[g.LENGTH_M].sum() / 1000:,.1f} km."
+    )
+
+
+def _records(run: SeasonRun) -> str:
+    words = {
+        g.REDDS: "redd sightings",
+        g.LIVE: "rows of live fish",
+        g.CARCASSES: "rows of carcasses",
+    }
+    tallies = (
+        f"{len(run.attached.get(name, ())):,} of "
+        f"{len(run.attached.get(name, ())) + len(rejected):,} {words[name]}"
+        for name, rejected in run.rejected.items()
+    )
+    uncounted = len(run.published.estimates.rejected)
+    return (
+        f"Points were attached to a reach within {run.options.max_distance:g} m. Over all seasons "
+        f"that placed {', '.join(tallies)}."
+        + (f" Of the placed sightings, {uncounted:,} do not count." if uncounted else "")
+        + " The GeoPackage has each row that was left out, with its reason."
+    )
+
+
+def _species(run: SeasonRun) -> str:
+    o = run.options
+    if o.species.strip():
+        return f"Every redd was taken to be {species_name(o.species.strip())}."
+    ignored = [name for name in species_names(o.ignore_species) if name != "none"]
+    and_fish = " and live fish" if g.LIVE in run.attached else ""
+    return (
+        f"For the published method, a redd of unknown species took the vote of its {o.neighbours} "
+        "nearest neighbours in place and date, among known redds"
+        f"{and_fish}. Test digs do not count"
+        + (f", nor do redds of {listed(ignored)}" if ignored else "")
+        + "."
+    )
+
+
+def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
+    o, sources = run.options, set(reaches[g.S_SOURCE].dropna())
+    if ASSUMED in sources:
+        survival = f"The flags could not give it, so it was assumed to be {o.survival:g}."
+    else:
+        lost = "was not reported again" if o.silent_is_lost else "was reported gone"
+        survival = (
+            f"A flag was lost when it {lost}. "
+            + (
+                "Reaches with no survival of their own took that of all. "
+                if ALL_REACHES in sources
+                else ""
+            )
+            + f"Its error is from {o.replicates:,} bootstrap replicates."
+        )
+    formula = "simple random sampling" if o.variance == SIMPLE else "the local neighbourhood"
+    return (
+        "The published method is that of Walkley and Garwood (2015). In each reach, redds found "
+        f"after the first visit were divided by the square root of the flags' survival. {survival} "
+        f"Units were expanded to the frame by their weights, with the variance of {formula} and "
+        "Student's t limits."
+    )
+
+
+def _full(run: SeasonRun) -> str:
+    if run.full is None:
+        return f"The full method could not be run. {run.missing[FULL_PART]}"
+    seen, se = run.options.efficiency
+    crews = f"Crews were taken to find {100 * seen:g}% of visible redds" + (
+        f" (SE {100 * se:g}%)" if se else ""
+    )
+    return (
+        "The full method gave each redd a probability for every species, and summed those. Where "
+        "flags were followed, it modelled the loss of redds day by day. Its limits carry the "
+        f"errors of sampling, species, loss and observers. {crews}. The random seed was {run.seed}."
+    )

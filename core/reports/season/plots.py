@@ -1,0 +1,108 @@
+"""The plots of a season's report."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import glossary as g
+from ... import palette as p
+from ...escapement.counts import week_of
+from ...sample_design.surveyed import Sample
+from ...season.tallies import DAY, REACH, as_dates
+from ..page import Picture
+from ..plots import by_date, label_ticks, legend, new_figure, panels, png
+
+_TITLES = {g.LIVE: "Live fish seen", g.REDDS: "New redds", g.CARCASSES: "Carcasses"}
+_MARKERS = {"circle": "o", "diamond": "D", "triangle": "^", "square": "s"}
+_MOST_REACHES = 60
+_WIDTH = 9.0
+_DAY = np.timedelta64(86400, "s")
+
+
+def _weeks(days: pd.Series) -> pd.Series:
+    """The Wednesday of each day's week."""
+    return 7 * week_of(days) - 1
+
+
+def _stack(
+    title: str, heights: list[float], days: pd.Series, flow: pd.Series | None, unit: str
+) -> tuple[Any, list[Any]]:
+    """Plots over one axis of dates, under one of the discharge if there is any."""
+    start, end = _weeks(days).min() - 7, _weeks(days).max() + 7
+    flow = None if flow is None else flow[(flow.index >= start) & (flow.index <= end)]
+    heights = heights if flow is None or not len(flow) else [1.2, *heights]
+    figure, plots = new_figure(title, len(heights), 1, (_WIDTH, 0.8 + sum(heights)), heights)
+    for plot in plots:
+        plot.set_xlim(*as_dates(pd.Series([start, end])))
+        by_date(plot, 8)
+        plot.tick_params(labelbottom=plot is plots[-1])
+    if flow is not None and len(flow):
+        top = plots.pop(0)
+        top.fill_between(as_dates(flow.index), flow.to_numpy(), color=p.SKY, alpha=0.6, lw=0)
+        top.set(ylabel=f"Discharge\n{unit}", ylim=(0, None))
+    return figure, plots
+
+
+def run_timing(seen: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: str) -> Picture:
+    """Each species by week, for the commonest six."""
+    seen = seen.dropna(subset=[DAY]).assign(**{g.WEEK: lambda rows: _weeks(rows[DAY])})
+    sources = [name for name in _TITLES if (seen[g.SOURCE] == name).any()]
+    figure, plots = _stack(f"Run timing{suffix}", [1.9] * len(sources), seen[DAY], flow, unit)
+    names = seen.groupby(g.SPECIES)[g.COUNT].sum().nlargest(6).index.sort_values()
+    for plot, source in zip(plots, sources):
+        own = seen[seen[g.SOURCE] == source]
+        for place, name in enumerate(names):
+            sums = own[own[g.SPECIES] == name].groupby(g.WEEK)[g.COUNT].sum()
+            width, colour = 6 / len(names), p.species_mark(name)[0]
+            middle = sums.index - 3 + (place + 0.5) * width
+            if len(sums):  # newer matplotlib cannot draw no bars on an axis of dates
+                plot.bar(as_dates(middle), sums.to_numpy(), width * _DAY, color=colour)
+            plot.plot([], [], "s", color=colour, label=name.capitalize())
+        plot.set_ylabel(f"{_TITLES[source]}\na week")
+        plot.locator_params(axis="y", integer=True, nbins=5)
+    legend(plots[0])
+    return Picture(png(figure), "Live fish, new redds and carcasses by week")
+
+
+def effort(
+    sample: Sample, walked: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: str
+) -> Picture:
+    """The km walked each week, and each unit's visits where the units are few enough to list."""
+    km = pd.Series(sample.lengths()[walked[REACH]] / 1000).groupby(_weeks(walked[DAY]).values).sum()
+    units, row = np.unique(sample.unit[walked[REACH]], return_inverse=True)
+    heights = [1.7, 0.5 + 0.13 * len(units)] if len(units) <= _MOST_REACHES else [1.7]
+    figure, plots = _stack(f"Survey effort{suffix}", heights, walked[DAY], flow, unit)
+    plots[0].bar(as_dates(km.index), km.to_numpy(), 6 * _DAY, color=p.INDIGO)
+    plots[0].set_ylabel("km walked\na week")
+    for plot in plots[1:]:
+        plot.plot(as_dates(walked[DAY]), row, "o", ms=3.5, color=p.INDIGO)
+        names = [name[:30] for name in sample.ids[units]]
+        label_ticks(plot.yaxis, names, fontsize=7)
+        plot.set(ylabel="Unit", ylim=(len(units) - 0.3, -0.7))
+    return Picture(png(figure), "Kilometres walked by week, and the visits to each unit")
+
+
+def across_seasons(totals: pd.DataFrame, simulated: bool) -> list[object]:
+    """Each species' frame-wide totals, by each method."""
+    seasons, methods = sorted(set(totals[g.SEASON])), list(dict.fromkeys(totals[g.METHOD]))
+
+    def draw(plot: Any, name: str) -> str:
+        colour, shape = p.species_mark(name)
+        for place, method in enumerate(methods):
+            own = totals[(totals[g.SPECIES] == name) & (totals[g.METHOD] == method)]
+            x = own[g.SEASON].map(seasons.index).to_numpy(float) + 0.25 * (
+                place - (len(methods) - 1) / 2
+            )
+            lower, upper, y = (own[n].to_numpy(float) for n in (g.LOWER, g.UPPER, g.ESTIMATE))
+            plot.vlines(x, np.maximum(lower, 0), upper, color=colour, lw=1.2)
+            fill = "white" if place else colour
+            plot.plot(x, y, _MARKERS.get(shape, "o"), color=colour, mfc=fill, ms=5, clip_on=False)
+        step = -(-len(seasons) // 12)
+        label_ticks(plot.xaxis, seasons, step, rotation=60)
+        plot.set(ylabel="Redds", ylim=(0, None), xlim=(-0.6, len(seasons) - 0.4))
+        return name.capitalize()
+
+    return panels(sorted(set(totals[g.SPECIES])), draw, "Estimates by season", simulated)

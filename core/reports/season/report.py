@@ -1,0 +1,246 @@
+"""A season's report, laid out as that of Walkley and Garwood (2015)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ... import glossary as g
+from ...errors import UserError, counted
+from ...escapement import groups
+from ...escapement.counts import read_days
+from ...field_data.checks.findings import KINDS
+from ...redd_abundance.estimate import FULL, PUBLISHED
+from ...season.run import FISH_PART, FULL_PART, HATCHERY_PART, TIMING_PART, SeasonRun
+from ...season.tallies import DAY
+from ...tables.outputs import new_table
+from ...tables.records import Records
+from ..checks import EFFORT_COLUMNS
+from ..page import (
+    Alert,
+    Heading,
+    Listing,
+    Picture,
+    column,
+    columns_of,
+    page,
+    simulated_suffix,
+)
+from . import plots, tables
+from .methods import methods_text
+
+_MOST_WARNINGS = 25
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a report shows besides the run. `earlier` holds the totals of other seasons."""
+
+    title: str = ""
+    maps: Mapping[str, bytes] = field(default_factory=dict)
+    """A PNG for each species."""
+    discharge: Records | None = None
+    flow_unit: str = "m³/s"
+    earlier: Records | None = None
+    record: pd.DataFrame | None = None
+    simulated: bool = False
+
+
+def of_season(table: pd.DataFrame, season: str) -> pd.DataFrame:
+    return table[(table[g.SEASON].fillna("") == season).to_numpy(bool)]
+
+
+def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
+    """A part with no data is replaced by a line that says why."""
+    suffix = simulated_suffix(extras.simulated)
+    flow = None if extras.discharge is None else _read_flow(extras.discharge)
+    seen, reaches = of_season(run.seen, season), of_season(run.published.estimates.reaches, season)
+
+    def part(title: str, table: pd.DataFrame | None, name: str, make: tables.Maker) -> list[object]:
+        own = None if table is None else of_season(table, season)
+        if own is None or not len(own):
+            return [Heading(title), f"Left out. {run.missing.get(name, 'This season has none.')}"]
+        return [Heading(title), *make(own)]
+
+    timing: object = "The plot of run timing is left out. No record has a date."
+    if seen[DAY].notna().any():
+        timing = plots.run_timing(seen, flow, extras.flow_unit, suffix)
+    full = None if run.full is None else run.full.estimates.totals
+    parts = [
+        *_headline(run, season),
+        *_warnings(run, season),
+        *_effort(run, season, flow, extras.flow_unit, suffix),
+        *part("Live fish and carcasses", run.fish_by_reach, FISH_PART, tables.fish),
+        *part("Timing, sex and length", run.timing, TIMING_PART, tables.timing),
+        timing,
+        *_no_flow(extras.discharge, flow, seen),
+        *part("Hatchery fish", run.hatchery, HATCHERY_PART, tables.hatchery),
+        *part("Redds by reach", run.redds_by_reach, "", tables.redds),
+        Heading("Classification of species"),
+        *_classification(run, season),
+        *part("Totals and their variance", run.published.estimates.totals, "", tables.totals),
+        *part("Totals by the full method", full, FULL_PART, tables.full_totals),
+        *_across_seasons(run, extras),
+        Heading("Maps"),
+        *(Picture(png, f"Where {name} redds were seen") for name, png in extras.maps.items()),
+        *([] if extras.maps else ["Left out. No maps were made."]),
+        Heading("Methods"),
+        *methods_text(run, reaches),
+    ]
+    if extras.record is not None:
+        columns = columns_of(g.SECTION, g.ITEM, g.VALUE)
+        parts += [Heading("Record of the run"), Listing(extras.record, columns, (), "record")]
+    return parts
+
+
+def report_page(parts: Sequence[object], season: str, extras: Extras) -> str:
+    title = extras.title.strip() or "Spawning survey"
+    return page(f"{title}, {season}" if season else title, parts, extras.simulated, contents=True)
+
+
+def summary(run: SeasonRun, season: str) -> list[str]:
+    """The headline estimates, as lines for a log."""
+    totals = of_season(_frame_wide(run), season).dropna(subset=[g.ESTIMATE])
+    return [
+        f"{row.species.capitalize()} redds, {row.method} method: {row.estimate:,.0f}"
+        + (f" ({row.lower:,.0f} to {row.upper:,.0f})" if row.se > 0 else "")
+        for row in totals.sort_values(g.SPECIES, kind="stable").itertuples()
+    ]
+
+
+def _frame_wide(run: SeasonRun) -> pd.DataFrame:
+    methods = {PUBLISHED: run.published, FULL: run.full}
+    totals = [m.estimates.totals.assign(**{g.METHOD: name}) for name, m in methods.items() if m]
+    table = pd.concat([own[own[g.DOMAIN] == g.ALL] for own in totals], ignore_index=True)
+    return table.fillna({g.SEASON: ""})
+
+
+def _headline(run: SeasonRun, season: str) -> list[object]:
+    findings = _findings(run, season)
+    errors, parts = (findings[g.SEVERITY] == g.ERROR).sum(), []
+    if (warnings := _run_warnings(run, season)) or errors:
+        parts.append(
+            Alert(
+                f"The checks found {counted(errors, 'error')} in the records, and the run gave "
+                f"{counted(len(warnings), 'warning')}. Read them before you use these numbers."
+            )
+        )
+    totals = of_season(_frame_wide(run), season)
+    if not totals[g.N].any():
+        return [Heading("Estimates"), *parts, "There are none, since no unit counts as surveyed."]
+    return [Heading("Estimates"), *parts, *tables.headline(totals)]
+
+
+def _findings(run: SeasonRun, season: str) -> pd.DataFrame:
+    """With those of no season, and those that are out of season."""
+    findings = run.checked.findings
+    known = set(run.published.estimates.totals[g.SEASON].dropna()) - {season}
+    return findings[~findings[g.SEASON].isin(known).to_numpy(bool)]
+
+
+def _run_warnings(run: SeasonRun, season: str) -> list[str]:
+    """Without those that are of another season."""
+    return [w for w in run.warnings if w.startswith("Season ") == w.startswith(f"Season {season}.")]
+
+
+def _warnings(run: SeasonRun, season: str) -> list[object]:
+    tally = _findings(run, season)[g.ISSUE].value_counts()
+    kinds = [kind for kind in KINDS if kind.name in tally]
+    parts: list[object] = [Heading("Checks and warnings")]
+    if kinds:
+        cells = dict(zip((g.ISSUE, g.SEVERITY, g.ACTION), map(np.array, zip(*kinds))))
+        table = new_table({**cells, g.N: tally[[kind.name for kind in kinds]].to_numpy(np.int64)})
+        columns = columns_of(
+            column(g.ISSUE, "Finding"), g.SEVERITY, g.N, column(g.ACTION, "Advice")
+        )
+        parts += ["The layer of findings shows each one.", Listing(table, columns, (), "checks")]
+    else:
+        parts.append("The checks found nothing.")
+    if run.checked.skipped:
+        parts += ["Not checked:", run.checked.skipped]
+    own = _run_warnings(run, season)
+    if own:
+        shown = own[:_MOST_WARNINGS]
+        if len(own) > _MOST_WARNINGS:
+            shown.append(f"{len(own) - _MOST_WARNINGS:,} more are in the GeoPackage.")
+        parts += ["Warnings from the run:", shown]
+    return parts
+
+
+def _effort(
+    run: SeasonRun, season: str, flow: pd.Series | None, unit: str, suffix: str
+) -> list[object]:
+    table, walked = of_season(run.checked.effort, season), of_season(run.walked, season)
+    if not len(walked):
+        return [Heading("Survey effort"), "Left out. No dated visit of this season is on record."]
+    km = (table[g.VISITS] * table[g.LENGTH_M]).sum() / 1000
+    visits = counted(table[g.VISITS].sum(), "reach visit")
+    text = f"Table 1. Crews made {visits}, and walked {km:,.0f} km."
+    if run.visits is None:
+        text += " With no table of visits, only days with a record count, so this is a minimum."
+    columns = {name: shown for name, shown in EFFORT_COLUMNS.items() if name != g.SEASON}
+    return [
+        Heading("Survey effort"),
+        plots.effort(run.sample, walked, flow, unit, suffix),
+        text,
+        Listing(table, columns, (), "table 1 effort"),
+    ]
+
+
+def _read_flow(records: Records) -> pd.Series:
+    """The mean of each day from the first to the last, with a gap where there is none."""
+    records.require_rows()
+    flow = groups.read_amounts(records, g.FLOW)
+    if not (known := ~np.isnan(flow)).any():
+        raise UserError(f"Field '{records.find(g.FLOW)}' of {records} is empty.")
+    daily = pd.Series(flow[known]).groupby(read_days(records, known)[known]).mean()
+    step = max(int(np.median(np.diff(daily.index))), 1) if len(daily) > 1 else 1
+    gaps = daily.index[:-1][np.diff(daily.index) > 3 * step] + 1
+    return daily.reindex(daily.index.union(gaps))
+
+
+def _no_flow(records: Records | None, flow: pd.Series | None, seen: pd.DataFrame) -> list[object]:
+    if flow is None:
+        return ["Discharge is left out of the plots. None was given."]
+    if not ((flow.index >= seen[DAY].min()) & (flow.index <= seen[DAY].max())).any():
+        return [f"Discharge is left out of the plots. {records} has none for this season."]
+    return []
+
+
+def _classification(run: SeasonRun, season: str) -> list[object]:
+    if run.options.species.strip():
+        return ["Left out. Every redd was taken to be of one species."]
+    accuracy = of_season(run.published.classified.accuracy, season)
+    if not accuracy[g.N].sum():
+        return ["Left out. No redd of known species could be tested against the others."]
+    other = None if run.full is None else of_season(run.full.classified.accuracy, season)
+    return tables.classification(accuracy, other)
+
+
+def _across_seasons(run: SeasonRun, extras: Extras) -> list[object]:
+    columns = [g.SPECIES, g.SEASON, g.METHOD, g.ESTIMATE, g.SE, g.LOWER, g.UPPER]
+    totals = _frame_wide(run)[columns]
+    if (records := extras.earlier) is not None:
+        records.require(g.SPECIES)
+        keys = groups.read_keys(records)
+        if not keys[g.SEASON].any():
+            records.require(g.SEASON, "Use the totals of an earlier run.")
+        keys[g.ESTIMATE] = groups.read_amounts(records, g.ESTIMATE)
+        keys = keys.assign(**{name: records.numbers(name) for name in columns[4:]})
+        keys[g.METHOD] = FULL if records.has(g.PCT_SAMPLE) else PUBLISHED
+        keys = keys[(keys[g.STRATUM] == g.ALL) & ~keys[g.SEASON].isin(totals[g.SEASON])]
+        twins = keys[keys.duplicated(groups.RUN, keep=False)]
+        groups.refuse_rows(records, twins, g.ESTIMATE, "Give one total a species and season.")
+        totals = pd.concat([totals, keys[columns]], ignore_index=True).astype({g.SEASON: object})
+    if totals[g.SEASON].nunique() < 2:
+        return [Heading("Across seasons"), "Left out. There is one season, and no earlier totals."]
+    return [
+        Heading("Across seasons"),
+        "Filled marks are by the published method and hollow ones by the full, with 95% limits. A "
+        "zero means that no redd was seen, which may be because crews had stopped by then.",
+        *plots.across_seasons(totals, extras.simulated),
+        tables.by_season(totals),
+    ]

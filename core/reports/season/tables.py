@@ -1,0 +1,186 @@
+"""The tables of a season's report, each with its caption. Each function takes one season's rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from ... import glossary as g
+from ...redd_abundance.estimate import FULL, PUBLISHED
+from ...redd_species.accuracy import ACCURACY, CONFUSION, SENSITIVITY, SPECIFICITY
+from ...redd_species.probabilistic import KNN_ACCURACY
+from ..page import Columns, Listing, column, columns_of
+
+Maker = Callable[[pd.DataFrame], "list[object]"]
+_FIGURES = columns_of(g.ESTIMATE, g.SE, g.LOWER, g.UPPER)
+_DATE = "%d %b %Y"
+_SOURCES = {g.LIVE: "Live fish", g.REDDS: "Known redds", g.CARCASSES: "Carcasses"}
+
+
+def _listing(table: pd.DataFrame, columns: Columns, name: str) -> Listing:
+    """Without columns that are empty throughout. Rows of the whole frame are stressed."""
+    columns = {n: c for n, c in columns.items() if n in table and table[n].count()}
+    parts = table[[n for n in (g.DOMAIN, g.STRATUM) if n in columns]]
+    whole = (parts == g.ALL).any(axis=1)
+    return Listing(table, columns, () if whole.all() else whole.tolist(), name)
+
+
+def _methods_across(totals: pd.DataFrame, keys: list[str]) -> tuple[pd.DataFrame, Columns]:
+    figures = [g.ESTIMATE, g.LOWER, g.UPPER]
+    wide = totals.set_index([*keys, g.METHOD])[figures].unstack()
+    methods = [name for name in (PUBLISHED, FULL) if name in set(totals[g.METHOD])]
+    columns = {
+        f"{method}_{name}": (
+            f"{method.capitalize()} method" if i == 0 else _FIGURES[name][0],
+            ",.0f",
+        )
+        for method in methods
+        for i, name in enumerate(figures)
+    }
+    wide.columns = [f"{method}_{name}" for name, method in wide.columns]
+    return wide.reset_index(), columns
+
+
+def headline(totals: pd.DataFrame) -> list[object]:
+    wide, columns = _methods_across(totals, [g.SPECIES])
+    observed = totals[totals[g.METHOD] == PUBLISHED].set_index(g.SPECIES)[g.OBSERVED]
+    wide[g.OBSERVED] = wide[g.SPECIES].map(observed)
+    return [
+        "Redds in the whole frame. The published method is the one to compare with past reports. "
+        "The full method also carries the errors of species and of long gaps between visits, and "
+        "its limits are the more reliable. These are redds, not fish."
+        + (
+            " Limits of no width mean that no error could be measured, not that there is none."
+            if (totals[g.SE] == 0).any()
+            else ""
+        ),
+        Listing(wide, column(g.SPECIES) | column(g.OBSERVED) | columns, (), "estimates"),
+    ]
+
+
+def by_season(totals: pd.DataFrame) -> Listing:
+    wide, columns = _methods_across(totals, [g.SPECIES, g.SEASON])
+    return Listing(wide, column(g.SPECIES) | column(g.SEASON) | columns, (), "seasons")
+
+
+def _species_across(table: pd.DataFrame, labels: Mapping[str, str]) -> tuple[pd.DataFrame, Columns]:
+    """A row a reach and a last row of totals, with columns for each species that has any."""
+    reaches = table.drop_duplicates(g.REACH_ID).set_index(g.REACH_ID)
+    wide = reaches[[g.STREAM]].astype(object).assign(**{g.KM: reaches[g.LENGTH_M] / 1000})
+    columns: Columns = columns_of(g.REACH_ID, g.STREAM, g.KM)
+    for name, label in labels.items():
+        for species, own in table.groupby(g.SPECIES) if name in table else ():
+            wide[f"{species}_{name}"] = own.set_index(g.REACH_ID)[name].astype(float)
+            columns[f"{species}_{name}"] = (f"{species.capitalize()}{label}", ",.0f")
+    total = pd.DataFrame([wide.drop(columns=g.STREAM).sum()]).assign(**{g.REACH_ID: "Total"})
+    return pd.concat([wide.reset_index().astype({g.REACH_ID: object}), total]), columns
+
+
+def _with_total(wide: pd.DataFrame, columns: Columns, name: str) -> Listing:
+    columns = {field: shown for field, shown in columns.items() if wide[field].count()}
+    return Listing(wide, columns, [False] * (len(wide) - 1) + [True], name)
+
+
+def fish(table: pd.DataFrame) -> list[object]:
+    wide, columns = _species_across(table, {g.LIVE: ", live", g.CARCASSES: ", dead"})
+    caption = "Table 2. Live fish and carcasses by reach. A fish counts each time that it was seen."
+    return [caption, _with_total(wide, columns, "table 2 fish")]
+
+
+def redds(table: pd.DataFrame) -> list[object]:
+    wide, columns = _species_across(table, {g.OBSERVED: "", g.VERIFIED: ", known"})
+    every = wide[[name for name in wide if name.endswith(g.OBSERVED)]].sum(axis=1)
+    wide = wide.assign(**{g.REDDS: every, g.REDDS_KM: every / wide[g.KM]})
+    columns |= columns_of(column(g.REDDS, "All redds"), g.REDDS_KM)
+    caption = (
+        "Table 5. The redds that were flagged, by their species after the vote. The known ones are "
+        "those among them whose species the crew recorded."
+    )
+    return [caption, _with_total(wide, columns, "table 5 redds")]
+
+
+def _by_source(table: pd.DataFrame) -> pd.DataFrame:
+    own = (table[table[g.SOURCE] == name].assign(**{g.SOURCE: n}) for name, n in _SOURCES.items())
+    return pd.concat(own)
+
+
+def timing(table: pd.DataFrame) -> list[object]:
+    table = _by_source(table)
+    keys = columns_of(g.SOURCE, g.SPECIES)
+    dates = columns_of(
+        g.N,
+        column(g.MEAN_DATE, form=_DATE),
+        g.SD_DAYS,
+        column(g.FIRST_DATE, form=_DATE),
+        column(g.LAST_DATE, form=_DATE),
+    )
+    bodies = columns_of(
+        g.FEMALES,
+        g.MALES,
+        column(g.RATIO, "Males per female"),
+        g.N_LENGTHS,
+        g.MEAN_CM,
+        g.SD_CM,
+        g.MIN_CM,
+        g.MAX_CM,
+    )
+    parts = ["Table 3a. When they were seen.", _listing(table, keys | dates, "table 3a timing")]
+    if not len(told := table[table[[g.FEMALES, g.N_LENGTHS]].notna().any(axis=1)]):
+        return [*parts, "Sex ratios and lengths are left out. No fish has a sex or a length."]
+    caption = "Table 3b. Sexes, without jacks, and the lengths of carcasses."
+    return [*parts, caption, _listing(told, keys | bodies, "table 3b sex and length")]
+
+
+def hatchery(table: pd.DataFrame) -> list[object]:
+    table = table.assign(**{name: 100 * table[name] for name in (g.ESTIMATE, g.LOWER, g.UPPER)})
+    columns = columns_of(g.SOURCE, g.SPECIES, column(g.STRATUM, "Domain"))
+    columns |= columns_of(g.UNCLIPPED, g.CLIPPED, g.UNCHECKED)
+    columns |= columns_of(column(g.ESTIMATE, "Hatchery, %", ".1f"), g.LOWER, g.UPPER, form=".1f")
+    caption = "Table 4. The share with a fin clip, among fish that were checked, with exact limits."
+    return [caption, _listing(_by_source(table), columns, "table 4 hatchery")]
+
+
+def classification(table: pd.DataFrame, other: pd.DataFrame | None) -> list[object]:
+    cells = table[table[g.PARAMETER] == CONFUSION]
+    matrix = cells.pivot(index=g.PREDICTED, columns=g.SPECIES, values=g.ESTIMATE).add_prefix(
+        "known_"
+    )
+    columns: Columns = column(g.PREDICTED)
+    columns |= {name: (name.replace("known_", "Known ", 1), ",.0f") for name in matrix}
+    shares = table[table[g.PARAMETER].isin([ACCURACY, SENSITIVITY, SPECIFICITY])]
+    figures = columns_of(g.ESTIMATE, g.LOWER, g.UPPER, form=".3f")
+    figures = columns_of(column(g.PARAMETER, "Measure"), g.SPECIES, figures, column(g.N, "Of"))
+    parts: list[object] = [
+        "Table 6. Each known redd, predicted by the vote of the others. Sensitivity is the share "
+        "of a species' redds that were predicted rightly.",
+        Listing(matrix.reset_index(), columns, (), "table 6a confusion"),
+        Listing(shares, figures, (), "table 6b accuracy"),
+    ]
+    rates = {} if other is None else dict(zip(other[g.PARAMETER], other[g.ESTIMATE].astype(float)))
+    if rates.get(ACCURACY, -1) >= 0 and rates.get(KNN_ACCURACY, -1) >= 0:
+        parts.append(
+            "A harder test holds back each redd's neighbours too. In that, the vote's accuracy is "
+            f"{rates[KNN_ACCURACY]:.3f}, and the full method's {rates[ACCURACY]:.3f}."
+        )
+    return parts
+
+
+def totals(table: pd.DataFrame) -> list[object]:
+    keys = columns_of(g.DOMAIN, g.SPECIES)
+    sizes = columns_of(g.OBSERVED, column(g.N, "Units surveyed"), g.N_FRAME)
+    variances = columns_of(g.VAR_WITHIN, g.VAR_BETW, g.PCT_WITHIN, g.BASIS)
+    return [
+        "Table 7. Totals by the published method. An empty total could not be estimated, and is "
+        "not zero.",
+        _listing(table, keys | sizes | _FIGURES, "table 7 totals"),
+        "Table 8. The variance of those totals.",
+        _listing(table, keys | variances, "table 8 variance"),
+    ]
+
+
+def full_totals(table: pd.DataFrame) -> list[object]:
+    sources = columns_of(g.PCT_SAMPLE, g.PCT_SPECIES, g.PCT_LOSS, g.PCT_OBSERVER)
+    columns = columns_of(g.DOMAIN, g.SPECIES, _FIGURES, sources)
+    caption = "The last columns give each source's share of the variance."
+    return [caption, _listing(table, columns, "full totals")]

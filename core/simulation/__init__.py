@@ -1,0 +1,1 @@
+"""The simulated sample basin, with its known truth."""

@@ -1,0 +1,1 @@
+"""Estimates, intervals, result rows and model fitting, for every topic."""

@@ -1,0 +1,67 @@
+"""Styles of a frame, its issues and its excluded lines."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsVectorLayer
+
+from ...core import glossary as g
+from ...core import palette as p
+from ..support.style.labels import set_labels
+from ..support.style.reach_styles import LABEL_SCALE, reach_label
+from ..support.style.symbols import equals, marker, set_rules, stroke
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ISSUE_MARKS = {
+    "outlet": ("Outlet", p.BLUE, "star", 4.5),
+    "orphan": ("Cut off from the rest (orphan)", p.VERMILION, "star", 4.5),
+    "gap": ("Lines do not meet (gap)", p.VERMILION, "circle", 2.6),
+    "overshoot": ("Runs past a line (overshoot)", p.PINK, "circle", 2.6),
+    "overlap": ("Drawn twice (overlap)", p.WINE, "square", 2.6),
+    "duplicate id": ("Id used twice", p.INDIGO, "cross_fill", 2.6),
+    "flip": ("Drawn upstream (flip)", p.ORANGE, "triangle", 2.6),
+    "loop": ("Channels rejoin (loop)", p.GREEN, "diamond", 2.4),
+    "barrier": ("Barrier", p.INK, "square", 3.0),
+    "upper limit": ("Upper limit of habitat", p.INK, "triangle", 2.6),
+    "gradient": ("Too steep (gradient)", p.INDIGO, "triangle", 2.2),
+}
+
+
+def frame(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    rules = [
+        ("Reach", equals(g.KIND, g.REACH), stroke(layer, p.BLUE, 0.7, tick=True)),
+        ("Sub-reach", "ELSE", stroke(layer, p.ORANGE, 0.6, dashed=True)),
+    ]
+    set_rules(layer, rules)
+    set_labels(layer, reach_label(table), LABEL_SCALE)
+
+
+def issues(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    kinds = sorted(set(table[g.ISSUE]), key=lambda kind: ([*_ISSUE_MARKS, kind].index(kind), kind))
+    rules = []
+    for kind in kinds:
+        label, colour, shape, size = _ISSUE_MARKS.get(
+            kind, (kind.capitalize(), p.GREY, "circle", 1.8)
+        )
+        rules.append((label, equals(g.ISSUE, kind), marker(colour, shape, size)))
+    set_rules(layer, rules)
+
+
+def excluded(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Faint lines, one shade a reason."""
+    shades = (p.PALE, "#e6c9a3", "#b9d8c2", "#dfc0d6", "#d6d39a", "#b7c7e8", "#e9b8a8")
+    reasons = (
+        table[g.REASON].value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    )
+    rules = [
+        (
+            reason.capitalize(),
+            equals(g.REASON, reason),
+            stroke(layer, shades[i % len(shades)], 0.35),
+        )
+        for i, reason in enumerate(reasons.index)
+    ]
+    set_rules(layer, rules)

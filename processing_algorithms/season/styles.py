@@ -1,0 +1,28 @@
+"""Styles that only a season's layers use."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from qgis.core import QgsVectorLayer
+
+from ...core import palette
+from ...core import palette as p
+from ..support.style.symbols import marker, set_rules, stroke
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def streams(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    set_rules(layer, [("Stream", "", stroke(layer, p.SKY, 0.4))])
+
+
+def not_surveyed(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    set_rules(layer, [("Not surveyed", "", stroke(layer, palette.PALE, 0.35))])
+
+
+def known_redds(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Small, so that the line's colour shows beneath."""
+    set_rules(layer, [("Species seen on the redd", "", marker(palette.INK, size=1.2, hollow=True))])

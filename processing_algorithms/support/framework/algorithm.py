@@ -1,0 +1,131 @@
+"""The base class of every algorithm."""
+
+from __future__ import annotations
+
+import html
+import inspect
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ....core.cancel import cancel_check
+from ....core.errors import Cancelled, UserError
+from ..compat.collector import collector_paused
+from ..compat.old_batch import allow_pages, release_later
+from .libraries import import_problem, version_problem
+from .parameters import Parameters, tr
+from .ranges import range_problem
+
+if TYPE_CHECKING:
+    from .job import Job
+
+RESOURCES = Path(__file__).parents[3] / "resources"
+ICON = str(RESOURCES / "icon.svg")
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives its names, `declare`s its dialog and `work`s. Its docstring is its help.
+
+    Its group is the folder that it is in. Nothing is written until `work` has returned.
+    """
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    TAGS: ClassVar[str]
+
+    def declare(self, add: Parameters) -> None:
+        raise NotImplementedError
+
+    def work(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return tr(self.groupId().replace("_", " ").capitalize())
+
+    def tags(self) -> list[str]:
+        return tr(self.TAGS).split(", ")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icons" / f"{self.groupId()}.svg")
+
+    def shortDescription(self) -> str:
+        return self._help()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(paragraph, quote=False) for paragraph in self._help())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        self.declare(Parameters(self))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        if problem := range_problem(self, parameters, context):
+            return False, problem
+        return super().checkParameterValues(parameters, context)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        allow_pages()
+        release_later(inspect.currentframe())
+        feedback = feedback or QgsProcessingFeedback()
+        try:
+            with collector_paused(), cancel_check(feedback.isCanceled):
+                return self._run(parameters, context, feedback)
+        except UserError as error:
+            message = str(error)
+        except Cancelled:
+            message = tr("Cancelled. Nothing was written.")
+        except ImportError as error:
+            if not (message := import_problem(error)):
+                raise
+        # Raised out here, so that QGIS has no chain of exceptions to print. It never frees this
+        # frame, which must therefore not hold the run's layers.
+        del parameters, context, feedback
+        raise QgsProcessingException(message)
+
+    def _run(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        # A model does not check its steps' values.
+        if problem := version_problem() or range_problem(self, parameters, context):
+            raise UserError(problem)
+        from .job import Job
+
+        with closing(Job(self, parameters, context, feedback)) as job:
+            self.work(job)
+            return job.finish()
+
+    def _help(self) -> list[str]:
+        paragraphs = inspect.cleandoc(type(self).__doc__ or "").split("\n\n")
+        return [tr(" ".join(paragraph.split())) for paragraph in paragraphs]

@@ -1,0 +1,283 @@
+"""Declaring a dialog, one line a parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ....core import glossary as g
+from ....core.option_limits import MAX_REPLICATES, MAX_SEARCH_M
+from ....core.seeds import MAX_SEED
+from ....core.species import NOT_COUNTED
+
+_Source = core.QgsProcessing.SourceType
+_Number = core.QgsProcessingParameterNumber
+POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
+SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
+FLOW_UNITS = {"Cubic metres a second": 1.0, "Cubic feet a second": 0.3048**3}
+REDD_UNITS = {"Metres": 1.0, "Centimetres": 0.01, "Feet": 0.3048, "Inches": 0.0254}
+READS = "reddframe_reads"
+"""The metadata key under which a field parameter names its layer and its glossary item."""
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("ReddFrame", text)
+
+
+class Parameters:
+    """Adds parameters to an algorithm. Those added through `advanced` go in the folded section."""
+
+    def __init__(self, algorithm: core.QgsProcessingAlgorithm, advanced: bool = False) -> None:
+        self._algorithm, self._advanced = algorithm, advanced
+
+    @property
+    def advanced(self) -> Parameters:
+        return Parameters(self._algorithm, True)
+
+    def layer(
+        self, name: str, label: str, *kinds: Any, optional: bool = False, hint: str = ""
+    ) -> None:
+        self._add(
+            core.QgsProcessingParameterFeatureSource(name, tr(label), list(kinds), None, optional),
+            hint,
+        )
+
+    def raster(self, name: str, label: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterRasterLayer(name, tr(label), None, True), hint)
+
+    def file(self, name: str, label: str, file_filter: str, hint: str = "") -> None:
+        self._add(
+            core.QgsProcessingParameterFile(name, tr(label), fileFilter=tr(file_filter)), hint
+        )
+
+    def crs(self, name: str, label: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterCrs(name, tr(label), None, True), hint)
+
+    def field(self, name: str, label: str, layer: str, reads: str = "", hint: str = "") -> None:
+        """An optional field. One that `reads` a glossary item is found by name when left empty."""
+        parameter = core.QgsProcessingParameterField(name, tr(label), None, layer, optional=True)
+        self._add(parameter, hint, [layer, reads] if reads else None)
+
+    def fields(self, name: str, label: str, layer: str, hint: str = "") -> None:
+        parameter = core.QgsProcessingParameterField(
+            name, tr(label), None, layer, allowMultiple=True, optional=True
+        )
+        self._add(parameter, hint)
+
+    def header(self, name: str, label: str, file: str, reads: str) -> None:
+        """Like `field`, for a file whose columns the dialog cannot list."""
+        self._add(
+            core.QgsProcessingParameterString(name, tr(label), optional=True), "", [file, reads]
+        )
+
+    def expression(self, name: str, label: str, layer: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterExpression(name, tr(label), None, layer, True), hint)
+
+    def search_distance(self, name: str, label: str, metres: float, hint: str = "") -> None:
+        """How far to look for a line."""
+        self.distance(name, label, metres, f"{hint} At most {MAX_SEARCH_M:,} m.", MAX_SEARCH_M)
+
+    def distance(
+        self, name: str, label: str, metres: float, hint: str = "", most: float | None = None
+    ) -> None:
+        parameter = core.QgsProcessingParameterDistance(name, tr(label), metres, minValue=0)
+        if most is not None:
+            parameter.setMaximum(most)
+        parameter.setDefaultUnit(core.QgsUnitTypes.DistanceUnit.DistanceMeters)
+        parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+        self._add(parameter, hint)
+
+    def integer(
+        self,
+        name: str,
+        label: str,
+        default: int | None,
+        least: int,
+        hint: str = "",
+        optional: bool = False,
+        most: int | None = None,
+    ) -> None:
+        parameter = _Number(name, tr(label), _Number.Type.Integer, default, optional, least)
+        if most is not None:
+            parameter.setMaximum(most)
+            hint += f" At most {most:,}."
+        self._add(parameter, hint)
+
+    def number(self, name: str, label: str, default: float | None = None, hint: str = "") -> None:
+        """A number of zero or more, optional if it has no default."""
+        self._add(_Number(name, tr(label), _Number.Type.Double, default, default is None, 0), hint)
+
+    def choice(
+        self, name: str, label: str, options: Sequence[str], hint: str = "", default: int = 0
+    ) -> None:
+        options = [tr(option) for option in options]
+        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, False, default), hint)
+
+    def flag(self, name: str, label: str, default: bool = False, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterBoolean(name, tr(label), default), hint)
+
+    def text(self, name: str, label: str, default: str | None = None, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterString(name, tr(label), default, optional=True), hint)
+
+    def choices(self, name: str, label: str, options: Sequence[str], hint: str = "") -> None:
+        """Any number of the options, by default all."""
+        options, every = [tr(option) for option in options], list(range(len(options)))
+        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, True, every), hint)
+
+    def matrix(self, name: str, label: str, headers: Sequence[str], hint: str = "") -> None:
+        """An optional table of names and their values."""
+        headers = [tr(header) for header in headers]
+        self._add(
+            core.QgsProcessingParameterMatrix(name, tr(label), 1, False, headers, None, True), hint
+        )
+
+    def output(
+        self,
+        name: str,
+        label: str,
+        kind: Any,
+        optional: bool = False,
+        on_request: bool = False,
+        hint: str = "",
+    ) -> None:
+        """A layer or table. One that is made `on_request` is skipped unless the user asks."""
+        self._add(
+            core.QgsProcessingParameterFeatureSink(
+                name, tr(label), kind, None, optional or on_request, not on_request
+            ),
+            hint,
+        )
+
+    def document(
+        self,
+        name: str,
+        label: str,
+        kind: str,
+        optional: bool = True,
+        on_request: bool = False,
+        hint: str = "",
+    ) -> None:
+        """A file that is written whole. `kind` is a filter, such as "PDF files (*.pdf)"."""
+        parameter = core.QgsProcessingParameterFileDestination(
+            name, tr(label), tr(kind), None, optional, not on_request
+        )
+        self._add(parameter, hint)
+
+    def page(self, name: str, label: str, hint: str = "") -> None:
+        """An HTML page, which QGIS offers in its results viewer."""
+        self.document(name, label, "HTML files (*.html)", hint=hint)
+
+    def picture(self, name: str, label: str, hint: str = "") -> None:
+        self.document(name, label, "PNG files (*.png)", on_request=True, hint=hint)
+
+    def result(self, name: str, label: str) -> None:
+        """A number among the results, which a model can pass on."""
+        self._algorithm.addOutput(core.QgsProcessingOutputNumber(name, tr(label)))
+
+    def seed(self) -> None:
+        parameter = _Number(
+            "SEED", tr("Random seed"), _Number.Type.Integer, None, True, 0, MAX_SEED
+        )
+        self._add(parameter, "Left empty, one is chosen. It is recorded in the log and the result.")
+        self.result("SEED", "Random seed")
+
+    def values(self, layer: str) -> None:
+        """The field to be totalled, and what its empty cells mean."""
+        self._add(
+            core.QgsProcessingParameterField("VALUE_FIELD", tr("Value field"), None, layer),
+            "Something counted or measured on each reach.",
+        )
+        self.flag(
+            "EMPTY_IS_ZERO",
+            "Empty values are zeros",
+            hint="For counts from a join, which leaves a surveyed reach with none empty.",
+        )
+
+    def variance(self) -> None:
+        self.choice(
+            "VARIANCE",
+            "Variance between reaches",
+            ["Simple random", "Local neighbourhood", "Local neighbourhood, finite frame"],
+            "The local formula credits a balanced sample. As in spsurvey it takes the frame for "
+            "endless; the last choice also credits the share that was surveyed, and "
+            "can be too narrow.",
+        )
+
+    def estimator(self) -> None:
+        """The options of the estimates of redds."""
+        hint = "For the full method: the share of visible redds that crews find, sooner or later."
+        self.number("EFFICIENCY", "Observer efficiency", 1, hint)
+        self.number("EFFICIENCY_SE", "Its standard error", 0, "With 0, it is taken as exact.")
+        self.variance()
+        hint = "With 1, nothing is added for missed redds."
+        self.number("SURVIVAL", "Flag survival where the data cannot give it", 1, hint)
+        hint = "For crews who do not follow every flag. Otherwise silence means lost."
+        self.flag("ONLY_GONE", "A flag is lost only if it is reported gone", hint=hint)
+        hint = "They give the published method's error within reaches."
+        self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint, most=MAX_REPLICATES)
+
+    def redd_ids(self, layer: str) -> None:
+        """The fields that say which rows are the same redd."""
+        self.field("REDD_ID_FIELD", "Redd id field", layer, g.REDD_ID)
+        label = tr("Count every row as a different redd")
+        self._add(
+            core.QgsProcessingParameterBoolean("IGNORE_IDS", label, False),
+            "For a layer whose id field is no true id.",
+            [layer, g.REDD_ID],
+        )
+        self.field("DATE_FIELD", "Date field", layer, g.DATE)
+        self.season_start()
+
+    def season_start(self) -> None:
+        self.text(
+            "SEASON_START",
+            "First day of a season",
+            hint="Such as 1 October. Left empty, a season field or the year's longest gap tells.",
+        )
+
+    def species_codes(self) -> None:
+        self.matrix(
+            "SPECIES_MAP",
+            "Your species codes",
+            ["Code", "Species"],
+            "For codes that are not recognised, such as CH for chum.",
+        )
+
+    def age_codes(self) -> None:
+        self.matrix(
+            "AGE_MAP",
+            "Your redd age codes",
+            ["Code", "1 new, 2 measurable, 3 visible, 4 gone, 5 not seen"],
+            "For another scheme than ours. Ages that were mapped on import need no table again.",
+        )
+
+    def species(self, layer: str) -> None:
+        """Where the redds' species come from, and which do not count."""
+        self.field("SPECIES_FIELD", "Species field", layer, g.SPECIES)
+        self.species_codes()
+        self.text(
+            "SPECIES",
+            "Take every redd to be this species",
+            hint="For a survey of one species, such as coho.",
+        )
+        self.text(
+            "IGNORE_SPECIES",
+            "Species that neither vote nor count",
+            ", ".join(NOT_COUNTED),
+            "Separate them with commas. Write none to count them all.",
+        )
+
+    def _add(self, parameter: Any, hint: str = "", reads: list[str] | None = None) -> None:
+        if reads:
+            parameter.setMetadata({READS: reads})
+            hint = hint or f"Left empty, it is found by the name {reads[1]} or a usual synonym."
+        if hint:
+            parameter.setHelp(tr(hint))
+        if self._advanced:
+            parameter.setFlags(
+                parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
+        self._algorithm.addParameter(parameter)

@@ -1,0 +1,1 @@
+"""Print layouts, the map book, and their export."""

@@ -1,0 +1,107 @@
+"""A print layout as a picture or a PDF, made safely from any thread."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Mapping
+from pathlib import Path
+
+from qgis import core
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QMarginsF, QSizeF
+from qgis.PyQt.QtGui import QPageSize, QPainter, QPdfWriter
+
+from ....core.errors import UserError
+from ....core.feedback import Feedback
+from ....core.scratch import scratch_folder
+from ..compat.main_thread import run_steps
+from ..write.loading import Layout
+from ..write.output_layer import Layer
+from ..write.result_package import Package
+from ..write.staging import stage_package
+from .picture import page_image
+
+Steps = Generator[float, None, None]
+Export = Callable[[core.QgsPrintLayout, Path], Steps]
+_PDF_DPI, _PNG_DPI = 200, 130
+
+
+def export_layout(
+    make: Layout,
+    layers: Mapping[str, Layer],
+    export: Export,
+    context: core.QgsProcessingContext,
+    transforms: core.QgsCoordinateTransformContext,
+    feedback: Feedback,
+) -> bytes:
+    """The layers go to a scratch file and a project of their own, so the user's is not touched."""
+
+    def steps(package: Package, file: Path) -> Steps:
+        project, layout = core.QgsProject(), None
+        try:
+            project.setTransformContext(transforms)
+            project.setEllipsoid("WGS84")
+            opened = {
+                name: core.QgsVectorLayer(f"{package.path}|layername={name}", layer.title, "ogr")
+                for name, layer in layers.items()
+            }
+            project.addMapLayers(list(opened.values()))
+            layout = make(project, opened)
+            yield from export(layout, file)
+        finally:
+            if layout is not None:
+                sip.delete(layout)  # before its project, which it uses as it goes
+            sip.delete(project)
+
+    with scratch_folder(Path(core.QgsProcessingUtils.tempFolder())) as folder:
+        package, file = Package(folder / "layers.gpkg", "print", layers), folder / "print"
+        stage_package(package.path, package, context, feedback.part(0, 0.1))
+        run_steps(steps(package, file), feedback.part(0.1, 1).progress)
+        return file.read_bytes()
+
+
+def as_png(layout: core.QgsPrintLayout, file: Path) -> Steps:
+    image = yield from page_image(layout, _PNG_DPI)
+    if not image.save(str(file), "PNG"):
+        raise _unwritten(file)
+    yield 1.0
+
+
+def as_pdf(layout: core.QgsPrintLayout, file: Path) -> Steps:
+    """The layout's page, once for each feature if it is an atlas. Its text can be searched."""
+    atlas, size = layout.atlas(), layout.pageCollection().page(0).pageSize()
+    layout.renderContext().setDpi(_PDF_DPI)
+    layout.renderContext().setTextRenderFormat(core.Qgis.TextRenderFormat.AlwaysText)
+    thinning = core.QgsVectorSimplifyMethod()  # to half a dot, which keeps a locator map small
+    thinning.setThreshold(0.5)
+    thinning.setForceLocalOptimization(True)
+    layout.renderContext().setSimplifyMethod(thinning)
+    writer, painter = QPdfWriter(str(file)), QPainter()
+    writer.setTitle(layout.name())
+    writer.setCreator("ReddFrame")
+    writer.setResolution(_PDF_DPI)
+    sheet = QSizeF(size.width(), size.height())
+    writer.setPageSize(
+        QPageSize(sheet, QPageSize.Unit.Millimeter, "", QPageSize.SizeMatchPolicy.ExactMatch)
+    )
+    writer.setPageMargins(QMarginsF())
+    try:
+        if not painter.begin(writer):
+            raise _unwritten(file)
+        count = atlas.count() if atlas.enabled() and atlas.beginRender() else 1
+        for page in range(count):
+            if atlas.enabled() and not atlas.seekTo(page):
+                raise UserError(f"Page {page + 1} of '{layout.name()}' could not be drawn.")
+            if page:
+                writer.newPage()
+            core.QgsLayoutExporter(layout).renderPage(painter, 0)
+            yield (page + 1) / count
+    finally:
+        if painter.isActive():
+            painter.end()
+        sip.delete(writer)
+    if not file.read_bytes().rstrip().endswith(b"%%EOF"):  # Qt says nothing of a full disk
+        raise _unwritten(file)
+
+
+def _unwritten(file: Path) -> UserError:
+    return UserError(f"A map could not be written in '{file.parent}'. Make room on that disk.")

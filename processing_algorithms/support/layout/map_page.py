@@ -1,0 +1,202 @@
+"""Print layouts: a map with its title, legend, scale bar and north arrow. Main thread only."""
+
+from __future__ import annotations
+
+import base64
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QColor
+
+from ....core import palette
+from ....core.feedback import QUIET
+from ..style.labels import escape_layout_text, text_format
+
+PAPERS = {"Letter": (279.4, 215.9), "A4": (297.0, 210.0)}
+"""Landscape, in millimetres, as are all places on a page."""
+LETTER = PAPERS["Letter"]
+MARGIN, SIDE, HEAD, FOOT, GAP = 10.0, 66.0, 11.0, 13.0, 4.0
+_NORTH = Path(__file__).parents[3] / "resources" / "north.svg"
+
+
+@dataclass(frozen=True)
+class MapPage:
+    """Makes a layout of the named layers, the first on top. See `add_map` for its extent."""
+
+    title: str
+    layers: Sequence[str]
+    note: str = ""
+    name: str = "Map"
+    paper: tuple[float, float] = LETTER
+
+    def __call__(
+        self, project: core.QgsProject, layers: Mapping[str, core.QgsVectorLayer]
+    ) -> core.QgsPrintLayout:
+        layout = new_layout(project, self.name, self.paper)
+        shown = [layers[name] for name in self.layers]
+        add_sheet(
+            layout,
+            QRectF(0, 0, *self.paper),
+            escape_layout_text(self.title),
+            shown,
+            escape_layout_text(self.note),
+        )
+        return layout
+
+
+def new_layout(
+    project: core.QgsProject, name: str, paper: tuple[float, float]
+) -> core.QgsPrintLayout:
+    layout = core.QgsPrintLayout(project)
+    layout.initializeDefaults()
+    layout.setName(name)
+    layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(*paper))
+    return layout
+
+
+def add_sheet(
+    layout: core.QgsLayout,
+    sheet: QRectF,
+    title: str,
+    layers: Sequence[core.QgsVectorLayer],
+    note: str = "",
+    is_atlas: bool = False,
+) -> core.QgsLayoutItemMap:
+    """A map and its furniture. Its texts may hold expressions, so escape users' words."""
+    inner = sheet.adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
+    frame = inner.adjusted(0, HEAD, -SIDE - GAP, -FOOT)
+    picture = add_map(layout, "Map", frame, layers)
+    layout.setReferenceMap(picture)
+    heading = QRectF(inner.left(), inner.top(), inner.width(), HEAD - 1)
+    add_text(layout, "Title", heading, title, 15, bold=True)
+    _add_legend(layout, picture, QRectF(frame.right() + GAP, frame.top(), SIDE, 10), is_atlas)
+    if _lowest_with_shapes(layers) is None:
+        empty = add_text(layout, "Empty", frame, "There is nothing to show on this map.", 12)
+        empty.setHAlign(Qt.AlignmentFlag.AlignHCenter)
+        empty.setVAlign(Qt.AlignmentFlag.AlignVCenter)
+    else:
+        _add_north(layout, picture, QRectF(frame.left(), frame.bottom() + 1.5, 6, 12))
+        _add_scale(layout, picture, QRectF(frame.left() + 10, frame.bottom() + 2.5, 60, 10))
+    foot = QRectF(frame.left() + 90, frame.bottom() + 2, frame.width() - 90, FOOT - 1)
+    add_text(layout, "Note", foot, note, 8).setHAlign(Qt.AlignmentFlag.AlignRight)
+    return picture
+
+
+def add_map(
+    layout: core.QgsLayout,
+    name: str,
+    where: QRectF,
+    layers: Sequence[core.QgsVectorLayer],
+) -> core.QgsLayoutItemMap:
+    """Around the last layer that has anything to show, in a CRS that is true to scale there."""
+    import numpy as np
+
+    from ..read.crs import working_crs
+
+    last, transforms = _lowest_with_shapes(layers), layout.project().transformContext()
+    picture = _placed(layout, core.QgsLayoutItemMap(layout), name, where)
+    picture.setLayers(layers)
+    picture.setKeepLayerSet(True)
+    picture.setFrameEnabled(True)
+    picture.setFrameStrokeColor(QColor(palette.GREY))
+    picture.setFrameStrokeWidth(core.QgsLayoutMeasurement(0.2))
+    picture.setMapFlags(core.QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
+    if last is not None:
+        box = last.extent()
+        centre = np.array([[box.center().x(), box.center().y()]])
+        crs = working_crs(last.name(), last.crs(), centre, transforms, QUIET)
+        box = core.QgsCoordinateTransform(last.crs(), crs, transforms).transformBoundingBox(box)
+        picture.setCrs(crs)
+        picture.zoomToExtent(box.buffered(max(0.04 * box.width(), 0.04 * box.height(), 50)))
+    return picture
+
+
+def _lowest_with_shapes(layers: Sequence[core.QgsVectorLayer]) -> core.QgsVectorLayer | None:
+    for layer in reversed(layers):
+        box = layer.extent()
+        if layer.crs().isValid() and layer.featureCount() and box.isFinite() and not box.isNull():
+            return layer
+    return None
+
+
+def add_text(
+    layout: core.QgsLayout, name: str, where: QRectF, text: str, size: float, bold: bool = False
+) -> core.QgsLayoutItemLabel:
+    label = _placed(layout, core.QgsLayoutItemLabel(layout), name, where)
+    label.setText(text)
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
+    _set_font(label, size, bold)
+    return label
+
+
+def _add_legend(
+    layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF, is_atlas: bool
+) -> None:
+    """It lists what the map shows. An atlas has one short list, the same on every page."""
+    legend = core.QgsLayoutItemLegend(layout)
+    part = getattr(core.Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style
+    legend.setLinkedMap(picture)
+    with warnings.catch_warnings():  # what replaces this call is not in QGIS 3
+        warnings.simplefilter("ignore", DeprecationWarning)
+        legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    for layer in picture.layers():
+        heading = part.Hidden if is_atlas else part.Subgroup
+        core.QgsLegendRenderer.setNodeLegendStyle(root.addLayer(layer), heading)
+    legend.setLegendFilterByMapEnabled(not is_atlas)
+    legend.setBoxSpace(0)
+    legend.setSymbolHeight(3)
+    legend.setBackgroundEnabled(False)
+    _set_font(legend.rstyle(part.Subgroup), 8.5, bold=True)
+    _set_font(legend.rstyle(part.SymbolLabel), 8)
+    _placed(layout, legend, "Legend", where)
+
+
+def _add_north(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
+    """The picture is embedded, so that a saved project needs no plugin to show it."""
+    arrow = _placed(layout, core.QgsLayoutItemPicture(layout), "North arrow", where)
+    drawing = "base64:" + base64.b64encode(_NORTH.read_bytes()).decode()
+    arrow.setPicturePath(drawing, core.QgsLayoutItemPicture.Format.FormatSVG)
+    arrow.setLinkedMap(picture)
+    arrow.setNorthMode(core.QgsLayoutItemPicture.NorthMode.TrueNorth)
+
+
+def _add_scale(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
+    bar = core.QgsLayoutItemScaleBar(layout)
+    bar.setStyle("Single Box")
+    bar.setLinkedMap(picture)
+    bar.setTextFormat(text_format(8))
+    bar.setUnits(core.QgsUnitTypes.DistanceUnit.DistanceKilometers)
+    bar.setUnitLabel("km")
+    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setHeight(1.5)
+    bar.setLabelBarSpace(1.5)
+    bar.setMinimumBarWidth(25)
+    bar.setMaximumBarWidth(65)
+    bar.setSegmentSizeMode(core.QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    _placed(layout, bar, "Scale bar", where)
+
+
+def _set_font(item: Any, size: float, bold: bool = False) -> None:
+    """Labels take a text format from QGIS 3.24, and legends from 3.30."""
+    text = text_format(size, bold)
+    if hasattr(item, "setTextFormat"):
+        item.setTextFormat(text)
+    else:
+        font = text.font()
+        font.setPointSizeF(size)
+        item.setFont(font)
+
+
+def _placed(layout: core.QgsLayout, item: Any, name: str, where: QRectF) -> Any:
+    item.setId(name)
+    layout.addLayoutItem(item)
+    item.attemptSetSceneRect(where)
+    return item

@@ -1,0 +1,1 @@
+"""Reading layers, files and rasters, and choosing the working CRS."""

@@ -1,0 +1,1 @@
+"""Renderers, labels, map tips and time settings that several groups share."""

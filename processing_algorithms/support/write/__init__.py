@@ -1,0 +1,1 @@
+"""Writing outputs safely, and loading them into the project."""
