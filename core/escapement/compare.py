@@ -53,6 +53,8 @@ def compare_estimates(
     where seasons have three pairs or more, unless `pool_seasons`.
     """
     tables = [as_records(table, f"results {i + 1}", feedback) for i, table in enumerate(results)]
+    for table in tables:
+        table.require_rows()
     if x_field or y_field:
         if not (x_field and y_field and len(tables) == 1) or x_field == y_field:
             raise UserError(

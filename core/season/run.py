@@ -271,20 +271,20 @@ def run_season(
 
 
 def _lone_seasons(redds: Records, visits: Records | None, feedback: Feedback) -> list[str]:
-    """A season's first day is no slip if the visits list it, unless it is years from the rest."""
+    """One day is a season's first, and no slip, if the visits list it and it has no revisits."""
     seen = group_sightings(as_records(redds, "redds", QUIET), strict_dates=False)
     lone = lone_seasons(seen.dates, seen.seasons, far_only=True)
-    walked = seen.dates[:0] if visits is None else visits.dates(strict=False)
-    for name in lone_seasons(seen.dates, seen.seasons):
+    for name in sorted(set(lone_seasons(seen.dates, seen.seasons)) - set(lone)):
         rows = seen.seasons == name
         day = seen.dates[rows & ~np.isnat(seen.dates)][0]
-        if name not in lone and not (walked == day).any():
+        is_listed = visits is not None and (visits.dates(strict=False) == day).any()
+        if not is_listed or (seen.records.ages(strict=False)[rows] > g.NEW).any():
             lone.append(name)
-            if name == max(seen.seasons):
-                feedback.warn(
-                    f"{redds}: season {name} has only the date {day} ({redds.features(rows)}), so "
-                    "it is reported only if you name it. Check its year."
-                )
+            feedback.warn(
+                f"{redds}: season {name} has only the date {day} ({redds.features(rows)}). Check "
+                "its year, since those rows may be missing from another season. It is reported "
+                "only if you name it."
+            )
     return lone
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import zip_longest
 from typing import Any
 
 from .. import glossary as g
@@ -23,7 +22,7 @@ def result_row(keys: Row, figures: Iterable[float], details: Row) -> Row:
     """
     checkpoint()
     finite = (value if math.isfinite(value) else math.nan for value in map(float, figures))
-    return {**keys, **dict(zip_longest(_FIGURES, finite, fillvalue=math.nan)), **details}
+    return {**keys, **dict.fromkeys(_FIGURES, math.nan), **dict(zip(_FIGURES, finite)), **details}
 
 
 def parameter_row(

@@ -42,21 +42,25 @@ def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
 
 
 def lone_seasons(dates: np.ndarray, seasons: np.ndarray, far_only: bool = False) -> list[str]:
-    """The seasons that look like a mistyped year: those with few rows beside the largest season.
+    """The seasons that look like a mistyped year.
 
-    They lie on one or two days, far from every other date. Unless `far_only`, one day also counts
-    wherever it lies, if the largest season was walked on more than two.
+    One kind has few rows beside the largest season, lies far from it and from all the others, and
+    either has one or two days or is in the future. Unless `far_only`, so does a season of one day,
+    wherever it lies, if another was walked on more than two.
     """
     known = ~np.isnat(dates) & (seasons != "")
-    days = pd.Series(dates[known].astype(np.int64))
-    if not len(days) or (seasons[known] == seasons[known][0]).all():
+    dates, seasons = dates[known], seasons[known]
+    if not len(dates) or (seasons == seasons[0]).all():
         return []
-    by_season = days.groupby(seasons[known])
-    rows, distinct, lone = by_season.size(), by_season.nunique(), []
-    for name in rows.index[(rows <= rows.max() * _FEW_SHARE) & (distinct <= 2)]:
-        own = seasons[known] == name
-        is_far = (days[~own] - days[own].median()).abs().min() > _FAR_DAYS
-        if is_far or (not far_only and distinct[name] == 1 and distinct[rows.idxmax()] > 2):
+    days = pd.Series(dates.astype(np.int64))
+    rows, distinct, lone = days.groupby(seasons).size(), days.groupby(seasons).nunique(), []
+    for name in rows.index:
+        is_far = False
+        if rows[name] <= rows.max() * _FEW_SHARE:
+            own = seasons == name
+            is_odd = distinct[name] <= 2 or dates[own].min() > np.datetime64("today")
+            is_far = is_odd and (days[~own] - days[own].median()).abs().min() > _FAR_DAYS
+        if is_far or (not far_only and distinct[name] == 1 and distinct.max() > 2):
             lone.append(name)
     return lone
 
@@ -94,7 +98,8 @@ def match_seasons(
     if outside.any():
         records.feedback.warn(
             f"{records}: {counted(outside.sum(), 'row')} of {len(records):,} fall in no season "
-            f"that has redds, and are not used ({records.features(outside)})."
+            f"that has redds, and are not used ({records.features(outside)}; dated "
+            f"{listed(np.unique(dates[outside & ~np.isnat(dates)]), 3) or 'nowhere'})."
         )
         seasons[outside] = None
     return seasons

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
 from qgis.core import QgsVectorLayer
 
 from ...core import palette
-from ...core import palette as p
 from ..support.style.symbols import marker, set_rules, stroke
 
 if TYPE_CHECKING:
@@ -16,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def streams(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
-    set_rules(layer, [("Stream", "", stroke(layer, p.SKY, 0.4))])
+    set_rules(layer, [("Stream", "", stroke(layer, palette.SKY, 0.4))])
 
 
 def not_surveyed(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

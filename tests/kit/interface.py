@@ -58,8 +58,9 @@ def of_function(path):
     function = getattr(importlib.import_module(module), name)
     found = {}
     for place, p in enumerate(inspect.signature(function).parameters.values()):
-        plain = isinstance(p.default, (int, float, str, tuple, type(None)))
-        found[p.name] = f"argument {place}" + f" = {p.default!r}" * plain
+        default = tuple(p.default) if isinstance(p.default, tuple) else p.default
+        is_plain = isinstance(default, (int, float, str, tuple, type(None)))
+        found[p.name] = f"argument {place} = {default!r}" if is_plain else f"argument {place}"
         if p.default is p.empty and p.kind is not p.VAR_KEYWORD:
             found[f"{p.name} is"] = REQUIRED
     return found

@@ -96,9 +96,9 @@ def run_the_season():
 
     original = run.run_season
 
-    def watched(*arguments):
+    def watched(*arguments, **options):
         SEEN["on a worker thread"] = threading.current_thread() is not threading.main_thread()
-        return original(*arguments)
+        return original(*arguments, **options)
 
     run.run_season = watched
     (button,) = (b for b in iface.messageBar().findChildren(QPushButton) if "season" in b.text())

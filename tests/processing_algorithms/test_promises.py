@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 import sqlite3
 from contextlib import closing
@@ -412,6 +413,7 @@ def a_number_out_of_range_is_named_with_its_range(name, case, folder, request):
             said = refusal(name, **{**case.parameters, parameter.name(): -1})
             assert f"'{parameter.description()}' ({parameter.name()}) is -1. Give a" in said
             assert f" {parameter.minimum():g} " in said
+            assert "is nan" in refusal(name, **{**case.parameters, parameter.name(): math.nan})
         if parameter.name() in ("REPLICATES", "MAX_DISTANCE"):
             most = "100,000" if parameter.name() == "REPLICATES" else "10,000"
             assert most in parameter.help()

@@ -56,7 +56,7 @@ def of_season(table: pd.DataFrame, season: str) -> pd.DataFrame:
 def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
     """A part with no data is replaced by a line that says why."""
     suffix = simulated_suffix(extras.simulated)
-    flow = None if extras.discharge is None else _read_flow(extras.discharge)
+    flow = _read_flow(extras.discharge) if extras.discharge else None
     seen, reaches = of_season(run.seen, season), of_season(run.published.estimates.reaches, season)
 
     def part(title: str, table: pd.DataFrame | None, name: str, make: tables.Maker) -> list[object]:
@@ -192,7 +192,6 @@ def _effort(
 
 def _read_flow(records: Records) -> pd.Series:
     """The mean of each day from the first to the last, with a gap where there is none."""
-    records.require_rows()
     flow = groups.read_amounts(records, g.FLOW)
     if not (known := ~np.isnan(flow)).any():
         raise UserError(f"Field '{records.find(g.FLOW)}' of {records} is empty.")
@@ -223,7 +222,7 @@ def _classification(run: SeasonRun, season: str) -> list[object]:
 def _across_seasons(run: SeasonRun, extras: Extras) -> list[object]:
     columns = [g.SPECIES, g.SEASON, g.METHOD, g.ESTIMATE, g.SE, g.LOWER, g.UPPER]
     totals = _frame_wide(run)[columns]
-    if (records := extras.earlier) is not None:
+    if records := extras.earlier:
         records.require(g.SPECIES)
         keys = groups.read_keys(records)
         if not keys[g.SEASON].any():

@@ -66,11 +66,12 @@ def add_sheet(
     layers: Sequence[core.QgsVectorLayer],
     note: str = "",
     is_atlas: bool = False,
+    extent: core.QgsRectangle | None = None,
 ) -> core.QgsLayoutItemMap:
     """A map and its furniture. Its texts may hold expressions, so escape users' words."""
     inner = sheet.adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
     frame = inner.adjusted(0, HEAD, -SIDE - GAP, -FOOT)
-    picture = add_map(layout, "Map", frame, layers)
+    picture = add_map(layout, "Map", frame, layers, extent)
     layout.setReferenceMap(picture)
     heading = QRectF(inner.left(), inner.top(), inner.width(), HEAD - 1)
     add_text(layout, "Title", heading, title, 15, bold=True)
@@ -92,8 +93,12 @@ def add_map(
     name: str,
     where: QRectF,
     layers: Sequence[core.QgsVectorLayer],
+    extent: core.QgsRectangle | None = None,
 ) -> core.QgsLayoutItemMap:
-    """Around the last layer that has anything to show, in a CRS that is true to scale there."""
+    """Around the last layer that has anything to show, or an `extent` in that layer's CRS.
+
+    The map's own CRS is true to scale there.
+    """
     import numpy as np
 
     from ..read.crs import working_crs
@@ -107,7 +112,7 @@ def add_map(
     picture.setFrameStrokeWidth(core.QgsLayoutMeasurement(0.2))
     picture.setMapFlags(core.QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
     if last is not None:
-        box = last.extent()
+        box = last.extent() if extent is None else extent
         centre = np.array([[box.center().x(), box.center().y()]])
         crs = working_crs(last.name(), last.crs(), centre, transforms, QUIET)
         box = core.QgsCoordinateTransform(last.crs(), crs, transforms).transformBoundingBox(box)

@@ -24,7 +24,7 @@ from .output_layer import Layer
 from .result_package import Package
 from .targets import Target
 
-_STALE = (".qix", ".sbn", ".sbx", ".qpj", ".prj", ".shp")
+_STALE = (".qix", ".sbn", ".sbx", ".qpj", ".prj", ".shp", ".shx")
 _JOURNALS = ("-wal", "-shm", "-journal")
 _SHAPEFILE_TEXT = 254
 
@@ -173,6 +173,10 @@ def _stage(
     if driver == "SQLite" and not file.exists():  # QGIS adds its own ending to a name such as a.db
         file.with_name(f"{file.name}.sqlite").rename(file)
     written = file if file.exists() else file.with_suffix(".dbf")
+    if not written.exists():  # QGIS has added the format's usual ending to the name
+        raise UserError(
+            f"QGIS cannot write '{file.name}' under that ending. End it in .gpkg, .shp or .csv."
+        )
     sizes = run_to_completion(partial(database.layer_sizes, written), file.parent)
     if (sizes.get(target.layer, -1) if target.is_database else sum(sizes.values())) < len(layer):
         raise UserError(

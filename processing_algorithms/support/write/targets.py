@@ -23,6 +23,8 @@ _SHEETS = {
     "XLSX": ("xl/workbook.xml", rb'<(?:\w+:)?sheet\b[^>]*?\sname="([^"]*)"'),
     "ODS": ("content.xml", rb'<table:table\b[^>]*?\stable:name="([^"]*)"'),
 }
+_UNDATED = zipfile.ZipInfo().date_time
+"""The date of every entry in our own archives."""
 _OTHERWISE = "Save to a new file, or to a GeoPackage, which keeps its other layers."
 
 
@@ -45,6 +47,8 @@ class Target:
             file, _, layer = destination.partition("|layername=")
         path = Path(file).expanduser().resolve()
         path = path if path.suffix else path.with_suffix(".gpkg")
+        if path.suffix.lower() == ".shp" and not path.exists():  # GDAL writes it in lower case
+            path = path.with_suffix(".shp")
         return cls(path, layer or path.stem)
 
     @classmethod
@@ -55,6 +59,11 @@ class Target:
         if not f".{extension}".startswith(path.suffix.lower()) or len(path.suffix) < 4:
             raise UserError(f"'{path.name}' is to be {extension.upper()}. End it in .{extension}.")
         _check_place(path)
+        if database.exists(path) and not _is_replaceable(path):
+            raise UserError(
+                f"'{path.name}' already exists, and holds things that ReddFrame did not write, "
+                "which would be lost. Save to a new file."
+            )
         return cls(path, path.stem)
 
     @property
@@ -134,6 +143,18 @@ class Target:
         except (zipfile.BadZipFile, zlib.error, KeyError, OSError, RuntimeError):
             return []
         return [html.unescape(name.decode(errors="replace")) for name in names]
+
+
+def _is_replaceable(path: Path) -> bool:
+    """Whether a document can be written anew. A GPX or ZIP file may hold a user's other things."""
+    if path.suffix.lower() == ".gpx":
+        with path.open("rb") as file:
+            start = file.read(4096)
+        return b"<gpx" not in start or b'creator="ReddFrame"' in start
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            return all(entry.date_time == _UNDATED for entry in archive.infolist())
+    return True
 
 
 def _main_file(path: Path) -> Path:

@@ -116,7 +116,7 @@ def test_a_tributary_that_ends_on_short_of_or_past_the_river(end, issue, metres)
     assert (brook.kind, brook.unit_id, brook.mouth_m) == ("subreach", 1, pytest.approx(1000))
     assert brook.length_m == pytest.approx(metres)
     repairs = result.ISSUES[result.ISSUES.issue != "outlet"]
-    assert repairs[["issue", "size_m"]].values.tolist() == [[issue, 12]] if issue else []
+    assert repairs[["issue", "size_m"]].values.tolist() == ([[issue, 12]] if issue else [])
     assert reasons(result) == ({"sliver under 25 m": 12} if end < 0 else {})
 
 

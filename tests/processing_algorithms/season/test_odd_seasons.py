@@ -45,7 +45,9 @@ def test_a_season_with_no_surveyed_unit_is_reported_without_totals(walked, tmp_p
 
 
 @pytest.mark.parametrize("start", ["", "1 October"])
-@pytest.mark.parametrize("slips", [["2092-12-04"], ["2082-12-04", "2092-11-06", "2092-11-20"]])
+@pytest.mark.parametrize(
+    "slips", [["2092-12-04"], ["2082-12-04", "2092-11-06", "2092-11-20", "2092-12-04"]]
+)
 def test_a_year_that_is_still_to_come_is_named_and_left_out(slips, start, tmp_path):
     result, title, totals = season(tmp_path, DAYS * 3 + slips, SEASON_START=start)
     assert "2023-24" in title
@@ -79,6 +81,22 @@ def test_a_lone_date_in_the_next_season_is_reported_only_if_it_was_walked_or_is_
     assert "season 2024-25 has only the date 2024-11-06" in result.warnings
     assert "2024-25" in season(tmp_path, dates, SEASON="2024-25")[1]
     assert "2024-25" in season(tmp_path, dates, VISITS=visits([*DAYS, "2024-11-06"]))[1]
+
+
+@pytest.mark.parametrize("year", ["2022", "2024"])
+def test_a_whole_visit_under_the_wrong_year_is_named_though_the_visits_repeat_it(year, tmp_path):
+    days = [*DAYS[:3], DAYS[3].replace("2023", year)]
+    columns = dict(redd_id=["A", "B"] * 4, age=[1, 1, 2, 2, 2, 2, 3, 3])
+    result, title, _ = season(
+        tmp_path, [d for d in days for _ in "AB"], columns, VISITS=visits(days)
+    )
+    assert "2023-24" in title
+    assert f"has only the date {days[3]}" in result.report
+
+
+def test_empty_discharge_and_earlier_totals_are_left_out_of_the_report(tmp_path):
+    empty = {name: rows(name, date=[]) for name in ("DISCHARGE", "EARLIER")}
+    assert "Discharge is left out" in season(tmp_path, DAYS, **empty)[0].report
 
 
 def test_a_programme_that_walks_one_day_a_year_has_no_lone_dates(tmp_path):

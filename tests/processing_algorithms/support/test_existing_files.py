@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import stat
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
@@ -202,3 +203,27 @@ def test_a_folder_that_may_not_be_written_in_is_tried_once_and_named(tmp_path, m
     monkeypatch.setattr(os, "mkdir", denied)
     assert f"in '{tmp_path}': Access is denied" in refusal("reddstoadults", **given)
     assert len(tried) == 1
+
+
+def test_a_users_gpx_or_zip_file_is_kept_and_our_own_is_replaced(tmp_path):
+    gpx, archive = tmp_path / "marks.gpx", tmp_path / "tables.zip"
+    crews = dict(SAMPLE=sample(2, 2), GPX=str(gpx))
+    redds = points([(9, 0)], species="coho", date="2024-11-06")
+    season = dict(SAMPLE=sample(2, 2), REDDS=redds, TABLES=str(archive))
+    for _ in range(2):
+        run("crewpackage", **crews)
+        run("runseason", **season)
+    gpx.write_text('<gpx creator="a GPS unit"><wpt lat="41" lon="-124"/></gpx>')
+    with zipfile.ZipFile(archive, "a") as opened:
+        opened.writestr("notes.txt", "mine")
+    before = contents(tmp_path)
+    assert "ReddFrame did not write" in refusal("crewpackage", **crews)
+    assert "ReddFrame did not write" in refusal("runseason", **season)
+    assert contents(tmp_path) == before
+
+
+def test_an_ending_that_qgis_changes_gives_the_real_file_or_is_refused_as_such(tmp_path):
+    assert run("drawsample", **draw(tmp_path / "a.SHP")).results["OUTPUT"] == str(
+        tmp_path / "a.shp"
+    )
+    assert "under that ending" in refusal("drawsample", **draw(tmp_path / "b.mif"))
