@@ -74,6 +74,7 @@ OLD_NAMES = {
     "tables.records:Records.holding": "tables.records:Records.with_rows",
     "tables.records:Records.near_miss": "tables.records:Records.suggest_field",
     "tables.records:Records.reading": "tables.records:Records.with_fields",
+    "tables.records:is_geodataframe": "geometry.working_crs:is_geodataframe",
     "tables.spreadsheets:guarded": "tables.spreadsheets:escape_formula",
     "tables.spreadsheets:unguarded": "tables.spreadsheets:unescape_formula",
     "tables.values:each": "tables.values:map_distinct",

@@ -8,6 +8,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
 from ..tables import values
 from ..tables.outputs import on_rows, output_column
@@ -15,6 +16,7 @@ from ..tables.records import Table, as_records
 from .groups import RUN, split
 
 
+@in_one_crs
 def on_frame(frame: Table, results: pd.DataFrame, feedback: Feedback = LOGGING) -> pd.DataFrame:
     """A row for each reach of the frame in each run, empty where the reach has no result.
 

@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..cancel import iter_cancellable
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..redd_abundance.observers.results import read_km
 from ..sample_frame.frame import Frame
 from ..statistics.estimate import Estimate
@@ -44,6 +45,7 @@ class _Stratum(NamedTuple):
     observed: float
 
 
+@in_one_crs
 def stratified_index(
     reaches: Table,
     frame: Table | None = None,

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
 from ..statistics.estimate import Estimate
 from ..statistics.intervals import satterthwaite_df
@@ -43,6 +44,7 @@ class _Part:
     lender: str = ""
 
 
+@in_one_crs
 def index_supplemental(
     counts: Table,
     new_redds: Table | None = None,

@@ -12,6 +12,7 @@ from ..arrays import first_by, run_starts
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.nearest import Hits, SegmentIndex
+from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_search_distance
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import extend, left_out
@@ -30,6 +31,7 @@ class Attached(NamedTuple):
     rejected: pd.DataFrame
 
 
+@in_one_crs
 def attach_observations(
     points: Table,
     frame: Table,

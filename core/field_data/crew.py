@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
+from ..geometry.working_crs import in_one_crs
 from ..sample_design.surveyed import LOST, Sample
 from ..tables.outputs import integer_column, left_out, new_table, with_geometry
 from ..tables.records import Table, as_records
@@ -34,6 +35,7 @@ class CrewPlan(NamedTuple):
     tracks: list[Track]
 
 
+@in_one_crs
 def plan_crews(
     sample: Table,
     to_degrees: Callable[[np.ndarray], np.ndarray],
@@ -46,7 +48,7 @@ def plan_crews(
     to be drawn downstream, as those of a frame are, and tracks run upstream, as crews walk.
     """
     records = as_records(sample, "sample", feedback)
-    design = Sample(records)
+    design, to_degrees = Sample(records), records.in_own_crs(to_degrees)
     taken, reserve = _choose(design, spares)
     design.require_geometry(np.flatnonzero(taken & (design.drawn_lengths == 0)))
     # Unit by unit, each primary reach before its sub-reaches.

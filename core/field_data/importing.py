@@ -14,6 +14,7 @@ from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
+from ..geometry.working_crs import DegreesWkb
 from ..species import NO_REDD
 from ..tables import values
 from ..tables.dates import DETECT, read_dates
@@ -48,10 +49,10 @@ def import_observations(
 
     Dates, species, ages and ids take the glossary's names and forms, and each row gets its season.
     A value that changes is also kept as written. `projected` says that the coordinates are not
-    degrees; the points are WKB in those same coordinates. A table with reach ids and no
-    coordinates, such as the visits, comes out without geometry. `species` declares every row to be
-    of one. See `read_coordinates` for `hemisphere` and `bounds`, and `one_row_a_visit` for `layout`
-    and `year`.
+    degrees; the points are WKB in those same coordinates, and degrees are marked as WGS 84. A table
+    with reach ids and no coordinates, such as the visits, comes out without geometry. `species`
+    declares every row to be of one. See `read_coordinates` for `hemisphere` and `bounds`, and
+    `one_row_a_visit` for `layout` and `year`.
     """
     records = as_records(table, "table", feedback)
     if not len(records):
@@ -107,7 +108,10 @@ def import_observations(
     observations = extend(_typed(kept), columns, replace=unchanged)
     records.report_row_counts(len(rows), "imported", "rejected")
     if coordinates is not None:
-        observations = with_geometry(observations, write_points(xy[rows]))
+        points = write_points(xy[rows])
+        if not projected:
+            points = [point and DegreesWkb(point) for point in points]
+        observations = with_geometry(observations, points)
     return Imported(observations, rejected)
 
 

@@ -13,6 +13,7 @@ from ..errors import UserError, counted
 from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.redds import SAME_REDD_M
 from ..geometry import wkb
+from ..geometry.working_crs import in_one_crs
 from ..sample_design.surveyed import Sample
 from ..species import NOT_COUNTED
 from ..tables.outputs import integer_column, new_table, stack_seasons, with_geometry
@@ -23,6 +24,7 @@ from .survey import Survey
 SHORTEST_BIN_M = 10.0
 
 
+@in_one_crs
 def redd_density(
     sample: Table,
     redds: Table,

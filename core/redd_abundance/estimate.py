@@ -13,6 +13,7 @@ from .. import glossary as g
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted
 from ..feedback import LOGGING, QUIET, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_replicates
 from ..redd_species.chances import Chances, read_chances
 from ..sample_design.surveyed import Sample
@@ -46,6 +47,7 @@ class FullEstimates(NamedTuple):
     life: pd.DataFrame
 
 
+@in_one_crs
 def estimate_redds(
     sample: Table,
     redds: Table,
@@ -78,6 +80,7 @@ def estimate_redds(
     return Estimates(found.reaches, found.totals, found.rejected)
 
 
+@in_one_crs
 def estimate_season(
     sample: Table,
     redds: Table,

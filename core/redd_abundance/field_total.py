@@ -10,6 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..sample_design.attributes import VALUE, group_names, read_values
 from ..sample_design.surveyed import Sample, stated_probabilities
 from ..sample_design.variance import SIMPLE
@@ -23,6 +24,7 @@ _MEAN = (g.MEAN, g.MEAN_SE, g.MEAN_LOWER, g.MEAN_UPPER)
 _DENSITY = (g.DENSITY, g.DENS_SE, g.DENS_LOWER, g.DENS_UPPER)
 
 
+@in_one_crs
 def estimate_total(
     sample: Table,
     value_field: str,

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..species import NOT_COUNTED, not_counted
 from ..tables.outputs import stack_seasons
 from ..tables.records import Table
@@ -25,6 +26,7 @@ class Classified(NamedTuple):
     accuracy: pd.DataFrame
 
 
+@in_one_crs
 def classify_species(
     redds: Table,
     fish: Table | None = None,

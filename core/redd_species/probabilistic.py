@@ -16,6 +16,7 @@ from ..cancel import checkpoint, iter_cancellable
 from ..errors import counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.points import nearest, point_tree
+from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
 from ..sample_frame.river import River
 from ..seeds import settle_seed
@@ -55,6 +56,7 @@ class _Options:
     seed: int
 
 
+@in_one_crs
 def classify_probabilistic(
     redds: Table,
     fish: Table | None = None,

@@ -8,6 +8,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
 from ..sample_frame.units import draw_orders, draw_weights, drawn_rows
 from ..tables import values
@@ -23,6 +24,7 @@ def holds_draw(records: Records) -> bool:
     return bool(drawn_rows(records).any())
 
 
+@in_one_crs
 def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGING) -> pd.DataFrame:
     """Make a sample of a whole frame that has a draw order, or design weights, on its drawn units.
 

@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.points import nearest, point_tree
+from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_replicates
 from ..sample_frame.frame import with_ids
 from ..seeds import settle_seed
@@ -46,6 +47,7 @@ def balance(xy: np.ndarray, ip: np.ndarray, drawn: np.ndarray) -> tuple[float, f
     return max(float(1 + xlogy(p, p).sum() / np.log(n)), 0.0), float(np.mean((v - 1) ** 2))
 
 
+@in_one_crs
 def spatial_balance(
     sample: Table,
     frame: Table | None = None,

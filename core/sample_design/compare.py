@@ -12,6 +12,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_replicates
 from ..seeds import settle_seed
 from ..tables.outputs import table_of_rows
@@ -40,6 +41,7 @@ class Comparison(NamedTuple):
     units: int
 
 
+@in_one_crs
 def compare_designs(
     frame: Table,
     value_field: str,

@@ -14,6 +14,7 @@ from ..errors import counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines
 from ..geometry.wkb import write_lines
+from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
 from ..seeds import settle_seed
 from ..tables.outputs import extend, integer_column, new_table, restated, with_geometry
@@ -38,6 +39,7 @@ class Draw(NamedTuple):
     """A line between each two units to be surveyed that break the minimum distance."""
 
 
+@in_one_crs
 def draw_sample(
     frame: Table,
     size: int | None = None,
@@ -49,6 +51,7 @@ def draw_sample(
     return draw(frame, Design(size, **design), seed, feedback).sample
 
 
+@in_one_crs
 def draw(
     frame: Table,
     design: Design,

@@ -12,6 +12,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..tables.outputs import new_table
 from ..tables.records import Table
 from ..tables.values import as_number, as_text, fractional, id_column
@@ -27,6 +28,7 @@ class Panels(NamedTuple):
     schedule: pd.DataFrame
 
 
+@in_one_crs
 def assign_panels(
     sample: Table,
     cycles: Sequence[object],

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
+from ..geometry.working_crs import in_one_crs
 from ..tables import values
 from ..tables.outputs import table_of_rows
 from ..tables.records import Table, as_records
@@ -29,6 +30,7 @@ class Replaced(NamedTuple):
     """The arithmetic, one row a stratum."""
 
 
+@in_one_crs
 def replace_reaches(
     sample: Table,
     refused: Collection[object] = (),

@@ -11,11 +11,12 @@ from .. import glossary as g
 from ..arrays import first_by
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
-from ..feedback import LOGGING, Feedback
+from ..feedback import LOGGING, QUIET, Feedback
 from ..geometry.lines import Lines
 from ..geometry.nearest import SegmentIndex
 from ..geometry.points import pairs_within
-from ..geometry.wkb import read_points, write_multilines
+from ..geometry.wkb import write_multilines
+from ..geometry.working_crs import in_one_crs
 from ..tables import values
 from ..tables.outputs import extend, output_column, restated, with_geometry
 from ..tables.records import Records, Table, as_records
@@ -44,6 +45,7 @@ class AdoptedFrame(NamedTuple):
     issues: pd.DataFrame
 
 
+@in_one_crs
 def adopt_frame(
     reaches: Table,
     subreach_length: float = 1000.0,
@@ -213,7 +215,7 @@ def _issues(ledger: Ledger, links: Links, ids: np.ndarray) -> pd.DataFrame:
 
 
 def _reaches_at(issues: pd.DataFrame, lines: Lines, ids: np.ndarray) -> np.ndarray:
-    hits = SegmentIndex(lines).within(read_points(issues[g.GEOMETRY]), SHADOW_M)
+    hits = SegmentIndex(lines).within(Records(issues, feedback=QUIET).points(), SHADOW_M)
     found = pd.Series(ids[hits.line], dtype=object).groupby(hits.point).agg(_listed)
     return found.reindex(range(len(issues)), fill_value="").to_numpy(object)
 

@@ -14,6 +14,7 @@ from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines
 from ..geometry.wkb import write_lines
+from ..geometry.working_crs import in_one_crs
 from ..tables.outputs import free_name, integer_column, new_table, with_geometry
 from ..tables.records import Table, as_records
 from .breaks import SLACK_M, Lengths
@@ -49,6 +50,7 @@ class Carry:
     zone_field: str | None = None
 
 
+@in_one_crs
 def build_frame(
     flowlines: Table,
     lengths: Lengths | None = None,
@@ -75,6 +77,7 @@ def build_frame(
         raise UserError(f"The tolerance is {tolerance:g} m. Give zero or more.")
     records = as_records(flowlines, "flowlines", feedback)
     source = Flowlines(records)
+    elevation = elevation and records.in_own_crs(elevation)
     if keep_canals:
         source.kind[source.kind == CANAL] = ""
     ledger = Ledger(records, source.rows)

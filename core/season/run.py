@@ -15,6 +15,7 @@ from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.attach import attach_observations
 from ..field_data.checks.check import MAX_MOVE_M, Checked, check_records
 from ..field_data.redds import group_sightings
+from ..geometry.working_crs import in_one_crs
 from ..redd_abundance.density import redd_density
 from ..redd_abundance.estimate import FULL, PUBLISHED, FullEstimates, estimate_season
 from ..redd_species.classify import Classified, classify_species
@@ -127,6 +128,7 @@ class _Log:
             self._feedback.warn(text)
 
 
+@in_one_crs
 def run_season(
     sample: Table,
     redds: Table,
@@ -175,6 +177,10 @@ def run_season(
             "Check their CRS."
         )
     redd_records, live = on_reach[g.REDDS], on_reach.get(g.LIVE)
+
+    labels = redd_records.rows.index
+    if not labels.is_unique:  # as after a concat; the uncounted rows must be told apart
+        redd_records = redd_records.with_rows(redd_records.rows.reset_index(drop=True))
 
     def by(method: str, step: Feedback) -> Method:
         first, second = step.part(0, 0.5), step.part(0.5, 1)
@@ -246,6 +252,12 @@ def run_season(
         hatchery = log.optional(HATCHERY_PART, lambda: tallies.hatchery(seen, sources))
     else:
         log.missing[FISH_PART] = log.missing[HATCHERY_PART] = "There are no live fish or carcasses."
+    if not labels.is_unique:
+        tables = [counted.rows]
+        for classified, estimates in filter(None, (published, full)):
+            tables += [classified.redds, estimates.rejected]
+        for table in tables:
+            table.index = labels[table.index]
     return SeasonRun(
         sample=design,
         options=options,

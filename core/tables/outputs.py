@@ -10,7 +10,8 @@ import pandas as pd
 
 from .. import glossary as g
 from ..cancel import checkpoint, iter_cancellable
-from .records import Records, is_geodataframe
+from ..geometry.working_crs import is_geodataframe
+from .records import Records
 from .values import as_id, map_distinct
 
 
@@ -106,15 +107,18 @@ def free_name(field: str, taken: Collection[str]) -> str:
 def with_geometry(
     table: pd.DataFrame, shapes: Sequence[bytes | None], like: Records | None = None
 ) -> pd.DataFrame:
-    """Set the geometry column: WKB, or a GeoSeries where the input was a GeoDataFrame."""
+    """Set the geometry column from WKB in the working CRS. It takes the CRS and form of `like`."""
     table = pd.DataFrame(table).drop(columns=g.GEOMETRY, errors="ignore")
-    table[g.GEOMETRY] = np.array(shapes, dtype=object)
-    if like is None or not is_geodataframe(like.rows):
+    if like is None:
+        table[g.GEOMETRY] = np.array(shapes, dtype=object)
+        return table
+    geometry = like.working_crs.restored(shapes, like.rows)
+    if not is_geodataframe(like.rows):
+        table[g.GEOMETRY] = geometry
         return table
     import geopandas
 
-    geometry = geopandas.GeoSeries.from_wkb(table.pop(g.GEOMETRY), crs=like.rows.crs)
-    return geopandas.GeoDataFrame(table, geometry=geometry.values)
+    return geopandas.GeoDataFrame(table, geometry=geometry)
 
 
 def output_column(column: Any) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import compress
 from typing import Union
 
@@ -16,6 +16,7 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
 from ..geometry.lines import Lines
+from ..geometry.working_crs import WorkingCrs, current_crs, with_usual_geometry_name
 from ..species import RECOGNISED
 from . import values
 from .conventions import Conventions
@@ -45,11 +46,12 @@ class Records:
         conventions: Conventions | None = None,
     ) -> None:
         self.conventions = conventions or Conventions()
-        self.rows = rows
+        self.rows = with_usual_geometry_name(rows)
         self.name = name
         self.chosen = dict(fields or {})
         self.feedback = feedback
         self._found: dict[str, str | None] = {}
+        self._own_crs = WorkingCrs()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -62,6 +64,7 @@ class Records:
         other = Records(
             self.rows, self.name, {**self.chosen, **fields}, self.feedback, self.conventions
         )
+        other._own_crs = self._own_crs
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
@@ -217,6 +220,22 @@ class Records:
     def unrecognised(self, species: np.ndarray) -> np.ndarray:
         return ~np.isin(species, [*RECOGNISED, *self.conventions.own_species()])
 
+    @property
+    def working_crs(self) -> WorkingCrs:
+        """That of the running call, which all its tables share."""
+        return current_crs() or self._own_crs
+
+    def geometries(self) -> list[object]:
+        """Each row's shape, in metres."""
+        if g.GEOMETRY not in self.rows:
+            return [None] * len(self)
+        return self.working_crs.geometries(self.rows, self.name, self.feedback)
+
+    def in_own_crs(self, function: Callable[[np.ndarray], np.ndarray]) -> Callable[..., np.ndarray]:
+        """A function of coordinates in this table's CRS, made to take those of the working CRS."""
+        crs = self.working_crs
+        return lambda xy: function(crs.to_input(xy, self.rows))
+
     def points(self) -> np.ndarray:
         return wkb.read_points(self.geometries())
 
@@ -243,12 +262,6 @@ class Records:
                 return field
         raise UserError(f"{self} has no field '{chosen}'. Choose from: {listed(fields, 30)}.")
 
-    def geometries(self) -> list[object]:
-        crs = self.rows.crs if is_geodataframe(self.rows) else None
-        if crs is not None and crs.axis_info[0].unit_name not in ("metre", "meter"):
-            raise UserError(f"{self} is not in metres. Reproject it first, to UTM for example.")
-        return self.rows[g.GEOMETRY].tolist() if g.GEOMETRY in self.rows else [None] * len(self)
-
 
 Table = Union[pd.DataFrame, Records]
 
@@ -260,8 +273,3 @@ def as_records(table: Table, name: str, feedback: Feedback) -> Records:
         records.feedback = feedback
         return records
     return Records(table, name, None, feedback)
-
-
-def is_geodataframe(table: pd.DataFrame) -> bool:
-    """Tells without importing geopandas, whose pyproj can crash a QGIS worker thread."""
-    return hasattr(type(table), "crs") and g.GEOMETRY in table

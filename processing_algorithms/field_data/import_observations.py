@@ -118,21 +118,30 @@ class ImportObservations(Algorithm):
         add.output("REJECTED", "Rejected rows", TABLE, optional=True, hint="Each with its reason.")
 
     def work(self, job: Job) -> None:
+        from ...core.field_data.files import SHAPE_X, SHAPE_Y, read_field_file
         from ...core.field_data.importing import import_observations
         from ...core.field_data.mending import HEMISPHERES
         from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
-        from ..support.read.field_files import SHAPE_X, SHAPE_Y, read_field_file
+        from ..support.read.field_files import read_sheets
 
         path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")
         headers = list(filter(None, chosen.values()))
-        file = read_field_file(path, job.text("SHEET"), job.text("ENCODING"), headers, job.feedback)
-        records, own = job.as_records("INPUT", file.table, path.name), file.crs
+        file = read_field_file(
+            path,
+            read_sheets,
+            sheet=job.text("SHEET"),
+            encoding=job.text("ENCODING"),
+            headers=headers,
+            feedback=job.feedback,
+        )
+        records = job.as_records("INPUT", file.table, path.name)
+        own = QgsCoordinateReferenceSystem(file.crs)
         if g.EASTING in chosen or g.NORTHING in chosen:
-            own = None
+            own = QgsCoordinateReferenceSystem()
         elif SHAPE_X in file.table:
             records = records.with_fields({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
-        crs = own if own is not None and own.isValid() else job.crs("CRS")
+        crs = own if own.isValid() else job.crs("CRS")
         crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
         imported = import_observations(
             records,

@@ -11,7 +11,6 @@ import pytest
 from shapely.geometry import LineString, Point
 
 import reddframe.core
-from reddframe.core.errors import UserError
 from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.core.sample_design.draw import draw_sample
@@ -44,5 +43,6 @@ def test_geodataframes_go_in_and_come_out():
     assert result.totals.estimate.item() == 2
     assert result.reaches.crs == streams.crs
     assert result.reaches.length.tolist() == pytest.approx([2400] * 4)
-    with pytest.raises(UserError, match="not in metres"):
-        build_frame(streams.to_crs(4326))
+    in_degrees = build_frame(streams.to_crs(4326)).frame
+    assert in_degrees.crs == 4326
+    assert in_degrees.length_m.tolist() == pytest.approx([2400] * 4, rel=0.005)

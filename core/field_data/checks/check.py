@@ -10,6 +10,7 @@ import pandas as pd
 from ... import glossary as g
 from ...errors import UserError, counted
 from ...feedback import LOGGING, Feedback
+from ...geometry.working_crs import in_one_crs
 from ...sample_design.surveyed import Sample
 from ...tables.records import Records, Table, as_records
 from ...tables.values import id_column
@@ -34,6 +35,7 @@ class Checked(NamedTuple):
     """The checks that the inputs did not allow, and why."""
 
 
+@in_one_crs
 def check_surveys(
     redds: Table | None = None,
     sample: Table | None = None,
@@ -52,6 +54,7 @@ def check_surveys(
     return check_records((redds, visits, fish), sample, max_gap, max_move, season_end, feedback)[0]
 
 
+@in_one_crs
 def check_records(
     inputs: Sequence[Table | None],
     sample: Table | None,
@@ -111,7 +114,9 @@ def check_records(
         for name in (name for name in rows if name != _VISITS):
             check_offset(rows[name], design.parts[0], found)
 
-    findings = found.table(id_column(reaches.ids), first)
+    layers = [*tables.values(), *([] if design is None else [design.records])]
+    mapped = next((records for records in layers if g.GEOMETRY in records.rows), first)
+    findings = found.table(id_column(reaches.ids), mapped)
     summary = _report(tables, findings, found.skipped, feedback)
     return Checked(findings, effort_table(walked, reaches, seasons), summary, found.skipped), walked
 

@@ -103,7 +103,7 @@ def _seasons(records: Records, dates: np.ndarray, redds: Sightings | None) -> np
 
 def _nearest(records: Records, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
     """Each row's reach as attaching would give it, and the distance of those that it rejects."""
-    shapes = pd.DataFrame({g.GEOMETRY: records.rows[g.GEOMETRY].to_numpy(object)})
+    shapes = Records(records.rows[[g.GEOMETRY]].reset_index(drop=True), records.name)
     feedback = replace(QUIET, progress=records.feedback.progress)
     attached, rejected = attach_observations(shapes, sample.records, feedback=feedback)
     reach, off = np.full(len(records), -1), np.zeros(len(records))

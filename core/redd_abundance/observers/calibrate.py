@@ -7,6 +7,7 @@ import pandas as pd
 from ... import glossary as g
 from ...errors import UserError
 from ...feedback import LOGGING, Feedback
+from ...geometry.working_crs import in_one_crs
 from ...tables.records import Table, as_records
 from .refinding import calibrate_by_flags
 from .surveyors import compare_surveyors
@@ -15,6 +16,7 @@ from .trials import calibrate_by_trials
 METHODS = DETECT, TRIALS, SURVEYORS, FLAGS = "detect", "trials", "surveyors", "flags"
 
 
+@in_one_crs
 def calibrate_observers(
     table: Table,
     method: str = DETECT,

@@ -1,9 +1,9 @@
-"""Choosing a CRS in which a unit is truly a metre. QGIS does all the reprojecting."""
+"""Judging a layer's CRS, and finding the way from it to another. QGIS does the reprojecting."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,14 @@ from qgis.core import (
 
 from ....core.errors import UserError
 from ....core.feedback import QUIET, Feedback
+from ....core.geometry.projection import (
+    Place,
+    check_coordinates,
+    choose_crs,
+    probe_points,
+    report_choice,
+)
 
-_OWN_ERROR, _CHOSEN_ERROR = 0.003, 0.001
-_STEP_DEGREES = 0.001
 _ASSIGN = "Give it its true CRS with 'Assign projection'."
 _failed: set[tuple[str, str]] = set()
 """Pairs of CRSs whose grid could not be had. Asked again, QGIS may silently shift no datum."""
@@ -37,20 +42,7 @@ def check_crs(name: str, crs: Crs, centres: np.ndarray) -> None:
         return
     if not crs.isValid():
         raise UserError(f"'{name}' has no CRS, so its distances are unknown. {_ASSIGN}")
-    x, y = np.abs(np.median(centres, axis=0))
-    if crs.isGeographic() and (x > 360 or y > 90):
-        raise UserError(
-            f"'{name}' is said to be in degrees, but its coordinates are not. {_ASSIGN}"
-        )
-    if (
-        not crs.isGeographic()
-        and 1 < x <= 180
-        and 1 < y <= 90
-        and np.ptp(centres, axis=0).max() < 5
-    ):
-        raise UserError(
-            f"'{name}' is said to be projected, but its coordinates look like degrees. {_ASSIGN}"
-        )
+    check_coordinates(name, crs.isGeographic(), centres, _ASSIGN)
 
 
 def ensure_route(
@@ -117,68 +109,32 @@ def working_crs(
     context: QgsCoordinateTransformContext,
     feedback: Feedback,
 ) -> Crs:
-    """The layer's own CRS if its distances are true, else the UTM zone, else a projection to fit.
-
-    It is judged at the middle and the fringes of the features, so that strays have no say.
-    """
-    middle = np.median(centres, axis=0)
-    ranks = [round(share * (len(centres) - 1)) for share in (0.02, 0.98)]
-    low, high = np.partition(centres, ranks, axis=0)[ranks]
-    probes = [middle, *(np.array([x, y]) for x in (low[0], high[0]) for y in (low[1], high[1]))]
-    if len(centres) < 50:
-        probes = [middle]
-    wgs84 = Crs("EPSG:4326")
-    ensure_route(name, origin=crs, destination=wgs84, place=middle, context=context, feedback=QUIET)
+    """The CRS that `choose_crs` picks for a layer whose features have these centres."""
+    probes, wgs84 = probe_points(centres), Crs("EPSG:4326")
+    ensure_route(name, crs, wgs84, place=probes[0], context=context, feedback=QUIET)
     try:
         to_degrees = QgsCoordinateTransform(crs, wgs84, context)
-        places = [to_degrees.transform(QgsPointXY(*probe)) for probe in probes]
+        points = [to_degrees.transform(QgsPointXY(*probe)) for probe in probes]
     except QgsCsException:
         raise UserError(f"'{name}' lies outside its own CRS, {describe(crs)}. {_ASSIGN}") from None
-    tried: list[tuple[float, int, Crs]] = []
-    for candidate, limit in _candidates(crs, places):
-        ensure_route(
-            name,
-            origin=wgs84,
-            destination=candidate,
-            place=(places[0].x(), places[0].y()),
-            context=context,
-            feedback=QUIET,
-        )
-        error = _distortion(QgsCoordinateTransform(wgs84, candidate, context), places)
-        tried.append((error, len(tried), candidate))
-        if error <= limit:
-            break
-    error, _, best = min(tried)
-    feedback.info(f"Distances are measured in metres, in {describe(best)}.")
-    if error > _OWN_ERROR:
-        feedback.warn(
-            f"'{name}' covers so much ground that its distances may be off by {error:.1%}."
-        )
+    places = [(point.x(), point.y()) for point in points]
+    ellipsoid = QgsDistanceArea()
+    ellipsoid.setEllipsoid("WGS84")
+
+    def scale(candidate: Crs, one: Place, other: Place) -> float:
+        ensure_route(name, wgs84, candidate, place=places[0], context=context, feedback=QUIET)
+        transform = QgsCoordinateTransform(wgs84, candidate, context)
+        start, end = QgsPointXY(*one), QgsPointXY(*other)
+        try:
+            mapped = transform.transform(start).distance(transform.transform(end))
+        except QgsCsException:
+            return math.nan
+        return mapped / ellipsoid.measureLine(start, end)
+
+    best, error = choose_crs(None if crs.isGeographic() else crs, places, _defined, scale)
+    report_choice(name, describe(best), error, feedback)
     return best
 
 
-def _candidates(own: Crs, places: list[QgsPointXY]) -> Iterator[tuple[Crs, float]]:
-    longitude, latitude = (places[0].x() + 180) % 360 - 180, places[0].y()
-    if not own.isGeographic():
-        yield own, _OWN_ERROR
-    zone = int((longitude + 180) // 6) + 1
-    yield Crs(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"), _CHOSEN_ERROR
-    centre = f"+lon_0={longitude:.1f} +lat_0={latitude:.1f} +datum=WGS84 +units=m +no_defs"
-    for projection in ("tmerc", "sterea"):
-        yield Crs.fromProj(f"+proj={projection} +k=0.9995 {centre}"), _CHOSEN_ERROR
-
-
-def _distortion(transform: QgsCoordinateTransform, places: list[QgsPointXY]) -> float:
-    """The worst relative error of a short step east or north from any of the places."""
-    ellipsoid = QgsDistanceArea()
-    ellipsoid.setEllipsoid("WGS84")
-    worst = 0.0
-    for place in places:
-        for east, north in ((_STEP_DEGREES, 0), (0, -math.copysign(_STEP_DEGREES, place.y()))):
-            other = QgsPointXY(place.x() + east, place.y() + north)
-            try:
-                mapped = transform.transform(place).distance(transform.transform(other))
-            except QgsCsException:
-                return math.inf
-            worst = max(worst, abs(mapped / ellipsoid.measureLine(place, other) - 1))
-    return worst
+def _defined(definition: str) -> Crs:
+    return Crs.fromProj(definition) if definition.startswith("+") else Crs(definition)
