@@ -29,7 +29,10 @@ def redds_to_adults(
     species: str = "",
     feedback: Feedback = LOGGING,
 ) -> Escapement:
-    """Redds times adults per redd, over the share of redds that observers find.
+    """Adults = redds × adults per redd / observer efficiency.
+
+    This is equation 7 of Lestelle and Weller (2002), divided by efficiency as in Gallagher and
+    Gallagher (2005).
 
     The input is a table of totals, a table by reach, or the redds themselves. Totals keep their own
     limits, and other rows are added up. The factor's error is common to all rows of a run, so it
@@ -129,7 +132,7 @@ def _figures(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _added(figures: np.ndarray) -> Estimate:
-    """A lone figure keeps its own limits."""
+    """The sum of independent estimates, with SE √Σse². A single one keeps its own limits."""
     known = figures[~np.isnan(figures[:, 0])]
     estimate, se, lower, upper = known.T
     if len(known) == 1 and not np.isnan([lower, upper]).any():

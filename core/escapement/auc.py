@@ -151,6 +151,11 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
 
 
 def _area(key: Key, rows: pd.DataFrame, method: str, stay: ResidenceTime, tail: float) -> Curve:
+    """Fish = AUC / residence time (Lestelle and Weller 2002, equation 12).
+
+    The AUC is that of the counts divided by observer efficiency. Residence time and efficiency each
+    contribute an SE of fish × their CV (delta method).
+    """
     days, counts, seen = (rows[name].to_numpy(float) for name in (DAY, g.COUNT, g.EFFICIENCY))
     if len(days) < 2:
         return Curve(key, method, days, counts / seen)
@@ -174,6 +179,7 @@ def _area(key: Key, rows: pd.DataFrame, method: str, stay: ResidenceTime, tail: 
 
 
 def _peak(key: Key, rows: pd.DataFrame, factor: Estimate) -> Curve:
+    """Peak count expansion (Rawding 2004): fish = highest count × factor."""
     days, counts = (rows[name].to_numpy(float) for name in (DAY, g.COUNT))
     fish = Estimate(counts.max() * factor.estimate, 0.0)
     return Curve(key, PEAK, days, counts, fish=fish, shared=(counts.max() * factor.se, 0.0))
@@ -217,7 +223,11 @@ def _omits(method: str, stay: ResidenceTime, factor: Estimate | None) -> list[st
 
 
 def _figure(curves: list[Curve]) -> tuple[Estimate, list[str]]:
-    """The sum of some curves, and what its limits leave out on their account."""
+    """The sum of some curves, and what its limits leave out on their account.
+
+    Var = Σse² + (Σa)² + (Σb)², where a and b are each curve's two `shared` errors. The limits are
+    lognormal, with Satterthwaite's degrees of freedom.
+    """
     known = [curve for curve in curves if not np.isnan(curve.fish.estimate)]
     if not known:
         return Estimate(), []

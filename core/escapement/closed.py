@@ -11,7 +11,9 @@ LIMITS = RICKER, LESTELLE, BINOMIAL = "ricker", "lestelle", "binomial"
 
 
 def petersen(marked: float, caught: float, recaptured: float, limits: str = RICKER) -> Estimate:
-    """Adjusted Petersen, (M + 1)(C + 1)/(R + 1), with Ricker's (1975) variance.
+    """Adjusted Petersen estimate (Ricker 1975), from M marked, C caught and R recaptured.
+
+    N = (M + 1)(C + 1)/(R + 1), and Var = N²(C − R)/((C + 1)(R + 2)).
 
     >>> round(petersen(72, 226, 10).estimate)
     1506
@@ -22,13 +24,19 @@ def petersen(marked: float, caught: float, recaptured: float, limits: str = RICK
 
 
 def schnabel(at_large: np.ndarray, caught: np.ndarray, recaptured: float, limits: str) -> Estimate:
-    """Adjusted Schnabel, Σ(Cₜ·Mₜ)/(R + 1), with the SE of a Poisson number of recaptures."""
+    """Adjusted Schnabel estimate (Ricker 1975): N = Σ(Cₜ·Mₜ)/(R + 1).
+
+    Cₜ is the catch and Mₜ the marks at large on visit t. R is Poisson, so SE = N/√(R + 1).
+    """
     chances = caught[at_large > 0].sum()
     return _figure(at_large @ caught, chances, recaptured, (recaptured + 1) ** -0.5, limits)
 
 
 def _figure(product: float, caught: float, recaptured: float, cv: float, limits: str) -> Estimate:
-    """The limits put those of the recaptures in their place. With none, only the lower stands."""
+    """N = product/(R + 1), with R's Poisson or binomial limits in place of R (Ricker 1975).
+
+    The limits of Lestelle and Weller (2002) omit the + 1. With R = 0 there is only a lower limit.
+    """
     if not caught:
         return Estimate()
     if limits == BINOMIAL:
@@ -46,10 +54,12 @@ def _figure(product: float, caught: float, recaptured: float, cv: float, limits:
 def darroch(
     marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """The fish in each stratum of recovery and their covariance, by Darroch's method.
+    """The fish in each recovery stratum and their covariance, by Darroch's estimator.
 
-    `recaptured[i, j]` were tagged in stratum i and found in j. Each stratum's chance of capture is
-    that which accounts for all the tags. None if no chances between 0 and 1 do.
+    Rᵢⱼ fish were tagged in stratum i and recaptured in j. With M marked and C caught, w = R⁻¹M and
+    Nⱼ = Cⱼwⱼ. With u the unmarked catch and A = diag(u)R⁻¹,
+    Cov = A diag(Rw² − M) Aᵀ + diag(uw(w − 1)). None unless R is invertible and every capture
+    probability 1/w is between 0 and 1.
     """
     if recaptured.shape[0] != recaptured.shape[1] or np.linalg.cond(recaptured) > 1e8:
         return None

@@ -192,7 +192,10 @@ def _pairs(rows: pd.DataFrame, pool_seasons: bool) -> pd.DataFrame:
 def _regression(
     key: dict[str, str], pairs: pd.DataFrame, first: str, feedback: Feedback
 ) -> tuple[list[Row], np.ndarray]:
-    """Least squares, as in Tables 7 and 16 of Lestelle and Weller (2002), and its residuals."""
+    """Ordinary least squares fit of y = a + bx, with t limits on n − 2 df, and its residuals.
+
+    x is the first method's estimate, as in Tables 7 and 16 of Lestelle and Weller (2002).
+    """
     x, y, n = pairs[g.REFERENCE].to_numpy(), pairs[g.ESTIMATE].to_numpy(), len(pairs)
     title = f"{key[g.METHOD]} on {first}, {named({k: key[k] for k in (*RUN, g.GROUP)})}"
     figures, chance, residuals = [Estimate()] * 3, np.nan, x * np.nan

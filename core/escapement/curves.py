@@ -20,7 +20,9 @@ def with_tails(
 
 
 def trapezoid(days: np.ndarray, counts: np.ndarray, tail: float = TAIL_DAYS) -> float:
-    """Fish-days by equation 11 of Lestelle and Weller (2002).
+    """Fish-days = Σ (tᵢ − tᵢ₋₁)(cᵢ + cᵢ₋₁)/2, for counts c on days t.
+
+    This is equation 11 of Lestelle and Weller (2002).
 
     >>> trapezoid(np.array([0, 10]), np.array([2, 4]))
     51.0

@@ -38,14 +38,17 @@ def fixed(adults: float = 2.0, se: float | None = None) -> Factor:
 
 
 def given_sex_ratio(males_per_female: float, se: float | None = None) -> Factor:
-    """One redd a female, and the males that go with her."""
+    """1 + males per female, assuming one redd per female (Gallagher and Gallagher 2005)."""
     figure = Estimate.given("The number of males per female", males_per_female, se).plus(1)
     omits = ("females that dig more than one redd", "" if se else "error of the sex ratio")
     return Factor("one redd per female", lambda run, redds: figure, omits)
 
 
 def counted_sex_ratio(tables: Sequence[Records]) -> Factor:
-    """As `given_sex_ratio`, from fish of known sex, with exact binomial limits."""
+    """As `given_sex_ratio`, from fish of known sex: adults per redd = (males + females)/females.
+
+    The limits are the reciprocals of the Clopper-Pearson limits of the proportion female.
+    """
     counts = [(records, own) for records in tables if (own := count_sexes(records)) is not None]
     if not counts:
         lacking = "".join(f"{records} has no sex field. " for records in tables)
@@ -87,7 +90,11 @@ def females_of(species: str, area: np.ndarray) -> np.ndarray:
 def by_area(
     measured: Records, sex_ratio: Factor, metres_per_unit: float = 1.0, species: str = ""
 ) -> Factor:
-    """The mean females a redd, by the size classes of the redds that were measured."""
+    """Adults per redd = mean females per redd × (1 + males per female).
+
+    Females are by the size classes of Gallagher and Gallagher (2005). With n of N redds measured,
+    the variance of their mean is (1 − n/N)s²/n.
+    """
     measured.require_rows()
     seen = read_sightings(measured)
     names = final_species(seen, species)
@@ -121,7 +128,9 @@ def by_area(
 
 
 def by_stations(stations: Records) -> Factor:
-    """All adults over all redds at life-cycle stations, with the error of a ratio between them.
+    """The ratio estimator R = Σadults / Σredds over n life-cycle stations.
+
+    Its jackknife variance is (n − 1)/n · Σ(Rⱼ − mean(Rⱼ))², where Rⱼ omits station j.
 
     A lone station has only the SEs of its own two numbers, where the table gives them.
     """

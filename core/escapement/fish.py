@@ -87,7 +87,7 @@ def _tally(records: Records, name: str) -> np.ndarray:
 
 
 def hatchery_shares(sources: Mapping[str, Records]) -> pd.DataFrame | None:
-    """The share that was clipped, among fish that could be checked, with exact 95% limits.
+    """The hatchery share, clipped/(clipped + unclipped), with Clopper-Pearson 95% limits.
 
     This is Table 4 of Walkley and Garwood (2015). The sources, such as live fish and carcasses, are
     kept apart. None if no source tells of clips.

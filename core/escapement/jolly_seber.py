@@ -38,7 +38,10 @@ class Fit(NamedTuple):
 
 
 def fit(visits: Visits) -> Fit:
-    """Seber's adjusted estimators, and the arrivals that they imply.
+    """The adjusted Jolly-Seber estimators (Seber 1982), and the arrivals B that they imply.
+
+        M = m + (R + 1)z/(r + 1)    N = (n + 1)M/(m + 1)    φᵢ = Mᵢ₊₁/(M − m + R)
+        Bᵢ = [Nᵢ₊₁ − φᵢ(N − n + R)] ln φᵢ/(φᵢ − 1), with φ kept from 0.1 to 1 in the last factor
 
     The first visit is taken to have found every carcass. Carcasses are taken to arrive evenly
     between visits, so the net gain is raised by ln φ / (φ − 1) for those that were lost again. A
@@ -67,7 +70,11 @@ def _pooled(part: np.ndarray, whole: np.ndarray, use: np.ndarray) -> np.ndarray:
 
 
 def escapement(visits: Visits, random: np.random.RandomState) -> Estimate:
-    """The total, never below the carcasses that were handled, with a parametric bootstrap's SE."""
+    """Escapement = n₁ + ΣBᵢ (see `fit`), and at least the number of carcasses handled.
+
+    The SE is from the project's own parametric bootstrap, with binomial recaptures and scaled
+    Poisson new finds.
+    """
     new = visits.caught - visits.recaptured
     estimate = max(float(fit(visits).arrivals.sum()), new.sum())
     shape = (_REPLICATES, len(new))

@@ -23,7 +23,11 @@ class Ratio(NamedTuple):
 
 
 def season_ratio(totals: np.ndarray, visible: np.ndarray, reaches: int) -> Ratio | None:
-    """Equations 2 to 5 and 9, from index reaches among so many in all. None if nothing is visible.
+    """The jackknife ratio of Lestelle and Weller (2002), equations 2 to 5 and 9.
+
+    For n index reaches of N, R = Σtotals/Σvisible, Rⱼ omits reach j, and w = n(1 − (n − 1)/N). The
+    ratio is wR − (w − 1)·mean(Rⱼ), with variance (1 − n/N)(n − 1)/n · Σ(Rⱼ − R)². None if nothing
+    is visible.
 
     `visible` is NaN for an index reach that was not walked that week. The simple ratio is used
     where the jackknife is under 1, or where leaving out one reach leaves nothing visible.

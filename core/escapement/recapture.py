@@ -93,6 +93,7 @@ def mark_recapture(
 
 
 def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str) -> _Found:
+    """`closed.petersen` on the summed counts, with a χ² test that strata are equally marked."""
     caught, recaptured, marked = (rows[name].sum() for name in TALLIES[:3])
     if recaptured > marked and not is_tag_records(records):
         advice = f"That is more recaptures than the {marked:,.0f} fish marked for {named(key)}."
@@ -227,8 +228,10 @@ def _above(figure: Estimate, handled: float) -> Estimate:
 
 
 def _sum(parts: list[_Found]) -> Estimate:
-    """Of independent estimates, whose distances to their limits add as SEs do. One that is missing
-    leaves the sum missing."""
+    """The sum of independent estimates, or NaN if one is missing.
+
+    SE = √Σse², and the distance to each limit is √Σd², where d is each part's distance to its own.
+    """
     if len(parts) == 1:
         return parts[0].figure
     estimate, se, lower, upper = np.transpose([part.figure for part in parts])

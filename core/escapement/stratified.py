@@ -135,7 +135,12 @@ def _read(
 def _expand(
     key: Key, rows: pd.DataFrame, habitat: float, by_length: bool, records: Records
 ) -> tuple[_Stratum, float]:
-    """A stratum's total, and the variance of one reach's density."""
+    """A stratum's total d·L (Gallagher and Gallagher 2005), and the variance s² of reach density.
+
+    d is the mean density of n reaches that cover a fraction f of the habitat length L. The variance
+    is the project's own: L²(1 − f)s²/n + f·Σ(L·w·se/(n·km))² + (d·Σkm − Σcount)², where w is 1, or
+    km/mean(km) if `by_length`.
+    """
     value, km, n = rows[g.ESTIMATE].to_numpy(), rows[g.KM].to_numpy(), len(rows)
     if not n:
         records.feedback.warn(
@@ -180,6 +185,7 @@ def _expand(
 
 
 def _total(key: Key, strata: list[_Stratum], quantity: str, omits: list[str]) -> Row:
+    """The sum of the strata and of their variances, with lognormal limits on Satterthwaite's df."""
     whole = _Stratum(*map(sum, zip(*strata)))
     freedom = satterthwaite_df((s.variance for s in strata), (s.n - 1 for s in strata))
     figure = Estimate.skewed(whole.estimate, np.sqrt(whole.variance), freedom).shown()
@@ -194,7 +200,10 @@ def _total(key: Key, strata: list[_Stratum], quantity: str, omits: list[str]) ->
 
 
 def _curve(key: Key, own: _Stratum, spread: float, gain: float, feedback: Feedback) -> list[Row]:
-    """What 2, 3 and more reaches of the same mean length would give, at the spread seen."""
+    """The performance curve (Gallagher and Gallagher 2005), here as SE = √((1 − n/N)s²/n).
+
+    n runs from 2 up, and N is the number of reaches of the mean length that fit in the habitat.
+    """
     row = {name: key[name] for name in (*RUN, g.STRATUM)}
     fits = own.habitat / own.km * own.n if own.n else 0
     sizes = np.arange(2, max(min(int(fits + 1e-9), _LONGEST_CURVE), own.n, 2) + 1)

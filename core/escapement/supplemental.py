@@ -55,7 +55,10 @@ def index_supplemental(
     species: str = "",
     feedback: Feedback = LOGGING,
 ) -> Escapement:
-    """Equations 1 to 10 for visible redds, or with a `stay` for live fish (11 and 12).
+    """Total = index reaches' season totals + ratio × supplemental reaches' visible count.
+
+    These are equations 1 to 10 of Lestelle and Weller (2002) for redds, and with a `stay`, also 11
+    and 12 for live fish.
 
     `se` is that of equations 8 to 10, which hold only the error of the ratio. `se_full` adds how
     far a supplemental reach can lie from the ratio, and gives the limits. With `fill`, the frame's
@@ -190,6 +193,9 @@ def _figure(parts: list[_Part], stay: ResidenceTime | None) -> tuple[Estimate, f
 
     Ratios of different weeks come from the same index reaches, so their deviations are added before
     they are squared. For one week this is equation 8.
+
+    Published: se² = X²·Var(R), for a supplemental count X (Lestelle and Weller 2002). The full
+    variance is the project's own: X²·Var(R)/(1 − n/N) + Σ `Ratio.scatter`·(count + 1).
     """
     published: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(1))
     full: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(1))

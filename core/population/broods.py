@@ -115,7 +115,7 @@ def _is_total(records: Records, dated: bool) -> np.ndarray:
 
 
 def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np.ndarray:
-    """Natural spawners plus hatchery spawners times their relative fitness."""
+    """Effective spawners = natural + relative fitness × hatchery spawners (Rawding 2004)."""
     if not 0 <= hatchery.fitness <= 2:
         raise UserError(
             f"The relative fitness (FITNESS) is {hatchery.fitness:g}. Give 1 for the same as "

@@ -29,7 +29,11 @@ _LEAST_VARIANCE = 1e-12
 
 
 class Curve:
-    """One curve, fitted to positive spawners and recruits."""
+    """One curve, fitted to positive spawners and recruits.
+
+    By maximum likelihood with lognormal error (Rawding 2004). With SS the least sum of squared log
+    residuals, σ² = SS/n and the negative log-likelihood is n(ln(2πσ²) + 1)/2.
+    """
 
     def __init__(self, name: str, spawners: np.ndarray, recruits: np.ndarray) -> None:
         self.name, self.n = name, len(spawners)
@@ -52,16 +56,17 @@ class Curve:
 
     @property
     def aicc(self) -> float:
-        """With three parameters: α, β and σ."""
+        """AICc = 2·nll + 2K + 2K(K + 1)/(n − K − 1), with K = 3 parameters: α, β and σ."""
         return 2 * self.nll + 6 + 24 / (self.n - 4)
 
     @property
     def sigma_limits(self) -> np.ndarray:
+        """95% limits of σ: √(SS/χ²), at the quantiles of χ² on n − 2 df."""
         return np.sqrt(self._least / stats.chi2.ppf([0.975, 0.025], self.n - 2))
 
     @property
     def exact_region(self) -> float:
-        """What `REGION` has to be for 95% with this few years, by the F distribution."""
+        """What `REGION` has to be for 95% with n years: −ln(0.05)·n/(n − 2), from F(2, n − 2)."""
         return -math.log(0.05) * self.n / (self.n - 2)
 
     def predicted(self, spawners: np.ndarray, at: tuple[float, float] | None = None) -> np.ndarray:
@@ -70,19 +75,25 @@ class Curve:
         return spawners * np.exp(log_alpha - self._crowding(math.exp(log_k) * spawners))
 
     def distance(self, alpha: float, beta: float) -> tuple[float, float]:
-        """How far the negative log-likelihood is above its least at this α and β, and the P."""
+        """The rise D in negative log-likelihood at this α and β (Rawding 2004), and its P value.
+
+        D = (n/2)·ln(SS/least SS), and P = exp(−D(n − 2)/n), from F(2, n − 2).
+        """
         log_alpha, log_k = _logs(alpha, beta)
         best, squares = self._given_k(log_k)
         rise = self.n / 2 * math.log((squares + self.n * (log_alpha - best) ** 2) / self._least)
         return max(rise, 0), min(math.exp(-rise * (self.n - 2) / self.n), 1)
 
     def region(self, rise: float = REGION) -> tuple[np.ndarray, np.ndarray]:
-        """The α and β round the edge of a joint region."""
+        """The α and β on the edge of a joint region (Rawding 2004): SS = least SS·exp(2·rise/n)."""
         log_alpha, log_k = self._edge(self._least * math.exp(2 * rise / self.n))
         return alpha(log_alpha, log_k), beta(log_alpha, log_k)
 
     def estimate(self, measure: Measure) -> tuple[float, float, tuple[float, float]]:
-        """A quantity with its SE and 95% profile limits, which are cut by t and not by χ²."""
+        """A quantity with its delta-method SE and 95% profile likelihood limits.
+
+        The limits are its range over SS ≤ least SS·(1 + t²/(n − 2)), with Student's t on n − 2 df.
+        """
         values = measure(*self._edge(self._cut))
         best, step = np.array([self.log_alpha, self.log_k]), 1e-5
         slopes = [(measure(*best + d) - measure(*best - d)) / (2 * step) for d in step * np.eye(2)]
@@ -94,12 +105,18 @@ class Curve:
         return float(measure(*best)), float(se), (float(values.min()), float(values.max()))
 
     def equilibrium(self, log_alpha: Any, log_k: Any) -> Any:
-        """The spawners that just replace themselves; none if α is 1 or less."""
+        """The spawners that just replace themselves; none if α is 1 or less.
+
+        Solving R = S gives (α − 1)/k for Beverton-Holt, and e·ln(α)/k for Ricker.
+        """
         log_alpha = np.maximum(log_alpha, 0)
         return (math.e * log_alpha if self.name == RICKER else np.expm1(log_alpha)) / np.exp(log_k)
 
     def best_spawners(self, log_alpha: Any, log_k: Any) -> Any:
-        """The spawners at which recruits most exceed them. Ricker's needs Lambert's W."""
+        """The spawners for maximum sustained yield, where dR/dS = 1.
+
+        They are (√α − 1)/k for Beverton-Holt, and e(1 − W(e/α))/k for Ricker, with Lambert's W.
+        """
         log_alpha = np.maximum(log_alpha, 0)
         if self.name == BEVERTON_HOLT:
             return np.expm1(log_alpha / 2) / np.exp(log_k)

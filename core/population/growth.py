@@ -59,11 +59,12 @@ class _Design:
         self._plain = np.linalg.pinv(design)[1]
 
     def weights(self, variance: float) -> np.ndarray:
-        """What each year adds to the best estimate of the slope."""
+        """Each year's weight in the generalised least squares slope: row 2 of (XᵀV⁻¹X)⁻¹XᵀV⁻¹."""
         shared = self._plain @ self._covariance(variance) @ self.contrasts
         return self._plain - self.contrasts @ (shared / (variance + self.floors))
 
     def se(self, weights: np.ndarray, variance: float) -> float:
+        """√(wᵀVw), where V is the covariance of year effects at this σ², plus sampling error."""
         return math.sqrt(max(weights @ self._covariance(variance) @ weights, _TINY**2))
 
     def _covariance(self, variance: float) -> np.ndarray:
@@ -71,13 +72,18 @@ class _Design:
 
 
 def sampling_variance(estimates: np.ndarray, ses: np.ndarray) -> np.ndarray:
+    """The variance of the log of a lognormal estimate: v = ln(1 + (se/estimate)²)."""
     return np.log1p((ses / estimates) ** 2)
 
 
 def fit_growth(
     years: np.ndarray, estimates: np.ndarray, sampling: np.ndarray, walk: bool = False
 ) -> Growth:
-    """From three or more positive estimates and their variances on the log scale.
+    """Fit ln(estimate) + v/2 = a + b·year to three or more positive estimates with log variances v.
+
+    The fit is by generalised least squares, with σ² by REML. The SE of b is multiplied by
+    √(Q/(n − 2)), where Q is the weighted residual sum of squares (the Knapp-Hartung method). The
+    limits of σ² are where Q equals the quantiles of χ² on n − 2 df.
 
     >>> found = fit_growth(np.arange(4), np.array([80.0, 40, 20, 10]), np.full(4, 0.01))
     >>> round(math.exp(found.slope), 6), found.sigma
@@ -129,10 +135,11 @@ def _least(deviance: Callable[[np.ndarray], np.ndarray], grid: np.ndarray) -> fl
 
 
 def fit_counts(years: np.ndarray, estimates: np.ndarray, ses: np.ndarray) -> tuple[Growth, float]:
-    """For a series with zeros, which have no logarithm: a quasi-Poisson regression.
+    """Quasi-Poisson regression, E(estimate) = exp(a + b·year), for a series with zeros.
 
-    Its dispersion is the larger of the scatter about the line and what the SEs imply. It needs two
-    years above zero. Also returns the part of a year's squared CV that is from sampling.
+    The dispersion is the larger of Pearson's and Σse²/Σestimate, which is the project's own rule.
+    It needs two years above zero. Also returns the part of a year's squared CV that is from
+    sampling.
     """
     time, scale, df = years - years.mean(), estimates.mean(), len(years) - 2
     fit = fit_quasi_poisson(np.vander(time, 2, increasing=True), estimates, start=np.zeros(2))
@@ -170,6 +177,9 @@ class Precision(NamedTuple):
 
         It is the power of the test in `fit_growth`: exact for independent years, and approximate
         for a random walk. With no sampling error it is that of the noncentral t.
+
+        Power = E[Φ(−slope/se − c)], where the critical value c depends on the residual variance,
+        and the mean is over its χ² distribution. The derivation is the project's own.
         """
         se, critical = _test(self, years)
         return float(_WEIGHTS @ special.ndtr(-slope / se - critical))
@@ -183,7 +193,10 @@ class Precision(NamedTuple):
 
 @lru_cache(maxsize=512)
 def _test(precision: Precision, years: int) -> tuple[float, np.ndarray]:
-    """The slope's true SE, and how many of them it must exceed at each possible scatter."""
+    """The slope's true SE, and how many of them it must exceed at each possible scatter.
+
+    That is c = max(t·estimated SE, z·SE from sampling alone)/true SE, at quantiles of χ².
+    """
     design = _Design(
         np.arange(years), np.full(years, max(precision.sampling, _TINY)), precision.walk
     )

@@ -41,7 +41,7 @@ class Histories:
         self._reaches, self._held = self.seen.sum(), self.held.sum()
 
     def nll(self, values: np.ndarray) -> tuple[float, np.ndarray]:
-        """The negative log-likelihood at ψ, θ and p, and its gradient."""
+        """−Σ ln L at ψ, θ and p, and its gradient, with L as above (Nichols et al. 2008)."""
         psi, theta, p = np.clip(values, _EDGE, 1 - _EDGE)
         found = 1 - (1 - p) ** self.passes
         blank = np.maximum(1 - theta * found, _EDGE)
@@ -67,13 +67,18 @@ class Histories:
         return -total, -np.array(slopes)
 
     def chances(self, psi: float, theta: float, p: float) -> np.ndarray:
-        """Each reach's chance of being occupied, given what was seen there."""
+        """Each reach's chance of being occupied, given what was seen there.
+
+        By Bayes' rule it is ψm/(ψm + 1 − ψ) where none was seen, with m = Πⱼ[1 − θ + θ(1 − p)^kⱼ].
+        """
         missed = psi * self._missed(theta, p)
         chance = missed / (missed + 1 - psi) if psi < 1 else 1.0
         return np.where(self.seen, 1.0, chance)
 
     def dispersion(self, theta: float, p: float) -> tuple[float, float]:
-        """How much more the reaches with fish differ than one θ allows, and the P of that.
+        """The dispersion X²/(n − 1) of the n reaches with fish under one θ, and its P value.
+
+        X² = Σ(observed − mean)²/variance is referred to χ² on n − 1 df.
 
         This is Pearson's statistic for their pools with fish, given that each has at least one.
         """
@@ -101,7 +106,9 @@ class Fit(NamedTuple):
 
 
 def fit(histories: Histories, p: float | None = None, psi: float | None = None) -> Fit:
-    """Estimates with 95% profile limits. What is given is held, and has no SE or limits.
+    """Maximum likelihood estimates (Nichols et al. 2008), with 95% profile likelihood limits.
+
+    The limits are where 2(nll − least nll) = 1.96². What is given is held, and has no SE or limits.
 
     An estimate of 1 has limits but no SE, and the others' SEs take it as known.
     """
@@ -170,7 +177,7 @@ def _limit(excess: Callable[[float], float], estimate: float, end: int) -> float
 
 
 def _errors(histories: Histories, best: np.ndarray, held: Mapping[int, float]) -> np.ndarray:
-    """From the observed information, and for the PAO by the delta method."""
+    """SE = √(gᵀI⁻¹g), with I the observed information and g the gradient (delta method)."""
     free = [i for i in range(3) if i not in held and best[i] < 1]
     steps = np.diag(1e-4 * np.minimum(best, 1 - best))
     information = np.array(

@@ -158,6 +158,10 @@ def _rows(fitted: Fit, detection: float | None) -> list[Row]:
 
 
 def _never_seen(reaches: int, detection: float | None, say: Feedback) -> list[Row]:
+    """Rows for a species seen in none of n reaches.
+
+    Given p, the upper limit of PAO is (1 − exp(−3.84/(2n)))/p, the project's own likelihood bound.
+    """
     say.warn(
         "It was never seen. That does not show that it is absent: it may be in few pools, or hard "
         "to see. θ and p cannot be estimated."
@@ -178,7 +182,10 @@ def _never_seen(reaches: int, detection: float | None, say: Feedback) -> list[Ro
 def _judge(
     histories: Histories, fitted: Fit, detection: float | None, rechecked: int, say: Feedback
 ) -> None:
-    """Say where the data are too thin for the model, or at odds with it."""
+    """Say where the data are too thin for the model, or at odds with it.
+
+    A given p is checked by a likelihood ratio test: 2(nll − nll with p free), against χ² on 1 df.
+    """
     if len(histories.seen) < _FEW_REACHES:
         say.warn(f"With only {counted(len(histories.seen), 'reach')}, the limits are rough.")
     widths = np.diff(fitted.limits).ravel()

@@ -35,6 +35,7 @@ class Target(NamedTuple):
 
     @property
     def slope(self) -> float:
+        """The yearly change on the log scale: ln(1 − decline/100)/(years − 1)."""
         return math.log1p(-self.decline / 100) / (self.years - 1)
 
     def check(self) -> None:
@@ -76,6 +77,10 @@ def power_rows(target: Target, precision: Precision, sigmas: Sequence[float]) ->
 
 
 def _answers(target: Target, precision: Precision) -> tuple[float, float, float]:
+    """Power, the detectable decline 1 − exp(b(years − 1)), both in percent, and the years needed.
+
+    b is the slope with 80% power. All three come from `Precision.power`.
+    """
     horizons = range(FEWEST_YEARS, MOST_YEARS + 1)
     place = bisect_left(_Powers(precision, target.slope), ENOUGH, horizons.start, horizons.stop)
     return (

@@ -203,6 +203,7 @@ def _stock(
 
 
 def _models(curves: Mapping[str, Curve]) -> pd.DataFrame:
+    """Each curve's AICc, its excess Δ over the least, and Akaike weight exp(−Δ/2)/Σexp(−Δ/2)."""
     nll, aicc = (
         np.array([getattr(curves[name], format_number) if curves else np.nan for name in CURVES])
         for format_number in ("nll", "aicc")

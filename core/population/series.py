@@ -133,7 +133,11 @@ def gaps(years: np.ndarray) -> np.ndarray:
 
 
 def carry_over(years: np.ndarray, residuals: np.ndarray) -> float:
-    """The correlation of residuals with the next year's, if it is beyond chance; otherwise 0."""
+    """The lag-1 autocorrelation r of the residuals if it is significant, and otherwise 0.
+
+    The one-sided 5% test is the project's own: r > 1.645/√m − 2/n, for m consecutive pairs in n
+    years.
+    """
     follows = np.flatnonzero(np.diff(years) == 1)
     if len(follows) < 5 or np.std(residuals) < 1e-6:
         return 0.0

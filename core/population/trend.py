@@ -262,6 +262,7 @@ def _filled_ses(series: Yearly, say: Feedback) -> np.ndarray:
 
 
 def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
+    """Percent change over t years, 100(exp(bt) − 1), with delta-method SE 100·exp(bt)·t·se(b)."""
     if growth is None:
         return [parameter_row(name, detail="not estimated") for name in (RATE, CHANGE, YEAR_CV)]
     rows = [
@@ -306,4 +307,5 @@ def _percent(log_change: float) -> float:
 
 
 def _cv(sigma: float) -> float:
+    """The CV in percent of a lognormal variable: 100·√(exp(σ²) − 1)."""
     return 100 * math.sqrt(math.expm1(sigma**2)) if sigma < 5 else math.inf

@@ -51,7 +51,10 @@ def annual_table(series: Yearly, line: np.ndarray | None) -> pd.DataFrame:
 
 
 def compared_table(series: Yearly) -> pd.DataFrame:
-    """A row for each year and each earlier one. The limits carry the sampling error of both."""
+    """Each year as a percentage P of each earlier one.
+
+    The limits are lognormal, P·exp(±1.96·√(v₁ + v₂)), with each v from `sampling_variance`.
+    """
     later, earlier = np.tril_indices(len(series.years), -1)
     percent = 100 * series.estimates[later] / series.positive[earlier]
     variance = sampling_variance(series.positive, series.ses)

@@ -34,6 +34,7 @@ class Total(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, float]:
+        """95% limits: estimate ± t·√(within + between), as in Walkley and Garwood (2015)."""
         half = half_width(self.se, self.freedom)
         return self.estimate - half, self.estimate + half
 
@@ -97,7 +98,10 @@ class Expansion:
         ]
 
     def total(self, t: np.ndarray, v: np.ndarray, member: np.ndarray) -> Total:
-        """The total of a domain. Arrays are by reach, and only the units' entries are read.
+        """The Horvitz-Thompson total of a domain, Σw·t, with variance Σπw²v + `Variance` of w·t.
+
+        w and π are from `Weights`. With equal probabilities this is `expand` (Walkley and Garwood
+        2015). Strata add. Arrays are by reach, and only the units' entries are read.
 
         `t` and `v` are each unit's estimate and variance inside the domain, and `member` says
         whether any of the unit lies there.

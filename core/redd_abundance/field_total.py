@@ -136,7 +136,10 @@ def _groups(design: Sample, domain_field: str | None) -> list[tuple[str, str, np
 def _ratio(
     expansion: Expansion, y: np.ndarray, x: np.ndarray, member: np.ndarray
 ) -> tuple[float, ...]:
-    """The ratio of two totals, with its standard error by linearisation, and its limits."""
+    """The ratio R = Y/X of two estimated totals, with its SE and t limits.
+
+    By Taylor linearisation, the SE is that of the estimated total of (y − Rx)/X.
+    """
     above, below = (expansion.total(column, 0 * y, member) for column in (y, x))
     if not below.estimate > 0:
         return (np.nan,) * 4

@@ -31,10 +31,11 @@ def life_table(sample: Sample, season: Season) -> pd.DataFrame:
 
 
 def mean_life(days: np.ndarray, flags: np.ndarray, survived: np.ndarray) -> dict[str, Any]:
-    """By maximum likelihood for a steady rate of loss, so flags that outlast the season count too.
+    """Mean life 1/λ, by maximum likelihood for exponential survival exp(−λ·days).
 
-    Storms take flags together, and the SE is raised by as much as the intervals' losses are more
-    uneven than chance. It is empty unless some flags survived and some were lost.
+    Flags that outlast the season count too. Storms take flags together, so SE(ln λ) = √(φ/I), with
+    I the Fisher information and φ the Pearson dispersion, at least 1. The limits are lognormal. It
+    is empty unless some flags survived and some were lost.
 
     Half of the flags survive ten days, so their life is 10 / ln 2:
 

@@ -48,7 +48,12 @@ def flag_intervals(season: Season) -> Intervals:
 
 
 class LossModel:
-    """The model, with the sizes of storms and of reach factors that the flags best support."""
+    """The model, with the sizes of storms and of reach factors that the flags best support.
+
+    It is the project's own. A flag survives an interval with probability exp(−H), where
+    H = Σ days·exp(level + storm + reach)·(age/10)^power over its bins of days. The parameters have
+    normal priors, and the SDs of storm and reach effects maximise the marginal likelihood.
+    """
 
     def __init__(self, intervals: Intervals, reaches: int) -> None:
         self._intervals = flags = intervals
@@ -71,6 +76,7 @@ class LossModel:
         (self.storm_sd, self.reach_sd), self.fitted = max(fits.items(), key=lambda x: x[1].evidence)
 
     def _fit(self, storm_sd: float, reach_sd: float) -> Fit:
+        """The posterior mode, with log-likelihood Σ [lost·ln(1 − exp(−H)) − survived·H]."""
         flags = self._intervals
         lost = flags.flags - flags.survived
         age = (flags.start + flags.end) / 2 - flags.found + _AGE_WHEN_FOUND
@@ -104,7 +110,7 @@ class LossModel:
         )
 
     def by_age(self, point: np.ndarray, days: np.ndarray) -> np.ndarray:
-        """The mean factor for age over a redd's first so many days."""
+        """The mean factor for age over a redd's first d days: (d/10)^power/(power + 1)."""
         power = max(_AGE_SD * point[self._bins + 1], _LEAST_POWER)
         return (days / _USUAL_AGE) ** power / (power + 1)
 
@@ -127,6 +133,9 @@ class DetectionProbability:
     Within an interval, each species is taken to build as its whole run does. A run starts one usual
     interval before its first redds were found anywhere. Nothing tells of the time before a reach's
     first visit, so that visit's chance is 1.
+
+    The model is the project's own: P = Σ b·exp(−H) / Σ b over the interval's days, where b is the
+    rate of building and H the cumulative hazard of loss from that day to the visit.
     """
 
     def __init__(self, season: Season, loss: LossModel, found: np.ndarray) -> None:

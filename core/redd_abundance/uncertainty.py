@@ -69,9 +69,14 @@ def count_reaches(
     random: np.random.RandomState,
     feedback: Feedback,
 ) -> tuple[dict[str, Counted], str]:
-    """Each redd that was found stands for 1 / its chance of being found. Also names that chance's
-    source. `chances` and `verified` are for the redds of all seasons, and the `kinds` of species
-    are in the result even if no redd is theirs."""
+    """Each reach's redds by the project's own estimator, Σ p/(c·e), and the source of c.
+
+    p is a redd's species probability, c its chance of lasting until the visit, and e the observer
+    efficiency. Loss adds a variance of Σ p(1 − c)/(c²e), and missed redds Σ p(1 − e)/(ce)².
+
+    `chances` and `verified` are for the redds of all seasons, and the `kinds` of species are in the
+    result even if no redd is theirs.
+    """
     redds, reaches, verified = season.redds, len(season.visits), verified[season.numbers]
     probability = chances.probability[season.numbers]
     count, visits = len(redds.reach), len(season.visit_days)
@@ -138,12 +143,16 @@ def _report_loss(
 
 
 def _spread(draws: np.ndarray) -> np.ndarray:
-    """A variance from the middle 95% of each row, since a few draws of the loss can be wild."""
+    """A robust variance of each row, ((q97.5 − q2.5)/(2 × 1.96))², as draws of loss can be wild."""
     low, high = np.quantile(draws, [0.025, 0.975], axis=-1)
     return ((high - low) / 2 / half_width(1, 0)) ** 2
 
 
 def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> ReachEstimates:
+    """Each reach's estimate t, with the project's own variance.
+
+    Var = variance over species draws + over loss draws + lost + missed + (t × CV of efficiency)².
+    """
     variance = found.lost_variance.copy()
     for some in blocks(len(found.occupied), 5000):
         of_draws = found.by_species[some].var(axis=1) + _spread(found.by_loss[some])
@@ -165,6 +174,11 @@ def full_totals(
     domains: dict[str, np.ndarray],
     efficiency: Efficiency,
 ) -> pd.DataFrame:
+    """Totals by species and domain, with `lognormal_interval` limits above the verified redds.
+
+    If n of N units had no redd, ln(0.025)/ln(1 − n/N) is added to the upper limit. Both rules are
+    the project's own.
+    """
     rows = []
     for domain, inside in domains.items():
         member = sample.unit_sums(inside) > 0
@@ -190,8 +204,11 @@ def _total(
     member: np.ndarray,
     efficiency: Efficiency,
 ) -> tuple[Total, dict[str, Any]]:
-    """Errors that reaches share are expanded whole. Those of each reach alone are already in the
-    spread between reaches, in part, as in the published formula."""
+    """A total with the project's own variance: sampling + species + loss + observers.
+
+    Errors that reaches share are expanded whole. Those of each reach alone are already in the
+    spread between reaches, in part, as in the published formula.
+    """
 
     def expanded(t: np.ndarray, v: np.ndarray) -> Total:
         return expansion.total(sample.unit_sums(t * inside), sample.unit_sums(v * inside), member)

@@ -39,7 +39,10 @@ class Bootstrap:
     random: np.random.RandomState
 
     def survival(self, trials: Trials, rows: np.ndarray) -> tuple[float, np.ndarray]:
-        """S over the given trials, and over resamples of their flags. Zero if there are none."""
+        """S = Σsurvived/Σat risk (Walkley and Garwood 2015), and S in resamples of the flags.
+
+        Both are zero if no flag survived in the given trials.
+        """
         if not trials.survived[rows].any():
             return 0.0, np.zeros(self.replicates)
         flag = np.unique(trials.redd[rows], return_inverse=True)[1]
@@ -62,7 +65,9 @@ def estimate_reaches(
     bootstrap: Bootstrap,
     feedback: Feedback,
 ) -> ReachEstimates:
-    """Each reach's estimate for the `wanted` redds, which are those of one species.
+    """Each reach's t = B₁ + (B₂ + … + Bₖ)/√S (Walkley and Garwood 2015).
+
+    Bᵢ is the number of new `wanted` redds, which are those of one species, on visit i.
 
     S is flags that survived over flags at risk, of every species, in the reach's intervals that end
     with a new redd of this one. Where that is zero or there are none, S comes from such intervals
@@ -100,5 +105,6 @@ def estimate_reaches(
 
 
 def _variance(new: float, survivals: np.ndarray) -> float:
+    """The bootstrap variance of new/√S (Walkley and Garwood 2015)."""
     totals = new / np.sqrt(survivals)
     return (totals - totals[0]).var(ddof=1)

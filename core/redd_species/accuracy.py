@@ -93,6 +93,9 @@ def assessment(
 
     A `calibration` row takes the probabilities in one band, of any species: `expected` is their
     mean, and `estimate` the share that came true. The `guess` is by default the likeliest.
+
+    The Brier score is the mean over redds of Σₛ(pₛ − yₛ)², where yₛ is 1 for the true species and 0
+    for the others.
     """
     matrix = np.zeros((len(species), len(species)), dtype=np.int64)
     if not len(truth):

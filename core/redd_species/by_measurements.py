@@ -53,8 +53,13 @@ def classify_by_measurements(
     seed: int | None = None,
     feedback: Feedback = LOGGING,
 ) -> Measured:
-    """An unknown redd is steelhead if the first model gives that 0.5 or more; otherwise Chinook if
-    the second does; otherwise coho. With `refit`, they are fitted to all seasons' known redds.
+    """Classify unknown redds by the logistic models of Gallagher and Gallagher (2005).
+
+        logit P(steelhead) = −4.074 + 0.13·day − 0.918·area
+        logit P(Chinook | salmon) = −5.962 + 0.441·substrate + 0.253·area
+
+    A redd is steelhead if the first gives 0.5 or more; otherwise Chinook if the second does;
+    otherwise coho. With `refit`, they are fitted to all seasons' known redds.
 
     A redd that lacks a measurement is judged with those of the redds nearest to it in date, and
     flagged. The seed decides only `sp_draws`.
@@ -145,7 +150,10 @@ def _fit(x: np.ndarray, code: np.ndarray, names: list[str]) -> Models:
 
 
 def _chances(models: Models, cases: np.ndarray) -> np.ndarray:
-    """In the order of `SPECIES`. Each redd has several cases, which are averaged."""
+    """In the order of `SPECIES`. Each redd has several cases, which are averaged.
+
+    They are (1 − s)c, (1 − s)(1 − c) and s, where s = P(steelhead) and c = P(Chinook | salmon).
+    """
     steelhead = models[STEELHEAD].chance(cases[..., _READS[STEELHEAD]])
     chinook = models[CHINOOK].chance(cases[..., _READS[CHINOOK]]) if CHINOOK in models else 0
     salmon = 1 - steelhead
@@ -153,6 +161,7 @@ def _chances(models: Models, cases: np.ndarray) -> np.ndarray:
 
 
 def _decide(probability: np.ndarray) -> np.ndarray:
+    """Steelhead at P ≥ 0.5, else the likelier salmon (Gallagher and Gallagher 2005)."""
     chinook, coho, steelhead = probability.T
     return np.where(steelhead >= 0.5, 2, np.where(chinook >= coho, 0, 1))
 
@@ -186,6 +195,7 @@ def _accuracy(
 
 
 def _coefficients(models: Models) -> pd.DataFrame:
+    """The coefficients, with Wald limits b ± 1.96·se for those that were refitted."""
     rows, z = [], stats.norm.ppf(0.975)
     for name, (values, covariance) in models.items():
         errors = np.sqrt(np.diag(covariance)) if covariance.any() else values * np.nan

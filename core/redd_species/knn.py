@@ -8,7 +8,7 @@ from ..geometry.points import nearest, point_tree
 
 
 def z_scores(features: np.ndarray) -> np.ndarray:
-    """Each column centred and scaled to unit variance. One that does not vary becomes zero.
+    """z = (x − mean)/SD by column (Walkley and Garwood 2015). A constant column becomes zero.
 
     >>> z_scores(np.array([[1.0, 5], [3, 5]])).tolist()
     [[-1.0, 0.0], [1.0, 0.0]]
@@ -30,6 +30,8 @@ def vote(
     leave_out: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The species code that wins at each place, and its share of the votes.
+
+    The k nearest voters by Euclidean distance √Σ(xᵢ − yᵢ)² vote (Walkley and Garwood 2015).
 
     A tied vote goes to the nearest of the tied species. With fewer voters than `neighbours`, all
     of them vote. `leave_out[i]` is a voter that has no say at place i.

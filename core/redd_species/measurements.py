@@ -24,7 +24,9 @@ def redd_area(
     tail_width: np.ndarray,
     second_width: np.ndarray,
 ) -> np.ndarray:
-    """An elliptical pot, and a tailspill of its length times the mean of its two widths.
+    """Area = π/4 · pot length · pot width + tailspill length · mean of its two widths.
+
+    The measurements and the elliptical pot are those of Gallagher and Gallagher (2005).
 
     >>> round(float(redd_area(*np.array([2.0, 1.0, 2.0, 1.5, 0.5]))), 4)
     3.5708

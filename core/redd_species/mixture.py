@@ -45,6 +45,12 @@ class Mixture:
         self.size = species * (self._width + 3) + 1
 
     def fit(self, cells: Cells, start: np.ndarray | None = None, tolerance: float = 1e-3) -> Fit:
+        """The posterior mode of the project's own model, with normal priors and log-likelihood
+
+            Σ known·ln(pₛqₛ) + Σ unknown·ln Σₛpₛ(1 − qₛ) + Σ fish·ln(pₛrₛ/Σₛpₛrₛ) + Σₛ ln qₛ
+
+        The last sum is over the species that have a known redd.
+        """
         x, has_fish = self._columns(cells), cells.fish.any(axis=1)
         redds = np.column_stack([cells.known, cells.unknown])
         fish, has_redds = cells.fish[has_fish], redds.any(axis=1)
@@ -84,7 +90,10 @@ class Mixture:
         return expit(_SEEN * point[-1] + _SEEN_APART * own)
 
     def chances(self, point: np.ndarray, cells: Cells) -> tuple[np.ndarray, ...]:
-        """Each species' chance in each cell: of a known redd, an unknown redd and a live fish."""
+        """Each species' chance in each cell: of a known redd, an unknown redd and a live fish.
+
+        By Bayes' rule they are proportional to pₛqₛ, pₛ(1 − qₛ) and pₛrₛ.
+        """
         p, q, swimming = self._shares(point, cells, self._columns(cells))
         return _scaled(p * q), _scaled(p * (1 - q)), swimming
 

@@ -71,6 +71,8 @@ def classify_probabilistic(
 ) -> Classified:
     """Give each unknown redd its probabilities by the model of `mixture`, season by season.
 
+    The model is the project's own: P(species s | unknown) = pₛ(1 − qₛ)/Σₛpₛ(1 − qₛ).
+
     With a `frame`, distances may follow the stream. A redd is flagged if no known redd or live fish
     lies within `far_m` of it, or within `far_days`. The seed decides only `sp_draws`.
     """

@@ -83,6 +83,10 @@ def _validate(
     distances: dict[str, np.ndarray],
     start: np.ndarray | None,
 ) -> tuple[float, Tuned]:
+    """The project's own cross-validation score: held-out Σ ln P of redds + 0.25 × that of fish.
+
+    Sites a distance d apart have covariance spread²·(0.8·exp(−d/range) + 0.2·(same site)).
+    """
     alike = np.exp(-distances[setting.distance] / setting.range_m)
     sizes, shapes = np.linalg.eigh((1 - _NUGGET) * alike + _NUGGET * np.eye(len(alike)))
     surface = setting.spread * (shapes * np.sqrt(np.maximum(sizes, 0))) @ shapes.T

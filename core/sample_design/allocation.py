@@ -10,8 +10,9 @@ from ..arrays import spans
 def turns(weights: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """The group that gets each successive unit, until all have their limits.
 
-    Every group gets one, and then they take turns by Webster's rule. Unlike rounding by largest
-    remainders, it never takes a unit from a group when the total grows.
+    Every group gets one, and the next goes to the largest weight/(units held + 1/2), which is
+    Webster's rule. Unlike rounding by largest remainders, it never takes a unit from a group when
+    the total grows.
 
     >>> turns(np.array([3.0, 1.0]), np.array([5, 2])).tolist()
     [0, 1, 0, 0, 0, 0, 1]

@@ -121,7 +121,10 @@ def _read_sizes(sizes: Sequence[object], units: int) -> list[int]:
 
 
 def _grid(population: Population, units: np.ndarray, target: float) -> list[int]:
-    """Sizes around the one that the formula for a simple random sample asks for."""
+    """Sizes around the one that the formula for a simple random sample asks for.
+
+    That is n₀/(1 + n₀/N), with n₀ = (1.96·CV/target)², and the CV and the target in percent.
+    """
     value = population.value[units]
     unlimited = (196 * np.nanstd(value) / np.nanmean(value) / target) ** 2
     guess = max(unlimited / (1 + unlimited / len(units)), 6)

@@ -21,6 +21,9 @@ def grts_order(xy: np.ndarray, random: np.random.RandomState) -> np.ndarray:
     gap left. Whatever the path, the turn sends every point to every place with the same chance, so
     each is among the first n with probability exactly n / N.
 
+    The path and the reverse hierarchical order follow Stevens and Olsen (2004). The random turn is
+    the project's own.
+
     >>> sorted(grts_order(np.array([[0.0, 0], [1, 0], [0, 1]]), np.random.RandomState(1)).tolist())
     [0, 1, 2]
     """

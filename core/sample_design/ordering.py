@@ -41,6 +41,11 @@ def _path(method: str, xy: np.ndarray, random: np.random.RandomState) -> np.ndar
 def _uncertain_order(
     method: str, xy: np.ndarray, ip: np.ndarray, random: np.random.RandomState
 ) -> np.ndarray:
+    """The project's own order: a pool of M units drawn with probabilities ip·M/n, then the rest.
+
+    n = Σip, and M is from `pool_size`. Within each part, all units are equally likely to take any
+    place.
+    """
     count = round(ip.sum())
     size = pool_size(ip, count)
     in_pool = ip * size / count

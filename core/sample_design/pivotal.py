@@ -16,6 +16,9 @@ def local_pivotal(xy: np.ndarray, ip: np.ndarray, random: np.random.RandomState)
     Two points that are each other's nearest compete for their joint probability, so that one is
     decided and neither's expectation changes. All such pairs compete at once, round after round.
 
+    With h = min(πᵢ + πⱼ, 1) and l = πᵢ + πⱼ − h, the pair becomes (h, l) with probability
+    (πᵢ − l)/(h − l), and otherwise (l, h) (Grafström, Lundström and Schelin 2012).
+
     >>> xy = np.array([[0.0, 0], [1, 0], [50, 0], [51, 0]])
     >>> local_pivotal(xy, np.full(4, 0.5), np.random.RandomState(1)).reshape(2, 2).sum(1).tolist()
     [1, 1]

@@ -26,7 +26,9 @@ def is_even(ip: np.ndarray) -> bool:
 
 
 def proportional(size: np.ndarray, count: int) -> np.ndarray:
-    """Probabilities in proportion to size that add up to `count`. None goes above 1.
+    """Inclusion probabilities proportional to size: πᵢ = count·sizeᵢ/Σsize.
+
+    Any that reach 1 are set to 1, and the other units share the rest of the count in the same way.
 
     >>> proportional(np.array([1.0, 1, 2, 16]), 2).tolist()
     [0.25, 0.25, 0.5, 1.0]
@@ -42,7 +44,7 @@ def proportional(size: np.ndarray, count: int) -> np.ndarray:
 
 
 def pool_size(ip: np.ndarray, count: int) -> int:
-    """The length of the pool, where a base of `count` uncertain units has these probabilities.
+    """The pool's length, M = min(⌊n/max(ip)⌋, N), for a base of n = `count` of N uncertain units.
 
     >>> pool_size(np.array([0.4, 0.2, 0.2, 0.2]), 1)
     2
@@ -52,6 +54,9 @@ def pool_size(ip: np.ndarray, count: int) -> int:
 
 def of_places(ip: np.ndarray, count: int, places: np.ndarray) -> np.ndarray:
     """Each uncertain unit's probability of taking one of these places, numbered from 1.
+
+    The formula is the project's own: p·a/M + (1 − p)·b/(N − M), for a places in the pool of M and b
+    after it, with p = ip·M/count.
 
     `ip` is for the first `count` places. Where it is not known for every unit, as in a draw made
     elsewhere, all places are taken to be in the pool.

@@ -43,7 +43,12 @@ def replay(
     seed: int,
     feedback: Feedback,
 ) -> dict[str, Any]:
-    """A row of the comparison. Every size has the same random numbers, which smooths the curves."""
+    """A row of the comparison. Every size has the same random numbers, which smooths the curves.
+
+    Each replicate gives the Horvitz-Thompson total Σy/π and its t limits. With the relative error
+    e = estimate/truth − 1, the bias is mean(e), the CV is SD(e), and the error is the 95th
+    percentile of |e|.
+    """
     random, found = np.random.RandomState(), np.zeros((replicates, 4))
     for number in range(replicates):
         feedback.progress(number / replicates)

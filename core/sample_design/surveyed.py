@@ -112,7 +112,10 @@ class Sample(Frame):
         return is_certain(self.ip[stratum]) & (not is_even(self.ip[stratum]))
 
     def probabilities(self, stratum: np.ndarray, taken: np.ndarray) -> np.ndarray:
-        """Each unit's chance of being among those `taken`, by their places in the order."""
+        """Each unit's chance of being among those `taken`, by their places in the order.
+
+        With equal probabilities it is n/N for n taken. Otherwise see `probabilities.of_places`.
+        """
         ip = self.ip[stratum]
         if self.whole and is_even(ip):
             return np.full(len(stratum), len(taken) / len(stratum))

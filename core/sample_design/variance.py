@@ -18,7 +18,9 @@ _NEIGHBOURS = 4
 
 
 def simple_variance(z: np.ndarray, ip: np.ndarray) -> float:
-    """Hájek's formula, which for equal probabilities is N^2 (1 - n / N) s^2 / n.
+    """Hájek's variance, n/(n − 1)·Σ(1 − πᵢ)(zᵢ − m)², where m is the mean of z weighted by 1 − π.
+
+    For equal probabilities it is N²(1 − n/N)s²/n.
 
     A stratum that was surveyed whole has none. One unit out of several gives NaN.
 
@@ -53,6 +55,11 @@ class Variance:
             )
 
     def __call__(self, z: np.ndarray) -> float:
+        """The local neighbourhood variance ΣᵢΣⱼ wᵢⱼ(zⱼ − mᵢ)² (Stevens and Olsen 2003).
+
+        mᵢ = Σⱼ wᵢⱼzⱼ. The finite kind, the project's own, multiplies each term by 1 − πⱼ. The
+        simple kind, too few units or a negative result gives `simple_variance`.
+        """
         if self._weights is not None:
             i, j, weight = self._weights
             mean = np.bincount(i, weight * z[j])
@@ -70,8 +77,8 @@ def neighbourhoods(xy: np.ndarray, ip: np.ndarray) -> tuple[np.ndarray, np.ndarr
     """Site i, its neighbour j, and the weight of j in i's local mean (Stevens and Olsen 2003).
 
     A neighbourhood is a site's four nearest, itself included, and every site that has it among its
-    own four. Weights taper with the rank of the distance, and are then changed as little as can be
-    so that they add up to 1 both for each i and for each j.
+    own four. Weights are proportional to (1 − (rank − 1)/size)/πⱼ, by rank of distance, and are
+    then adjusted by least squares to add up to 1 both for each i and for each j.
     """
     n = len(xy)
     own = np.arange(n, dtype=np.int64)[:, None]

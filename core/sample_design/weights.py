@@ -11,6 +11,8 @@ from .surveyed import Sample
 class Weights:
     """A surveyed unit's weight is `factor` over its chance of being among the units `reached`.
 
+    This is the usual nonresponse adjustment, with factor = (walked + missed)/walked.
+
     The factor lets the `walked` units stand in for the `missed` ones, which are habitat. Nontarget
     units are true zeros, and nothing stands in for them.
 

@@ -37,7 +37,9 @@ class Estimate(NamedTuple):
         return cls.skewed(value, se or 0.0)
 
     def times(self, other: Estimate) -> Estimate:
-        """The product of independent figures. Their limits combine on the log scale.
+        """The product ab of independent estimates, with delta-method SE √(a²·se_b² + b²·se_a²).
+
+        Each limit is ab·exp(±√(d_a² + d_b²)), where d is a factor's log distance to its own limit.
 
         >>> Estimate(100, 10, 80, 125).times(Estimate(2, 0, 2, 2)).upper
         250.0
@@ -52,6 +54,7 @@ class Estimate(NamedTuple):
         return Estimate(a * b, se, *(round(limit, 9) for limit in limits))
 
     def inverse(self) -> Estimate:
+        """1/x, with delta-method SE se/x², and the reciprocals of the limits."""
         value, se, lower, upper = self
         return Estimate(1 / value, se / value**2, 1 / upper, 1 / lower if lower else math.inf)
 

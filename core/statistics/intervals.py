@@ -10,7 +10,10 @@ from scipy import stats
 
 
 def exact_shares(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Shares with their SEs and Clopper-Pearson limits. A share of nothing is NaN."""
+    """Proportions p = x/n, with SE √(p(1 − p)/n) and Clopper-Pearson limits. NaN where n is 0.
+
+    The limits are the 2.5% quantile of Beta(x, n − x + 1) and the 97.5% of Beta(x + 1, n − x).
+    """
     n = np.where(trials > 0, trials, np.nan)
     share = hits / n
     lower = np.where(hits > 0, stats.beta.ppf(0.025, np.maximum(hits, 1), n - hits + 1), share)
@@ -19,7 +22,9 @@ def exact_shares(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, ...]
 
 
 def exact_rates(counts: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Poisson rates with their SEs and limits.
+    """Poisson rates x/exposure, with SE √x/exposure and exact limits.
+
+    The limits of x are the 2.5% quantile of Gamma(x) and the 97.5% quantile of Gamma(x + 1).
 
     >>> [round(float(figure), 1) for figure in exact_rates(np.array(10), np.array(1))]
     [10.0, 3.2, 4.8, 18.4]
@@ -30,15 +35,17 @@ def exact_rates(counts: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, .
 
 
 def half_width(se: float, freedom: int) -> float:
-    """Of 95% limits by Student's t. One unit surveyed whole has no t, and takes the normal."""
+    """Student's t(0.975, df)·se. With no df, as for one unit surveyed whole, it is 1.96·se."""
     return se * _quantile(freedom)
 
 
 def lognormal_interval(
     estimate: float, se: float, freedom: int, floor: float
 ) -> tuple[float, float]:
-    """95% limits, taking what the estimate adds to the floor as lognormal, with the SE widened as
-    Student's t would widen it.
+    """Lognormal 95% limits above a floor: floor + D/C and floor + D·C, with D = estimate − floor.
+
+    C = exp(z·√ln(1 + (t·se/(z·D))²)), where z = 1.96. Widening the SE by t/z, with Student's t, is
+    the project's own addition.
 
     >>> [round(float(limit), 1) for limit in lognormal_interval(120, 50, 0, 20)]
     [59.6, 272.4]
@@ -52,7 +59,7 @@ def lognormal_interval(
 
 
 def satterthwaite_df(variances: Iterable[float], freedoms: Iterable[float]) -> float:
-    """Satterthwaite's degrees of freedom for a sum. Zero stands for infinitely many."""
+    """Satterthwaite's degrees of freedom for a sum, (Σv)²/Σ(v²/df). Zero stands for infinity."""
     pairs = [(v, df) for v, df in zip(variances, freedoms) if v > 0]
     spread = sum(v**2 / df for v, df in pairs if df > 0)
     return sum(v for v, _ in pairs) ** 2 / spread if spread else 0

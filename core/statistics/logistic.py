@@ -17,6 +17,7 @@ class Logistic(NamedTuple):
     covariance: np.ndarray
 
     def chance(self, x: np.ndarray) -> np.ndarray:
+        """P = 1/(1 + exp(−b₀ − x·b))."""
         return expit(self.coefficients[0] + x @ self.coefficients[1:])
 
     def draw(self, random: np.random.RandomState) -> Logistic:
@@ -32,7 +33,9 @@ def can_fit(x: np.ndarray, y: np.ndarray, least: int) -> bool:
 
 
 def firth(x: np.ndarray, y: np.ndarray) -> Logistic:
-    """For two groups it is the same as adding a half to each cell of their table:
+    """Maximise the penalised log-likelihood ln L + ½ ln det(XᵀWX), W = diag(p(1 − p)) (Firth 1993).
+
+    For two groups it is the same as adding a half to each cell of their table:
 
     >>> fitted = firth(np.repeat([[0.0], [1.0]], 4, axis=0), np.repeat([False, True], 4))
     >>> fitted.chance(np.array([[0.0], [1.0]])).round(4).tolist()

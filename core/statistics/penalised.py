@@ -28,7 +28,7 @@ class Fit(NamedTuple):
 
     @property
     def evidence(self) -> float:
-        """Laplace's approximation to the log of the marginal likelihood."""
+        """The log marginal likelihood by Laplace's method: log posterior − ½ ln det(precision)."""
         return float(self.log_posterior - np.log(np.diag(self.root)).sum())
 
     def draws(self, count: int, random: np.random.RandomState) -> np.ndarray:
@@ -38,7 +38,9 @@ class Fit(NamedTuple):
 
 
 def fit(model: Model, start: np.ndarray, tolerance: float = 1e-3) -> Fit:
-    """The posterior mode, to within that much log posterior.
+    """The posterior mode, which maximises ln L(b) − bᵀb/2, to within `tolerance` in log posterior.
+
+    Each Fisher scoring step is (information + I)⁻¹(score − b), halved until it does not descend.
 
     One observation of 2 with variance 1 and the prior meet half-way:
 
