@@ -8,7 +8,7 @@ unset PROJ_DATA PYTHONPATH
 venv=$(mktemp -d)
 trap 'rm -rf "$venv"' EXIT
 python3 -m venv "$venv"
-"$venv/bin/python" -m pip install --quiet --prefer-binary --editable . geopandas pytest
+"$venv/bin/python" -m pip install --quiet --prefer-binary --editable . pytest
 "$venv/bin/python" --version
 "$venv/bin/python" -m pip freeze | grep -iE '^(numpy|pandas|scipy|shapely|geopandas|matplotlib)='
 "$venv/bin/python" -m pytest tests/core "$@"

@@ -3,11 +3,14 @@
 Run it as `make interface` to add new names to the record. It never changes one that is there.
 """
 
+import dataclasses
 import importlib
 import inspect
 import json
 import tempfile
 from pathlib import Path
+
+import reddframe
 
 from .cases import case_for
 from .running import outputs, packages, run
@@ -28,6 +31,13 @@ sample_design.panels.assign_panels sample_design.replace.replace_reaches
 sample_frame.adopt.adopt_frame sample_frame.build.build_frame season.run.run_season
 season.sample_data.sample_data
 """.split()
+API = [f"rf.{name}" for name in reddframe.__all__ if name != "UserError"]
+OPTIONS = """
+escapement.auc.ResidenceTime escapement.weekly.Rules population.broods.Hatchery
+population.power.Target redd_species.limits.Limits sample_design.design.Design
+sample_frame.breaks.Lengths sample_frame.build.Carry sample_frame.habitat.Habitat season.run.Options
+""".split()
+FUNCTIONS += [*OPTIONS, *API]
 REQUIRED = "required"
 
 
@@ -54,15 +64,22 @@ def of_tool(tool, folder):
 
 
 def of_function(path):
-    module, _, name = f"reddframe.core.{path}".rpartition(".")
+    """Its arguments, and for one of the API the fields of its result. A class counts as one."""
+    module, _, name = path.rpartition(".")
+    module = "reddframe" if module == "rf" else f"reddframe.core.{module}"
     function = getattr(importlib.import_module(module), name)
     found = {}
     for place, p in enumerate(inspect.signature(function).parameters.values()):
         default = tuple(p.default) if isinstance(p.default, tuple) else p.default
         is_plain = isinstance(default, (int, float, str, tuple, type(None)))
-        found[p.name] = f"argument {place} = {default!r}" if is_plain else f"argument {place}"
+        kind = "keyword" if path in API and p.kind is p.KEYWORD_ONLY else f"argument {place}"
+        found[p.name] = f"{kind} = {default!r}" if is_plain else kind
         if p.default is p.empty and p.kind is not p.VAR_KEYWORD:
             found[f"{p.name} is"] = REQUIRED
+    if path in API and inspect.isfunction(function):
+        result = getattr(inspect.getmodule(function), function.__annotations__["return"])
+        names = {*dir(result), *(field.name for field in dataclasses.fields(result))}
+        found["result fields"] = sorted(name for name in names if not name.startswith("_"))
     return found
 
 

@@ -15,6 +15,8 @@ from headless import Profile
 from kit.layers import table
 from kit.shared import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def call(*command, cwd):
     """With none of this Python's paths, nor any of a git hook's."""
@@ -91,4 +93,5 @@ def test_pip_gives_a_core_that_runs_the_main_job_without_qgis(
     qgis, origin = python("-c", found).split(maxsplit=1)
     assert qgis == "None"
     assert plain_python.parents[1] in Path(origin).parents
-    python("-m", "pytest", shutil.copy(ROOT / "tests/core/test_topics.py", tmp_path))
+    tests = ["test_topics.py", "api/test_any_geodataframe.py"][: 2 if source == "wheel" else 1]
+    python("-m", "pytest", *(shutil.copy(ROOT / "tests/core" / name, tmp_path) for name in tests))

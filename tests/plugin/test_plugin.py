@@ -9,6 +9,7 @@ import zipfile
 
 import pytest
 
+import reddframe
 from kit.shared import ROOT
 from package import build_zip
 from reddframe.core import glossary
@@ -51,6 +52,7 @@ def test_the_plugin_and_the_python_package_agree():
     metadata.read(ROOT / "metadata.txt")
     project = (ROOT / "pyproject.toml").read_text()
     assert f'version = "{metadata["general"]["version"]}"' in project
+    assert reddframe.__version__ == metadata["general"]["version"]
 
 
 def test_every_field_name_fits_a_shapefile():
@@ -72,6 +74,7 @@ def test_every_tool_has_an_icon_tags_and_help_on_each_parameter(provider):
         assert sum(not p.flags() & p.Flag.FlagAdvanced for p in inputs) <= 10, tool.id()
 
 
+@pytest.mark.slow
 def test_the_chain_never_loads_pyproj_which_crashes_a_qgis_thread():
     chain = """
 data, _ = run("sampledata", SIZE=3, SEED=1)
@@ -93,6 +96,7 @@ print(done, {"pyproj", "geopandas"} & set(sys.modules))
     assert python(_START + chain).strip() == "True set()"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("library", ["pandas", "scipy"])
 def test_without_a_library_it_still_loads_and_says_what_to_install(library):
     hide = f"import sys\nsys.modules['{library}'] = None\n"
@@ -106,6 +110,7 @@ print(len(provider.algorithms()) > 0, provider.warningMessage(), log.textLog())
     assert "Traceback" not in said
 
 
+@pytest.mark.slow
 def test_a_library_that_is_too_old_is_named_with_both_versions():
     age = "import numpy\nnumpy.__version__ = '1.19.5'\n"
     tell = 'run("sampledata")\nprint(provider.warningMessage(), log.textLog())'
@@ -114,6 +119,7 @@ def test_a_library_that_is_too_old_is_named_with_both_versions():
     assert "lacks" not in said
 
 
+@pytest.mark.slow
 def test_a_library_that_is_there_but_fails_to_import_is_not_called_missing():
     spoil = "import scipy.spatial\ndel scipy.spatial.cKDTree\n"
     said = python(_START + spoil + 'run("sampledata")\nprint(log.textLog())')
@@ -137,6 +143,7 @@ print(reach["length_m"], redd["offset_m"], log.textLog())
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "line", "shift"),
     [

@@ -12,13 +12,14 @@ from ....core import glossary as g
 from ....core.option_limits import MAX_REPLICATES, MAX_SEARCH_M
 from ....core.seeds import MAX_SEED
 from ....core.species import NOT_COUNTED
+from ....core.units import CUBIC_METRES_PER, METRES_PER
 
 _Source = core.QgsProcessing.SourceType
 _Number = core.QgsProcessingParameterNumber
 POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
 SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
-FLOW_UNITS = {"Cubic metres a second": 1.0, "Cubic feet a second": 0.3048**3}
-REDD_UNITS = {"Metres": 1.0, "Centimetres": 0.01, "Feet": 0.3048, "Inches": 0.0254}
+FLOW_UNITS = dict(zip(("Cubic metres a second", "Cubic feet a second"), CUBIC_METRES_PER.values()))
+REDD_UNITS = dict(zip(("Metres", "Centimetres", "Feet", "Inches"), METRES_PER.values()))
 READS = "reddframe_reads"
 """The metadata key under which a field parameter names its layer and its glossary item."""
 

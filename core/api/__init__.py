@@ -1,0 +1,65 @@
+"""The functions that `import reddframe` gives: one for each tool, on GeoDataFrames and files."""
+
+from ..errors import UserError
+from ..tables.conventions import Conventions
+from ..tables.records import Records
+from .escapement import (
+    area_under_curve,
+    compare_estimates,
+    index_supplemental,
+    mark_recapture,
+    redds_to_adults,
+    stratified_index,
+)
+from .field_data import attach_observations, check_surveys, crew_package, import_observations
+from .population import estimate_occupancy, estimate_trend, fit_spawner_recruit
+from .redd_abundance import (
+    calibrate_observers,
+    correct_observer_error,
+    estimate_redds,
+    estimate_total,
+)
+from .redd_species import classify_by_measurements, classify_species
+from .sample_design import (
+    assign_panels,
+    compare_designs,
+    draw_sample,
+    replace_reaches,
+    spatial_balance,
+)
+from .sample_frame import adopt_frame, build_frame
+from .season import run_season, sample_data
+
+__all__ = [
+    "Conventions",
+    "Records",
+    "UserError",
+    "adopt_frame",
+    "area_under_curve",
+    "assign_panels",
+    "attach_observations",
+    "build_frame",
+    "calibrate_observers",
+    "check_surveys",
+    "classify_by_measurements",
+    "classify_species",
+    "compare_designs",
+    "compare_estimates",
+    "correct_observer_error",
+    "crew_package",
+    "draw_sample",
+    "estimate_occupancy",
+    "estimate_redds",
+    "estimate_total",
+    "estimate_trend",
+    "fit_spawner_recruit",
+    "import_observations",
+    "index_supplemental",
+    "mark_recapture",
+    "redds_to_adults",
+    "replace_reaches",
+    "run_season",
+    "sample_data",
+    "spatial_balance",
+    "stratified_index",
+]

@@ -1,0 +1,158 @@
+"""What every function of the API does with its inputs and results."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any, Optional, TypeVar, Union
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, listed
+from ..feedback import LOGGING, Feedback
+from ..field_data.coordinates import read_coordinates
+from ..geometry.projection import check_coordinates
+from ..geometry.working_crs import (
+    SET_CRS,
+    WGS84,
+    as_geoseries,
+    centres_of,
+    crs_of,
+    is_geodataframe,
+    with_usual_geometry_name,
+)
+from ..tables.conventions import Conventions
+from ..tables.records import Records
+from .files import PathLike, read_table, split_source
+from .results import Result
+
+Source = Union[pd.DataFrame, PathLike, Records]
+"""A (Geo)DataFrame, the path of a file, or `Records` that say which field holds what."""
+Fields = Optional[Mapping[str, Optional[str]]]
+_Result = TypeVar("_Result", bound=Result)
+
+
+class Call:
+    """One call of the API: its inputs as `Records`, and the warnings that it gives."""
+
+    def __init__(self, conventions: Conventions | None = None) -> None:
+        self.warnings: list[str] = []
+        self.feedback = Feedback(warn=self._warn)
+        self.simulated = False
+        self._conventions = conventions
+        self._geometry_names: dict[int, str] = {}
+
+    def table(self, source: object, name: str, fields: Fields = None) -> Records:
+        """An input whose geometry, if it has any, is not needed."""
+        given, conventions = dict(fields or {}), self._conventions
+        if isinstance(source, Records):
+            name = name if source.name == "input" else source.name
+            given, conventions = source.chosen | given, conventions or source.conventions
+            source = source.rows
+        if isinstance(source, (str, os.PathLike)):
+            path, layer = split_source(source)
+            headers = list(filter(None, given.values()))
+            source, name = read_table(source, headers, self.feedback), layer or path.name
+        if not isinstance(source, pd.DataFrame):
+            raise UserError(
+                f"'{name}' is a {type(source).__name__}. Give a GeoDataFrame, a DataFrame or the "
+                "path of a file. Of an earlier result, give one of its tables."
+            )
+        if unknown := sorted(given.keys() - g.FIELDS.keys()):
+            raise UserError(
+                f"The fields of '{name}' are given for {listed(unknown)}, which ReddFrame does not "
+                "read. Put its name first and yours second, as in {'date': 'Surveyed on'}."
+            )
+        records = Records(_with_index_as_fields(source), name, given, self.feedback, conventions)
+        if records.rows.columns.has_duplicates:
+            twice = records.rows.columns[records.rows.columns.duplicated()]
+            raise UserError(f"{records} has more than one column named {listed(twice)}.")
+        if is_geodataframe(records.rows):
+            self._geometry_names[id(records)] = source.geometry.name
+        self.simulated |= bool(Records(records.rows).flags(g.SIMULATED).any())
+        return records
+
+    def layer(
+        self, source: Source, name: str, fields: Fields = None, leads: bool = False
+    ) -> Records:
+        """An input whose geometry is used, if it has any. That needs a CRS.
+
+        A table with no geometry gets points from its latitude and longitude, if it has those.
+        One that `leads` settles the CRS in which all are measured.
+        """
+        records = self.table(source, name, fields)
+        rows = records.rows
+        if is_geodataframe(rows) and len(centres := centres_of(rows.geometry)):
+            if rows.crs is None:
+                raise UserError(f"{records} has no CRS, so its distances are unknown. {SET_CRS}")
+            check_coordinates(records.name, rows.crs.is_geographic, centres, SET_CRS)
+        elif g.GEOMETRY in rows and not is_geodataframe(rows):
+            if crs_of(rows) is None:
+                raise UserError(f"{records} has no CRS. Make it a GeoDataFrame with its CRS.")
+            records.rows = as_geodataframe(rows, crs_of(rows))
+        elif g.GEOMETRY not in rows and records.find(g.LATITUDE) and records.find(g.LONGITUDE):
+            records.rows = _with_points(records)
+        if leads:
+            records.geometries()
+        return records
+
+    def optional_table(self, source: Source | None, name: str) -> Records | None:
+        return None if source is None else self.table(source, name)
+
+    def optional_layer(
+        self, source: Source | None, name: str, leads: bool = False
+    ) -> Records | None:
+        return None if source is None else self.layer(source, name, leads=leads)
+
+    def like(self, table: pd.DataFrame | None, records: Records | None) -> pd.DataFrame:
+        """An output with its geometry column named as the input's was."""
+        name = self._geometry_names.get(id(records), g.GEOMETRY)
+        if table is None or g.GEOMETRY not in table:
+            return table
+        if not is_geodataframe(table):  # none of the inputs had any geometry
+            return table.drop(columns=g.GEOMETRY) if table[g.GEOMETRY].isna().all() else table
+        return table if name in table else table.rename_geometry(name)
+
+    def result(self, kind: type[_Result], **values: Any) -> _Result:
+        """Every table made from simulated data says so."""
+        for name, value in values.items():
+            if self.simulated and isinstance(value, pd.DataFrame) and g.SIMULATED not in value:
+                values[name] = value.assign(**{g.SIMULATED: True})
+        return kind(self.warnings, **values)
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            LOGGING.warn(text)
+
+
+def as_geodataframe(table: pd.DataFrame, crs: Any) -> pd.DataFrame:
+    """From a table whose geometry is WKB. One with no geometry is unchanged."""
+    import geopandas
+
+    if g.GEOMETRY not in table:
+        return table
+    shapes = as_geoseries(table[g.GEOMETRY], crs).values
+    return geopandas.GeoDataFrame(table.drop(columns=g.GEOMETRY), geometry=shapes, crs=crs)
+
+
+def _with_index_as_fields(table: pd.DataFrame) -> pd.DataFrame:
+    """A named index, such as `set_index("reach_id")` makes, is also read as a field."""
+    table = with_usual_geometry_name(table)
+    names = [name for name in table.index.names if name not in (None, g.LINE, *table.columns)]
+    if not names:
+        return table
+    return table.assign(**{str(name): table.index.get_level_values(name) for name in names})
+
+
+def _with_points(records: Records) -> pd.DataFrame:
+    import geopandas
+
+    found = read_coordinates(records, projected=False)
+    if found is None:
+        return records.rows
+    points = geopandas.points_from_xy(*np.nan_to_num(found.xy).T)
+    points[np.isnan(found.xy[:, 0])] = None
+    return geopandas.GeoDataFrame(records.rows.copy(), geometry=points, crs=WGS84)

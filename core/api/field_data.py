@@ -1,0 +1,369 @@
+"""Sending crews out, and bringing their records in."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError
+from ..field_data import attach, importing
+from ..field_data.checks import check
+from ..field_data.crew import plan_crews
+from ..field_data.files import SHAPE_X, SHAPE_Y, FieldFile, read_field_file
+from ..field_data.gpx_writing import write_gpx
+from ..geometry.working_crs import WGS84, centres_of, in_one_crs, transform
+from ..reports.checks import check_page
+from ..tables.conventions import Conventions
+from ..tables.records import Records
+from .call import Call, Fields, Source, as_geodataframe
+from .files import PathLike, as_text_table, read_sheets, split_source
+from .results import Result, ResultWithReport, result
+
+
+@result
+class ImportResult(Result):
+    observations: pd.DataFrame
+    rejected: pd.DataFrame
+
+
+@result
+class AttachResult(Result):
+    attached: pd.DataFrame
+    rejected: pd.DataFrame
+
+
+@result
+class CheckResult(ResultWithReport):
+    findings: pd.DataFrame
+    effort: pd.DataFrame
+    errors: int
+
+
+@result
+class CrewResult(Result):
+    reaches: pd.DataFrame
+    others: pd.DataFrame
+    ends: pd.DataFrame
+    gpx: bytes
+
+    def save_gpx(self, path: PathLike) -> None:
+        Path(path).write_bytes(self.gpx)
+
+
+def import_observations(
+    source: Source,
+    *,
+    sheet: str | int = "",
+    crs: Any = None,
+    frame: Source | None = None,
+    hemisphere: str = "",
+    species: str = "",
+    date_order: str = "detect",
+    layout: str = "detect",
+    year: int | None = None,
+    encoding: str = "",
+    fields: Fields = None,
+    conventions: Conventions | None = None,
+) -> ImportResult:
+    """Read crews' records of redds, live fish, carcasses, visits or snorkel counts.
+
+    Dates, coordinates, species and ages are put into the forms that the other functions use, and
+    each row gets its season.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A CSV, Excel, GPX, shapefile or GeoPackage file, or a table that you have read.
+    sheet : str or int
+        A workbook's sheet, by name or by number from 1, or "all" to join them.
+    crs : optional
+        The CRS of the coordinate columns, in any form that geopandas takes. By default, WGS 84.
+    frame : GeoDataFrame or path, optional
+        Any layer of the river. It settles missing minus signs and swapped axes.
+    hemisphere : {"", "nw", "ne", "sw", "se"}
+        It settles them too.
+    species : str
+        Take every row to be this species.
+    date_order : {"detect", "mdy", "dmy", "ymd"}
+        Needed only where every date could be read either way.
+    layout : {"detect", "long", "counts", "ages"}
+        A row an observation, or a column a visit that holds counts or redd ages.
+    year : int, optional
+        The year of the first column, where columns are weeks.
+    encoding : str
+        The code page of text that is not Unicode. By default, Western European.
+    fields : dict, optional
+        Your names for fields that are not recognised, as in ``{"date": "Surveyed on"}``.
+    conventions : Conventions, optional
+        Your codes for species and ages, and the first day of a season.
+
+    Returns
+    -------
+    ImportResult
+        ``observations`` is a GeoDataFrame in the CRS of the coordinates, or a DataFrame if there
+        are none. ``rejected`` has the other rows, each with its line and reason.
+
+    References
+    ----------
+    Walkley and Garwood (2015), for the ages of redds.
+
+    Examples
+    --------
+    >>> import pandas, reddframe as rf
+    >>> rows = [["11/26/2024", "Coho", 41.81, -124.12], ["11/27/2024", "CHIN", 0, 0]]
+    >>> found = rf.import_observations(pandas.DataFrame(rows, columns=["Date", "Sp", "Lat", "Lon"]))
+    >>> found.observations.species.tolist(), found.observations.crs.to_epsg(), len(found.rejected)
+    (['coho'], 4326, 1)
+    """
+    call = Call(conventions)
+    if isinstance(source, Records):
+        call = Call(conventions or source.conventions)
+        fields, source = {**source.chosen, **(fields or {})}, source.rows
+    name, file = _as_text(source, str(sheet), encoding, fields, call)
+    records = call.table(file.table, name, fields)
+    if g.EASTING in records.chosen or g.NORTHING in records.chosen:
+        file = FieldFile(file.table)
+    elif SHAPE_X in file.table:
+        records = records.with_fields({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
+    crs = _as_crs(file.crs or crs or WGS84)
+    found = importing.import_observations(
+        records,
+        projected=not crs.is_geographic,
+        date_order=date_order,
+        species=species,
+        feedback=call.feedback,
+        hemisphere=hemisphere,
+        bounds=None if frame is None else _bounds(call.layer(frame, "frame"), crs),
+        layout=layout,
+        year=year,
+    )
+    observations = as_geodataframe(found.observations, crs)
+    if hasattr(source, "crs"):
+        observations = call.like(observations, call.table(source, name))
+    return call.result(ImportResult, observations=observations, rejected=found.rejected)
+
+
+def _as_text(
+    source: object, sheet: str, encoding: str, fields: Fields, call: Call
+) -> tuple[str, FieldFile]:
+    if isinstance(source, (str, os.PathLike)):
+        path, layer = split_source(source)
+        headers = list(filter(None, (fields or {}).values()))
+        file = read_field_file(path, read_sheets, layer or sheet, encoding, headers, call.feedback)
+        return path.name, file
+    rows = call.table(source, "observations").rows
+    crs = rows.crs.to_wkt() if hasattr(type(rows), "crs") and rows.crs else ""
+    return "observations", FieldFile(as_text_table(rows, "'observations'"), crs)
+
+
+def _as_crs(given: Any) -> Any:
+    import pyproj
+
+    try:
+        return pyproj.CRS.from_user_input(given)
+    except pyproj.exceptions.CRSError:
+        raise UserError(f"The CRS '{given}' is not known. Give one such as EPSG:26910.") from None
+
+
+def _bounds(frame: Records, crs: Any) -> list[float]:
+    centres = centres_of(frame.rows.geometry) if g.GEOMETRY in frame.rows else ()
+    if not len(centres):
+        raise UserError(f"{frame} has no geometry to check the coordinates against.")
+    xy = transform(centres, frame.rows.crs, crs)
+    if not np.isfinite(xy).all():
+        raise UserError(f"{frame} lies outside the CRS of the coordinates.")
+    return [*xy.min(axis=0), *xy.max(axis=0)]
+
+
+@in_one_crs
+def attach_observations(
+    observations: Source,
+    frame: Source,
+    *,
+    max_distance: float = 100.0,
+    confluence_distance: float = 50.0,
+    visits: Source | None = None,
+    fields: Fields = None,
+    conventions: Conventions | None = None,
+) -> AttachResult:
+    """Give each redd, live fish or carcass its reach, and its distance up that reach.
+
+    A reach that the crew recorded wins if the point is in range of it. Otherwise the nearest does,
+    except that near a confluence a surveyed reach wins. All sightings of a redd land on one reach.
+
+    Parameters
+    ----------
+    observations : GeoDataFrame or path
+        One point a sighting, in any CRS.
+    frame : GeoDataFrame or path
+        A frame, or better a sample, in any CRS.
+    max_distance : float
+        A point more metres than this from every reach is rejected.
+    confluence_distance : float
+        A surveyed reach wins within so many metres of a confluence.
+    visits : DataFrame or path, optional
+        They tell which reaches were surveyed, where a status does not.
+    fields : dict, optional
+        Your names for fields of the observations that are not recognised.
+    conventions : Conventions, optional
+        Your codes for species and ages, and the first day of a season.
+
+    Returns
+    -------
+    AttachResult
+        ``attached`` has ``reach_id``, ``measure_m`` and ``offset_m``, and ``rejected`` a reason.
+        Both keep the points, their CRS and their index.
+
+    References
+    ----------
+    Walkley and Garwood (2015), for reaches and sub-reaches.
+
+    Examples
+    --------
+    >>> import reddframe as rf
+    >>> data = rf.sample_data(seed=1)
+    >>> found = rf.attach_observations(data.redds.to_crs(4326), data.sample)
+    >>> found.attached.crs.to_epsg(), bool(found.attached.offset_m.max() <= 100)
+    (4326, True)
+    """
+    call = Call(conventions)
+    points = call.layer(observations, "observations", fields)
+    found = attach.attach_observations(
+        points,
+        call.layer(frame, "frame", leads=True),
+        max_distance=max_distance,
+        confluence_distance=confluence_distance,
+        visits=call.optional_table(visits, "visits"),
+        feedback=call.feedback,
+    )
+    attached, rejected = (call.like(table, points) for table in found)
+    return call.result(AttachResult, attached=attached, rejected=rejected)
+
+
+@in_one_crs
+def check_surveys(
+    redds: Source | None = None,
+    sample: Source | None = None,
+    *,
+    visits: Source | None = None,
+    fish: Source | None = None,
+    max_gap: int = 14,
+    max_move: float = 30.0,
+    season_end: str = "",
+    fields: Fields = None,
+    conventions: Conventions | None = None,
+) -> CheckResult:
+    """List what is wrong or missing in a season's records. Give what you have.
+
+    Parameters
+    ----------
+    redds : GeoDataFrame or path, optional
+        One row a sighting, attached or not.
+    sample : GeoDataFrame or path, optional
+        It tells which reaches were to be walked.
+    visits : DataFrame or path, optional
+        One row for each reach and date that was walked.
+    fish : GeoDataFrame or path, optional
+        Live fish or carcasses.
+    max_gap : int
+        Longer gaps between visits, in days, are listed.
+    max_move : float
+        A redd whose fixes differ by more metres is listed.
+    season_end : str
+        The last day of a season, such as "31 March".
+    fields : dict, optional
+        Your names for fields of the redds that are not recognised.
+    conventions : Conventions, optional
+        Your codes for species and ages, and the first day of a season.
+
+    Returns
+    -------
+    CheckResult
+        ``findings`` has a row for each, in the CRS of the redds or else of the next input that has
+        one. ``errors`` is the number that would change the estimates. ``effort`` has each reach's
+        visits, and ``report`` is an HTML page.
+
+    References
+    ----------
+    Walkley and Garwood (2015), Table 1, for the survey effort.
+
+    Examples
+    --------
+    >>> import reddframe as rf
+    >>> data = rf.sample_data(seed=1)
+    >>> missed = data.visits.reach_id.iloc[0]
+    >>> others = data.visits[data.visits.reach_id != missed]
+    >>> missed in set(rf.check_surveys(sample=data.sample, visits=others).findings.reach_id)
+    True
+    """
+    call = Call(conventions)
+    design = call.optional_layer(sample, "sample", leads=True)
+    seen = None if redds is None else call.layer(redds, "redds", fields)
+    others = call.optional_layer(fish, "fish")
+    found = check.check_surveys(
+        seen,
+        design,
+        visits=call.optional_table(visits, "visits"),
+        fish=others,
+        max_gap=max_gap,
+        max_move=max_move,
+        season_end=season_end,
+        feedback=call.feedback,
+    )
+    return call.result(
+        CheckResult,
+        _make_report=partial(check_page, found, call.simulated),
+        findings=call.like(found.findings, seen or others or design),
+        effort=found.effort,
+        errors=int((found.findings[g.SEVERITY] == g.ERROR).sum()),
+    )
+
+
+@in_one_crs
+def crew_package(sample: Source, *, spares: int = 0) -> CrewResult:
+    """List the reaches that crews are to walk, with their ends and a file for GPS units.
+
+    The QField forms and the map book need QGIS, so only the plugin's tool makes them.
+
+    Parameters
+    ----------
+    sample : GeoDataFrame or path
+        Its base and census units are taken, unless refused, inaccessible or nontarget.
+    spares : int
+        The spare units to include from each stratum, in the draw's order.
+
+    Returns
+    -------
+    CrewResult
+        ``reaches``, the ``others`` and the reaches' ``ends`` are in the sample's CRS. ``gpx`` has a
+        waypoint at each end and a track up each reach, and ``save_gpx(path)`` writes it.
+
+    References
+    ----------
+    The GPX 1.1 schema.
+
+    Examples
+    --------
+    >>> import reddframe as rf
+    >>> plan = rf.crew_package(rf.sample_data(size=5, seed=1).sample)
+    >>> plan.reaches.unit_id.nunique(), len(plan.ends) == 2 * len(plan.reaches)
+    (5, True)
+    """
+    call = Call()
+    records = call.layer(sample, "sample")
+    crs = getattr(records.rows, "crs", None)
+    plan = plan_crews(records, lambda xy: transform(xy, crs, WGS84), spares, call.feedback)
+    title = "Reaches (simulated)" if call.simulated else "Reaches"
+    return call.result(
+        CrewResult,
+        reaches=call.like(plan.reaches, records),
+        others=call.like(plan.others, records),
+        ends=call.like(plan.ends, records),
+        gpx=write_gpx(title, plan.waypoints, plan.tracks),
+    )

@@ -1,0 +1,254 @@
+"""Building and adopting a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .. import glossary as g
+from ..geometry.working_crs import in_one_crs
+from ..sample_design.adopt import adopt_draw, holds_draw
+from ..sample_frame import adopt, build
+from ..sample_frame.breaks import Lengths
+from ..sample_frame.habitat import Habitat
+from .call import Call, Fields, Source
+from .options import Condition, as_list, choose, mask
+from .results import Result, result
+
+
+@result
+class FrameResult(Result):
+    frame: pd.DataFrame
+    excluded: pd.DataFrame
+    issues: pd.DataFrame
+
+
+@result
+class AdoptedFrameResult(Result):
+    frame: pd.DataFrame
+    issues: pd.DataFrame
+
+
+@in_one_crs
+def build_frame(
+    flowlines: Source,
+    *,
+    min_length: float = 1600.0,
+    max_length: float = 3200.0,
+    subreach_length: float = 1000.0,
+    tolerance: float = 20.0,
+    outlets: Source | None = None,
+    barriers: Source | None = None,
+    blocking: Condition = None,
+    upper_limits: Source | None = None,
+    point_distance: float = 100.0,
+    keep: Condition = None,
+    exclusions: Source | None = None,
+    max_gradient: float | None = None,
+    gradient_field: str | None = None,
+    gradient_unit: str = "ratio",
+    gradient_distance: float = 200.0,
+    elevation: Callable[[np.ndarray], np.ndarray] | None = None,
+    flow_field: str | None = None,
+    min_flow: float | None = None,
+    area_field: str | None = None,
+    min_area: float | None = None,
+    keep_side_channels: bool = True,
+    keep_canals: bool = False,
+    breaks: Source | None = None,
+    break_at_confluences: bool = True,
+    keep_fields: Sequence[str] = (),
+    source_id_field: str | None = None,
+    zones: Source | None = None,
+    zone_field: str | None = None,
+    fields: Fields = None,
+) -> FrameResult:
+    """Cut stream lines into the reaches that a sample is drawn from.
+
+    The lines are joined into a network, whichever way they were drawn. Each stream is followed from
+    its mouth and cut into reaches. Short tributaries become sub-reaches of the reach they enter.
+
+    Parameters
+    ----------
+    flowlines : GeoDataFrame or path
+        Stream lines, such as NHD, in any CRS. All lengths and distances are metres.
+    min_length, max_length : float
+        The range of a reach's length.
+    subreach_length : float
+        A shorter tributary becomes a sub-reach.
+    tolerance : float
+        Gaps up to this wide are closed.
+    outlets : GeoDataFrame or path, optional
+        A point at each river's mouth. Only what drains to one is kept.
+    barriers, upper_limits : GeoDataFrame or path, optional
+        Points above which there is no habitat.
+    blocking : str or array of bool, optional
+        The barriers that block. By default, all do.
+    point_distance : float
+        How far a barrier, upper limit or break may lie from its line.
+    keep : str or array of bool, optional
+        The lines to keep, such as ``"order > 1"``. Fish still pass through the others.
+    exclusions : GeoDataFrame or path, optional
+        Polygons to leave out. Fish still pass through them.
+    max_gradient : float, optional
+        In percent. Habitat ends where a stream first gets steeper.
+    gradient_field : str, optional
+        Each line's gradient. Without it, `elevation` gives the gradient.
+    gradient_unit : {"ratio", "percent"}
+        The unit of that field.
+    gradient_distance : float
+        The distance over which the gradient is measured.
+    elevation : callable, optional
+        Takes an array of x and y in the lines' CRS, and returns heights in metres, or NaN.
+    flow_field, area_field : str, optional
+        Each line's discharge and drainage area.
+    min_flow, min_area : float, optional
+        In those fields' own units. Smaller streams are left out.
+    keep_side_channels, keep_canals : bool
+        Whether side channels become sub-reaches, and whether canals and ditches count as streams.
+    breaks : GeoDataFrame or path, optional
+        Points, such as bridges, at which reaches must end.
+    break_at_confluences : bool
+        Whether reaches end at confluences where their lengths allow.
+    keep_fields : list of str
+        Fields to carry over. A reach takes the value that covers most of it.
+    source_id_field : str, optional
+        The lines' ids, which each reach then lists in ``source_ids``.
+    zones : GeoDataFrame or path, optional
+        Polygons, such as sub-basins, that name the reaches.
+    zone_field : str, optional
+        The field with their names.
+    fields : dict, optional
+        Your names for fields that are not recognised, as in ``{"stream": "waterbody"}``.
+
+    Returns
+    -------
+    FrameResult
+        ``frame`` has the reaches, ``excluded`` the other lines with their reasons, and ``issues`` a
+        point at each gap, outlet and repair. All are GeoDataFrames in the CRS of the lines.
+
+    References
+    ----------
+    Walkley and Garwood (2015), whose Table 1 the default lengths fit.
+
+    Examples
+    --------
+    >>> import geopandas, reddframe as rf
+    >>> from shapely.geometry import LineString
+    >>> river = LineString([(509_600, 4_600_000), (500_000, 4_600_000)])
+    >>> lines = geopandas.GeoDataFrame(geometry=[river], crs=32610)
+    >>> rf.build_frame(lines).frame.length_m.tolist()
+    [2400.0, 2400.0, 2400.0, 2400.0]
+    """
+    call = Call()
+    lines = call.layer(flowlines, "flowlines", fields)
+    points = call.optional_layer(barriers, "barriers")
+    habitat = Habitat(
+        keep=mask(keep, lines, "keep"),
+        exclusions=call.optional_layer(exclusions, "exclusions"),
+        barriers=points,
+        blocking=mask(blocking, points, "blocking"),
+        upper_limits=call.optional_layer(upper_limits, "upper limits"),
+        max_gradient=None if max_gradient is None else max_gradient / 100,
+        gradient_field=gradient_field,
+        gradient_scale=choose(gradient_unit, {"ratio": 1.0, "percent": 0.01}, "gradient_unit"),
+        gradient_distance=gradient_distance,
+        flow_field=flow_field,
+        min_flow=min_flow,
+        area_field=area_field,
+        min_area=min_area,
+        point_distance=point_distance,
+    )
+    carry = build.Carry(
+        as_list(keep_fields), source_id_field, call.optional_layer(zones, "zones"), zone_field
+    )
+    built = build.build_frame(
+        lines,
+        Lengths(min_length, max_length, subreach_length),
+        outlets=call.optional_layer(outlets, "outlets"),
+        tolerance=tolerance,
+        elevation=elevation,
+        habitat=habitat,
+        breaks=call.optional_layer(breaks, "breaks"),
+        break_at_confluences=break_at_confluences,
+        keep_side_channels=keep_side_channels,
+        keep_canals=keep_canals,
+        carry=carry,
+        feedback=call.feedback,
+    )
+    frame, excluded, issues = (call.like(table, lines) for table in built)
+    return call.result(FrameResult, frame=frame, excluded=excluded, issues=issues)
+
+
+@in_one_crs
+def adopt_frame(
+    reaches: Source,
+    *,
+    subreach_length: float = 1000.0,
+    size: int | None = None,
+    outlets: Source | None = None,
+    tolerance: float = 20.0,
+    duplicates: str = "stop",
+    fields: Fields = None,
+) -> AdoptedFrameResult:
+    """Take over a programme's own reaches as a frame, with their draw if they hold one.
+
+    Ids, fields and lines are kept. No line is cut or dropped, and one drawn upstream is reversed.
+
+    Parameters
+    ----------
+    reaches : GeoDataFrame or path
+        One line a reach, in any CRS. A draw order or design weight makes it a sample.
+    subreach_length : float
+        Without a parent field, a tributary under so many metres becomes a sub-reach.
+    size : int, optional
+        The number of units in each stratum's base sample, taken in the draw's order.
+    outlets : GeoDataFrame or path, optional
+        A point at each river's mouth.
+    tolerance : float
+        Lines whose ends are within so many metres are taken as connected.
+    duplicates : {"stop", "join", "number"}
+        What to do with lines that share an id and do not meet end to end.
+    fields : dict, optional
+        Your names for ``reach_id``, ``unit_id`` (the parent), ``stream``, ``draw_order``,
+        ``weight`` and ``stratum``.
+
+    Returns
+    -------
+    AdoptedFrameResult
+        ``frame`` and its ``issues``, as GeoDataFrames in the CRS of the reaches.
+
+    References
+    ----------
+    Walkley and Garwood (2015), for reaches and sub-reaches.
+
+    Examples
+    --------
+    >>> import geopandas, reddframe as rf
+    >>> from shapely.geometry import LineString
+    >>> paths = [[(x + 2000, 4_600_000), (x, 4_600_000)] for x in (500_000, 502_000)]
+    >>> own = geopandas.GeoDataFrame(
+    ...     {"code": ["A", "B"]}, geometry=list(map(LineString, paths)), crs=32610
+    ... )
+    >>> frame = rf.adopt_frame(own, fields={"reach_id": "code"}).frame
+    >>> frame.reach_id.tolist(), frame.mouth_m.tolist()
+    (['A', 'B'], [0.0, 2000.0])
+    """
+    call = Call()
+    records = call.layer(reaches, "reaches", fields)
+    frame, issues = adopt.adopt_frame(
+        records,
+        subreach_length,
+        outlets=call.optional_layer(outlets, "outlets"),
+        tolerance=tolerance,
+        duplicates=choose(duplicates, adopt.DUPLICATES, "duplicates"),
+        feedback=call.feedback,
+    )
+    drawn = records.derived(frame, (g.DRAW_ORDER, g.WEIGHT, g.STRATUM))
+    if size or holds_draw(drawn) or any(map(records.chosen.get, (g.DRAW_ORDER, g.WEIGHT))):
+        frame = adopt_draw(drawn, size, call.feedback)
+    return call.result(
+        AdoptedFrameResult, frame=call.like(frame, records), issues=call.like(issues, records)
+    )
