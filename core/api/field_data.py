@@ -15,11 +15,11 @@ from ..errors import UserError
 from ..field_data import attach, importing
 from ..field_data.checks import check
 from ..field_data.crew import plan_crews
-from ..field_data.files import SHAPE_X, SHAPE_Y, FieldFile, read_field_file
 from ..field_data.gpx_writing import write_gpx
 from ..geometry.working_crs import WGS84, centres_of, in_one_crs, transform
 from ..reports.checks import check_page
 from ..tables.conventions import Conventions
+from ..tables.files import SHAPE_X, SHAPE_Y, FieldFile, read_field_file
 from ..tables.records import Records
 from .call import Call, Fields, Source, as_geodataframe
 from .files import PathLike, as_text_table, read_sheets, split_source

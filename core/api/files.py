@@ -14,17 +14,9 @@ import pandas as pd
 
 from ..errors import UserError, listed
 from ..feedback import Feedback
-from ..field_data.files import (
-    AS_TEXT,
-    SHAPE_X,
-    SHAPE_Y,
-    Sheets,
-    cell_text,
-    damaged,
-    read_field_file,
-)
-from ..field_data.sheets import Rows
 from ..geometry.working_crs import is_geodataframe, with_usual_geometry_name
+from ..tables.files import AS_TEXT, SHAPE_X, SHAPE_Y, Sheets, cell_text, damaged, read_field_file
+from ..tables.sheets import Rows
 
 PathLike = Union[str, "os.PathLike[str]"]
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gpx")

@@ -21,8 +21,8 @@ from ..tables.dates import DETECT, read_dates
 from ..tables.outputs import extend, integer_column, left_out, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import read_seasons
+from ..tables.sheets import OVERFLOW
 from .coordinates import read_coordinates
-from .sheets import OVERFLOW
 from .wide import one_row_a_visit
 
 _MEASURED = re.compile(r"[+-]?(0|[1-9]\d{0,14})([.,]\d+)?")

@@ -14,7 +14,7 @@ from ..tables import values
 from ..tables.dates import DETECT, read_dates
 from ..tables.outputs import extend
 from ..tables.records import Records
-from .limits import check_shape
+from ..tables.size_limits import check_shape
 
 LAYOUTS = DETECT, LONG, COUNTS, AGES = DETECT, "long", "counts", "ages"
 _NUMBERED = {

@@ -118,11 +118,11 @@ class ImportObservations(Algorithm):
         add.output("REJECTED", "Rejected rows", TABLE, optional=True, hint="Each with its reason.")
 
     def work(self, job: Job) -> None:
-        from ...core.field_data.files import SHAPE_X, SHAPE_Y, read_field_file
         from ...core.field_data.importing import import_observations
         from ...core.field_data.mending import HEMISPHERES
         from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
+        from ...core.tables.files import SHAPE_X, SHAPE_Y, read_field_file
         from ..support.read.field_files import read_sheets
 
         path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")

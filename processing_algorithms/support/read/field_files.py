@@ -13,17 +13,9 @@ from osgeo import gdal, ogr
 
 from ....core.errors import UserError
 from ....core.feedback import Feedback
-from ....core.field_data.files import (
-    AS_TEXT,
-    SHAPE_X,
-    SHAPE_Y,
-    WORKBOOKS,
-    Sheets,
-    cell_text,
-    damaged,
-)
-from ....core.field_data.limits import check_shape
-from ....core.field_data.sheets import Rows
+from ....core.tables.files import AS_TEXT, SHAPE_X, SHAPE_Y, WORKBOOKS, Sheets, cell_text, damaged
+from ....core.tables.sheets import Rows
+from ....core.tables.size_limits import check_shape
 
 _LAYERS = ["ESRI Shapefile", "GPKG"]
 

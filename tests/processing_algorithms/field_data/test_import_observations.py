@@ -3,7 +3,7 @@ from qgis.PyQt.QtCore import QDate
 
 from kit.layers import lines
 from kit.running import refusal, run
-from reddframe.core.field_data import limits
+from reddframe.core.tables import size_limits
 
 CLEAN = """Redd ID,Survey Date,Species,Age,Lat,Long,Notes
 007,11/23/2014,CHN,1,41.85,-124.05,Río
@@ -290,5 +290,5 @@ def test_seasons_part_at_the_longest_gap_or_on_a_given_day(start, seasons, tmp_p
     ],
 )
 def test_beyond_a_limit_the_file_is_refused(limit, value, message, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, limit, value)
+    monkeypatch.setattr(size_limits, limit, value)
     assert message in refusal("importobservations", INPUT=written(tmp_path, CLEAN))

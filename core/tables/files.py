@@ -15,11 +15,11 @@ import pandas as pd
 from ..errors import UserError
 from ..feedback import Feedback
 from ..geometry.working_crs import WGS84
-from ..tables.values import as_text
 from .delimited import read_delimited
 from .gpx import read_gpx
-from .limits import check_bytes, opening_bytes
 from .sheets import Rows, read_sheets
+from .size_limits import check_bytes, opening_bytes
+from .values import as_text
 
 SHAPE_X, SHAPE_Y = "shape_x", "shape_y"
 """The columns for the points of a GIS layer."""

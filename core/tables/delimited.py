@@ -15,10 +15,10 @@ import pandas as pd
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
-from ..tables.spreadsheets import unescape_formula
-from .limits import check_shape, opening_bytes
 from .sheets import HEAD_ROWS, Header, Rows, as_table, find_header
 from .sheets import OVERFLOW as OVERFLOW
+from .size_limits import check_shape, opening_bytes
+from .spreadsheets import unescape_formula
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -12,9 +12,9 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
-from ..tables.headers import item_named
-from ..tables.values import as_number
-from .limits import check_shape, opening_bytes
+from .headers import item_named
+from .size_limits import check_shape, opening_bytes
+from .values import as_number
 
 _NAMES = {"ele": "elevation", "cmt": "comment", "desc": "descr", "sym": "symbol"}
 _UTC = re.compile(r"(\d{4}-\d\d-\d\dT\d\d:\d\d)[\d:.]*(Z|[+-]00:?00)")

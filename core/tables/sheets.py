@@ -15,8 +15,8 @@ from ..arrays import blocks
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
-from ..tables.headers import item_named
-from .limits import check_shape
+from .headers import item_named
+from .size_limits import check_shape
 
 Rows = dict[int, list[str]]
 """The rows that hold anything, by their line number."""
