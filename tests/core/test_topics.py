@@ -1,8 +1,10 @@
 """Each topic of the core, once, on plain tables.
 
-The tests of `pip install` run a copy of this file, so it imports only pytest, the package and the
-package's declared dependencies.
+The tests of `pip install` run a copy of this file, so it uses no custom marker and needs only
+pytest, the package and the package's declared dependencies.
 """
+
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -18,7 +20,6 @@ from reddframe.core.escapement.supplemental import index_supplemental
 from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.field_data.checks.check import check_surveys
 from reddframe.core.field_data.crew import plan_crews
-from reddframe.core.field_data.delimited import read_delimited
 from reddframe.core.field_data.importing import import_observations
 from reddframe.core.population.occupancy import estimate_occupancy
 from reddframe.core.population.recruitment import fit_recruitment
@@ -45,6 +46,8 @@ from reddframe.core.sample_frame.build import build_frame
 from reddframe.core.season.run import Options, run_season
 from reddframe.core.simulation.sample_data import sample_data
 from reddframe.core.simulation.sample_extras import sample_extras
+from reddframe.core.simulation.spawning import simulate_spawning
+from reddframe.core.tables.delimited import read_delimited
 from reddframe.core.tables.records import Records
 
 SIZE, SEED = 20, 2015
@@ -53,8 +56,29 @@ WEEKS = ["2024-11-06", "2024-11-13", "2024-11-20", "2024-11-27"]
 
 
 @pytest.fixture(scope="module")
-def basin():
-    return sample_data(SIZE, SEED)
+def simulation():
+    """The basin, and every redd that was built in it, found or not."""
+    built = []
+
+    def spawn(*arguments):
+        built.append(simulate_spawning(*arguments))
+        return built[0]
+
+    with patch("reddframe.core.simulation.sample_data.simulate_spawning", spawn):
+        return sample_data(SIZE, SEED), built[0]
+
+
+@pytest.fixture(scope="module")
+def basin(simulation):
+    return simulation[0]
+
+
+@pytest.fixture(scope="module")
+def truth(simulation):
+    """Each species' redds in the surveyed reaches, which no sampling error touches."""
+    basin, built = simulation
+    surveyed = basin.sample.reach_id.sort_values().isin(basin.visits.reach_id).to_numpy(bool)
+    return pd.Series(built.species[surveyed[built.reach]]).value_counts().to_dict()
 
 
 @pytest.fixture(scope="module")
@@ -72,10 +96,27 @@ def attached(basin, sample):
     return attach_observations(basin.redds, sample).attached
 
 
-def assert_near_the_truth(totals, basin):
-    both = totals.merge(basin.truth, on=["species", "domain"]).query("domain == 'all'")
-    assert len(both) == 3
-    assert ((both.estimate - both.redds).abs() < 3 * both.se).all()
+def assert_near_the_truth(found, basin, truth, published=True):
+    """The reaches add up to the redds built in them, and expand as a simple random sample does.
+
+    Crews miss about 15% of the redds. A species has the classifier's error besides that of
+    correcting for them, so its bound is wider than their sum's.
+    """
+    totals = found.totals.query("domain == 'all'").set_index("species")
+    assert totals.observed.sum() == basin.redds.redd_id.nunique()
+
+    reaches = found.reaches[found.reaches.reach_id.isin(basin.visits.reach_id)]
+    units = reaches.groupby(["unit_id", "species"]).estimate.sum().unstack().astype(float)
+    assert len(units) == SIZE
+    assert units.sum().sum() == pytest.approx(sum(truth.values()), rel=0.07)
+    assert units.sum().to_dict() == pytest.approx(truth, rel=0.12)
+
+    in_frame = basin.sample.unit_id.nunique()
+    assert totals.estimate.to_dict() == pytest.approx((in_frame * units.mean()).to_dict())
+    if published:
+        between = in_frame**2 * (1 - SIZE / in_frame) * units.var() / SIZE
+        within = in_frame / SIZE * (reaches.se**2).groupby(reaches.species).sum()
+        assert (totals.se**2).to_dict() == pytest.approx((between + within).to_dict())
 
 
 def weekly_counts():
@@ -85,25 +126,25 @@ def weekly_counts():
     )
 
 
-def test_the_main_job_by_the_published_method(basin, sample, attached):
+def test_the_main_job_by_the_published_method(basin, sample, attached, truth):
     redds = classify_species(attached, basin.fish).redds
     found = estimate_redds(sample, redds, basin.visits, replicates=200, seed=SEED)
-    assert_near_the_truth(found.totals, basin)
+    assert_near_the_truth(found, basin, truth)
     assert redd_density(sample, redds, found.reaches).observed.sum() == found.reaches.observed.sum()
 
 
-def test_the_main_job_by_the_full_method(basin, sample, attached):
+def test_the_main_job_by_the_full_method(basin, sample, attached, truth):
     redds = classify_probabilistic(attached, basin.fish, sample, seed=SEED).redds
     found = estimate_season(sample, redds, basin.visits, replicates=200, seed=SEED, method=FULL)
-    assert_near_the_truth(found.totals, basin)
+    assert_near_the_truth(found, basin, truth, published=False)
 
 
-def test_a_season_and_its_report(basin, sample):
+def test_a_season_and_its_report(basin, sample, truth):
     fish, carcasses, discharge = sample_extras(basin, SEED)
     given = (sample, basin.redds, fish, carcasses, basin.visits)
     run = run_season(*given, Options(replicates=200), SEED)
     assert run.missing == {}
-    assert_near_the_truth(run.published.estimates.totals, basin)
+    assert_near_the_truth(run.published.estimates, basin, truth)
     extras = Extras(discharge=Records(discharge))
     assert PLOT in report_page(report_parts(run, run.season(), extras), run.season(), extras)
 
@@ -140,9 +181,30 @@ def test_crews_are_sent_out_and_their_records_checked(basin, sample, attached):
     assert "<table" in check_page(checked)
 
 
-def test_redds_are_classified_by_their_measurements(attached):
-    measured = attached.assign(area_m2=1.0 + np.arange(len(attached)) % 7, substrate=6.0)
-    assert {"coho", "steelhead"} <= set(classify_by_measurements(measured, seed=1).redds.sp_final)
+def test_redds_are_classified_by_their_measurements():
+    """Worked from the equations of Gallagher and Gallagher (2005), with 1 December as day 1.
+
+    The logit of steelhead is −4.074 + 0.13 day − 0.918 area, and that of Chinook among salmon is
+    −5.962 + 0.441 substrate + 0.253 area. Each pair of redds lies either side of a logit of zero.
+    """
+    redds = pd.DataFrame(
+        [
+            ("2025-01-14", 2.0, 5.0, -0.060, -3.251, "coho"),  # day 45
+            ("2025-01-15", 2.0, 5.0, 0.070, -3.251, "steelhead"),
+            ("2025-01-29", 4.0, 5.0, 0.054, -2.745, "steelhead"),  # day 60
+            ("2025-01-29", 4.1, 5.0, -0.0378, -2.7197, "coho"),
+            ("2024-12-10", 6.0, 10.0, -8.282, -0.034, "coho"),  # day 10
+            ("2024-12-10", 6.0, 10.2, -8.282, 0.0542, "chinook"),
+        ],
+        columns=["date", "area_m2", "substrate", "steelhead", "chinook", "expected"],
+    )
+    given = redds[["date", "area_m2", "substrate"]].assign(redd_id=list("ABCDEF"))
+    found = classify_by_measurements(given, seed=1).redds.sort_values("redd_id")
+    assert found.sp_final.tolist() == redds.expected.tolist()
+    steelhead, chinook = (1 / (1 + np.exp(-redds[name])) for name in ("steelhead", "chinook"))
+    salmon = (1 - steelhead) * chinook.where(redds.expected == "chinook", 1 - chinook)
+    chance = steelhead.where(redds.expected == "steelhead", salmon)
+    assert found.sp_prob.tolist() == pytest.approx(chance.tolist(), abs=0.001)
 
 
 def test_observers_are_calibrated_and_corrected():

@@ -37,6 +37,10 @@ def layer(name):
     return PROJECT.mapLayersByName(f"{name} (simulated)")[0].id()
 
 
+def cells(layer_id, *fields):
+    return [{name: f[name] for name in fields} for f in PROJECT.mapLayer(layer_id).getFeatures()]
+
+
 def tree():
     """The project's groups and layers, with the kind of each layer's style."""
 
@@ -117,8 +121,9 @@ def run_the_chain():
     redds = tool(*titles, INPUT=SEEN["redds"], FRAME=sample)["OUTPUT"]
     redds = tool("All tools", "Redd species", "Classify redd species…", REDDS=redds)["OUTPUT"]
     titles = ("All tools", "Redd abundance", "Estimate redds…")
-    totals = tool(*titles, SAMPLE=sample, REDDS=redds, VISITS=SEEN["visits"])["TOTALS"]
-    SEEN["totals"] = {f["species"]: f["estimate"] for f in PROJECT.mapLayer(totals).getFeatures()}
+    found = tool(*titles, SAMPLE=sample, REDDS=redds, VISITS=SEEN["visits"])
+    SEEN["totals"] = cells(found["TOTALS"], "species", "observed", "estimate")
+    SEEN["reaches"] = cells(found["REACHES"], "reach_id", "species", "estimate")
     picture("chain")
 
 

@@ -9,7 +9,7 @@ from reddframe.core.field_data.attach import attach_observations
 from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.core.redd_species.classify import classify_species
 from reddframe.core.simulation.sample_data import sample_data
-from reddframe.core.simulation.spawning import RUNS
+from reddframe.core.simulation.spawning import RUNS, simulate_spawning
 
 from .layers import copy_of, table
 from .running import run
@@ -29,6 +29,20 @@ def simulated_seasons(seeds):
         truth = data.truth[data.truth.domain == "all"][["species", "redds"]]
         found.append(truth.merge(totals, how="left").fillna({"estimate": 0}).assign(seed=seed))
     return pd.concat(found)
+
+
+def season_with_its_surveyed_truth(size, seed):
+    """The sample data, and each species' redds that were built in the surveyed reaches."""
+    built = []
+
+    def spawn(*arguments):
+        built.append(simulate_spawning(*arguments))
+        return built[0]
+
+    with patch("reddframe.core.simulation.sample_data.simulate_spawning", spawn):
+        data = sample_data(size, seed, QUIET)
+    surveyed = data.sample.reach_id.sort_values().isin(data.visits.reach_id).to_numpy(bool)
+    return data, pd.Series(built[0].species[surveyed[built[0].reach]]).value_counts()
 
 
 def with_every_redd_attended():

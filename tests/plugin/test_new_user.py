@@ -2,12 +2,15 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 from headless import Profile
-from kit.running import run
 from kit.shared import ROOT
+from kit.simulations import season_with_its_surveyed_truth
 from package import build_zip
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +43,24 @@ def test_the_season_runs_on_a_worker_thread_and_arrives_as_a_group(seen):
 
 
 def test_the_chain_of_dialogs_comes_near_the_simulation_s_truth(seen):
-    truth = run("sampledata", SEED=2015).TRUTH.query("domain == 'all'").set_index("species").redds
-    assert seen["totals"] == pytest.approx(truth.to_dict(), rel=0.5)
+    """The truth is that of the surveyed reaches, so sampling error does not enter.
+
+    With no live fish to vote, steelhead, which are seen least, lose redds to the other species.
+    """
+    data, truth = season_with_its_surveyed_truth(20, 2015)
+    totals, reaches = (
+        pd.DataFrame(seen["totals"]).set_index("species"),
+        pd.DataFrame(seen["reaches"]),
+    )
+    assert totals.observed.sum() == data.redds.redd_id.nunique()
+
+    surveyed = reaches[reaches.reach_id.isin(data.visits.reach_id)].astype({"estimate": float})
+    found = surveyed.groupby("species").estimate.sum()
+    assert found.sum() == pytest.approx(truth.sum(), rel=0.05)
+    assert found.to_dict() == pytest.approx(truth.to_dict(), rel=0.2)
+
+    weight = data.sample.unit_id.nunique() / 20
+    assert totals.estimate.to_dict() == pytest.approx((weight * found).to_dict())
 
 
 def test_a_batch_gives_named_and_styled_results_and_survives_a_bad_row(seen, folder):
