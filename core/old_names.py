@@ -32,6 +32,7 @@ OLD_NAMES = {
     "field_data.gpx": "tables.gpx",
     "field_data.limits": "tables.size_limits",
     "field_data.sheets": "tables.sheets",
+    "field_data.sheets:read_sheets": "tables.workbooks:read_sheets",
     "geometry.lines:Lines.lean": "geometry.lines:Lines.without_cache",
     "geometry.lines:blocks": "arrays:blocks",
     "geometry.lines:distinct_rows": "arrays:distinct_rows",

@@ -17,9 +17,10 @@ from ..feedback import Feedback
 from ..geometry.working_crs import WGS84
 from .delimited import read_delimited
 from .gpx import read_gpx
-from .sheets import Rows, read_sheets
+from .sheets import Rows
 from .size_limits import check_bytes, opening_bytes
 from .values import as_text
+from .workbooks import read_sheets
 
 SHAPE_X, SHAPE_Y = "shape_x", "shape_y"
 """The columns for the points of a GIS layer."""
