@@ -5,14 +5,17 @@ export PROJ_DATA ?= /usr/share/proj
 
 SHIPPED = __init__.py core plugin processing_algorithms
 
-.PHONY: demo test test-ltr test-newest test-windows test-macos zip lint reference interface \
-	validate benchmark setup
+.PHONY: demo test test-quick test-ltr test-newest test-windows test-macos zip lint reference \
+	interface validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
 
 test: setup
 	$(PYTHON) -m pytest
+
+test-quick: setup
+	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest -m "not slow"
 
 # These two need root. The newest libraries need a newer Python than Debian 12's.
 test-ltr:

@@ -29,6 +29,7 @@ def test_a_sample_of_format_1_is_read_and_its_seed_draws_it_again(stored):
     assert not replaced.warnings
 
 
+@pytest.mark.slow
 def test_a_season_of_format_1_opens_styled_and_its_layers_give_its_totals(stored):
     layers = package_layers(stored["season"])
     assert table(layers["record"]).set_index("item").value["format"] == "1"
@@ -43,6 +44,7 @@ def test_a_season_of_format_1_opens_styled_and_its_layers_give_its_totals(stored
         assert totals.TOTALS.estimate.tolist() == pytest.approx(kept.estimate.tolist(), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_season_of_format_1_can_be_run_again_and_written_over(stored):
     layers = package_layers(stored["season"])
     before = table(layers["totals"]).estimate.tolist()

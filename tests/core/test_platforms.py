@@ -32,16 +32,19 @@ def test_every_shipped_file_compiles():
         compile((ROOT / name).read_bytes(), name, "exec")
 
 
+@pytest.mark.slow
 def test_the_newaukum_has_one_outlet_and_its_census_has_every_redd():
     found = results("newaukum")
     assert found["frame"].down_id.isna().sum() == 1
     assert found["census"].estimate.item() == 773
 
 
+@pytest.mark.slow
 def test_the_lower_yuba_is_24_river_miles_long():
     assert results("yuba")["frame"].length_m.sum() == pytest.approx(24 * 1609, rel=0.05)
 
 
+@pytest.mark.slow
 def test_nothing_overflows_on_a_long_river():
     found, count = results("long_river"), platforms.LONG_RIVER_REACHES
     assert found["frame"].source.tolist() == list(range(count))

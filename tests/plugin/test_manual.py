@@ -54,6 +54,7 @@ def test_every_make_target_that_it_names_exists():
         subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
 
 
+@pytest.mark.slow
 def test_its_commands_and_code_run(tmp_path, monkeypatch):
     installed = Profile(tmp_path, build_zip(tmp_path))
     installed.qgis_process("plugins", "disable", "reddframe")

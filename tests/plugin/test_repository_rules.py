@@ -109,6 +109,7 @@ def test_its_python_is_that_of_the_oldest_installer(plugin):
         ast.parse(file.read_bytes(), str(file), feature_version=(3, 9))
 
 
+@pytest.mark.slow
 def test_it_holds_no_secret(plugin, tmp_path):
     (tmp_path / "settings.py").write_text('password = "made-up-for-this-test"\n')
     assert list(secrets(tmp_path)) == ["settings.py"]

@@ -11,6 +11,8 @@ from kit.running import run
 from kit.shared import real, shared
 from kit.simulations import coho_total, newaukum_census, simulated_seasons, with_every_redd_attended
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_zip_runs_the_chain_in_qgis_process(installed, tmp_path):
     demo.run_chain(installed, tmp_path)

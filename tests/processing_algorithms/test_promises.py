@@ -441,9 +441,13 @@ PROMISES = [
     an_optional_layer_may_be_empty,
     a_number_out_of_range_is_named_with_its_range,
 ]
+# The first runs every algorithm to its end, so that `make test-quick` does too.
+QUICK = [nothing_vanishes, a_wrong_input_gets_one_message]
 
 
-@pytest.mark.parametrize("promise", PROMISES)
+@pytest.mark.parametrize(
+    "promise", [p if p in QUICK else pytest.param(p, marks=pytest.mark.slow) for p in PROMISES]
+)
 @pytest.mark.parametrize("name", [tool.ID for tool in ALGORITHMS])
 def test_promise(name, promise, tmp_path, request):
     promise(name, case_for(name, tmp_path), tmp_path, request)

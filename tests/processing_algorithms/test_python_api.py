@@ -7,6 +7,8 @@ import reddframe as rf
 from kit.running import run
 from kit.shared import real, shared
 
+pytestmark = pytest.mark.slow
+
 RENAMED = {
     "occupancy": "estimate_occupancy",
     "trend": "estimate_trend",

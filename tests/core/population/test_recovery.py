@@ -7,6 +7,8 @@ from validate_population import curve_trials, occupancy_trials, surveyed_trials,
 from reddframe.core.population.curves import CURVES
 from reddframe.core.population.growth import Precision
 
+pytestmark = pytest.mark.slow
+
 
 def test_occupancy_is_recovered():
     found = occupancy_trials(24, 0.31, 0.68, 0.87, 69)

@@ -14,6 +14,7 @@ def orders(xy, draws):
     return np.array([grts_order(xy, np.random.RandomState(seed)) for seed in range(draws)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 23])
 def test_every_unit_takes_every_place_with_the_same_chance(count):
     """So the first n are an equal-probability sample for every n. The frame is badly clumped."""

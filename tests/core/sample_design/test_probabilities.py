@@ -10,6 +10,8 @@ from reddframe.core.sample_design.draw import draw_sample
 from reddframe.core.sample_design.ordering import draw_order
 from reddframe.core.sample_design.probabilities import of_places
 
+pytestmark = pytest.mark.slow
+
 METHODS = ["grts", "pivotal", "random"]
 XY = np.random.RandomState(0).lognormal(5, 2, (16, 2))
 

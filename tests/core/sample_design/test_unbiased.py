@@ -15,6 +15,7 @@ NONTARGET = np.arange(24) % 6 == 2
 FRAME = clumped(24, area=AREA, redds=np.where(NONTARGET, 0, AREA + 20 * (AREA < 9)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", [1, 3])
 def test_replacements_and_panels_leave_an_unequal_probability_design_unbiased(year):
     """Small units hold more than their share, so weights that were only near would show. The third

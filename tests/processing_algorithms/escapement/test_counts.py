@@ -198,6 +198,7 @@ def test_live_fish_take_their_totals_from_the_area_under_the_curve():
     assert output.estimate[3] == pytest.approx(6 * ratio * 7 / 15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", [2021, None])
 def test_the_newaukum_workbooks(year):
     """pandas works the same sums from the workbooks' own cells."""

@@ -201,6 +201,7 @@ def test_results_of_several_tools_are_matched_by_season():
     assert "one method" in refusal("compareestimates", INPUT=adults)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -9,6 +9,8 @@ from kit.layers import lines, local, points, rows
 from kit.running import documents, refusal, run
 from kit.surveys import DAYS, sample, visits
 
+pytestmark = pytest.mark.slow
+
 CLEAN = [
     ("A", DAYS[0], 1, "coho", 500),
     ("A", DAYS[1], 2, "unk", 505),

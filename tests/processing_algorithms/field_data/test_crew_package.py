@@ -16,6 +16,8 @@ from kit.shared import real
 from kit.surveys import sample
 from reddframe.processing_algorithms.support.layout import map_book
 
+pytestmark = pytest.mark.slow
+
 
 def crew(design, folder, **more):
     return run("crewpackage", SAMPLE=design, **documents("crewpackage", folder) | more)

@@ -8,6 +8,8 @@ from kit.running import run
 from kit.shared import real, shared
 from kit.simulations import newaukum_census
 
+pytestmark = pytest.mark.slow
+
 CLEAR_CREEK = dict(REDD_ID_FIELD="JPE_redd_id", AGE_MAP="1,1,2,2,3,3,4,3,5,4,6,")
 
 

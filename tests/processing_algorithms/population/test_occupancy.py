@@ -9,6 +9,8 @@ from kit.cases.population import as_layer, smith_river_pools
 from kit.layers import lines
 from kit.running import refusal, run
 
+pytestmark = pytest.mark.slow
+
 REACHES = ["11 1 0 10", "00 0 0", "01 1 1 0 11", "0 00", "1 0 00 0", "00 0 0 0 0 0", "11 1 10", "0"]
 
 

@@ -8,6 +8,8 @@ from kit.cases.population import as_layer
 from kit.running import refusal, run
 from kit.shared import real
 
+pytestmark = pytest.mark.slow
+
 BROODS = pd.DataFrame(
     {
         "year": range(2000, 2012),

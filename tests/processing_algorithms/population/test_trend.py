@@ -8,6 +8,8 @@ from kit.cases.population import as_layer
 from kit.layers import lines, rows
 from kit.running import refusal, run
 
+pytestmark = pytest.mark.slow
+
 SERIES = pd.DataFrame(
     {
         "year": [2008, 2009, 2010, 2012, 2013, 2014, 2016, 2017],

@@ -103,6 +103,7 @@ def test_bins_shorter_than_a_gps_can_tell_are_refused():
     )
 
 
+@pytest.mark.slow
 def test_newaukum_s_773_redds_are_each_in_the_bin_that_shapely_finds_nearest():
     frame, attached = newaukum_census(2019)
     census = run("drawsample", INPUT=frame, PERCENT=100)["OUTPUT"]

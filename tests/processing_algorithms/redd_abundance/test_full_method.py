@@ -11,6 +11,8 @@ from kit.running import refusal, run
 from kit.scenarios import SCENARIOS, both_methods, summary
 from kit.surveys import counted, flagged, sample, visits
 
+pytestmark = pytest.mark.slow
+
 
 def estimate(design, redds, **parameters):
     return run(

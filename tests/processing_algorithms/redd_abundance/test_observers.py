@@ -131,6 +131,7 @@ def test_muhlfeld_s_swan_river_counts():
     assert "has no SE" in result.warnings
 
 
+@pytest.mark.slow
 def test_limits_that_carry_the_rates_errors_hold_and_the_paper_s_do_not():
     """Each time, the rates come from a trial of 385 redds and 28 km, as in the paper."""
     random, held = np.random.RandomState(1), []

@@ -11,6 +11,8 @@ from kit.running import refusal, run
 from kit.shared import real, shared
 from kit.surveys import sample
 
+pytestmark = pytest.mark.slow
+
 
 def day(number):
     return str(np.datetime64("2014-11-01") + int(number))

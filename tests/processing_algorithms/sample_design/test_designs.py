@@ -12,6 +12,8 @@ from kit.designs import grid
 from kit.layers import copy_of, local, points, table
 from kit.running import refusal, run, save
 
+pytestmark = pytest.mark.slow
+
 BASINS = ["north"] * 15 + ["south"] * 5
 STRATIFIED = dict(STRATUM_FIELD="basin")
 

@@ -13,6 +13,8 @@ from kit.plain import reference
 from kit.running import documents, refusal, run
 from kit.simulations import newaukum_counts
 
+pytestmark = pytest.mark.slow
+
 
 def balance(layer, **parameters):
     return run("spatialbalance", SAMPLE=layer, **{"SEED": 1, "REPLICATES": 20, **parameters}).OUTPUT

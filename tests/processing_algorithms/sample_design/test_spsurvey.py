@@ -13,6 +13,8 @@ from kit.designs import grid
 from kit.layers import local
 from kit.running import Log, refusal, run
 
+pytestmark = pytest.mark.slow
+
 _IN_R = """
 units <- read.csv(commandArgs(TRUE))
 units <- sf::st_as_sf(units, coords = c("x", "y"), crs = 32610)

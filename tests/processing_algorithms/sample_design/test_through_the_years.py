@@ -7,6 +7,8 @@ from kit.layers import copy_of
 from kit.running import refusal, run
 from kit.surveys import counted, sample, visits
 
+pytestmark = pytest.mark.slow
+
 
 def replace(design, **parameters):
     return run("replacereaches", SAMPLE=design, **parameters)

@@ -7,6 +7,8 @@ from kit.networks import issues_of
 from kit.running import refusal, run
 from kit.shared import real
 
+pytestmark = pytest.mark.slow
+
 # Three reaches up a river, a 500 m brook into the second, and a 2 km creek into the third.
 PATHS = [
     [(2000, 0), (0, 0)],

@@ -7,6 +7,8 @@ from kit.layers import coordinates, copy_of, dem, layer, lines, local, points
 from kit.networks import issues_of, total_km
 from kit.running import refusal, run
 
+pytestmark = pytest.mark.slow
+
 LOWER, UPPER = [(3000, 0), (0, 0)], [(6000, 0), (3000, 0)]
 RIVER = [(6000, 0), (0, 0)]
 FORK = [(4200, 1600), (3000, 0)]  # 2 km

@@ -9,6 +9,8 @@ from kit.layers import lines, points
 from kit.networks import issues_of, reprojected, total_km
 from kit.running import run
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(12)
 
 

@@ -9,6 +9,8 @@ from kit.networks import find_on, issues_of, nhdplus_agreement, reprojected, sin
 from kit.running import run
 from kit.shared import real
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def new_hope():

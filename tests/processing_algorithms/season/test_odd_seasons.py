@@ -9,6 +9,8 @@ from kit.layers import points, rows
 from kit.running import run
 from kit.surveys import sample
 
+pytestmark = pytest.mark.slow
+
 DAYS = ["2023-11-06", "2023-11-20", "2023-12-04", "2023-12-18"]
 
 

@@ -13,6 +13,8 @@ from kit.layers import copy_of, lines, points, rows
 from kit.reports import Report, lower_yuba, numbers
 from kit.running import refusal, run
 
+pytestmark = pytest.mark.slow
+
 INPUTS = ("SAMPLE", "REDDS", "FISH", "CARCASSES", "VISITS", "DISCHARGE")
 FIGURES = ["estimate", "se", "lower", "upper"]
 

@@ -16,6 +16,8 @@ from kit.layers import lines, points, rows, table
 from kit.running import refusal, run, save
 from kit.surveys import sample
 
+pytestmark = pytest.mark.slow
+
 
 def adults(output):
     return dict(INPUT=rows(reach_id=[1, 2], redds=[12, 5]), SPECIES="coho", OUTPUT=str(output))

@@ -22,6 +22,8 @@ from reddframe.core.sample_frame import gradient
 from reddframe.processing_algorithms.support.compat.long_calls import wait_for_files
 from reddframe.processing_algorithms.support.write import database, staging
 
+pytestmark = pytest.mark.slow
+
 
 def attach(count, output, log=None, by=run):
     redds = points(

@@ -20,6 +20,8 @@ from reddframe.processing_algorithms.support.layout.export import as_pdf, as_png
 from reddframe.processing_algorithms.support.layout.map_page import MapPage
 from reddframe.processing_algorithms.support.style import density_styles
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def page_of():

@@ -20,6 +20,8 @@ from reddframe.processing_algorithms.support.framework.algorithm import Algorith
 from reddframe.processing_algorithms.support.framework.parameters import POINTS, TABLE
 from reddframe.processing_algorithms.support.style import point_styles
 
+pytestmark = pytest.mark.slow
+
 
 class Pack(Algorithm):
     """Packs its input, and a table under each of the names."""

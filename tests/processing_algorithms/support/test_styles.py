@@ -8,6 +8,8 @@ from kit.looks import HOSTILE, drawn_labels, labels, legend, shown_between, text
 from kit.running import run
 from kit.surveys import counted, flagged, sample
 
+pytestmark = pytest.mark.slow
+
 
 def test_reaches_and_sub_reaches_are_told_apart_and_labelled():
     frame = run("buildframe", INPUT=lines([[(3000, 0), (0, 0)], [(1300, 400), (1000, 0)]]))[
