@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,9 @@ from ..sample_design.surveyed import Sample
 from ..tables.outputs import extend, left_out
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import match_seasons
-from ..tables.values import id_column
+from ..tables.values import id_column, repeated
+from .id_checks import SAME_REDD_M, RestartedIds, check_places
+from .placing import BY_REACH, NO_POSITION, ROUNDING_M, place_rows, unknown_reaches
 from .redds import Sightings, read_sightings
 
 NEAREST, RECORDED, SURVEYED, TIE = "nearest", "recorded", "surveyed", "tie"
@@ -29,6 +32,19 @@ _OWN_FIELDS = (g.REACH_ID, g.UNIT_ID, g.MEASURE_M, g.OFFSET_M, g.ATTACH_BY, g.RE
 class Attached(NamedTuple):
     attached: pd.DataFrame
     rejected: pd.DataFrame
+
+
+class _Placed(NamedTuple):
+    """One value a row. Where `reach` is -1, `reason` says why."""
+
+    reach: np.ndarray
+    measure: np.ndarray
+    offset: np.ndarray
+    rule: np.ndarray
+    reason: np.ndarray
+
+
+_Walked = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @in_one_crs
@@ -46,37 +62,48 @@ def attach_observations(
     nearest does, unless it was not surveyed and a surveyed reach meets it within
     `confluence_distance` of the point's place on it. Equally near reaches go surveyed first, then
     primary, then lowest id. All sightings of a redd share one reach. Points keep their positions.
+
+    A redd or fish with no position goes by its recorded reach, or else by its stream and river mile
+    or km. It has no offset, and its geometry stays empty.
     """
     if not max_distance > 0:
         raise UserError(f"The maximum distance is {max_distance:g} m. Give one above zero.")
     check_search_distance(max_distance, "maximum distance")
     records = as_records(points, "points", feedback)
     sample = Sample(as_records(frame, "frame", feedback))
-    sample.require_geometry(np.flatnonzero(sample.drawn_lengths == 0))
-    seen = read_sightings(records, strict_dates=False)
+    try:
+        seen = read_sightings(records, strict_dates=False)
+    except RestartedIds as error:  # nothing is counted here, and the tools that count will stop
+        feedback.warn(f"{error} Each row is attached on its own.")
+        seen = read_sightings(records.with_fields({g.REDD_ID: None}), strict_dates=False)
     fields = {str(field).casefold(): field for field in records.rows.columns}
     rerun = all(name in fields for name in (g.REACH_ID, g.MEASURE_M, g.OFFSET_M))
     if rerun and records.find(g.REACH_ID) == fields[g.REACH_ID]:
         records = records.with_fields({g.REACH_ID: fields.get(g.REACH_REC)})
     written = records.ids(g.REACH_ID)
 
-    index = SegmentIndex(sample.parts[0])
-    hits = _search(index, sample, seen.xy, max_distance, feedback.part(0, 0.8))
-    recorded = sample.index_of(written)[hits.point] == hits.line
-    walked = _walked(sample, seen, hits, visits, feedback)
-    best, rule = _choose(sample, hits, recorded, walked, confluence_distance)
-    anchor = _anchors(seen, hits.point[best], rule)[seen.redd]
-    rows = seen.order[anchor[seen.order] >= 0]
-    reach, rule = hits.line[best][anchor[rows]], rule[anchor[rows]]
-    offset, along = _places(sample, hits, seen.xy, rows, reach)
-    # A revisit logged without a position takes the redd's.
-    along = np.where(np.isnan(along), hits.measure[best][anchor[rows]], along)
+    placed = _Placed(
+        np.full(len(records), -1),
+        *np.full((2, len(records)), np.nan),
+        repeated("", len(records)),
+        repeated(NO_POSITION, len(records)),
+    )
+    walked = _walked(sample, seen, visits, feedback)
+    has_fix = ~np.isnan(seen.positions[seen.redd, 0])
+    if has_fix.any():
+        sample.require_geometry(np.flatnonzero(sample.drawn_lengths == 0))
+        limits = max_distance, confluence_distance
+        _by_position(placed, sample, seen, sample.index_of(written), walked, *limits)
+    if not has_fix.all():
+        _by_record(placed, sample, seen, records, ~has_fix, walked)
+    rows = seen.order[placed.reach[seen.order] >= 0]
+    reach, rule, offset = placed.reach[rows], placed.rule[rows], placed.offset[rows]
 
     ids = id_column(sample.ids)
     columns = {
         g.REACH_ID: ids[reach],
         g.UNIT_ID: ids[sample.unit[reach]],
-        g.MEASURE_M: np.round(np.maximum(sample.drawn_lengths[reach] - along, 0), 2),
+        g.MEASURE_M: np.round(placed.measure[rows], 2),
         g.OFFSET_M: np.round(offset, 2),
         g.ATTACH_BY: rule,
     }
@@ -85,7 +112,10 @@ def attach_observations(
     replace = (
         _OWN_FIELDS if rerun else (g.REACH_ID,) if records.find(g.REACH_ID) == g.REACH_ID else ()
     )
-    rejected = _rejected(records, seen.xy, anchor < 0, index, max_distance)
+    reasons = np.where(placed.reach < 0, placed.reason, "")
+    rejected = left_out(records, reasons, {g.OFFSET_M: np.round(placed.offset, 2)})
+    if cause := unknown_reaches(written, sample):
+        feedback.warn(f"{records} names reaches that are not in {sample.records}.{cause}")
     _report(
         records,
         sample,
@@ -98,13 +128,85 @@ def attach_observations(
     return Attached(extend(records, columns, rows, replace), rejected)
 
 
-def _walked(
-    sample: Sample, seen: Sightings, hits: Hits, visits: Table | None, feedback: Feedback
-) -> np.ndarray:
-    """Whether each hit's reach was surveyed in its point's season."""
+def _by_position(
+    placed: _Placed,
+    sample: Sample,
+    seen: Sightings,
+    recorded: np.ndarray,
+    walked: _Walked,
+    max_distance: float,
+    confluence_distance: float,
+) -> None:
+    """Fill in the rows of the redds that have a GPS fix."""
+    index, feedback = SegmentIndex(sample.parts[0]), seen.records.feedback
+    hits = _search(index, sample, seen.xy, max_distance, feedback.part(0, 0.8))
+    is_recorded = recorded[hits.point] == hits.line
+    best, rule = _choose(
+        sample, hits, is_recorded, walked(hits.point, hits.line), confluence_distance
+    )
+    anchor = _anchors(seen, hits.point[best], rule)[seen.redd]
+    rows = np.flatnonzero(anchor >= 0)
+    placed.reach[rows] = reach = hits.line[best][anchor[rows]]
+    placed.rule[rows] = rule.astype(object)[anchor[rows]]
+    placed.offset[rows], along = _places(sample, hits, seen.xy, rows, reach)
+    # A revisit logged without a position takes the redd's.
+    along = np.where(np.isnan(along), hits.measure[best][anchor[rows]], along)
+    placed.measure[rows] = np.maximum(sample.drawn_lengths[reach] - along, 0)
+
+    out = np.flatnonzero((anchor < 0) & ~np.isnan(seen.xy[:, 0]))
+    placed.offset[out] = distance = index.distances(seen.xy[out])
+    placed.reason[out] = [
+        f"{metres:,.1f} m from the nearest reach; the limit is {max_distance:,g} m"
+        for metres in distance
+    ]
+    if not len(rows):
+        feedback.warn(
+            f"No point of {seen.records} is near the frame: the nearest is {distance.min():,.0f} m "
+            "away. Check both layers' CRS, and the order and sign of the coordinates."
+        )
+
+
+def _by_record(
+    placed: _Placed,
+    sample: Sample,
+    seen: Sightings,
+    records: Records,
+    wanted: np.ndarray,
+    walked: _Walked,
+) -> None:
+    """Fill in the rows of the redds that have no fix, each from its first row that tells."""
+    own, named = place_rows(records, sample), sample.index_of(records.ids(g.REACH_ID)) >= 0
+    reach, measure = own.reach.copy(), own.measure.copy()
+    edge = np.flatnonzero(wanted & (own.beside >= 0))
+    edge = edge[walked(edge, own.beside[edge]) & ~walked(edge, reach[edge])]
+    reach[edge] = own.beside[edge]
+    measure[edge] = np.where(measure[edge] <= ROUNDING_M, sample.spans()[reach[edge]], 0)
+
+    by_name, by_any = seen.first_where(named), seen.first_where(reach >= 0)
+    anchor = np.where(by_name >= 0, by_name, by_any)[seen.redd]
+    usable = wanted & (reach >= 0)
+    apart = np.abs(own.river_m - own.river_m[anchor])
+    far = (reach != reach[anchor]) & (own.beside != reach[anchor]) | (apart > 2 * SAME_REDD_M)
+    check_places(records, seen.ids, seen.ages, far & usable, "redds in different places")
+
+    measured = seen.first_where(~np.isnan(measure) & (reach == reach[anchor]))[seen.redd]
+    source = np.where(measured >= 0, measured, anchor)
+    rows = np.flatnonzero(wanted & (anchor >= 0))
+    placed.reach[rows], placed.measure[rows] = reach[source[rows]], measure[source[rows]]
+    placed.rule[rows], placed.reason[wanted] = own.rule[source[rows]], own.reason[wanted]
+    if by_miles := (~named[anchor[rows]] & (placed.rule[rows] != BY_REACH)).sum():
+        records.feedback.warn(
+            f"{records}: a river mile or km gave the reach of {counted(by_miles, 'row')}. It is "
+            f"measured along {sample.records}, from each stream's lowest point there. If the "
+            "crews' measures start elsewhere, give each row its reach."
+        )
+
+
+def _walked(sample: Sample, seen: Sightings, visits: Table | None, feedback: Feedback) -> _Walked:
+    """A function of rows and reaches: whether each reach was surveyed in its row's season."""
     if visits is None:
-        surveyed = sample.surveyed(None)
-        return np.zeros(len(hits.line), dtype=bool) if surveyed is None else surveyed[hits.line]
+        always = sample.surveyed(None)
+        return lambda _, reach: np.zeros(len(reach), bool) if always is None else always[reach]
     records = as_records(visits, "visits", feedback)
     visited = sample.reaches_of(records, "Each visit must name a reach of the frame.")
     try:
@@ -115,11 +217,15 @@ def _walked(
     dated, seasons = ~np.isnat(dates), np.full(len(records), "", object)
     dated_rows = records.with_rows(records.rows[dated])
     seasons[dated] = match_seasons(dated_rows, dates[dated], seen.seasons, seen.dates)
-    walked = np.zeros(len(hits.line), dtype=bool)
-    for season in set(seen.seasons):
-        own = (seen.seasons == season)[hits.point]
-        surveyed = sample.surveyed(visited[(seasons == season) | ~dated])
-        walked[own] = surveyed is not None and surveyed[hits.line[own]]
+
+    def walked(rows: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        found = np.zeros(len(rows), dtype=bool)
+        for season in set(seen.seasons):
+            own = (seen.seasons == season)[rows]
+            surveyed = sample.surveyed(visited[(seasons == season) | ~dated])
+            found[own] = surveyed is not None and surveyed[reach[own]]
+        return found
+
     return walked
 
 
@@ -194,25 +300,6 @@ def _places(
     return offset, along
 
 
-def _rejected(
-    records: Records, xy: np.ndarray, out: np.ndarray, index: SegmentIndex, limit: float
-) -> pd.DataFrame:
-    distance = np.full(len(records), np.nan)
-    placed = np.flatnonzero(out & ~np.isnan(xy[:, 0]))
-    distance[placed] = index.distances(xy[placed])
-    reasons = np.where(out, "no usable position", "").astype(object)
-    reasons[placed] = [
-        f"{metres:,.1f} m from the nearest reach; the limit is {limit:,g} m"
-        for metres in distance[placed]
-    ]
-    if len(placed) and out.all():
-        records.feedback.warn(
-            f"No point of {records} is near the frame: the nearest is {np.nanmin(distance):,.0f} m "
-            "away. Check both layers' CRS, and the order and sign of the coordinates."
-        )
-    return left_out(records, reasons, {g.OFFSET_M: np.round(distance, 2)})
-
-
 def _report(
     records: Records,
     sample: Sample,
@@ -233,7 +320,7 @@ def _report(
             f"{records}: the recorded reach is not in {sample.records} for "
             f"{counted(foreign.sum(), 'row')} ({listed(written[foreign])}), so position decided."
         )
-    moved = (written != "") & ~foreign & (written != sample.ids[reach])
+    moved = (written != "") & ~foreign & (sample.index_of(written) != reach)
     if moved.any():
         feedback.warn(
             f"{records}: {counted(moved.sum(), 'row')} went to another reach than the recorded "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,14 +12,15 @@ import pandas as pd
 from .. import glossary as g
 from ..arrays import lexsort, run_starts
 from ..cancel import checkpoint
-from ..errors import UserError, counted, listed
-from ..species import TEST_DIG, species_name
+from ..errors import counted, listed
+from ..species import NOT_COUNTED, TEST_DIG, species_name
 from ..tables import values
 from ..tables.records import Records
 from ..tables.seasons import read_seasons
+from .id_checks import SAME_REDD_M, check_places, check_restarts, check_rounding
+from .ids import one_spelling
 
-SAME_REDD_M = 200.0
-"""Two GPS fixes of one redd are hardly ever further apart than this."""
+ONLY_GONE = "a flag that was only ever seen as gone is not a redd"
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,18 @@ class Sightings:
         return np.where(self.ids == "", self.records.counts(), 1)[self.first]
 
     @cached_property
+    def ages(self) -> np.ndarray:
+        """Each row's age, or -1 where it is none of ours."""
+        return self.records.ages(strict=False)
+
+    @cached_property
+    def only_gone(self) -> np.ndarray:
+        """For each redd, whether it was reported gone and never seen, as last year's flag is."""
+        gone = self.ages == g.GONE
+        visible = ~gone & (self.ages != g.UNSEEN)
+        return (self.first_where(gone) >= 0) & (self.first_where(visible) < 0)
+
+    @cached_property
     def positions(self) -> np.ndarray:
         """Where each redd was first given a position."""
         row = self.first_where(~np.isnan(self.xy[:, 0]))
@@ -65,35 +79,62 @@ class Sightings:
         found[self.redd[rows]] = rows
         return found
 
-    def species(self, field: str = g.SPECIES, every: str = "") -> np.ndarray:
-        """Each redd's species: the one most often recorded for it, then the earliest."""
+    def species(
+        self, field: str = g.SPECIES, every: str = "", ignored: Collection[str] = ()
+    ) -> np.ndarray:
+        """Each redd's species: the one most often recorded for it, then the earliest.
+
+        `every` names the species of all but those recorded as cutthroat, lamprey or `ignored`.
+        """
         if every.strip():
-            name = species_name(every.strip())
-            self.records.feedback.info(f"{self.records}: every redd is taken as {name}.")
-            return np.where(self.digs[self.first], TEST_DIG, name).astype(object)
+            return self._declared(species_name(every.strip()), ignored)
         self.records.require(
             field, "Choose the field, or name one species for every redd (SPECIES)."
         )
-        recorded = np.where(self.digs, TEST_DIG, self.records.species(field))
-        rows = self.order[recorded[self.order] != g.UNKNOWN]
-        said = pd.DataFrame({"redd": self.redd[rows], "species": recorded[rows]})
-        tally = said.groupby(["redd", "species"], sort=False).size().reset_index(name="times")
-        checkpoint()
-        disputed = tally.redd[tally.redd.duplicated()].unique()
+        species, disputed = self._most_often(self.records.species(field))
         if len(disputed):
             self.records.feedback.warn(
                 f"{self.records}: crews gave more than one species to "
                 f"{counted(len(disputed), 'redd')} ({listed(self.ids[self.first[disputed]])}). "
                 "Each takes the one recorded most often, then the earliest."
             )
+        return species
+
+    def species_as_written(self, column: str | None) -> np.ndarray:
+        """Each redd's species by a column of the table, if there is one, with no warnings."""
+        if column is None:
+            return self._most_often(values.repeated(g.UNKNOWN, len(self.redd)))[0]
+        cells = self.records.rows[column].tolist()
+        if g.normalised(column) != g.normalised(g.SP_REC):
+            cells = self.records.conventions.translated(g.SPECIES, cells)
+        return self._most_often(values.map_distinct(values.as_species, cells))[0]
+
+    def _declared(self, name: str, ignored: Collection[str]) -> np.ndarray:
+        recorded = self.species_as_written(self.records.find(g.SPECIES))
+        kept = np.isin(recorded, [TEST_DIG, *NOT_COUNTED, *ignored])
+        others = sorted(set(recorded[kept]) - {name})
+        but = f", except those recorded as {listed(others)}" if others else ""
+        self.records.feedback.info(f"{self.records}: every redd is taken as {name}{but}.")
+        return np.where(kept, recorded, name).astype(object)
+
+    def _most_often(self, recorded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each redd's species from those of its rows, and the redds that were given several."""
+        recorded = np.where(self.digs, TEST_DIG, recorded)
+        rows = self.order[recorded[self.order] != g.UNKNOWN]
+        said = pd.DataFrame({"redd": self.redd[rows], "species": recorded[rows]})
+        tally = said.groupby(["redd", "species"], sort=False).size().reset_index(name="times")
+        checkpoint()
         best = tally.sort_values("times", ascending=False, kind="stable").drop_duplicates("redd")
         species = values.repeated(g.UNKNOWN, len(self.first))
         species[best.redd.to_numpy(np.int64)] = best.species.to_numpy(object)
-        return species
+        return species, tally.redd[tally.redd.duplicated()].unique()
 
 
 def read_sightings(records: Records, strict_dates: bool = True) -> Sightings:
-    """Rows with the same redd id in the same season are one redd. A row with no id is its own."""
+    """Rows with the same redd id in the same season are one redd. A row with no id is its own.
+
+    Ids match whatever their letter case or spaces.
+    """
     sightings = group_sightings(records, strict_dates)
     _check_ids(sightings)
     return sightings
@@ -102,7 +143,7 @@ def read_sightings(records: Records, strict_dates: bool = True) -> Sightings:
 def group_sightings(records: Records, strict_dates: bool) -> Sightings:
     """`read_sightings`, taking the ids on trust."""
     xy, dates, digs = records.points(), records.dates(strict_dates), records.test_digs()
-    ids = np.where(digs, "", records.ids(g.REDD_ID))
+    ids = one_spelling(np.where(digs, "", records.ids(g.REDD_ID)))
     seasons = read_seasons(records, dates)
     days = np.where(np.isnat(dates), np.iinfo(np.int64).max, dates.astype(np.int64))
     season_code, id_code = values.codes(seasons), values.codes(ids)
@@ -128,21 +169,13 @@ def _check_ids(sightings: Sightings) -> None:
         likely = records.suggest_field(g.REDD_ID)
         say = records.feedback.warn if likely else records.feedback.info
         say(f"{records} has no redd_id field, so no row is taken for a revisit.{likely}")
+    first = sightings.first[sightings.redd]
+    check_rounding(records, sightings.ids, first != np.arange(len(records)))
     if len(sightings.first) == len(records):
         return
-    ages = records.ages(strict=False)
+    ids, ages = sightings.ids, sightings.ages
     apart = np.hypot(*(sightings.xy - sightings.positions[sightings.redd]).T)
     far = apart > SAME_REDD_M
-    if not far.any():
-        return
-    found = (
-        f"Field '{records.find(g.REDD_ID)}' of {records} gives the same id to points up to "
-        f"{apart[far].max():,.0f} m apart ({listed(sorted(sightings.ids[far]))})."
-    )
-    # A revisit with a bad fix is a slip. Many new redds under old ids are a numbering scheme.
-    if (far & (ages <= g.NEW)).sum() > max(2, 0.01 * len(records)) or far.mean() > 0.25:
-        raise UserError(
-            f"{found} Give each redd an id of its own within its season, choose another field, "
-            "or tick 'Count every row as a different redd' (IGNORE_IDS)."
-        )
-    records.feedback.warn(f"{found} Each id is taken as one redd. Check those rows.")
+    check_places(records, ids, ages, far, f"points up to {apart[far].max(initial=0):,.0f} m apart")
+    revisit = (sightings.dates > sightings.dates[first]) & ~far
+    check_restarts(records, ids, ages, sightings.seasons, revisit, apart)

@@ -10,6 +10,13 @@ MEAN_CM = field("mean_cm", "Mean length", unit="cm", decimals=0, heading="Mean f
 SD_CM = field("sd_cm", "SD of length", unit="cm", decimals=1, heading="SD")
 MIN_CM = field("min_cm", "Least length", unit="cm", decimals=0, heading="Least")
 MAX_CM = field("max_cm", "Greatest length", unit="cm", decimals=0, heading="Most")
+RIVER_MILE = field(
+    "river_mile", "River mile", synonyms="rm river_miles river_mi riv_mile rmile stream_mile"
+)
+RIVER_KM = field(
+    "river_km", "River km", synonyms="rkm river_kilometer river_kilometre riv_km stream_km"
+)
+SP_REC = field("sp_rec", "Species as recorded")
 SECTION = field("section", "Section")
 ITEM = field("item", "Item")
 VALUE = field("value", "Value")

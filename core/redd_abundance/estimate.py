@@ -13,9 +13,11 @@ from .. import glossary as g
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted
 from ..feedback import LOGGING, QUIET, Feedback
+from ..field_data.redds import ONLY_GONE
 from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_replicates
 from ..redd_species.chances import Chances, read_chances
+from ..redd_species.final import is_predicted
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
@@ -146,9 +148,12 @@ def estimate_season(
     reasons = np.where(survey.ignored[survey.seen.redd], "species is not counted", "").astype(
         object
     )
+    reasons[survey.seen.only_gone[survey.seen.redd]] = ONLY_GONE
     reasons[survey.seen.digs] = NO_REDD
     reasons[in_lone_future(survey.seen.dates, survey.seen.seasons)] = "its date is in the future"
     names = sorted(set(survey.seen.seasons[reasons == ""]))
+    if not names and survey.seen.only_gone.all():
+        raise UserError(f"{records} holds only flags that are gone (age 4). Check its age codes.")
     if not names:
         raise UserError(f"{records} holds only species that are not counted (IGNORE_SPECIES).")
     if len(names) > 1 and (visits is None or (design.status == g.SURVEYED).any()):
@@ -157,7 +162,7 @@ def estimate_season(
             "hold for each. If different units were surveyed, run one season at a time."
         )
     chances = _chances(survey, species, ignore_species) if method == FULL else None
-    verified = records.texts(g.SP_SOURCE)[survey.seen.first] != g.FROM_PREDICTION
+    verified = ~is_predicted(survey.seen, survey.species)
     verified |= bool(species.strip())
     # A species that one season lacks has a zero there, or a decline would pass for a gap.
     everywhere = set(survey.species[survey.seen.redd[reasons == ""]]) - {g.UNKNOWN}

@@ -10,8 +10,9 @@ import numpy as np
 from .. import glossary as g
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
-from ..field_data.redds import Sightings, read_sightings
+from ..field_data.redds import read_sightings
 from ..field_data.visits import calendar, visit_keys
+from ..redd_species.final import final_species
 from ..sample_design.surveyed import Sample
 from ..species import not_counted
 from ..tables.records import Records
@@ -64,7 +65,7 @@ class Survey:
         self.seen = seen = read_sightings(redds)
         require_seasons(redds, seen.seasons)
         self._ages = redds.ages()
-        self.species = final_species(seen, species)
+        self.species = final_species(seen, species, not_counted(ignore_species))
         self.ignored = np.isin(self.species, not_counted(ignore_species))
         self._check_redds()
         self._walks = [Walks(self.reach, seen.dates, seen.seasons)]
@@ -128,10 +129,11 @@ class Survey:
         advice = f"Those redds have sightings on more than one reach. {_ATTACH}"
         redds.refuse(g.REDD_ID, split, advice)
         if redds.has(g.OFFSET_M):
-            some = seen.first[:: len(seen.first) // 500 + 1]
+            some = seen.first[~np.isnan(seen.xy[seen.first, 0])]
+            some = some[:: len(some) // 500 + 1]
             distance, _ = self._sample.project(seen.xy[some], self.reach[some])
             misplaced = distance > redds.numbers(g.OFFSET_M)[some] + _MISPLACED_M
-            if misplaced.mean() > 0.1:
+            if misplaced.sum() > 0.1 * len(some):
                 raise UserError(
                     f"{redds} was attached to a different frame: its redds do not lie on the "
                     f"reaches of {self._sample.records} that bear their ids. {_ATTACH}"
@@ -142,7 +144,7 @@ class Survey:
                 f"{redds} has no date for {counted(undated.sum(), 'redd')} "
                 f"({redds.features(seen.first[undated])}). Each is counted, but not corrected."
             )
-        old = (seen.ids == "") & (self._ages > g.NEW) & ~seen.digs
+        old = (seen.ids == "") & (self._ages > g.NEW) & ~seen.digs & ~seen.only_gone[seen.redd]
         if old.any():
             redds.feedback.warn(
                 f"{redds} has {counted(old.sum(), 'row')} with an age above 1 and no redd id "
@@ -155,10 +157,13 @@ class Survey:
                 "species. They get totals of their own and add to no species. Run Classify redd "
                 "species first."
             )
-        if self.ignored.any():
-            redds.feedback.info(
-                f"Not counted: redds of {listed(sorted(self.species[self.ignored]))}."
+        if seen.only_gone.any():
+            redds.feedback.warn(
+                f"{redds} has {counted(seen.only_gone.sum(), 'flag')} only ever seen as gone, at "
+                f"age 4 ({redds.features(seen.first[seen.only_gone])}). They are not counted."
             )
+        if (others := self.ignored & ~seen.only_gone).any():
+            redds.feedback.info(f"Not counted: redds of {listed(sorted(self.species[others]))}.")
 
     def _check_flags(self, trials: Trials, reported_gone: np.ndarray) -> None:
         lost = trials.redd[~trials.survived]
@@ -170,21 +175,3 @@ class Survey:
                 "is too low here and the estimates are too high. To count as lost only those "
                 "reported gone, tick that option (ONLY_GONE)."
             )
-
-
-def final_species(seen: Sightings, every: str) -> np.ndarray:
-    """By `sp_final`, unless the user chose a field that it was not predicted from."""
-    records = seen.records
-    if every.strip() or not records.find(g.SP_FINAL):
-        return seen.species(every=every)
-    final = seen.species(g.SP_FINAL)
-    if not records.chosen.get(g.SPECIES):
-        return final
-    chosen = seen.species()
-    if ((chosen == final) | (chosen == g.UNKNOWN)).all():
-        return final
-    records.feedback.warn(
-        f"Field '{records.find(g.SPECIES)}' of {records} differs from {g.SP_FINAL}. It is the one "
-        "that was chosen, so the predicted species are not used."
-    )
-    return chosen

@@ -21,6 +21,7 @@ from ..field_data.redds import Sightings
 from ..tables.outputs import extend
 from ..tables.records import Records
 from ..tables.values import repeated
+from .final import usual_species
 
 DRAWS = 200
 """As many letters as a shapefile's text field holds with room to spare."""
@@ -81,6 +82,10 @@ def classified(
         [final != recorded, final != g.UNKNOWN], [g.FROM_PREDICTION, g.FROM_FIELD], ""
     )
     columns: dict[str, Any] = dict(zip(_ANY_CLASSIFIER, (final, source, share)))
+    # What the classifier overrode is kept, so that it is not later taken for a correction.
+    usual = usual_species(seen)
+    if (overridden := (usual != g.UNKNOWN) & (usual != final)).any():
+        columns[g.SP_REC] = np.where(overridden, usual, "")
     if chances is not None:
         predicted = final != recorded
         letters = np.frombuffer(ascii_lowercase.encode(), np.uint8)
@@ -96,7 +101,7 @@ def classified(
     records, redd = seen.records, seen.redd[seen.order]
     old = []
     if all(map(records.has, _ANY_CLASSIFIER)):
-        ours = [*_ANY_CLASSIFIER, g.SP_FLAG, g.SP_LIST, g.SP_DRAWS]
+        ours = [*_ANY_CLASSIFIER, g.SP_FLAG, g.SP_LIST, g.SP_DRAWS, g.SP_REC]
         ours += [name for names in _lists(records) for name in field_names(names)]
         old = [field for field in records.rows.columns if str(field).casefold() in ours]
     bare = records.with_rows(records.rows.drop(columns=old))

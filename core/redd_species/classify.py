@@ -13,12 +13,13 @@ from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
 from ..species import NOT_COUNTED, not_counted
+from ..tables import values
 from ..tables.outputs import stack_seasons
 from ..tables.records import Table
 from .accuracy import accuracy_table, describe
 from .chances import classified
 from .evidence import Evidence, read_evidence, report_result
-from .knn import vote, z_scores
+from .voting import Electorate
 
 
 class Classified(NamedTuple):
@@ -41,19 +42,22 @@ def classify_species(
     over the season's redds and fish. Redds of known species vote once each, at the date first seen,
     and so does each live fish that was not on a known redd. `ignore_species` have no vote, and keep
     their names. Accuracy is leave-one-out over the known redds. Seasons are classified apart.
-    `species` declares every redd to be of one species.
+    `species` declares every redd to be of one species. A live fish that names an unknown redd's
+    id gives it its species. A redd with no position goes by date and reach.
     """
     if neighbours < 1:
         raise UserError(f"The number of neighbours is {neighbours}. Give 1 or more.")
     ignored = not_counted(ignore_species)
     seen, nests, live = read_evidence(redds, fish, species, ignored, feedback)
     recorded = nests.species
-    final, share = recorded.copy(), np.ones(len(recorded))
+    final, share = recorded.copy(), np.where(recorded == g.UNKNOWN, np.nan, 1.0)
     tables = {}
     names = sorted(set(nests.seasons))
     for done, season in enumerate(names):
         feedback.progress((done + 0.5) / len(names))
-        own = np.flatnonzero((nests.seasons == season) & ~np.isin(recorded, ignored))
+        own = np.flatnonzero(
+            (nests.seasons == season) & ~np.isin(recorded, ignored) & ~seen.only_gone
+        )
         about = feedback.in_season(season)
         final[own], share[own], tables[season] = _classify_season(
             season, nests, own, fish=live, ignored=ignored, neighbours=neighbours, feedback=about
@@ -73,40 +77,35 @@ def _classify_season(
     feedback: Feedback,
 ) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
     """The species and vote share of the given redds, and the season's accuracy table."""
-    features, species = nests.features[own], nests.species[own]
+    parts = [(nests, own)]
     if fish is not None:
         use = np.flatnonzero((fish.seasons == season) & ~np.isin(fish.species, ignored))
-        use = np.repeat(use, fish.counts[use])
-        features = np.concatenate([features, fish.features[use]])
-        species = np.concatenate([species, fish.species[use]])
-    scores = z_scores(features)
-    voters = np.flatnonzero((species != g.UNKNOWN) & ~np.isnan(scores).any(axis=1))
-    code, names = pd.factorize(species[voters], sort=True)
-    # A fixed order, so that voters at the same distance are met alike whatever the rows' order.
-    order = np.lexsort((voters >= len(own), code, *features[voters].T))
-    voters, code = voters[order], code[order]
+        parts.append((fish, np.repeat(use, fish.counts[use])))
+    features, species, exact, reaches = (
+        np.concatenate([getattr(part, column)[rows] for part, rows in parts])
+        for column in ("features", "species", "exact", "reaches")
+    )
+    voting, code = (species != g.UNKNOWN) & ~np.isnan(features[:, 2]), np.full(len(species), -1)
+    code[voting], names = pd.factorize(species[voting], sort=True)
+    is_redd = np.arange(len(code)) < len(own)
+    electorate = Electorate(features, exact, values.codes(reaches), code, is_redd)
+    voters = electorate.voters
 
     final, share = species[: len(own)].copy(), np.ones(len(own))
     unknown = np.flatnonzero(final == g.UNKNOWN)
-    share[unknown] = np.nan
-    known = np.flatnonzero(voters < len(own))
+    known = voters[voters < len(own)]
     feedback.info(
         f"{counted(len(known), 'known redd')} and {len(voters) - len(known):,} live fish "
         f"vote on {counted(len(unknown), 'unknown redd')}."
     )
     if len(unknown) and (len(voters) < neighbours or len(names) == 1):
         feedback.warn(_weakness(len(voters), list(names), neighbours))
-    undated = np.isnan(scores[unknown, 2])
-    for rows, width in ((unknown[~undated], 3), (unknown[undated], 2)):
-        if len(rows) and len(voters):
-            winner, share[rows] = vote(
-                scores[voters, :width], code, scores[rows, :width], neighbours
-            )
-            final[rows] = names[winner]
+    winner, share[unknown] = electorate.predict(unknown, voters, neighbours)
+    final[unknown[winner >= 0]] = names[winner[winner >= 0]]
 
     matrix = np.zeros((len(names), len(names)), dtype=np.int64)
     if len(known) and len(voters) > 1:
-        guess, _ = vote(scores[voters], code, scores[voters[known]], neighbours, known)
+        guess, _ = electorate.predict(known, voters, neighbours, leave_out=True)
         np.add.at(matrix, (guess, code[known]), 1)
     table = accuracy_table(matrix, list(names))
     if matrix.any():

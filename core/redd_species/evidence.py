@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted
+from ..arrays import run_starts
+from ..errors import UserError, counted, listed
 from ..feedback import Feedback
+from ..field_data.ids import id_keys
 from ..field_data.redds import Sightings, read_sightings
+from ..tables import values
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import match_seasons, require_seasons
 
@@ -22,6 +26,11 @@ class Evidence:
     species: np.ndarray
     counts: np.ndarray
     seasons: np.ndarray
+    reaches: np.ndarray
+    exact: np.ndarray
+    """Whether it has a GPS fix. One with none stands amid its reach's fixes, if there are any."""
+    measures: np.ndarray
+    """Metres up the reach, where those are all that is known of its position."""
 
 
 def read_evidence(
@@ -32,20 +41,23 @@ def read_evidence(
     records.require_rows()
     seen = read_sightings(records)
     require_seasons(records, seen.seasons)
-    recorded = seen.species(every=species)
-    features = _features(seen.positions, seen.dates[seen.first])
-    nests = Evidence(features, recorded, seen.counts, seen.seasons[seen.first])
+    recorded, first = seen.species(every=species, ignored=ignored), seen.first
+    features = _features(seen.positions, seen.dates[first])
+    nests = _evidence(records, first, features, recorded, seen.counts, seen.seasons[first])
+    live = None
+    if fish is not None:
+        nests, live = _read_fish(as_records(fish, "fish", feedback), seen, nests)
     _check_features(seen, nests, ignored)
-    if fish is None:
-        return seen, nests, None
-    return seen, nests, _read_fish(as_records(fish, "fish", feedback), seen, recorded)
+    parts = [nests] if live is None else [nests, live]
+    return seen, _amid_fixes(nests, parts), None if live is None else _amid_fixes(live, parts)
 
 
 def report_result(
     seen: Sightings, recorded: np.ndarray, final: np.ndarray, ignored: list[str]
 ) -> None:
     records, feedback = seen.records, seen.records.feedback
-    if (recorded == g.UNKNOWN).any() and (final == recorded).all():
+    askable = ~np.isnat(seen.dates[seen.first]) | ~np.isnan(seen.positions[:, 0])
+    if ((recorded == g.UNKNOWN) & askable & ~seen.only_gone).any() and (final == recorded).all():
         raise UserError(
             f"{records} has no redd of known species to learn from, and no live fish votes. Add "
             "live fish (FISH), or name one species for every redd (SPECIES)."
@@ -62,44 +74,116 @@ def _features(xy: np.ndarray, dates: np.ndarray) -> np.ndarray:
     return np.column_stack([xy, np.where(np.isnat(dates), np.nan, dates.astype(np.int64))])
 
 
+def _evidence(
+    records: Records,
+    rows: np.ndarray,
+    features: np.ndarray,
+    species: np.ndarray,
+    counts: np.ndarray,
+    seasons: np.ndarray,
+) -> Evidence:
+    exact, measures = ~np.isnan(features[:, 0]), np.full(len(rows), np.nan)
+    if not exact.all():
+        measures = values.numbers(records.cells(g.MEASURE_M))[rows]
+    reaches = records.ids(g.REACH_ID)[rows]
+    return Evidence(features, species, counts, seasons, reaches, exact, measures)
+
+
+def _amid_fixes(own: Evidence, parts: list[Evidence]) -> Evidence:
+    """Those with no fix take the median of their reach's fixes."""
+    if own.exact.all():
+        return own
+    fixes = pd.DataFrame(np.vstack([part.features[part.exact, :2] for part in parts]))
+    reaches = np.concatenate([part.reaches[part.exact] for part in parts])
+    if not (named := reaches != "").any():
+        return own
+    middles, features = fixes[named].groupby(reaches[named]).median(), own.features.copy()
+    features[~own.exact, :2] = middles.reindex(own.reaches[~own.exact]).to_numpy()
+    return replace(own, features=features)
+
+
 def _check_features(seen: Sightings, nests: Evidence, ignored: list[str]) -> None:
-    records, unknown = seen.records, nests.species == g.UNKNOWN
-    if not unknown.any():
+    records, active = seen.records, ~np.isin(nests.species, ignored) & ~seen.only_gone
+    if not (active & (nests.species == g.UNKNOWN)).any():
         return
     records.require(g.DATE)
-    unplaced, undated = np.isnan(nests.features[:, 1:]).T & ~np.isin(nests.species, ignored)
-    if (unplaced & unknown).any():
-        raise UserError(
-            f"{records} has no position for {records.features(seen.first[unplaced & unknown])}, so "
-            "no species can be predicted. Use the output of Attach observations."
-        )
-    if (unplaced | undated).any():
+    if (undated := np.isnan(nests.features[:, 2]) & active).any():
         records.feedback.warn(
-            f"{records} lacks a date or position for "
-            f"{records.features(seen.first[unplaced | undated])}. Those redds do not vote, and "
-            "the unknown among them are predicted from position alone."
+            f"{records} lacks a date for {records.features(seen.first[undated])}. Those redds do "
+            "not vote, and the unknown among them are predicted from position alone, if at all."
+        )
+    if (unplaced := ~nests.exact & active).any():
+        say = (
+            records.feedback.warn
+            if (nests.reaches[unplaced] == "").any()
+            else records.feedback.info
+        )
+        say(
+            f"{records} has no position for {counted(unplaced.sum(), 'redd')}. They are classified "
+            "by date and reach, or by date alone where they have no reach."
         )
 
 
-def _read_fish(fish: Records, seen: Sightings, recorded: np.ndarray) -> Evidence | None:
+def _read_fish(fish: Records, seen: Sightings, nests: Evidence) -> tuple[Evidence, Evidence | None]:
+    """The redds, with the species of the fish that were on them, and the fish."""
     if not len(fish):
         fish.feedback.warn(f"{fish} has no features, so only redds vote.")
-        return None
+        return nests, None
     fish.require(g.SPECIES)
     fish.require(g.DATE)
     dates, species, ids = fish.dates(), fish.species(), fish.ids(g.REDD_ID)
-    features = _features(fish.points(), dates)
-    seasons = match_seasons(fish, dates, seen.seasons, seen.dates)
-    known = seen.first[(recorded != g.UNKNOWN) & (seen.ids[seen.first] != "")]
-    spoken_for = set(zip(seen.seasons[known], seen.ids[known]))
-    on_known = np.array([key in spoken_for for key in zip(seasons, ids)])
+    seasons, counts = match_seasons(fish, dates, seen.seasons, seen.dates), fish.counts()
+    redd = _redds_named(seen, seasons, ids)
+    recorded = _with_fish(seen, nests.species, redd, species, counts)
+    on_known = (redd >= 0) & (recorded[redd] != g.UNKNOWN)
     on_known |= fish.flags(g.ON_REDD) & (ids == "")
-    lacking = np.isnan(features).any(axis=1)
-    if lacking.any():
-        fish.feedback.warn(f"{fish} lacks a date or position for {fish.features(lacking)}.")
-    counts = np.where(on_known | lacking | (species == g.UNKNOWN), 0, fish.counts())
+    if (undated := np.isnat(dates)).any():
+        fish.feedback.warn(f"{fish} lacks a date for {fish.features(undated)}.")
+    counts = np.where(on_known | undated | (species == g.UNKNOWN), 0, counts)
     fish.feedback.info(
         f"{fish}: {counted(len(fish), 'row')}; {on_known.sum():,} are on a known redd, which votes "
         f"for them, and {(species == g.UNKNOWN).sum():,} are of unknown species."
     )
-    return Evidence(features, species, counts, seasons)
+    features = _features(fish.points(), dates)
+    live = _evidence(fish, np.arange(len(fish)), features, species, counts, seasons)
+    if (lost := ~live.exact & (live.reaches == "") & (counts > 0)).any():
+        fish.feedback.warn(
+            f"{fish} has no position or reach for {fish.features(lost)}, which vote by date alone."
+        )
+    return replace(nests, species=recorded), live
+
+
+def _redds_named(seen: Sightings, seasons: np.ndarray, ids: np.ndarray) -> np.ndarray:
+    """The redd that has each id in each season, or -1."""
+    redd, rows = np.full(len(ids), -1), np.flatnonzero((ids != "") & ~pd.isna(seasons))
+    flagged = np.flatnonzero((seen.ids[seen.first] != "") & ~seen.only_gone)
+    if len(rows) and len(flagged):
+        first = seen.first[flagged]
+        known = pd.MultiIndex.from_arrays([seen.seasons[first], id_keys(seen.ids[first])])
+        found = known.get_indexer(pd.MultiIndex.from_arrays([seasons[rows], id_keys(ids[rows])]))
+        redd[rows] = np.where(found < 0, -1, flagged[found])
+    return redd
+
+
+def _with_fish(
+    seen: Sightings, recorded: np.ndarray, redd: np.ndarray, species: np.ndarray, counts: np.ndarray
+) -> np.ndarray:
+    """An unknown redd takes the species of most of the fish on it. A tie leaves it unknown."""
+    use = (redd >= 0) & (recorded[redd] == g.UNKNOWN) & (species != g.UNKNOWN) & (counts > 0)
+    if not use.any():
+        return recorded
+    said = pd.DataFrame({"redd": redd[use], "species": species[use], "fish": counts[use]})
+    tally = said.groupby(["redd", "species"], as_index=False)["fish"].sum()
+    best = tally[tally["fish"] == tally.groupby("redd")["fish"].transform("max")]
+    best = best.drop_duplicates("redd", keep=False)
+    recorded, feedback = recorded.copy(), seen.records.feedback
+    recorded[best["redd"].to_numpy(np.int64)] = best["species"].to_numpy(object)
+    feedback.info(f"Live fish on them give the species of {counted(len(best), 'unknown redd')}.")
+    redds = tally["redd"].to_numpy(np.int64)
+    if len(mixed := redds[~run_starts(redds)]):
+        ids = listed(seen.ids[seen.first[mixed]])
+        feedback.warn(
+            f"Live fish of more than one species were on redds {ids}. Each takes the species of "
+            "most of them, and is predicted if they tie."
+        )
+    return recorded

@@ -28,10 +28,12 @@ from .accuracy import assessment, estimate_rows, likeliest
 from .chances import DRAWS, Chances, check_species, classified, pick
 from .classify import Classified
 from .evidence import Evidence, read_evidence, report_result
-from .knn import vote, z_scores
+from .knn import z_scores
 from .limits import Limits
 from .mixture import Cells
+from .positions import lowest_positions, model_positions
 from .tuning import ALONG_STREAM, FOLDS, STRAIGHT, choose_sites, tune
+from .voting import Electorate
 
 SEEN_ON_REDD, KNN_ACCURACY = "seen_on_redd", "knn_accuracy"
 _BLOCK_M = 2000.0
@@ -46,6 +48,10 @@ class _Points(NamedTuple):
     is_redd: np.ndarray
     allowed: np.ndarray
     fold: np.ndarray
+    electorate: Electorate
+    """The published vote, in which each fish has a row."""
+    point: np.ndarray
+    """The point of each of its rows."""
 
 
 @dataclass(frozen=True)
@@ -78,23 +84,25 @@ def classify_probabilistic(
     """
     ignored = not_counted(ignore_species)
     seen, nests, live = read_evidence(redds, fish, species, ignored, feedback)
-    river = None if frame is None else River(Frame(as_records(frame, "frame", feedback)))
+    reaches = None if frame is None else Frame(as_records(frame, "frame", feedback))
+    river = River(reaches) if reaches is not None and len(reaches.parts[0]) else None
     options = _Options(river, far_m, far_days, settle_seed(seed, feedback))
     checkpoint()
     voting = [*nests.species, *(() if live is None else live.species[live.counts > 0])]
     names = sorted(set(voting) - {g.UNKNOWN, *ignored})
     check_species(seen.records, names)
     chances, flags = Chances.certain(nests.species, names), np.full(len(nests.species), "", object)
-    reach = seen.records.ids(g.REACH_ID)[seen.first]
     seasons, tables = sorted(set(nests.seasons)), {}
     for number, season in enumerate(seasons):
         step = feedback.part(number / len(seasons), (number + 1) / len(seasons)).in_season(season)
         own = (nests.seasons == season) & ~np.isin(nests.species, ignored)
-        own = np.flatnonzero(own & ~np.isnan(nests.features[:, 0]))
+        own = np.flatnonzero(
+            own & ~seen.only_gone & (nests.exact | ~np.isnan(nests.features[:, 2]))
+        )
         points = _gather(
             nests,
             own,
-            reach=reach[own],
+            frame=reaches,
             live=live,
             season=season,
             names=names,
@@ -122,7 +130,7 @@ def classify_probabilistic(
 def _gather(
     nests: Evidence,
     own: np.ndarray,
-    reach: np.ndarray,
+    frame: Frame | None,
     live: Evidence | None,
     season: str,
     names: list[str],
@@ -130,22 +138,27 @@ def _gather(
     river: River | None,
     feedback: Feedback,
 ) -> _Points:
-    features, species, weight = nests.features[own], nests.species[own], nests.counts[own]
+    parts, weight = [(nests, own)], nests.counts[own]
+    votes = np.ones(len(own), np.int64)
     if live is not None:
         use = (live.seasons == season) & np.isin(live.species, names) & (live.counts > 0)
         use = np.flatnonzero(use)
-        use = use[
-            np.lexsort((live.counts[use], values.codes(live.species[use]), *live.features[use].T))
-        ]
-        features, species = (
-            np.vstack([features, live.features[use]]),
-            np.r_[species, live.species[use]],
-        )
+        keys = live.counts[use], values.codes(live.species[use]), *live.features[use].T
+        use = use[np.lexsort((live.measures[use], values.codes(live.reaches[use]), *keys))]
+        parts.append((live, use))
+        votes = np.r_[votes, live.counts[use]]
         # Beyond a pair, fish that are seen together are not so many pieces of evidence.
         weight = np.r_[weight, np.minimum(live.counts[use], np.sqrt(2 * live.counts[use]))]
+    given, species, exact, reaches, measures = (
+        np.concatenate([getattr(part, column)[rows] for part, rows in parts])
+        for column in ("features", "species", "exact", "reaches", "measures")
+    )
+    features = model_positions(given, exact, reaches, measures, frame)
     code, dated = pd.Index(names, dtype=object).get_indexer(species), ~np.isnan(features[:, 2])
     middle = float(np.median(features[dated, 2])) if dated.any() else 0.0
-    allowed = limits.allowed(names, features, river, middle)
+    allowed = limits.allowed(
+        names, lowest_positions(features, exact, reaches, measures, frame), river, middle
+    )
     barred = (code >= 0) & ~allowed[np.arange(len(code)), code] if len(names) else code >= 0
     if barred.any():
         feedback.warn(
@@ -155,13 +168,17 @@ def _gather(
     present = np.isin(np.arange(len(names)), code[(code >= 0) & dated & ~barred])
     weight = np.where(barred | ~dated, 0, weight)
     is_redd = np.arange(len(code)) < len(own)
+    point = np.repeat(np.arange(len(code)), votes)
+    voters = given, exact, values.codes(reaches), code, is_redd
     return _Points(
         features=features,
         code=code,
         weight=weight,
         is_redd=is_redd,
         allowed=allowed & present,
-        fold=_folds(features, reach),
+        fold=_folds(features, reaches[: len(own)]),
+        electorate=Electorate(*(column[point] for column in voters)),
+        point=point,
     )
 
 
@@ -257,14 +274,15 @@ def _flags(points: _Points, evidence: np.ndarray, options: _Options) -> np.ndarr
 
 
 def _knn_accuracy(points: _Points, evidence: np.ndarray, feedback: Feedback) -> list[pd.DataFrame]:
-    """The published vote on the same folds, for comparison."""
-    scores, right = z_scores(points.features), []
+    """The published vote on the same folds, for comparison. Each fish has a vote."""
+    voters, right = points.electorate.voters, []
+    voters = voters[evidence[points.point[voters]]]
+    fold, is_redd = points.fold[points.point[voters]], points.is_redd[points.point[voters]]
     for number in range(FOLDS):
-        voters, asked = evidence & (points.fold != number), evidence & (points.fold == number)
-        asked &= points.is_redd
-        if voters.any() and asked.any():
-            guess, _ = vote(scores[voters], points.code[voters], scores[asked], 3)
-            right += (guess == points.code[asked]).tolist()
+        others, asked = voters[fold != number], voters[(fold == number) & is_redd]
+        if len(others) and len(asked):
+            guess, _ = points.electorate.predict(asked, others, 3)
+            right += (guess == points.code[points.point[asked]]).tolist()
     if not right:
         return []
     feedback.info(f"On the same folds the published vote has an accuracy of {np.mean(right):.3f}.")

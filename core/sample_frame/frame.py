@@ -10,6 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..arrays import spans
 from ..errors import UserError, counted, listed
+from ..field_data.ids import id_keys, lost_zeros
 from ..geometry.lines import Lines
 from ..geometry.nearest import Hits, project
 from ..tables.records import Records
@@ -58,14 +59,31 @@ class Frame:
         return len(self.ids)
 
     def index_of(self, ids: np.ndarray) -> np.ndarray:
-        """The reach that has each id, or -1."""
-        return self._index.get_indexer(pd.Index(ids, dtype=object))
+        """The reach that has each id, or -1. Case and spaces count only where they must."""
+        ids = np.asarray(ids, dtype=object)
+        reach = self._index.get_indexer(pd.Index(ids, dtype=object))
+        missed = np.flatnonzero(reach < 0)
+        missed = missed[pd.notna(ids[missed])]
+        if len(missed := missed[ids[missed] != ""]):
+            keys, reaches = self._by_key
+            reach[missed] = reaches[keys.get_indexer(pd.Index(id_keys(ids[missed]), dtype=object))]
+        return reach
+
+    @cached_property
+    def _by_key(self) -> tuple[pd.Index, np.ndarray]:
+        """The keys that only one reach has, and those reaches followed by -1."""
+        keys = pd.Index(id_keys(self.ids), dtype=object)
+        alone = np.flatnonzero(~keys.duplicated(keep=False))
+        return keys[alone], np.append(alone, -1)
 
     def reaches_of(self, records: Records, advice: str) -> np.ndarray:
         """The reach of each row of another table, all of which must name one of this frame."""
         records.require(g.REACH_ID, advice)
-        reach = self.index_of(records.ids(g.REACH_ID))
-        records.refuse(g.REACH_ID, reach < 0, f"{self.records} has no such reach. {advice}")
+        ids = records.ids(g.REACH_ID)
+        reach = self.index_of(ids)
+        if (reach < 0).any():
+            advice = lost_zeros(ids[reach < 0], self.ids).strip() or advice
+            records.refuse(g.REACH_ID, reach < 0, f"{self.records} has no such reach. {advice}")
         return reach
 
     def by_row(self, by_reach: np.ndarray) -> np.ndarray:
@@ -111,6 +129,24 @@ class Frame:
             )
         return np.where(stated > 0, stated, np.where(drawn > 0, drawn, np.nan))
 
+    def spans(self) -> np.ndarray:
+        """The metres that measures run over: by the line, else by the length field, else NaN."""
+        drawn = self.drawn_lengths
+        return drawn if (drawn > 0).all() else np.where(drawn > 0, drawn, self.lengths())
+
+    def points_at(self, reach: np.ndarray, measure: np.ndarray) -> np.ndarray:
+        """The point so many metres up each given reach. NaN where it has no line."""
+        lines, owner = self.parts
+        xy, rows = np.full((len(reach), 2), np.nan), np.flatnonzero(self.drawn_lengths[reach] > 0)
+        if len(rows):
+            reach, lengths = reach[rows], self.drawn_lengths[reach[rows]]
+            starts, first = np.cumsum(lines.lengths) - lines.lengths, np.searchsorted(owner, reach)
+            place = starts[first] + np.clip(lengths - measure[rows], 0, lengths)
+            part = np.searchsorted(starts, place, "right") - 1
+            part = np.clip(part, first, np.searchsorted(owner, reach, "right") - 1)
+            xy[rows] = lines.point_at(part, place - starts[part])
+        return xy
+
     def midpoints(self) -> np.ndarray:
         """Half-way along each reach, or its point in a point layer. NaN where it has neither."""
         lines, reach = self.parts
@@ -142,6 +178,8 @@ class Frame:
     def project(self, xy: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Point i's distance from `reach[i]`, and its place along it from the upper end."""
         lines, owner = self.parts
+        if not len(lines):
+            return np.full(len(xy), np.nan), np.full(len(xy), np.nan)
         first = np.searchsorted(owner, reach)
         counts = np.where(np.isnan(xy[:, 0]), 0, np.searchsorted(owner, reach, "right") - first)
         part, point = spans(first, counts)

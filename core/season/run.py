@@ -14,6 +14,7 @@ from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.attach import attach_observations
 from ..field_data.checks.check import MAX_MOVE_M, Checked, check_records
+from ..field_data.placing import unknown_reaches
 from ..field_data.redds import group_sightings
 from ..geometry.working_crs import in_one_crs
 from ..redd_abundance.density import redd_density
@@ -171,6 +172,12 @@ def run_season(
             )
             if len(kept):
                 on_reach[name] = records.with_rows(kept).with_fields({g.REACH_ID: g.REACH_ID})
+    if g.REDDS not in on_reach and rejected[g.REDDS][g.OFFSET_M].isna().all():
+        raise UserError(
+            f"No redd of {redd_records} can be placed on {frame}: "
+            f"{listed(rejected[g.REDDS][g.REASON], 3)}. Give each a point, a reach, or a stream "
+            f"and river mile.{unknown_reaches(redd_records.ids(g.REACH_ID), Sample(frame))}"
+        )
     if g.REDDS not in on_reach:
         raise UserError(
             f"No redd of {redd_records} lies within {options.max_distance:g} m of {frame}. "

@@ -15,8 +15,8 @@ from ..escapement.groups import ROW
 from ..feedback import QUIET
 from ..field_data.checks.findings import REACH
 from ..field_data.redds import read_sightings
-from ..redd_abundance.survey import final_species
 from ..redd_abundance.totals import read_domains
+from ..redd_species.final import final_species, is_predicted
 from ..sample_design.surveyed import Sample
 from ..tables import values
 from ..tables.outputs import integer_column, new_table
@@ -44,7 +44,7 @@ def observations(
         if source == g.REDDS:
             rows, names, counts = seen.first, final_species(seen, species), seen.counts
             dates, seasons = seen.dates[rows], seen.seasons[rows]
-            known = (redds.texts(g.SP_SOURCE)[rows] != g.FROM_PREDICTION) & (names != g.UNKNOWN)
+            known = ~is_predicted(seen, names) & (names != g.UNKNOWN)
         else:
             records.require(g.SPECIES)
             rows, names, counts = np.arange(len(records)), records.species(), records.counts()

@@ -13,30 +13,40 @@ from ...tables import values
 from ...tables.dates import read_day_of_year
 from ...tables.records import Records
 from ...tables.seasons import day_number
+from ..ids import is_scientific, lost_zeros
 from . import findings as f
 from .findings import REACH, Findings, X, Y
-from .inputs import OFF_M, RECORDED, REDD
+from .inputs import HAS_MILE, OFF_M, RECORDED, REDD, UNPLACED
 
 _APART_DAYS = 90
 _ALONE_M = 100_000.0
 
 
-def check_cells(records: Records, rows: pd.DataFrame, has_sample: bool, found: Findings) -> None:
+def check_cells(
+    records: Records, rows: pd.DataFrame, reach_ids: np.ndarray | None, found: Findings
+) -> None:
+    """`reach_ids` are those of the sample, if there is one."""
     undated, written = rows[g.DATE].isna().to_numpy(), records.texts(g.DATE)
     details = (f"'{text}' is not a date." if text else "It is empty." for text in written[undated])
     found.add(f.NO_DATE, rows[undated], details)
     placed = rows[X].notna().to_numpy()
+    # A reach or a river mile will do for a position, and a revisit needs none of its own.
+    told = pd.Series(placed) | (rows[RECORDED] != "") | rows[HAS_MILE]
     if placed.any():
-        # A revisit needs no position of its own.
-        known = pd.Series(placed).groupby(rows.get(REDD, rows.index)).transform("any")
+        known = told.groupby(rows.get(REDD, rows.index)).transform("any")
         found.add(f.NO_POSITION, rows[~known], "It has no point, or one that cannot be measured.")
-    if has_sample:
+    rounded = rows[is_scientific(rows[g.REDD_ID].to_numpy(object))]
+    found.add(f.ROUNDED_ID, rounded, "A spreadsheet has taken the id for a number.")
+    if reach_ids is not None:
         far = rows[rows[OFF_M] > 0]
         found.add(f.ASTRAY, far, (f"It is {m:,.0f} m from the nearest reach." for m in far[OFF_M]))
-        lost = rows[(rows[REACH] < 0) & ~placed & ((rows[RECORDED] != "") | (not placed.any()))]
-        found.add(
-            f.UNKNOWN_REACH, lost, (f"The sample has no reach '{r}'." for r in lost[RECORDED])
-        )
+        lost = (rows[REACH] < 0) & ~placed
+        miles, lost = rows[lost & rows[HAS_MILE]], lost & ~rows[HAS_MILE]
+        found.add(f.UNKNOWN_REACH, miles, (f"It has no place: {r}." for r in miles[UNPLACED]))
+        lost = rows[lost & ((rows[RECORDED] != "") | (not placed.any()))]
+        cause = lost_zeros(lost[RECORDED].to_numpy(object), reach_ids) if len(lost) else ""
+        details = (f"The sample has no reach '{r}'.{cause}" for r in lost[RECORDED])
+        found.add(f.UNKNOWN_REACH, lost, details)
     else:
         _check_alone(rows[placed], found)
     if records.find(g.SPECIES):

@@ -87,7 +87,7 @@ def check_records(
     sound = {}
     for name, own in rows.items():
         shown = reaches.placed(own) if name == _VISITS else own
-        check_cells(tables[name], own, design is not None, found)
+        check_cells(tables[name], own, None if design is None else design.ids, found)
         stray = own[g.DATE].isin(strays.index)
         found.add(f.OUT_OF_SEASON, shown[stray], strays[own[g.DATE][stray]])
         sound[name] = own[~stray & own[g.DATE].notna() & (own[REACH] >= 0)]

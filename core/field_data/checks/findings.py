@@ -39,6 +39,7 @@ BACK = _error(
     "back after gone", "Either it was not gone, or this is a new redd that needs a new id."
 )
 NEW_TWICE = _error("new twice", "Either it is a revisit, or a new redd that needs a new id.")
+ROUNDED_ID = _error("id rounded", "Export the original records again, with the ids as text.")
 SPECIES_CHANGED = _error("species changed", "The species recorded most often would win.")
 UNKNOWN_CODE = _error("code not recognised", "Correct it, or put it in the table of codes.")
 NO_DATE = _error("no date", "Without a date it belongs to no visit.")

@@ -15,10 +15,12 @@ from ...tables import values
 from ...tables.records import Records
 from ...tables.seasons import match_seasons, read_seasons
 from ..attach import attach_observations
+from ..placing import NO_POSITION, place_rows, river_metres
 from ..redds import Sightings
 from .findings import REACH, X, Y
 
 RECORDED, REDD, OFF_M = "recorded", "redd", "off_m"
+HAS_MILE, UNPLACED = "has_mile", "unplaced"
 
 
 class Reaches(NamedTuple):
@@ -62,7 +64,12 @@ def read_rows(
         dates, xy = records.dates(strict=False), records.points()
         seasons = _seasons(records, dates, redds)
     recorded = records.ids(g.REACH_ID)
-    reach, off = reaches.index_of(recorded), np.zeros(len(records))
+    reach, off = (reaches if sample is None else sample).index_of(recorded), np.zeros(len(records))
+    no_fix, unplaced = np.isnan(xy[:, 0]), values.repeated(NO_POSITION, len(records))
+    has_mile = no_fix & ~np.isnan(river_metres(records)[0]) if no_fix.any() else no_fix
+    if sample is not None and has_mile.any():
+        places = place_rows(records, sample)
+        reach, unplaced = np.where(no_fix, places.reach, reach), places.reason
     if sample is not None and not np.isnan(xy).all():
         nearest, off = _nearest(records, sample)
         reach = np.where(reach < 0, nearest, reach)
@@ -76,6 +83,8 @@ def read_rows(
         RECORDED: recorded,
         REACH: reach,
         OFF_M: off,
+        HAS_MILE: has_mile,
+        UNPLACED: unplaced,
         X: xy[:, 0],
         Y: xy[:, 1],
     }

@@ -1,0 +1,67 @@
+"""The species that a redd is counted as, after any classifying and any correction since."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import counted, listed
+from ..field_data.redds import Sightings
+from ..species import TEST_DIG
+from ..tables.headers import field_for
+
+
+def final_species(seen: Sightings, every: str, ignored: Collection[str] = ()) -> np.ndarray:
+    """By `sp_final`, unless the crews' species has changed since, or another field was chosen.
+
+    A flag that was only ever seen as gone is no redd, and is named as a test dig is.
+    """
+    if every.strip() or not seen.records.find(g.SP_FINAL):
+        species = seen.species(every=every, ignored=ignored)
+    else:
+        species = _classified(seen)
+    species[seen.only_gone] = TEST_DIG
+    return species
+
+
+def is_predicted(seen: Sightings, final: np.ndarray) -> np.ndarray:
+    """Which redds owe their final species to a classifier."""
+    predicted = seen.records.texts(g.SP_SOURCE)[seen.first] == g.FROM_PREDICTION
+    return predicted & (usual_species(seen) != final) if predicted.any() else predicted
+
+
+def usual_species(seen: Sightings) -> np.ndarray:
+    """Each redd's species by the field that is read when none is chosen."""
+    return seen.species_as_written(_usual_field(seen))
+
+
+def _usual_field(seen: Sightings) -> str | None:
+    return field_for(g.SPECIES, list(seen.records.rows.columns))
+
+
+def _classified(seen: Sightings) -> np.ndarray:
+    records, final = seen.records, seen.species(g.SP_FINAL)
+    chosen = records.chosen.get(g.SPECIES) and records.find(g.SPECIES)
+    if chosen and (chosen != _usual_field(seen) or records.has(g.SP_REC)):
+        species = seen.species()
+        if ((species == final) | (species == g.UNKNOWN)).all():
+            return final
+        records.feedback.warn(
+            f"Field '{chosen}' of {records} differs from {g.SP_FINAL}. It is the one that was "
+            "chosen, so the predicted species are not used."
+        )
+        return species
+    now = usual_species(seen)
+    changed = (now != g.UNKNOWN) & (now != final)
+    if changed.any():
+        changed &= now != seen.species_as_written(records.find(g.SP_REC))
+    if changed.any():
+        records.feedback.warn(
+            f"Field '{_usual_field(seen)}' of {records} differs from {g.SP_FINAL} for "
+            f"{counted(changed.sum(), 'redd')} ({records.features(seen.first[changed])}). It is "
+            f"taken as a correction, so they count as {listed(sorted(now[changed]))}. Classify "
+            "again to bring the other predictions up to date."
+        )
+    return np.where(changed, now, final)
