@@ -12,7 +12,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
-from ..field_data.coordinates import read_coordinates
+from ..field_data.positions import read_positions
 from ..geometry.projection import check_coordinates
 from ..geometry.working_crs import (
     SET_CRS,
@@ -21,16 +21,20 @@ from ..geometry.working_crs import (
     centres_of,
     crs_of,
     is_geodataframe,
+    transform,
     with_usual_geometry_name,
 )
+from ..tables.cleaning import clean_table, typed_cells
 from ..tables.conventions import Conventions
 from ..tables.records import Records
+from .checking import for_python
 from .files import PathLike, read_table, split_source
 from .results import Result
 
 Source = Union[pd.DataFrame, PathLike, Records]
 """A (Geo)DataFrame, the path of a file, or `Records` that say which field holds what."""
 Fields = Optional[Mapping[str, Optional[str]]]
+_POINTS = ("observations", "redds", "fish", "carcasses", "outlets", "barriers", "upper limits")
 _Result = TypeVar("_Result", bound=Result)
 
 
@@ -42,9 +46,13 @@ class Call:
         self.feedback = Feedback(warn=self._warn)
         self.simulated = False
         self._conventions = conventions
+        self._longitude: float | None = None
+        self._inputs: list[Records] = []
         self._geometry_names: dict[int, str] = {}
 
-    def table(self, source: object, name: str, fields: Fields = None) -> Records:
+    def table(
+        self, source: object, name: str, fields: Fields = None, clean: bool = True
+    ) -> Records:
         """An input whose geometry, if it has any, is not needed."""
         given, conventions = dict(fields or {}), self._conventions
         if isinstance(source, Records):
@@ -55,6 +63,8 @@ class Call:
             path, layer = split_source(source)
             headers = list(filter(None, given.values()))
             source, name = read_table(source, headers, self.feedback), layer or path.name
+            if source.index.name == g.LINE:  # a CSV or workbook, whose shapes could only be text
+                source = typed_cells(source.drop(columns=g.GEOMETRY, errors="ignore"), given)
         if not isinstance(source, pd.DataFrame):
             raise UserError(
                 f"'{name}' is a {type(source).__name__}. Give a GeoDataFrame, a DataFrame or the "
@@ -65,12 +75,16 @@ class Call:
                 f"The fields of '{name}' are given for {listed(unknown)}, which ReddFrame does not "
                 "read. Put its name first and yours second, as in {'date': 'Surveyed on'}."
             )
-        records = Records(_with_index_as_fields(source), name, given, self.feedback, conventions)
+        given = {item: field if field is None else str(field) for item, field in given.items()}
+        records = Records(_as_read(source, name), name, given, self.feedback, conventions)
         if records.rows.columns.has_duplicates:
             twice = records.rows.columns[records.rows.columns.duplicated()]
             raise UserError(f"{records} has more than one column named {listed(twice)}.")
+        records = clean_table(records) if clean else records
         if is_geodataframe(records.rows):
             self._geometry_names[id(records)] = source.geometry.name
+        self._inputs.append(records)
+        self._settle_longitude(records)
         self.simulated |= bool(Records(records.rows).flags(g.SIMULATED).any())
         return records
 
@@ -88,12 +102,24 @@ class Call:
             if rows.crs is None:
                 raise UserError(f"{records} has no CRS, so its distances are unknown. {SET_CRS}")
             check_coordinates(records.name, rows.crs.is_geographic, centres, SET_CRS)
+            if name in _POINTS and not rows.geom_type.str.contains("Point", na=False).any():
+                raise UserError(f"{records} holds lines or polygons. Give points.")
         elif g.GEOMETRY in rows and not is_geodataframe(rows):
             if crs_of(rows) is None:
                 raise UserError(f"{records} has no CRS. Make it a GeoDataFrame with its CRS.")
             records.rows = as_geodataframe(rows, crs_of(rows))
         elif g.GEOMETRY not in rows and records.find(g.LATITUDE) and records.find(g.LONGITUDE):
             records.rows = _with_points(records)
+        elif (
+            g.GEOMETRY not in rows
+            and records.field_of(g.EASTING)
+            and not records.field_of(g.REACH_ID)
+        ):
+            raise UserError(
+                f"{records} has eastings and northings but no CRS. Read it with "
+                "import_observations(crs=...) first."
+            )
+        self._settle_longitude(records)
         if leads:
             records.geometries()
         return records
@@ -117,12 +143,26 @@ class Call:
 
     def result(self, kind: type[_Result], **values: Any) -> _Result:
         """Every table made from simulated data says so."""
+        for records in self._inputs:
+            records.report_columns()
         for name, value in values.items():
             if self.simulated and isinstance(value, pd.DataFrame) and g.SIMULATED not in value:
                 values[name] = value.assign(**{g.SIMULATED: True})
         return kind(self.warnings, **values)
 
+    def _settle_longitude(self, latest: Records) -> None:
+        """The first layer's holds for all the inputs."""
+        rows = latest.rows
+        if self._longitude is None and is_geodataframe(rows) and rows.crs is not None:
+            centres = centres_of(rows.geometry.iloc[:: len(rows) // 1000 + 1])
+            if len(centres) and rows.crs.geodetic_crs is not None:
+                east = transform(np.median(centres, axis=0)[None], rows.crs, WGS84)[0, 0]
+                self._longitude = float(east) if np.isfinite(east) else None
+        for records in self._inputs:
+            records.longitude = self._longitude
+
     def _warn(self, text: str) -> None:
+        text = for_python(text)
         if text not in self.warnings:
             self.warnings.append(text)
             LOGGING.warn(text)
@@ -138,21 +178,26 @@ def as_geodataframe(table: pd.DataFrame, crs: Any) -> pd.DataFrame:
     return geopandas.GeoDataFrame(table.drop(columns=g.GEOMETRY), geometry=shapes, crs=crs)
 
 
-def _with_index_as_fields(table: pd.DataFrame) -> pd.DataFrame:
-    """A named index, such as `set_index("reach_id")` makes, is also read as a field."""
+def _as_read(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """With text for column names. A named index, as from `set_index`, is a field too."""
     table = with_usual_geometry_name(table)
-    names = [name for name in table.index.names if name not in (None, g.LINE, *table.columns)]
+    shapes = [field for field, kind in table.dtypes.items() if str(kind) == "geometry"]
+    if shapes and g.GEOMETRY not in table:
+        raise UserError(f"'{name}' has no active geometry. Use set_geometry('{shapes[0]}').")
+    if not all(isinstance(field, str) for field in table.columns):
+        table = table.rename(columns=str)
+    names = [n for n in table.index.names if n not in (None, g.LINE, *table.columns)]
     if not names:
         return table
-    return table.assign(**{str(name): table.index.get_level_values(name) for name in names})
+    return table.assign(**{str(n): table.index.get_level_values(n) for n in names})
 
 
 def _with_points(records: Records) -> pd.DataFrame:
     import geopandas
 
-    found = read_coordinates(records, projected=False)
-    if found is None:
+    xy = read_positions(records, projected=False)
+    if xy is None:
         return records.rows
-    points = geopandas.points_from_xy(*np.nan_to_num(found.xy).T)
-    points[np.isnan(found.xy[:, 0])] = None
+    points = geopandas.points_from_xy(*np.nan_to_num(xy).T)
+    points[np.isnan(xy[:, 0])] = None
     return geopandas.GeoDataFrame(records.rows.copy(), geometry=points, crs=WGS84)

@@ -47,7 +47,7 @@ def choose(given: str, choices: Mapping[str, Any] | Sequence[str], option: str) 
 def as_list(given: Any) -> list[Any]:
     """Several values, of which a lone text or number is one."""
     is_many = isinstance(given, Collection) and not isinstance(given, str)
-    return list(given) if is_many else [given]
+    return list(given) if is_many else [] if given is None else [given]
 
 
 def as_texts(pairs: Mapping[Any, Any] | None) -> dict[str, str]:

@@ -36,6 +36,10 @@ class ResultWithReport(Result):
         """One self-contained HTML page, which is made when it is first asked for."""
         return self._make_report()
 
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the page, since what makes it cannot be pickled."""
+        return {**vars(self), "report": self.report, "_make_report": None}
+
     def save_report(self, path: PathLike) -> None:
         Path(path).write_text(self.report, encoding="utf-8")
 

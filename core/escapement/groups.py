@@ -18,7 +18,7 @@ from ..errors import UserError, listed
 from ..species import species_name
 from ..tables.amounts import amounts
 from ..tables.records import Records
-from ..tables.seasons import read_seasons, require_seasons
+from ..tables.seasons import read_table_seasons
 from ..tables.values import id_order
 
 RUN = [g.SPECIES, g.SEASON]
@@ -37,23 +37,9 @@ def read_keys(records: Records, species: str = "") -> pd.DataFrame:
         names = records.species(g.SP_FINAL)
     elif (names := records.texts(g.SPECIES)).any():
         names = records.species()
-    columns = (names, _seasons(records), read_strata(records), records.ids(g.REACH_ID))
+    columns = (names, read_table_seasons(records), read_strata(records), records.ids(g.REACH_ID))
     keys = pd.DataFrame(dict(zip(KEYS, columns)), dtype=object)
     return keys.assign(**{ROW: np.arange(len(records))})
-
-
-def _seasons(records: Records) -> np.ndarray:
-    dates = records.dates()
-    if np.isnat(dates).all():
-        name = g.SEASON if records.texts(g.SEASON).any() else g.YEAR
-        seasons = records.ids(name)
-        if len(set(seasons)) > 2:
-            records.refuse(name, seasons == "", "The table has several seasons. Name each row's.")
-            return seasons
-        return np.where(seasons == "", max(seasons), seasons)
-    seasons = read_seasons(records, dates)
-    require_seasons(records, seasons)
-    return seasons
 
 
 def read_strata(records: Records) -> np.ndarray:

@@ -63,6 +63,12 @@ SPECIES = field(
 AGE = field("age", "Age", synonyms="redd_age age_code")
 COUNT = field("count", "Count", synonyms="fish_count live_count number_of_fish num_fish")
 SEASON = field("season", "Season")
+REDD_CLASS = field(
+    "redd_class",
+    "Class of record",
+    synonyms="redd_type redd_status obj_class object_class feature_type record_type",
+)
+VISIT_STATUS = field("visit_stat", "Status of the visit", synonyms="visit_status survey_status")
 ON_REDD = field("on_redd", "On a redd", synonyms="fish_on_redd")
 LATITUDE = field(
     "latitude",

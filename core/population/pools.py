@@ -12,10 +12,9 @@ from .. import glossary as g
 from ..cancel import checkpoint
 from ..errors import UserError, listed
 from ..tables.records import Records
-from ..tables.seasons import read_seasons
+from ..tables.seasons import read_seasons, with_synonyms
 from ..tables.values import fractional, id_order
 from .results import account, first_reasons, report_spellings
-from .series import with_synonyms
 
 PASSES, HITS = "passes", "hits"
 _POOL = [g.REACH_ID, g.POOL_ID]

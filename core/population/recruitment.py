@@ -16,11 +16,12 @@ from ..statistics.results import parameter_row
 from ..tables.amounts import amounts
 from ..tables.outputs import integer_column, left_out, new_table
 from ..tables.records import Records, Table, as_records
+from ..tables.seasons import with_synonyms
 from .broods import Broods, BroodTable, Hatchery
 from .curve_results import HABITAT, Point, curve_rows, habitat_row, habitat_verdict
 from .curves import BEVERTON_HOLT, CURVES, Curve
 from .results import Cautions, Key, format_number, keyed, report_reasons, results_table, title_of
-from .series import NO_YEAR, carry_over, gaps, with_synonyms
+from .series import NO_YEAR, carry_over, gaps
 
 FEWEST_BROODS = 5
 _FEW_BROODS, _LOW_CONTRAST = 10, 4

@@ -11,7 +11,6 @@ from scipy import stats
 
 from .. import glossary as g
 from ..errors import UserError, listed
-from ..tables.headers import field_for
 from ..tables.records import Records
 from ..tables.values import id_order, map_distinct
 from .results import Key, report_spellings, title_of
@@ -26,16 +25,6 @@ _LONG_GAP = 15
 class Series(NamedTuple):
     key: Key
     rows: np.ndarray
-
-
-def with_synonyms(records: Records, *items: str) -> Records:
-    """The table with these items also found by the names that they have in a table of years."""
-    for item in items:
-        if item not in records.chosen:
-            names = (item, *g.FIELDS[item].yearly_synonyms)
-            found = (field_for(name, list(records.rows.columns)) for name in names)
-            records = records.with_fields({item: next(filter(None, found), None)})
-    return records
 
 
 def year_item(records: Records) -> str | None:

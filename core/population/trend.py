@@ -15,6 +15,7 @@ from ..statistics.results import Row, parameter_row
 from ..tables.amounts import amounts
 from ..tables.outputs import left_out
 from ..tables.records import Records, Table, as_records
+from ..tables.seasons import with_synonyms
 from .growth import LEVEL, Growth, Precision, fit_counts, fit_growth, sampling_variance
 from .power import DETECTABLE, POWER, YEARS_NEEDED, Target, power_rows, power_table
 from .results import (
@@ -33,7 +34,6 @@ from .series import (
     each_series,
     gaps,
     read_years,
-    with_synonyms,
     year_item,
 )
 from .yearly import Yearly, annual_table, compared_table

@@ -20,7 +20,9 @@ def read_values(records: Records) -> np.ndarray:
     """The value of each row, NaN where it is empty."""
     if not records.chosen.get(VALUE):
         raise UserError(f"Choose the field of {records} that holds the values (VALUE_FIELD).")
-    return records.numbers(VALUE)
+    values = records.numbers(VALUE)
+    records.refuse_missing_codes(VALUE, values)
+    return values
 
 
 def read_groups(frame: Frame, field: str, noun: str) -> np.ndarray:

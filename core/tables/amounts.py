@@ -13,14 +13,14 @@ _MARKED = re.compile(r"[\d.]+[, ][\d., ]+")
 _DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
-def amounts(records: Records, name: str) -> np.ndarray:
+def amounts(records: Records, name: str, scale: float = 1.0) -> np.ndarray:
     """Numbers of zero or more, NaN where empty."""
     texts = records.texts(name)
     advice = "Write numbers as 1250.5, with no mark between the thousands."
     records.refuse(
         name, map_distinct(lambda text: bool(_MARKED.fullmatch(text)), texts, bool), advice
     )
-    numbers = records.numbers(name)
+    numbers = records.numbers(name, scale)
     # Among whole numbers in the hundreds, 1.250 is over a thousand.
     dotted = map_distinct(lambda text: bool(_DOTTED.fullmatch(text)), texts, bool)
     others = numbers[~dotted & ~np.isnan(numbers)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,13 +16,21 @@ from .values import as_age, as_id, as_species, map_distinct
 @dataclass(frozen=True)
 class Conventions:
     """`species` and `ages` say what the crews' codes mean, in words that we know. An age may be
-    mapped to nothing. `season_start` is a day of the year, such as "1 October"."""
+    mapped to nothing. `season_start` is a day of the year, such as "1 October". `time_zone` turns
+    times in UTC into local days. `redd_classes` are the classes of record that are redds."""
 
     species: Mapping[str, str] = field(default_factory=dict)
     ages: Mapping[str, str] = field(default_factory=dict)
     season_start: str = ""
+    time_zone: str = ""
+    redd_classes: Sequence[str] = ()
+    date_order: str = "detect"
+    from_profile: bool = False
+    """Whether the classes are a profile's, which a table need not have."""
 
     def __post_init__(self) -> None:
+        if not isinstance(self.season_start, str):
+            raise UserError("Give the start of the season as text, such as '1 October'.")
         for code, name in self.species.items():
             if not as_id(name):
                 raise UserError(

@@ -48,10 +48,13 @@ def read_delimited(
             (_find_header(text, delimiter, headers), delimiter)
             for delimiter in iter_cancellable(",;\t|", 1)
         ),
-        key=lambda found: found[0][:2],
+        key=lambda found: (found[0].score, found[0].names),
     )
     rows = _split(text, delimiter, max(header.line - 1, 0), name, feedback)
-    return as_table(rows, header.line, name, feedback)
+    table = as_table(rows, header.line, name, feedback)
+    if delimiter == ";":  # as saved where the decimal mark is a comma, and also elsewhere
+        table.attrs["decimal_mark"] = ""
+    return table
 
 
 def _decode(path: Path, name: str, code_page: str, feedback: Feedback) -> str:
@@ -107,7 +110,7 @@ def _find_header(text: str, delimiter: str, headers: Collection[str]) -> Header:
         wrapped.append((start, cells))
         start = reader.line_num + 1
     single = enumerate((next(read([line]), []) for line in lines), 1)
-    return max((find_header(rows, headers) for rows in (wrapped, single)), key=lambda h: h.known)
+    return max((find_header(rows, headers) for rows in (wrapped, single)), key=lambda h: h.score)
 
 
 def _split(text: str, delimiter: str, above: int, name: str, feedback: Feedback) -> Rows:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import Union
 
@@ -13,17 +14,18 @@ import pandas as pd
 from .. import glossary as g
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
-from ..feedback import LOGGING, Feedback
+from ..feedback import LOGGING, QUIET, Feedback
 from ..geometry import wkb
 from ..geometry.lines import Lines
 from ..geometry.working_crs import WorkingCrs, current_crs, with_usual_geometry_name
 from ..species import RECOGNISED
 from . import values
 from .conventions import Conventions
-from .dates import read_dates
-from .headers import field_for
+from .dates import read_local_dates
+from .headers import MEASURES, field_for, field_in_unit, item_named, unit_of
+from .redd_columns import not_redds
 
-_TYPE_FIELDS = ("reddtype", "type", "reddstatus", "status", "reddclass", "featuretype")
+_MISSING_CODES = (-9, -99, -999, -9999, -99999, -9998)
 
 
 class Records:
@@ -52,6 +54,12 @@ class Records:
         self.feedback = feedback
         self._found: dict[str, str | None] = {}
         self._own_crs = WorkingCrs()
+        self.longitude: float | None = None
+        """About where the river is, which tells the local day of a time in UTC."""
+        self.used: dict[str, str] = {}
+        """What each field has been read as, by this and every table made from it."""
+        self.remarks: list[str] = []
+        """The warnings about the table as a whole, which a report repeats."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -64,7 +72,8 @@ class Records:
         other = Records(
             self.rows, self.name, {**self.chosen, **fields}, self.feedback, self.conventions
         )
-        other._own_crs = self._own_crs
+        other._own_crs, other.used, other.remarks = self._own_crs, self.used, self.remarks
+        other.longitude = self.longitude
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
@@ -78,7 +87,8 @@ class Records:
         """A table made from this one, in which some glossary items are still in the same fields."""
         fields = {name: self.find(name) for name in keeping}
         other = Records(rows, self.name, fields, self.feedback, self.conventions)
-        other._found = dict(fields)
+        other.longitude = self.longitude
+        other._found, other.used, other.remarks = dict(fields), self.used, self.remarks
         return other
 
     def report_row_counts(self, kept: int, done: str, otherwise: str) -> None:
@@ -94,13 +104,38 @@ class Records:
         return f"{noun} {listed(iter_cancellable(labels))}"
 
     def find(self, name: str) -> str | None:
-        """The field that holds this glossary item, if there is one."""
+        """The field that holds this glossary item, if there is one. It then counts as used."""
+        if (field := self.field_of(name)) is not None:
+            self.mark_used(field, name)
+        return field
+
+    def field_of(self, name: str) -> str | None:
+        """Like `find`, for a field that may not be read."""
         if name not in self._found:
-            self._found[name] = field = self._search(name)
-            # A field that only our tools write, found under its own name, needs no remark.
-            if field is not None and (field != name or name in g.SYNONYMS):
-                self.feedback.info(f"{self}: {name} is read from field '{field}'.")
+            self._found[name] = self._search(name)
         return self._found[name]
+
+    def mark_used(self, field: str, meaning: str) -> None:
+        self.used.setdefault(field, meaning)
+
+    def remark(self, text: str) -> None:
+        """Warn once of something about the whole table."""
+        if text not in self.remarks:
+            self.remarks.append(text)
+            self.feedback.warn(text)
+
+    def report_columns(self) -> None:
+        """Tell the log, in one line, which columns were used and as what, and which were not."""
+        fields = [field for field in self.rows.columns if field not in (g.GEOMETRY, "fid")]
+        used = [
+            str(field) if self.used[field] == field else f"'{field}' as {self.used[field]}"
+            for field in fields
+            if field in self.used
+        ]
+        left = listed((str(field) for field in fields if field not in self.used), 60)
+        self.feedback.info(
+            f"{self}: columns used: {', '.join(used) or 'none'}. Not used: {left or 'none'}."
+        )
 
     def has(self, name: str) -> bool:
         """Whether a field bears this very name, in any letter case."""
@@ -114,11 +149,14 @@ class Records:
 
     def suggest_field(self, name: str) -> str:
         """A sentence that suggests a field spelt almost like this glossary item, or nothing."""
-        fields = {g.normalised(field): field for field in self.rows.columns}
-        wanted = g.normalised(name)
-        near = difflib.get_close_matches(wanted, fields, 1, 0.75)
-        near += [key for key in fields if wanted in key]
-        return f" Is it '{fields[near[0]]}'?" if near else ""
+        free = [
+            f for f in self.rows.columns if item_named(str(f)) in ("", name) and f != g.GEOMETRY
+        ]
+        fields, wanted = {g.normalised(field): field for field in free}, g.normalised(name)
+        near = [key for key in fields if wanted in key]
+        near += difflib.get_close_matches(wanted, fields, 3, 0.75)
+        fitting = (fields[key] for key in near if values.could_be(name, self.rows[fields[key]]))
+        return next((f" Is it '{field}'?" for field in fitting), "")
 
     def require_rows(self) -> None:
         if not len(self):
@@ -145,17 +183,37 @@ class Records:
     def flags(self, name: str) -> np.ndarray:
         return values.map_distinct(values.as_flag, self.cells(name), bool)
 
-    def numbers(self, name: str) -> np.ndarray:
+    def numbers(self, name: str, scale: float = 1.0) -> np.ndarray:
+        """NaN where empty. A measure is converted from the unit that its header states, and is
+        otherwise multiplied by the `scale`."""
         cells = self.cells(name)
         numbers = values.numbers(cells)
         wrong = np.isnan(numbers)
         wrong[wrong] = values.map_distinct(values.as_text, compress(cells, wrong.tolist())) != ""
         self.refuse(name, wrong, "Give a number.")
-        return numbers
+        if unit := unit_of(name, self.find(name)):
+            sizes, own, _ = MEASURES[name]
+            scale = sizes[unit] / sizes[own]
+            if unit != own:
+                self.used[str(self.find(name))] = f"{name}, converted from {unit}"
+        return numbers * scale
+
+    def refuse_missing_codes(self, name: str, numbers: np.ndarray) -> None:
+        """Stop at a code such as -9999, unless the column has other negative numbers."""
+        codes = np.isin(numbers, _MISSING_CODES)
+        if not (numbers[~codes] < 0).any() or (numbers[codes] < -99).any():
+            advice = "That looks like a code for a missing value. Leave those cells empty."
+            self.refuse(name, codes, advice)
 
     def counts(self) -> np.ndarray:
         """How many each row stands for; one where it does not say."""
-        counts = np.nan_to_num(self.numbers(g.COUNT), nan=1)
+        counts = self.numbers(g.COUNT)
+        if (empty := np.isnan(counts)).any() and not empty.all():
+            self.remark(
+                f"Field '{self.find(g.COUNT)}' of {self} is empty in {self.features(empty)}. Each "
+                "such row is taken as one."
+            )
+        counts = np.nan_to_num(counts, nan=1)
         self.refuse(g.COUNT, (counts < 0) | (counts % 1 != 0), "Give a whole number, 0 or more.")
         return counts.astype(np.int64)
 
@@ -190,17 +248,21 @@ class Records:
             )
 
     def test_digs(self) -> np.ndarray:
-        """The rows that a species, an age, a type or a tick calls a test dig."""
-        columns = [self.meanings(g.SPECIES), self.meanings(g.AGE)]
-        columns += [self.rows[f].tolist() for f in self.rows if g.normalised(f) in _TYPE_FIELDS]
-        digs = [values.map_distinct(values.is_test_dig, column, bool) for column in columns]
-        ticks = [f for f in self.rows if g.normalised(f) in ("testdig", "testredd")]
-        digs += [values.map_distinct(values.as_flag, self.rows[f].tolist(), bool) for f in ticks]
-        return np.any(digs, axis=0)
+        """The rows that are no redds."""
+        return not_redds(self)
 
     def dates(self, strict: bool = True) -> np.ndarray:
         """Days, NaT where empty. What is no date stops the run, or is NaT too if not `strict`."""
-        dates = read_dates(self.cells(g.DATE), f"Field '{self.find(g.DATE)}' of {self}")
+        where = f"Field '{self.find(g.DATE)}' of {self}"
+        dates = read_local_dates(
+            self.cells(g.DATE),
+            self.conventions.time_zone,
+            None if self.longitude is None else np.array([self.longitude]),
+            where=where,
+            header=str(self.find(g.DATE)),
+            order=self.conventions.date_order,
+            feedback=replace(self.feedback, warn=self.remark, info=QUIET.info),
+        )
         if strict and np.isnat(dates).any():
             wrong = np.isnat(dates) & (self.texts(g.DATE) != "")
             self.refuse(g.DATE, wrong, "Write dates as 2014-11-03.")
@@ -256,7 +318,9 @@ class Records:
         if chosen is None or chosen in fields:
             return chosen
         if name not in self.chosen:
-            return field_for(name, fields)
+            # A line's own length is better than one in a field, which may predate an edit.
+            is_drawn = name == g.LENGTH_M and g.GEOMETRY in self.rows
+            return field_for(name, fields) or (None if is_drawn else field_in_unit(name, fields))
         for field in fields:
             if g.normalised(field) == g.normalised(chosen):
                 return field

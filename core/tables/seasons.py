@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from .. import glossary as g
 from ..errors import counted, listed
 from .dates import read_day_of_year
+from .headers import field_for
 from .records import Records
 from .values import map_distinct
 
 _YEAR = 365.2425
-_SHORT_GAP_DAYS = 30
+_SHORT_GAP_DAYS, _LONGEST_DAYS = 30, 330
 _STRAY_SHARE, _FEW_SHARE = 0.05, 0.25
 _FAR_DAYS = 1.5 * _YEAR
 
@@ -27,6 +30,7 @@ def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
     if start := records.conventions.season_start.strip():
         seasons = _from_start(dates, *read_day_of_year(start, "The start of the season")[1:])
     elif (seasons != "").any():
+        seasons = _with_years(records, seasons, dates)
         seasons = np.where(seasons != "", seasons, _nearest_season(dates, seasons, dates))
     elif not np.isnat(dates).all():
         seasons = _from_dates(records, dates)
@@ -39,6 +43,50 @@ def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
         )
     names = set(seasons) - {""}
     return np.full(len(seasons), names.pop(), object) if len(names) == 1 else seasons
+
+
+def read_table_seasons(records: Records) -> np.ndarray:
+    """Each row's season, in a table that may have a year in place of dates. None may lack one."""
+    dates = records.dates()
+    if not np.isnat(dates).all():
+        seasons = read_seasons(records, dates)
+        require_seasons(records, seasons)
+        return seasons
+    records = with_synonyms(records, g.YEAR)
+    name = g.SEASON if records.texts(g.SEASON).any() else g.YEAR
+    seasons = _with_years(records, records.ids(name), dates)
+    if len(set(seasons)) > 2:
+        records.refuse(name, seasons == "", "The table has several seasons. Name each row's.")
+        return seasons
+    return np.where(seasons == "", max(seasons), seasons)
+
+
+def with_synonyms(records: Records, *items: str) -> Records:
+    """The table with these items also found by the names that they have in a table of years."""
+    for item in items:
+        if item not in records.chosen:
+            names = (item, *g.FIELDS[item].yearly_synonyms)
+            found = (field_for(name, list(records.rows.columns)) for name in names)
+            records = records.with_fields({item: next(filter(None, found), None)})
+    return records
+
+
+def _with_years(records: Records, seasons: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    """A season named only fall or summer takes its year, if the table has several."""
+    if re.search(r"\d", "".join(set(seasons))):
+        return seasons
+    dated, days = ~np.isnat(dates), dates.astype(np.int64)
+    years = np.full(len(seasons), "", object)
+    if not dated.any():
+        years = with_synonyms(records, g.YEAR).ids(g.YEAR)
+    for name in set(seasons[dated]) - {""}:
+        own = seasons == name
+        if np.ptp(days[own & dated]) > _LONGEST_DAYS:
+            years[own] = _from_dates(records.with_rows(records.rows[own]), dates[own])
+    if len(set(years) - {""}) < 2:
+        return seasons
+    pairs = zip(seasons, years)
+    return np.array([f"{name} {year}".strip() if name else "" for name, year in pairs], object)
 
 
 def lone_seasons(dates: np.ndarray, seasons: np.ndarray, far_only: bool = False) -> list[str]:

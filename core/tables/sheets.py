@@ -27,11 +27,28 @@ HEAD_ROWS = 30
 TELLING = {g.REDD_ID, g.REACH_ID, g.STREAM, g.POOL_ID, g.PASS, g.DATE, g.SPECIES, g.AGE, g.COUNT}
 TELLING |= {g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING}
 
+_OF_RESULTS = (g.YEAR, g.SEASON, g.STRATUM, g.VISIT, g.WEEK, g.ESTIMATE, g.SE, g.REDDS, g.SPAWNERS)
+_OF_RESULTS += (g.RECRUITS, g.RETURNS, g.TAG_ID, g.MARKED, g.CAUGHT, g.RECAPTURED, g.OBSERVER)
+_OF_RESULTS += (g.KNOWN, g.DETECTED, g.FLOW, g.VISIBILITY, g.LENGTH_M)
+_RESULT_NAMES = {
+    g.normalised(name): item
+    for item in _OF_RESULTS
+    for name in (item, *g.FIELDS[item].synonyms, *g.FIELDS[item].yearly_synonyms)
+    if name not in ("total", "true", "test")
+}
+
 
 class Header(NamedTuple):
     known: int
+    """How many of its names are those of field records, or were given."""
     names: int
     line: int
+    others: int = 0
+    """How many are those of tables of results, such as year and estimate."""
+
+    @property
+    def score(self) -> int:
+        return self.known + self.others
 
 
 def find_header(rows: Iterable[tuple[int, list[str]]], headers: Collection[str]) -> Header:
@@ -41,8 +58,9 @@ def find_header(rows: Iterable[tuple[int, list[str]]], headers: Collection[str])
         names = [cell for cell in cells if g.normalised(cell)]
         # Each counts once, for a row of data may well hold Y, which names a northing, many times.
         known = len({*map(item_named, names)} & TELLING | {*map(g.normalised, names)} & wanted)
-        if len(names) > 1 and (known > best.known or not best.names):
-            best = Header(known, len(names), line)
+        others = len({_RESULT_NAMES.get(g.normalised(name)) for name in names} - {None})
+        if len(names) > 1 and (known + others > best.score or not best.names):
+            best = Header(known, len(names), line, others)
     return best
 
 

@@ -22,10 +22,18 @@ _POINT_ZERO = re.compile(r"(0|[1-9]\d*)\.0+")
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _RUN = 100_000
 _AGE_WORDS = {
-    g.NEW: ("new", "nr", "newredd", "firsttimereddencountered"),
-    g.MEASURABLE: ("measurable", "measureable", "stillmeasurable"),
+    g.NEW: ("new", "nr", "newredd", "firsttimereddencountered", "newsincelastsurvey"),
+    g.MEASURABLE: ("measurable", "measureable", "stillmeasurable", "previousreddstillmeasurable"),
     g.VISIBLE: ("visible", "sv", "stillvisible", "notmeasurable", "previousreddstillvisible"),
-    g.GONE: ("gone", "nv", "notvisible", "nolongervisible", "nlv", "previousreddnotvisible"),
+    g.GONE: (
+        "gone",
+        "nv",
+        "notvisible",
+        "nolongervisible",
+        "nlv",
+        "previousreddnotvisible",
+        "previousreddnolongervisible",
+    ),
     g.UNSEEN: ("couldnotbeseen", "poorconditions", "poorvisibility"),
 }
 _AGES = {word: age for age, words in _AGE_WORDS.items() for word in (str(age), *words)}
@@ -58,7 +66,7 @@ def map_distinct(
 
 def numbers(cells: list[Any]) -> np.ndarray:
     """`as_number` of each cell, all at once where the column holds nothing but numbers."""
-    if not set(map(type, cells)) <= {int, float, type(None)}:
+    if not set(map(type, cells)) <= {bool, int, float, type(None)}:  # QGIS can type 0 and 1 so
         return map_distinct(as_number, cells, float)
     found = np.array(cells, dtype=float) + 0.0  # which turns a negative zero into zero
     return np.where(np.isfinite(found), found, np.nan)
@@ -116,7 +124,7 @@ def as_age(value: object) -> int:
     text = as_id(value)
     if not text or is_test_dig(text):
         return g.NO_AGE
-    return _AGES.get(re.sub(r"[\s_]|(?<=\D)-", "", text.casefold()).lstrip("0"), -1)
+    return _AGES.get(re.sub(r"[\s_,;:]|(?<=\D)-", "", text.casefold()).lstrip("0"), -1)
 
 
 def is_test_dig(value: object) -> bool:
@@ -124,7 +132,21 @@ def is_test_dig(value: object) -> bool:
 
 
 def as_flag(value: object) -> bool:
-    return g.normalised(as_text(value)) in {"1", "true", "t", "yes", "y"}
+    return g.normalised(as_text(value)) in {"1", "true", "t", "yes", "y", "present"}
+
+
+def could_be(item: str, column: pd.Series) -> bool:
+    """Whether a column's first values are of the kind that a glossary item has."""
+    texts = [text for text in map(as_text, column.iloc[:200].tolist()) if text]
+    found = np.array(list(map(as_number, texts)))
+    if item.endswith("_id") or item in (g.SPECIES, g.COUNT):
+        is_countable = item != g.COUNT or not np.isnan(found).all()
+        return bool(texts) and is_countable and not fractional(found).any()
+    if item == g.DATE:
+        return any(re.search(r"\d{5}|\d[-/. ]\w+[-/., ]+\d|[a-z]{3}.* \d", t, re.I) for t in texts)
+    if item in (g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING):
+        return any(re.search(r"\d\D+\d|\d{4}", text) for text in texts)
+    return True
 
 
 def id_order(ids: np.ndarray) -> np.ndarray:

@@ -27,7 +27,9 @@ class AttachObservations(Algorithm):
     TAGS = "snap, nearest, join, linear referencing, redd, fish, carcass, reach"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Redds, live fish or carcasses", POINTS, hint="One point a sighting.")
+        add.layer(
+            "INPUT", "Redds, live fish or carcasses", POINTS, TABLE, hint="One point a sighting."
+        )
         add.layer(
             "FRAME",
             "Frame or sample",
@@ -58,6 +60,7 @@ class AttachObservations(Algorithm):
         add.advanced.field(
             "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
         )
+        add.advanced.table_crs()
         add.output(
             "OUTPUT",
             "Attached observations",

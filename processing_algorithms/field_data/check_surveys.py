@@ -66,6 +66,7 @@ class CheckSurveys(Algorithm):
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
+        add.advanced.table_crs()
         add.output("OUTPUT", "Survey findings", POINTS, hint="A point for each thing found.")
         add.output(
             "EFFORT",

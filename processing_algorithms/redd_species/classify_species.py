@@ -35,12 +35,17 @@ class ClassifySpecies(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer(
-            "REDDS", "Redds", POINTS, hint="With a species where the crew saw one, and a date."
+            "REDDS",
+            "Redds",
+            POINTS,
+            TABLE,
+            hint="With a species where the crew saw one, and a date.",
         )
         add.layer(
             "FISH",
             "Live fish",
             POINTS,
+            TABLE,
             optional=True,
             hint="Those that were not on a known redd count as evidence too.",
         )
@@ -98,6 +103,7 @@ class ClassifySpecies(Algorithm):
         add.advanced.field("FISH_SPECIES_FIELD", "Species field of the fish", "FISH", g.SPECIES)
         add.advanced.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
         add.advanced.field("FISH_COUNT_FIELD", "Count field of the fish", "FISH", g.COUNT)
+        add.advanced.table_crs()
         add.output("OUTPUT", "Classified redds", POINTS, hint="With the species in sp_final.")
         add.output(
             "ACCURACY",

@@ -35,6 +35,8 @@ def record_of(algorithm: QgsProcessingAlgorithm, job: Job) -> pd.DataFrame:
         name, kind = parameter.name(), parameter.type()
         if name in job.inputs:
             rows.append(("input", name, _described(job, name)))
+        elif kind == "file":
+            rows.append(("parameter", name, Path(job.text(name)).name))
         elif kind == "matrix":
             rows.append(("parameter", name, ",".join(map(",".join, job.pairs(name).items()))))
         elif kind == "enum":

@@ -34,11 +34,13 @@ class RunSeason(Algorithm):
         add.layer(
             "SAMPLE", "Sample", LINES, hint="From Draw sample, or a frame with a status field."
         )
-        add.layer("REDDS", "Redds", POINTS, hint="One row a sighting. They need not be attached.")
+        add.layer(
+            "REDDS", "Redds", POINTS, TABLE, hint="One row a sighting. They need not be attached."
+        )
         hint = "They help to tell the species of redds."
-        add.layer("FISH", "Live fish", POINTS, optional=True, hint=hint)
+        add.layer("FISH", "Live fish", POINTS, TABLE, optional=True, hint=hint)
         hint = "With sex, length_cm and clip, if you have them."
-        add.layer("CARCASSES", "Carcasses", POINTS, optional=True, hint=hint)
+        add.layer("CARCASSES", "Carcasses", POINTS, TABLE, optional=True, hint=hint)
         hint = "One row for each reach and date that was walked. Give them if you can."
         add.layer("VISITS", "Visits", TABLE, optional=True, hint=hint)
         add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
@@ -75,6 +77,7 @@ class RunSeason(Algorithm):
                 label = f"{item.capitalize()} field of the {layer.lower()}"
                 more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
         more.field("FLOW_FIELD", "Flow field", "DISCHARGE", g.FLOW)
+        add.advanced.table_crs()
         hint = "Adds its layers as one group, and a print layout."
         more.flag("LOAD", "Open the results in the project", True, hint)
         hint = "Every layer and table. Your own layers in the file are kept."

@@ -69,7 +69,7 @@ def read_water(records: Records, cubic_metres: float) -> tuple[np.ndarray, np.nd
         records.refuse(name, records.numbers(name) < 0, "Give zero or more, or leave it empty.")
     visibility = records.numbers(g.VISIBILITY)
     records.refuse(g.VISIBILITY, visibility > 15, "Give the visibility in metres.")
-    return cubic_metres * records.numbers(g.FLOW), visibility
+    return records.numbers(g.FLOW, cubic_metres), visibility
 
 
 def _from_redds(surveys: Records, redds: Records) -> tuple[np.ndarray, np.ndarray]:

@@ -16,8 +16,10 @@ from ...field_data.checks.findings import KINDS
 from ...redd_abundance.estimate import FULL, PUBLISHED
 from ...season.run import FISH_PART, FULL_PART, HATCHERY_PART, TIMING_PART, SeasonRun
 from ...season.tallies import DAY
+from ...tables.amounts import amounts
 from ...tables.outputs import new_table
 from ...tables.records import Records
+from ...units import CUBIC_METRES_PER
 from ..checks import EFFORT_COLUMNS
 from ..page import (
     Alert,
@@ -56,7 +58,7 @@ def of_season(table: pd.DataFrame, season: str) -> pd.DataFrame:
 def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
     """A part with no data is replaced by a line that says why."""
     suffix = simulated_suffix(extras.simulated)
-    flow = _read_flow(extras.discharge) if extras.discharge else None
+    flow = _read_flow(extras.discharge, extras.flow_unit) if extras.discharge else None
     seen, reaches = of_season(run.seen, season), of_season(run.published.estimates.reaches, season)
 
     def part(title: str, table: pd.DataFrame | None, name: str, make: tables.Maker) -> list[object]:
@@ -190,9 +192,11 @@ def _effort(
     ]
 
 
-def _read_flow(records: Records) -> pd.Series:
+def _read_flow(records: Records, unit: str) -> pd.Series:
     """The mean of each day from the first to the last, with a gap where there is none."""
-    flow = groups.read_amounts(records, g.FLOW)
+    records.require(g.FLOW)
+    size = CUBIC_METRES_PER["cfs" if unit == "ft³/s" else "m3/s"]
+    flow = amounts(records, g.FLOW, size) / size
     if not (known := ~np.isnan(flow)).any():
         raise UserError(f"Field '{records.find(g.FLOW)}' of {records} is empty.")
     daily = pd.Series(flow[known]).groupby(read_days(records, known)[known]).mean()

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -20,8 +21,9 @@ from ....core.cancel import cancel_check
 from ....core.errors import Cancelled, UserError
 from ..compat.collector import collector_paused
 from ..compat.old_batch import allow_pages, release_later
+from ..read.input_files import table_file
 from .libraries import import_problem, version_problem
-from .parameters import Parameters, tr
+from .parameters import TABLE, Parameters, tr
 from .ranges import range_problem
 
 if TYPE_CHECKING:
@@ -78,14 +80,22 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        self.declare(Parameters(self))
+        add = Parameters(self)
+        self.declare(add)
+        inputs = [p for p in self.parameterDefinitions() if p.type() in ("source", "file")]
+        if any(p.type() == "file" or TABLE in p.dataTypes() for p in inputs):
+            add.advanced.profile()
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         if problem := range_problem(self, parameters, context):
             return False, problem
-        return super().checkParameterValues(parameters, context)
+        # QGIS cannot open some tables that we can, such as UTF-16, so a blank layer stands in.
+        tables = [p.name() for p in self.parameterDefinitions() if p.type() == "source"]
+        tables = [name for name in tables if table_file(parameters.get(name))]
+        blank = QgsVectorLayer("None", "", "memory") if tables else None
+        return super().checkParameterValues({**parameters, **dict.fromkeys(tables, blank)}, context)
 
     def processAlgorithm(
         self,

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsCsException,
     QgsLineString,
     QgsMapLayer,
+    QgsPointXY,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
@@ -26,15 +29,19 @@ from qgis.core import (
 from ....core import glossary as g
 from ....core.errors import Cancelled, UserError
 from ....core.feedback import QUIET, Feedback
+from ....core.field_data.positions import read_positions
 from ....core.seeds import settle_seed
+from ....core.tables.cleaning import clean_table, typed_cells
+from ....core.tables.profile import Profile, read_profile
 from ....core.tables.records import Records
 from ..layout.export import as_pdf, as_png, export_layout
 from ..layout.map_book import Background
 from ..read.crs import check_crs, ensure_route, working_crs
-from ..read.input_files import file_of, files_behind
+from ..read.input_files import file_of, files_behind, table_file
 from ..read.layers import Source
 from ..read.rasters import height_sampler
 from ..read.shapes import Shapes
+from ..read.table_files import read_table_file
 from ..style.qml import Style, style_as_qml
 from ..write.loading import Layout
 from ..write.output_layer import Layer, attributes
@@ -75,6 +82,7 @@ class Job(ParameterValues):
         self._outputs = Outputs(algorithm, parameters, context)
         self._sources: dict[str, Source] = {}
         self._working: QgsCoordinateReferenceSystem | None = None
+        self._longitude: float | None = None
         self.inputs: dict[str, Records] = {}
         self.files: dict[str, Path] = {}
         """Both are of the inputs that were read, by parameter."""
@@ -96,7 +104,13 @@ class Job(ParameterValues):
     def records(self, name: str, geometry: bool = True) -> Records:
         """An input layer as a table, with its geometry as WKB in the working CRS."""
         source = self._open(name)
-        table = source.table()
+        is_table = source.wkb_type == QgsWkbTypes.Type.NoGeometry
+        records = self.as_records(name, source.table(), source.name)
+        if geometry and not is_table:
+            records.rows[g.GEOMETRY] = None  # so that all its features are kept
+        records = self.inputs[name] = clean_table(records)
+        if geometry and is_table:
+            self._locate(name, records)
         if geometry:
             centres = source.centres()
             check_crs(source.name, source.crs, centres)
@@ -106,16 +120,39 @@ class Job(ParameterValues):
                 )
             if len(centres):
                 self._ensure_route(source, centres, self._working)
-            table[g.GEOMETRY] = source.wkb(self._transform(source.crs, self._working))
-        return self.as_records(name, table, source.name)
+                self._settle_longitude(source, centres)
+            shapes = source.wkb(self._transform(source.crs, self._working))
+            if len(records) < len(shapes):
+                shapes = shapes[source.ids.get_indexer(records.rows.index)]
+            records.rows = records.rows.copy(deep=False)
+            records.rows[g.GEOMETRY] = shapes
+        return records
 
     def as_records(self, name: str, table: pd.DataFrame, title: str) -> Records:
         """An input's table with the fields that the user chose for it."""
         self.feedback.progress(0)
         self.simulated |= bool(Records(table).flags(g.SIMULATED).any())
         fields, conventions = self.chosen_fields(name), self._conventions()
-        self.inputs[name] = Records(table, title, fields, self.feedback, conventions)
+        records = Records(table, title, fields, self.feedback, conventions)
+        records.longitude = self._longitude
+        self.inputs[name] = self.profile.applied(records) if self._holds_records(name) else records
         return self.inputs[name]
+
+    @cached_property
+    def profile(self) -> Profile:
+        """An empty one, if the user gave none."""
+        if self._algorithm.parameterDefinition("PROFILE") is None or not self.text("PROFILE"):
+            return Profile()
+        return read_profile(self.file("PROFILE"))
+
+    def table_crs(self) -> QgsCoordinateReferenceSystem | None:
+        """That of the coordinates in a table, if the user or the profile gives one."""
+        crs = self.crs("CRS") if self._algorithm.parameterDefinition("CRS") else None
+        if crs is None and self.profile.crs:
+            crs = QgsCoordinateReferenceSystem(self.profile.crs)
+            if not crs.isValid():
+                raise UserError(f"The profile's CRS, '{self.profile.crs}', is not known to QGIS.")
+        return crs
 
     def bounds(self, name: str, crs: QgsCoordinateReferenceSystem) -> list[float] | None:
         """An optional layer's west, south, east and north in a CRS."""
@@ -281,6 +318,9 @@ class Job(ParameterValues):
     def finish(self) -> dict[str, Any]:
         if self.simulated:
             self.feedback.info("These results are of simulated data, not of a real river.")
+        for name, records in self.inputs.items():
+            if self._holds_records(name):
+                records.report_columns()
         self._sources.clear()
         self.inputs.clear()
         return {**self._outputs.write(self.suffix, self._whole.part(_WORK, 1)), **self.results}
@@ -328,15 +368,58 @@ class Job(ParameterValues):
         return layer
 
     def _open(self, name: str) -> Source:
-        features = self._value("Source", name)
-        if features is None:
+        features, step = self._value("Source", name), self._whole.part(0, _READ)
+        table = self._read_file(name, step)
+        if features is None and table is None:
             raise UserError(
                 f"The layer for '{self._label(name)}' cannot be opened: {self.text(name)}"
             )
-        source = self._sources[name] = Source(features, self._whole.part(0, _READ))
+        title = Path(self.text(name)).stem if features is None else features.sourceName()
+        source = self._sources[name] = Source(title, features if table is None else table, step)
         self._note_file(name, source)
         self._check_shape(name, source)
         return source
+
+    def _settle_longitude(self, source: Source, centres: np.ndarray) -> None:
+        """The first layer's holds for all the inputs."""
+        if self._longitude is None:
+            middle = QgsPointXY(*np.median(centres[:: len(centres) // 1000 + 1], axis=0))
+            to_degrees = self._transform(source.crs, QgsCoordinateReferenceSystem("EPSG:4326"))
+            with suppress(QgsCsException):
+                self._longitude = to_degrees.transform(middle).x()
+            for records in self.inputs.values():
+                records.longitude = self._longitude
+
+    def _read_file(self, name: str, feedback: Feedback) -> pd.DataFrame | None:
+        """An expression is written against the fields that QGIS shows, so it keeps QGIS's."""
+        if any(p.type() == "expression" for p in self._algorithm.parameterDefinitions()):
+            return None
+        chosen = self.chosen_fields(name)
+        headers = [*filter(None, chosen.values()), *self.profile.columns.values()]
+        texts = read_table_file(
+            self._map_layer(name), self._parameters.get(name), headers, feedback
+        )
+        return None if texts is None else typed_cells(texts, chosen)
+
+    def _holds_records(self, name: str) -> bool:
+        """As against the lines of a frame, or the points and polygons that shape one."""
+        parameter = self._algorithm.parameterDefinition(name)
+        return parameter.type() != "source" or declared.TABLE in parameter.dataTypes()
+
+    def _locate(self, name: str, records: Records) -> None:
+        """Give points to a table that has coordinates, where the tool wants them."""
+        source, crs = self._sources[name], self.table_crs()
+        wants_points = declared.POINTS in self._algorithm.parameterDefinition(name).dataTypes()
+        if not wants_points and (crs is None or not self._algorithm.parameterDefinition("CRS")):
+            return
+        crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
+        if (xy := read_positions(records, projected=not crs.isGeographic())) is not None:
+            source.locate(records.rows.index, xy, crs)
+        elif wants_points and not any(map(records.field_of, (g.REACH_ID, g.STREAM))):
+            raise UserError(
+                f"'{source.name}' cannot serve as '{self._label(name)}': it has no points, "
+                "coordinates or reach ids. Choose a layer that has."
+            )
 
     def _progress(self, done: float) -> None:
         if 100 * done > self._qgis_feedback.progress():
@@ -364,6 +447,7 @@ class Job(ParameterValues):
         kinds = self._algorithm.parameterDefinition(name).dataTypes()
         wanted = [shape for kind, shape in _SHAPES.items() if kind in kinds]
         allowed = [_Shape.UnknownGeometry, *(shape[1] for shape in wanted)]
+        allowed += [_Shape.NullGeometry] if declared.TABLE in kinds else []
         if wanted and QgsWkbTypes.geometryType(source.wkb_type) not in allowed:
             raise UserError(
                 f"'{source.name}' cannot serve as '{self._label(name)}': it has no "
@@ -379,6 +463,8 @@ class Job(ParameterValues):
                 what = f"the input '{parameter.description()}'"
                 for role, place in files_behind(layer, what, self._context.project()):
                     self._outputs.protect(role, place)
+            elif path := table_file(self._parameters.get(parameter.name())):
+                self._outputs.protect("the input", Target(path, path.stem))
 
     def _note_file(self, name: str, source: Source) -> None:
         layer = self._map_layer(name)

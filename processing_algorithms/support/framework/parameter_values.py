@@ -100,7 +100,12 @@ class ParameterValues:
         species, ages = (
             self.pairs(name) if has(name) else {} for name in ("SPECIES_MAP", "AGE_MAP")
         )
-        return Conventions(species, ages, self.text("SEASON_START") if has("SEASON_START") else "")
+        start, zone = (
+            self.text(name) if has(name) else "" for name in ("SEASON_START", "TIME_ZONE")
+        )
+        classes = self.words("REDD_CLASSES") if has("REDD_CLASSES") else []
+        classes = [name.strip() for name in classes if name.strip()]
+        return Conventions(species, ages, start, time_zone=zone, redd_classes=classes)
 
     def _given(self, name: str) -> bool:
         selection = isinstance(self._parameters.get(name), QgsProcessingFeatureSourceDefinition)

@@ -20,6 +20,7 @@ POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Sour
 SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
 FLOW_UNITS = dict(zip(("Cubic metres a second", "Cubic feet a second"), CUBIC_METRES_PER.values()))
 REDD_UNITS = dict(zip(("Metres", "Centimetres", "Feet", "Inches"), METRES_PER.values()))
+PROFILES = "JSON files (*.json)"
 READS = "reddframe_reads"
 """The metadata key under which a field parameter names its layer and its glossary item."""
 
@@ -49,10 +50,21 @@ class Parameters:
     def raster(self, name: str, label: str, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterRasterLayer(name, tr(label), None, True), hint)
 
-    def file(self, name: str, label: str, file_filter: str, hint: str = "") -> None:
-        self._add(
-            core.QgsProcessingParameterFile(name, tr(label), fileFilter=tr(file_filter)), hint
+    def file(
+        self, name: str, label: str, file_filter: str, hint: str = "", optional: bool = False
+    ) -> None:
+        parameter = core.QgsProcessingParameterFile(
+            name, tr(label), optional=optional, fileFilter=tr(file_filter)
         )
+        self._add(parameter, hint)
+
+    def profile(self) -> None:
+        hint = "Your columns, codes and CRS, as Import observations saved them."
+        self.file("PROFILE", "Programme profile", PROFILES, hint, optional=True)
+
+    def table_crs(self) -> None:
+        hint = "For a CSV or workbook. Left empty, they are WGS 84 degrees."
+        self.crs("CRS", "CRS of a table's coordinates", hint)
 
     def crs(self, name: str, label: str, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterCrs(name, tr(label), None, True), hint)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLay
 
 from ..write.database import layer_names
 from ..write.targets import Target
+
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def file_of(layer: QgsMapLayer) -> tuple[Path, str] | None:
@@ -46,3 +49,9 @@ def _feeding(layer: QgsMapLayer, project: QgsProject | None) -> list[QgsMapLayer
     if project is not None:
         layers += [project.mapLayer(needed.layerId()) for needed in layer.dependencies()]
     return layers
+
+
+def table_file(value: object) -> Path | None:
+    """The CSV or workbook that a parameter's value names, if it is the path of one."""
+    is_table = isinstance(value, str) and value.lower().endswith(TABLE_ENDINGS)
+    return Path(str(value)).resolve() if is_table and os.path.isfile(str(value)) else None

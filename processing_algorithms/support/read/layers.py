@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsExpression,
     QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
+    QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
@@ -41,14 +43,32 @@ class Moment(str):
 
 
 class Source:
-    """A layer's features as the algorithm sees them: with its selection, filter and edits."""
+    """An input as the algorithm sees it: a layer's features, with its selection, filter and edits,
+    or the table that was read from its file."""
 
-    def __init__(self, source: QgsProcessingFeatureSource, feedback: Feedback) -> None:
-        self.name, self.crs = source.sourceName(), source.sourceCrs()
-        self.fields, self.wkb_type = source.fields(), source.wkbType()
+    def __init__(
+        self, name: str, rows: QgsProcessingFeatureSource | pd.DataFrame, feedback: Feedback
+    ) -> None:
+        self.name, self._table = name, None
+        self._wkb: list[bytes] = []
+        if isinstance(rows, pd.DataFrame):
+            self.crs, self.wkb_type = QgsCoordinateReferenceSystem(), QgsWkbTypes.Type.NoGeometry
+            self.fields, self.ids, self._table = QgsFields(), rows.index, rows
+            self._wkb = [b""] * len(rows)
+        else:
+            self.crs, self.wkb_type, self.fields = rows.sourceCrs(), rows.wkbType(), rows.fields()
+            self._read_features(rows, feedback)
+        self.geometries = Shapes(self._wkb)
+
+    def locate(self, labels: pd.Index, xy: np.ndarray, crs: QgsCoordinateReferenceSystem) -> None:
+        """Make a table into points."""
+        for row, point in zip(self.ids.get_indexer(labels).tolist(), wkb.write_points(xy)):
+            self._wkb[row] = point or b""
+        self.crs, self.wkb_type = crs, QgsWkbTypes.Type.Point
+
+    def _read_features(self, source: QgsProcessingFeatureSource, feedback: Feedback) -> None:
         expected = max(source.featureCount(), 1)
         ids: list[int] = []
-        self._wkb: list[bytes] = []
         blocks = [np.empty((0, len(self.fields)), object)]
         features = source.getFeatures(QgsFeatureRequest(), _SKIP_CHECKS)
         # The same few are filled again, since features take more memory than all that is kept.
@@ -61,12 +81,14 @@ class Source:
             for i, column in enumerate(zip(*map(QgsFeature.attributes, batch))):
                 blocks[-1][:, i] = _object_array(_plain_cells(column), len(batch))
         self.ids, self._cells = pd.Index(ids, dtype=np.int64), np.concatenate(blocks)
-        self.geometries = Shapes(self._wkb)
 
     def table(self) -> pd.DataFrame:
         """The attributes as plain Python values, with None for NULL, indexed by feature id."""
-        names = self.fields.names()
+        names = self.fields.names() if self._table is None else list(self._table.columns)
         names = [free_name(name, names) if name == g.GEOMETRY else name for name in names]
+        if self._table is not None:
+            self._table.columns = names
+            return self._table.copy(deep=False)
         return pd.DataFrame(self._cells, self.ids, names, dtype=object)
 
     def centres(self) -> np.ndarray:

@@ -239,3 +239,12 @@ def test_redds_by_reach_add_up_after_a_concat(basin):
     left_out = set(estimates.rejected.redd_id)
     flags = len(set(found.attached["redds"].redd_id) - left_out)
     assert found.redds_by_reach.observed.sum() == estimates.reaches.observed.sum() == flags
+
+
+def test_afternoons_in_utc_keep_their_local_day(basin, season):
+    """17:00 on the Pacific coast is 01:00 UTC on the next day."""
+    redds = basin.redds.assign(
+        date=(basin.redds.date + pd.Timedelta(hours=25)).dt.tz_localize("UTC")
+    )
+    found = rf.run_season(basin.sample, redds, fish=basin.fish, visits=basin.visits, **QUICK)
+    assert found.totals.estimate.tolist() == pytest.approx(season.totals.estimate.tolist())

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import pickle
 import re
 import subprocess
 import sys
@@ -80,3 +81,34 @@ def test_a_condition_is_an_expression_or_a_series_in_any_order():
         rf.draw_sample(frame, 5, census=[1, 2])
     with pytest.raises(rf.UserError, match="expression for census"):
         rf.draw_sample(frame, 5, census="reach == 1")
+
+
+@pytest.mark.parametrize(
+    ("option", "said"),
+    [
+        (dict(km="2"), "km is '2'. Give a number"),
+        (dict(replicates=100.5), "replicates is 100.5. Give a whole number"),
+        (dict(seed=True), "seed is True"),
+        (dict(method=["trials"]), "method is a list. Give text"),
+        (dict(fields=["known"]), "fields is a list. Give a dict"),
+    ],
+)
+def test_an_option_of_the_wrong_kind_is_named(option, said):
+    with pytest.raises(rf.UserError, match=said):
+        rf.calibrate_observers(pd.DataFrame({"known": [1]}), **option)
+
+
+def test_options_and_columns_may_come_as_pandas_gives_them():
+    index = pd.DataFrame([[1, 4, 1000], [2, 6, 1000]])
+    fields = {"reach_id": 0, "estimate": 1, "length_m": 2}
+    habitat = pd.Series({"all": 8})
+    found = rf.stratified_index(index, habitat_km=habitat, fields=fields, species="coho")
+    assert found.totals.estimate.tolist() == [40]
+
+
+def test_a_result_with_a_report_can_be_pickled():
+    data = rf.sample_data(size=4.0, seed=1)
+    found = rf.run_season(data.sample, data.redds, replicates=50, seed=1)
+    again = pickle.loads(pickle.dumps(found))
+    assert again.totals.equals(found.totals)
+    assert again.report == found.report

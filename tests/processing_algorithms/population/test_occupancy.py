@@ -212,7 +212,7 @@ def test_imported_counts_with_a_column_a_pass(tmp_path):
         (dict(count=1.5), {}, "whole number"),
         (dict(pool_id=None), {}, "no pool id"),
         (dict(pool_id=1, **{"pass": range(38)}), {}, "more than 6 passes"),
-        (dict(season="wet", date=["2014-07-01"] * 6 + ["2015-07-01"] * 32), {}, "Season 'wet'"),
+        (dict(season="2014", date=["2014-07-01"] * 6 + ["2015-07-01"] * 32), {}, "Season '2014'"),
         ({}, dict(DETECTION=87), "is 87"),
         ({}, dict(FRAME=[50, 51]), "None of the reaches"),
         ({}, dict(FRAME=[1, 1]), "an id of its own"),

@@ -156,7 +156,7 @@ def test_a_row_of_totals_is_left_out():
     ("columns", "more", "named"),
     [
         (dict(estimate=-999), {}, "Field 'estimate' of 'table' has '-999'"),
-        (dict(estimate="1,250"), {}, "no mark between the thousands"),
+        (dict(estimate="1,25,0"), {}, "no mark between the thousands"),
         (dict(year=[96, 97, 98, 99, 0, 1, 2, 3]), {}, "Write years in full"),
         (dict(year=[*range(2008, 2015), 20015]), {}, "'20015'"),
         ({}, dict(DECLINE=0.3), "is 0.3%"),

@@ -1,0 +1,142 @@
+"""A programme's columns, codes, CRS and calendar, saved as JSON so that they are set up once."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import glossary as g
+from ..errors import UserError, listed
+from .conventions import Conventions
+from .dates import DATE_ORDERS, DETECT
+from .outputs import free_name
+from .records import Records
+
+FORMAT = 1
+_KINDS = {
+    "format": int,
+    "columns": dict,
+    "species": dict,
+    "ages": dict,
+    "redd_classes": list,
+    "season_start": str,
+    "date_order": str,
+    "time_zone": str,
+    "crs": str,
+}
+_MOST_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`columns` give the programme's header for each glossary item. Units are part of a header."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    conventions: Conventions = field(default_factory=Conventions)
+    crs: str = ""
+
+    def applied(self, records: Records) -> Records:
+        """The table with the profile's settings, wherever the run has none of its own.
+
+        A column is taken only from a table that has it. Codes are not translated a second time in a
+        table that Import has written, which holds each item beside the column that it came from.
+        """
+        rows, own, ours = records.rows, records.conventions, self.conventions
+        headers = {g.normalised(name): name for name in rows.columns}
+        done = {item for item in self.columns if self._is_imported(item, rows)}
+        columns = {
+            item: headers[g.normalised(name)]
+            for item, name in self.columns.items()
+            if g.normalised(name) in headers and item not in done
+        }
+        found = records.with_fields({**columns, **records.chosen})
+        found.conventions = replace(
+            own,
+            species=own.species
+            or (_unchanged(ours.species) if g.SPECIES in done else ours.species),
+            ages=own.ages or ({} if g.AGE in done else ours.ages),
+            season_start=own.season_start or ours.season_start,
+            time_zone=own.time_zone or ours.time_zone,
+            redd_classes=own.redd_classes or ours.redd_classes,
+            date_order=ours.date_order if own.date_order == DETECT else own.date_order,
+            from_profile=not own.redd_classes,
+        )
+        return found
+
+    def as_json(self) -> str:
+        conventions = self.conventions
+        content = {
+            "format": FORMAT,
+            "columns": dict(self.columns),
+            "species": dict(conventions.species),
+            "ages": dict(conventions.ages),
+            "redd_classes": list(conventions.redd_classes),
+            "season_start": conventions.season_start,
+            "date_order": conventions.date_order,
+            "time_zone": conventions.time_zone,
+            "crs": self.crs,
+        }
+        return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+    def _is_imported(self, item: str, rows: pd.DataFrame) -> bool:
+        source = self.columns[item]
+        kept = free_name(source, []) if source.casefold() == item else source
+        return item in rows.columns and kept in rows.columns
+
+
+def _unchanged(species: Mapping[str, str]) -> dict[str, str]:
+    """The programme's own species are still known to be no slips."""
+    return {name: name for name in species.values()}
+
+
+def profile_of(records: Records, crs: str) -> Profile:
+    """How a table was read, once it has been."""
+    columns = {item: name for name, item in records.used.items() if item in g.FIELDS}
+    return Profile(columns, records.conventions, crs)
+
+
+def read_profile(path: Path) -> Profile:
+    name = f"The profile '{path.name}'"
+    try:
+        content = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
+    except OSError as error:
+        raise UserError(f"{name} cannot be read: {error.strerror}. Check its path.") from None
+    except (ValueError, RecursionError) as error:
+        raise UserError(
+            f"{name} is not valid JSON ({error}). Correct it, or save it again."
+        ) from None
+    _check(content, name)
+    conventions = Conventions(
+        species=_texts(content.get("species", {})),
+        ages=_texts(content.get("ages", {})),
+        season_start=content.get("season_start", ""),
+        time_zone=content.get("time_zone", ""),
+        redd_classes=list(map(str, content.get("redd_classes", []))),
+        date_order=content.get("date_order", DETECT),
+    )
+    return Profile(_texts(content.get("columns", {})), conventions, content.get("crs", ""))
+
+
+def _check(content: Any, name: str) -> None:
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        raise UserError(f"{name} is not one that Import observations saved: it has no format.")
+    if content["format"] > FORMAT:
+        raise UserError(f"{name} is of format {content['format']}. Update ReddFrame to read it.")
+    wrong = [key for key, value in content.items() if not isinstance(value, _KINDS.get(key, ()))]
+    if wrong:
+        raise UserError(
+            f"{name} cannot use {listed(wrong)}. Its entries are: {listed(_KINDS, 20)}."
+        )
+    if unknown := sorted(content.get("columns", {}).keys() - g.FIELDS.keys()):
+        raise UserError(f"{name} has columns for {listed(unknown)}, which ReddFrame does not read.")
+    if content.get("date_order", DETECT) not in DATE_ORDERS:
+        raise UserError(f"{name} needs a date order that is one of: {', '.join(DATE_ORDERS)}.")
+
+
+def _texts(pairs: Mapping[str, object]) -> dict[str, str]:
+    return {key: "" if value is None else str(value) for key, value in pairs.items()}
