@@ -84,7 +84,8 @@ def attach_observations(
 
     placed = _Placed(
         np.full(len(records), -1),
-        *np.full((2, len(records)), np.nan),
+        np.full(len(records), np.nan),
+        np.full(len(records), np.nan),
         repeated("", len(records)),
         repeated(NO_POSITION, len(records)),
     )
