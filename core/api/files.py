@@ -15,12 +15,21 @@ import pandas as pd
 from ..errors import UserError, listed
 from ..feedback import Feedback
 from ..geometry.working_crs import is_geodataframe, with_usual_geometry_name
-from ..tables.files import AS_TEXT, SHAPE_X, SHAPE_Y, Sheets, cell_text, damaged, read_field_file
+from ..tables.archives import damaged
+from ..tables.files import (
+    AS_TEXT,
+    SHAPE_X,
+    SHAPE_Y,
+    Sheets,
+    cell_text,
+    is_user_table,
+    not_points,
+    read_field_file,
+)
 from ..tables.sheets import Rows
 
 PathLike = Union[str, "os.PathLike[str]"]
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gpx")
-_STYLES = "layer_styles"
 
 
 def split_source(source: PathLike) -> tuple[Path, str]:
@@ -47,13 +56,16 @@ def read_table(source: PathLike, headers: list[str], feedback: Feedback) -> pd.D
         return _read_layer(path, layer or names[0])
 
 
-def read_sheets(path: Path, name: str, is_layer: bool, feedback: Feedback) -> Sheets:
-    """Every sheet of a workbook, or layer of a GIS file, as rows of text."""
+def read_sheets(path: str, name: str, is_layer: bool, feedback: Feedback) -> Sheets:
+    """Every sheet of an XLS workbook, or layer of a GIS file, as rows of text."""
     with _gdal_errors(name), _cells_as_text():
         tables = {title: _read_layer(path, title) for title in _layer_names(path)}
+    others = [title for title, t in tables.items() if is_geodataframe(t) and not _has_points(t)]
+    for title in others:
+        tables[title] = pd.DataFrame(tables[title].drop(columns=tables[title].geometry.name))
     rows = {title: as_rows(table, name, is_layer) for title, table in tables.items()}
     mapped = {title: t for title, t in tables.items() if is_geodataframe(t) and t.crs is not None}
-    return Sheets(rows, {title: table.crs.to_wkt() for title, table in mapped.items()})
+    return Sheets(rows, {title: table.crs.to_wkt() for title, table in mapped.items()}, others)
 
 
 def as_text_table(table: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -61,8 +73,8 @@ def as_text_table(table: pd.DataFrame, name: str) -> pd.DataFrame:
     table = with_usual_geometry_name(table)
     if is_geodataframe(table):
         shapes = [None if shape is None or shape.is_empty else shape for shape in table.geometry]
-        if any(shape is not None and "Point" not in shape.geom_type for shape in shapes):
-            raise UserError(f"{name} holds lines or polygons. Observations are points.")
+        if not _has_points(table):
+            raise not_points(name)
         centres = [None if shape is None else shape.centroid for shape in shapes]
         table = pd.DataFrame(table.drop(columns=table.geometry.name))
         table[SHAPE_X] = [None if centre is None else centre.x for centre in centres]
@@ -77,7 +89,11 @@ def as_rows(table: pd.DataFrame, name: str, with_header: bool) -> Rows:
     return rows | {n: cells for n, cells in enumerate(texts.to_numpy().tolist(), 1) if any(cells)}
 
 
-def _read_layer(path: Path, layer: str) -> pd.DataFrame:
+def _has_points(table: Any) -> bool:
+    return all(s is None or s.is_empty or "Point" in s.geom_type for s in table.geometry)
+
+
+def _read_layer(path: PathLike, layer: str) -> pd.DataFrame:
     import geopandas
 
     with warnings.catch_warnings():  # M values, which NHD has, are of no use here
@@ -88,7 +104,7 @@ def _read_layer(path: Path, layer: str) -> pd.DataFrame:
     return table
 
 
-def _layer_names(path: Path) -> list[str]:
+def _layer_names(path: PathLike) -> list[str]:
     if find_spec("pyogrio"):
         import pyogrio
 
@@ -97,7 +113,7 @@ def _layer_names(path: Path) -> list[str]:
         import fiona
 
         names = fiona.listlayers(str(path))
-    return [name for name in names if name != _STYLES]
+    return [name for name in names if is_user_table(name)]
 
 
 @contextmanager

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import datetime
-import re
+import os
 import zipfile
-import zlib
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple
@@ -15,35 +13,35 @@ import pandas as pd
 from ..errors import UserError
 from ..feedback import Feedback
 from ..geometry.working_crs import WGS84
+from .archives import Archive, damaged, open_archive
 from .delimited import read_delimited
 from .gpx import read_gpx
+from .ods import is_ods, read_ods
 from .sheets import Rows
 from .size_limits import check_bytes, opening_bytes
 from .values import as_text
-from .workbooks import read_sheets
+from .workbooks import read_workbook
+from .xlsx import is_xlsx, read_xlsx
 
 SHAPE_X, SHAPE_Y = "shape_x", "shape_y"
 """The columns for the points of a GIS layer."""
-WORKBOOKS = ["XLSX", "ODS", "XLS"]
-AS_TEXT = {
-    f"OGR_{driver}_{option}": value
-    for driver in WORKBOOKS
-    for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
-}
-"""The options with which GDAL gives a workbook's cells as they are."""
+AS_TEXT = {"OGR_XLS_HEADERS": "DISABLE", "OGR_XLS_FIELD_TYPES": "STRING"}
+"""The options with which GDAL gives an XLS workbook's cells as they are."""
 
 _NO_TABLES = {
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"): "a picture",
     (b"%PDF",): "a PDF",
 }
-_KINDS = "Choose a CSV, Excel, GPX, shapefile or GeoPackage file."
-_CELL_DATE = r"(\d{4})/(\d\d)/(\d\d)"
+_KINDS = "Choose a CSV, Excel, GPX, shapefile, GeoPackage or File Geodatabase."
+_CATALOGUE = "a00000001.gdbtable"
 
 
 class FieldFile(NamedTuple):
     table: pd.DataFrame
     crs: str = ""
     """That of the file's own points, if it has any, as WKT or an EPSG code."""
+    visits: pd.DataFrame | None = None
+    """The surveys as a table of text, where the file holds them as a related table."""
 
 
 class Sheets(NamedTuple):
@@ -51,10 +49,12 @@ class Sheets(NamedTuple):
 
     rows: dict[str, Rows]
     crs: dict[str, str]
+    not_points: Collection[str] = ()
+    """The layers of lines or polygons, whose fields are read without their shapes."""
 
 
-Reader = Callable[[Path, str, bool, Feedback], Sheets]
-"""Takes a file, its name for messages, and whether it holds GIS layers and not sheets."""
+Reader = Callable[[str, str, bool, Feedback], Sheets]
+"""Takes a path for GDAL, its name for messages, and whether it holds GIS layers and not sheets."""
 
 
 def read_field_file(
@@ -66,6 +66,12 @@ def read_field_file(
     feedback: Feedback,
 ) -> FieldFile:
     """The kind of file is told from its content, whatever its name ends in."""
+    if folder := _geodatabase_folder(path):
+        name = f"'{folder.name}'"
+        check_bytes(name, sum(file.stat().st_size for file in folder.glob("*.gdbtable")))
+        return _from_sheets(
+            reader(str(folder), name, True, feedback), name, sheet, headers, feedback
+        )
     name, start, suffix = f"'{path.name}'", opening_bytes(path), path.suffix.lower()
     for marks, kind in _NO_TABLES.items():
         if start.startswith(marks):
@@ -81,50 +87,65 @@ def read_field_file(
     if not (is_zip or is_layer or start.startswith(b"\xd0\xcf\x11\xe0")):
         return FieldFile(read_delimited(path, headers, feedback, encoding))
 
-    late = is_zip and _counts_from_1904(path, name)
-    sheets, systems = reader(path, name, is_layer, feedback)
-    for cells in (cells for rows in sheets.values() for cells in rows.values()) if late else ():
-        cells[:] = [re.sub(f"^{_CELL_DATE}", _from_1904, cell) for cell in cells]
-    table = read_sheets(sheets, name, sheet, headers, feedback)
-    own = {systems[title] for title in table.attrs["sheets"] if title in systems}
+    if is_zip:
+        with open_archive(path, name) as archive:
+            if is_xlsx(archive) or is_ods(archive):
+                read = read_xlsx if is_xlsx(archive) else read_ods
+                sheets, source = Sheets(read(archive, headers, feedback), {}), ""
+            else:
+                source = _zipped_geodatabase(archive, path)
+        if source:
+            sheets = reader(source, name, True, feedback)
+    else:
+        sheets = reader(str(path), name, is_layer, feedback)
+    return _from_sheets(sheets, name, sheet, headers, feedback)
+
+
+def is_user_table(title: str) -> bool:
+    """Whether a layer is neither QGIS's table of styles nor one of ArcGIS's of attachments."""
+    return title != "layer_styles" and not title.upper().endswith("__ATTACH")
+
+
+def not_points(name: str) -> UserError:
+    return UserError(f"{name} holds lines or polygons. Observations are points.")
+
+
+def _from_sheets(
+    sheets: Sheets, name: str, choice: str, headers: Collection[str], feedback: Feedback
+) -> FieldFile:
+    book = read_workbook(sheets.rows, name, choice, headers, feedback)
+    if set(book.sheets) & set(sheets.not_points):
+        raise not_points(name)
+    own = {sheets.crs[title] for title in book.sheets if title in sheets.crs}
     if len(own) > 1:
         raise UserError(f"The layers of {name} are in different CRSs. Import them one at a time.")
-    return FieldFile(table, own.pop() if own else "")
+    return FieldFile(book.table, own.pop() if own else "", book.visits)
 
 
-def damaged(name: str) -> UserError:
-    return UserError(
-        f"{name} cannot be opened: it is damaged, cut short, locked by a password, or no table. "
-        "Open it in the program that made it, and save it again."
-    )
+def _geodatabase_folder(path: Path) -> Path | None:
+    """A file dialog cannot choose a folder, so any of the geodatabase's own files stands for it."""
+    is_part = path.suffix.lower().startswith(".gdb") or path.name in ("gdb", "timestamps")
+    folder = path.parent if is_part and os.path.isfile(path) else path
+    return folder if os.path.isfile(folder / _CATALOGUE) else None
 
 
-def _counts_from_1904(path: Path, name: str) -> bool:
-    """Whether an XLSX file has the old Mac calendar, which GDAL reads four years early."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_bytes(f"Unpacked, {name}", sum(part.file_size for part in archive.infolist()))
-            if archive.testzip():
-                raise damaged(name)
-            parts = {part.lower(): part for part in archive.namelist()}
-            book = archive.read(parts["xl/workbook.xml"]) if "xl/workbook.xml" in parts else b""
-            if not re.search(rb"""date1904=["'](1|true)""", book):
-                return False
-            typed = any(
-                re.search(f">{_CELL_DATE}".encode(), archive.read(p)) for p in parts.values()
-            )
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
-        raise damaged(name) from None
-    if typed:
+def _zipped_geodatabase(archive: Archive, path: Path) -> str:
+    """The path by which GDAL opens it, without unpacking."""
+    found = [
+        part.replace("\\", "/").rpartition("/")[0]
+        for lower, part in archive.parts.items()
+        if lower.endswith(f".gdb/{_CATALOGUE}")
+    ]
+    if len(found) != 1:
+        held = "several File Geodatabases" if found else "no workbook or File Geodatabase"
         raise UserError(
-            f"{name} counts its dates from 1904, and also has some typed as text, which cannot be "
-            "told from them here. Save the sheet as CSV, and import that."
+            f"{archive.name} is a zip file with {held}. Unpack it, and choose one file."
         )
-    return True
-
-
-def _from_1904(found: re.Match[str]) -> str:
-    return str(datetime.date(*map(int, found.groups())) + datetime.timedelta(1462))
+    if archive.file.testzip():
+        raise damaged(archive.name)
+    outer = path.resolve().as_posix()
+    outer = outer if path.suffix.lower() == ".zip" else f"{{{outer}}}"
+    return f"/vsizip/{outer}/{found[0]}"
 
 
 def cell_text(value: object) -> str:

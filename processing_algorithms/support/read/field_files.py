@@ -1,38 +1,36 @@
-"""Reading workbooks and GIS files as text with QGIS's GDAL, since openpyxl can crash QGIS on
-Windows and is not in every installer.
-"""
+"""Reading GIS files and XLS workbooks as text with QGIS's GDAL."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 from osgeo import gdal, ogr
 
-from ....core.errors import UserError
 from ....core.feedback import Feedback
-from ....core.tables.files import AS_TEXT, SHAPE_X, SHAPE_Y, WORKBOOKS, Sheets, cell_text, damaged
+from ....core.tables.archives import damaged
+from ....core.tables.files import AS_TEXT, SHAPE_X, SHAPE_Y, Sheets, cell_text, is_user_table
 from ....core.tables.sheets import Rows
 from ....core.tables.size_limits import check_shape
 
-_LAYERS = ["ESRI Shapefile", "GPKG"]
+_LAYERS = ["ESRI Shapefile", "GPKG", "OpenFileGDB"]
 
 
-def read_sheets(path: Path, name: str, is_layer: bool, feedback: Feedback) -> Sheets:
-    with _opened(path, name, _LAYERS if is_layer else WORKBOOKS, feedback) as data:
+def read_sheets(path: str, name: str, is_layer: bool, feedback: Feedback) -> Sheets:
+    with _opened(path, name, _LAYERS if is_layer else ["XLS"], feedback) as data:
         layers = [data.GetLayer(i) for i in range(data.GetLayerCount())]
-        layers = [layer for layer in layers if layer.GetName() != "layer_styles"]
-        sheets = {layer.GetName(): _rows(layer, name, is_layer, feedback) for layer in layers}
+        layers = [layer for layer in layers if is_user_table(layer.GetName())]
+        not_points: set[str] = set()
+        sheets = {x.GetName(): _rows(x, name, is_layer, not_points, feedback) for x in layers}
         systems = {
             x.GetName(): x.GetSpatialRef().ExportToWkt() for x in layers if x.GetSpatialRef()
         }
-    return Sheets(sheets, systems)
+    return Sheets(sheets, systems, not_points)
 
 
 @contextmanager
-def _opened(path: Path, name: str, drivers: list[str], feedback: Feedback) -> Iterator[Any]:
+def _opened(path: str, name: str, drivers: list[str], feedback: Feedback) -> Iterator[Any]:
     """GDAL reports a damaged sheet and reads on, so its errors are collected."""
     errors: list[str] = []
     with ExitStack() as undo:
@@ -45,19 +43,18 @@ def _opened(path: Path, name: str, drivers: list[str], feedback: Feedback) -> It
         gdal.PushErrorHandler(lambda level, _, text: errors.extend([text] if level >= 3 else []))
         undo.callback(gdal.PopErrorHandler)
         try:
-            data = gdal.OpenEx(str(path), gdal.OF_VECTOR, drivers)
+            data = gdal.OpenEx(path, gdal.OF_VECTOR, drivers)
             if data is None:
                 raise damaged(name)
             yield data
         except RuntimeError:
             raise damaged(name) from None
-    if any("Too big gap" not in text for text in errors):
-        raise damaged(name)
     if errors:
-        feedback.warn(f"{name} has cells far beyond the rest, whose line numbers will be too low.")
+        raise damaged(name)
 
 
-def _rows(layer: Any, name: str, is_layer: bool, feedback: Feedback) -> Rows:
+def _rows(layer: Any, name: str, is_layer: bool, not_points: set[str], feedback: Feedback) -> Rows:
+    """A layer with lines or polygons is added to `not_points`."""
     fields = [field.GetName() for field in layer.schema]
     if is_layer:
         check_shape(name, layer.GetFeatureCount(), len(fields))
@@ -68,17 +65,19 @@ def _rows(layer: Any, name: str, is_layer: bool, feedback: Feedback) -> Rows:
             feedback.progress(0)
         values = list(map(feature.GetField, range(len(fields))))
         if points:
-            values += _point(feature.GetGeometryRef(), name)
+            shape = feature.GetGeometryRef()
+            if shape is not None and not shape.IsEmpty() and shape.GetDimension() > 0:
+                not_points.add(layer.GetName())
+                shape = None
+            values += _point(shape)
         cells = [cell_text(value) for value in values]
         if any(cells):
             rows[line] = cells
     return rows
 
 
-def _point(shape: Any, name: str) -> list[object]:
+def _point(shape: Any) -> list[object]:
     if shape is None or shape.IsEmpty():
         return [None, None]
-    if shape.GetDimension() > 0:
-        raise UserError(f"{name} holds lines or polygons. Observations are points.")
     centre = shape.Centroid()
     return [centre.GetX(), centre.GetY()]
