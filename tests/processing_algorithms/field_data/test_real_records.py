@@ -51,7 +51,8 @@ def test_clear_creek_goes_through_to_reach_estimates_from_its_revisits():
     attached = run("attachobservations", INPUT=result["OUTPUT"], FRAME=census)
     reaches = run("estimateredds", SAMPLE=census, REDDS=attached["OUTPUT"], REPLICATES=50).REACHES
     counted = attached.OUTPUT[attached.OUTPUT.species != "lamprey"]
-    assert reaches.observed.sum() == counted.redd_id.nunique()
+    # Redd 2006_747 was only ever seen as gone.
+    assert reaches.observed.sum() == counted.redd_id.nunique() - 1
     raised = reaches[reaches.estimate > reaches.observed]
     revisited = counted.groupby(["season", "redd_id"]).date.nunique().groupby("season").max() > 1
     assert set(raised.season) == set(revisited.index[revisited])
