@@ -80,7 +80,10 @@ class RelatedTables:
         revisits, replaced = {}, np.zeros(len(records), bool)
         for link in links:
             table = self._with_surveys(link.child)
-            lasting = [field for field in records.columns if self._lasts(field)]
+            ids = (_field(records, g.REDD_ID), _field(records, g.REACH_ID))
+            lasting = [field for field in records.columns if field in ids or self._lasts(field)]
+            if (key := g.normalised(link.key)) in self.chosen:  # the redd's, not the revisit's own
+                table = table.drop(columns=[f for f in table if g.normalised(f) == key])
             self._inherit(table, records, link, lasting)
             # A redd's row is no sighting of its own if it only gives the place, or if a revisit
             # has the same date.
@@ -126,7 +129,8 @@ class RelatedTables:
 
     def _holds_revisits(self, title: str) -> bool:
         table, words = self.tables[title], title.casefold()
-        if _FISH.search(words) and not _REVISITS.search(words):
+        is_count = _field(table, g.COUNT) and not _field(table, g.AGE)
+        if (is_count or _FISH.search(words)) and not _REVISITS.search(words):
             return False
         is_dated = _field(table, g.DATE) or len(self._above(title)) > 1
         return bool(_field(table, g.AGE) or _REVISITS.search(words) or is_dated)
@@ -179,10 +183,11 @@ class RelatedTables:
             if self._holds_redds(link.parent):
                 continue
             parent = self._with_surveys(link.parent, report)
+            reach = _field(parent, g.REACH_ID)
             fields = [
                 field
                 for field in parent.columns
-                if (_meaning(field) in _FROM_SURVEY or self._is_wanted(field))
+                if (_meaning(field) in _FROM_SURVEY or field == reach or self._is_wanted(field))
                 and _meaning(field) not in _AXES
                 # The species that a survey is for does not name a redd that was left unknown.
                 and not (_meaning(field) == g.SPECIES and self._has_species(title))

@@ -10,7 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
-from .headers import item_named
+from .headers import item_named, split_unit
 from .related import RelatedTables
 from .repeated_sheets import without_repeats
 from .sheets import TELLING, Header, Rows, as_table, find_header, unique_names
@@ -130,15 +130,22 @@ def _related(
 
 
 def _aligned(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Columns line up by their meaning, so Lat on one sheet continues Latitude on another."""
+    """Columns line up by their meaning, so Lat on one sheet continues Latitude on another.
+
+    Those in different units stay apart.
+    """
     spelling: dict[str, str] = {}
     for table in tables.values() if len(tables) > 1 else ():
-        keys = [item_named(field) or g.normalised(field) for field in table.columns]
+        keys = [(item_named(f) or g.normalised(f)) + _unit(f) for f in table.columns]
         keys = [key if keys.count(key) == 1 else f for key, f in zip(keys, table.columns)]
         table.columns = unique_names(
             [spelling.setdefault(k, f) for k, f in zip(keys, table.columns)]
         )
     return tables
+
+
+def _unit(field: str) -> str:
+    return "" if item_named(field) in TELLING else split_unit(field)[1]
 
 
 def _joined(

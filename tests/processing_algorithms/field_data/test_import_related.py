@@ -104,3 +104,13 @@ def test_a_numbered_key_joins_a_databases_tables(tmp_path):
     redds = [{"id": 1, "survey_id": 2, "flag_no": "A", "species": "coho", "at": (-124.1, 41.1)}]
     path = written(tmp_path / "base.xlsx", Surveys=surveys, Redds=redds)
     assert sightings(path) == [("A", "2020-01-02", "coho", 41.1)]
+
+
+def test_revisits_share_their_redds_id_whichever_column_holds_it(tmp_path):
+    redds = [{**redd, "Crew_redd_id": "1"} for redd in REDDS]
+    path = written(tmp_path / "form.gpkg", survey=SURVEYS, redds=redds, revisits=REVISITS)
+    result = run("importobservations", INPUT=path)
+    assert result.OUTPUT.redd_id.tolist() == ["1", "1", "1"]
+    assert "(REDD_ID_FIELD)" in result.warnings
+    ids = [row[0] for row in sightings(path, REDD_ID_FIELD="globalid")]
+    assert ids == [key(11), key(12), key(12)]

@@ -130,3 +130,9 @@ def test_two_species_with_the_same_counts_are_both_read(tmp_path):
     result = imported(book(Coho=rows, Chum=rows), tmp_path, SHEET="all")
     assert result.OUTPUT["count"].sum() == 4
     assert "counted twice" in result.warnings
+
+
+def test_columns_in_different_units_are_not_joined(tmp_path):
+    feet, metres = [*HEADER, "Pot length (ft)"], [*HEADER, "Pot length (m)"]
+    made = book(Upper=[feet, [*UPPER[0], 10]], Lower=[metres, [*LOWER[0], 2]])
+    assert imported(made, tmp_path, SHEET="all").OUTPUT["Pot length (ft)"].sum() == 10
