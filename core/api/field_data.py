@@ -16,6 +16,7 @@ from ..field_data import attach, importing
 from ..field_data.checks import check
 from ..field_data.crew import plan_crews
 from ..field_data.gpx_writing import write_gpx
+from ..field_data.zones import Reprojection
 from ..geometry.working_crs import WGS84, centres_of, in_one_crs, transform
 from ..reports.checks import check_page
 from ..tables.conventions import Conventions
@@ -30,6 +31,7 @@ from .results import Result, ResultWithReport, result
 class ImportResult(Result):
     observations: pd.DataFrame
     rejected: pd.DataFrame
+    visits: pd.DataFrame | None = None
 
 
 @result
@@ -101,13 +103,14 @@ def import_observations(
     fields : dict, optional
         Your names for fields that are not recognised, as in ``{"date": "Surveyed on"}``.
     conventions : Conventions, optional
-        Your codes for species and ages, and the first day of a season.
+        Your codes for species, ages and redds, the first day of a season, and the time zone.
 
     Returns
     -------
     ImportResult
         ``observations`` is a GeoDataFrame in the CRS of the coordinates, or a DataFrame if there
-        are none. ``rejected`` has the other rows, each with its line and reason.
+        are none. ``rejected`` has the other rows, each with its line and reason. ``visits`` has
+        the surveys, if the file holds them as a related table.
 
     References
     ----------
@@ -128,7 +131,7 @@ def import_observations(
     name, file = _as_text(source, str(sheet), encoding, fields, call)
     records = call.table(file.table, name, fields)
     if g.EASTING in records.chosen or g.NORTHING in records.chosen:
-        file = FieldFile(file.table)
+        file = file._replace(crs="")
     elif SHAPE_X in file.table:
         records = records.with_fields({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
     crs = _as_crs(file.crs or crs or WGS84)
@@ -142,11 +145,17 @@ def import_observations(
         bounds=None if frame is None else _bounds(call.layer(frame, "frame"), crs),
         layout=layout,
         year=year,
+        reprojection=_reprojection(crs),
     )
     observations = as_geodataframe(found.observations, crs)
     if hasattr(source, "crs"):
         observations = call.like(observations, call.table(source, name))
-    return call.result(ImportResult, observations=observations, rejected=found.rejected)
+    visits = None
+    if file.visits is not None:
+        visits = importing.import_visits(file.visits, records, date_order)
+    return call.result(
+        ImportResult, observations=observations, rejected=found.rejected, visits=visits
+    )
 
 
 def _as_text(
@@ -169,6 +178,14 @@ def _as_crs(given: Any) -> Any:
         return pyproj.CRS.from_user_input(given)
     except pyproj.exceptions.CRSError:
         raise UserError(f"The CRS '{given}' is not known. Give one such as EPSG:26910.") from None
+
+
+def _reprojection(crs: Any) -> Reprojection:
+    code = crs.geodetic_crs and crs.geodetic_crs.to_epsg(min_confidence=25)
+    return Reprojection(
+        lambda xy, origin, destination: transform(xy, origin or crs, destination or crs),
+        f"EPSG:{code}",
+    )
 
 
 def _bounds(frame: Records, crs: Any) -> list[float]:

@@ -16,7 +16,9 @@ from ..tables import values
 from ..tables.records import Records
 from .angles import ACROSS, UP, read_angle
 from .mending import HEMISPHERES, SWAPPED, mend
+from .places import has_place_fields
 
+PLACEHOLDER = "the coordinates are a placeholder, not a position"
 _DEGREES, _GRID = (g.LONGITUDE, g.LATITUDE), (g.EASTING, g.NORTHING)
 _IN_BOTH = (-1, -9, -99, 1, 99)
 _IN_EITHER = (0, *(sign * (10**digits - 1) for digits in (3, 4, 5) for sign in (1, -1)))
@@ -50,7 +52,7 @@ def read_coordinates(
     if pair is None:
         return None
     texts = np.column_stack([records.texts(name) for name in pair])
-    if (texts == "").all() and records.find(g.REACH_ID):
+    if (texts == "").all() and has_place_fields(records):
         return None
     about = "Fields {} of {}".format(" and ".join(f"'{records.find(n)}'" for n in pair), records)
     grid = _grid_numbers(texts)
@@ -74,7 +76,7 @@ def read_coordinates(
         faults[(np.abs(xy) > 180).any(axis=1)] = "the coordinates are out of range for degrees"
     else:
         faults[_could_be_degrees(angles[:, :, 0])] = "the coordinates are degrees"
-    faults[placeholder] = "the coordinates are a placeholder, not a position"
+    faults[placeholder] = PLACEHOLDER
     xy[crossed], axis[crossed] = xy[crossed, ::-1], axis[crossed, ::-1]
     xy[unread | (faults != "")] = np.nan
 
@@ -99,12 +101,23 @@ def read_coordinates(
     return Coordinates(xy, faults, mended)
 
 
+def holds_grid(records: Records, projected: bool | None) -> bool:
+    """Whether the coordinates that would be read are mostly too large for degrees."""
+    pair = _find_pair(records, projected)
+    if pair is None:
+        return False
+    grid = _grid_numbers(np.column_stack([records.texts(name) for name in pair]))
+    grid = grid[~_is_placeholder(grid) & ~np.isnan(grid).any(axis=1)]
+    return bool((np.abs(grid) > 180).any(axis=1).sum() > len(grid) / 2)
+
+
 def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | None:
     chosen = any(name in records.chosen for name in _GRID)
     pairs = (_GRID, _DEGREES) if projected or chosen else (_DEGREES, _GRID)
-    for pair in pairs:
-        if all(records.find(name) for name in pair):
-            return pair
+    whole = (pair for pair in pairs if all(records.find(name) for name in pair))
+    if first := next(whole, None):
+        is_empty = not chosen and not any((records.texts(name) != "").any() for name in first)
+        return next(whole, first) if is_empty else first
     for pair in pairs:
         if any(records.find(name) for name in pair):
             for name in pair:

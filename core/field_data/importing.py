@@ -14,19 +14,25 @@ from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
-from ..geometry.working_crs import DegreesWkb
+from ..geometry.working_crs import WGS84, DegreesWkb
 from ..species import NO_REDD
 from ..tables import values
-from ..tables.dates import DETECT, read_dates
+from ..tables.dates import DETECT, read_local_dates
 from ..tables.outputs import extend, integer_column, left_out, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import read_seasons
 from ..tables.sheets import OVERFLOW
-from .coordinates import read_coordinates
+from ..tables.visits import missed_visits
+from .coordinates import PLACEHOLDER, Coordinates
+from .places import has_place, has_place_fields
+from .revisits import one_row_a_sighting
 from .wide import one_row_a_visit
+from .zones import OWN, Reprojection, read_positions
 
 _MEASURED = re.compile(r"[+-]?(0|[1-9]\d{0,14})([.,]\d+)?")
 _TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal")
+_ONE_IN = 20
+"""Unknown age codes are slips, not another scheme, on up to one row in so many."""
 
 
 class Imported(NamedTuple):
@@ -44,41 +50,48 @@ def import_observations(
     bounds: Sequence[float] | None = None,
     layout: str = DETECT,
     year: int | None = None,
+    reprojection: Reprojection | None = None,
 ) -> Imported:
     """Read a table of text, as `read_delimited` gives it, into typed observations.
 
     Dates, species, ages and ids take the glossary's names and forms, and each row gets its season.
     A value that changes is also kept as written. `projected` says that the coordinates are not
-    degrees; the points are WKB in those same coordinates, and degrees are marked as WGS 84. A table
-    with reach ids and no coordinates, such as the visits, comes out without geometry. `species`
-    declares every row to be of one. See `read_coordinates` for `hemisphere` and `bounds`, and
-    `one_row_a_visit` for `layout` and `year`.
+    degrees; the points are WKB in those same coordinates, and degrees are marked as WGS 84. A row
+    with only a reach id or a river mile has no point, and a table of such rows has no geometry.
+    `species` declares every row to be of one. See `read_coordinates` for `hemisphere` and `bounds`,
+    and `one_row_a_visit` for `layout` and `year`. `reprojection` lets each row's UTM zone and datum
+    be applied.
     """
     records = as_records(table, "table", feedback)
     if not len(records):
         raise UserError(f"{records} has a header but no rows.")
-    records, faults = one_row_a_visit(records, layout, date_order, year)
-    coordinates = read_coordinates(records, projected, hemisphere, bounds)
-    if coordinates is None and not records.find(g.REACH_ID):
+    sightings = one_row_a_sighting(records) if layout == DETECT else None
+    records, faults = sightings or one_row_a_visit(records, layout, date_order, year)
+    coordinates = read_positions(records, projected, hemisphere, bounds, reprojection)
+    if coordinates is None and not has_place_fields(records):
         near = records.suggest_field(g.LATITUDE) or records.suggest_field(g.REACH_ID)
         raise UserError(
-            f"{records} has no coordinate fields, and no reach id, among "
+            f"{records} has no coordinate fields, and no reach id or river mile, among "
             f"{listed(records.rows.columns, 30)}.{near} Name them in the dialog."
         )
     feedback.progress(0.3)
     ids = (g.REDD_ID, g.REACH_ID, g.POOL_ID)
     columns: dict[str, Any] = {name: records.ids(name) for name in ids if records.find(name)}
     reasons = np.full(len(records), "", object)
-    dates = _read_dates(records, date_order, reasons)
-    if coordinates is None and g.REDD_ID not in columns:
-        columns.update(_counts(records, reasons))
+    longitudes = _longitudes(coordinates, bool(projected), reprojection)
+    dates = _read_dates(records, date_order, longitudes, reasons)
+    by_reach = coordinates is None and g.REDD_ID not in columns
+    columns.update(_counts(records, by_reach, reasons))
+    _mark_stray_ages(records, reasons)
     reasons = np.where(faults == "", reasons, faults)
+    if by_reach or records.find(g.VISIT_STATUS):
+        missed = missed_visits(records)
+        reasons = np.where(missed == "", reasons, missed)
     _mark_other_rows(records, coordinates is None, reasons)
     seasons = read_seasons(records, np.where(reasons == "", dates, np.datetime64("NaT", "D")))
     if coordinates is not None:
         xy = _with_revisits(coordinates.xy, records.ids(g.REDD_ID), seasons, reasons == "")
-        reasons = np.where(reasons == "", coordinates.faults, reasons)
-        reasons[(reasons == "") & np.isnan(xy[:, 0])] = "no coordinates"
+        _mark_unplaced(records, xy, coordinates.faults, reasons)
     feedback.progress(0.6)
 
     rows = np.flatnonzero(reasons == "")
@@ -107,7 +120,7 @@ def import_observations(
         feedback.warn(f"{records} has no redd_id field, so no row is taken for a revisit.{near}")
     observations = extend(_typed(kept), columns, replace=unchanged)
     records.report_row_counts(len(rows), "imported", "rejected")
-    if coordinates is not None:
+    if coordinates is not None and not np.isnan(xy[rows]).all():
         points = write_points(xy[rows])
         if not projected:
             points = [point and DegreesWkb(point) for point in points]
@@ -115,10 +128,35 @@ def import_observations(
     return Imported(observations, rejected)
 
 
+def import_visits(table: pd.DataFrame, sightings: Records, date_order: str) -> pd.DataFrame | None:
+    """The surveys that a file holds beside its sightings, or None if they cannot be read."""
+    fields: dict[str, str | None] = dict.fromkeys((g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING))
+    for name in (g.REACH_ID, g.DATE, g.VISIT_STATUS):
+        if sightings.chosen.get(name) in table.columns:
+            fields[name] = sightings.chosen[name]
+    feedback = sightings.feedback
+    records = Records(table, f"{sightings.name}: surveys", fields, feedback, sightings.conventions)
+    try:
+        visits, rejected = import_observations(records, date_order=date_order, feedback=feedback)
+    except UserError as error:
+        feedback.warn(f"No visits are written. {error}")
+        return None
+    if len(rejected):
+        reasons = (
+            f"line {line} ({why})" for line, why in zip(rejected[g.LINE], rejected[g.REASON])
+        )
+        feedback.warn(f"{records} has rows that are left out of the visits: {listed(reasons, 20)}.")
+    return visits
+
+
 def _mark_other_rows(records: Records, needs_reach: bool, reasons: np.ndarray) -> None:
     """Give their reason to the rows that are no observations."""
     if needs_reach:
-        reasons[records.ids(g.REACH_ID) == ""] = "no reach id"
+        unplaced = ~has_place(records)
+        ids = records.ids(g.REDD_ID)
+        # A revisit need not repeat where its redd is.
+        unplaced &= ~pd.Series(ids).isin(set(ids[~unplaced]) - {""}).to_numpy()
+        reasons[unplaced] = "no reach id" if records.find(g.REACH_ID) else "no stream or river mile"
     reasons[records.test_digs()] = NO_REDD
     for name in (g.REDD_ID, g.REACH_ID, g.DATE):
         reasons[np.isin(records.words(name), _TOTALS)] = "a row of totals"
@@ -127,10 +165,47 @@ def _mark_other_rows(records: Records, needs_reach: bool, reasons: np.ndarray) -
         reasons[spilt] = "more cells than the header has, so its columns may be shifted"
 
 
-def _counts(records: Records, reasons: np.ndarray) -> dict[str, Any]:
-    """The counts of a table by reach, and its passes. An empty count stays empty."""
+def _mark_unplaced(
+    records: Records, xy: np.ndarray, faults: np.ndarray, reasons: np.ndarray
+) -> None:
+    """Give their reason to the rows with a faulty position, or with nothing to place them by."""
+    no_fix = np.isnan(xy[:, 0])
+    placed = has_place(records) if (no_fix | (faults != "")).any() else no_fix
+    faulty = (reasons == "") & (faults != "") & ~(placed & (faults == PLACEHOLDER))
+    reasons[faulty] = faults[faulty]
+    reasons[(reasons == "") & no_fix & ~placed] = "no coordinates"
+    if (kept := (reasons == "") & no_fix).any():
+        records.feedback.info(
+            f"{records}: {counted(kept.sum(), 'row')} with no coordinates can be placed by reach "
+            f"or river mile ({records.features(kept)})."
+        )
+
+
+def _mark_stray_ages(records: Records, reasons: np.ndarray) -> None:
+    """Give their reason to the few rows whose age is a slip, so that the rest can be read."""
+    if not records.find(g.AGE):
+        return
+    ages, texts = records.ages(strict=False), records.ids(g.AGE)
+    stray = (ages < 0) & ~records.test_digs() if (ages < 0).any() else ages < 0
+    # A scale that runs on from 5 to 6 is not ours, however rare its 6 is.
+    runs_on = not records.conventions.ages and {"5", "6"} <= set(texts)
+    if stray.any() and not runs_on and stray.sum() * _ONE_IN <= (ages != g.NO_AGE).sum():
+        reasons[stray] = [f"the age '{text}' is not recognised" for text in texts[stray]]
+        records.feedback.warn(
+            f"{records} has ages that are not recognised ({listed(texts[stray])}) on "
+            f"{records.features(stray)}. Those rows are rejected. Correct them, or put each in the "
+            "table of age codes (AGE_MAP)."
+        )
+
+
+def _counts(records: Records, by_reach: bool, reasons: np.ndarray) -> dict[str, Any]:
+    """The counts, and the passes of a table by reach. An empty count stays empty."""
+    names = [name for name in ((g.PASS, g.COUNT) if by_reach else (g.COUNT,)) if records.find(name)]
+    of_fish = re.search("fish|live", str(records.find(g.COUNT)), re.IGNORECASE)
+    if of_fish and not by_reach and g.COUNT not in records.chosen:
+        return {}  # renamed, the fish on a redd would pass for a number of redds
     columns = {}
-    for name in (name for name in (g.PASS, g.COUNT) if records.find(name)):
+    for name in names:
         texts = records.texts(name)
         numbers = values.map_distinct(lambda text: values.as_number(_ungrouped(text)), texts, float)
         wrong = (texts != "") & ~((numbers >= 0) & ~values.fractional(numbers) & (numbers < 1e15))
@@ -144,9 +219,31 @@ def _ungrouped(count: str) -> str:
     return re.sub(r"\D", "", count) if re.fullmatch(r"[1-9]\d{0,2}([,. ]\d{3})+", count) else count
 
 
-def _read_dates(records: Records, order: str, reasons: np.ndarray) -> np.ndarray:
+def _longitudes(
+    coordinates: Coordinates | None, projected: bool, reprojection: Reprojection | None
+) -> np.ndarray | None:
+    """Each row's, or for projected coordinates that of their middle."""
+    if coordinates is None or np.isnan(coordinates.xy).all():
+        return None
+    if not projected:
+        return coordinates.xy[:, 0]
+    middle = np.nanmedian(coordinates.xy, axis=0, keepdims=True)
+    return reprojection.transform(middle, OWN, WGS84)[:, 0] if reprojection else None
+
+
+def _read_dates(
+    records: Records, order: str, longitudes: np.ndarray | None, reasons: np.ndarray
+) -> np.ndarray:
     field, texts = records.find(g.DATE), records.texts(g.DATE)
-    dates = read_dates(texts, f"Field '{field}' of {records}", order)
+    dates = read_local_dates(
+        texts,
+        records.conventions.time_zone,
+        longitudes,
+        where=f"Field '{field}' of {records}",
+        header=field or "",
+        order=order,
+        feedback=records.feedback,
+    )
     for row in np.flatnonzero(np.isnat(dates) & (texts != "")):
         reasons[row] = f"'{texts[row]}' is not a date"
     if field is None:

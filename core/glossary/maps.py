@@ -7,6 +7,8 @@ TO_M = field("to_m", "To", unit="m up reach")
 END = field("end", "End")
 PAGE = field("page", "Page")
 NOTES = field("notes", "Notes")
+UTM_ZONE = field("utm_zone", "UTM zone", synonyms="zone_utm utm_zn utm_zone_number grid_zone")
+DATUM = field("datum", "Datum", synonyms="utm_datum gps_datum map_datum geodetic_datum horiz_datum")
 
 # Values
 LOWER_END, UPPER_END = "lower", "upper"

@@ -5,17 +5,24 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
-from ..errors import UserError
+from ..errors import UserError, counted
+from ..feedback import LOGGING, Feedback
 from .values import as_id, map_distinct
 
 DATE_ORDERS = DETECT, MONTH_FIRST, DAY_FIRST, YEAR_FIRST = "detect", "mdy", "dmy", "ymd"
 
 _TIME = re.compile(
-    r"(t|,?\s+)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|utc|[+-][\d:]+)?$"
+    r"(?:t|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?\s*"
+    r"((?:utc|gmt)?[+-][\d:]+|z|utc|gmt)?$"
 )
+_OFFSET = re.compile(r"z|utc|gmt|(?:utc|gmt)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?")
+_UTC_HEADER = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z])|(date|time)(utc|gmt)|utc(date|time)")
+_HOUR, _DAY = 3600, 86400
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")
 _MONTHS = (
     "january february march april may june july august september october november december"
@@ -43,6 +50,76 @@ def read_dates(values: Iterable[object], where: str, order: str = DETECT) -> np.
     return np.array([days[text] for text in texts], dtype="datetime64[D]")
 
 
+def read_local_dates(
+    values: Iterable[object],
+    zone: str,
+    longitudes: np.ndarray | None,
+    *,
+    where: str = "The date field",
+    header: str = "",
+    order: str = DETECT,
+    feedback: Feedback = LOGGING,
+) -> np.ndarray:
+    """As `read_dates`, but a time in UTC gives the local day: in the `zone`, or else by the sun.
+
+    `longitudes` has one for each value, NaN where it is not known, or one for them all. A time with
+    no mark is in UTC if the column's `header` says so, or if a `zone` is given and the times fit
+    daylight better that way.
+
+    >>> times = ["2014-11-24T00:30:00Z", "2014-11-24T00:30-08:00", "2014-11-24"]
+    >>> read_local_dates(times, "", np.array([-124.05])).astype(str).tolist()
+    ['2014-11-23', '2014-11-24', '2014-11-24']
+    """
+    texts, zone = map_distinct(as_id, values), zone.strip()
+    days, time_zone = read_dates(texts, where, order), _time_zone(zone)
+    if ":" not in "".join(texts):
+        return days
+    seconds, offsets = map_distinct(_time_of_day, texts, float).T
+    timed = ~np.isnan(seconds) & ~np.isnat(days)
+    if (seconds[timed] == 0).sum() > timed.sum() / 2:  # plain dates, exported with a time
+        timed &= seconds != 0
+    if _UTC_HEADER.search(header.casefold()):
+        offsets = np.nan_to_num(offsets)
+    rows = np.flatnonzero(timed if zone else timed & (np.nan_to_num(offsets) == 0))
+    if not len(rows):
+        return days
+    written = days[rows].astype(np.int64) * _DAY + seconds[rows].astype(np.int64)
+    marked, utc = ~np.isnan(offsets[rows]), written - np.nan_to_num(offsets[rows]).astype(np.int64)
+    if zone:
+        stamps = pd.DatetimeIndex(utc.astype("datetime64[s]").astype("datetime64[ns]"), tz="UTC")
+        local = stamps.tz_convert(time_zone).tz_localize(None).to_numpy()
+        local = local.astype("datetime64[s]").astype(np.int64)
+    elif longitudes is not None and np.isfinite(longitudes).any():
+        east = np.where(np.isfinite(longitudes), longitudes, np.nanmedian(longitudes))
+        local = _by_the_sun(utc, np.broadcast_to(east, len(days))[rows])
+    else:
+        if marked.any():
+            feedback.warn(
+                f"{where} has times in UTC, and nothing tells the local day. They keep their day "
+                "in UTC, which may be a day out. Import the file with its time zone (TIME_ZONE)."
+            )
+        return days
+    moved = local // _DAY != written // _DAY
+    if (moved & ~marked).any():
+        if _in_daylight(local[~marked]) <= _in_daylight(written[~marked]):
+            moved &= marked
+        elif zone:
+            feedback.warn(f"{where} has times that fit daylight better in UTC, and are read so.")
+        else:
+            moved &= marked
+            feedback.warn(
+                f"{where} has times at night, which are taken as local. If they are in UTC, some "
+                "dates are a day out: import the file with its time zone (TIME_ZONE)."
+            )
+    if moved.any():
+        days[rows[moved]] = (local[moved] // _DAY).astype("datetime64[D]")
+        feedback.info(
+            f"{where}: times become the local day, {f'in {zone}' if zone else 'by the sun'}. That "
+            f"changes the date of {counted(moved.sum(), 'row')}."
+        )
+    return days
+
+
 def read_day_of_year(text: str, what: str) -> tuple[int | None, int, int]:
     """The year if there is one, the month and the day. Two bare numbers are month and day.
 
@@ -66,6 +143,53 @@ def nearest_day(text: str, near: float, what: str) -> int:
     around = (np.datetime64(int(near), "D").item().year + step for step in (-1, 0, 1))
     days = [_day(own, month, day).astype(np.int64) for own in ([year] if year else around)]
     return int(min(days, key=lambda own: abs(own - near)))
+
+
+def _offset(text: str) -> float:
+    """Seconds ahead of UTC, or NaN for what is no offset."""
+    found = _OFFSET.fullmatch(text.casefold().replace("\u2212", "-"))
+    if not found:
+        return np.nan
+    sign, hours, minutes = found.groups("0")
+    return (-1 if sign == "-" else 1) * (int(hours) * _HOUR + int(minutes) * 60)
+
+
+def _time_zone(zone: str) -> datetime.tzinfo | None:
+    """Through pandas, which has the zones' rules even where Windows has none."""
+    if not zone:
+        return None
+    if not np.isnan(offset := _offset(zone)):
+        return datetime.timezone(datetime.timedelta(seconds=offset))
+    if re.fullmatch(r"(?!dateutil)[A-Za-z][\w/+-]*", zone):
+        with suppress(KeyError, ValueError, OSError):
+            return pd.Timestamp(0, tz=zone).tzinfo
+    raise UserError(
+        f"The time zone (TIME_ZONE) '{zone}' is not known. Give a name such as "
+        "America/Los_Angeles, or an offset such as -08:00."
+    )
+
+
+def _time_of_day(text: str) -> tuple[float, float]:
+    """Seconds since midnight, and the offset from UTC. Each is NaN if it is not written."""
+    found = _TIME.search(text.casefold())
+    if not found:
+        return np.nan, np.nan
+    hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    return hour * _HOUR + int(found[2]) * 60 + int(found[3] or 0), _offset(found[5] or "")
+
+
+def _by_the_sun(utc: np.ndarray, longitudes: np.ndarray) -> np.ndarray:
+    """Clocks run up to three hours ahead of the sun, so a whole hour that late in the evening is a
+    plain date, stored as its local midnight."""
+    local = utc + np.round(longitudes * _DAY / 360).astype(np.int64)
+    is_midnight = (utc % _HOUR == 0) & (local % _DAY >= 21 * _HOUR)
+    return local + is_midnight * 3 * _HOUR
+
+
+def _in_daylight(times: np.ndarray) -> int:
+    """How many are in working hours, or at the very midnight that stands for a plain date."""
+    seconds = times % _DAY
+    return int(((seconds >= 6 * _HOUR) & (seconds < 19 * _HOUR) | (seconds == 0)).sum())
 
 
 def _check_half_read(parts: dict[str, np.datetime64 | tuple[int, int, int]], where: str) -> None:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from xml.parsers import expat
 
-import numpy as np
 import pandas as pd
 
 from .. import glossary as g
@@ -14,10 +12,8 @@ from ..errors import UserError
 from ..feedback import LOGGING, Feedback
 from .headers import item_named
 from .size_limits import check_shape, opening_bytes
-from .values import as_number
 
 _NAMES = {"ele": "elevation", "cmt": "comment", "desc": "descr", "sym": "symbol"}
-_UTC = re.compile(r"(\d{4}-\d\d-\d\dT\d\d:\d\d)[\d:.]*(Z|[+-]00:?00)")
 
 
 def read_gpx(path: str | Path, feedback: Feedback = LOGGING) -> pd.DataFrame:
@@ -38,8 +34,7 @@ def read_gpx(path: str | Path, feedback: Feedback = LOGGING) -> pd.DataFrame:
         table = table.rename(columns={"name": g.REDD_ID})
         feedback.info(f"{name}: each waypoint's name is taken as its redd id.")
     if "time" in table and g.DATE not in held:
-        table[g.DATE] = list(map(_local_day, table["time"], table[g.LONGITUDE]))
-        feedback.info(f"{name}: times in UTC become the local day, by the sun at each waypoint.")
+        table[g.DATE] = table["time"]
     return table
 
 
@@ -83,17 +78,3 @@ def _waypoints(path: Path, name: str, feedback: Feedback) -> list[dict[str, str]
             "again."
         ) from None
     return points
-
-
-def _local_day(time: str, longitude: str) -> str:
-    """On the Pacific coast, a winter afternoon is already the next day in UTC.
-
-    >>> _local_day("2014-11-24T00:30:00Z", "-124.05"), _local_day("2014-11-23T20:30-08:00", "0")
-    ('2014-11-23', '2014-11-23T20:30-08:00')
-    """
-    utc, east = _UTC.fullmatch(time), as_number(longitude)
-    try:
-        ahead = np.timedelta64(round(4 * east), "m")
-        return str(np.datetime64(utc[1]) + ahead)[:10] if utc else time
-    except (ValueError, OverflowError):  # the row is rejected for its date or its place
-        return time

@@ -22,11 +22,12 @@ class ImportObservations(Algorithm):
     the rejected rows, with its line number and the reason.
 
     Latitude and longitude, in any usual spelling, are taken as WGS 84 unless you choose a CRS;
-    eastings and northings need one. Give the frame or the hemisphere, and missing minus signs and
-    swapped axes are mended.
+    eastings and northings need one, or a column of UTM zones. Give the frame or the hemisphere, and
+    missing minus signs and swapped axes are mended.
 
-    Records with reach ids but no coordinates become a plain table. A table with one column a week
-    or a visit becomes one row a visit.
+    A row with no coordinates is kept if it has a reach id or a river mile. A table with one column
+    a week, or with revisits in columns, becomes one row a visit. Times in UTC become the local day,
+    and columns of UTM zones and datums are applied.
     """
 
     ID = "importobservations"
@@ -112,18 +113,39 @@ class ImportObservations(Algorithm):
         add.advanced.header("REDD_ID_FIELD", "Redd id column", "INPUT", g.REDD_ID)
         add.advanced.header("AGE_FIELD", "Redd age column", "INPUT", g.AGE)
         add.advanced.header("REACH_FIELD", "Reach id column", "INPUT", g.REACH_ID)
+        add.advanced.header("COUNT_FIELD", "Count column", "INPUT", g.COUNT)
+        add.advanced.header("CLASS_FIELD", "Class of record column", "INPUT", g.REDD_CLASS)
+        add.advanced.text(
+            "REDD_CLASSES",
+            "Classes of record that are redds",
+            hint="Your codes, with commas between. Rows of any other class are rejected.",
+        )
+        add.advanced.header("STATUS_FIELD", "Visit status column", "INPUT", g.VISIT_STATUS)
+        add.advanced.text(
+            "TIME_ZONE",
+            "Time zone, for times in UTC",
+            hint="Such as America/Los_Angeles or -08:00. Left empty, it goes by the longitude.",
+        )
         add.output(
             "OUTPUT", "Observations", POINTS, hint="Points, or a table if there are no coordinates."
         )
         add.output("REJECTED", "Rejected rows", TABLE, optional=True, hint="Each with its reason.")
+        add.output(
+            "VISITS",
+            "Visits",
+            TABLE,
+            optional=True,
+            hint="Only if the file has a table of surveys.",
+        )
 
     def work(self, job: Job) -> None:
-        from ...core.field_data.importing import import_observations
+        from ...core.field_data.importing import import_observations, import_visits
         from ...core.field_data.mending import HEMISPHERES
         from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
         from ...core.tables.files import SHAPE_X, SHAPE_Y, read_field_file
         from ..support.read.field_files import read_sheets
+        from .reprojecting import reprojection
 
         path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")
         headers = list(filter(None, chosen.values()))
@@ -153,6 +175,11 @@ class ImportObservations(Algorithm):
             bounds=job.bounds("FRAME", crs),
             layout=LAYOUTS[job.choice("LAYOUT")],
             year=job.optional_integer("YEAR"),
+            reprojection=reprojection(path.name, crs, job.feedback),
         )
         job.write_shapes("OUTPUT", imported.observations, crs, point_styles.observations)
         job.write_table("REJECTED", imported.rejected)
+        if file.visits is not None and job.wants("VISITS"):
+            visits = import_visits(file.visits, records, DATE_ORDERS[job.choice("DATE_ORDER")])
+            if visits is not None:
+                job.write_table("VISITS", visits)
