@@ -84,7 +84,7 @@ def import_observations(
     columns.update(_counts(records, by_reach, reasons))
     _mark_stray_ages(records, reasons)
     reasons = np.where(faults == "", reasons, faults)
-    if by_reach or records.find(g.VISIT_STATUS):
+    if (by_reach and not records.find(g.AGE)) or records.find(g.VISIT_STATUS):
         missed = missed_visits(records)
         reasons = np.where(missed == "", reasons, missed)
     _mark_other_rows(records, coordinates is None, reasons)

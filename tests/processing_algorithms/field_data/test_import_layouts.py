@@ -217,3 +217,9 @@ def test_a_related_table_of_surveys_becomes_the_visits(tmp_path):
     result = run("importobservations", INPUT=str(path), SHEET="all")
     assert cells(result.VISITS, "reach_id", "date") == [["1", "2021-11-03"], ["2", "2021-11-04"]]
     assert rf.import_observations(path, sheet="all").visits.reach_id.tolist() == ["1", "2"]
+
+
+def test_only_the_classes_that_are_given_are_redds(imported):
+    rows = "lat,lon,what\n41.8,-124.1,A\n41.9,-124.1,B\n41.7,-124.1,C\n"
+    result = imported(rows, CLASS_FIELD="what", REDD_CLASSES="A, C")
+    assert (result.OUTPUT.what.tolist(), result.REJECTED.line.tolist()) == (["A", "C"], [3])
