@@ -65,6 +65,7 @@ class RecaptureResult(Result):
     by_visit: pd.DataFrame
     by_reach: pd.DataFrame
     reaches: pd.DataFrame | None
+    rejected: pd.DataFrame
 
 
 @result
@@ -450,6 +451,7 @@ def mark_recapture(
     seed: int | None = None,
     fields: Fields = None,
     conventions: Conventions | None = None,
+    chops: Source | None = None,
 ) -> RecaptureResult:
     """Estimate fish from the share of those examined that carry a tag.
 
@@ -458,8 +460,9 @@ def mark_recapture(
     Parameters
     ----------
     study : DataFrame or path
-        Tag records (``tag_id``, ``date``, ``removed``), or summary counts (``marked``, ``caught``,
-        ``recaptured``).
+        Tag records (``tag_id``, ``date``, ``removed``); summary counts (``marked``, ``caught``,
+        ``recaptured``); or capture histories, with a row a tag and a column a visit (0 not found,
+        1 found, 2 found and chopped).
     method : {"pooled", "stratified", "schnabel", "jolly-seber"}
         The first two are Petersen's. The last is for carcasses, which arrive and wash away.
     interval : {"ricker", "lestelle", "binomial"}
@@ -476,12 +479,15 @@ def mark_recapture(
         Your names for fields that are not recognised.
     conventions : Conventions, optional
         Your codes for species, and the first day of a season.
+    chops : DataFrame or path, optional
+        The carcasses that were chopped without a tag, with a column a visit.
 
     Returns
     -------
     RecaptureResult
-        ``totals``; ``by_visit`` and ``by_reach``, which are empty where they do not apply; and
-        ``reaches`` on the frame's lines, or None.
+        ``totals``; ``by_visit`` and ``by_reach``, which are empty where they do not apply;
+        ``reaches`` on the frame's lines, or None; and the ``rejected`` rows of the study, each with
+        its ``reason``.
 
     References
     ----------
@@ -504,10 +510,12 @@ def mark_recapture(
         species=species,
         seed=seed,
         feedback=call.feedback,
+        chops=call.optional_table(chops, "chops"),
     )
     return call.result(
         RecaptureResult,
         totals=found.totals,
+        rejected=found.rejected,
         by_visit=found.visits,
         by_reach=found.reaches,
         reaches=_mapped(call, lines, found.reaches),

@@ -19,7 +19,7 @@ from ..statistics.results import Row, escapement_row
 from ..tables.records import Records, Table, as_records
 from ..tables.values import as_number
 from . import groups
-from .counts import DAY, read_series, read_tallies
+from .counts import DAY, read_series, read_tallies, warn_of_empty
 from .curves import TAIL_DAYS, GaussianCurve, gaussian, trapezoid
 from .groups import KEYS, ROW, RUN, Key, some_of, split
 from .results import as_table, report
@@ -87,7 +87,8 @@ def area_under_curve(
     records = as_records(counts, "counts", feedback)
     if sightings or visits is not None:
         walks = None if visits is None else as_records(visits, "visits", feedback)
-        table = read_tallies(records, walks, species)
+        per_visit = () if method == PEAK else (g.RESIDENCE, g.EFFICIENCY)
+        table = read_tallies(records, walks, species, per_visit)
     else:
         table = read_series(records, species)
     if method != PEAK:
@@ -132,11 +133,13 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
     records.refuse(g.RESIDENCE, own[g.RESIDENCE] <= 0, "Give the days, which must be above zero.")
     wrong = (own[g.EFFICIENCY] <= 0) | (own[g.EFFICIENCY] > 1)
     records.refuse(g.EFFICIENCY, wrong, "Give the share that was seen, above 0 and at most 1.")
-    table = table.assign(**{n: np.append(cells, np.nan)[table[ROW]] for n, cells in own.items()})
+    added_up = g.EFFICIENCY in table  # sightings come with each visit's numbers
+    table = table.assign(**{n: cells[table[ROW]] for n, cells in own.items() if n not in table})
     by_reach = table.groupby(KEYS)[g.RESIDENCE]
     unsettled = table[(by_reach.transform("nunique") > 1) & table[g.RESIDENCE].notna()]
     groups.refuse_rows(records, unsettled, g.RESIDENCE, "Give a reach one residence time.")
-    table[g.RESIDENCE] = by_reach.transform("max").fillna(days)
+    stated = by_reach.transform("max")
+    table[g.RESIDENCE] = stated.fillna(days)
     if len(lacking := table[~(table[g.RESIDENCE] > 0) & (table[ROW] >= 0)]):
         what = "zero" if stay.days == 0 else "missing"
         raise UserError(
@@ -145,6 +148,19 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
         )
     if stay.days:
         Estimate.given("The residence time", stay.days, stay.days_se)
+    # Supplemental reaches use neither number, and a day with no sighting has no cell to fill in.
+    used = table[g.COUNT] > 0 if added_up else table[ROW] >= 0
+    if g.SURVEY in table:
+        used = used & (table[g.SURVEY] == g.INDEX)
+    blank = table[used & stated.isna()]
+    default = f"{listed(f'{days:g}' for days in blank[g.RESIDENCE])} days"
+    warn_of_empty(records, g.RESIDENCE, blank[ROW].to_numpy(), default)
+    blank = table[used & table[g.EFFICIENCY].isna()]
+    default = f"{stay.efficiency:g} (EFFICIENCY)"
+    warn_of_empty(records, g.EFFICIENCY, blank[ROW].to_numpy(), default)
+    if added_up:  # such a day takes the mean efficiency of its reach
+        usual = table.groupby(KEYS)[g.EFFICIENCY].transform("mean")
+        table[g.EFFICIENCY] = table[g.EFFICIENCY].fillna(usual.where(table[g.COUNT] == 0))
     # What is left without a residence time is a reach where nothing was ever seen.
     table[g.RESIDENCE] = table[g.RESIDENCE].where(table[g.RESIDENCE] > 0, np.inf)
     return table.fillna({g.EFFICIENCY: stay.efficiency})

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -38,13 +40,16 @@ def read_series(records: Records, species: str = "", weeks_suffice: bool = False
     return _checked(records, table)
 
 
-def read_tallies(records: Records, visits: Records | None, species: str = "") -> pd.DataFrame:
+def read_tallies(
+    records: Records, visits: Records | None, species: str = "", per_visit: Sequence[str] = ()
+) -> pd.DataFrame:
     """As `read_series`, from rows that are sightings. Those of one reach and day are added up.
 
     A visit with none of a species is a zero, whether it is among `visits` or saw another species.
+    Each number in `per_visit` comes from whichever of the visit's sightings gives it.
     """
     table = groups.read_keys(records, species)
-    table[g.COUNT] = records.counts().astype(float)
+    table[g.COUNT] = read_whole(records, g.COUNT, 1, np.ones(len(records), bool))
     table[DAY] = read_days(records, np.ones(len(records), bool))
     records.report_row_counts(len(records), "are sightings", "left out")
     _checked(records, table)
@@ -69,8 +74,34 @@ def read_tallies(records: Records, visits: Records | None, species: str = "") ->
             own[g.STRATUM] = own[g.STRATUM].replace(g.ALL, g.NO_VALUE)
         walks.append(own.dropna(subset=[g.SEASON]).assign(**{ROW: -1})[walks[0].columns])
     grid = pd.concat(walks).drop_duplicates(place).merge(table[RUN].drop_duplicates())
-    sums = table.groupby([g.SPECIES, *place], as_index=False)[g.COUNT].sum()
-    return in_order(grid.merge(sums, how="left").fillna({g.COUNT: 0.0}), [DAY])
+    sums = table.groupby([g.SPECIES, *place], as_index=False).agg({g.COUNT: "sum", ROW: "min"})
+    grid = grid.merge(sums.rename(columns={ROW: "own"}), how="left").fillna({g.COUNT: 0.0})
+    grid[ROW] = grid.pop("own").fillna(grid[ROW]).astype(np.int64)
+    for name in per_visit:
+        cells = table.assign(**{name: records.numbers(name)}).dropna(subset=[name])
+        given = cells.drop_duplicates([g.SPECIES, *place, name])
+        torn = given[given.duplicated([g.SPECIES, *place], keep=False)]
+        groups.refuse_rows(records, torn, name, f"Give a species one {name} on each visit.")
+        grid = grid.merge(given[[g.SPECIES, *place, name]], how="left")
+    return in_order(grid, [DAY])
+
+
+def read_whole(records: Records, name: str, default: int, watched: np.ndarray) -> np.ndarray:
+    """Counts, with a default where they are empty. An empty `watched` cell is a warning."""
+    if not records.find(name):
+        return np.full(len(records), float(default))
+    counts = read_counts(records, name)
+    warn_of_empty(records, name, np.flatnonzero(np.isnan(counts) & watched), f"{default}")
+    return np.nan_to_num(counts, nan=default)
+
+
+def warn_of_empty(records: Records, name: str, rows: np.ndarray, default: str) -> None:
+    """Say what stands in for the empty cells of a field, in the rows at these positions."""
+    if len(rows) and (field := records.find(name)):
+        records.feedback.warn(
+            f"Field '{field}' of {records} is empty in {records.features(np.unique(rows))}. It is "
+            f"taken as {default} there. Fill it in if that is wrong."
+        )
 
 
 def is_by_week(records: Records) -> bool:

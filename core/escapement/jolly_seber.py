@@ -11,6 +11,10 @@ from ..statistics.estimate import Estimate
 
 _REPLICATES = 2000
 _LEAST_SURVIVAL = 0.1
+_MOST_SURVIVAL = 2
+"""Chance alone often takes an estimate a little over 1."""
+_MATTERS = 0.1
+"""The share of all finds, or of the estimate, at which one visit's fault is worth a warning."""
 
 
 class Visits(NamedTuple):
@@ -62,6 +66,30 @@ def fit(visits: Visits) -> Fit:
     kept = np.clip(survival, _LEAST_SURVIVAL, 1 - 1e-9)
     arrivals = np.concatenate([n[..., :1], gained * np.log(kept) / (kept - 1)], axis=-1)
     return Fit(present, survival, arrivals)
+
+
+def faults(visits: Visits) -> dict[int, str]:
+    """The visits on which the model cannot hold, by position, each with the reason in words."""
+    fitted, found = fit(visits), {}
+    total = max(fitted.arrivals.sum(), (visits.caught - visits.recaptured).sum())
+    for i, present in enumerate(fitted.present):
+        survival = fitted.survival[i - 1] if i else 0
+        is_large = visits.caught[i] >= _MATTERS * visits.caught.sum()
+        is_swollen = present * (1 - 1 / max(survival, 1)) >= _MATTERS * total
+        parts = []
+        if not visits.returned[i] and (is_large or is_swollen):
+            parts.append(
+                f"none of the {visits.released[i]:,.0f} tags put back was found again"
+                if visits.released[i]
+                else "no tagged carcass was put back"
+            )
+        if visits.missed[i] and not visits.recaptured[i] and (is_large or present >= total / 2):
+            parts.append(f"none of the {visits.caught[i]:,.0f} carcasses found had a tag")
+        if survival > (1 if parts else _MOST_SURVIVAL) and (parts or is_swollen):
+            parts.append(f"survival since the visit before is {survival:.1f}, which is over 1")
+        if parts:
+            found[i] = ", and ".join(parts)
+    return found
 
 
 def _pooled(part: np.ndarray, whole: np.ndarray, use: np.ndarray) -> np.ndarray:

@@ -9,17 +9,20 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
-from ..errors import UserError, counted
+from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..seeds import settle_seed
 from ..statistics.estimate import Estimate
 from ..statistics.results import Row, escapement_row
+from ..tables.outputs import left_out
 from ..tables.records import Records, Table, as_records
 from . import closed, groups, jolly_seber
 from .counts import DAY
 from .groups import KEYS, RUN, Key, named, split
+from .histories import LABEL
 from .results import as_table, report
-from .tags import LABEL, ORIGIN, TALLIES, is_tag_records, read_study
+from .tags import HISTORIES, ORIGIN, SUMMARY, TALLIES, Study, read_study
+from .visit_columns import with_header
 
 METHODS = POOLED, STRATIFIED, SCHNABEL, JOLLY_SEBER = (
     "pooled Petersen",
@@ -36,11 +39,18 @@ _OMITS_TOO = {
 }
 
 
-class Recaptures(NamedTuple):
+class _Tables(NamedTuple):
     totals: pd.DataFrame
     reaches: pd.DataFrame
     visits: pd.DataFrame
     """The counts of each visit, and what Jolly-Seber makes of them."""
+
+
+class Recaptures(_Tables):
+    """It unpacks as `totals`, `reaches` and `visits`."""
+
+    rejected: pd.DataFrame
+    """The rows of the study that were left out, each with its reason."""
 
 
 class _Found(NamedTuple):
@@ -58,14 +68,21 @@ def mark_recapture(
     species: str = "",
     seed: int | None = None,
     feedback: Feedback = LOGGING,
+    chops: Table | None = None,
 ) -> Recaptures:
-    """From tag records or summary counts. Strata, and reaches if `by_reach`, are estimated apart
-    and added up, except that the pooled Petersen pools the strata."""
+    """From tag records, capture histories or summary counts.
+
+    Strata, and reaches if `by_reach`, are estimated apart and added up, except that the pooled
+    Petersen pools the strata. `chops` has the untagged carcasses, with one column a visit.
+    """
     if method not in METHODS or limits not in closed.LIMITS:
         raise UserError(f"Choose a method from {METHODS}, and limits from {closed.LIMITS}.")
-    records = as_records(study, "tags", feedback)
+    records = with_header(as_records(study, "tags", feedback))
     two_events = method in (POOLED, STRATIFIED)
-    table = read_study(records, by_reach, two_events, species)
+    untagged = None if chops is None else as_records(chops, "chops", feedback)
+    read = read_study(records, by_reach, two_events, species, untagged)
+    table, has_tags = read.table, read.layout != SUMMARY
+    _warn_of_design(records, read, method, chops is not None)
     seed = settle_seed(seed, feedback) if method == JOLLY_SEBER else 0
     totals, reaches, visits = [], [], []
     runs = list(split(table, RUN))
@@ -75,13 +92,13 @@ def mark_recapture(
         for key, own in split(rows, [*RUN, g.REACH_ID] if two_events and not by_reach else KEYS):
             feedback.progress((number + 1) / (len(runs) + 1))
             if not two_events:
-                one, by_visit = _over_visits(records, key, own, method, limits, seed)
+                one, by_visit = _over_visits(records, key, own, method, limits, seed, has_tags)
                 found.append(one)
                 visits += by_visit
             elif method == POOLED or by_reach:
-                found.append(_pooled(records, {g.STRATUM: g.ALL, **key}, own, limits))
+                found.append(_pooled(records, {g.STRATUM: g.ALL, **key}, own, limits, has_tags))
             else:
-                found, whole = _stratified(records, key, own, limits)
+                found, whole = _stratified(records, key, own, limits, has_tags)
         for name in dict.fromkeys([g.ALL, *(one.key[g.STRATUM] for one in found)]):
             parts = [one for one in found if name in (g.ALL, one.key[g.STRATUM])]
             figure = whole if whole and name == g.ALL else _sum(parts)
@@ -89,21 +106,53 @@ def mark_recapture(
         reaches += [_row(one.key, one.figure, [one]) for one in found if by_reach]
     report(totals, feedback)
     tables = (as_table(rows or totals)[: len(rows)] for rows in (totals, reaches, visits))
-    return Recaptures(*tables)
+    result = Recaptures(*tables)
+    result.rejected = left_out(records, read.reasons)
+    return result
 
 
-def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str) -> _Found:
+def _warn_of_design(records: Records, study: Study, method: str, has_chops: bool) -> None:
+    """Of what the method needs to know about carcasses, and the table does not say."""
+    table, warn = study.table, records.feedback.warn
+    is_wide = study.layout == HISTORIES
+    if method == JOLLY_SEBER and not (table[g.REMOVED].any() or records.texts(g.REMOVED).any()):
+        lack, remedy = (
+            "no field that says which",
+            "Add a removed field, or choose it (REMOVED_FIELD).",
+        )
+        if is_wide:
+            lack, remedy = "no 2 to say which", "Write 2 for the visit on which one was chopped."
+        warn(
+            f"{records} has {lack} tagged carcasses were chopped, so all are taken to have been "
+            f"put back. If any were removed, the estimate is too high. {remedy}"
+        )
+    if not is_wide:
+        return
+    if method in (POOLED, STRATIFIED) and table[DAY][table[g.MARKED] > 0].nunique() > 2:
+        warn(
+            f"{records} has tags put on over many visits, and Petersen allows for no arrivals or "
+            "losses between them. For carcasses, choose Jolly-Seber (METHOD)."
+        )
+    all_tagged = (table[g.CAUGHT] == table[g.MARKED] + table[g.RECAPTURED]).all()
+    if method == JOLLY_SEBER and all_tagged and not has_chops:
+        warn(
+            f"Every carcass in {records} was tagged. If others were chopped without a tag, the "
+            "estimate is too low: give their table (CHOPS)."
+        )
+
+
+def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str, has_tags: bool) -> _Found:
     """`closed.petersen` on the summed counts, with a χ² test that strata are equally marked."""
     caught, recaptured, marked = (rows[name].sum() for name in TALLIES[:3])
-    if recaptured > marked and not is_tag_records(records):
+    if recaptured > marked and not has_tags:
         advice = f"That is more recaptures than the {marked:,.0f} fish marked for {named(key)}."
         groups.refuse_rows(records, rows[rows[g.RECAPTURED] > 0], g.RECAPTURED, advice)
     _warn_if_few(records, key, rows)
-    if is_tag_records(records) and caught == recaptured > 0:
+    if has_tags and caught == recaptured > 0:
         raise UserError(
             f"{records} has no untagged fish among those looked at for {named(key)}. Add a row "
-            "with no tag for them. If new fish were tagged on every visit, use Schnabel or "
-            "Jolly-Seber."
+            "with no tag for them, or a table of them (CHOPS). If new fish were tagged on every "
+            "visit, use Schnabel or Jolly-Seber."
         )
     by_stratum = rows.groupby(g.STRATUM)[[g.RECAPTURED, g.CAUGHT]].sum().query(f"{g.CAUGHT} > 0")
     if len(by_stratum) > 1 and 0 < recaptured < caught:
@@ -118,7 +167,7 @@ def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str) -> _Fou
 
 
 def _stratified(
-    records: Records, run: Key, rows: pd.DataFrame, limits: str
+    records: Records, run: Key, rows: pd.DataFrame, limits: str, has_tags: bool
 ) -> tuple[list[_Found], Estimate | None]:
     """Each stratum by itself, or by Darroch's method where tagged fish changed stratum."""
     strata = [({**run, **key}, own) for key, own in split(rows, [g.STRATUM])]
@@ -129,7 +178,7 @@ def _stratified(
         )
     back = rows[rows[g.RECAPTURED] > 0]
     if (back[ORIGIN] == back[g.STRATUM]).all():
-        found = [_pooled(records, key, own, limits) for key, own in strata]
+        found = [_pooled(records, key, own, limits, has_tags) for key, own in strata]
         return [one._replace(method=STRATIFIED) for one in found], None
     sums = rows.groupby(g.STRATUM, sort=False)[[g.MARKED, g.CAUGHT]].sum()
     marked, caught = (sums[name][sums[name] > 0] for name in (g.MARKED, g.CAUGHT))
@@ -141,7 +190,7 @@ def _stratified(
             f"Darroch's equations for {named(run)} have no solution. They need as many strata of "
             "tagging as of recovery, and many recaptures in each. The strata are pooled."
         )
-        return [_pooled(records, {**run, g.STRATUM: g.ALL}, rows, limits)], None
+        return [_pooled(records, {**run, g.STRATUM: g.ALL}, rows, limits, has_tags)], None
     (fish, covariance), found = solved, []
     for key, own in strata:
         if key[g.STRATUM] in caught.index:
@@ -156,7 +205,13 @@ def _stratified(
 
 
 def _over_visits(
-    records: Records, key: Key, rows: pd.DataFrame, method: str, limits: str, seed: int
+    records: Records,
+    key: Key,
+    rows: pd.DataFrame,
+    method: str,
+    limits: str,
+    seed: int,
+    has_tags: bool,
 ) -> tuple[_Found, list[Row]]:
     by_visit = rows.groupby(DAY)
     sums = by_visit[TALLIES].sum()
@@ -168,12 +223,15 @@ def _over_visits(
 
     refuse(recaptured > at_large, g.RECAPTURED, "That is more recaptures than marks were out.")
     warn, fitted = records.feedback.warn, [np.full(len(sums), np.nan) for _ in range(3)]
-    sparse = recaptured.sum() < FEW_RECAPTURES or len(sums) < 3
+    labels = by_visit[LABEL].first().to_numpy(object)
+    # An empty visit between two others tells nothing, and would pass for a loss of every carcass.
+    idle = (caught == 0) & (caught.cumsum() > 0) & (caught.cumsum() < caught.sum())
+    sparse = recaptured.sum() < FEW_RECAPTURES or (~idle).sum() < 3
     if method == JOLLY_SEBER and sparse and len(sums) > 1:
         method = SCHNABEL
         warn(
             f"For {named(key)} there are {counted(recaptured.sum(), 'recapture')} on "
-            f"{len(sums)} visits. Jolly-Seber needs {FEW_RECAPTURES} recaptures and 3 visits, "
+            f"{(~idle).sum()} visits. Jolly-Seber needs {FEW_RECAPTURES} recaptures and 3 visits, "
             "so Schnabel is used, which allows for no arrivals or losses."
         )
     if len(sums) == 1:
@@ -188,15 +246,28 @@ def _over_visits(
         figure = _above(figure, (caught - recaptured).sum())
     else:
         visits = jolly_seber.Visits(caught, recaptured, marked + recaptured - removed, returned)
-        if not is_tag_records(records):
+        if not has_tags:
             advice = "It is how many of each visit's tagged releases were ever found again."
             records.require(g.RETURNED, f"{advice} Add it, or give tag records.")
             refuse(returned > visits.released, g.RETURNED, f"That is too many. {advice}")
             astray = (visits.missed < 0) | (returned.sum() != recaptured.sum()) | (returned[-1] > 0)
             refuse(astray, g.RETURNED, f"They do not tally with the recaptures. {advice}")
+        used = np.flatnonzero(~idle)
+        visits = jolly_seber.Visits(*(column[used] for column in visits))
         figure = jolly_seber.escapement(visits, np.random.RandomState(seed))
         for column, own in zip(fitted, jolly_seber.fit(visits)):
-            column[: len(own)] = own
+            column[used[: len(own)]] = own
+        if idle.any():
+            warn(
+                f"For {named(key)}, nothing was found on visit {listed(labels[idle])}, in the "
+                "middle of the run. Jolly-Seber takes it as not surveyed."
+            )
+        if faults := jolly_seber.faults(visits):
+            found = " ".join(f"On visit {labels[used[i]]}, {why}." for i, why in faults.items())
+            warn(
+                f"The Jolly-Seber fit for {named(key)} is impossible, and its estimate may be far "
+                f"out. {found} Check those records, or join the visit to the next."
+            )
         new = caught - recaptured
         if max(new[0], new[-1]) > 0.15 * new.sum():
             warn(
@@ -207,7 +278,7 @@ def _over_visits(
     columns |= dict(zip((g.PRESENT, g.SURVIVAL, g.ARRIVALS), fitted))
     table = [
         {**key, g.VISIT: label, **{name: column[i] for name, column in columns.items()}}
-        for i, label in enumerate(by_visit[LABEL].first())
+        for i, label in enumerate(labels)
     ]
     return _Found(key, figure, method, rows), table
 

@@ -1,11 +1,13 @@
-"""Reading a mark-recapture study, from tag records or from summary counts.
+"""Reading a mark-recapture study, from tag records, capture histories or summary counts.
 
-Either becomes a table whose rows say how many fish were `caught`, how many of those were
+Each becomes a table whose rows say how many fish were `caught`, how many of those were
 `recaptured`, how many were newly `marked`, how many tagged ones were `removed`, and how many of the
 tagged fish put back were `returned` on a later visit.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,23 +17,35 @@ from ..errors import UserError
 from ..redd_abundance.observers.results import read_counts
 from ..tables import values
 from ..tables.records import Records
-from . import groups
-from .counts import DAY, read_days
-from .groups import KEYS, RUN, in_order
+from . import groups, tag_checks
+from .chops import with_chops
+from .counts import DAY, read_days, read_whole, warn_of_empty
+from .groups import KEYS, ROW, RUN, in_order
+from .histories import FISH, GONE, LABEL, history_columns, read_histories
+from .tag_checks import Fault
 
 TALLIES = [g.CAUGHT, g.RECAPTURED, g.MARKED, g.REMOVED, g.RETURNED]
-ORIGIN, LABEL = "origin", "label"
-"""The stratum in which a recaptured fish was tagged, and a visit as the user wrote it."""
-_KEPT = {"", "0", "n", "no", "f", "false", "released", "returned"}
-_GONE = {"1", "y", "yes", "t", "true", "x", "removed", "chopped", "chop"}
+ORIGIN = "origin"
+"""The stratum in which a recaptured fish was tagged."""
+LAYOUTS = TAG_RECORDS, HISTORIES, SUMMARY = "tag records", "capture histories", "summary counts"
+
+
+class Study(NamedTuple):
+    table: pd.DataFrame
+    """In order of visit."""
+    layout: str
+    reasons: np.ndarray
+    """Why each row of the input is left out, or empty text."""
 
 
 def is_tag_records(records: Records) -> bool:
     return records.find(g.TAG_ID) is not None and not records.chosen.get(g.RECAPTURED)
 
 
-def read_study(records: Records, by_reach: bool, two_events: bool, species: str) -> pd.DataFrame:
-    """Rows in order of visit. With `two_events`, a fish is not `caught` when it is tagged."""
+def read_study(
+    records: Records, by_reach: bool, two_events: bool, species: str, chops: Records | None = None
+) -> Study:
+    """With `two_events`, a fish is not `caught` when it is tagged."""
     table = groups.read_keys(records, species)
     if by_reach:
         records.require(g.REACH_ID)
@@ -39,8 +53,32 @@ def read_study(records: Records, by_reach: bool, two_events: bool, species: str)
     table["place"] = table[g.REACH_ID]
     if not by_reach:
         table[g.REACH_ID] = ""
+    if columns := history_columns(records):
+        layout, clock = HISTORIES, ""
+        table, reasons = read_histories(records, table, columns)
+    elif is_tag_records(records):
+        layout, clock = TAG_RECORDS, _add_visits(records, table, needed=True)
+        table, reasons = _read_tag_records(records, table, clock)
+    elif chops is not None:
+        raise UserError(
+            f"{records} has no tag_id field, and {chops} (CHOPS) goes only with capture histories "
+            "or tag records. In summary counts, include the chops in the number caught."
+        )
+    else:
+        clock = _add_visits(records, table, needed=not two_events)
+        table = _from_counts(records, table, clock, two_events)
+        reasons = values.repeated("The row has no counts.", len(records))
+        reasons[table[ROW].to_numpy()] = ""
+        return Study(in_order(table, [DAY]), SUMMARY, reasons)
+    if chops is not None:
+        table = with_chops(records, table, chops, species, clock)
+    return Study(in_order(_tallied(records, table, two_events), [DAY]), layout, reasons)
+
+
+def _add_visits(records: Records, table: pd.DataFrame, needed: bool) -> str:
+    """Give the table each row's `DAY` and `LABEL`, and return the field that they come from."""
     clock = next((n for n in (g.VISIT, g.WEEK, g.DATE) if records.texts(n).any()), "")
-    if not clock and (is_tag_records(records) or not two_events):
+    if not clock and needed:
         records.require(g.DATE, "Choose the field with each row's date or visit number.")
         clock = g.DATE
     every = np.ones(len(records), bool)
@@ -50,35 +88,59 @@ def read_study(records: Records, by_reach: bool, two_events: bool, species: str)
     else:
         table[DAY] = read_days(records, every, clock == g.WEEK) if clock else 0
     table[LABEL] = records.dates().astype(str) if clock == g.DATE else records.ids(clock or g.VISIT)
-    if is_tag_records(records):
-        table = _from_tags(records, table, clock, two_events)
-    else:
-        table = _from_counts(records, table, clock, two_events)
-    return in_order(table, [DAY])
+    return clock
 
 
-def _from_tags(records: Records, table: pd.DataFrame, clock: str, two_events: bool) -> pd.DataFrame:
-    """A tag's first row is its tagging. A row with no tag is fish that were looked at, and left
-    untagged."""
-    tags, counts, fate = records.ids(g.TAG_ID), records.counts(), records.words(g.REMOVED)
-    tags = values.map_distinct(str.upper, tags)
-    records.refuse(g.REMOVED, ~np.isin(fate, [*_KEPT, *_GONE]), "Write yes or no.")
-    records.refuse(g.COUNT, (tags != "") & (counts != 1), "A row with a tag is one fish.")
-    table = table.assign(tag=tags, gone=np.isin(fate, list(_GONE)), **{g.CAUGHT: counts})
-    tagged = table[tags != ""].sort_values(DAY, kind="stable")
-    twins = tagged[tagged.duplicated([g.SEASON, "tag", DAY], keep=False)]
-    groups.refuse_rows(records, twins, g.TAG_ID, f"A tag is listed twice on one {clock}.")
-    history = tagged.groupby([g.SEASON, "tag"])
-    turned = tagged[history[g.SPECIES].transform("nunique") > 1]
-    groups.refuse_rows(records, turned, g.TAG_ID, "A tag's rows must all be of one species.")
+def _read_tag_records(
+    records: Records, table: pd.DataFrame, clock: str
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The finds, and each row's reason to be left out. A row with no tag is fish that were looked
+    at, and left untagged."""
+    tags = tag_checks.read_tags(records)
+    is_tagged, rounded = tags != "", tag_checks.rounded(tags)
+    counts = read_whole(records, g.COUNT, 1, ~is_tagged)
+    records.refuse(g.COUNT, is_tagged & (counts != 1), "A row with a tag is one fish.")
+    gone, unclear = tag_checks.read_removed(records)
+    table = table.assign(tag=tags, **{GONE: gone, g.CAUGHT: counts})
+    fish = table.groupby([g.SEASON, "tag"]).ngroup().to_numpy()
+    fish = np.where(rounded, len(table) + table[ROW], np.where(is_tagged, fish, -1))
+    table[FISH] = fish
+
+    def whole_tags(rows: np.ndarray | pd.Series) -> np.ndarray:
+        return pd.Series(fish).isin(fish[np.asarray(rows)]).to_numpy() & is_tagged
+
+    repeat = table.duplicated([FISH, DAY, GONE, *KEYS]).to_numpy() & is_tagged
+    twins = table.duplicated([FISH, DAY]).to_numpy() & ~repeat
+    history = table.groupby(FISH)
+    early_chop = gone & is_tagged & (table[DAY] < history[DAY].transform("max")).to_numpy()
+    doubled = table.duplicated([FISH, DAY], keep=False).to_numpy() & is_tagged
+    twice = f"A tag is listed twice on one {clock}"
+    faults = [
+        Fault(rounded, tag_checks.ROUNDED, tag_checks.ROUNDED_ADVICE),
+        unclear._replace(rows=whole_tags(unclear.rows)),
+        Fault(whole_tags(twins), f"{twice}, and its rows disagree.", "Delete one."),
+        Fault(
+            whole_tags(history[g.SPECIES].transform("nunique") > 1),
+            "The tag's rows are of more than one species.",
+        ),
+        Fault(
+            whole_tags(early_chop), tag_checks.AFTER_CHOP, "Correct one of the rows.", early_chop
+        ),
+        Fault(repeat, f"{twice}, in rows that are alike.", "Delete the repeat.", doubled),
+    ]
+    reasons = tag_checks.set_aside(records, faults, fish, table[g.SEASON].to_numpy())
+    records.report_row_counts((reasons == "").sum(), "are fish handled", "left out")
+    return table[reasons == ""].copy(), reasons
+
+
+def _tallied(records: Records, table: pd.DataFrame, two_events: bool) -> pd.DataFrame:
+    """The finds with their `TALLIES`. A tag's first find is its tagging."""
+    tagged = table[table[FISH] >= 0].sort_values(DAY, kind="stable")
+    history = tagged.groupby(FISH)
     again, later = history.cumcount() > 0, history.cumcount(ascending=False) > 0
-    advice = "Each was removed, and is listed again later. Correct one of the rows."
-    groups.refuse_rows(records, tagged[tagged["gone"] & later], g.TAG_ID, advice)
-
-    marked = ~again & ~tagged["gone"]
-    flags = (again, marked, again & tagged["gone"], later)
+    flags = (again, ~again & ~tagged[GONE], again & tagged[GONE], later)
     for name, flag in zip(TALLIES[1:], flags):
-        table[name] = flag.reindex(table.index, fill_value=False).astype(float)
+        table[name] = flag.reindex(table.index, fill_value=False) * table[g.CAUGHT]
     table[ORIGIN] = history[g.STRATUM].transform("first").reindex(table.index).fillna("")
     if two_events:
         table[g.CAUGHT] -= table[g.MARKED]
@@ -91,7 +153,6 @@ def _from_tags(records: Records, table: pd.DataFrame, clock: str, two_events: bo
             "They count where they were tagged, though a closed reach is assumed."
         )
     table.loc[first.index, homes] = first
-    records.report_row_counts(len(records), "are fish handled", "left out")
     return table
 
 
@@ -118,6 +179,8 @@ def _from_counts(
     opening = table[DAY] == table.groupby([*RUN, g.STRATUM, "place"])[DAY].transform("min")
     blank = table[g.RECAPTURED].isna() & (table[g.CAUGHT] > 0) & (two_events | ~opening)
     refuse(blank, g.RECAPTURED, "Give 0 where no tagged fish was among those caught.")
+    for name in TALLIES[:3] if two_events else TALLIES:
+        warn_of_empty(records, name, table[ROW][table[name].isna()].to_numpy(), "0")
     caught, recaptured = table[g.CAUGHT].fillna(0), table[g.RECAPTURED].fillna(0)
     refuse(
         recaptured > caught, g.RECAPTURED, "That is more than were caught, tagged ones included."

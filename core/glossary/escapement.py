@@ -36,7 +36,7 @@ LEVELS_OFF = field("levels_off", "Curve levels off")
 field("surveyed", "Surveyed")  # also a status, under whose constant it goes
 
 # Tags
-TAG_ID = field("tag_id", "Tag", synonyms="tag tag_no tag_number tag_code")
+TAG_ID = field("tag_id", "Tag", synonyms="tag tag_no tag_number tag_code tag_num disc_tag disk_tag")
 MARKED = field("marked", "Newly marked", synonyms="tagged marks newly_marked")
 CAUGHT = field("caught", "Caught", synonyms="examined captured catch inspected")
 RECAPTURED = field("recaptured", "Recaptured", synonyms="recaptures recaps recovered recoveries")

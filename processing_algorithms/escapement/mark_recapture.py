@@ -18,6 +18,10 @@ class MarkRecapture(Algorithm):
     counts (marked, caught, recaptured). A row with no tag is fish that were examined and left
     untagged.
 
+    Or give capture histories, with a row a tag and a column a visit: 0 not found, 1 found, 2 found
+    and chopped. Carcasses that were chopped without a tag go in a second table with the same
+    columns. A few impossible tags are set aside and listed.
+
     The adjusted Petersen (Ricker 1975) is for fish tagged at one place and examined at another,
     pooled or by stratum. Schnabel is for repeated visits to a closed population. Jolly-Seber (Seber
     1982) is for carcasses, which arrive, wash away and are chopped between visits.
@@ -30,14 +34,16 @@ class MarkRecapture(Algorithm):
     TAGS = "escapement, petersen, chapman, darroch, schnabel, jolly-seber, carcass, tag, resight"
 
     def declare(self, add: Parameters) -> None:
-        hint = "A table with a tag_id field is read as tag records."
-        add.layer("INPUT", "Tag records or summary counts", TABLE, hint=hint)
+        hint = "Capture histories have a column a visit. Tag records have a tag_id and a date."
+        add.layer("INPUT", "Tag records, capture histories or summary counts", TABLE, hint=hint)
         add.choice(
             "METHOD",
             "Method",
             ["Petersen, pooled", "Petersen, stratified", "Schnabel", "Jolly-Seber"],
             "Where tagged fish change stratum, the stratified Petersen is Darroch's.",
         )
+        hint = "With a column a visit. It goes with capture histories or tag records."
+        add.layer("CHOPS", "Untagged carcasses chopped", TABLE, optional=True, hint=hint)
         more = add.advanced
         more.choice(
             "INTERVAL",
@@ -68,6 +74,8 @@ class MarkRecapture(Algorithm):
             "BY_REACH", "Mark-recapture by reach", TABLE, True, hint="If they are kept apart."
         )
         common.add_map(add, "Mark-recapture on the frame")
+        hint = "Impossible tags and empty rows, each with its reason."
+        add.output("REJECTED", "Tags set aside", TABLE, on_request=True, hint=hint)
 
     def work(self, job: Job) -> None:
         from ...core.escapement.closed import LIMITS
@@ -82,9 +90,11 @@ class MarkRecapture(Algorithm):
             species=job.text("SPECIES"),
             seed=job.seed(),
             feedback=job.feedback,
+            chops=job.optional_records("CHOPS", geometry=False),
         )
         job.write_table("OUTPUT", result.totals)
         for name, table in (("BY_VISIT", result.visits), ("BY_REACH", result.reaches)):
             if len(table):
                 job.write_table(name, table)
+        job.write_table("REJECTED", result.rejected)
         common.write_map(job, frame, result.reaches)
