@@ -5,19 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
-from ..feedback import QUIET
-from ..tables.records import Records, as_records
+from ..tables.records import Records
 
 _MEASURES = (g.RIVER_MILE, g.RIVER_KM)
 
 
 def has_place_fields(records: Records) -> bool:
-    return any(map(as_records(records, "", QUIET).find, (g.REACH_ID, *_MEASURES)))
+    return any(map(records.field_of, (g.REACH_ID, *_MEASURES)))
 
 
 def has_place(records: Records) -> np.ndarray:
     """A table with no stream field is of one stream, so there a distance is enough."""
-    records = as_records(records, "", QUIET)
     measured = np.any([records.texts(name) != "" for name in _MEASURES], axis=0)
     if records.find(g.STREAM):
         measured &= records.texts(g.STREAM) != ""

@@ -10,11 +10,10 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import counted, listed
-from ..feedback import QUIET
 from ..tables import values
 from ..tables.headers import item_named
 from ..tables.outputs import free_name
-from ..tables.records import Records, as_records
+from ..tables.records import Records
 from ..tables.size_limits import check_shape
 
 _VISIT = {"visit", "survey", "check", "round", "v"}
@@ -46,6 +45,9 @@ def one_row_a_sighting(records: Records) -> tuple[Records, np.ndarray] | None:
     check_shape(f"With one row a sighting, {records}", len(row))
 
     turned = [field for fields in visits for field in fields.values()]
+    for of_visit in visits:
+        for item, field in of_visit.items():
+            records.mark_used(field, item)
     table = records.rows.drop(columns=turned).take(row)
     first = filled.argmax(axis=1)[row]
     fields: dict[str, str] = {}
@@ -58,14 +60,13 @@ def one_row_a_sighting(records: Records) -> tuple[Records, np.ndarray] | None:
             column = np.where(visit == first, texts[row, 0], "")
         fields[item] = free_name(item, table.columns) if item in table else item
         table[fields[item]] = column
-    others = as_records(records, "", QUIET)
     is_of_redds = g.AGE in cells or (
-        g.COUNT not in cells and any(map(others.find, (g.SPECIES, g.LATITUDE, g.NORTHING)))
+        g.COUNT not in cells and any(map(records.field_of, (g.SPECIES, g.LATITUDE, g.NORTHING)))
     )
-    if is_of_redds and not others.find(g.REDD_ID):
+    if is_of_redds and not records.field_of(g.REDD_ID):
         fields[g.REDD_ID] = free_name(g.REDD_ID, table.columns) if g.REDD_ID in table else g.REDD_ID
         table[fields[g.REDD_ID]] = ""
-    if id_field := fields.get(g.REDD_ID) or others.find(g.REDD_ID):
+    if id_field := fields.get(g.REDD_ID) or records.field_of(g.REDD_ID):
         # With no id, each sighting would count as a redd of its own.
         ids = table[id_field].to_numpy(object).copy()
         unnamed = values.map_distinct(values.as_text, ids) == ""
@@ -104,7 +105,6 @@ def _read_header(field: str) -> _Header | None:
 
 def _find_visits(records: Records) -> list[dict[str, str]]:
     """For each visit in order, the field of each item."""
-    quiet = as_records(records, "", QUIET)
     fields = [field for field in records.rows.columns if field not in records.chosen.values()]
     headers = {field: header for field in fields if (header := _read_header(str(field)))}
     dated = {header.visit for header in headers.values() if header.item == g.DATE}
@@ -118,7 +118,7 @@ def _find_visits(records: Records) -> list[dict[str, str]]:
     first = {
         item: field
         for item in (*_OF_THE_DAY, *_OF_THE_REDD)
-        if (field := quiet.find(item)) and field not in headers
+        if (field := records.field_of(item)) and field not in headers
     }
     plain = {g.normalised(field): field for field in fields if field not in headers}
     visits: dict[tuple[bool, int], dict[str, str]] = {_FIRST: first}

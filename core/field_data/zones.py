@@ -10,11 +10,10 @@ import numpy as np
 
 from .. import glossary as g
 from ..errors import UserError, listed
-from ..feedback import QUIET
 from ..geometry.working_crs import WGS84
 from ..tables import values
 from ..tables.files import SHAPE_X
-from ..tables.records import Records, as_records
+from ..tables.records import Records
 from .coordinates import Coordinates, holds_grid, read_coordinates
 
 OWN = ""
@@ -63,12 +62,11 @@ def read_positions(
     reprojection: Reprojection | None,
 ) -> Coordinates | None:
     """As `read_coordinates`, with each row brought from its own zone and datum to the one CRS."""
-    quiet = as_records(records, "", QUIET)
-    zone_field = quiet.find(g.UTM_ZONE) or next(
+    zone_field = records.field_of(g.UTM_ZONE) or next(
         (field for field in records.rows.columns if g.normalised(field) == "zone"), None
     )
-    has_datum = quiet.find(g.DATUM) not in (None, quiet.find(g.DATE))
-    if not (zone_field or has_datum) or quiet.find(g.EASTING) == SHAPE_X:
+    has_datum = records.field_of(g.DATUM) not in (None, records.field_of(g.DATE))
+    if not (zone_field or has_datum) or records.field_of(g.EASTING) == SHAPE_X:
         return read_coordinates(records, projected, hemisphere, bounds)
     if reprojection is None:
         records.feedback.warn(f"{records} has a zone or datum field, which is not applied.")
@@ -77,7 +75,7 @@ def read_positions(
     own_zone, own_south = _own_zone(reprojection) if projected else (0, False)
     zones, letters = np.full(len(records), _EMPTY), values.repeated("", len(records))
     is_grid = bool(projected)
-    if zone_field and holds_grid(quiet, projected):
+    if zone_field and holds_grid(records, projected):
         found = _read_zones(records, zone_field, bool(projected), own_zone)
         if found is not None:
             (zones, letters), is_grid = found, True
@@ -180,7 +178,7 @@ def _read_zones(
             "If it should be, head it utm_zone, and leave the CRS empty."
         )
         return None
-    records.with_fields({g.UTM_ZONE: field}).find(g.UTM_ZONE)
+    records.mark_used(field, g.UTM_ZONE)
     return zones, values.map_distinct(lambda text: letters.get(text, ""), texts)
 
 

@@ -108,6 +108,7 @@ def test_revisits_in_columns_become_sightings(header, imported):
         ["b", "steelhead", "2021-11-23", 3, ""],
         ["c", "coho", "2021-11-13", 1, "Y"],
     ]
+    assert "Not used: tail_width_2." in result.log
     assert result.OUTPUT.tail_width_2.tolist() == [0.5, 0.5, 0.5, 0.7, 0.7, 0.9]
     assert cells(result.REJECTED, "line", "reason") == [[4, "a revisit with no date"]]
 
