@@ -50,7 +50,7 @@ def read_tags(records: Records) -> np.ndarray:
 def rounded(tags: np.ndarray) -> np.ndarray:
     """The ids that a spreadsheet has rounded, whether they came as text or as numbers."""
     written, long, round_ = (
-        values.map_distinct(lambda tag, form=form: bool(form.fullmatch(tag)), tags, bool)
+        values.map_distinct(form.fullmatch, tags, bool)
         for form in (_SCIENTIFIC, _LONG, _LONG_AND_ROUND)
     )
     # One true id may end in zeros, but most of them do not.
