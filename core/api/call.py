@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Optional, TypeVar, Union
 
 import numpy as np
@@ -12,7 +12,8 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
-from ..field_data.positions import read_positions
+from ..field_data.positions import table_positions
+from ..field_data.zones import Reprojection
 from ..geometry.projection import check_coordinates
 from ..geometry.working_crs import (
     SET_CRS,
@@ -50,9 +51,7 @@ class Call:
         self._inputs: list[Records] = []
         self._geometry_names: dict[int, str] = {}
 
-    def table(
-        self, source: object, name: str, fields: Fields = None, clean: bool = True
-    ) -> Records:
+    def table(self, source: Any, name: str, fields: Fields = None, clean: bool = True) -> Records:
         """An input whose geometry, if it has any, is not needed."""
         given, conventions = dict(fields or {}), self._conventions
         if isinstance(source, Records):
@@ -141,7 +140,7 @@ class Call:
             return table.drop(columns=g.GEOMETRY) if table[g.GEOMETRY].isna().all() else table
         return table if name in table else table.rename_geometry(name)
 
-    def result(self, kind: type[_Result], **values: Any) -> _Result:
+    def result(self, kind: Callable[..., _Result], **values: Any) -> _Result:
         """Every table made from simulated data says so."""
         for records in self._inputs:
             records.report_columns()
@@ -178,6 +177,14 @@ def as_geodataframe(table: pd.DataFrame, crs: Any) -> pd.DataFrame:
     return geopandas.GeoDataFrame(table.drop(columns=g.GEOMETRY), geometry=shapes, crs=crs)
 
 
+def reprojection(crs: Any) -> Reprojection:
+    code = crs.geodetic_crs and crs.geodetic_crs.to_epsg(min_confidence=25)
+    return Reprojection(
+        lambda xy, origin, destination: transform(xy, origin or crs, destination or crs),
+        f"EPSG:{code}",
+    )
+
+
 def _as_read(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """With text for column names. A named index, as from `set_index`, is a field too."""
     table = with_usual_geometry_name(table)
@@ -194,8 +201,9 @@ def _as_read(table: pd.DataFrame, name: str) -> pd.DataFrame:
 
 def _with_points(records: Records) -> pd.DataFrame:
     import geopandas
+    import pyproj
 
-    xy = read_positions(records, projected=False)
+    xy = table_positions(records, False, reprojection(pyproj.CRS(WGS84)))
     if xy is None:
         return records.rows
     points = geopandas.points_from_xy(*np.nan_to_num(xy).T)

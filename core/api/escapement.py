@@ -8,18 +8,19 @@ from functools import partial
 import pandas as pd
 
 from .. import glossary as g
+from ..errors import UserError
 from ..escapement import adults, auc, compare, recapture, stratified, supplemental
 from ..escapement.factors import chosen_factor
 from ..escapement.fish import hatchery_shares
 from ..escapement.on_frame import on_frame
 from ..escapement.weekly import Rules
-from ..geometry.working_crs import in_one_crs
 from ..reports.escapement import comparison_page, curves_page, performance_page
 from ..statistics.estimate import Estimate
 from ..tables.conventions import Conventions
 from ..tables.records import Records
 from ..units import METRES_PER
 from .call import Call, Fields, Source
+from .checking import api_function
 from .options import as_list, as_texts, choose
 from .results import Result, ResultWithReport, result
 
@@ -79,7 +80,7 @@ def _mapped(call: Call, frame: Records | None, by_reach: pd.DataFrame) -> pd.Dat
     return None if frame is None else call.like(on_frame(frame, by_reach, call.feedback), frame)
 
 
-@in_one_crs
+@api_function
 def redds_to_adults(
     redds: Source,
     *,
@@ -176,7 +177,7 @@ def redds_to_adults(
     )
 
 
-@in_one_crs
+@api_function
 def stratified_index(
     reaches: Source,
     frame: Source | None = None,
@@ -247,7 +248,7 @@ def stratified_index(
     )
 
 
-@in_one_crs
+@api_function
 def index_supplemental(
     counts: Source,
     *,
@@ -341,7 +342,7 @@ def index_supplemental(
     )
 
 
-@in_one_crs
+@api_function
 def area_under_curve(
     counts: Source,
     residence: float | Mapping[str, float] | None = None,
@@ -439,7 +440,7 @@ def area_under_curve(
     )
 
 
-@in_one_crs
+@api_function
 def mark_recapture(
     study: Source,
     *,
@@ -522,7 +523,7 @@ def mark_recapture(
     )
 
 
-@in_one_crs
+@api_function
 def compare_estimates(
     results: Source | Sequence[Source],
     *,
@@ -569,6 +570,8 @@ def compare_estimates(
     call = Call()
     lines = call.optional_layer(frame, "frame")
     given = results if isinstance(results, (list, tuple)) else [results]
+    if not given:
+        raise UserError("Give at least one table of results to compare.")
     found = compare.compare_estimates(
         [call.table(table, f"results {number}") for number, table in enumerate(given, 1)],
         x_field=x_field,

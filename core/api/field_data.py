@@ -16,14 +16,14 @@ from ..field_data import attach, importing
 from ..field_data.checks import check
 from ..field_data.crew import plan_crews
 from ..field_data.gpx_writing import write_gpx
-from ..field_data.zones import Reprojection
-from ..geometry.working_crs import WGS84, centres_of, in_one_crs, transform
+from ..geometry.working_crs import WGS84, centres_of, transform
 from ..reports.checks import check_page
 from ..tables.conventions import Conventions
 from ..tables.files import SHAPE_X, SHAPE_Y, FieldFile, read_field_file
 from ..tables.records import Records
-from .call import Call, Fields, Source, as_geodataframe
-from .files import PathLike, as_text_table, read_sheets, split_source
+from .call import Call, Fields, Source, as_geodataframe, reprojection
+from .checking import api_function
+from .files import PathLike, as_text_table, is_other_gis_file, read_sheets, split_source
 from .results import Result, ResultWithReport, result
 
 
@@ -58,6 +58,7 @@ class CrewResult(Result):
         Path(path).write_bytes(self.gpx)
 
 
+@api_function
 def import_observations(
     source: Source,
     *,
@@ -129,7 +130,7 @@ def import_observations(
         call = Call(conventions or source.conventions)
         fields, source = {**source.chosen, **(fields or {})}, source.rows
     name, file = _as_text(source, str(sheet), encoding, fields, call)
-    records = call.table(file.table, name, fields)
+    records = call.table(file.table, name, fields, clean=False)
     if g.EASTING in records.chosen or g.NORTHING in records.chosen:
         file = file._replace(crs="")
     elif SHAPE_X in file.table:
@@ -145,11 +146,11 @@ def import_observations(
         bounds=None if frame is None else _bounds(call.layer(frame, "frame"), crs),
         layout=layout,
         year=year,
-        reprojection=_reprojection(crs),
+        reprojection=reprojection(crs),
     )
     observations = as_geodataframe(found.observations, crs)
     if hasattr(source, "crs"):
-        observations = call.like(observations, call.table(source, name))
+        observations = call.like(observations, call.table(source, name, clean=False))
     visits = None
     if file.visits is not None:
         visits = importing.import_visits(file.visits, records, date_order)
@@ -164,9 +165,12 @@ def _as_text(
     if isinstance(source, (str, os.PathLike)):
         path, layer = split_source(source)
         headers = list(filter(None, (fields or {}).values()))
-        file = read_field_file(path, read_sheets, layer or sheet, encoding, headers, call.feedback)
-        return path.name, file
-    rows = call.table(source, "observations").rows
+        if not is_other_gis_file(path):
+            choice = layer or sheet
+            return path.name, read_field_file(
+                path, read_sheets, choice, encoding, headers, call.feedback
+            )
+    rows = call.table(source, "observations", clean=False).rows
     crs = rows.crs.to_wkt() if hasattr(type(rows), "crs") and rows.crs else ""
     return "observations", FieldFile(as_text_table(rows, "'observations'"), crs)
 
@@ -180,14 +184,6 @@ def _as_crs(given: Any) -> Any:
         raise UserError(f"The CRS '{given}' is not known. Give one such as EPSG:26910.") from None
 
 
-def _reprojection(crs: Any) -> Reprojection:
-    code = crs.geodetic_crs and crs.geodetic_crs.to_epsg(min_confidence=25)
-    return Reprojection(
-        lambda xy, origin, destination: transform(xy, origin or crs, destination or crs),
-        f"EPSG:{code}",
-    )
-
-
 def _bounds(frame: Records, crs: Any) -> list[float]:
     centres = centres_of(frame.rows.geometry) if g.GEOMETRY in frame.rows else ()
     if not len(centres):
@@ -198,7 +194,7 @@ def _bounds(frame: Records, crs: Any) -> list[float]:
     return [*xy.min(axis=0), *xy.max(axis=0)]
 
 
-@in_one_crs
+@api_function
 def attach_observations(
     observations: Source,
     frame: Source,
@@ -263,7 +259,7 @@ def attach_observations(
     return call.result(AttachResult, attached=attached, rejected=rejected)
 
 
-@in_one_crs
+@api_function
 def check_surveys(
     redds: Source | None = None,
     sample: Source | None = None,
@@ -342,7 +338,7 @@ def check_surveys(
     )
 
 
-@in_one_crs
+@api_function
 def crew_package(sample: Source, *, spares: int = 0) -> CrewResult:
     """List the reaches that crews are to walk, with their ends and a file for GPS units.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -46,6 +47,8 @@ def read_table(source: PathLike, headers: list[str], feedback: Feedback) -> pd.D
     path, layer = split_source(source)
     if path.suffix.lower() in _TABLES:
         return read_field_file(path, read_sheets, layer, "", headers, feedback).table
+    if path.suffix.lower() == ".parquet":
+        return _read_parquet(path)
     with _gdal_errors(f"'{path.name}'"):
         names = _layer_names(path)
         if layer not in names and (layer or len(names) != 1):
@@ -54,6 +57,26 @@ def read_table(source: PathLike, headers: list[str], feedback: Feedback) -> pd.D
                 f"{next(iter(names), 'redds')}'. It has: {listed(names, 30)}."
             )
         return _read_layer(path, layer or names[0])
+
+
+def is_other_gis_file(path: Path) -> bool:
+    """Whether it is of a kind that geopandas reads and Import does not."""
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            return any(name.lower().endswith(".shp") for name in archive.namelist())
+    return path.suffix.lower() in (".geojson", ".json", ".fgb", ".parquet", ".kml", ".gml")
+
+
+def _read_parquet(path: Path) -> pd.DataFrame:
+    import geopandas
+
+    if not find_spec("pyarrow"):
+        raise UserError(f"Reading '{path.name}' needs pyarrow. Install it with pip.")
+    with _gdal_errors(f"'{path.name}'"):
+        try:
+            return geopandas.read_parquet(path)
+        except ValueError:  # it has no geometry
+            return pd.read_parquet(path)
 
 
 def read_sheets(path: str, name: str, is_layer: bool, feedback: Feedback) -> Sheets:

@@ -19,6 +19,7 @@ from ..reports.recruitment import recruitment_page
 from ..reports.trend import trend_page
 from ..tables.conventions import Conventions
 from .call import Call, Fields, Source
+from .checking import api_function
 from .options import as_texts, choose
 from .results import ResultWithReport, result
 
@@ -48,6 +49,7 @@ class RecruitmentResult(ResultWithReport):
     rejected: pd.DataFrame
 
 
+@api_function
 def estimate_occupancy(
     counts: Source,
     frame: Source | None = None,
@@ -119,6 +121,7 @@ def estimate_occupancy(
     )
 
 
+@api_function
 def estimate_trend(
     estimates: Source,
     *,
@@ -194,6 +197,7 @@ def estimate_trend(
     )
 
 
+@api_function
 def fit_spawner_recruit(
     broods: Source,
     *,

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..feedback import QUIET
-from ..geometry.working_crs import in_one_crs
 from ..redd_abundance import field_total
 from ..redd_abundance.density import redd_density
 from ..redd_abundance.estimate import estimate_season
@@ -18,6 +17,7 @@ from ..species import NOT_COUNTED
 from ..tables.conventions import Conventions
 from ..units import CUBIC_METRES_PER
 from .call import Call, Fields, Source
+from .checking import api_function
 from .options import as_list, choose
 from .results import Result, result
 
@@ -47,7 +47,7 @@ class CorrectionResult(Result):
     counts: pd.DataFrame
 
 
-@in_one_crs
+@api_function
 def estimate_redds(
     sample: Source,
     redds: Source,
@@ -174,7 +174,7 @@ def estimate_redds(
     )
 
 
-@in_one_crs
+@api_function
 def estimate_total(
     sample: Source,
     value_field: str,
@@ -233,7 +233,7 @@ def estimate_total(
     return call.result(TotalResult, totals=totals)
 
 
-@in_one_crs
+@api_function
 def calibrate_observers(
     trials: Source,
     *,
@@ -298,6 +298,7 @@ def calibrate_observers(
     return call.result(CalibrationResult, calibration=table)
 
 
+@api_function
 def correct_observer_error(
     counts: Source,
     *,

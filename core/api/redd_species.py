@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ..errors import UserError
-from ..geometry.working_crs import in_one_crs
 from ..redd_species import by_measurements, classify
 from ..redd_species.limits import Limits
 from ..redd_species.probabilistic import classify_probabilistic
@@ -15,6 +14,7 @@ from ..species import NOT_COUNTED
 from ..tables.conventions import Conventions
 from ..units import METRES_PER
 from .call import Call, Fields, Source
+from .checking import api_function
 from .options import as_list, as_texts, choose
 from .results import Result, result
 
@@ -32,7 +32,7 @@ class MeasurementsResult(Result):
     coefficients: pd.DataFrame
 
 
-@in_one_crs
+@api_function
 def classify_species(
     redds: Source,
     fish: Source | None = None,
@@ -133,7 +133,7 @@ def classify_species(
     )
 
 
-@in_one_crs
+@api_function
 def classify_by_measurements(
     redds: Source,
     *,

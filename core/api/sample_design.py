@@ -8,7 +8,6 @@ from functools import partial
 import pandas as pd
 
 from ..feedback import QUIET
-from ..geometry.working_crs import in_one_crs
 from ..reports.designs import comparison_page, comparison_plot
 from ..sample_design import balance, compare, panels, replace
 from ..sample_design.design import Design
@@ -16,6 +15,7 @@ from ..sample_design.draw import draw
 from ..sample_design.spsurvey.process import Programs
 from ..seeds import settle_seed
 from .call import Call, Fields, Source
+from .checking import api_function
 from .options import Condition, as_list, as_texts, mask
 from .results import Result, ResultWithReport, result
 
@@ -50,7 +50,7 @@ class DesignsResult(ResultWithReport):
     smallest_size: int | None
 
 
-@in_one_crs
+@api_function
 def draw_sample(
     frame: Source,
     size: int | None = None,
@@ -153,7 +153,7 @@ def draw_sample(
     return call.result(SampleResult, sample=sample, close_pairs=pairs, seed=seed)
 
 
-@in_one_crs
+@api_function
 def assign_panels(
     sample: Source,
     *,
@@ -207,7 +207,7 @@ def assign_panels(
     )
 
 
-@in_one_crs
+@api_function
 def replace_reaches(
     sample: Source,
     *,
@@ -262,7 +262,7 @@ def replace_reaches(
     )
 
 
-@in_one_crs
+@api_function
 def spatial_balance(
     sample: Source,
     *,
@@ -318,7 +318,7 @@ def spatial_balance(
     return call.result(BalanceResult, balance=table)
 
 
-@in_one_crs
+@api_function
 def compare_designs(
     frame: Source,
     value_field: str,

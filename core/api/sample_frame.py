@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..geometry.working_crs import in_one_crs
 from ..sample_design.adopt import adopt_draw, holds_draw
 from ..sample_frame import adopt, build
 from ..sample_frame.breaks import Lengths
 from ..sample_frame.habitat import Habitat
 from .call import Call, Fields, Source
+from .checking import api_function
 from .options import Condition, as_list, choose, mask
 from .results import Result, result
 
@@ -31,7 +31,7 @@ class AdoptedFrameResult(Result):
     issues: pd.DataFrame
 
 
-@in_one_crs
+@api_function
 def build_frame(
     flowlines: Source,
     *,
@@ -182,7 +182,7 @@ def build_frame(
     return call.result(FrameResult, frame=frame, excluded=excluded, issues=issues)
 
 
-@in_one_crs
+@api_function
 def adopt_frame(
     reaches: Source,
     *,

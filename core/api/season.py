@@ -9,7 +9,6 @@ import pandas as pd
 
 from .. import glossary as g
 from ..feedback import QUIET
-from ..geometry.working_crs import in_one_crs
 from ..reports.season.report import Extras, report_page, report_parts
 from ..season import run
 from ..seeds import settle_seed
@@ -18,6 +17,7 @@ from ..simulation.sample_extras import sample_extras
 from ..species import NOT_COUNTED
 from ..tables.conventions import Conventions
 from .call import Call, Fields, Source, as_geodataframe
+from .checking import api_function
 from .options import as_list, choose
 from .results import Result, ResultWithReport, result
 
@@ -64,7 +64,7 @@ class SampleDataResult(Result):
     seed: int
 
 
-@in_one_crs
+@api_function
 def run_season(
     sample: Source,
     redds: Source,
@@ -85,7 +85,7 @@ def run_season(
     max_gap: int = 14,
     season_end: str = "",
     title: str = "",
-    season: str = "",
+    season: str | int = "",
     discharge: Source | None = None,
     flow_unit: str = "m3/s",
     earlier: Source | None = None,
@@ -228,6 +228,7 @@ def _season_page(found: run.SeasonRun, season: str, extras: Extras) -> str:
     return report_page(report_parts(found, season, extras), season, extras)
 
 
+@api_function
 def sample_data(size: int = 20, *, seed: int | None = None) -> SampleDataResult:
     """Simulate a basin and a spawning season, to learn on and to test against. None of it is real.
 

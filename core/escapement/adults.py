@@ -10,7 +10,7 @@ from ..errors import UserError
 from ..feedback import LOGGING, Feedback
 from ..field_data.redds import read_sightings
 from ..redd_abundance.survey import final_species
-from ..species import NOT_COUNTED, not_counted
+from ..species import NOT_COUNTED, not_counted, species_names
 from ..statistics.estimate import Estimate
 from ..statistics.results import Row, escapement_row
 from ..tables.records import Records, Table, as_records
@@ -84,9 +84,13 @@ def _sightings(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]
     seen = read_sightings(records)
     table = groups.read_keys(records, g.UNKNOWN).iloc[seen.first]
     table = table.assign(**{g.SPECIES: final_species(seen, species), g.ESTIMATE: seen.counts})
-    counts = ~table[g.SPECIES].isin(not_counted(() if species else NOT_COUNTED)).to_numpy()
+    counts = (
+        ~table[g.SPECIES]
+        .isin(not_counted(set(NOT_COUNTED) - set(species_names([species]))))
+        .to_numpy()
+    )
     records.report_row_counts(
-        counts[seen.redd].sum(), "counted", "left out as test digs or other species"
+        counts[seen.redd].sum(), "counted", "left out as no redds or as other species"
     )
     if not counts.any():
         raise UserError(f"{records} has no redds that count. Check its species.")

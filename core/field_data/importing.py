@@ -20,8 +20,10 @@ from ..tables import values
 from ..tables.dates import DETECT, read_local_dates
 from ..tables.outputs import extend, integer_column, left_out, with_geometry
 from ..tables.records import Records, Table, as_records
+from ..tables.redd_columns import redd_count_field
 from ..tables.seasons import read_seasons
 from ..tables.sheets import OVERFLOW
+from ..tables.summary_rows import summary_rows
 from ..tables.visits import missed_visits
 from .coordinates import PLACEHOLDER, Coordinates
 from .places import has_place, has_place_fields
@@ -30,7 +32,6 @@ from .wide import one_row_a_visit
 from .zones import OWN, Reprojection, read_positions
 
 _MEASURED = re.compile(r"[+-]?(0|[1-9]\d{0,14})([.,]\d+)?")
-_TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal")
 _ONE_IN = 20
 """Unknown age codes are slips, not another scheme, on up to one row in so many."""
 
@@ -112,7 +113,10 @@ def import_observations(
     unchanged = [
         field
         for name, column in columns.items()
-        if (field := kept.find(name)) and _says_the_same(kept.texts(name), column)
+        if (field := kept.find(name))
+        and _says_the_same(kept.texts(name), column)
+        # Beside redd ids, only its own name tells a count of redds from one of fish.
+        and not (g.REDD_ID in columns and redd_count_field([field]))
     ]
     if coordinates is not None and (coordinates.mended != "").any():
         columns[g.MENDED] = coordinates.mended[rows]
@@ -158,8 +162,7 @@ def _mark_other_rows(records: Records, needs_reach: bool, reasons: np.ndarray) -
         unplaced &= ~pd.Series(ids).isin(set(ids[~unplaced]) - {""}).to_numpy()
         reasons[unplaced] = "no reach id" if records.find(g.REACH_ID) else "no stream or river mile"
     reasons[records.test_digs()] = NO_REDD
-    for name in (g.REDD_ID, g.REACH_ID, g.DATE):
-        reasons[np.isin(records.words(name), _TOTALS)] = "a row of totals"
+    reasons[summary_rows(records)] = "a row of totals"
     if OVERFLOW in records.rows:
         spilt = records.rows[OVERFLOW].to_numpy(object) != ""
         reasons[spilt] = "more cells than the header has, so its columns may be shifted"

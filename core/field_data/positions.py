@@ -8,16 +8,18 @@ import numpy as np
 
 from ..errors import UserError, counted
 from ..tables.records import Records
-from .coordinates import read_coordinates
+from .zones import Reprojection, read_positions
 
 
-def read_positions(records: Records, projected: bool) -> np.ndarray | None:
+def table_positions(
+    records: Records, projected: bool, reprojection: Reprojection
+) -> np.ndarray | None:
     """An x and y for each row, NaN where it has none. None if the table has no coordinates."""
     quiet = records.with_fields({})
     warn = records.feedback.warn
     quiet.feedback = replace(records.feedback, warn=lambda text: warn(_on_import(text)))
     try:
-        found = read_coordinates(quiet, projected)
+        found = read_positions(quiet, projected, "", None, reprojection)
     except UserError as error:
         raise UserError(_on_import(str(error))) from None
     if found is None:

@@ -19,6 +19,7 @@ from ..tables.records import Records
 from ..tables.seasons import read_seasons
 from .id_checks import SAME_REDD_M, check_places, check_restarts, check_rounding
 from .ids import one_spelling
+from .redd_counts import counts_by_row
 
 ONLY_GONE = "a flag that was only ever seen as gone is not a redd"
 
@@ -45,13 +46,10 @@ class Sightings:
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """How many redds each stands for: one, unless it has no id and a count.
-
-        Only a field called count will do. Its synonyms count the fish on the redd.
-        """
-        if not self.records.has(g.COUNT) or (self.ids != "").all():
-            return np.ones(len(self.first), dtype=np.int64)
-        return np.where(self.ids == "", self.records.counts(), 1)[self.first]
+        """How many redds each stands for, by the first of its rows that counts any."""
+        counts = counts_by_row(self.records, self.ids, self.dates)
+        row = self.first_where(counts > 0)
+        return np.where(row >= 0, counts[row], 0)
 
     @cached_property
     def ages(self) -> np.ndarray:

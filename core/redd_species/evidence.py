@@ -16,6 +16,7 @@ from ..field_data.redds import Sightings, read_sightings
 from ..tables import values
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import match_seasons, require_seasons
+from .strays import fish_positions, redd_positions
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def read_evidence(
     seen = read_sightings(records)
     require_seasons(records, seen.seasons)
     recorded, first = seen.species(every=species, ignored=ignored), seen.first
-    features = _features(seen.positions, seen.dates[first])
+    features = _features(redd_positions(seen), seen.dates[first])
     nests = _evidence(records, first, features, recorded, seen.counts, seen.seasons[first])
     live = None
     if fish is not None:
@@ -144,7 +145,7 @@ def _read_fish(fish: Records, seen: Sightings, nests: Evidence) -> tuple[Evidenc
         f"{fish}: {counted(len(fish), 'row')}; {on_known.sum():,} are on a known redd, which votes "
         f"for them, and {(species == g.UNKNOWN).sum():,} are of unknown species."
     )
-    features = _features(fish.points(), dates)
+    features = _features(fish_positions(fish, nests.features[:, :2]), dates)
     live = _evidence(fish, np.arange(len(fish)), features, species, counts, seasons)
     if (lost := ~live.exact & (live.reaches == "") & (counts > 0)).any():
         fish.feedback.warn(

@@ -42,8 +42,8 @@ def read_areas(seen: Sightings, metres_per_unit: float) -> np.ndarray:
     if measured or not records.find(g.AREA_M2):
         for name in _PARTS:
             records.require(name, "Choose the fields of the pot and tailspill, or an area field.")
-        parts = (_measure(records, name) for name in (*_PARTS, g.TAIL_WIDTH_2))
-        area = redd_area(*(metres_per_unit * part for part in parts))
+        parts = (_measure(records, name, metres_per_unit) for name in (*_PARTS, g.TAIL_WIDTH_2))
+        area = redd_area(*parts)
     else:
         area = _measure(records, g.AREA_M2)
     area = _first(seen, np.where(area > 0, area, np.nan))
@@ -75,7 +75,7 @@ def _first(seen: Sightings, by_row: np.ndarray) -> np.ndarray:
     return np.where(row < 0, np.nan, by_row[row])
 
 
-def _measure(records: Records, name: str) -> np.ndarray:
+def _measure(records: Records, name: str, scale: float = 1.0) -> np.ndarray:
     texts = records.texts(name)
     numbers = values.map_distinct(_middle, texts, float)
     records.refuse(name, numbers < 0, "Give a size of zero or more, or leave it empty.")
@@ -84,7 +84,7 @@ def _measure(records: Records, name: str) -> np.ndarray:
             f"Field '{records.find(name)}' of {records} has no plain number in "
             f"{counted(unread.sum(), 'row')} ({listed(texts[unread])}). They count as unmeasured."
         )
-    return numbers
+    return numbers * records.scale_of(name, scale)
 
 
 def _middle(text: str) -> float:

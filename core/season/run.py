@@ -265,6 +265,7 @@ def run_season(
             tables += [classified.redds, estimates.rejected]
         for table in tables:
             table.index = labels[table.index]
+    remarks = [text for records in given if records is not None for text in records.remarks]
     return SeasonRun(
         sample=design,
         options=options,
@@ -283,7 +284,7 @@ def run_season(
         timing=log.optional(TIMING_PART, lambda: tallies.timing(seen, sources)),
         hatchery=hatchery,
         visits=None if walks is None else walks.rows,
-        warnings=log.warnings,
+        warnings=list(dict.fromkeys([*remarks, *log.warnings])),
         missing=log.missing,
         lone=lone,
     )
@@ -317,4 +318,4 @@ def _unless_empty(table: Table | None, name: str, feedback: Feedback) -> Records
 
 def _final(redds: Records, classified: Classified) -> Records:
     """The redds with the fields that a classifier added, which are to be looked for anew."""
-    return Records(classified.redds, redds.name, redds.chosen, redds.feedback, redds.conventions)
+    return redds.with_new_fields(classified.redds)

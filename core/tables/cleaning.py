@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..cancel import iter_cancellable
-from ..errors import UserError, counted
+from ..errors import UserError, counted, listed
 from . import numerals, values
 from .headers import field_for, item_named, words_of
 from .records import Records
@@ -20,8 +20,8 @@ from .visits import missed_visits
 
 _IDS = (g.REACH_ID, g.UNIT_ID, g.REDD_ID, g.TAG_ID, g.POOL_ID, g.STRATUM, g.SEASON, g.DATE)
 _COORDINATES = (g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING)
-_COUNTS = (g.COUNT, g.REDDS, g.NEW_REDDS, g.MARKED, g.CAUGHT, g.RECAPTURED, g.REMOVED, g.RETURNED)
-_COUNTS += (g.SPAWNERS, g.RECRUITS, g.RETURNS, g.ADULTS)
+_COUNTS = [g.COUNT, g.REDDS, g.NEW_REDDS, g.MARKED, g.CAUGHT, g.RECAPTURED, g.REMOVED, g.RETURNED]
+_COUNTS += [g.SPAWNERS, g.RECRUITS, g.RETURNS, g.ADULTS]
 _WHOLE, _DECIMAL = re.compile(r"0|-?[1-9]\d{0,14}"), re.compile(r"-?(0|[1-9]\d{0,14})\.\d+")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MARKED = re.compile(r"\d[,' \u2019\u00a0\u202f]\d|\d\.\d{3}(\D|$)")
@@ -29,12 +29,14 @@ _LEAVES_OUT = set(
     "exclude excluded omit omitted ignore duplicate dup valid invalid include included keep delete "
     "deleted void voided reject rejected".split()
 )
+_REVISIT = re.compile(r"(date|age)(visit)?[2-9]|visit[2-9](date|age)")
 _TICKS = {"", "0", "1", "y", "n", "yes", "no", "t", "f", "true", "false", "x"}
 
 
 def clean_table(records: Records) -> Records:
     """Every tool's tables go through this. A layer with geometry keeps all its rows."""
     _remark_on_ticks(records)
+    _remark_on_revisits(records)
     if g.GEOMETRY in records.rows or not len(records):
         return records
     _refuse_overflow(records)
@@ -126,7 +128,7 @@ def _with_plain_numbers(records: Records) -> pd.DataFrame:
                 written[field] = tidy
                 marks |= numerals.decimal_marks(set(tidy.values()))
     usual = "".join(marks) or table.attrs.get("decimal_mark", numerals.POINT)
-    counts, changed = set(map(records.field_of, _COUNTS if usual else (*_COUNTS, g.ESTIMATE))), {}
+    counts, changed = set(map(records.field_of, _COUNTS if usual else [*_COUNTS, g.ESTIMATE])), {}
     for field, tidy in written.items():
         plain = numerals.plain_numbers(set(tidy.values()), usual, field in counts)
         if plain:
@@ -154,6 +156,15 @@ def _remark_on_ticks(records: Records) -> None:
                 f"Field '{field}' of {records} looks as if it marks rows to leave out, and it is "
                 "not used. Every row counts. Filter or delete those that should not."
             )
+
+
+def _remark_on_revisits(records: Records) -> None:
+    later = [f for f in records.rows.columns if _REVISIT.fullmatch(g.normalised(f))]
+    if len(later) > 1 and records.field_of(g.AGE):
+        records.remark(
+            f"{records} seems to have revisits in columns ({listed(later)}), and they are not "
+            "used. Import observations turns them into rows."
+        )
 
 
 def _named(fields: Iterable[str], words: set[str]) -> list[str]:

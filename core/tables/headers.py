@@ -15,7 +15,7 @@ _SHAPEFILE_NAME = 10
 _NOTE = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
 _UNIT_AT_END = re.compile(r"(.+?)(?:\s*[(\[](?:in )?([^()\[\]]+)[)\]]|(?: in)?[\s_.,]+(\w+))\s*")
 _UNITS = {word: unit for unit, words in units.SPELLINGS.items() for word in words.split()}
-_OWN_IDS = {g.REDD_ID: ("redd id", "redd name"), g.TAG_ID: ("tag id",), g.REACH_ID: ("reach id",)}
+_OWN_IDS = {g.REDD_ID: ("redd id",), g.TAG_ID: ("tag id",), g.REACH_ID: ("reach id",)}
 _OF_ANOTHER = set(
     "parent prev previous prior old former next nearest near adjacent other up upstream down "
     "downstream superimposed on from to".split()
@@ -96,7 +96,9 @@ def field_for(item: str, fields: Sequence[str]) -> str | None:
         for spelling in _SPELLINGS.get(item, [normalised(item)]):
             if spelling in by_name:
                 return by_name[spelling]
-    for ending in _OWN_IDS.get(item, ()):
+    # Without ages there are no revisits, and a redd's name is often only a label for the day.
+    names = ("redd name",) if item == g.REDD_ID and field_for(g.AGE, fields) else ()
+    for ending in (*_OWN_IDS.get(item, ()), *names):
         found = [field for field in fields if _ends_in(words_of(field), ending.split())]
         if len(found) == 1:
             return found[0]

@@ -14,11 +14,13 @@ from .. import glossary as g
 from ..errors import UserError, listed
 from .conventions import Conventions
 from .dates import DATE_ORDERS, DETECT
+from .files import SHAPE_X, SHAPE_Y
+from .headers import field_for
 from .outputs import free_name
 from .records import Records
 
 FORMAT = 1
-_KINDS = {
+_KINDS: dict[str, Any] = {
     "format": int,
     "columns": dict,
     "species": dict,
@@ -49,10 +51,13 @@ class Profile:
         rows, own, ours = records.rows, records.conventions, self.conventions
         headers = {g.normalised(name): name for name in rows.columns}
         done = {item for item in self.columns if self._is_imported(item, rows)}
-        columns = {
+        columns: dict[str, str | None] = {
             item: headers[g.normalised(name)]
             for item, name in self.columns.items()
-            if g.normalised(name) in headers and item not in done
+            if g.normalised(name) in headers
+            and item not in done
+            # A column that is found anyway keeps its usual sense, which a choice may change.
+            and headers[g.normalised(name)] != field_for(item, list(rows.columns))
         }
         found = records.with_fields({**columns, **records.chosen})
         found.conventions = replace(
@@ -96,14 +101,18 @@ def _unchanged(species: Mapping[str, str]) -> dict[str, str]:
 
 def profile_of(records: Records, crs: str) -> Profile:
     """How a table was read, once it has been."""
-    columns = {item: name for name, item in records.used.items() if item in g.FIELDS}
+    columns = {
+        item: name
+        for name, item in records.used.items()
+        if item in g.FIELDS and name in records.rows and name not in (SHAPE_X, SHAPE_Y)
+    }
     return Profile(columns, records.conventions, crs)
 
 
 def read_profile(path: Path) -> Profile:
     name = f"The profile '{path.name}'"
     try:
-        content = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
+        content: Any = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
     except OSError as error:
         raise UserError(f"{name} cannot be read: {error.strerror}. Check its path.") from None
     except (ValueError, RecursionError) as error:

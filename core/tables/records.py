@@ -83,6 +83,12 @@ class Records:
         other.rows = rows
         return other
 
+    def with_new_fields(self, rows: pd.DataFrame) -> Records:
+        """Like `with_rows`, but the fields that were not chosen are looked for anew."""
+        other = self.with_rows(rows)
+        other._found = {}
+        return other
+
     def derived(self, rows: pd.DataFrame, keeping: Sequence[str]) -> Records:
         """A table made from this one, in which some glossary items are still in the same fields."""
         fields = {name: self.find(name) for name in keeping}
@@ -153,7 +159,7 @@ class Records:
             f for f in self.rows.columns if item_named(str(f)) in ("", name) and f != g.GEOMETRY
         ]
         fields, wanted = {g.normalised(field): field for field in free}, g.normalised(name)
-        near = [key for key in fields if wanted in key]
+        near = [key for key in fields if wanted in key or key == wanted.replace("id", "name")]
         near += difflib.get_close_matches(wanted, fields, 3, 0.75)
         fitting = (fields[key] for key in near if values.could_be(name, self.rows[fields[key]]))
         return next((f" Is it '{field}'?" for field in fitting), "")
@@ -191,12 +197,16 @@ class Records:
         wrong = np.isnan(numbers)
         wrong[wrong] = values.map_distinct(values.as_text, compress(cells, wrong.tolist())) != ""
         self.refuse(name, wrong, "Give a number.")
-        if unit := unit_of(name, self.find(name)):
-            sizes, own, _ = MEASURES[name]
-            scale = sizes[unit] / sizes[own]
-            if unit != own:
-                self.used[str(self.find(name))] = f"{name}, converted from {unit}"
-        return numbers * scale
+        return numbers * self.scale_of(name, scale)
+
+    def scale_of(self, name: str, unstated: float = 1.0) -> float:
+        """What turns a measure from the unit in its header into ours."""
+        if not (unit := unit_of(name, self.find(name))):
+            return unstated
+        sizes, own, _ = MEASURES[name]
+        if unit != own:
+            self.used[str(self.find(name))] = f"{name}, converted from {unit}"
+        return sizes[unit] / sizes[own]
 
     def refuse_missing_codes(self, name: str, numbers: np.ndarray) -> None:
         """Stop at a code such as -9999, unless the column has other negative numbers."""

@@ -12,7 +12,8 @@ from .headers import item_named
 from .records import Records
 
 _LABEL = re.compile(
-    r"((grand|sub|season|overall|basin|annual)[ -]?)?(totals?|sum|mean|average|avg)( .{0,30}|:)?"
+    r"((grand|sub|season|overall|basin|annual)[ -]?)?(totals?|sum|mean|average|avg)"
+    r"( (of|for|all|by|redds?|counts?|fish|[(\d]).{0,30}|:)?"
     r"|.{1,30} (sub-?)?totals?:?",
     re.IGNORECASE,
 )

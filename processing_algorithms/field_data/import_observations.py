@@ -1,12 +1,13 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core import glossary as g
 from ..support.framework.algorithm import Algorithm
-from ..support.framework.parameters import POINTS, SHAPES, TABLE, Parameters
+from ..support.framework.parameters import POINTS, PROFILES, SHAPES, TABLE, Parameters
 from ..support.style import point_styles
 
 if TYPE_CHECKING:
@@ -16,10 +17,10 @@ if TYPE_CHECKING:
 class ImportObservations(Algorithm):
     """Reads crews' records of redds, live fish, carcasses, visits or snorkel counts.
 
-    The file may be CSV, Excel, GPX, a shapefile or a GeoPackage. Columns are found by their usual
-    names. Dates, coordinates, species codes and redd ages are put into the forms that the other
-    tools use, and each row gets its season. A row that cannot be used, or is a test dig, goes to
-    the rejected rows, with its line number and the reason.
+    The file may be CSV, Excel, GPX, a shapefile, a GeoPackage or a File Geodatabase. Columns are
+    found by their usual names. Dates, coordinates, species codes and redd ages are put into the
+    forms that the other tools use, and each row gets its season. A row that cannot be used, or is a
+    test dig, goes to the rejected rows, with its line number and the reason.
 
     Latitude and longitude, in any usual spelling, are taken as WGS 84 unless you choose a CRS;
     eastings and northings need one, or a column of UTM zones. Give the frame or the hemisphere, and
@@ -35,18 +36,18 @@ class ImportObservations(Algorithm):
     TAGS = "csv, excel, xlsx, gpx, redd, fish, carcass, visit, snorkel, gps, points, field data"
 
     def declare(self, add: Parameters) -> None:
-        endings = "csv tsv txt xlsx xlsm xls ods gpx shp dbf gpkg".split()
+        endings = "csv tsv txt xlsx xlsm xls ods gpx shp dbf gpkg gdbtable zip".split()
         patterns = " ".join(f"*.{ending} *.{ending.upper()}" for ending in endings)
         add.file(
             "INPUT",
             "File of observations",
             f"Field records ({patterns});;All files (*)",
-            hint="CSV, TSV, XLSX, XLS, ODS, GPX, a shapefile, DBF or GeoPackage.",
+            hint="CSV, TSV, XLSX, XLS, ODS, GPX, a shapefile, DBF, GeoPackage or File Geodatabase.",
         )
         add.text(
             "SHEET",
             "Sheet of a workbook",
-            hint="Its name or number, or all to join them. Needed only if several hold records.",
+            hint="Its name or number, several with commas, or all. Needed if several hold records.",
         )
         add.crs("CRS", "CRS of the coordinates", "Left empty, they are WGS 84 degrees.")
         add.layer(
@@ -137,6 +138,8 @@ class ImportObservations(Algorithm):
             optional=True,
             hint="Only if the file has a table of surveys.",
         )
+        hint = "These columns, codes and CRS, for any tool to take next time."
+        add.document("SAVE_PROFILE", "Profile to save", PROFILES, on_request=True, hint=hint)
 
     def work(self, job: Job) -> None:
         from ...core.field_data.importing import import_observations, import_visits
@@ -144,11 +147,11 @@ class ImportObservations(Algorithm):
         from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
         from ...core.tables.files import SHAPE_X, SHAPE_Y, read_field_file
+        from ...core.tables.profile import profile_of
         from ..support.read.field_files import read_sheets
-        from .reprojecting import reprojection
 
         path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")
-        headers = list(filter(None, chosen.values()))
+        headers = [*filter(None, chosen.values()), *job.profile.columns.values()]
         file = read_field_file(
             path,
             read_sheets,
@@ -159,27 +162,32 @@ class ImportObservations(Algorithm):
         )
         records = job.as_records("INPUT", file.table, path.name)
         own = QgsCoordinateReferenceSystem(file.crs)
-        if g.EASTING in chosen or g.NORTHING in chosen:
+        if g.EASTING in records.chosen or g.NORTHING in records.chosen:
             own = QgsCoordinateReferenceSystem()
         elif SHAPE_X in file.table:
             records = records.with_fields({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
-        crs = own if own.isValid() else job.crs("CRS")
+        crs = own if own.isValid() else job.table_crs()
         crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
+        if job.choice("DATE_ORDER"):
+            order = DATE_ORDERS[job.choice("DATE_ORDER")]
+            records.conventions = replace(records.conventions, date_order=order)
         imported = import_observations(
             records,
             projected=not crs.isGeographic(),
-            date_order=DATE_ORDERS[job.choice("DATE_ORDER")],
+            date_order=records.conventions.date_order,
             species=job.text("SPECIES"),
             feedback=job.feedback,
             hemisphere=["", *HEMISPHERES][job.choice("HEMISPHERE")],
             bounds=job.bounds("FRAME", crs),
             layout=LAYOUTS[job.choice("LAYOUT")],
             year=job.optional_integer("YEAR"),
-            reprojection=reprojection(path.name, crs, job.feedback),
+            reprojection=job.reprojection(path.name, crs),
         )
         job.write_shapes("OUTPUT", imported.observations, crs, point_styles.observations)
         job.write_table("REJECTED", imported.rejected)
+        profile = profile_of(records, "" if own.isValid() else crs.authid() or crs.toWkt())
+        job.write_file("SAVE_PROFILE", profile.as_json().encode())
         if file.visits is not None and job.wants("VISITS"):
-            visits = import_visits(file.visits, records, DATE_ORDERS[job.choice("DATE_ORDER")])
+            visits = import_visits(file.visits, records, records.conventions.date_order)
             if visits is not None:
                 job.write_table("VISITS", visits)

@@ -66,8 +66,10 @@ def algorithm(name):
 
 
 def outputs(name):
-    """The layers and tables."""
-    return [p.name() for p in algorithm(name).parameterDefinitions() if p.type() == "sink"]
+    """The layers and tables, but for Import's visits, which few files hold."""
+    tool = algorithm(name)
+    names = [p.name() for p in tool.parameterDefinitions() if p.type() == "sink"]
+    return [n for n in names if (tool.name(), n) != ("importobservations", "VISITS")]
 
 
 def _files(name):

@@ -29,7 +29,8 @@ from qgis.core import (
 from ....core import glossary as g
 from ....core.errors import Cancelled, UserError
 from ....core.feedback import QUIET, Feedback
-from ....core.field_data.positions import read_positions
+from ....core.field_data.positions import table_positions
+from ....core.field_data.zones import Reprojection
 from ....core.seeds import settle_seed
 from ....core.tables.cleaning import clean_table, typed_cells
 from ....core.tables.profile import Profile, read_profile
@@ -40,6 +41,7 @@ from ..read.crs import check_crs, ensure_route, working_crs
 from ..read.input_files import file_of, files_behind, table_file
 from ..read.layers import Source
 from ..read.rasters import height_sampler
+from ..read.reprojecting import reprojection
 from ..read.shapes import Shapes
 from ..read.table_files import read_table_file
 from ..style.qml import Style, style_as_qml
@@ -153,6 +155,9 @@ class Job(ParameterValues):
             if not crs.isValid():
                 raise UserError(f"The profile's CRS, '{self.profile.crs}', is not known to QGIS.")
         return crs
+
+    def reprojection(self, title: str, crs: QgsCoordinateReferenceSystem) -> Reprojection:
+        return reprojection(title, crs, self._transforms, self.feedback)
 
     def bounds(self, name: str, crs: QgsCoordinateReferenceSystem) -> list[float] | None:
         """An optional layer's west, south, east and north in a CRS."""
@@ -413,7 +418,8 @@ class Job(ParameterValues):
         if not wants_points and (crs is None or not self._algorithm.parameterDefinition("CRS")):
             return
         crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
-        if (xy := read_positions(records, projected=not crs.isGeographic())) is not None:
+        xy = table_positions(records, not crs.isGeographic(), self.reprojection(source.name, crs))
+        if xy is not None:
             source.locate(records.rows.index, xy, crs)
         elif wants_points and not any(map(records.field_of, (g.REACH_ID, g.STREAM))):
             raise UserError(

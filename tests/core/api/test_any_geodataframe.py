@@ -248,3 +248,22 @@ def test_afternoons_in_utc_keep_their_local_day(basin, season):
     )
     found = rf.run_season(basin.sample, redds, fish=basin.fish, visits=basin.visits, **QUICK)
     assert found.totals.estimate.tolist() == pytest.approx(season.totals.estimate.tolist())
+
+
+def test_a_stray_fix_does_not_change_the_other_predictions(basin):
+    fish = basin.fish.to_crs(DEGREES)
+    stray = pd.concat([fish, fish.head(1).set_geometry([Point(0, 0)], crs=DEGREES)])
+    stray.iloc[-1, stray.columns.get_indexer(["species", "reach_id"])] = "unknown", None
+    found, clean = (rf.classify_species(basin.redds, own) for own in (stray, fish))
+    assert found.redds.sp_final.tolist() == clean.redds.sp_final.tolist()
+
+    redds = basin.redds.to_crs(DEGREES).sort_values("date")
+    moved = redds.set_geometry([Point(-100, 10), *redds.geometry[1:]], crs=DEGREES)
+    found, clean = (rf.classify_species(own, fish) for own in (moved, redds))
+    assert (found.redds.sp_final != clean.redds.sp_final).mean() < 0.005
+    assert any("far from the other redds" in text for text in found.warnings)
+
+
+def test_fish_in_the_wrong_zone_are_refused(basin):
+    with pytest.raises(rf.UserError, match="km from the redds"):
+        rf.classify_species(basin.redds, basin.fish.set_crs(32611, allow_override=True))

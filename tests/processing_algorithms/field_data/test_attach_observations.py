@@ -89,9 +89,14 @@ def test_an_id_used_again_in_another_season_is_another_redd():
 
 
 def test_a_likely_id_field_is_suggested_and_not_guessed():
-    result = attach([(1995, 2), (2010, 2)], dict(JPE_redd_id="R1"))
+    result = attach([(1995, 2), (2010, 2)], dict(redd_width=1.5, ReddName="R1"))
     assert result.OUTPUT.reach_id.tolist() == [1, 2]
-    assert "Is it 'JPE_redd_id'?" in result.warnings
+    assert "Is it 'ReddName'?" in result.warnings
+
+
+def test_an_id_field_may_have_a_prefix():
+    result = attach([(1995, 2), (2010, 2)], dict(parent_redd_id=["A", "B"], JPE_redd_id="R1"))
+    assert result.OUTPUT.reach_id.nunique() == 1
 
 
 def test_a_field_that_is_no_id_is_refused_and_can_be_ignored():

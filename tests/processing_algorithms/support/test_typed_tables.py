@@ -262,3 +262,11 @@ def test_a_profile_s_codes_are_not_translated_twice(crew_file, profile):
 def test_a_faulty_profile_is_refused(saved, content, said):
     profile = saved(content, name="profile.json")
     assert said in refusal("reddstoadults", INPUT=saved(REDDS), PROFILE=profile)
+
+
+def test_a_survey_s_total_on_each_of_its_redds_is_not_multiplied():
+    places = [(100, 0), (200, 0), (300, 0)]
+    redds = points(places, "redds", species="coho", date=DAYS[0], redd_id=[*"abc"], total_redds=3)
+    result = season(redds)
+    assert total(result) == 6
+    assert "each survey's total" in result.warnings

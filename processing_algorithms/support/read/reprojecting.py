@@ -1,4 +1,4 @@
-"""Reprojecting imported coordinates with QGIS."""
+"""Reprojecting a table's coordinates with QGIS."""
 
 from __future__ import annotations
 
@@ -8,15 +8,16 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext, QgsCsException
 
-from ...core.cancel import iter_cancellable
-from ...core.feedback import QUIET, Feedback
-from ...core.field_data.zones import OWN, Reprojection
-from ..support.read.crs import ensure_route
+from ....core.cancel import iter_cancellable
+from ....core.feedback import QUIET, Feedback
+from ....core.field_data.zones import OWN, Reprojection
+from .crs import ensure_route
 
 
-def reprojection(name: str, crs: Crs, feedback: Feedback) -> Reprojection:
+def reprojection(
+    name: str, crs: Crs, context: QgsCoordinateTransformContext, feedback: Feedback
+) -> Reprojection:
     """To and from the CRS of the file of this name."""
-    context = QgsCoordinateTransformContext()
 
     def transform(xy: np.ndarray, origin: str, destination: str) -> np.ndarray:
         start, end = (crs if code == OWN else Crs(code) for code in (origin, destination))
