@@ -82,10 +82,8 @@ def classified(
         [final != recorded, final != g.UNKNOWN], [g.FROM_PREDICTION, g.FROM_FIELD], ""
     )
     columns: dict[str, Any] = dict(zip(_ANY_CLASSIFIER, (final, source, share)))
-    # What the classifier overrode is kept, so that it is not later taken for a correction.
-    usual = usual_species(seen)
-    if (overridden := (usual != g.UNKNOWN) & (usual != final)).any():
-        columns[g.SP_REC] = np.where(overridden, usual, "")
+    # This tells later whether it was the crews' species or the final one that was edited.
+    columns[g.SP_REC] = usual_species(seen)
     if chances is not None:
         predicted = final != recorded
         letters = np.frombuffer(ascii_lowercase.encode(), np.uint8)

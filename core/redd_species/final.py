@@ -44,7 +44,8 @@ def _usual_field(seen: Sightings) -> str | None:
 def _classified(seen: Sightings) -> np.ndarray:
     records, final = seen.records, seen.species(g.SP_FINAL)
     chosen = records.chosen.get(g.SPECIES) and records.find(g.SPECIES)
-    if chosen and (chosen != _usual_field(seen) or records.has(g.SP_REC)):
+    now, then = usual_species(seen), seen.species_as_written(records.find(g.SP_REC))
+    if chosen and (chosen != _usual_field(seen) or ((then != g.UNKNOWN) & (then != final)).any()):
         species = seen.species()
         if ((species == final) | (species == g.UNKNOWN)).all():
             return final
@@ -53,10 +54,17 @@ def _classified(seen: Sightings) -> np.ndarray:
             "chosen, so the predicted species are not used."
         )
         return species
-    now = usual_species(seen)
-    changed = (now != g.UNKNOWN) & (now != final)
-    if changed.any():
-        changed &= now != seen.species_as_written(records.find(g.SP_REC))
+    changed = (now != g.UNKNOWN) & (now != final) & (now != then)
+    if changed.any() and not records.find(g.SP_REC):
+        # Release 0.1.0 did not keep the crews' species, so either field may have been edited.
+        unclear = changed & (records.texts(g.SP_SOURCE)[seen.first] != g.FROM_PREDICTION)
+        changed &= ~unclear
+        if unclear.any():
+            records.feedback.warn(
+                f"Field '{_usual_field(seen)}' of {records} differs from {g.SP_FINAL} for "
+                f"{counted(unclear.sum(), 'redd')} ({records.features(seen.first[unclear])}), and "
+                f"{g.SP_FINAL} is used. If you corrected their species, classify them again."
+            )
     if changed.any():
         records.feedback.warn(
             f"Field '{_usual_field(seen)}' of {records} differs from {g.SP_FINAL} for "

@@ -32,7 +32,11 @@ class RunSeason(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer(
-            "SAMPLE", "Sample", LINES, hint="From Draw sample, or a frame with a status field."
+            "SAMPLE",
+            "Sample",
+            LINES,
+            TABLE,
+            hint="From Draw sample, or a frame with a status field. It may have no lines.",
         )
         add.layer(
             "REDDS", "Redds", POINTS, TABLE, hint="One row a sighting. They need not be attached."

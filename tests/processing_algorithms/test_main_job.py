@@ -58,10 +58,11 @@ def test_yuba_from_raw_flowlines_to_species():
     assert accuracy.estimate > 143 / 164, "it must beat calling every redd a Chinook's"
 
 
-@pytest.mark.parametrize(("year", "count", "rejected"), [(2019, 773, 0), (2020, 805, 3)])
-def test_newaukum_s_census_comes_out_of_every_unit_and_of_the_mean_draw(year, count, rejected):
+@pytest.mark.parametrize(("year", "rows", "rejected"), [(2019, 773, 0), (2020, 805, 3)])
+def test_newaukum_s_census_comes_out_of_every_unit_and_of_the_mean_draw(year, rows, rejected):
     frame, attached = newaukum_census(year)
-    assert (len(attached.OUTPUT), len(attached.REJECTED)) == (count, rejected)
+    assert (len(attached.OUTPUT), len(attached.REJECTED)) == (rows, rejected)
+    count = rows - {2019: 0, 2020: 4}[year]  # the agency gave four rows a Redd_Count of 0
     units = int((table(frame).kind == "reach").sum())
     census = coho_total(frame, attached["OUTPUT"], units, 0)
     assert (census.estimate, census.se) == (count, 0)

@@ -1,4 +1,4 @@
-"""The eight promises, each tested on every algorithm that the provider registers."""
+"""The promises, each tested on every algorithm that the provider registers."""
 
 import csv
 import json
@@ -420,6 +420,50 @@ def a_number_out_of_range_is_named_with_its_range(name, case, folder, request):
             assert f"to {most}." in refusal(name, **{**case.parameters, parameter.name(): 10**9})
 
 
+def _tables_of_records(name, case):
+    """The inputs that a table can serve as, by parameter."""
+    kinds = core.QgsProcessing.SourceType
+    return {
+        p.name(): case.parameters[p.name()]
+        for p in algorithm(name).parameterDefinitions()
+        if p.type() == "source"
+        and kinds.TypeVector in p.dataTypes()
+        and kinds.TypeVectorLine not in p.dataTypes()
+        and p.name() in case.parameters
+    }
+
+
+def every_column_is_accounted_for(name, case, folder, request):
+    tables = _tables_of_records(name, case)
+    changed = {key: copy_of(given, **{f"odd_{key}": "x"}) for key, given in tables.items()}
+    lines = re.findall("columns used: .*", run(name, **{**case.parameters, **changed}).log)
+    assert len(lines) == len(tables) + (name == "importobservations")
+    for key, given in changed.items():
+        (line,) = (line for line in lines if f"odd_{key}" in line.partition("Not used:")[2])
+        assert [field for field in given.fields().names() if field not in line] == []
+
+
+def a_table_may_be_saved_in_any_way(name, case, folder, request):
+    """As UTF-16 with semicolons, decimal commas, a title and empty rows."""
+    saved = {}
+    for key, given in _tables_of_records(name, case).items():
+        if not given.isSpatial():
+            cells = table(given).drop(columns="geometry", errors="ignore")
+            text = cells.to_csv(index=False, sep=";", decimal=",")
+            saved[key] = str(folder / f"{given.name()} {key}.csv")
+            Path(saved[key]).write_bytes(f"Winter records\n\n{text};\n;\n".encode("utf-16"))
+    if not saved:
+        pytest.skip("Its case has no plain table.")
+    one, other = run(name, **case.parameters), run(name, **{**case.parameters, **saved})
+    ones, others = _layers(name, one), _layers(name, other)
+    assert ones.keys() == others.keys()
+    for key in ones:
+        first, second = (table(layer).select_dtypes("number") for layer in (ones[key], others[key]))
+        shared = first.columns.intersection(second.columns).difference(["line", "feature", "fid"])
+        assert len(first) == len(second) or key[-1] == "record", key
+        assert second[shared].sum().tolist() == pytest.approx(first[shared].sum().tolist()), key
+
+
 PROMISES = [
     nothing_vanishes,
     a_wrong_input_gets_one_message,
@@ -440,6 +484,8 @@ PROMISES = [
     a_decimal_field_may_be_named_fid,
     an_optional_layer_may_be_empty,
     a_number_out_of_range_is_named_with_its_range,
+    every_column_is_accounted_for,
+    a_table_may_be_saved_in_any_way,
 ]
 # The first runs every algorithm to its end, so that `make test-quick` does too.
 QUICK = [nothing_vanishes, a_wrong_input_gets_one_message]

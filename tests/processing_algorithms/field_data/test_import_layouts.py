@@ -215,7 +215,7 @@ def test_a_related_table_of_surveys_becomes_the_visits(tmp_path):
     redds.append(["GlobalID", "ParentGlobalID", "species", "lat", "lon"])
     redds.append(["r1", "s1", "coho", 41.8, -124.1])
     book.save(path := tmp_path / "form.xlsx")
-    result = run("importobservations", INPUT=str(path), SHEET="all")
+    result = run("importobservations", INPUT=str(path), SHEET="all", VISITS="memory:")
     assert cells(result.VISITS, "reach_id", "date") == [["1", "2021-11-03"], ["2", "2021-11-04"]]
     assert rf.import_observations(path, sheet="all").visits.reach_id.tolist() == ["1", "2"]
 

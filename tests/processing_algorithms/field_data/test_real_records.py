@@ -4,6 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from kit.layers import rows
 from kit.running import run
 from kit.shared import real, shared
 from kit.simulations import newaukum_census
@@ -105,7 +106,7 @@ def test_newaukum_2019_has_no_species_a_wrong_year_and_a_name_that_is_no_id():
 
 def test_newaukum_2020_has_a_totals_row_and_latitudes_for_species():
     result = imported("newaukum/CohoRedds_2020.shp")
-    assert (len(result.OUTPUT), "placeholder" in result.REJECTED.reason.item()) == (807, True)
+    assert (len(result.OUTPUT), result.REJECTED.reason.item()) == (807, "a row of totals")
     found = issues(REDDS=real("newaukum/CohoRedds_2020.shp"), SAMPLE=newaukum_census(2020)[0])
     tally = {"code not recognised": 3, "far from the river": 808 - 805, "no date": 1}
     assert found.issue.value_counts().to_dict() == tally
@@ -117,3 +118,25 @@ def test_yuba_s_three_words_for_unknown_and_no_false_alarm_of_the_datum():
     assert set(result.OUTPUT.species) == {"chinook", "steelhead", "unknown"}
     frame = run("buildframe", INPUT=real("yuba/flowlines.gpkg"))["OUTPUT"]
     assert set(issues(REDDS=result["OUTPUT"], SAMPLE=frame).issue) == {"far from the river"}
+
+
+def test_battle_creek_s_yearly_totals_come_from_its_raw_file(tmp_path):
+    """It has reaches but no lines, coordinates or species."""
+    file = shared("real/battle_creek/redds.csv")
+    reaches = sorted(set(pd.read_csv(file).reach))
+    frame = rows("reaches", reach_id=reaches, status="surveyed", length_m=2000.0)
+    codes = dict(SPECIES="chinook", AGE_MAP="0,,1,1,2,2,3,3,4,3,5,4", REPLICATES=20, SEED=1)
+    report = tmp_path / "report.html"
+    result = run(
+        "runseason", SAMPLE=frame, REDDS=str(file), REPORT=str(report), LOAD=False, **codes
+    )
+    tables = result.tables("GEOPACKAGE")
+    totals = tables["totals"]
+    counted = totals.groupby(totals.season.str[:4].astype(int))["observed"].sum()
+    others = pd.concat(
+        t for name, t in tables.items() if name in ("redds_uncounted", "redds_rejected")
+    )
+    left_out = others.groupby(others.date.str[:4].astype(int)).redd_id.nunique()
+    agency = pd.read_csv(file.with_name("yearly_totals.csv")).set_index("year")
+    assert counted.add(left_out, fill_value=0).to_dict() == agency.total_annual_redd_count.to_dict()
+    assert "Redds by reach" in report.read_text(encoding="utf-8")

@@ -153,6 +153,7 @@ def test_classifying_again_replaces_every_field_of_the_last_time():
         "sp_final",
         "sp_source",
         "sp_prob",
+        "sp_rec",
         "geometry",
     ]
 
