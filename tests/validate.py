@@ -131,7 +131,8 @@ def newaukum():
         frame, attached = newaukum_census(year)
         units = int((table(frame).kind == "reach").sum())
         size = round(0.3 * units)
-        totals = [coho_total(frame, attached["OUTPUT"], size, seed) for seed in range(1000)]
+        redds = copy_of(attached["OUTPUT"], Redd_Count=1)
+        totals = [coho_total(frame, redds, size, seed) for seed in range(1000)]
         found[f"{year}, {size} of {units}"] = summary(
             pd.DataFrame(totals).assign(redds=len(attached.OUTPUT))
         )
