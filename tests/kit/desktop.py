@@ -49,7 +49,7 @@ def use_dialog(name, parameters, report):
         press_run(dialog)
         dialog.grab().save(str(JOB.with_name(f"{name} log.png")))
         results = dialog.results()
-        for output in sinks:
+        for output in (sink for sink in sinks if sink.name() in results):
             layer = project.mapLayer(results[output.name()])
             path = str(JOB.with_name(f"{name} {output.name()}.gpkg"))
             options = core.QgsVectorFileWriter.SaveVectorOptions()
