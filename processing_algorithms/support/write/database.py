@@ -194,8 +194,8 @@ def delete_layer(data: gdal.Dataset, name: str) -> None:
 
 def layer_options(driver: str, description: str) -> list[str]:
     """For a new layer. Left to GDAL, its index would be made on closing, deaf to a cancel."""
-    if driver == "SQLite":
-        return ["LAUNDER=NO", "FID=fid", "GEOMETRY_NAME=geom"]
+    if driver == "SQLite":  # newer GDAL cannot replace an indexed layer within a transaction
+        return ["LAUNDER=NO", "FID=fid", "GEOMETRY_NAME=geom", "SPATIAL_INDEX=NO"]
     return ["SPATIAL_INDEX=NO", *([f"DESCRIPTION={description}"] if description else [])]
 
 

@@ -66,6 +66,7 @@ def test_a_frame_has_true_lengths_and_lies_on_its_lines(basin, crs):
     assert frame.to_crs(UTM).total_bounds == pytest.approx(basin.streams.total_bounds, abs=1)
 
 
+@pytest.mark.slow
 @any_crs
 def test_a_season_is_the_same_in_any_crs_with_any_index(basin, season, crs):
     others = [code for code in CRSS.values() if code != crs]
@@ -130,6 +131,7 @@ def test_other_layers_and_a_user_s_heights_are_matched_to_the_lines(crs):
     assert found.frame.length_m.sum() == pytest.approx(4000, abs=200)
 
 
+@pytest.mark.slow
 def test_files_give_what_their_tables_give(basin, season, tmp_path):
     package = tmp_path / "season.gpkg"
     basin.sample.to_file(package, layer="sample", driver="GPKG")
@@ -176,6 +178,7 @@ def test_a_layer_with_no_crs_or_the_wrong_one_is_refused(basin):
         rf.build_frame(basin.streams.to_crs(DEGREES).set_crs(UTM, allow_override=True))
 
 
+@pytest.mark.slow
 def test_inputs_are_left_as_they_were(basin):
     sample, redds = awkward(basin.sample, FEET), awkward(basin.redds, DEGREES)
     before = sample.copy(), redds.copy()
@@ -241,6 +244,7 @@ def test_redds_by_reach_add_up_after_a_concat(basin):
     assert found.redds_by_reach.observed.sum() == estimates.reaches.observed.sum() == flags
 
 
+@pytest.mark.slow
 def test_afternoons_in_utc_keep_their_local_day(basin, season):
     """17:00 on the Pacific coast is 01:00 UTC on the next day."""
     redds = basin.redds.assign(

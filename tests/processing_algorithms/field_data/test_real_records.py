@@ -120,6 +120,7 @@ def test_yuba_s_three_words_for_unknown_and_no_false_alarm_of_the_datum():
     assert set(issues(REDDS=result["OUTPUT"], SAMPLE=frame).issue) == {"far from the river"}
 
 
+@pytest.mark.slow
 def test_battle_creek_s_yearly_totals_come_from_its_raw_file(tmp_path):
     """It has reaches but no lines, coordinates or species."""
     file = shared("real/battle_creek/redds.csv")
