@@ -13,13 +13,13 @@ from ..arrays import run_starts
 from ..sample_frame.frame import Frame
 from ..tables import values
 from ..tables.records import Records
+from ..units import LENGTHS
 from .ids import lost_zeros
 
 BY_REACH, BY_MILE, BY_KM = "reach only", "river mile", "river km"
 NO_POSITION = "no usable position"
 ROUNDING_M = 81.0
 """Half of the tenth of a mile to which crews commonly round."""
-_MILE_M = 1609.344
 _SHORT = {"cr": "creek", "ck": "creek", "crk": "creek", "r": "river", "riv": "river", "fk": "fork"}
 
 
@@ -40,7 +40,7 @@ class Places(NamedTuple):
 def river_metres(records: Records) -> tuple[np.ndarray, np.ndarray]:
     """Each row's metres from its stream's mouth, or NaN, and which field gave them."""
     miles, km = (values.numbers(records.cells(name)) for name in (g.RIVER_MILE, g.RIVER_KM))
-    metres = np.where(km >= 0, 1000 * km, np.where(miles >= 0, _MILE_M * miles, np.nan))
+    metres = np.where(km >= 0, 1000 * km, np.where(miles >= 0, LENGTHS["mi"] * miles, np.nan))
     return metres, np.array([BY_MILE, BY_KM], dtype=object)[(km >= 0).astype(np.int64)]
 
 

@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
+from .numerals import DOTTED
 from .records import Records
 from .values import map_distinct
 
 _MARKED = re.compile(r"[\d.]+[, ][\d., ]+")
-_DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def amounts(records: Records, name: str, scale: float = 1.0) -> np.ndarray:
@@ -22,7 +22,7 @@ def amounts(records: Records, name: str, scale: float = 1.0) -> np.ndarray:
     )
     numbers = records.numbers(name, scale)
     # Among whole numbers in the hundreds, 1.250 is over a thousand.
-    dotted = map_distinct(lambda text: bool(_DOTTED.fullmatch(text)), texts, bool)
+    dotted = map_distinct(lambda text: bool(DOTTED.fullmatch(text)), texts, bool)
     others = numbers[~dotted & ~np.isnan(numbers)]
     if len(others) and not (others % 1).any() and 100 <= others.max() < 1000:
         records.refuse(name, dotted & (numbers < others.max() / 10), advice)

@@ -23,7 +23,6 @@ _COORDINATES = (g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING)
 _COUNTS = [g.COUNT, g.REDDS, g.NEW_REDDS, g.MARKED, g.CAUGHT, g.RECAPTURED, g.REMOVED, g.RETURNED]
 _COUNTS += [g.SPAWNERS, g.RECRUITS, g.RETURNS, g.ADULTS]
 _WHOLE, _DECIMAL = re.compile(r"0|-?[1-9]\d{0,14}"), re.compile(r"-?(0|[1-9]\d{0,14})\.\d+")
-_DOUBTFUL = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MARKED = re.compile(r"\d[,' \u2019\u00a0\u202f]\d|\d\.\d{3}(\D|$)")
 _LEAVES_OUT = set(
     "exclude excluded omit omitted ignore duplicate dup valid invalid include included keep delete "
@@ -59,8 +58,9 @@ def typed_cells(table: pd.DataFrame, chosen: Mapping[str, str | None]) -> pd.Dat
     columns = {}
     for field, column in iter_cancellable(table.items(), 1):
         cells = column.tolist()
-        texts = {text for text in set(cells) if values.as_text(text)}
-        cell_of: dict[object, object] = {text: text for text in set(cells) if text != ""}
+        distinct = set(cells) - {""}
+        texts = set(filter(values.as_text, distinct))
+        cell_of: dict[object, object] = {text: text for text in distinct}
         if texts and all(map(_WHOLE.fullmatch, iter_cancellable(texts))):
             cell_of = {text: int(text) for text in texts}
         elif texts and field not in ids and _are_decimals(texts):
@@ -74,7 +74,7 @@ def typed_cells(table: pd.DataFrame, chosen: Mapping[str, str | None]) -> pd.Dat
 def _are_decimals(texts: set[str]) -> bool:
     """1.250 among whole numbers stays text, since it may be over a thousand."""
     broken = [text for text in iter_cancellable(texts) if not _WHOLE.fullmatch(text)]
-    return all(map(_DECIMAL.fullmatch, broken)) and not all(map(_DOUBTFUL.fullmatch, broken))
+    return all(map(_DECIMAL.fullmatch, broken)) and not all(map(numerals.DOTTED.fullmatch, broken))
 
 
 def _without(records: Records, unwanted: np.ndarray, why: str) -> Records:
@@ -91,14 +91,15 @@ def _empty_rows(table: pd.DataFrame) -> np.ndarray:
     empty = np.arange(len(table))
     for field in table.columns.drop("fid", errors="ignore"):
         cells = table[field].iloc[empty].tolist()
-        empty = empty[[cell is None or cell is pd.NA or _is_blank(cell) for cell in cells]]
+        empty = empty[list(map(_is_blank, cells))]
     return np.isin(np.arange(len(table)), empty)
 
 
 def _is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
-    return cell is pd.NaT or (isinstance(cell, float) and cell != cell)
+    is_nan = isinstance(cell, float) and cell != cell
+    return is_nan or cell is None or cell is pd.NA or cell is pd.NaT
 
 
 def _refuse_overflow(records: Records) -> None:

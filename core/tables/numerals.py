@@ -6,6 +6,8 @@ import re
 from collections.abc import Collection, Mapping
 
 POINT, COMMA = ".", ","
+DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+"""A number such as 1.250, which may be over a thousand."""
 _WRITTEN = re.compile(r"[+-]?\d[\d.,' \u2019]*")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
