@@ -59,6 +59,7 @@ OLD_NAMES = {
     "redd_abundance.loss:Finding": "redd_abundance.loss:DetectionProbability",
     "redd_abundance.loss:Loss": "redd_abundance.loss:LossModel",
     "redd_abundance.observers.results:result": "statistics.results:calibration_row",
+    "redd_abundance.uncertainty:full_totals": "redd_abundance.full_totals:full_totals",
     "redd_abundance.uncertainty:skewed_limits": "statistics.intervals:lognormal_interval",
     "redd_species.logistic": "statistics.logistic",
     "sample_design.compare_page": "reports.designs",

@@ -3,6 +3,7 @@
 from ..errors import UserError
 from ..tables.conventions import Conventions
 from ..tables.records import Records
+from .adopting import adopt_frame
 from .escapement import (
     area_under_curve,
     compare_estimates,
@@ -12,13 +13,10 @@ from .escapement import (
     stratified_index,
 )
 from .field_data import attach_observations, check_surveys, crew_package, import_observations
+from .field_totals import estimate_total
+from .observers import calibrate_observers, correct_observer_error
 from .population import estimate_occupancy, estimate_trend, fit_spawner_recruit
-from .redd_abundance import (
-    calibrate_observers,
-    correct_observer_error,
-    estimate_redds,
-    estimate_total,
-)
+from .redd_abundance import estimate_redds
 from .redd_species import classify_by_measurements, classify_species
 from .sample_design import (
     assign_panels,
@@ -27,7 +25,7 @@ from .sample_design import (
     replace_reaches,
     spatial_balance,
 )
-from .sample_frame import adopt_frame, build_frame
+from .sample_frame import build_frame
 from .season import run_season, sample_data
 
 __all__ = [

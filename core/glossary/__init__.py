@@ -8,6 +8,14 @@ import re
 from .population import *  # noqa: F403
 
 # isort: split
+from .access import *  # noqa: F403
+from .frames import *  # noqa: F403
+from .observers import *  # noqa: F403
+from .prediction import *  # noqa: F403
+from .revision import *  # noqa: F403
+from .totals import *  # noqa: F403
+
+# isort: split
 from .escapement import *  # noqa: F403
 from .fields import FIELDS
 from .maps import *  # noqa: F403

@@ -27,10 +27,11 @@ from ..tables.records import Table, as_records
 from ..tables.seasons import in_lone_future
 from ..tables.values import id_column
 from .expansion import Expansion, surveyed_units
+from .full_totals import full_totals
 from .life import life_table
 from .survey import Season, Survey
 from .totals import read_domains, report_totals, totals_table
-from .uncertainty import Efficiency, count_reaches, full_totals, reach_estimates
+from .uncertainty import Efficiency, count_reaches, reach_estimates
 from .within import ALL_REACHES, ASSUMED, Bootstrap, ReachEstimates, estimate_reaches
 
 METHODS = PUBLISHED, FULL = "published", "full"

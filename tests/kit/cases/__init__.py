@@ -1,6 +1,7 @@
 """A working run of every algorithm, for the promises to be tested on. A new tool adds its own."""
 
 from importlib import import_module
+from pkgutil import iter_modules
 
 import pandas as pd
 
@@ -9,10 +10,15 @@ from ..running import algorithm
 
 
 def case_for(name, folder):
-    """From the function of that name in the file of the tool's group."""
-    cases = import_module(f".{algorithm(name).groupId()}", __name__)
-    assert hasattr(cases, name), f"Add a case for {name}, so that it is held to the promises."
-    return getattr(cases, name)(folder)
+    """From the function of that name in one of this folder's files."""
+    modules = (import_module(f".{found.name}", __name__) for found in iter_modules(__path__))
+    cases = [
+        case
+        for module in modules
+        if (case := getattr(module, name, None)) and case.__module__ == module.__name__
+    ]
+    assert len(cases) == 1, f"Give {name} one case, so that it is held to the promises."
+    return cases[0](folder)
 
 
 def main_table(case):

@@ -1,0 +1,1 @@
+"""The fields of species habitat, reach descriptions and contacts."""

@@ -1,0 +1,1 @@
+"""The fields of observer calibrations and corrected counts."""

@@ -1,0 +1,1 @@
+"""The fields of a revised frame and its changes."""
