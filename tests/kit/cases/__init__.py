@@ -6,7 +6,6 @@ from pkgutil import iter_modules
 import pandas as pd
 
 from ..layers import copy_of, table
-from ..running import algorithm
 
 
 def case_for(name, folder):
