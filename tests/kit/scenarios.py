@@ -1,6 +1,6 @@
 """Simulated seasons of the Smith River's size, on which both methods are held against the truth.
 
-The scenarios were fixed before the second method was first run on them.
+Each scenario was fixed before the part of the full method that answers it was written.
 """
 
 from functools import cache
@@ -36,6 +36,12 @@ class Scenario(NamedTuple):
     flagged: float = 1.0
     ageing: bool = False
     shifting: bool = False
+    late_share: float = 0.0
+    early_share: float = 0.0
+    split_share: float = 0.0
+    refusing: bool = False
+    hard: bool = False
+    fading: bool = False
 
 
 SCENARIOS = {
@@ -47,6 +53,12 @@ SCENARIOS = {
     "few flags": Scenario(flagged=0.08),
     "ageing redds, local storms": Scenario(storms=3, ageing=True),
     "shifting runs and sightings": Scenario(shifting=True),
+    "late starts": Scenario(late_share=0.35),
+    "early ends": Scenario(early_share=0.35),
+    "split rounds": Scenario(split_share=0.6),
+    "clustered refusals": Scenario(refusing=True),
+    "hard storms": Scenario(storms=4, hard=True),
+    "fading attendance": Scenario(fading=True),
 }
 
 
@@ -71,7 +83,7 @@ def _spawn(scenario, sample, area, random):
             built += np.where(random.random_sample(len(reach)) < 0.2, (30, -30, -30)[code], 0)
         parts.append((np.full(len(reach), code), reach, DAYS - np.abs(DAYS - np.abs(built))))
     code, reach, built = map(np.concatenate, zip(*parts))
-    life = random.exponential(40, len(code))
+    life = random.exponential(1 / 0.012 if scenario.hard else 40, len(code))
     if scenario.ageing:  # young redds are seldom lost, and reaches differ
         life = 45 * random.weibull(2, len(code)) * random.lognormal(0, 0.4, len(area))[reach]
     gone, storms = built + life, random.uniform(10, DAYS - 5, scenario.storms)
@@ -79,6 +91,8 @@ def _spawn(scenario, sample, area, random):
         share = (
             random.beta(1, 1.5, len(area))[reach] if scenario.ageing else random.uniform(0.2, 0.6)
         )
+        if scenario.hard:
+            share = -np.expm1(-random.uniform(0.3, 0.9))
         gone = np.where(
             (built < day) & (random.random_sample(len(code)) < share), np.minimum(gone, day), gone
         )
@@ -87,6 +101,14 @@ def _spawn(scenario, sample, area, random):
 
 
 def _visit_days(scenario, storms, random):
+    if scenario.hard:  # every 9 to 14 days, and never within five days after a storm
+        days, day = [], -random.randint(1, 14)
+        while not days or days[-1] < DAYS:
+            while ((day >= storms) & (day <= storms + 5)).any():
+                day += random.randint(1, 4)
+            days.append(day)
+            day += random.randint(9, 15)
+        return np.array(days)
     days = DAYS + random.randint(0, 4) - np.append(0, np.cumsum(random.randint(10, 15, 12)))[::-1]
     for storm in storms:  # high water keeps crews out for five days
         days = np.where(
@@ -95,22 +117,47 @@ def _visit_days(scenario, storms, random):
     if random.random_sample() < scenario.gap_share:
         start = random.uniform(0, 60)
         days = days[(days < start) | (days > start + random.uniform(20, 55))]
+    if scenario.late_share and random.random_sample() < scenario.late_share:
+        days = days[days > random.uniform(20, 70)]
+    if scenario.early_share and random.random_sample() < scenario.early_share:
+        days = days[days < DAYS - random.uniform(20, 70)]
     return np.unique(days[days > -14])
+
+
+def _with_refusals(drawn, random):
+    """The larger streams are private, and half of their owners refuse. Spares replace them."""
+    area = drawn.groupby("unit_id")[DRAINAGE].transform("max")
+    drawn = drawn.assign(owner=np.where(area > area.median(), "private", "public"), status="")
+    units = drawn[drawn.reach_id == drawn.unit_id].sort_values("draw_order")
+    refuses = random.random_sample(len(units)) < np.where(units.owner == "private", 0.5, 0.05)
+    asked = np.cumsum(~refuses) - ~refuses < 20
+    status = np.where(asked, np.where(refuses, "refused", "surveyed"), "")
+    return drawn.assign(status=drawn.unit_id.map(dict(zip(units.unit_id, status))))
 
 
 def simulate(scenario, seed):
     """The sample, redds, fish and visits, and the truth."""
     random = np.random.RandomState([seed, 12])
     drawn = draw_sample(_frame(seed % 12), 20, seed, QUIET)
+    if scenario.refusing:
+        drawn = _with_refusals(drawn, random)
     sample = Sample(Records(drawn, feedback=QUIET))
     true, storms = _spawn(scenario, sample, drawn[DRAINAGE].to_numpy(float)[sample.rows], random)
-    walked = np.flatnonzero(sample.role == "base")
+    walked = np.flatnonzero(sample.surveyed(None))
     days = {unit: _visit_days(scenario, storms, random) for unit in np.unique(sample.unit[walked])}
+    parts = np.ones(len(sample), int)  # the days that it takes to walk each reach
+    if scenario.split_share:
+        split = random.random_sample(len(sample)) < scenario.split_share
+        parts[split] = random.randint(2, 4, split.sum())
+    delay = (true.along / sample.drawn_lengths[true.reach] * parts[true.reach]).astype(int)
     true["walked"], sightings, fish = true.reach.isin(walked), [], []
     for redd in true[true.walked].itertuples():
-        own = days[sample.unit[redd.reach]]
-        own = own[own >= redd.built]
+        own = days[sample.unit[redd.reach]] + delay[redd.Index]
+        if not len(own := own[own >= redd.built]):
+            continue
         seen = scenario.seen[redd.code]
+        if scenario.fading:  # as on the Yuba, and alike for every species
+            seen = np.interp(own[0], (0, DAYS), (0.57, 0.16))
         if scenario.shifting:  # the water clouds as winter goes on, and fish roam
             seen *= 1.5 - own[0] / DAYS
         if count := random.poisson(scenario.live[redd.code]):
@@ -137,7 +184,12 @@ def simulate(scenario, seed):
     redds = points(index, day, 0, species=np.where(known, truth[index], "unknown"), **columns)
     index, day, count = np.array(fish, dtype=int).T
     live = points(index, day, 1500 if scenario.shifting else 150, species=truth[index], count=count)
-    pairs = [(sample.ids[r], str(DAY_ZERO + day)) for r in walked for day in days[sample.unit[r]]]
+    pairs = [
+        (sample.ids[reach], str(DAY_ZERO + day + part))
+        for reach in walked
+        for day in days[sample.unit[reach]]
+        for part in range(parts[reach])
+    ]
     return drawn, redds, live, pd.DataFrame(pairs, columns=["reach_id", "date"]), true
 
 
