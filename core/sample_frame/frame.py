@@ -8,13 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..arrays import spans
 from ..errors import UserError, counted, listed
+from ..feedback import QUIET
 from ..field_data.ids import id_keys, lost_zeros
 from ..geometry.lines import Lines
-from ..geometry.nearest import Hits, project
+from ..tables import values
 from ..tables.records import Records
-from ..tables.values import id_order
+from .parts import Parts
+
+LINK_M = 20.0
+"""A reach that ends this near to another flows into it."""
+AFTER_EDITS = "If the reaches were edited, run Update frame on the whole layer first."
 
 
 def with_ids(records: Records) -> Records:
@@ -22,6 +26,18 @@ def with_ids(records: Records) -> Records:
     if records.find(g.REACH_ID) is None and records.has(g.UNIT_ID):
         return records.with_fields({g.REACH_ID: records.find(g.UNIT_ID)})
     return records
+
+
+def listed_ids(texts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every id in some lists of ids, and which list it is in.
+
+    >>> [a.tolist() for a in listed_ids(np.array(["", "4;7"], dtype=object))]
+    [['4', '7'], [1, 1]]
+    """
+    rows = np.flatnonzero(texts != "")
+    lists = [text.split(g.ID_SEPARATOR) for text in texts[rows]]
+    ids = np.array([values.as_id(item) for items in lists for item in items], dtype=object)
+    return ids, np.repeat(rows, np.array(list(map(len, lists)), dtype=np.int64))
 
 
 class Frame:
@@ -36,11 +52,11 @@ class Frame:
         records = with_ids(records)
         records.require(g.REACH_ID, "Use the output of Build frame or Adopt existing frame.")
         ids = records.ids(g.REACH_ID)
-        records.refuse(g.REACH_ID, ids == "", "Give every reach an id.")
+        records.refuse(g.REACH_ID, ids == "", f"Give every reach an id. {AFTER_EDITS}")
         repeated = pd.Series(ids).duplicated(keep=False).to_numpy()
-        records.refuse(g.REACH_ID, repeated, "Give every reach an id of its own.")
+        records.refuse(g.REACH_ID, repeated, f"Give every reach an id of its own. {AFTER_EDITS}")
         self.records = records
-        self.rows = id_order(ids)
+        self.rows = values.id_order(ids)
         self.ids = ids[self.rows]
         self._index = pd.Index(self.ids, dtype=object)
 
@@ -48,18 +64,25 @@ class Frame:
         orphan = (units == "") & (records.words(g.KIND) == g.SUBREACH)
         records.refuse(g.KIND, orphan, "Give each sub-reach the unit_id of its primary reach.")
         unit = self.index_of(np.where(units == "", ids, units))
-        advice = "Each must be the reach_id of a primary reach in the layer or its selection."
+        advice = (
+            "Each must be the reach_id of a primary reach in the layer or its selection. "
+            f"{AFTER_EDITS}"
+        )
         records.refuse(g.UNIT_ID, unit < 0, advice)
         self.unit = unit[self.rows]
         records.refuse(g.UNIT_ID, self.unit[unit] != unit, advice)
         self.is_unit = self.unit == np.arange(len(ids))
         self.primary = np.flatnonzero(self.is_unit)
+        self._check_lines()
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def index_of(self, ids: np.ndarray) -> np.ndarray:
-        """The reach that has each id, or -1. Case and spaces count only where they must."""
+        """The reach that has each id, or -1. Case and spaces count only where they must.
+
+        The id of a reach that Update frame merged into another stands for that other.
+        """
         ids = np.asarray(ids, dtype=object)
         reach = self._index.get_indexer(pd.Index(ids, dtype=object))
         missed = np.flatnonzero(reach < 0)
@@ -71,10 +94,16 @@ class Frame:
 
     @cached_property
     def _by_key(self) -> tuple[pd.Index, np.ndarray]:
-        """The keys that only one reach has, and those reaches followed by -1."""
-        keys = pd.Index(id_keys(self.ids), dtype=object)
-        alone = np.flatnonzero(~keys.duplicated(keep=False))
-        return keys[alone], np.append(alone, -1)
+        """The keys of ids, present or former, that only one reach has, and those reaches and -1."""
+        former, heir = self.former_ids
+        keys = pd.Index(id_keys(np.append(self.ids, former)), dtype=object)
+        alone = ~keys.duplicated(keep=False)
+        return keys[alone], np.append(np.append(np.arange(len(self)), heir)[alone], -1)
+
+    @cached_property
+    def former_ids(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ids of reaches that were merged into others, and the reach that each is now in."""
+        return listed_ids(self.records.texts(g.FORMER_IDS)[self.rows])
 
     def reaches_of(self, records: Records, advice: str) -> np.ndarray:
         """The reach of each row of another table, all of which must name one of this frame."""
@@ -84,6 +113,12 @@ class Frame:
         if (reach < 0).any():
             advice = lost_zeros(ids[reach < 0], self.ids).strip() or advice
             records.refuse(g.REACH_ID, reach < 0, f"{self.records} has no such reach. {advice}")
+        if len(former := self.former_ids[0]) and (merged := pd.Series(ids).isin(former)).any():
+            records.remark(
+                f"{records} names reaches that have since been merged into others in "
+                f"{self.records}: {listed(ids[merged])}. Their rows go to the merged reaches. To "
+                "estimate a season from before that revision, use the sample of that season."
+            )
         return reach
 
     def by_row(self, by_reach: np.ndarray) -> np.ndarray:
@@ -99,34 +134,32 @@ class Frame:
         return listed(self.ids[reaches], 12)
 
     @cached_property
-    def parts(self) -> tuple[Lines, np.ndarray]:
-        """Every line part, reach by reach, and the reach of each."""
+    def _stored(self) -> Parts:
         lines, rows, _ = self.records.lines()
-        reach = np.argsort(self.rows)[rows]
-        order = np.argsort(reach, kind="stable")
-        return lines.take(order), reach[order]
+        return Parts.as_stored(lines, np.argsort(self.rows)[rows], len(self))
 
     @cached_property
+    def shapes(self) -> Parts:
+        """The reaches' lines, whatever the order and direction in which their parts are stored."""
+        return self._stored.arranged()
+
+    @property
+    def parts(self) -> tuple[Lines, np.ndarray]:
+        """Every line part, reach by reach and in order downstream, and the reach of each."""
+        return self.shapes.lines, self.shapes.reach
+
+    @property
     def drawn_lengths(self) -> np.ndarray:
-        lines, reach = self.parts
-        return np.bincount(reach, lines.lengths, len(self))
+        return self._stored.lengths
 
-    @cached_property
+    @property
     def part_starts(self) -> np.ndarray:
-        """How far along its reach each part starts."""
-        lines, reach = self.parts
-        before = np.cumsum(lines.lengths) - lines.lengths
-        return before - before[np.searchsorted(reach, reach)]
+        """For each part, its reach's length less the metres from its top to the lower end."""
+        return self.shapes.starts
 
     def lengths(self) -> np.ndarray:
         """Metres by the length field, else by the line. NaN where neither tells."""
         stated, drawn = self.records.numbers(g.LENGTH_M)[self.rows], self.drawn_lengths
-        stale = (drawn > 0) & (np.abs(stated - drawn) > 0.05 * drawn + 1)
-        if stale.any():
-            self.records.feedback.warn(
-                f"{self.records}: length_m differs from the line by over 5% in "
-                f"{counted(stale.sum(), 'reach')} ({self.named(stale)}). Densities use length_m."
-            )
         return np.where(stated > 0, stated, np.where(drawn > 0, drawn, np.nan))
 
     def spans(self) -> np.ndarray:
@@ -136,27 +169,16 @@ class Frame:
 
     def points_at(self, reach: np.ndarray, measure: np.ndarray) -> np.ndarray:
         """The point so many metres up each given reach. NaN where it has no line."""
-        lines, owner = self.parts
-        xy, rows = np.full((len(reach), 2), np.nan), np.flatnonzero(self.drawn_lengths[reach] > 0)
-        if len(rows):
-            reach, lengths = reach[rows], self.drawn_lengths[reach[rows]]
-            starts, first = np.cumsum(lines.lengths) - lines.lengths, np.searchsorted(owner, reach)
-            place = starts[first] + np.clip(lengths - measure[rows], 0, lengths)
-            part = np.searchsorted(starts, place, "right") - 1
-            part = np.clip(part, first, np.searchsorted(owner, reach, "right") - 1)
-            xy[rows] = lines.point_at(part, place - starts[part])
-        return xy
+        return self.shapes.points_at(reach, measure)
 
     def midpoints(self) -> np.ndarray:
-        """Half-way along each reach, or its point in a point layer. NaN where it has neither."""
-        lines, reach = self.parts
-        if not len(lines):
+        """Half-way along each reach, or its point in a point layer. NaN where it has neither.
+
+        Parts count in their stored order, since a stored seed must give the same draw again.
+        """
+        if not len(self._stored.lines):
             return self.records.points()[self.rows]
-        xy = np.full((len(self), 2), np.nan)
-        along = self.drawn_lengths[reach] / 2 - self.part_starts
-        part = np.flatnonzero((along >= 0) & (along <= lines.lengths))
-        xy[reach[part]] = lines.point_at(part, along[part])
-        return xy
+        return self._stored.midpoints()
 
     def locations(self) -> np.ndarray:
         """Each unit's place, which is the midpoint of its primary reach."""
@@ -170,25 +192,42 @@ class Frame:
 
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
         """The upper and the lower end of each reach."""
-        lines, reach = self.parts
-        every = np.arange(len(self))
-        first, last = np.searchsorted(reach, every), np.searchsorted(reach, every, "right") - 1
-        return lines.first[first], lines.last[last]
+        return self.shapes.ends()
 
     def project(self, xy: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Point i's distance from `reach[i]`, and its place along it from the upper end."""
-        lines, owner = self.parts
-        if not len(lines):
-            return np.full(len(xy), np.nan), np.full(len(xy), np.nan)
-        first = np.searchsorted(owner, reach)
-        counts = np.where(np.isnan(xy[:, 0]), 0, np.searchsorted(owner, reach, "right") - first)
-        part, point = spans(first, counts)
-        hits = project(lines, xy[point], part)
-        along = hits.measure + self.part_starts[part]
-        hits = Hits(point, reach[point], hits.distance, along).closest()
-        found = np.full((2, len(xy)), np.nan)
-        found[:, hits.point] = hits.distance, hits.measure
-        return found[0], found[1]
+        """Point i's distance from `reach[i]`, and that reach's length less the point's measure."""
+        return self.shapes.project(xy, reach)
+
+    def _check_lines(self) -> None:
+        """Warn if the lines have been edited since the lengths and links were worked out."""
+        records = self.records
+        if g.GEOMETRY not in records.rows or records.feedback.warn is QUIET.warn:
+            return
+        if records.field_of(g.LENGTH_M) is None or not self.drawn_lengths.any():
+            return
+        stated, drawn = values.numbers(records.cells(g.LENGTH_M)), self.drawn_lengths
+        stated = stated[self.rows] * records.scale_of(g.LENGTH_M)
+        # Our own lengths are those of the lines. Other people's may be rounded, or walked.
+        share = 0.01 if records.has(g.MOUTH_M) else 0.05
+        if (stale := (drawn > 0) & (np.abs(stated - drawn) > share * drawn + 1)).any():
+            records.remark(
+                f"{records}: length_m differs from the line by over {share:.0%} in "
+                f"{counted(stale.sum(), 'reach')} ({self.named(stale)}). The results use length_m. "
+                f"{AFTER_EDITS}"
+            )
+        if records.has(g.DOWN_ID) and len(turned := self._reversed()):
+            records.remark(
+                f"{records}: the line runs upstream in {counted(len(turned), 'reach')} "
+                f"({self.named(turned)}), so measures there start at the wrong end. {AFTER_EDITS}"
+            )
+
+    def _reversed(self) -> np.ndarray:
+        """The reaches that meet the next one downstream with their upper end alone."""
+        down = self.index_of(self.records.ids(g.DOWN_ID))[self.rows]
+        (upper, lower), reach = self.ends(), np.flatnonzero(down >= 0)
+        reach = reach[np.hypot(*(lower[reach] - upper[down[reach]]).T) > LINK_M]
+        reach = reach[self.project(upper[reach], down[reach])[0] < 1]
+        return reach[self.project(lower[reach], down[reach])[0] > LINK_M]
 
     def require_geometry(self, missing: np.ndarray) -> None:
         if len(missing):
