@@ -23,6 +23,7 @@ def estimate_total(
     domain_field: str = "",
     variance: str = "simple",
     empty_is_zero: bool = False,
+    response_field: str = "",
     fields: Fields = None,
 ) -> TotalResult:
     """Estimate the total, mean and density of any field, from a sample's surveyed reaches.
@@ -41,6 +42,9 @@ def estimate_total(
         The formula for the variance between reaches.
     empty_is_zero : bool
         Whether an empty value on a surveyed reach is a zero.
+    response_field : str
+        A field, such as ownership, within whose values surveyed reaches stand in for missed ones.
+        By default they do so within the categories of the draw.
     fields : dict, optional
         Your names for fields that are not recognised, as in ``{"weight": "wgt"}``.
 
@@ -69,6 +73,7 @@ def estimate_total(
         variance=variance,
         domain_field=domain_field,
         empty_is_zero=empty_is_zero,
+        response_field=response_field,
         feedback=call.feedback,
     )
     return call.result(TotalResult, totals=totals)

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import copy
+import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .. import glossary as g
 from ..cancel import checkpoint
-from ..errors import UserError, counted
-from ..feedback import Feedback
-from ..sample_design import record
-from ..sample_design.surveyed import Sample
+from ..errors import UserError
+from ..feedback import QUIET, Feedback
+from ..sample_design.response import Adjustment, response_classes
+from ..sample_design.surveyed import MISSED, Sample
 from ..sample_design.variance import SIMPLE, Variance, simple_variance
 from ..sample_design.weights import Weights
-from ..statistics.intervals import half_width
+from ..statistics.intervals import half_width, satterthwaite_df
+from . import expansion_log
 
-SAMPLE, CENSUS, NONE = "sample", "census", "none"
+SAMPLE, CENSUS, PARTIAL, INDEX, NONE = "sample", "census", "partial census", "index", "none"
+_MOST_OF_A_DOMAIN, _MOST_OF_A_FRAME = 2 / 3, 0.9
 
 
 class Total(NamedTuple):
@@ -52,15 +59,27 @@ def expand(t: np.ndarray, v: np.ndarray, frame_size: int) -> tuple[float, float,
     return float(frame_size * t.mean()), float((v / ip).sum()), simple_variance(t / ip, ip)
 
 
-def surveyed_units(design: Sample, visited: np.ndarray | None, feedback: Feedback) -> np.ndarray:
-    """`Sample.surveyed`, with a word in the log on what it had to assume."""
+def surveyed_units(
+    design: Sample, visited: np.ndarray | None, feedback: Feedback, all_surveyed: bool = False
+) -> np.ndarray:
+    """`Sample.surveyed`, with a word in the log on what it had to assume.
+
+    If `all_surveyed` and there are no visits, so is every unit whose status does not deny it.
+    """
+    if all_surveyed and visited is None:
+        visited = design.primary
+        if (design.role == g.SPARE).any():
+            feedback.warn(
+                f"{design.records} holds a draw, yet all its reaches are taken to be surveyed, "
+                "spares too. If only the drawn reaches were, turn that option off."
+            )
     surveyed = design.surveyed(visited)
     if surveyed is None:
         raise UserError(
             f"{design.records} does not say which units were surveyed. Use the output of Draw "
-            "sample, give it a status field, or add a table of visits (VISITS)."
+            "sample, give it a status field, or add a table of visits."
         )
-    if not design.has_roles and not surveyed.all():
+    if not design.has_roles and not surveyed.all() and not all_surveyed:
         feedback.warn(
             f"{design.records} holds no draw. The surveyed units are taken for a simple random "
             "sample: if they were hand-picked, the totals are biased."
@@ -72,8 +91,66 @@ def surveyed_units(design: Sample, visited: np.ndarray | None, feedback: Feedbac
     return surveyed
 
 
+class _Counted:
+    """Units that were all meant to be surveyed: their sum, plus an estimate for the missed ones."""
+
+    def __init__(self, units: np.ndarray, surveyed: np.ndarray, classes: np.ndarray) -> None:
+        self._all, walked = units, surveyed[units]
+        self.answered, self.is_complete = units[walked], bool(walked.all())
+        self.weight = np.ones(len(self.answered))
+        if not self.is_complete:
+            self._adjustment = Adjustment(np.ones(len(units)), walked, ~walked, classes[units])
+            self.weight = self._adjustment.factor[walked]
+        self.ip = 1 / self.weight
+
+    def between(self, t: np.ndarray) -> tuple[float, int]:
+        if self.is_complete:
+            return 0.0, 0
+        return _sum_of_variances(*self._adjustment.variances(t[self._all]))
+
+
+class _Drawn:
+    """The units that the draw reached in one stratum."""
+
+    def __init__(self, weights: Weights, kind: str, xy: np.ndarray, where: str, say: Feedback):
+        self.answered, self.weight, self.ip = weights.answered, weights.weight, weights.ip
+        self._drawn, self._adjustment = weights.drawn, weights.adjustment
+        if self._adjustment.has_classes:
+            units, ip = self._drawn, self._adjustment.chance
+        else:
+            units, ip = self.answered, self.ip
+        self._variance = Variance(kind, xy[units], ip, where, say.warn)
+
+    def between(self, t: np.ndarray) -> tuple[float, int]:
+        freedom = len(self.answered) - 1
+        if not self._adjustment.has_classes:
+            return self._variance(self.weight * t[self.answered]), freedom
+        parts, freedoms = self._adjustment.variances(t[self._drawn])
+        sampling = self._variance(self._adjustment.filled(t[self._drawn]))
+        variance, effective = _sum_of_variances([sampling, *parts], [freedom, *freedoms])
+        return variance, min(effective or freedom, freedom)
+
+
+def _sum_of_variances(
+    parts: np.ndarray | list[float], freedoms: np.ndarray | list[int]
+) -> tuple[float, int]:
+    return float(np.sum(parts)), math.ceil(satterthwaite_df(parts, freedoms) - 1e-9)
+
+
+class Domain(NamedTuple):
+    """How a domain is estimated: on what basis, from which surveyed units, and in which parts."""
+
+    basis: str
+    units: np.ndarray
+    parts: list[_Counted | _Drawn]
+
+
 class Expansion:
-    """One season's realised design. `expanded` marks the reaches that speak for the frame."""
+    """One season's realised design. `expanded` marks the reaches that are used in the expansion.
+
+    Surveyed units stand in for missed ones within each value of the `response_field`, or else
+    within the draw's categories. If `all_surveyed`, a total is the sum of the surveyed units.
+    """
 
     def __init__(
         self,
@@ -82,20 +159,120 @@ class Expansion:
         surveyed: np.ndarray,
         feedback: Feedback,
         variance: str = SIMPLE,
+        *,
+        response_field: str | None = None,
+        all_surveyed: bool = False,
     ) -> None:
-        self._surveyed, self._whole = surveyed, sample.whole
-        self._settled = surveyed | (sample.status == g.NONTARGET)
-        self._strata = [Weights(sample, units, surveyed) for units in strata]
-        picked = sample.primary[sample.role[sample.primary] == g.CENSUS]
-        self._census = np.concatenate([picked, *(stratum.certain for stratum in self._strata)])
-        reached = np.concatenate([picked, *(stratum.reached for stratum in self._strata)])
-        self.expanded = surveyed & np.isin(sample.unit, reached)
-        self._report(sample, reached, feedback)
-        xy = np.zeros((len(sample), 2)) if variance == SIMPLE else sample.unit_locations()
-        self._variances = [
-            Variance(variance, xy[s.answered], s.ip, sample.named_stratum(s.units), feedback.warn)
-            for s in self._strata
+        self.sample, self.feedback, self.all_surveyed = sample, feedback, all_surveyed
+        self._stratum_units, self._visited = ([] if all_surveyed else strata), surveyed
+        self._kind, self.classes = variance, response_classes(sample, response_field)
+        self.cells = pd.factorize(sample.stratum + "\x1f" + self.classes)[0]
+        self._xy = np.zeros((len(sample), 2)) if variance == SIMPLE else sample.unit_locations()
+        nowhere = np.zeros(len(sample), dtype=bool)
+        self._weigh(outside=nowhere, nonresponse=nowhere, feedback=feedback)
+        expansion_log.report_design(self)
+
+    def for_species(
+        self, *, outside: np.ndarray | None = None, nonresponse: np.ndarray | None = None
+    ) -> Expansion:
+        """The expansion for one species. Both arrays have a truth value for each reach.
+
+        Reaches `outside` its habitat are known zeros, so it is estimated on its own frame. Any
+        redds that were found there count once. Units whose primary reach is marked as `nonresponse`
+        were walked too little to tell, and count as missed.
+        """
+        nowhere = np.zeros(len(self.sample), dtype=bool)
+        outside = nowhere if outside is None else np.asarray(outside, dtype=bool)
+        nonresponse = nowhere if nonresponse is None else np.asarray(nonresponse, dtype=bool)
+        if not outside.any() and not (nonresponse & self._visited).any():
+            return self
+        other, quiet = copy.copy(self), replace(self.feedback, warn=QUIET.warn)
+        other._weigh(outside=outside, nonresponse=nonresponse[self.sample.unit], feedback=quiet)
+        return other
+
+    def _weigh(self, *, outside: np.ndarray, nonresponse: np.ndarray, feedback: Feedback) -> None:
+        sample, self.habitat = self.sample, ~outside
+        self.outside = (sample.unit_sums(self.habitat) == 0)[sample.unit]
+        self.surveyed = self._visited & ~nonresponse & ~self.outside
+        self._beyond = np.flatnonzero(self._visited & self.outside & sample.is_unit)
+        self.target = sample.is_unit & ~self.outside & (sample.status != g.NONTARGET)
+        self._denied = np.isin(sample.status, MISSED) | (self._visited & nonresponse)
+        self.strata = [
+            Weights(
+                sample,
+                units,
+                self._visited,
+                self.classes,
+                nonresponse=nonresponse,
+                outside=self.outside,
+            )
+            for units in self._stratum_units
+            if not self.outside[units].all()
         ]
+        self._drawn = [
+            _Drawn(stratum, self._kind, self._xy, sample.named_stratum(stratum.units), feedback)
+            for stratum in self.strata
+        ]
+        picked = sample.is_unit & (self.all_surveyed | (sample.role == g.CENSUS)) & ~self.outside
+        self.picked = np.flatnonzero(picked)
+        self._certain = np.concatenate([self.picked[:0], *(s.certain for s in self.strata)])
+        self.reached = np.concatenate([self.picked, *(s.reached for s in self.strata)])
+        self.expanded = self.surveyed & np.isin(sample.unit, self.reached)
+        self._domains: dict[bytes, Domain] = {}
+
+    def domain(self, member: np.ndarray) -> Domain:
+        """How the total of the units marked as `member` is made."""
+        key = np.packbits(member).tobytes()
+        if key not in self._domains:
+            self._domains = {key: self._domain(member)}
+        return self._domains[key]
+
+    def _domain(self, member: np.ndarray) -> Domain:
+        target = np.flatnonzero(member & self.target)
+        walked = target[self.surveyed[target]]
+        if self.all_surveyed and len(walked) < len(target):
+            parts = [_Counted(walked, self.surveyed, self.cells)]
+            return Domain(INDEX, walked, [*parts]) if len(walked) else Domain(NONE, walked, [])
+        if self.sample.whole and (len(walked) == len(target) or self._is_partial_census(target)):
+            part = _Counted(target, self.surveyed, self.cells)
+            return Domain(CENSUS if part.is_complete else PARTIAL, walked, [part])
+
+        units = walked[self.expanded[walked]]
+        picked = self.picked[(member & self.target)[self.picked]]
+        certain = self._certain[(member & self.target)[self._certain]]
+        sampled = member & ~self.outside
+        sampled[self.picked] = sampled[self._certain] = False
+        unknown = Domain(NONE, units, [])
+        if 2 * self.surveyed[picked].sum() < len(picked):
+            return unknown
+        if sampled.any() and not sampled[units].any():
+            return unknown
+        found: list[_Counted | _Drawn] = [
+            _Counted(some, self.surveyed, self.cells) for some in (picked, certain)
+        ]
+        for stratum, drawn in zip(self.strata, self._drawn):
+            if sampled[stratum.units].any():
+                if not stratum.walked and (stratum.missed or not len(stratum.answered)):
+                    return unknown
+                found.append(drawn)
+        return Domain(SAMPLE, units, found)
+
+    def _is_partial_census(self, target: np.ndarray) -> bool:
+        """Whether crews set out to survey all these units, and missed only some.
+
+        They did if each missed unit has a reason, or if they went beyond the draw to walk most of
+        them. A whole frame that was surveyed as drawn is left to the expansion.
+        """
+        walked = self.surveyed[target]
+        beyond_draw = bool((walked & ~self.expanded[target]).any())
+        is_frame = len(target) == self.target.sum()
+        if (is_frame or walked.sum() < 2) and not beyond_draw:
+            return False
+        intended = self._denied[target] | np.isin(target, self.picked)
+        if (walked | intended).all():
+            return bool(walked.mean() >= 0.5)
+        most = _MOST_OF_A_FRAME if is_frame else _MOST_OF_A_DOMAIN
+        return beyond_draw and bool(walked.mean() >= most - 1e-9)
 
     def total(self, t: np.ndarray, v: np.ndarray, member: np.ndarray) -> Total:
         """The Horvitz-Thompson total of a domain, Σw·t, with variance Σπw²v + `Variance` of w·t.
@@ -107,102 +284,57 @@ class Expansion:
         whether any of the unit lies there.
         """
         checkpoint()
-        if self._whole and self._settled[member].all():
-            units = np.flatnonzero(member & self._surveyed)
-            return Total(
-                estimate=t[units].sum(),
-                within=v[units].sum(),
-                between=0.0,
-                freedom=max(len(units) - 1, 0),
-                units=units,
-                basis=CENSUS,
-            )
-        units = np.flatnonzero(member & self.expanded)
-        unknown = Total(
-            estimate=np.nan, within=np.nan, between=np.nan, freedom=0, units=units, basis=NONE
-        )
-        census = self._census[member[self._census]]
-        sampled = np.setdiff1d(np.flatnonzero(member), census).size
-        if not self._settled[census].all() or (sampled and not np.setdiff1d(units, census).size):
-            return unknown
-        sums, freedom = np.array([t[census].sum(), v[census].sum(), 0.0]), 0
-        for stratum, variance in zip(self._strata, self._variances):
-            if not member[np.setdiff1d(stratum.units, stratum.certain)].any():
-                continue
-            if stratum.missed and not stratum.walked:
-                return unknown
-            weight, answered = stratum.weight, stratum.answered
-            z = weight * t[answered]
-            sums += z.sum(), (stratum.ip * weight**2 * v[answered]).sum(), variance(z)
-            freedom += len(answered) - 1
+        basis, units, parts = self.domain(member)
+        if basis == NONE:
+            return Total(np.nan, np.nan, np.nan, freedom=0, units=units, basis=NONE)
+        beyond = self._beyond[member[self._beyond] & (t[self._beyond] != 0)]
+        sums, freedom = np.array([t[beyond].sum(), v[beyond].sum(), 0.0]), 0
+        for part in parts:
+            weight, answered, (between, df) = part.weight, part.answered, part.between(t)
+            within = (part.ip * weight**2 * v[answered]).sum()
+            sums += (weight * t[answered]).sum(), within, between
+            freedom += df
         return Total(
             estimate=sums[0],
             within=sums[1],
             between=sums[2],
-            freedom=freedom,
-            units=units,
-            basis=SAMPLE,
+            freedom=freedom if basis == SAMPLE or sums[2] > 0 else max(len(units) - 1, 0),
+            units=np.concatenate([units, beyond]),
+            basis=basis,
         )
 
     def weights(self, member: np.ndarray) -> np.ndarray:
         """What each unit's value is multiplied by in `total`."""
-        if self._whole and self._settled[member].all():
-            return self._surveyed.astype(float)
         weight = np.zeros(len(member))
-        weight[self._census] = 1
-        for stratum in self._strata:
-            weight[stratum.answered] = stratum.weight
+        weight[self._beyond] = 1
+        for part in self.domain(member).parts:
+            weight[part.answered] = part.weight
         return weight
 
-    def _report(self, sample: Sample, reached: np.ndarray, feedback: Feedback) -> None:
-        units = sample.primary
-        feedback.info(
-            f"{self.expanded[units].sum():,} surveyed units speak for a frame of {len(units):,}."
-        )
-        silent = reached[~self._surveyed[reached] & (sample.status[reached] == "")]
-        if len(silent):
-            feedback.warn(
-                f"No survey is on record for {counted(len(silent), 'drawn unit')} "
-                f"({sample.named(silent)}). They count as not surveyed, not as zero."
-            )
-        extra = units[self._surveyed[units] & ~self.expanded[units]]
-        if len(extra):
-            feedback.warn(
-                f"The draw never reached {counted(len(extra), 'surveyed spare unit')} "
-                f"({sample.named(extra)}). Their redds stay out of the expansion, and count only "
-                "in a domain that was surveyed whole. If they were taken in their turn, give a "
-                "status to the spares that were passed over."
-            )
-        missed = self._census[~self._settled[self._census]]
-        if len(missed):
-            feedback.warn(
-                f"No other unit can stand in for census units that were not surveyed "
-                f"({sample.named(missed)}), so totals that include them are empty. Set their "
-                "status to nontarget to leave them out."
-            )
-        for stratum in self._strata:
-            _report_stratum(sample, stratum, self._settled, feedback)
-        if record.min_distance(sample.records):
-            feedback.warn(
-                f"{sample.records} was drawn with a minimum distance, so its weights are "
-                "approximate. Totals lean towards reaches that lie apart from others."
-            )
+    def counted(self, member: np.ndarray) -> np.ndarray:
+        """Marks the units whose redds a domain's total must hold, in the expansion or not."""
+        walked = self.surveyed | self.outside if self.all_surveyed else True
+        return member & self._visited & walked
 
+    def extent(self, inside: np.ndarray) -> tuple[int, float]:
+        """The number of units and the km of stream that a total of these reaches is for."""
+        sample, reaches = self.sample, inside & self.habitat
+        if self.all_surveyed:
+            reaches = reaches & self.surveyed & np.isin(sample.own_status, ("", g.SURVEYED))
+        return int((sample.unit_sums(reaches) > 0).sum()), sample.lengths()[reaches].sum() / 1000
 
-def _report_stratum(
-    sample: Sample, stratum: Weights, settled: np.ndarray, feedback: Feedback
-) -> None:
-    units = stratum.units
-    if stratum.walked < 2 and not (sample.whole and settled[units].all()):
-        besides = " besides those that were certain" if len(stratum.certain) else ""
-        feedback.warn(
-            f"Only {stratum.walked} of the {len(units):,} units in {sample.named_stratum(units)} "
-            f"counts as surveyed{besides}. A total needs one, and its standard error two; what "
-            "cannot be had is left empty."
-        )
-    large = units[sample.certain(units) & ~settled[units]]
-    if len(large):
-        feedback.warn(
-            f"Units {sample.named(large)} were certain to be drawn, and were not surveyed. "
-            "Smaller units stand in for them, so the totals may be too low."
-        )
+    def most_unseen(self, member: np.ndarray) -> float:
+        """The upper 95% confidence bound of a total when no redd was found in n of its N units.
+
+        Of k redds that lie independently and at random, all escape with the chance (1 − n/N)ᵏ. That
+        is 2.5% at k = ln(0.025)/ln(1 − n/N).
+        """
+        basis, units, _ = self.domain(member)
+        share = len(units) / max((member & ~self.outside).sum(), 1)
+        if basis not in (SAMPLE, PARTIAL) or not 0 < share < 1:
+            return 0.0
+        return float(np.log(0.025) / np.log1p(-share))
+
+    def report_domains(self, domains: Mapping[str, np.ndarray]) -> None:
+        """Tell the log of the domains in which missed units matter. Each array marks reaches."""
+        expansion_log.report_domains(self, domains)

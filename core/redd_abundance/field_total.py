@@ -17,7 +17,7 @@ from ..sample_design.variance import SIMPLE
 from ..statistics.intervals import half_width
 from ..tables.outputs import table_of_rows
 from ..tables.records import Records, Table, as_records
-from .expansion import NONE, SAMPLE, Expansion, surveyed_units
+from .expansion import NONE, PARTIAL, SAMPLE, Expansion, surveyed_units
 from .totals import read_domains
 
 _MEAN = (g.MEAN, g.MEAN_SE, g.MEAN_LOWER, g.MEAN_UPPER)
@@ -32,6 +32,8 @@ def estimate_total(
     domain_field: str | None = None,
     empty_is_zero: bool = False,
     feedback: Feedback = LOGGING,
+    *,
+    response_field: str | None = None,
 ) -> pd.DataFrame:
     """One row for the frame, each stratum and each domain, with the total in `estimate`.
 
@@ -49,14 +51,20 @@ def estimate_total(
         )
         counts &= ~blank
     value, km = np.nan_to_num(value) * counts, np.where(counts, design.lengths() / 1000, 0)
-    expansion = Expansion(design, strata, surveyed, feedback, variance)
+    expansion = Expansion(
+        design, strata, surveyed, feedback, variance, response_field=response_field
+    )
 
     rows, groups = [], _groups(design, domain_field)
+    expansion.report_domains({domain: inside for _, domain, inside in groups})
     for number, (grouping, domain, inside) in enumerate(groups):
         feedback.progress(number / len(groups))
         member, y = design.unit_sums(inside) > 0, design.unit_sums(value * inside)
         total = expansion.total(y, 0 * y, member)
-        figures = (total.estimate, total.se, *total.limits)
+        lower, upper = total.limits
+        if total.basis == PARTIAL and (value >= 0).all():
+            lower = np.maximum(lower, y[total.units].sum())
+        figures = (total.estimate, total.se, lower, upper)
         rows.append(
             {g.DOMAIN: domain, **dict(zip((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), figures))}
             | dict(zip(_MEAN, _ratio(expansion, y, 1.0 * (member & surveyed), member)))
@@ -64,6 +72,7 @@ def estimate_total(
             | {g.OBSERVED: y[total.units].sum(), g.N: len(total.units)}
             | {g.N_FRAME: member.sum() if design.whole else np.nan}
             | {g.BASIS: total.basis, g.GROUPING: grouping}
+            | {g.FRAME_KM: expansion.extent(inside)[1] if design.whole else np.nan}
         )
     _report(value_field, rows, feedback)
     design.records.feedback.info(
@@ -146,7 +155,7 @@ def _ratio(
     ratio = above.estimate / below.estimate
     residual = expansion.total((y - ratio * x) / below.estimate, 0 * y, member)
     # One unit always lies on its own ratio, which would pass for an error of zero.
-    se = np.nan if above.basis == SAMPLE and len(above.units) < 2 else residual.se
+    se = np.nan if above.basis in (SAMPLE, PARTIAL) and len(above.units) < 2 else residual.se
     half = half_width(se, residual.freedom)
     return ratio, se, ratio - half, ratio + half
 

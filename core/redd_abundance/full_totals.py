@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from .. import glossary as g
 from ..sample_design.surveyed import Sample
 from ..statistics.intervals import lognormal_interval
 from ..tables.outputs import table_of_rows
-from .expansion import SAMPLE, Expansion, Total
-from .totals import total_row
+from .expansion import CENSUS, INDEX, SAMPLE, Expansion, Total
+from .totals import BySpecies, species_expansions, total_row
 from .uncertainty import Counted, Efficiency, robust_variance
 
 _SAMPLING_DRAWS = 20
+_NO_VARIANCE = 1e-12
 
 
 def full_totals(
@@ -24,42 +24,60 @@ def full_totals(
     by_species: dict[str, Counted],
     domains: dict[str, np.ndarray],
     efficiency: Efficiency,
+    *,
+    outside: BySpecies = None,
+    nonresponse: BySpecies = None,
 ) -> pd.DataFrame:
-    """Totals by species and domain, with `lognormal_interval` limits above the verified redds.
+    """Totals by species and domain, with `lognormal_interval` bounds above the verified redds.
 
-    If n of N units had no redd, ln(0.025)/ln(1 − n/N) is added to the upper limit. Both rules are
-    the project's own.
+    Where no redd was found, `Expansion.most_unseen` is added to the upper bound. A census has
+    `_census_interval` instead. For the keywords, see `Expansion.for_species`.
     """
-    rows = []
+    expansion.report_domains(domains)
+    rows, expansions = [], species_expansions(expansion, by_species, outside, nonresponse)
+    unverified = sum(found.found - found.verified for found in by_species.values())
     for domain, inside in domains.items():
         member = sample.unit_sums(inside) > 0
         for species, found in by_species.items():
-            total, shares = _total(sample, expansion, found, inside, member, efficiency)
-            floor, none_found = found.verified @ inside, total.estimate == 0
-            total = total._replace(estimate=max(total.estimate, floor))
-            lower, upper = lognormal_interval(total.estimate, total.se, total.freedom, floor)
-            if total.basis == SAMPLE and none_found and len(total.units) < member.sum():
-                # The most that could lie scattered at random and still all escape the sample.
-                upper += np.log(0.025) / np.log1p(-len(total.units) / member.sum())
+            own = expansions[species]
+            counted = inside & own.counted(member)[sample.unit]
+            total, parts = _total(own, found, inside, member, efficiency)
+            floor, none_found = found.verified @ counted, total.estimate == 0
+            total = _with_counted(own, total, found, counted, member)
+            if total.basis in (CENSUS, INDEX):
+                unknown = np.dot(unverified, counted)
+                lower, upper = _census_interval(total, parts, found, counted, unknown)
+            else:
+                lower, upper = lognormal_interval(total.estimate, total.se, total.freedom, floor)
+            if none_found:
+                lower, upper = floor, np.fmax(upper, total.estimate)
+                upper += own.most_unseen(member) / efficiency.estimate
             observed = sample.unit_sums(found.observed * inside)
-            row = total_row(species, domain, total, observed, member)
-            rows.append(row | {g.LOWER: lower, g.UPPER: upper, g.VERIFIED: int(floor)} | shares)
+            whole = sum(parts.values())
+            rows.append(
+                total_row(species, domain, total, observed, own.extent(inside))
+                | {g.LOWER: lower, g.UPPER: upper, g.VERIFIED: int(floor)}
+                | {
+                    name: 100 * part / whole if whole > _NO_VARIANCE else np.nan
+                    for name, part in parts.items()
+                }
+            )
     return table_of_rows(rows)
 
 
 def _total(
-    sample: Sample,
     expansion: Expansion,
     found: Counted,
     inside: np.ndarray,
     member: np.ndarray,
     efficiency: Efficiency,
-) -> tuple[Total, dict[str, Any]]:
-    """A total with the project's own variance: sampling + species + loss + observers.
+) -> tuple[Total, dict[str, float]]:
+    """A total with the project's own variance, and its parts: sampling, species, loss, observers.
 
     Errors that reaches share are expanded whole. Those of each reach alone are already in the
     spread between reaches, in part, as in the published formula.
     """
+    sample = expansion.sample
 
     def expanded(t: np.ndarray, v: np.ndarray) -> Total:
         return expansion.total(sample.unit_sums(t * inside), sample.unit_sums(v * inside), member)
@@ -79,8 +97,51 @@ def _total(
         + (total.estimate * efficiency.se / efficiency.estimate) ** 2,
     }
     whole = sum(parts.values())
-    whole = 0.0 if whole < 1e-12 else whole
-    shares = {name: 100 * part / whole if whole else np.nan for name, part in parts.items()}
-    return total._replace(
-        within=max(whole - sampling, 0) if whole == whole else total.within, between=sampling
-    ), shares
+    whole = 0.0 if whole < _NO_VARIANCE else whole
+    within = total.within if np.isnan(whole) else max(whole - sampling, 0)
+    return total._replace(within=within, between=sampling), parts
+
+
+def _with_counted(
+    expansion: Expansion, total: Total, found: Counted, counted: np.ndarray, member: np.ndarray
+) -> Total:
+    """Where reaches outside the expansion held more than it allows for, the total becomes what all
+    the surveyed reaches held, plus the expansion's estimate for the units that are left."""
+    held = found.estimate @ counted
+    if not total.estimate < held - 1e-9:
+        return total
+    if total.basis != SAMPLE:
+        return total._replace(estimate=held)
+    in_sample = expansion.sample.unit_sums(found.estimate * counted)[total.units].sum()
+    target = member & expansion.target
+    left = (target & ~expansion.counted(member)).sum() / max(
+        (target & ~expansion.expanded).sum(), 1
+    )
+    return total._replace(estimate=held + (total.estimate - in_sample) * left)
+
+
+def _census_interval(
+    total: Total, parts: dict[str, float], found: Counted, counted: np.ndarray, unknown: float
+) -> tuple[float, float]:
+    """A census has between its verified redds and those plus all the `unknown` ones, before loss.
+
+    If only species are uncertain, the bounds are the quantiles of the beta distribution on that
+    range which has the total's mean and variance. Otherwise they are lognormal, up to the upper
+    bound that the total would have if every unknown redd were of this species.
+    """
+    floor, seen = found.verified @ counted, found.found @ counted
+    raising = total.estimate / seen if seen > 0 else 1.0
+    in_draws = (counted[found.occupied] @ found.by_species).max(initial=0)
+    most = max((floor + unknown) * raising, in_draws, total.estimate)
+    lower, upper = lognormal_interval(total.estimate, total.se, total.freedom, floor)
+    others = parts[g.PCT_LOSS] + parts[g.PCT_OBSERVER]
+    if others > _NO_VARIANCE:
+        se = np.sqrt(others) * most / max(total.estimate, 1e-9)
+        return lower, min(upper, lognormal_interval(most, se, total.freedom, floor)[1])
+    span = most - floor
+    if not total.se > 0 or not floor < total.estimate < most:
+        return lower, min(upper, most)
+    mean = (total.estimate - floor) / span
+    size = max(mean * (1 - mean) / (total.se / span) ** 2 - 1, 1e-3)
+    low, high = floor + span * stats.beta.ppf([0.025, 0.975], mean * size, (1 - mean) * size)
+    return min(low, total.estimate), max(high, total.estimate)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Optional
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,11 @@ from ..feedback import Feedback
 from ..sample_design.surveyed import Sample
 from ..tables.outputs import table_of_rows
 from ..tables.values import id_order
-from .expansion import NONE, SAMPLE, Expansion, Total
+from .expansion import NONE, PARTIAL, SAMPLE, Expansion, Total
 from .within import ReachEstimates
+
+BySpecies = Optional[Mapping[str, np.ndarray]]
+"""For some of the species, an array with one value a reach."""
 
 
 def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
@@ -37,27 +41,53 @@ def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
     return domains
 
 
+def species_expansions(
+    expansion: Expansion, species: Iterable[str], outside: BySpecies, nonresponse: BySpecies
+) -> dict[str, Expansion]:
+    """`Expansion.for_species`, for each of them."""
+    return {
+        name: expansion.for_species(
+            outside=(outside or {}).get(name), nonresponse=(nonresponse or {}).get(name)
+        )
+        for name in species
+    }
+
+
 def totals_table(
     sample: Sample,
     expansion: Expansion,
     by_species: dict[str, ReachEstimates],
     domains: dict[str, np.ndarray],
+    *,
+    outside: BySpecies = None,
+    nonresponse: BySpecies = None,
 ) -> pd.DataFrame:
-    rows = []
+    """A row for each domain and species. For the keywords, see `Expansion.for_species`.
+
+    A species of which the expansion holds no redd at all has `most_unseen` as its upper bound.
+    """
+    expansion.report_domains(domains)
+    rows, expansions = [], species_expansions(expansion, by_species, outside, nonresponse)
     for domain, inside in domains.items():
         member = sample.unit_sums(inside) > 0
         for species, found in by_species.items():
+            own = expansions[species]
             observed, t, v = (
                 sample.unit_sums(column * inside)
                 for column in (found.observed, found.estimate, found.variance)
             )
-            total = expansion.total(t, v, member)
-            rows.append(total_row(species, domain, total, observed, member))
+            total = own.total(t, v, member)
+            row = total_row(species, domain, total, observed, own.extent(inside))
+            if total.basis == PARTIAL:
+                row[g.LOWER] = np.maximum(row[g.LOWER], row[g.OBSERVED])
+            if total.estimate == 0 and not found.estimate[own.expanded].any():
+                row[g.LOWER], row[g.UPPER] = 0.0, own.most_unseen(member)
+            rows.append(row)
     return table_of_rows(rows)
 
 
 def total_row(
-    species: str, domain: str, total: Total, observed: np.ndarray, member: np.ndarray
+    species: str, domain: str, total: Total, observed: np.ndarray, extent: tuple[int, float]
 ) -> dict[str, Any]:
     variance, (lower, upper) = total.within + total.between, total.limits
     return {
@@ -69,18 +99,21 @@ def total_row(
         g.UPPER: upper,
         g.OBSERVED: int(observed[total.units].sum()),
         g.N: len(total.units),
-        g.N_FRAME: member.sum(),
+        g.N_FRAME: extent[0],
         g.VAR_WITHIN: total.within,
         g.VAR_BETW: total.between,
         g.PCT_WITHIN: 100 * total.within / variance if variance > 0 else np.nan,
         g.BASIS: total.basis,
+        g.FRAME_KM: extent[1],
     }
 
 
 def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
     frame_wide = totals[(totals[g.DOMAIN] == g.ALL) & (totals[g.BASIS] != NONE)]
     for row in frame_wide.itertuples():
-        limits = f" (SE {row.se:,.1f}; 95% limits {row.lower:,.0f} to {row.upper:,.0f})"
+        limits = (
+            f" (SE {row.se:,.1f}; 95% confidence interval {row.lower:,.0f} to {row.upper:,.0f})"
+        )
         feedback.info(
             f"{row.species}: {row.estimate:,.0f} redds{limits if row.se >= 0 else ''}, from "
             f"{row.observed:,} observed."
@@ -96,7 +129,7 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
             f"The lower limit is below zero for {_named(shaky)}. With so few or such patchy redds "
             "the published interval is unreliable."
         )
-    unseen = totals[(totals[g.ESTIMATE] == 0) & (totals[g.BASIS] == SAMPLE)]
+    unseen = totals[(totals[g.ESTIMATE] == 0) & totals[g.BASIS].isin([SAMPLE, PARTIAL])]
     if len(unseen):
         feedback.warn(
             f"The sample found no redd of {_named(unseen)}. The estimate and its standard error "

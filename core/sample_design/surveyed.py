@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .. import glossary as g
@@ -10,6 +12,7 @@ from ..sample_frame.frame import Frame
 from ..tables import values
 from ..tables.records import Records
 from . import record
+from .past_seasons import sample_in_season
 from .probabilities import is_certain, is_even, of_places
 
 MISSED = (g.REFUSED, g.INACCESSIBLE)
@@ -60,6 +63,30 @@ class Sample(Frame):
         if not self.has_roles:
             self._unused_ip, self.ip = self.ip, np.full(len(self), np.nan)
         self.whole, self._weights_suffice = True, weights_suffice
+        self._is_checked = False
+        self._lengths: np.ndarray | None = None
+
+    def lengths(self) -> np.ndarray:
+        """`Frame.lengths`, which are measured, and warned of, only once."""
+        if self._lengths is None:
+            self._lengths = super().lengths()
+        return self._lengths
+
+    def in_season(
+        self,
+        season: str,
+        seasons: Sequence[str],
+        visited: np.ndarray | None = None,
+        recorded: np.ndarray | None = None,
+    ) -> Sample:
+        """The sample with the roles and statuses of one of a run's `seasons`, which are in order.
+
+        The base is that year's panels. Statuses come from a field such as status_2019. Without one,
+        today's hold for the last season, and for earlier ones give way to the reaches that were
+        `visited`, or on which something was `recorded`. Call `strata` anew on the result.
+        """
+        self.strata()  # so that the checks are of the sample as it is stored
+        return sample_in_season(self, season, seasons, visited, recorded)
 
     def of_unit(self, by_row: np.ndarray) -> np.ndarray:
         return by_row[self.rows][self.unit]
@@ -83,14 +110,16 @@ class Sample(Frame):
 
     def strata(self) -> list[np.ndarray]:
         """The units of each stratum in the order of their turns, without the census units."""
-        stated = self.of_unit(self.records.numbers(g.N_FRAME))
         units = self.in_turn(self.primary[self.role[self.primary] != g.CENSUS])
         stratum = values.codes(self.stratum[units])
         strata = [units[stratum == code] for code in np.unique(stratum)]
-        for members in strata:
-            self._check_probabilities(members)
-            self._check_whole(members, stated[members])
-        record.check_frame(self, self.stratum)
+        if not self._is_checked:
+            stated = self.of_unit(self.records.numbers(g.N_FRAME))
+            for members in strata:
+                self._check_probabilities(members)
+                self._check_whole(members, stated[members])
+            record.check_frame(self, self.stratum)
+            self._is_checked = True
         return strata
 
     def in_turn(self, units: np.ndarray) -> np.ndarray:

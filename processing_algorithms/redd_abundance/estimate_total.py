@@ -42,6 +42,13 @@ class EstimateTotal(Algorithm):
             hint="Such as a sub-basin. Strata always get their own.",
         )
         add.variance()
+        add.field(
+            "RESPONSE_FIELD",
+            "Field that groups reaches for refusals",
+            "SAMPLE",
+            hint="Such as ownership. Surveyed reaches stand in for the missed ones of their own "
+            "group. Left empty, the groups are the categories of the draw.",
+        )
         add.output(
             "TOTALS", "Totals", TABLE, hint="The total, mean and density, each with its limits."
         )
@@ -57,5 +64,6 @@ class EstimateTotal(Algorithm):
             domain_field=job.text("DOMAIN_FIELD"),
             empty_is_zero=job.flag("EMPTY_IS_ZERO"),
             feedback=job.feedback,
+            response_field=job.text("RESPONSE_FIELD"),
         )
         job.write_table("TOTALS", totals)

@@ -1,0 +1,138 @@
+"""What the log says about a season's realised design."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import counted, listed
+from ..sample_design import record
+from ..sample_design.response import excess_of_misses
+from ..sample_design.weights import Weights
+
+if TYPE_CHECKING:
+    from .expansion import Expansion
+
+_CLUSTERED_SD, _CLUSTERED_SHARE = 1.96, 0.2
+
+
+def report_design(expansion: Expansion) -> None:
+    sample, feedback, surveyed = expansion.sample, expansion.feedback, expansion.surveyed
+    units, reached = sample.primary, expansion.reached
+    if expansion.all_surveyed:
+        count, km = expansion.extent(np.ones(len(sample), dtype=bool))
+        length = f" ({km:,.1f} km)" if km >= 0 else ""
+        feedback.info(
+            f"The totals are for the {counted(count, 'surveyed unit')}{length} of the "
+            f"{len(units):,} in {sample.records}, with no expansion."
+        )
+        return
+    feedback.info(
+        f"The expansion uses {counted(expansion.expanded[units].sum(), 'surveyed unit')}, for a "
+        f"frame of {len(units):,}."
+    )
+    silent = reached[~surveyed[reached] & (sample.status[reached] == "")]
+    if len(silent):
+        feedback.warn(
+            f"No survey is on record for {counted(len(silent), 'drawn unit')} "
+            f"({sample.named(silent)}). They count as not surveyed, not as zero."
+        )
+    extra = units[surveyed[units] & ~expansion.expanded[units]]
+    if len(extra):
+        feedback.warn(
+            f"The draw never reached {counted(len(extra), 'surveyed spare unit')} "
+            f"({sample.named(extra)}). Their redds stay out of the expansion, and count only "
+            "in a domain that was surveyed whole, or nearly. If they were taken in their turn, "
+            "give a status to the spares that were passed over."
+        )
+    census = expansion.picked[expansion.target[expansion.picked]]
+    if len(missed := census[~surveyed[census]]):
+        feedback.warn(
+            f"Census units {sample.named(missed)} were not surveyed. A total takes each to hold "
+            "the mean of its surveyed census units, and is empty if under half were surveyed. If "
+            "they are no habitat, set their status to nontarget."
+        )
+    for stratum in expansion.strata:
+        _report_stratum(expansion, stratum)
+        _report_classes(expansion, stratum)
+    if record.min_distance(sample.records):
+        feedback.warn(
+            f"{sample.records} was drawn with a minimum distance, so its weights are "
+            "approximate. Totals lean towards reaches that lie apart from others."
+        )
+
+
+def _report_stratum(expansion: Expansion, stratum: Weights) -> None:
+    sample, feedback, units = expansion.sample, expansion.feedback, stratum.units
+    unsettled = (expansion.target & ~expansion.surveyed)[units]
+    if stratum.walked < 2 and not (sample.whole and not unsettled.any()):
+        besides = " besides those that were certain" if len(stratum.certain) else ""
+        feedback.warn(
+            f"Only {stratum.walked} of the {len(units):,} units in {sample.named_stratum(units)} "
+            f"counts as surveyed{besides}. A total needs one, and its standard error two; what "
+            "cannot be had is left empty."
+        )
+    large = units[sample.certain(units) & unsettled]
+    if len(large):
+        feedback.warn(
+            f"Units {sample.named(large)} were certain to be drawn, and were not surveyed. "
+            "Smaller units stand in for them, so the totals may be too low."
+        )
+
+
+def _report_classes(expansion: Expansion, stratum: Weights) -> None:
+    adjustment, classes = stratum.adjustment, expansion.classes[stratum.drawn]
+    if not adjustment.has_classes or not stratum.walked:
+        return
+    where, target = expansion.sample.named_stratum(stratum.units), expansion.target[stratum.drawn]
+    rates = (
+        f"{name}: {(adjustment.walked & own).sum():,} of {own.sum():,}"
+        for name in sorted(set(classes[target]))
+        for own in [target & (classes == name)]
+    )
+    expansion.feedback.info(
+        f"In {where}, surveyed units stand in for the missed ones of their own class. Surveyed in "
+        f"each: {listed(rates, 12)}."
+    )
+    if adjustment.unmatched.any():
+        names = listed(f"'{name}'" for name in classes[adjustment.unmatched])
+        units = expansion.sample.named(stratum.drawn[adjustment.unmatched])
+        expansion.feedback.warn(
+            f"In {where}, no unit was surveyed in response class {names}, so the mean of the other "
+            f"classes stands in for units {units}. The confidence intervals are widened, but "
+            "the totals are biased if those units differ."
+        )
+
+
+def report_domains(expansion: Expansion, domains: Mapping[str, np.ndarray]) -> None:
+    from .expansion import PARTIAL
+
+    sample, feedback = expansion.sample, expansion.feedback
+    drawn = np.concatenate([sample.primary[:0], *(stratum.drawn for stratum in expansion.strata)])
+    drawn = drawn[expansion.target[drawn]]
+    missed, clustered = ~expansion.surveyed[drawn], []
+    for name, inside in domains.items():
+        member = sample.unit_sums(inside) > 0
+        if expansion.domain(member).basis == PARTIAL:
+            target = member & expansion.target
+            rest = target & ~expansion.surveyed
+            feedback.info(
+                f"Domain '{name}' is a census but for {rest.sum():,} of its {target.sum():,} units "
+                f"({sample.named(rest)}). Its total is what was counted, plus the mean of the "
+                "surveyed units for each of those."
+            )
+        own, lost = member[drawn], int((missed & member[drawn]).sum())
+        is_many = lost >= max(2, _CLUSTERED_SHARE * own.sum())
+        if is_many and excess_of_misses(missed, own, expansion.cells[drawn]) > _CLUSTERED_SD:
+            clustered.append(
+                f"'{name}' ({lost:,} of its {own.sum():,} drawn units, against "
+                f"{missed.sum() - lost:,} of {(~own).sum():,} elsewhere)"
+            )
+    if clustered:
+        feedback.warn(
+            f"Refusals and other missed units cluster in domain {listed(clustered)}. Units "
+            "elsewhere stand in for them, which biases the totals. Choose the domain field, or one "
+            "that explains the refusals, as the 'Field that groups reaches for refusals'."
+        )
