@@ -1,0 +1,32 @@
+"""Reading the `history` that several functions take."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Union
+
+from ..prediction.history import PACKAGE_LAYER, is_season_package, stacked
+from ..tables.records import Records
+from .call import Call, Source
+from .files import _layer_names, split_source
+
+Histories = Union[Source, Sequence[Source]]
+"""A table of redds by reach and season, the GeoPackage of a season, or a list of either."""
+
+
+def read_history(call: Call, history: Histories | None) -> Records | None:
+    if history is None:
+        return None
+    sources = history if isinstance(history, (list, tuple)) else [history]
+    tables = [call.table(_in_package(source), "history") for source in sources]
+    return stacked(tables) if tables else None
+
+
+def _in_package(source: Source) -> Source:
+    if not isinstance(source, (str, os.PathLike)):
+        return source
+    path, layer = split_source(source)
+    if layer or path.suffix.lower() != ".gpkg" or not is_season_package(_layer_names(path)):
+        return source
+    return f"{path}|layername={PACKAGE_LAYER}"

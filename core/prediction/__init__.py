@@ -1,0 +1,1 @@
+"""Expected redds in every reach, learnt from earlier seasons, neighbours and habitat."""
