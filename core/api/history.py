@@ -8,18 +8,18 @@ from typing import Union
 
 from ..prediction.history import PACKAGE_LAYER, is_season_package, stacked
 from ..tables.records import Records
-from .call import Call, Source
-from .files import _layer_names, split_source
+from .call import Call, Fields, Source
+from .files import layer_names, split_source
 
 Histories = Union[Source, Sequence[Source]]
 """A table of redds by reach and season, the GeoPackage of a season, or a list of either."""
 
 
-def read_history(call: Call, history: Histories | None) -> Records | None:
+def read_history(call: Call, history: Histories | None, fields: Fields = None) -> Records | None:
     if history is None:
         return None
     sources = history if isinstance(history, (list, tuple)) else [history]
-    tables = [call.table(_in_package(source), "history") for source in sources]
+    tables = [call.table(_in_package(source), "history", fields) for source in sources]
     return stacked(tables) if tables else None
 
 
@@ -27,6 +27,6 @@ def _in_package(source: Source) -> Source:
     if not isinstance(source, (str, os.PathLike)):
         return source
     path, layer = split_source(source)
-    if layer or path.suffix.lower() != ".gpkg" or not is_season_package(_layer_names(path)):
+    if layer or path.suffix.lower() != ".gpkg" or not is_season_package(layer_names(path)):
         return source
     return f"{path}|layername={PACKAGE_LAYER}"

@@ -13,7 +13,7 @@ from ..errors import UserError, counted, listed
 from ..field_data.ids import lost_zeros
 from ..sample_frame.frame import Frame
 from ..species import TEST_DIG
-from ..tables.amounts import amounts
+from ..tables.counts import read_amounts
 from ..tables.records import Records
 from ..tables.seasons import read_table_seasons, with_synonyms
 from ..tables.values import codes, map_distinct
@@ -64,7 +64,7 @@ class History:
         records.require_rows()
         records.require(g.REACH_ID, _ADVICE)
         self.frame, self.records = frame, _with_estimates(records)
-        records, redds = self.records, amounts(self.records, g.ESTIMATE)
+        records, redds = self.records, read_amounts(self.records, g.ESTIMATE)
         ids, counted_rows = records.ids(g.REACH_ID), ~np.isnan(redds)
         records.refuse(g.REACH_ID, counted_rows & (ids == ""), "Give every count its reach.")
         seasons, species = _read_seasons(records), records.species()
@@ -198,7 +198,7 @@ def stacked(tables: Sequence[Records]) -> Records:
             g.REACH_ID: records.ids(g.REACH_ID),
             g.SEASON: read_table_seasons(records),
             g.SPECIES: records.species(),
-            g.ESTIMATE: amounts(_with_estimates(records), g.ESTIMATE),
+            g.ESTIMATE: read_amounts(_with_estimates(records), g.ESTIMATE),
         }
         if records.has(g.LENGTH_M):
             columns[g.LENGTH_M] = records.numbers(g.LENGTH_M)

@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from ..cancel import checkpoint
 from .network import NetworkField, ReachTree
@@ -70,9 +70,6 @@ class Rates(NamedTuple):
         shape = self.shape + redds
         return Rates(shape * self.mean / (self.shape + runs * self.mean), shape)
 
-    def column(self) -> Rates:
-        return Rates(self.mean[:, None], self.shape[:, None])
-
 
 class Forecast(NamedTuple):
     """Negative binomial distributions of counts."""
@@ -93,6 +90,11 @@ class Forecast(NamedTuple):
         mean = np.maximum(self.mean, 1e-9)
         chance = mean / np.maximum(self.variance, mean * (1 + 1e-6))
         return mean * chance / (1 - chance), chance
+
+    def interval(self) -> tuple[np.ndarray, np.ndarray]:
+        """The central 95%, in whole redds. It always holds the mean."""
+        lower, upper = (stats.nbinom.ppf(q, *self.size_and_chance()) for q in (0.025, 0.975))
+        return np.minimum(lower, np.floor(self.mean)), np.maximum(upper, np.ceil(self.mean))
 
     def log_score(self, redds: np.ndarray) -> np.ndarray:
         """The log probability of counts, but for their own factorials. They need not be whole."""

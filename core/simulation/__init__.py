@@ -1,1 +1,4 @@
 """The simulated sample basin, with its known truth."""
+
+MOST_SEASONS = 50
+"""The most earlier seasons that it supplies."""

@@ -18,7 +18,8 @@ from ..tables.outputs import new_table
 from ..tables.records import Records
 from .basin import DRAINAGE, SUBBASIN, simulate_basin
 from .crews import simulate_crews
-from .spawning import RUNS, simulate_spawning
+from .earlier_seasons import earlier_seasons
+from .spawning import RUNS, expected_spawning, simulate_spawning
 
 EPSG = 32610
 """The CRS of the simulated coordinates."""
@@ -33,6 +34,21 @@ class SampleData(NamedTuple):
     truth: pd.DataFrame
 
 
+class Simulation(NamedTuple):
+    data: SampleData
+    frame: Sample
+    expected: dict[str, np.ndarray]
+    """Each species' mean redds, by reach in the frame's order."""
+    size: int
+    seed: int
+
+    def history(self, seasons: int) -> pd.DataFrame:
+        """So many earlier seasons, each with a sample as large as this season's."""
+        return earlier_seasons(
+            self.frame, self.expected, seasons=seasons, size=self.size, seed=self.seed
+        )
+
+
 def sample_data(
     size: int = 20, seed: int | None = None, feedback: Feedback = LOGGING
 ) -> SampleData:
@@ -42,7 +58,11 @@ def sample_data(
     seed make of the streams. `truth` has the redds built, by species, in the frame and each
     sub-basin.
     """
-    seed = settle_seed(seed, feedback)
+    return simulate(size, settle_seed(seed, feedback), feedback).data
+
+
+def simulate(size: int, seed: int, feedback: Feedback) -> Simulation:
+    """`sample_data`, with what is needed to simulate other seasons of the same basin."""
     # A stream of its own, so that the season is independent of the draw.
     random = np.random.RandomState([seed, 1])
     streams = simulate_basin(random)
@@ -54,9 +74,9 @@ def sample_data(
     sample = Sample(Records(drawn, feedback=QUIET))
     feedback.progress(0.6)
     lines, rows = sample.parts[0], drawn.iloc[sample.rows]
-    true = simulate_spawning(
-        lines.lengths, rows[DRAINAGE].to_numpy(float), lines.midpoints(), random
-    )
+    habitat = lines.lengths, rows[DRAINAGE].to_numpy(float), lines.midpoints()
+    expected = expected_spawning(*habitat, random)
+    true = simulate_spawning(*habitat, random)
     records = simulate_crews(sample, true, random)
 
     subbasin = rows[SUBBASIN].to_numpy(object)[true.reach]
@@ -75,4 +95,4 @@ def sample_data(
         f"{counted(len(true.reach), 'redd')}. Crews flagged {records.redds[g.REDD_ID].nunique():,} "
         f"of them in the {size:,} units that were drawn."
     )
-    return SampleData(streams, drawn, *records, truth)
+    return Simulation(SampleData(streams, drawn, *records, truth), sample, expected, size, seed)

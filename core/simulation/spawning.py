@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -70,19 +71,36 @@ def simulate_spawning(
     lengths: np.ndarray, areas: np.ndarray, middles: np.ndarray, random: np.random.RandomState
 ) -> TrueRedds:
     """Redds cluster in patches some kilometres wide, and each is lost at a constant daily rate."""
-    columns = []
+    return _spawn(lengths, areas, middles, random)[1]
+
+
+def expected_spawning(
+    lengths: np.ndarray, areas: np.ndarray, middles: np.ndarray, random: np.random.RandomState
+) -> dict[str, np.ndarray]:
+    """Each species' mean redds by reach, in the season that `random` would give next."""
+    return _spawn(lengths, areas, middles, copy.deepcopy(random))[0]
+
+
+def patches(middles: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+    """A smooth random surface with a variance of 1."""
+    waves = random.normal(0, 1 / 2500, (2, 12))
+    phases = random.uniform(0, 2 * np.pi, 12)  # nosec B311
+    return np.cos(middles @ waves + phases).sum(axis=1) / np.sqrt(6)
+
+
+def _spawn(
+    lengths: np.ndarray, areas: np.ndarray, middles: np.ndarray, random: np.random.RandomState
+) -> tuple[dict[str, np.ndarray], TrueRedds]:
+    columns, expected = [], {}
     for name, run in RUNS.items():
-        waves = random.normal(0, 1 / 2500, (2, 12))
-        phases = random.uniform(0, 2 * np.pi, 12)  # nosec B311
-        patches = np.cos(middles @ waves + phases).sum(axis=1) / np.sqrt(6)
-        liking = np.exp(run.patchiness * patches - np.log(areas / run.area_km2) ** 2 / 8)
+        favour = run.patchiness * patches(middles, random)
+        liking = np.exp(favour - np.log(areas / run.area_km2) ** 2 / 8)
         weight = lengths * liking * random.gamma(4, 0.25, len(lengths))
-        reach = np.repeat(
-            np.arange(len(lengths)), random.poisson(run.redds * weight / weight.sum())
-        )
+        expected[name] = run.redds * weight / weight.sum()
+        reach = np.repeat(np.arange(len(lengths)), random.poisson(expected[name]))
         built = random.normal(run.peak_day, run.spread_days, len(reach))
         built = DAYS - np.abs(DAYS - np.abs(built))  # folded back into the season
         along = lengths[reach] * random.random_sample(len(reach))
         gone = built + random.exponential(REDD_LIFE_DAYS, len(reach))
         columns.append((np.full(len(reach), name, object), reach, along, built, gone))
-    return TrueRedds(*map(np.concatenate, zip(*columns)))
+    return expected, TrueRedds(*map(np.concatenate, zip(*columns)))

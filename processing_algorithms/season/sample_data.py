@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...core.simulation import MOST_SEASONS
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
 from ..support.style import point_styles, reach_styles
@@ -22,7 +23,7 @@ class SampleData(Algorithm):
 
     Give them to Run a season, or attach, classify and estimate them step by step, and compare the
     result with the true totals. Building a frame from the streams, and drawing from it
-    with the same seed, gives this same sample.
+    with the same seed, gives this same sample. The earlier seasons show what history adds.
     """
 
     ID = "sampledata"
@@ -32,6 +33,10 @@ class SampleData(Algorithm):
     def declare(self, add: Parameters) -> None:
         add.integer("SIZE", "Number of reaches to survey", 20, 2, hint="They are drawn by GRTS.")
         add.seed()
+        hint = "Each has its own sample of the same size."
+        add.integer(
+            "SEASONS", "Number of earlier seasons", 5, 1, hint, optional=True, most=MOST_SEASONS
+        )
         add.output("STREAMS", "Streams", LINES, hint="Flowlines, for Build frame.")
         add.output("SAMPLE", "Sample", LINES, optional=True, hint="The frame with its draw.")
         add.output(
@@ -52,13 +57,21 @@ class SampleData(Algorithm):
         add.output(
             "TRUTH", "True totals", TABLE, optional=True, hint="The redds that were really built."
         )
+        add.output(
+            "HISTORY",
+            "Earlier seasons",
+            TABLE,
+            optional=True,
+            hint="Their redds by reach, for the tools that take a history.",
+        )
 
     def work(self, job: Job) -> None:
-        from ...core.simulation.sample_data import EPSG, sample_data
+        from ...core.simulation.sample_data import EPSG, simulate
         from ...core.simulation.sample_extras import sample_extras
 
         seed = job.seed()
-        data = sample_data(job.integer("SIZE"), seed, job.feedback)
+        simulation = simulate(job.integer("SIZE"), seed, job.feedback)
+        data = simulation.data
         extras = sample_extras(data, seed)
         job.simulated = True
         crs = QgsCoordinateReferenceSystem(f"EPSG:{EPSG}")
@@ -70,3 +83,5 @@ class SampleData(Algorithm):
         job.write_table("DISCHARGE", extras.discharge)
         job.write_table("VISITS", data.visits)
         job.write_table("TRUTH", data.truth)
+        if job.wants("HISTORY"):
+            job.write_table("HISTORY", simulation.history(job.integer("SEASONS")))

@@ -27,14 +27,23 @@ def declare_history(add: Parameters, optional: bool = True, use: str = "") -> No
 
 
 def read_history(job: Job) -> Records | None:
-    """The table, if one is given. Any layer of a season's GeoPackage stands for its estimates."""
+    """The table, if one is given."""
+    records = job.optional_records(HISTORY, geometry=False)
+    return None if records is None else _reach_estimates(job, records)
+
+
+def required_history(job: Job) -> Records:
+    return _reach_estimates(job, job.records(HISTORY, geometry=False))
+
+
+def _reach_estimates(job: Job, records: Records) -> Records:
+    """Any other layer of a season's GeoPackage stands for its reach estimates."""
     from ....core.prediction.history import PACKAGE_LAYER, is_season_package
     from ....core.tables.cleaning import clean_table
     from ..write.database import layer_names
     from .layers import Source
 
-    records = job.optional_records(HISTORY, geometry=False)
-    if records is None or (records.has(g.REACH_ID) and records.has(g.ESTIMATE)):
+    if g.ESTIMATE in records.chosen or (records.has(g.REACH_ID) and records.has(g.ESTIMATE)):
         return records
     path = job.files.get(HISTORY)
     if path is None or path.suffix.lower() != ".gpkg" or not is_season_package(layer_names(path)):

@@ -78,7 +78,7 @@ def _classes(
     layer: QgsVectorLayer, field: str, largest: float, ramp: Sequence[str], words: Sequence[str]
 ) -> list[Rule]:
     """From the most redds to none, and last the lines that were not surveyed."""
-    value, limits = f'round("{field}", 6)', _round_limits(round(largest, 6))
+    value, limits = f'round("{field}", 6)', round_limits(round(largest, 6))
     rules = [
         (words[0], f"{value} IS NULL", stroke(layer, p.PALE, 0.35)),
         (words[1], f"{value} = 0", stroke(layer, p.GREY, 0.7)),
@@ -90,7 +90,7 @@ def _classes(
     return rules[::-1]
 
 
-def _round_limits(largest: float) -> list[float]:
+def round_limits(largest: float) -> list[float]:
     """Class limits from the series 1, 2, 5, 10, ending at the first to reach the largest value."""
     if not largest > 0:
         return []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Sequence
 
 from qgis.core import QgsExpression, QgsField, QgsVectorLayer
 
@@ -20,13 +21,13 @@ _FEW = 4
 _STYLE = "font: 10pt sans-serif; color: #222; background: #fff; white-space: nowrap"
 
 
-def set_map_tip(layer: QgsVectorLayer) -> None:
+def set_map_tip(layer: QgsVectorLayer, items: Sequence[str] = _SHOWN) -> None:
     """The fields that matter most and are not empty. Where we know few, the layer's first too."""
     # QGIS would end the expression at a %] in a field's name.
     fields = {
         f.name(): f for f in layer.fields() if "%]" not in f.name() and f.name().lower() != "fid"
     }
-    names = [name for item in _SHOWN if (name := field_for(item, list(fields)))]
+    names = [name for item in items if (name := field_for(item, list(fields)))]
     names += [name for name in fields if name not in names][: max(_FEW - len(names), 0)]
     rows = (
         f"[% coalesce({_row_start(fields[name])} || {shown(fields[name])} || '</td></tr>', '') %]"
