@@ -13,6 +13,7 @@ from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..field_data.positions import table_positions
+from ..field_data.revisits import with_revisits_as_rows
 from ..field_data.zones import Reprojection
 from ..geometry.projection import check_coordinates
 from ..geometry.working_crs import (
@@ -27,8 +28,9 @@ from ..geometry.working_crs import (
 )
 from ..tables.cleaning import clean_table, typed_cells
 from ..tables.conventions import Conventions
+from ..tables.import_notes import remark_on_import
 from ..tables.records import Records
-from .checking import for_python
+from .checking import current_profile
 from .files import PathLike, read_table, split_source
 from .results import Result
 
@@ -36,6 +38,9 @@ Source = Union[pd.DataFrame, PathLike, Records]
 """A (Geo)DataFrame, the path of a file, or `Records` that say which field holds what."""
 Fields = Optional[Mapping[str, Optional[str]]]
 _POINTS = ("observations", "redds", "fish", "carcasses", "outlets", "barriers", "upper limits")
+_REDDS = ("redds", "observations")
+_SHAPES = ("sample", "frame", "flowlines", "reaches", "outlets", "barriers", "upper limits")
+"""The inputs that are no field records, to which a profile does not apply."""
 _Result = TypeVar("_Result", bound=Result)
 
 
@@ -45,7 +50,7 @@ class Call:
     def __init__(self, conventions: Conventions | None = None) -> None:
         self.warnings: list[str] = []
         self.feedback = Feedback(warn=self._warn)
-        self.simulated = False
+        self.simulated, self.profile = False, current_profile()
         self._conventions = conventions
         self._longitude: float | None = None
         self._inputs: list[Records] = []
@@ -53,14 +58,14 @@ class Call:
 
     def table(self, source: Any, name: str, fields: Fields = None, clean: bool = True) -> Records:
         """An input whose geometry, if it has any, is not needed."""
-        given, conventions = dict(fields or {}), self._conventions
+        given, conventions, role = dict(fields or {}), self._conventions, name
         if isinstance(source, Records):
             name = name if source.name == "input" else source.name
             given, conventions = source.chosen | given, conventions or source.conventions
             source = source.rows
         if isinstance(source, (str, os.PathLike)):
             path, layer = split_source(source)
-            headers = list(filter(None, given.values()))
+            headers = [*filter(None, given.values()), *self.profile.columns.values()]
             source, name = read_table(source, headers, self.feedback), layer or path.name
             if source.index.name == g.LINE:  # a CSV or workbook, whose shapes could only be text
                 source = typed_cells(source.drop(columns=g.GEOMETRY, errors="ignore"), given)
@@ -79,7 +84,11 @@ class Call:
         if records.rows.columns.has_duplicates:
             twice = records.rows.columns[records.rows.columns.duplicated()]
             raise UserError(f"{records} has more than one column named {listed(twice)}.")
-        records = clean_table(records) if clean else records
+        records = records if role in _SHAPES else self.profile.applied(records)
+        if clean:
+            records = clean_table(records)
+            remark_on_import(records)
+            records = with_revisits_as_rows(records) if role in _REDDS else records
         if is_geodataframe(records.rows):
             self._geometry_names[id(records)] = source.geometry.name
         self._inputs.append(records)
@@ -107,8 +116,10 @@ class Call:
             if crs_of(rows) is None:
                 raise UserError(f"{records} has no CRS. Make it a GeoDataFrame with its CRS.")
             records.rows = as_geodataframe(rows, crs_of(rows))
+        elif g.GEOMETRY not in rows and self.profile.crs and name not in _SHAPES:
+            records.rows = _with_points(records, self.profile.crs)
         elif g.GEOMETRY not in rows and records.find(g.LATITUDE) and records.find(g.LONGITUDE):
-            records.rows = _with_points(records)
+            records.rows = _with_points(records, WGS84)
         elif (
             g.GEOMETRY not in rows
             and records.field_of(g.EASTING)
@@ -161,7 +172,6 @@ class Call:
             records.longitude = self._longitude
 
     def _warn(self, text: str) -> None:
-        text = for_python(text)
         if text not in self.warnings:
             self.warnings.append(text)
             LOGGING.warn(text)
@@ -199,13 +209,22 @@ def _as_read(table: pd.DataFrame, name: str) -> pd.DataFrame:
     return table.assign(**{str(n): table.index.get_level_values(n) for n in names})
 
 
-def _with_points(records: Records) -> pd.DataFrame:
-    import geopandas
+def as_crs(crs: Any) -> Any:
     import pyproj
 
-    xy = table_positions(records, False, reprojection(pyproj.CRS(WGS84)))
+    try:
+        return pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        raise UserError(f"The CRS '{crs}' is not known. Give one such as EPSG:26910.") from None
+
+
+def _with_points(records: Records, given: str) -> pd.DataFrame:
+    import geopandas
+
+    crs = as_crs(given)
+    xy = table_positions(records, not crs.is_geographic, reprojection(crs))
     if xy is None:
         return records.rows
     points = geopandas.points_from_xy(*np.nan_to_num(xy).T)
     points[np.isnan(xy[:, 0])] = None
-    return geopandas.GeoDataFrame(records.rows.copy(), geometry=points, crs=WGS84)
+    return geopandas.GeoDataFrame(records.rows.copy(), geometry=points, crs=crs)

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import inspect
 import numbers
+import os
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from functools import wraps
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -14,6 +17,7 @@ import pandas as pd
 from ..errors import UserError
 from ..geometry.working_crs import in_one_crs
 from ..tables.conventions import Conventions
+from ..tables.profile import Profile, read_profile
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _WANTED = {
@@ -26,37 +30,46 @@ _WANTED = {
     "Conventions": "reddframe.Conventions",
     "Callable": "a function",
 }
-_FOR_PYTHON = {
-    "Choose the field in the dialog.": "Name it with the option fields.",
-    "Name them in the dialog.": "Name them with the option fields.",
-    "Choose the fields under Advanced Parameters.": "Name them with the option fields.",
-    " Check its filter or selection.": "",
-}
 _WRONG = object()
+_PROFILE = inspect.Parameter(
+    "profile", inspect.Parameter.KEYWORD_ONLY, default=None, annotation="PathLike | None"
+)
+_PROFILE_HELP = """profile : path, optional
+    Your columns, codes, units and CRS, as ``import_observations`` saved them. Other options win."""
+_profile: ContextVar[Profile | None] = ContextVar("profile", default=None)
 
 
 def api_function(function: _Function) -> _Function:
-    """Checks its options, gives its tables one working CRS, and words its errors for Python."""
+    """Checks its options, and gives its tables one working CRS. One that reads tables also gets the
+    option `profile`, as every such Processing tool does."""
     signature, run = inspect.signature(function), in_one_crs(function)
+    if any("Source" in p.annotation for p in signature.parameters.values()):
+        signature = signature.replace(parameters=[*signature.parameters.values(), _PROFILE])
 
     @wraps(function)
     def wrapper(*arguments: Any, **options: Any) -> Any:
         bound = signature.bind(*arguments, **options)
         for name, value in bound.arguments.items():
             bound.arguments[name] = _checked(name, value, signature.parameters[name].annotation)
+        path = bound.arguments.pop(_PROFILE.name, None)
+        if not isinstance(path, (str, os.PathLike, type(None))):
+            raise UserError("Give the option profile as the path of a JSON file.")
+        token = _profile.set(read_profile(Path(path).expanduser()) if path else _profile.get())
         try:
             return run(*bound.args, **bound.kwargs)
-        except UserError as error:
-            error.args = (for_python(str(error)),)
-            raise
+        finally:
+            _profile.reset(token)
 
+    if _PROFILE.name in signature.parameters:
+        vars(wrapper)["__signature__"] = signature
+        text = inspect.cleandoc(function.__doc__ or "")
+        wrapper.__doc__ = text.replace("\n\nReturns\n", f"\n{_PROFILE_HELP}\n\nReturns\n", 1)
     return cast(_Function, wrapper)
 
 
-def for_python(message: str) -> str:
-    for dialog, python in _FOR_PYTHON.items():
-        message = message.replace(dialog, python)
-    return message
+def current_profile() -> Profile:
+    """That of the running call, or an empty one."""
+    return _profile.get() or Profile()
 
 
 def _checked(name: str, value: object, annotation: str) -> object:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,12 @@ from ..field_data.gpx_writing import write_gpx
 from ..geometry.working_crs import WGS84, centres_of, transform
 from ..reports.checks import check_page
 from ..tables.conventions import Conventions
+from ..tables.dates import DETECT
+from ..tables.domains import use_domain_labels
 from ..tables.files import SHAPE_X, SHAPE_Y, FieldFile, read_field_file
+from ..tables.profile import profile_of
 from ..tables.records import Records
-from .call import Call, Fields, Source, as_geodataframe, reprojection
+from .call import Call, Fields, Source, as_crs, as_geodataframe, reprojection
 from .checking import api_function
 from .files import PathLike, as_text_table, is_other_gis_file, read_sheets, split_source
 from .results import Result, ResultWithReport, result
@@ -32,6 +36,10 @@ class ImportResult(Result):
     observations: pd.DataFrame
     rejected: pd.DataFrame
     visits: pd.DataFrame | None = None
+    profile: str = ""
+
+    def save_profile(self, path: PathLike) -> None:
+        Path(path).write_text(self.profile, encoding="utf-8")
 
 
 @result
@@ -104,14 +112,16 @@ def import_observations(
     fields : dict, optional
         Your names for fields that are not recognised, as in ``{"date": "Surveyed on"}``.
     conventions : Conventions, optional
-        Your codes for species, ages and redds, the first day of a season, and the time zone.
+        Your codes for species, ages and redds, the first day of a season, the time zone, and the
+        units of columns whose headers state none.
 
     Returns
     -------
     ImportResult
         ``observations`` is a GeoDataFrame in the CRS of the coordinates, or a DataFrame if there
         are none. ``rejected`` has the other rows, each with its line and reason. ``visits`` has
-        the surveys, if the file holds them as a related table.
+        the surveys, if the file holds them as a related table. ``save_profile(path)`` saves how the
+        file was read, for the option ``profile`` of any function.
 
     References
     ----------
@@ -135,7 +145,11 @@ def import_observations(
         file = file._replace(crs="")
     elif SHAPE_X in file.table:
         records = records.with_fields({g.EASTING: SHAPE_X, g.NORTHING: SHAPE_Y})
-    crs = _as_crs(file.crs or crs or WGS84)
+    crs = as_crs(file.crs or crs or call.profile.crs or WGS84)
+    if date_order != DETECT:
+        records.conventions = replace(records.conventions, date_order=date_order)
+    date_order = records.conventions.date_order
+    use_domain_labels(records)
     found = importing.import_observations(
         records,
         projected=not crs.is_geographic,
@@ -155,7 +169,11 @@ def import_observations(
     if file.visits is not None:
         visits = importing.import_visits(file.visits, records, date_order)
     return call.result(
-        ImportResult, observations=observations, rejected=found.rejected, visits=visits
+        ImportResult,
+        observations=observations,
+        rejected=found.rejected,
+        visits=visits,
+        profile=profile_of(records, "" if file.crs else crs.to_string()).as_json(),
     )
 
 
@@ -164,7 +182,7 @@ def _as_text(
 ) -> tuple[str, FieldFile]:
     if isinstance(source, (str, os.PathLike)):
         path, layer = split_source(source)
-        headers = list(filter(None, (fields or {}).values()))
+        headers = [*filter(None, (fields or {}).values()), *call.profile.columns.values()]
         if not is_other_gis_file(path):
             choice = layer or sheet
             return path.name, read_field_file(
@@ -173,15 +191,6 @@ def _as_text(
     rows = call.table(source, "observations", clean=False).rows
     crs = rows.crs.to_wkt() if hasattr(type(rows), "crs") and rows.crs else ""
     return "observations", FieldFile(as_text_table(rows, "'observations'"), crs)
-
-
-def _as_crs(given: Any) -> Any:
-    import pyproj
-
-    try:
-        return pyproj.CRS.from_user_input(given)
-    except pyproj.exceptions.CRSError:
-        raise UserError(f"The CRS '{given}' is not known. Give one such as EPSG:26910.") from None
 
 
 def _bounds(frame: Records, crs: Any) -> list[float]:

@@ -21,6 +21,7 @@ from ..tables.files import (
     AS_TEXT,
     SHAPE_X,
     SHAPE_Y,
+    TABLE_ENDINGS,
     Sheets,
     cell_text,
     is_user_table,
@@ -30,7 +31,7 @@ from ..tables.files import (
 from ..tables.sheets import Rows
 
 PathLike = Union[str, "os.PathLike[str]"]
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gpx")
+_TABLES = (*TABLE_ENDINGS, ".gpx")
 
 
 def split_source(source: PathLike) -> tuple[Path, str]:
@@ -50,7 +51,7 @@ def read_table(source: PathLike, headers: list[str], feedback: Feedback) -> pd.D
     if path.suffix.lower() == ".parquet":
         return _read_parquet(path)
     with _gdal_errors(f"'{path.name}'"):
-        names = _layer_names(path)
+        names = layer_names(path)
         if layer not in names and (layer or len(names) != 1):
             raise UserError(
                 f"Name one layer of '{path.name}', as in '{path.name}|layername="
@@ -82,7 +83,7 @@ def _read_parquet(path: Path) -> pd.DataFrame:
 def read_sheets(path: str, name: str, is_layer: bool, feedback: Feedback) -> Sheets:
     """Every sheet of an XLS workbook, or layer of a GIS file, as rows of text."""
     with _gdal_errors(name), _cells_as_text():
-        tables = {title: _read_layer(path, title) for title in _layer_names(path)}
+        tables = {title: _read_layer(path, title) for title in layer_names(path)}
     others = [title for title, t in tables.items() if is_geodataframe(t) and not _has_points(t)]
     for title in others:
         tables[title] = pd.DataFrame(tables[title].drop(columns=tables[title].geometry.name))
@@ -127,7 +128,7 @@ def _read_layer(path: PathLike, layer: str) -> pd.DataFrame:
     return table
 
 
-def _layer_names(path: PathLike) -> list[str]:
+def layer_names(path: PathLike) -> list[str]:
     if find_spec("pyogrio"):
         import pyogrio
 

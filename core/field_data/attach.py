@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,13 @@ from ..geometry.nearest import Hits, SegmentIndex
 from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_search_distance
 from ..sample_design.surveyed import Sample
+from ..survey.seasons import visit_seasons, with_visit_seasons
 from ..tables.outputs import extend, left_out
-from ..tables.records import Records, Table, as_records
-from ..tables.seasons import match_seasons
+from ..tables.records import BY_REACH, Records, Table, as_records
 from ..tables.values import id_column, repeated
+from .approximate import with_approximate_points
 from .id_checks import SAME_REDD_M, RestartedIds, check_places
-from .placing import BY_REACH, NO_POSITION, ROUNDING_M, place_rows, unknown_reaches
+from .placing import NO_POSITION, ROUNDING_M, place_rows, unknown_reaches
 from .redds import Sightings, read_sightings
 
 NEAREST, RECORDED, SURVEYED, TIE = "nearest", "recorded", "surveyed", "tie"
@@ -64,13 +66,16 @@ def attach_observations(
     primary, then lowest id. All sightings of a redd share one reach. Points keep their positions.
 
     A redd or fish with no position goes by its recorded reach, or else by its stream and river mile
-    or km. It has no offset, and its geometry stays empty.
+    or km. It has no offset, and gets an approximate point that is only for maps.
     """
     if not max_distance > 0:
         raise UserError(f"The maximum distance is {max_distance:g} m. Give one above zero.")
     check_search_distance(max_distance, "maximum distance")
     records = as_records(points, "points", feedback)
     sample = Sample(as_records(frame, "frame", feedback))
+    if visits is not None:
+        with suppress(UserError):  # dates that cannot be read are reported below
+            records = with_visit_seasons(records, as_records(visits, "visits", feedback))
     try:
         seen = read_sightings(records, strict_dates=False)
     except RestartedIds as error:  # nothing is counted here, and the tools that count will stop
@@ -126,7 +131,8 @@ def attach_observations(
         rule=rule,
         far=offset > max_distance,
     )
-    return Attached(extend(records, columns, rows, replace), rejected)
+    attached = extend(records, columns, rows, replace)
+    return Attached(with_approximate_points(attached, records, sample, reach), rejected)
 
 
 def _by_position(
@@ -217,7 +223,7 @@ def _walked(sample: Sample, seen: Sightings, visits: Table | None, feedback: Fee
         dates = np.full(len(records), np.datetime64("NaT", "D"))
     dated, seasons = ~np.isnat(dates), np.full(len(records), "", object)
     dated_rows = records.with_rows(records.rows[dated])
-    seasons[dated] = match_seasons(dated_rows, dates[dated], seen.seasons, seen.dates)
+    seasons[dated] = visit_seasons(dated_rows, dates[dated], seen.seasons, seen.dates)
 
     def walked(rows: np.ndarray, reach: np.ndarray) -> np.ndarray:
         found = np.zeros(len(rows), dtype=bool)

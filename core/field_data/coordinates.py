@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted
 from ..tables import values
@@ -19,10 +20,9 @@ from .mending import HEMISPHERES, SWAPPED, mend
 from .places import has_place_fields
 
 PLACEHOLDER = "the coordinates are a placeholder, not a position"
-_DEGREES, _GRID = (g.LONGITUDE, g.LATITUDE), (g.EASTING, g.NORTHING)
+DEGREES, GRID = (g.LONGITUDE, g.LATITUDE), (g.EASTING, g.NORTHING)
 _IN_BOTH = (-1, -9, -99, 1, 99)
 _IN_EITHER = (0, *(sign * (10**digits - 1) for digits in (3, 4, 5) for sign in (1, -1)))
-_SETTLE = "Give the frame (FRAME) or the hemisphere (HEMISPHERE) to have them mended."
 _MIRROR_DEGREES = 10
 
 
@@ -48,7 +48,7 @@ def read_coordinates(
     """
     if hemisphere and hemisphere not in HEMISPHERES:
         raise UserError(f"The hemisphere '{hemisphere}' is not one of: {', '.join(HEMISPHERES)}.")
-    pair = _find_pair(records, projected)
+    pair = find_pair(records, projected)
     if pair is None:
         return None
     texts = np.column_stack([records.texts(name) for name in pair])
@@ -91,7 +91,7 @@ def read_coordinates(
         if not hemisphere and bounds is None and not axis.any() and _all_east(xy):
             records.feedback.warn(
                 f"{about} put every point east of Greenwich. If the river is in the Americas, the "
-                f"longitudes lack their minus signs. {_SETTLE}"
+                f"longitudes lack their minus signs. {_how_to_mend()}"
             )
     checkpoint()
     mended[faults != ""] = ""
@@ -103,7 +103,7 @@ def read_coordinates(
 
 def holds_grid(records: Records, projected: bool | None) -> bool:
     """Whether the coordinates that would be read are mostly too large for degrees."""
-    pair = _find_pair(records, projected)
+    pair = find_pair(records, projected)
     if pair is None:
         return False
     grid = _grid_numbers(np.column_stack([records.texts(name) for name in pair]))
@@ -111,9 +111,14 @@ def holds_grid(records: Records, projected: bool | None) -> bool:
     return bool((np.abs(grid) > 180).any(axis=1).sum() > len(grid) / 2)
 
 
-def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | None:
-    chosen = any(name in records.chosen for name in _GRID)
-    pairs = (_GRID, _DEGREES) if projected or chosen else (_DEGREES, _GRID)
+def grid_rows(records: Records, pair: tuple[str, str]) -> np.ndarray:
+    """The rows whose coordinates are both too large for degrees."""
+    return (np.abs(_grid_numbers(np.column_stack([records.texts(n) for n in pair]))) > 360).all(1)
+
+
+def find_pair(records: Records, projected: bool | None) -> tuple[str, str] | None:
+    chosen = any(name in records.chosen for name in GRID)
+    pairs = (GRID, DEGREES) if projected or chosen else (DEGREES, GRID)
     whole = (pair for pair in pairs if all(records.find(name) for name in pair))
     if first := next(whole, None):
         is_empty = not chosen and not any((records.texts(name) != "").any() for name in first)
@@ -121,7 +126,10 @@ def _find_pair(records: Records, projected: bool | None) -> tuple[str, str] | No
     for pair in pairs:
         if any(records.find(name) for name in pair):
             for name in pair:
-                records.require(name, "Name the X and Y fields in the dialog.")
+                axis = GRID[pair.index(name)]  # one parameter chooses the field of either kind
+                records.require(
+                    name, records.how_to_name(axis if axis in (records.choosable or ()) else name)
+                )
     return None
 
 
@@ -157,7 +165,10 @@ def _check_kind(about: str, grid: np.ndarray, angles: np.ndarray, projected: boo
             f"{about} hold degrees, but the CRS is projected. Clear it, or choose a geographic one."
         )
     if not projected and others > degrees.sum():
-        raise UserError(f"{about} do not hold degrees. Choose the CRS that they are in (CRS).")
+        remedy = advice(
+            "Choose the CRS that they are in (CRS).", "Give Import observations their CRS."
+        )
+        raise UserError(f"{about} do not hold degrees. {remedy}")
 
 
 def _check_degrees(records: Records, about: str, xy: np.ndarray, faults: np.ndarray) -> None:
@@ -165,8 +176,7 @@ def _check_degrees(records: Records, about: str, xy: np.ndarray, faults: np.ndar
     beyond, written = np.abs(xy[:, 1]) > 90, ~np.isnan(xy[:, 0])
     if beyond.sum() > written.sum() / 2:
         raise UserError(
-            f"{about} seem to be swapped: the latitudes are beyond 90. Choose the X and Y fields. "
-            f"Or: {_SETTLE}"
+            f"{about} seem to be swapped: the latitudes are beyond 90. {_how_to_mend()}"
         )
     faults[beyond] = "the latitude is beyond 90, so the axes may be swapped"
     if (written & ~beyond).any():
@@ -180,7 +190,8 @@ def _check_degrees(records: Records, about: str, xy: np.ndarray, faults: np.ndar
         faults[mirrored & ~close(xy) & ~beyond] = "a sign or the axes differ from the other rows'"
     if (wrong := written & (faults != "")).any():
         records.feedback.warn(
-            f"{about} have a wrong sign or swapped axes on {records.features(wrong)}. {_SETTLE}"
+            f"{about} have a wrong sign or swapped axes on {records.features(wrong)}. "
+            + _how_to_mend()
         )
     xy[wrong] = np.nan
 
@@ -189,3 +200,10 @@ def _all_east(xy: np.ndarray) -> bool:
     """Whether the longitudes are all positive, and as large as those of the Americas."""
     east = xy[~np.isnan(xy[:, 0]), 0]
     return bool(len(east) and (east > 50).all())
+
+
+def _how_to_mend() -> str:
+    return advice(
+        "Give the frame (FRAME) or the hemisphere (HEMISPHERE) to have them mended.",
+        "Import observations mends them, given the frame or the hemisphere.",
+    )

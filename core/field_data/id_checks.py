@@ -5,18 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, counted, listed
 from ..tables import values
 from ..tables.records import Records
-from .ids import ROUNDED, is_scientific, looks_rounded
+from ..tables.rounded_ids import ROUNDED, ROUNDED_ADVICE, is_scientific, looks_rounded
 
 SAME_REDD_M = 200.0
 """Two GPS fixes of one redd are hardly ever further apart than this."""
 _USUAL_M = 30.0
-_ADVICE = (
-    "Give each redd an id of its own within its season, choose another field, or tick 'Count "
-    "every row as a different redd' (IGNORE_IDS)."
-)
 
 
 class RestartedIds(UserError):
@@ -27,7 +24,7 @@ def check_rounding(records: Records, ids: np.ndarray, later: np.ndarray) -> None
     """`later` marks the rows that are not their redd's first."""
     rounded = is_scientific(ids)
     rounded[later] |= looks_rounded(ids[later])
-    records.refuse(g.REDD_ID, rounded, ROUNDED)
+    records.refuse(g.REDD_ID, rounded, f"{ROUNDED} {ROUNDED_ADVICE}")
 
 
 def check_places(
@@ -42,7 +39,7 @@ def check_places(
     )
     # A revisit with a bad fix is a slip. Many new redds under old ids are a numbering scheme.
     if (far & (ages <= g.NEW)).sum() > max(2, 0.01 * len(records)) or far.mean() > 0.25:
-        raise UserError(f"{found} {_ADVICE}")
+        raise UserError(f"{found} {_remedy()}")
     records.feedback.warn(f"{found} Each id is taken as one redd. Check those rows.")
 
 
@@ -69,7 +66,7 @@ def check_restarts(
         renewed = np.bincount(season, again)
         if (renewed > np.maximum(2, 0.2 * np.bincount(season, new))).any():
             raise RestartedIds(
-                f"{found} The numbering seems to start again on each visit. {_ADVICE}"
+                f"{found} The numbering seems to start again on each visit. {_remedy()}"
             )
         records.feedback.warn(f"{found} Each id is taken as one redd. Check those rows.")
     ageless = revisit & (ages == g.NO_AGE)
@@ -83,5 +80,13 @@ def check_restarts(
         records.feedback.warn(
             f"{where} repeats ids on later visits ({listed(sorted(ids[doubtful]))}), and no age or "
             "position shows them to be the same redds. Each id is taken as one redd, so the count "
-            f"is too low if the numbering starts again on each visit. {_ADVICE}"
+            f"is too low if the numbering starts again on each visit. {_remedy()}"
         )
+
+
+def _remedy() -> str:
+    return advice(
+        "Give each redd an id of its own within its season, choose another field, or tick 'Count "
+        "every row as a different redd' (IGNORE_IDS).",
+        "Give each redd an id of its own within its season.",
+    )

@@ -1,4 +1,4 @@
-"""Ids as crews write them, and what spreadsheets do to them."""
+"""Ids as crews write them."""
 
 from __future__ import annotations
 
@@ -11,13 +11,7 @@ from ..cancel import iter_cancellable
 from ..errors import listed
 from ..tables import values
 
-ROUNDED = (
-    "A spreadsheet has taken long ids for numbers and rounded them, so different ids now look "
-    "alike. Export the original records again, with that column formatted as text."
-)
 _STRAY_SPACE = re.compile(r"(?<!\d) | (?!\d)")
-_SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
-_EXPANDED = re.compile(r"[1-9]\d{5}0{6,}")
 
 
 def id_key(text: str) -> str:
@@ -43,16 +37,6 @@ def one_spelling(ids: np.ndarray) -> np.ndarray:
     order = values.text_order(distinct.tolist())
     first = order[np.unique(key[order], return_index=True)[1]]
     return np.asarray(distinct, dtype=object)[first[key[which]]]
-
-
-def is_scientific(ids: np.ndarray) -> np.ndarray:
-    """Which ids are written as 9.85121E+14."""
-    return values.map_distinct(lambda i: "+" in i and bool(_SCIENTIFIC.fullmatch(i)), ids, bool)
-
-
-def looks_rounded(ids: np.ndarray) -> np.ndarray:
-    """Which ids are such a number written out again, as 985121000000000."""
-    return values.map_distinct(lambda i: bool(_EXPANDED.fullmatch(i)), ids, bool)
 
 
 def lost_zeros(missing: np.ndarray, known: np.ndarray) -> str:

@@ -10,30 +10,30 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
 from ..geometry.working_crs import WGS84, DegreesWkb
 from ..species import NO_REDD
 from ..tables import values
+from ..tables.cleaning import _remark_on_ticks as remark_on_ticks
 from ..tables.dates import DETECT, read_local_dates
+from ..tables.import_notes import note_column, remark_on_import
 from ..tables.outputs import extend, integer_column, left_out, with_geometry
 from ..tables.records import Records, Table, as_records
-from ..tables.redd_columns import redd_count_field
+from ..tables.redd_ages import age_codes_advice, stray_ages
+from ..tables.redd_columns import LISTED, redd_count_field
 from ..tables.seasons import read_seasons
 from ..tables.sheets import OVERFLOW
 from ..tables.summary_rows import summary_rows
 from ..tables.visits import missed_visits
 from .coordinates import PLACEHOLDER, Coordinates
+from .imported_columns import converted_measures, typed_columns
+from .mixed_positions import read_all_positions
 from .places import has_place, has_place_fields
 from .revisits import one_row_a_sighting
 from .wide import one_row_a_visit
-from .zones import OWN, Reprojection, read_positions
-
-_MEASURED = re.compile(r"[+-]?(0|[1-9]\d{0,14})([.,]\d+)?")
-_ONE_IN = 20
-"""Unknown age codes are slips, not another scheme, on up to one row in so many."""
+from .zones import OWN, Reprojection
 
 
 class Imported(NamedTuple):
@@ -66,14 +66,16 @@ def import_observations(
     records = as_records(table, "table", feedback)
     if not len(records):
         raise UserError(f"{records} has a header but no rows.")
+    remark_on_ticks(records)
+    remark_on_import(records)
     sightings = one_row_a_sighting(records) if layout == DETECT else None
     records, faults = sightings or one_row_a_visit(records, layout, date_order, year)
-    coordinates = read_positions(records, projected, hemisphere, bounds, reprojection)
+    coordinates = read_all_positions(records, projected, hemisphere, bounds, reprojection)
     if coordinates is None and not has_place_fields(records):
         near = records.suggest_field(g.LATITUDE) or records.suggest_field(g.REACH_ID)
         raise UserError(
             f"{records} has no coordinate fields, and no reach id or river mile, among "
-            f"{listed(records.rows.columns, 30)}.{near} Name them in the dialog."
+            f"{listed(records.rows.columns, 30)}.{near} {records.how_to_name(g.REACH_ID)}"
         )
     feedback.progress(0.3)
     ids = (g.REDD_ID, g.REACH_ID, g.POOL_ID)
@@ -83,6 +85,7 @@ def import_observations(
     dates = _read_dates(records, date_order, longitudes, reasons)
     by_reach = coordinates is None and g.REDD_ID not in columns
     columns.update(_counts(records, by_reach, reasons))
+    _check_redd_counts(records, reasons)
     _mark_stray_ages(records, reasons)
     reasons = np.where(faults == "", reasons, faults)
     if (by_reach and not records.find(g.AGE)) or records.find(g.VISIT_STATUS):
@@ -122,7 +125,10 @@ def import_observations(
         columns[g.MENDED] = coordinates.mended[rows]
     if g.REDD_ID not in columns and (near := records.suggest_field(g.REDD_ID)):
         feedback.warn(f"{records} has no redd_id field, so no row is taken for a revisit.{near}")
-    observations = extend(_typed(kept), columns, replace=unchanged)
+    if kept.conventions.redd_classes and {g.REDD_CLASS, "class of record"} & {*kept.used.values()}:
+        columns[g.REDD_CLASS] = values.repeated(LISTED, len(rows))
+    columns.update(converted_measures(kept), **note_column(records, reasons, len(rows)))
+    observations = extend(typed_columns(kept), columns, replace=[*unchanged, g.IMPORT_NOTE])
     records.report_row_counts(len(rows), "imported", "rejected")
     if coordinates is not None and not np.isnan(xy[rows]).all():
         points = write_points(xy[rows])
@@ -188,16 +194,12 @@ def _mark_stray_ages(records: Records, reasons: np.ndarray) -> None:
     """Give their reason to the few rows whose age is a slip, so that the rest can be read."""
     if not records.find(g.AGE):
         return
-    ages, texts = records.ages(strict=False), records.ids(g.AGE)
-    stray = (ages < 0) & ~records.test_digs() if (ages < 0).any() else ages < 0
-    # A scale that runs on from 5 to 6 is not ours, however rare its 6 is.
-    runs_on = not records.conventions.ages and {"5", "6"} <= set(texts)
-    if stray.any() and not runs_on and stray.sum() * _ONE_IN <= (ages != g.NO_AGE).sum():
+    if (stray := stray_ages(records, records.ages(strict=False))).any():
+        texts = records.ids(g.AGE)
         reasons[stray] = [f"the age '{text}' is not recognised" for text in texts[stray]]
         records.feedback.warn(
             f"{records} has ages that are not recognised ({listed(texts[stray])}) on "
-            f"{records.features(stray)}. Those rows are rejected. Correct them, or put each in the "
-            "table of age codes (AGE_MAP)."
+            f"{records.features(stray)}. Those rows are rejected. {age_codes_advice()}"
         )
 
 
@@ -215,6 +217,14 @@ def _counts(records: Records, by_reach: bool, reasons: np.ndarray) -> dict[str, 
         reasons[wrong] = [f"the {name} '{text}' is not a whole number" for text in texts[wrong]]
         columns[name] = integer_column(np.where(wrong, np.nan, numbers))
     return columns
+
+
+def _check_redd_counts(records: Records, reasons: np.ndarray) -> None:
+    """A column such as '# of redds' keeps its name, by which the other tools know it."""
+    field = redd_count_field(list(records.rows.columns))
+    if field and g.COUNT not in records.chosen and field != records.find(g.COUNT):
+        records.mark_used(field, "number of redds")
+        _counts(records.with_fields({g.COUNT: field}), False, reasons)
 
 
 def _ungrouped(count: str) -> str:
@@ -301,41 +311,3 @@ def _says_the_same(texts: np.ndarray, column: Any) -> bool:
 
 def _as_text(records: Records) -> Records:
     return Records(records.rows.astype("string"), records.name, None, records.feedback)
-
-
-def _typed(records: Records) -> Records:
-    """The table with each column of plain numbers made numeric, ids apart."""
-    ids = [records.find(name) for name in (g.REDD_ID, g.POOL_ID)]
-    table = records.rows.drop(columns=OVERFLOW, errors="ignore")
-    columns: dict[str, Any] = {}
-    for field in table.columns:
-        records.feedback.progress(0.6 + 0.4 * len(columns) / len(table.columns))
-        cells = table[field].to_numpy(object)
-        texts = values.map_distinct(values.as_text, cells)
-        written = set(texts) - {""}
-        if (
-            written
-            and field not in ids
-            and all(map(_MEASURED.fullmatch, iter_cancellable(written)))
-            and not _grouped(written)
-        ):
-            numbers = np.array(
-                [float(text.replace(",", ".") or "nan") for text in iter_cancellable(texts)]
-            )
-            columns[field] = (
-                integer_column(numbers)
-                if all(t.lstrip("+-").isdigit() for t in written)
-                else numbers
-            )
-        else:
-            columns[field] = pd.array(
-                [cell or None for cell in iter_cancellable(cells)], dtype="string"
-            )
-    checkpoint()
-    return Records(pd.DataFrame(columns, table.index), records.name, None, records.feedback)
-
-
-def _grouped(numbers: set[str]) -> bool:
-    """Whether every comma could as well group thousands, as in 1,250. Such a column stays text."""
-    commas = [number for number in numbers if "," in number]
-    return bool(commas) and all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", n) for n in commas)

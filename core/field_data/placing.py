@@ -12,11 +12,10 @@ from .. import glossary as g
 from ..arrays import run_starts
 from ..sample_frame.frame import Frame
 from ..tables import values
-from ..tables.records import Records
+from ..tables.records import BY_KM, BY_MILE, BY_REACH, Records
 from ..units import LENGTHS
 from .ids import lost_zeros
 
-BY_REACH, BY_MILE, BY_KM = "reach only", "river mile", "river km"
 NO_POSITION = "no usable position"
 ROUNDING_M = 81.0
 """Half of the tenth of a mile to which crews commonly round."""

@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from ..errors import UserError, counted
+from ..errors import counted
 from ..tables.records import Records
-from .zones import Reprojection, read_positions
+from .mixed_positions import read_all_positions
+from .zones import Reprojection
 
 
 def table_positions(
     records: Records, projected: bool, reprojection: Reprojection
 ) -> np.ndarray | None:
     """An x and y for each row, NaN where it has none. None if the table has no coordinates."""
-    quiet = records.with_fields({})
-    warn = records.feedback.warn
-    quiet.feedback = replace(records.feedback, warn=lambda text: warn(_on_import(text)))
-    try:
-        found = read_positions(quiet, projected, "", None, reprojection)
-    except UserError as error:
-        raise UserError(_on_import(str(error))) from None
+    found = read_all_positions(records, projected, "", None, reprojection)
     if found is None:
         return None
     if (wrong := found.faults != "").any():
@@ -30,8 +23,3 @@ def table_positions(
             f"({records.features(wrong)}). In the first, {found.faults[wrong][0]}."
         )
     return np.where(wrong[:, None], np.nan, found.xy)
-
-
-def _on_import(message: str) -> str:
-    """Only Import observations has the options that mend coordinates."""
-    return message.replace("Give the frame (FRAME)", "Import it with the frame (FRAME)")

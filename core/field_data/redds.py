@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..arrays import lexsort, run_starts
 from ..cancel import checkpoint
 from ..errors import counted, listed
@@ -87,7 +88,7 @@ class Sightings:
         if every.strip():
             return self._declared(species_name(every.strip()), ignored)
         self.records.require(
-            field, "Choose the field, or name one species for every redd (SPECIES)."
+            field, advice("Choose the field, or name one species for every redd (SPECIES).")
         )
         species, disputed = self._most_often(self.records.species(field))
         if len(disputed):

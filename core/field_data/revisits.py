@@ -82,6 +82,20 @@ def one_row_a_sighting(records: Records) -> tuple[Records, np.ndarray] | None:
     return long, np.where(undated, "a revisit with no date", "").astype(object)
 
 
+def with_revisits_as_rows(records: Records) -> Records:
+    """Redds that go to a tool without being imported. Each sighting keeps its row's label."""
+    found = one_row_a_sighting(records) if len(records) else None
+    if found is None:
+        return records
+    long, faults = found
+    if (undated := faults != "").any():
+        long.remark(
+            f"{long} has {counted(undated.sum(), 'revisit')} with no date "
+            f"({long.features(undated)}). They are not read."
+        )
+    return long.with_rows(long.rows[~undated])
+
+
 def _read_header(field: str) -> _Header | None:
     """
     >>> [_read_header(field)[:2] for field in ("Visit 3 Date", "ReddAge2", "Revisit date")]
@@ -105,12 +119,12 @@ def _read_header(field: str) -> _Header | None:
 
 def _find_visits(records: Records) -> list[dict[str, str]]:
     """For each visit in order, the field of each item."""
-    fields = [field for field in records.rows.columns if field not in records.chosen.values()]
+    fields = list(records.rows.columns.drop(list(records.chosen.values()), errors="ignore"))
     headers = {field: header for field in fields if (header := _read_header(str(field)))}
     dated = {header.visit for header in headers.values() if header.item == g.DATE}
     if not dated:
         if ages := [f"'{f}'" for f, h in headers.items() if h.item == g.AGE and h.says_visit]:
-            records.feedback.warn(
+            records.remark(
                 f"{records} has ages of revisits in {listed(ages)} but no dates for them, so they "
                 "are not read. Give each a column such as Date Visit 2."
             )
@@ -131,7 +145,7 @@ def _find_visits(records: Records) -> list[dict[str, str]]:
             visits.setdefault(visit, {}).setdefault(item, field)
     later = [field for visit in sorted(visits)[1:] for field in visits[visit].values()]
     if len(later) == 1 and not headers[later[0]].says_visit and first[g.DATE] not in headers:
-        records.feedback.warn(
+        records.remark(
             f"{records} has a second date, '{later[0]}', which is not read. If it is a revisit's, "
             "head it Date Visit 2."
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, listed
 from ..geometry.working_crs import WGS84
 from ..tables import values
@@ -106,7 +107,8 @@ def read_positions(
         if not (hemisphere or projected or bounds is not None):
             reject(
                 (letters == "s") & ((xy[:, 1] < _BAND_S[0]) | (xy[:, 1] > _BAND_S[1])),
-                "the zone's S may be a band or the south: give the hemisphere (HEMISPHERE)",
+                "the zone's S may be a band or the south: give the hemisphere"
+                + advice(" (HEMISPHERE)", " in Import observations"),
             )
     moving = datums != own_datum
     if is_grid:
@@ -173,9 +175,10 @@ def _read_zones(
     if not found:
         return None
     if not named or (projected and not own_zone):
-        records.feedback.warn(
+        records.remark(
             f"Field '{field}' of {records} ({listed(sorted(found))}) is not applied as UTM zones. "
-            "If it should be, head it utm_zone, and leave the CRS empty."
+            "If it should be, head it utm_zone, and leave the CRS empty.",
+            unread=f"'{field}' was not applied as UTM zones",
         )
         return None
     records.mark_used(field, g.UTM_ZONE)
@@ -186,9 +189,10 @@ def _read_datums(records: Records) -> np.ndarray:
     texts = records.texts(g.DATUM)
     datums = values.map_distinct(_datum, texts, np.int64)
     if (datums == _UNKNOWN).any() and not (datums >= 0).any():
-        records.feedback.warn(
+        records.remark(
             f"Field '{records.find(g.DATUM)}' of {records} ({listed(texts[texts != ''])}) names no "
-            "datum that is recognised, and is not applied. See that the CRS is the right one."
+            "datum that is recognised, and is not applied. See that the CRS is the right one.",
+            unread=f"the datum in '{records.find(g.DATUM)}' was not applied",
         )
         datums[:] = _EMPTY
     return datums

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError
 from ..species import TEST_DIG
+from .headers import MEASURES, unit_named
 from .values import as_age, as_id, as_species, map_distinct
 
 
@@ -17,7 +19,8 @@ from .values import as_age, as_id, as_species, map_distinct
 class Conventions:
     """`species` and `ages` say what the crews' codes mean, in words that we know. An age may be
     mapped to nothing. `season_start` is a day of the year, such as "1 October". `time_zone` turns
-    times in UTC into local days. `redd_classes` are the classes of record that are redds."""
+    times in UTC into local days. `redd_classes` are the classes of record that are redds.
+    `units` give the unit of each column whose header states none, as in {"pot_width": "ft"}."""
 
     species: Mapping[str, str] = field(default_factory=dict)
     ages: Mapping[str, str] = field(default_factory=dict)
@@ -27,6 +30,7 @@ class Conventions:
     date_order: str = "detect"
     from_profile: bool = False
     """Whether the classes are a profile's, which a table need not have."""
+    units: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.season_start, str):
@@ -34,15 +38,33 @@ class Conventions:
         for code, name in self.species.items():
             if not as_id(name):
                 raise UserError(
-                    f"The table of species codes (SPECIES_MAP) gives '{code}' no species. Write "
-                    "one, or unknown."
+                    f"The table of species codes{advice(' (SPECIES_MAP)')} gives '{code}' no "
+                    "species. Write one, or unknown."
                 )
         for code, age in self.ages.items():
             if as_age(age) < 0:
                 raise UserError(
-                    f"The table of age codes (AGE_MAP) turns '{code}' into '{age}'. Give 1 new, 2 "
-                    f"measurable, 3 visible, 4 gone, 5 could not be seen, {TEST_DIG}, or nothing."
+                    f"The table of age codes{advice(' (AGE_MAP)')} turns '{code}' into '{age}'. "
+                    "Give 1 new, 2 measurable, 3 visible, 4 gone, 5 could not be seen, "
+                    f"{TEST_DIG}, or nothing."
                 )
+        for column, unit in self.units.items():
+            if not unit_named(unit):
+                raise UserError(
+                    f"The unit of '{column}', '{unit}', is not known. Give one such as m, cm, km, "
+                    "in, ft, mi or cfs."
+                )
+
+    def unit_of(self, item: str, column: str | None) -> str:
+        """The unit that is given for a column that holds this item, or nothing."""
+        units = {g.normalised(name): unit_named(unit) for name, unit in self.units.items()}
+        unit = units.get(g.normalised(column), "") if column and item in MEASURES else ""
+        if unit and unit not in MEASURES[item].sizes:
+            raise UserError(
+                f"Column '{column}' cannot be in {unit}. Give one of these units: "
+                f"{', '.join(MEASURES[item].sizes)}."
+            )
+        return unit
 
     def translated(self, item: str, cells: list[object]) -> list[object]:
         """An item's cells with each mapped code replaced, once."""

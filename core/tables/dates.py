@@ -10,6 +10,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from ..advice import advice
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from .values import as_id, map_distinct
@@ -96,7 +97,8 @@ def read_local_dates(
         if marked.any():
             feedback.warn(
                 f"{where} has times in UTC, and nothing tells the local day. They keep their day "
-                "in UTC, which may be a day out. Import the file with its time zone (TIME_ZONE)."
+                "in UTC, which may be a day out. Import the file with its time zone"
+                f"{advice(' (TIME_ZONE)')}."
             )
         return days
     moved = local // _DAY != written // _DAY
@@ -109,7 +111,7 @@ def read_local_dates(
             moved &= marked
             feedback.warn(
                 f"{where} has times at night, which are taken as local. If they are in UTC, some "
-                "dates are a day out: import the file with its time zone (TIME_ZONE)."
+                f"dates are a day out: import the file with its time zone{advice(' (TIME_ZONE)')}."
             )
     if moved.any():
         days[rows[moved]] = (local[moved] // _DAY).astype("datetime64[D]")
@@ -164,7 +166,7 @@ def _time_zone(zone: str) -> datetime.tzinfo | None:
         with suppress(KeyError, ValueError, OSError):
             return pd.Timestamp(0, tz=zone).tzinfo
     raise UserError(
-        f"The time zone (TIME_ZONE) '{zone}' is not known. Give a name such as "
+        f"The time zone{advice(' (TIME_ZONE)')} '{zone}' is not known. Give a name such as "
         "America/Los_Angeles, or an offset such as -08:00."
     )
 
@@ -205,7 +207,7 @@ def _check_half_read(parts: dict[str, np.datetime64 | tuple[int, int, int]], whe
         raise UserError(
             f"{where} has plain dates only for days up to the 12th, such as {min(stored)}, and "
             "typed ones for later days. A spreadsheet may have swapped day and month in the first "
-            "kind. Correct them, or if they are right, import the file with DATE_ORDER set."
+            f"kind. Correct them, or if they are right, {_with_order()}."
         )
 
 
@@ -260,17 +262,21 @@ def _detect(open_dates: dict[str, tuple[int, int, int]], where: str) -> str:
         for order in orders
     }
     best = max(orders, key=lambda order: len(readings[order]))
-    advice = "Write them as 2014-11-03, or import the file with Date order (DATE_ORDER) set."
+    remedy = f"Write them as 2014-11-03, or {_with_order()}."
     for reading in readings.values():
         if reading.keys() - readings[best].keys():
             text = min(reading.keys() - readings[best].keys())
             other = min(readings[best].keys() - reading.keys())
-            raise UserError(f"{where} has dates in two orders: '{other}' and '{text}'. {advice}")
+            raise UserError(f"{where} has dates in two orders: '{other}' and '{text}'. {remedy}")
         if len(reading) == len(readings[best]):
             for text, day in reading.items():
                 if day != readings[best][text]:
                     raise UserError(
                         f"{where} has dates that can be read two ways: '{text}' is "
-                        f"{readings[best][text]} or {day}. {advice}"
+                        f"{readings[best][text]} or {day}. {remedy}"
                     )
     return best
+
+
+def _with_order() -> str:
+    return f"import the file with Date order{advice(' (DATE_ORDER)')} set"

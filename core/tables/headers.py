@@ -14,7 +14,10 @@ from ..glossary import SYNONYMS, normalised
 _SHAPEFILE_NAME = 10
 _NOTE = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
 _UNIT_AT_END = re.compile(r"(.+?)(?:\s*[(\[](?:in )?([^()\[\]]+)[)\]]|(?: in)?[\s_.,]+(\w+))\s*")
-_UNITS = {word: unit for unit, words in units.SPELLINGS.items() for word in words.split()}
+_AXIS = re.compile(
+    "(latitude|longitude|northing|easting|lat|long?)"
+    r"(?:m|met(?:er|re)s|utm|dd|deg|degrees|decimal|wgs84|nad83|nad27|[mn][ne]){1,3}"
+)
 _OWN_IDS = {g.REDD_ID: ("redd id",), g.TAG_ID: ("tag id",), g.REACH_ID: ("reach id",)}
 _OF_ANOTHER = set(
     "parent prev previous prior old former next nearest near adjacent other up upstream down "
@@ -63,7 +66,10 @@ _ITEMS = {spelling: item for item, spellings in _SPELLINGS.items() for spelling 
 
 
 def _bare(field: object) -> str:
-    return normalised(_NOTE.sub("", str(field)[:200]))
+    """Without a note in brackets, or the unit or datum that follows an axis."""
+    name = normalised(_NOTE.sub("", str(field)[:200]))
+    axis = _AXIS.fullmatch(name)
+    return axis[1] if axis else name
 
 
 def words_of(field: object) -> list[str]:
@@ -80,6 +86,8 @@ def item_named(field: str) -> str:
 
     >>> [item_named(field) for field in ("Survey Date", "Lat (DD)", "redd_longi", "specices")]
     ['date', 'latitude', 'longitude', '']
+    >>> [item_named(field) for field in ("Latitude mN", "Easting_UTM_m", "Lat_WGS84", "longline")]
+    ['latitude', 'easting', 'latitude', '']
     """
     return _ITEMS.get(normalised(field)) or _ITEMS.get(_bare(field), "")
 
@@ -118,9 +126,17 @@ def split_unit(field: object) -> tuple[str, str]:
     text = unicodedata.normalize("NFKC", str(field)[:200])
     for spelt in (text, " ".join(words_of(text))):
         found = _UNIT_AT_END.fullmatch(spelt)
-        if found and (unit := _UNITS.get(normalised(found[2] or found[3]))):
+        if found and (unit := units.UNIT_NAMED.get(normalised(found[2] or found[3]))):
             return normalised(found[1]), unit
     return normalised(text), ""
+
+
+def unit_named(text: str) -> str:
+    """
+    >>> unit_named("Feet"), unit_named("m3/s"), unit_named("paces")
+    ('ft', 'm3/s', '')
+    """
+    return units.UNIT_NAMED.get(normalised(unicodedata.normalize("NFKC", text)), "")
 
 
 def unit_of(item: str, field: object) -> str:

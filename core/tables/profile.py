@@ -1,4 +1,4 @@
-"""A programme's columns, codes, CRS and calendar, saved as JSON so that they are set up once."""
+"""A programme's columns, codes, units, CRS and calendar, saved as JSON to be set up only once."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..errors import UserError, listed
 from .conventions import Conventions
 from .dates import DATE_ORDERS, DETECT
 from .files import SHAPE_X, SHAPE_Y
-from .headers import field_for
+from .headers import MEASURES, field_for, field_in_unit, unit_of
 from .outputs import free_name
 from .records import Records
 
@@ -25,6 +25,7 @@ _KINDS: dict[str, Any] = {
     "columns": dict,
     "species": dict,
     "ages": dict,
+    "units": dict,
     "redd_classes": list,
     "season_start": str,
     "date_order": str,
@@ -36,7 +37,7 @@ _MOST_BYTES = 1_000_000
 
 @dataclass(frozen=True)
 class Profile:
-    """`columns` give the programme's header for each glossary item. Units are part of a header."""
+    """`columns` give the programme's header for each glossary item."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     conventions: Conventions = field(default_factory=Conventions)
@@ -70,6 +71,10 @@ class Profile:
             redd_classes=own.redd_classes or ours.redd_classes,
             date_order=ours.date_order if own.date_order == DETECT else own.date_order,
             from_profile=not own.redd_classes,
+            units={
+                **{k: u for k, u in ours.units.items() if not _is_converted(k, rows)},
+                **own.units,
+            },
         )
         return found
 
@@ -80,6 +85,7 @@ class Profile:
             "columns": dict(self.columns),
             "species": dict(conventions.species),
             "ages": dict(conventions.ages),
+            "units": dict(conventions.units),
             "redd_classes": list(conventions.redd_classes),
             "season_start": conventions.season_start,
             "date_order": conventions.date_order,
@@ -94,6 +100,19 @@ class Profile:
         return item in rows.columns and kept in rows.columns
 
 
+def _is_converted(column: str, rows: pd.DataFrame) -> bool:
+    """Whether Import has put our unit under this name, and kept the crew's under another."""
+    names = set(map(g.normalised, rows.columns))
+    return g.normalised(free_name(column, [])) in names
+
+
+def measure_fields(records: Records) -> dict[str, str]:
+    """The field of each measure that the table has."""
+    columns = list(records.rows.columns)
+    found = {item: records.field_of(item) or field_in_unit(item, columns) for item in MEASURES}
+    return {item: field for item, field in found.items() if field}
+
+
 def _unchanged(species: Mapping[str, str]) -> dict[str, str]:
     """The programme's own species are still known to be no slips."""
     return {name: name for name in species.values()}
@@ -106,7 +125,11 @@ def profile_of(records: Records, crs: str) -> Profile:
         for name, item in records.used.items()
         if item in g.FIELDS and name in records.rows and name not in (SHAPE_X, SHAPE_Y)
     }
-    return Profile(columns, records.conventions, crs)
+    measures = measure_fields(records)
+    columns.update({item: name for item, name in measures.items() if item in records.chosen})
+    stated = {name: unit for item, name in measures.items() if (unit := unit_of(item, name))}
+    units = {**records.conventions.units, **stated}
+    return Profile(columns, replace(records.conventions, units=units), crs)
 
 
 def read_profile(path: Path) -> Profile:
@@ -127,6 +150,7 @@ def read_profile(path: Path) -> Profile:
         time_zone=content.get("time_zone", ""),
         redd_classes=list(map(str, content.get("redd_classes", []))),
         date_order=content.get("date_order", DETECT),
+        units=_texts(content.get("units", {})),
     )
     return Profile(_texts(content.get("columns", {})), conventions, content.get("crs", ""))
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import Union
 
 import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice, in_dialog
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, QUIET, Feedback
@@ -21,11 +21,16 @@ from ..geometry.working_crs import WorkingCrs, current_crs, with_usual_geometry_
 from ..species import RECOGNISED
 from . import values
 from .conventions import Conventions
+from .counts import counts_or_one
 from .dates import read_local_dates
-from .headers import MEASURES, field_for, field_in_unit, item_named, unit_of
+from .headers import MEASURES, field_for, field_in_unit, item_named, split_unit, unit_of
+from .quantities import read_numbers
+from .redd_ages import age_codes_advice, stray_ages
 from .redd_columns import not_redds
 
 _MISSING_CODES = (-9, -99, -999, -9999, -99999, -9998)
+APPROXIMATE = BY_REACH, BY_MILE, BY_KM = "reach only", "river mile", "river km"
+"""What `attach_by` says of a row with no GPS fix. Its point is only for maps."""
 
 
 class Records:
@@ -60,6 +65,10 @@ class Records:
         """What each field has been read as, by this and every table made from it."""
         self.remarks: list[str] = []
         """The warnings about the table as a whole, which a report repeats."""
+        self.unread: list[str] = []
+        """In a few words each, what an import passed over that its layer no longer shows."""
+        self.choosable: Collection[str] | None = None
+        """The items for which the running tool's dialog can choose a field of this table."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -72,8 +81,8 @@ class Records:
         other = Records(
             self.rows, self.name, {**self.chosen, **fields}, self.feedback, self.conventions
         )
-        other._own_crs, other.used, other.remarks = self._own_crs, self.used, self.remarks
-        other.longitude = self.longitude
+        other._own_crs = self._own_crs
+        self._share_with(other)
         other._found = {name: field for name, field in self._found.items() if name not in fields}
         return other
 
@@ -93,9 +102,13 @@ class Records:
         """A table made from this one, in which some glossary items are still in the same fields."""
         fields = {name: self.find(name) for name in keeping}
         other = Records(rows, self.name, fields, self.feedback, self.conventions)
-        other.longitude = self.longitude
-        other._found, other.used, other.remarks = dict(fields), self.used, self.remarks
+        other._found = dict(fields)
+        self._share_with(other)
         return other
+
+    def _share_with(self, other: Records) -> None:
+        other.used, other.remarks, other.unread = self.used, self.remarks, self.unread
+        other.longitude, other.choosable = self.longitude, self.choosable
 
     def report_row_counts(self, kept: int, done: str, otherwise: str) -> None:
         """Tell the log what became of every row."""
@@ -124,9 +137,10 @@ class Records:
     def mark_used(self, field: str, meaning: str) -> None:
         self.used.setdefault(field, meaning)
 
-    def remark(self, text: str) -> None:
+    def remark(self, text: str, unread: str = "") -> None:
         """Warn once of something about the whole table."""
         if text not in self.remarks:
+            self.unread += [unread] if unread else []
             self.remarks.append(text)
             self.feedback.warn(text)
 
@@ -147,11 +161,20 @@ class Records:
         """Whether a field bears this very name, in any letter case."""
         return g.normalised(name) in map(g.normalised, self.rows.columns)
 
-    def require(self, name: str, advice: str = "Choose the field in the dialog.") -> str:
+    def require(self, name: str, advice: str = "") -> str:
         field = self.find(name)
         if field is None:
+            advice = advice or self.how_to_name(name)
             raise UserError(f"{self} has no {name} field.{self.suggest_field(name)} {advice}")
         return field
+
+    def how_to_name(self, name: str) -> str:
+        """A sentence on how the user can say which field holds an item."""
+        if not in_dialog():
+            return "Name it with the option fields."
+        if self.choosable is None or name in self.choosable:
+            return "Choose the field in the dialog."
+        return f"Give its column the name {name}."
 
     def suggest_field(self, name: str) -> str:
         """A sentence that suggests a field spelt almost like this glossary item, or nothing."""
@@ -161,12 +184,20 @@ class Records:
         fields, wanted = {g.normalised(field): field for field in free}, g.normalised(name)
         near = [key for key in fields if wanted in key or key == wanted.replace("id", "name")]
         near += difflib.get_close_matches(wanted, fields, 3, 0.75)
-        fitting = (fields[key] for key in near if values.could_be(name, self.rows[fields[key]]))
+        fitting = (fields[key] for key in near if self._fits(name, self.rows[fields[key]]))
         return next((f" Is it '{field}'?" for field in fitting), "")
+
+    def _fits(self, name: str, column: pd.Series) -> bool:
+        """Numbers that start again from 1, with no ages, count each day's redds and are no ids."""
+        is_ageless = name == g.REDD_ID and not self.field_of(g.AGE)
+        if is_ageless and (values.numbers(column.tolist()) == 1).sum() > 2:
+            return False
+        return values.could_be(name, column)
 
     def require_rows(self) -> None:
         if not len(self):
-            raise UserError(f"{self} has no features. Check its filter or selection.")
+            check = " Check its filter or selection." if in_dialog() else ""
+            raise UserError(f"{self} has no features.{check}")
 
     def cells(self, name: str) -> list[object]:
         self.feedback.progress(0)  # reading a long column takes a while, so listen for a cancel
@@ -178,30 +209,34 @@ class Records:
         return self.conventions.translated(name, self.cells(name))
 
     def texts(self, name: str) -> np.ndarray:
+        if self.find(name) is None:
+            return values.repeated("", len(self))
         return values.map_distinct(values.as_text, self.cells(name))
 
     def ids(self, name: str) -> np.ndarray:
+        if self.find(name) is None:
+            return values.repeated("", len(self))
         cells = self.cells(name)
         if set(map(type, cells)) == {int}:
             return np.array(list(map(str, cells)), dtype=object)
         return values.map_distinct(values.as_id, cells)
 
     def flags(self, name: str) -> np.ndarray:
+        if self.find(name) is None:
+            return np.zeros(len(self), bool)
         return values.map_distinct(values.as_flag, self.cells(name), bool)
 
     def numbers(self, name: str, scale: float = 1.0) -> np.ndarray:
         """NaN where empty. A measure is converted from the unit that its header states, and is
         otherwise multiplied by the `scale`."""
-        cells = self.cells(name)
-        numbers = values.numbers(cells)
-        wrong = np.isnan(numbers)
-        wrong[wrong] = values.map_distinct(values.as_text, compress(cells, wrong.tolist())) != ""
-        self.refuse(name, wrong, "Give a number.")
-        return numbers * self.scale_of(name, scale)
+        return read_numbers(self, name, scale)
 
     def scale_of(self, name: str, unstated: float = 1.0) -> float:
-        """What turns a measure from the unit in its header into ours."""
-        if not (unit := unit_of(name, self.find(name))):
+        """What turns a measure into our unit: from that in its header, or else by the `unstated`
+        scale, or where that is 1 from the unit that the programme gives the column."""
+        field = self.find(name)
+        given = self.conventions.unit_of(name, field) if unstated == 1 else ""
+        if not (unit := unit_of(name, field) or given):
             return unstated
         sizes, own, _ = MEASURES[name]
         if unit != own:
@@ -217,15 +252,7 @@ class Records:
 
     def counts(self) -> np.ndarray:
         """How many each row stands for; one where it does not say."""
-        counts = self.numbers(g.COUNT)
-        if (empty := np.isnan(counts)).any() and not empty.all():
-            self.remark(
-                f"Field '{self.find(g.COUNT)}' of {self} is empty in {self.features(empty)}. Each "
-                "such row is taken as one."
-            )
-        counts = np.nan_to_num(counts, nan=1)
-        self.refuse(g.COUNT, (counts < 0) | (counts % 1 != 0), "Give a whole number, 0 or more.")
-        return counts.astype(np.int64)
+        return counts_or_one(self, g.COUNT).astype(np.int64)
 
     def words(self, name: str) -> np.ndarray:
         """Text without case, spaces or punctuation."""
@@ -239,14 +266,21 @@ class Records:
         return words
 
     def ages(self, strict: bool = True) -> np.ndarray:
-        """Ages, `NO_AGE` where empty. What is no age stops the run, or is -1 if not `strict`."""
+        """Ages, `NO_AGE` where empty. What is no age is -1 if not `strict`. Otherwise a few slips
+        are set aside, and more stop the run."""
         ages = values.map_distinct(values.as_age, self.meanings(g.AGE), np.int64)
+        if strict and (ages < 0).any():
+            if (stray := stray_ages(self, ages)).any():
+                self.remark(
+                    f"{self} has ages that are not recognised ({listed(self.texts(g.AGE)[stray])}) "
+                    f"in {counted(stray.sum(), 'row')}. Those ages are set aside, and each row "
+                    f"counts as a sighting with no age ({self.features(stray)}). "
+                    f"{age_codes_advice()}"
+                )
+                ages[ages < 0] = g.NO_AGE
+            known = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
+            self.refuse(g.AGE, ages < 0, f"{known} {age_codes_advice()}")
         if strict:
-            advice = (
-                "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen. Put "
-                "other codes in the table of age codes (AGE_MAP)."
-            )
-            self.refuse(g.AGE, ages < 0, advice)
             self.report_unmapped_ages()
         return ages
 
@@ -285,7 +319,11 @@ class Records:
             found = listed(f"'{code}' ({counted(n, 'row')})" for code, n in strange.items())
             self.feedback.warn(
                 f"{self} has species codes that are not recognised: {found}. Each is kept as a "
-                "species of its own. Correct any slip, or give a table of codes (SPECIES_MAP)."
+                "species of its own. "
+                + advice(
+                    "Correct any slip, or give a table of codes (SPECIES_MAP).",
+                    "Correct any slip, or translate the codes in Import observations.",
+                )
             )
         return species
 
@@ -309,7 +347,17 @@ class Records:
         return lambda xy: function(crs.to_input(xy, self.rows))
 
     def points(self) -> np.ndarray:
-        return wkb.read_points(self.geometries())
+        """NaN where a row has no position, or only an approximate one."""
+        xy = wkb.read_points(self.geometries())
+        xy[self.approximate()] = np.nan
+        return xy
+
+    def approximate(self) -> np.ndarray:
+        """The rows that were attached by their reach or river mile alone."""
+        field = self.field_of(g.ATTACH_BY)
+        if field is None:
+            return np.zeros(len(self), bool)
+        return self.rows[field].isin(APPROXIMATE).to_numpy(bool)
 
     def lines(self) -> tuple[Lines, np.ndarray, np.ndarray]:
         """Every line part, the row that it came from, and the Z of its ends."""
@@ -333,6 +381,9 @@ class Records:
             return field_for(name, fields) or (None if is_drawn else field_in_unit(name, fields))
         for field in fields:
             if g.normalised(field) == g.normalised(chosen):
+                return field
+        for field in fields:
+            if split_unit(field)[0] == g.normalised(chosen):
                 return field
         raise UserError(f"{self} has no field '{chosen}'. Choose from: {listed(fields, 30)}.")
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, counted, listed
 from . import values
 from .conventions import Conventions
@@ -39,6 +40,8 @@ _COUNT = re.compile(
     r"|(new)?redds?(count|counted|cnt|qty|quantity|total)"
 )
 _MOST_CLASSES = 12
+LISTED = "listed as a redd"
+"""The class that Import gives its rows, where the user has said which classes are redds."""
 
 
 def not_redds(records: Table) -> np.ndarray:
@@ -46,6 +49,8 @@ def not_redds(records: Table) -> np.ndarray:
     columns = [records.meanings(g.SPECIES), records.meanings(g.AGE)]
     found = [values.map_distinct(values.is_test_dig, column, bool) for column in columns]
     chosen, listed_classes = records.find(g.REDD_CLASS), records.conventions.redd_classes
+    if chosen and len(records.rows) and _sample(records, chosen) == {g.normalised(LISTED)}:
+        return np.any(found, axis=0)
     for field in records.rows.columns.drop(g.GEOMETRY, errors="ignore"):
         name = g.normalised(field)
         if name in ("testdig", "testredd", "falseredd"):
@@ -59,8 +64,11 @@ def not_redds(records: Table) -> np.ndarray:
             listed_classes = () if is_class else listed_classes
     if listed_classes and not records.conventions.from_profile:
         raise UserError(
-            f"No field of {records} holds the classes {listed(listed_classes)}. Choose the field "
-            "(CLASS_FIELD), or clear the classes (REDD_CLASSES)."
+            f"No field of {records} holds the classes {listed(listed_classes)}. "
+            + advice(
+                "Choose the field (CLASS_FIELD), or clear the classes (REDD_CLASSES).",
+                "Name its column redd_class.",
+            )
         )
     return np.any(found, axis=0)
 
@@ -78,7 +86,7 @@ def _sample(records: Table, field: str) -> set[str]:
         or len({c for c in cells.iloc[:200] if isinstance(c, str)}) > _MOST_CLASSES
     ):
         return set()
-    texts = {cell for cell in cells.tolist() if isinstance(cell, str)}
+    texts = values.distinct_texts(cells.tolist())
     return set(map(g.normalised, texts)) - {""} if len(texts) <= _MOST_CLASSES else set()
 
 
@@ -110,8 +118,8 @@ def _by_class(records: Table, field: str, is_class: bool) -> np.ndarray:
     redds = set(map(g.normalised, records.conventions.redd_classes)) if is_class else set()
     if redds and not redds & set(words.values()) and not records.conventions.from_profile:
         raise UserError(
-            f"Field '{field}' of {records} has none of the classes that are redds (REDD_CLASSES). "
-            f"It has: {listed(sorted(words), 20)}."
+            f"Field '{field}' of {records} has none of the classes that are redds"
+            f"{advice(' (REDD_CLASSES)')}. It has: {listed(sorted(words), 20)}."
         )
     if redds:
         others = {text for text, word in words.items() if word not in redds}
@@ -127,16 +135,20 @@ def _by_class(records: Table, field: str, is_class: bool) -> np.ndarray:
         records.remark(
             f"{records} has {counted(np.isin(texts, unfinished).sum(), 'row')} of class "
             f"{listed(sorted(unfinished))}. Such a redd counts only once it is recorded as "
-            "finished. To count them all, list the classes that are redds on import (REDD_CLASSES)."
+            f"finished. To count them all, {_list_them()}."
         )
     strange = [text for text in words.keys() - others if not _is_known(words[text])]
     if strange and len(words) > 1 and (is_class or others):
         records.remark(
             f"Field '{field}' of {records} has classes that are not recognised: "
-            f"{listed(sorted(strange))}. Those rows count as redds. If some are not, list the "
-            "classes that are redds on import (REDD_CLASSES)."
+            f"{listed(sorted(strange))}. Those rows count as redds. If some are not, "
+            f"{_list_them()}."
         )
     return rows
+
+
+def _list_them() -> str:
+    return f"list the classes that are redds on import{advice(' (REDD_CLASSES)')}"
 
 
 def _is_known(word: str) -> bool:

@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, counted, listed
 from ..feedback import Feedback
 from .dates import read_dates
-from .headers import field_for, item_named
+from .domains import LABEL_PREFIX
+from .headers import field_for, item_named, words_of
 from .sheets import TELLING
 from .table_links import Link
 from .values import as_number, map_distinct
@@ -28,7 +30,9 @@ _PLACE = re.compile(r"(utm)?zone|.*datum|river(mile|km|kilomet(er|re))s?|rm|rkm"
 _CHANGES = re.compile(r"date|day|time|when|age|status|condition|visib|count")
 _EDITING = re.compile(r"creat|edit|modif|updat|upload|submi")
 _REVISITS = re.compile(r"visit|resight|check|inspect|follow")
-_SMALL_HOURS = re.compile(r"[ T](?!00:00:00)0[0-4]:\d\d:\d\d(\.\d+)?$")
+_SMALL_HOURS = re.compile(
+    r"[ T]((?!00:00)0?[0-4]:\d\d(:[\d.]+)?( ?AM)?|12:(?!00)\d\d(:\d\d)? ?AM)$"
+)
 _FISH = re.compile(r"fish|live|carcass")
 
 
@@ -45,7 +49,7 @@ class RelatedTables:
     ) -> None:
         self.name, self.feedback = name, feedback
         self.chosen = set(map(g.normalised, headers))
-        self.date = next((h for h in headers if {"date", "day", "time"} & _words(h)), "")
+        self.date = next((h for h in headers if {"date", "day", "time"} & {*words_of(h)}), "")
         linked = {title for link in links for title in (link.child, link.parent)}
         self.tables = {t: self._with_usual_names(tables[t]) for t in tables if t in linked}
         parents = {link.parent for link in links}
@@ -166,7 +170,7 @@ class RelatedTables:
         if has_chosen and not _field(table, g.DATE):
             table[g.DATE] = table[self.date]
         for item in (g.DATE, g.AGE):
-            named = [f for f in table if item in _words(f) and not _EDITING.search(f.casefold())]
+            named = [f for f in table if _names(f, item) and not _EDITING.search(f.casefold())]
             if len(named) == 1 and not _field(table, item):
                 table[item] = table[named[0]]
                 if g.normalised(named[0]) not in self.chosen:
@@ -256,12 +260,14 @@ class RelatedTables:
             self.feedback.warn(
                 f"'{title}' in {self.name} has the same {field} on several rows "
                 f"({listed(redds[field][repeated])}). If they are different redds, give {key} as "
-                "the redd id column (REDD_ID_FIELD)."
+                f"the redd id column{advice(' (REDD_ID_FIELD)', ' in Import observations')}."
             )
 
 
-def _words(field: str) -> set[str]:
-    return set(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", field).lower()))
+def _names(field: str, item: str) -> bool:
+    """As revisit_date and date2 do. A column of labels only repeats another."""
+    words = [word.rstrip("0123456789") for word in words_of(field)]
+    return item in words and not field.startswith(LABEL_PREFIX)
 
 
 def _meaning(field: str) -> str:

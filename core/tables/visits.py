@@ -22,7 +22,6 @@ _DONE_HEADER = re.compile(
 )
 _MISSED_HEADER = re.compile(r"(survey|visit)?(notsurveyed|nosurvey|cancell?ed|skipped|missed)(yn)?")
 _REASON_HEADER = re.compile(r"(?=.*(reason|why)).*(not?survey|not?walk|cancel|skip|miss).*")
-_YES, _NO = ("1", "y", "yes", "t", "true", "x"), ("0", "n", "no", "f", "false")
 
 
 def missed_visits(records: Records) -> np.ndarray:
@@ -35,7 +34,7 @@ def missed_visits(records: Records) -> np.ndarray:
     for field in records.rows.columns.drop(g.GEOMETRY, errors="ignore"):
         kind = _kind(field, status)
         cells = records.rows[field].tolist()
-        if not kind and not any(map(_says_missed, {c for c in cells if isinstance(c, str)})):
+        if not kind and not any(map(_says_missed, values.distinct_texts(cells))):
             continue
         texts = values.map_distinct(values.as_text, cells)
         words = {text: g.normalised(text) for text in set(texts) - {""}}
@@ -44,7 +43,9 @@ def missed_visits(records: Records) -> np.ndarray:
         reasons[rows] = [f"not surveyed, by '{field}': {text}" for text in texts[rows]]
         if kind or missed:
             records.mark_used(field, "whether a visit happened")
-        known = (text for text, word in words.items() if word in _YES or _DONE.fullmatch(word))
+        known = (
+            text for text, word in words.items() if word in values.TICKED or _DONE.fullmatch(word)
+        )
         if kind == "done" and (strange := sorted(words.keys() - missed - set(known))):
             records.remark(
                 f"Field '{field}' of {records} has {listed(strange)}. Those rows are taken as "
@@ -68,7 +69,7 @@ def _says_missed(text: str) -> bool:
 
 def _is_missed(kind: str, word: str) -> bool:
     if kind in ("missed", "reason"):
-        return word not in _NO and not _DONE.fullmatch(word)
+        return word not in values.NO and not _DONE.fullmatch(word)
     if kind == "done":
-        return word in _NO or bool(_MISSED.fullmatch(word))
+        return word in values.NO or bool(_MISSED.fullmatch(word))
     return _says_missed(word)

@@ -20,6 +20,9 @@ class AttachObservations(Algorithm):
 
     The points stay where they were recorded. Those too far from every reach are rejected, with the
     distance. Use the sample as the frame, so that the tool knows which reaches were surveyed.
+
+    A record with only a reach or a river mile gets an approximate point, which the style outlines.
+    It is for maps, and no estimate uses it.
     """
 
     ID = "attachobservations"

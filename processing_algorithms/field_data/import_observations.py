@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core import glossary as g
+from ...core.errors import UserError, listed
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import POINTS, PROFILES, SHAPES, TABLE, Parameters
 from ..support.style import point_styles
@@ -42,7 +43,7 @@ class ImportObservations(Algorithm):
             "INPUT",
             "File of observations",
             f"Field records ({patterns});;All files (*)",
-            hint="CSV, TSV, XLSX, XLS, ODS, GPX, a shapefile, DBF, GeoPackage or File Geodatabase.",
+            hint="CSV or a zip of them, Excel, ODS, GPX, a shapefile, GeoPackage or Geodatabase.",
         )
         add.text(
             "SHEET",
@@ -127,6 +128,12 @@ class ImportObservations(Algorithm):
             "Time zone, for times in UTC",
             hint="Such as America/Los_Angeles or -08:00. Left empty, it goes by the longitude.",
         )
+        add.advanced.matrix(
+            "UNITS",
+            "Units of columns whose headers state none",
+            ["Column", "Unit, such as ft or cfs"],
+            "Those columns are converted to metric units.",
+        )
         add.output(
             "OUTPUT", "Observations", POINTS, hint="Points, or a table if there are no coordinates."
         )
@@ -138,7 +145,7 @@ class ImportObservations(Algorithm):
             optional=True,
             hint="Only if the file has a table of surveys.",
         )
-        hint = "These columns, codes and CRS, for any tool to take next time."
+        hint = "These columns, codes, units and CRS, for any tool to take next time."
         add.document("SAVE_PROFILE", "Profile to save", PROFILES, on_request=True, hint=hint)
 
     def work(self, job: Job) -> None:
@@ -146,6 +153,7 @@ class ImportObservations(Algorithm):
         from ...core.field_data.mending import HEMISPHERES
         from ...core.field_data.wide import LAYOUTS
         from ...core.tables.dates import DATE_ORDERS
+        from ...core.tables.domains import use_domain_labels
         from ...core.tables.files import SHAPE_X, SHAPE_Y, read_field_file
         from ...core.tables.profile import profile_of
         from ..support.read.field_files import read_sheets
@@ -171,6 +179,11 @@ class ImportObservations(Algorithm):
         if job.choice("DATE_ORDER"):
             order = DATE_ORDERS[job.choice("DATE_ORDER")]
             records.conventions = replace(records.conventions, date_order=order)
+        units = {**records.conventions.units, **job.pairs("UNITS")}
+        if unknown := job.pairs("UNITS").keys() - set(records.rows.columns):
+            raise UserError(f"{records} has no column {listed(sorted(unknown))} to give a unit to.")
+        records.conventions = replace(records.conventions, units=units)
+        use_domain_labels(records)
         imported = import_observations(
             records,
             projected=not crs.isGeographic(),

@@ -17,6 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ....core.advice import tool_parameters
 from ....core.cancel import cancel_check
 from ....core.errors import Cancelled, UserError
 from ..compat.collector import collector_paused
@@ -106,8 +107,9 @@ class Algorithm(QgsProcessingAlgorithm):
         allow_pages()
         release_later(inspect.currentframe())
         feedback = feedback or QgsProcessingFeedback()
+        names = [parameter.name() for parameter in self.parameterDefinitions()]
         try:
-            with collector_paused(), cancel_check(feedback.isCanceled):
+            with collector_paused(), cancel_check(feedback.isCanceled), tool_parameters(names):
                 return self._run(parameters, context, feedback)
         except UserError as error:
             message = str(error)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -41,10 +42,32 @@ class Job(JobInputs):
         return name in self._outputs
 
     def rows(self, title: str, table: pd.DataFrame, of: str, style: Style | None) -> Layer:
-        """Rows of an input, which the table's index names, with their geometry untouched."""
+        """Rows of an input, which the table's index names, with their geometry untouched. Those
+        that were attached without a GPS fix take their approximate point from the table."""
         source = self._sources[of]
         shapes = source.geometries.take(source.ids.get_indexer(table.index))
-        return self._layer(title, table, style, source, shapes, source.wkb_type, source.crs)
+        kind, crs = source.wkb_type, source.crs
+        if g.GEOMETRY in table:
+            rows = np.flatnonzero(Records(table).approximate() & table[g.GEOMETRY].notna())
+            if len(rows):
+                if kind == QgsWkbTypes.Type.NoGeometry or not crs.isValid():
+                    kind = QgsWkbTypes.Type.Point
+                    crs = self._sources[self.first_mapped(*self._sources)].crs
+                points = table[g.GEOMETRY].to_numpy(object)[rows].tolist()
+                moved = self._in_output(set(points), crs, kind)
+                wkb = np.array(shapes.wkb, object)
+                wkb[rows] = np.array(list(map(moved.get, points)), object)
+                shapes = Shapes(wkb.tolist())
+        return self._layer(title, table, style, source, shapes, kind, crs)
+
+    def _in_output(
+        self, points: Collection[bytes], crs: QgsCoordinateReferenceSystem, kind: Any
+    ) -> dict[bytes, bytes]:
+        """Each point of the working CRS, in an output's CRS and type of geometry."""
+        shapes = Shapes(list(points), self._transform(self._working, crs))
+        if kind == QgsWkbTypes.Type.Unknown:
+            kind = QgsWkbTypes.Type.Point
+        return dict(zip(points, (s.coerceToType(kind)[0].asWkb().data() for s in shapes)))
 
     def shapes(
         self,

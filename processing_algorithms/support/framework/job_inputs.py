@@ -29,8 +29,10 @@ from ....core import glossary as g
 from ....core.errors import Cancelled, UserError
 from ....core.feedback import Feedback
 from ....core.field_data.positions import table_positions
+from ....core.field_data.revisits import with_revisits_as_rows
 from ....core.field_data.zones import Reprojection
 from ....core.tables.cleaning import clean_table, typed_cells
+from ....core.tables.import_notes import remark_on_import
 from ....core.tables.profile import Profile, read_profile
 from ....core.tables.records import Records
 from ..layout.map_book import Background
@@ -96,8 +98,12 @@ class JobInputs(ParameterValues):
         is_table = source.wkb_type == QgsWkbTypes.Type.NoGeometry
         records = self.as_records(name, source.table(), source.name)
         if geometry and not is_table:
-            records.rows[g.GEOMETRY] = None  # so that all its features are kept
-        records = self.inputs[name] = clean_table(records)
+            records.rows[g.GEOMETRY] = source.stored_shapes()
+        records = clean_table(records)
+        remark_on_import(records)
+        if g.REDD_ID in (records.choosable or ()) or name == "REDDS":
+            records = with_revisits_as_rows(records)
+        self.inputs[name] = records
         if geometry and is_table and self._holds_records(name):
             self._locate(name, records)
         if geometry:
@@ -111,7 +117,7 @@ class JobInputs(ParameterValues):
                 self._ensure_route(source, centres, self._working)
                 self._settle_longitude(source, centres)
             shapes = source.wkb(self._transform(source.crs, self._working))
-            if len(records) < len(shapes):
+            if not records.rows.index.equals(source.ids):
                 shapes = shapes[source.ids.get_indexer(records.rows.index)]
             records.rows = records.rows.copy(deep=False)
             records.rows[g.GEOMETRY] = shapes
@@ -123,6 +129,8 @@ class JobInputs(ParameterValues):
         self.simulated |= bool(Records(table).flags(g.SIMULATED).any())
         fields, conventions = self.chosen_fields(name), self._conventions()
         records = Records(table, title, fields, self.feedback, conventions)
+        reads = (p.metadata().get(declared.READS) for p in self._algorithm.parameterDefinitions())
+        records.choosable = [item for owner, item in filter(None, reads) if owner == name]
         records.longitude = self._longitude
         self.inputs[name] = self.profile.applied(records) if self._holds_records(name) else records
         return self.inputs[name]
@@ -174,7 +182,9 @@ class JobInputs(ParameterValues):
         context = self._algorithm.createExpressionContext(
             self._parameters, self._context, self._value("Source", layer)
         )
-        return self._sources[layer].where(text, self._label(name), context)
+        source = self._sources[layer]
+        truth = source.where(text, self._label(name), context)
+        return truth[source.ids.get_indexer(self.inputs[layer].rows.index)]
 
     def heights(
         self, name: str, metres_per_unit: float
@@ -268,7 +278,10 @@ class JobInputs(ParameterValues):
         crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
         xy = table_positions(records, not crs.isGeographic(), self.reprojection(source.name, crs))
         if xy is not None:
-            source.locate(records.rows.index, xy, crs)
+            # A row whose revisits were in columns stands where its redd was first placed.
+            placed = np.flatnonzero(~np.isnan(xy[:, 0]))
+            placed = placed[~records.rows.index[placed].duplicated()]
+            source.locate(records.rows.index[placed], xy[placed], crs)
         elif wants_points and not any(map(records.field_of, (g.REACH_ID, g.STREAM))):
             raise UserError(
                 f"'{source.name}' cannot serve as '{self._label(name)}': it has no points, "

@@ -10,6 +10,7 @@ from osgeo import gdal, ogr
 
 from ....core.feedback import Feedback
 from ....core.tables.archives import damaged
+from ....core.tables.domains import LABEL_PREFIX
 from ....core.tables.files import AS_TEXT, SHAPE_X, SHAPE_Y, Sheets, cell_text, is_user_table
 from ....core.tables.sheets import Rows
 from ....core.tables.size_limits import check_shape
@@ -22,7 +23,10 @@ def read_sheets(path: str, name: str, is_layer: bool, feedback: Feedback) -> She
         layers = [data.GetLayer(i) for i in range(data.GetLayerCount())]
         layers = [layer for layer in layers if is_user_table(layer.GetName())]
         not_points: set[str] = set()
-        sheets = {x.GetName(): _rows(x, name, is_layer, not_points, feedback) for x in layers}
+        sheets = {
+            x.GetName(): _rows(x, name, is_layer, not_points, _domains(data, x), feedback)
+            for x in layers
+        }
         systems = {
             x.GetName(): x.GetSpatialRef().ExportToWkt() for x in layers if x.GetSpatialRef()
         }
@@ -53,17 +57,42 @@ def _opened(path: str, name: str, drivers: list[str], feedback: Feedback) -> Ite
         raise damaged(name)
 
 
-def _rows(layer: Any, name: str, is_layer: bool, not_points: set[str], feedback: Feedback) -> Rows:
+def _domains(data: Any, layer: Any) -> dict[str, dict[str, str]]:
+    """The labels of each field with a coded-value domain. GDAL reads those from version 3.3."""
+    found, names = {}, [field.GetName() for field in layer.schema]
+    for field in layer.schema if hasattr(data, "GetFieldDomain") else ():
+        domain = data.GetFieldDomain(field.GetDomainName()) if field.GetDomainName() else None
+        if domain is not None and domain.GetDomainType() == ogr.OFDT_CODED:
+            labels = domain.GetEnumeration()
+            if (
+                list(labels) != list(labels.values())
+                and LABEL_PREFIX + field.GetName() not in names
+            ):
+                found[field.GetName()] = labels
+    return found
+
+
+def _rows(
+    layer: Any,
+    name: str,
+    is_layer: bool,
+    not_points: set[str],
+    domains: dict[str, dict[str, str]],
+    feedback: Feedback,
+) -> Rows:
     """A layer with lines or polygons is added to `not_points`."""
     fields = [field.GetName() for field in layer.schema]
     if is_layer:
         check_shape(name, layer.GetFeatureCount(), len(fields))
     points = is_layer and layer.GetGeomType() != ogr.wkbNone
-    rows = {0: fields + ([SHAPE_X, SHAPE_Y] if points else [])} if is_layer else {}
+    coded = {fields.index(field): labels for field, labels in domains.items()}
+    header = [*fields, *(LABEL_PREFIX + field for field in domains)]
+    rows = {0: header + ([SHAPE_X, SHAPE_Y] if points else [])} if is_layer else {}
     for line, feature in enumerate(layer, 1):
         if line % 2000 == 0:
             feedback.progress(0)
         values = list(map(feature.GetField, range(len(fields))))
+        values += [labels.get(cell_text(values[i])) for i, labels in coded.items()]
         if points:
             shape = feature.GetGeometryRef()
             if shape is not None and not shape.IsEmpty() and shape.GetDimension() > 0:

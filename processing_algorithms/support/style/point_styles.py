@@ -11,7 +11,7 @@ from qgis.core import QgsExpression, QgsVectorLayer, QgsWkbTypes
 from ....core import glossary as g
 from ....core import palette as p
 from .labels import set_labels
-from .symbols import equals, marker, set_rules
+from .symbols import Rule, equals, marker, set_rules
 from .temporal import set_time
 
 if TYPE_CHECKING:
@@ -57,11 +57,35 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     if revisit := _revisits(records):
         rules = [(label, f"{own} AND NOT {revisit}", symbol) for label, own, symbol in rules]
         rules.append(("Later sighting of a redd", revisit, marker(p.GREY, size=0.8)))
-    set_rules(layer, [*rules, ("Unknown", "ELSE", marker(*p.species_mark(g.UNKNOWN), size=1.6))])
+    unknown, outlines = "ELSE", approximate_outlines(table)
+    if outlines:  # an outline is drawn as well as a mark, and would count as a match for ELSE
+        known = " OR ".join(f"({own})" for _, own, _ in rules) or "false"
+        unknown = f"NOT coalesce({known}, false)"
+    rules.append(("Unknown", unknown, marker(*p.species_mark(g.UNKNOWN), size=1.6)))
+    set_rules(layer, [*rules, *outlines])
     set_time(layer, records)
     if flag := records.find(g.REDD_ID):
         label = f"if({revisit or 'false'}, NULL, {QgsExpression.quotedColumnRef(flag)})"
         set_labels(layer, label, _REDD_SCALE, bold=False)
+
+
+def approximate_outlines(table: pd.DataFrame) -> list[Rule]:
+    """An outline round each point that is no GPS fix. It is square if only the reach is known."""
+    from ....core.tables.records import BY_KM, BY_MILE, BY_REACH, Records
+
+    records = Records(table)
+    field = records.field_of(g.ATTACH_BY)
+    used = set(records.rows[field][records.approximate()]) if field else ()
+    kinds = (
+        (BY_MILE, "Approximate: by river mile", "circle", 4.2),
+        (BY_KM, "Approximate: by river km", "circle", 4.2),
+        (BY_REACH, "Approximate: middle of its reach", "square", 5.2),
+    )
+    return [
+        (label, equals(str(field), rule), marker(p.GREY, shape, size, hollow=True))
+        for rule, label, shape, size in kinds
+        if rule in used
+    ]
 
 
 def _revisits(records: Records) -> str:

@@ -1,10 +1,11 @@
 """Surveys, their redds and revisits in related tables."""
 
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
-from osgeo import ogr, osr
+from osgeo import gdal, ogr, osr
 
 from kit.running import refusal, run
 
@@ -114,3 +115,49 @@ def test_revisits_share_their_redds_id_whichever_column_holds_it(tmp_path):
     assert "(REDD_ID_FIELD)" in result.warnings
     ids = [row[0] for row in sightings(path, REDD_ID_FIELD="globalid")]
     assert ids == [key(11), key(12), key(12)]
+
+
+def test_a_zip_of_csv_files_as_survey123_exports_it(tmp_path):
+    edits = (
+        "CreationDate,Creator,EditDate,Editor",
+        "1/9/2020 8:00:00 PM,ann,1/9/2020 8:00:00 PM,ann",
+    )
+    tables = {
+        "Spawner_survey_0": [
+            f"ObjectID,GlobalID,{edits[0]},Survey Date,Reach,x,y",
+            f"1,{key(1)},{edits[1]},1/17/2020 1:30:00 AM,07,0,0",
+        ],
+        "redds_1": [
+            f"ObjectID,GlobalID,Redd ID,Species,ParentGlobalID,{edits[0]},x,y",
+            f"1,{key(11)},A1,coho,{key(1)},{edits[1]},-124.1,41.1",
+        ],
+    }
+    with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
+        for title, lines in tables.items():
+            archive.writestr(f"{title}.csv", "\r\n".join(lines).encode("utf-8-sig"))
+    path = str(tmp_path / "export.zip")
+    assert "ArcGIS exports times in UTC" in run("importobservations", INPUT=path).warnings
+    assert sightings(path) == [("A1", "2020-01-17", "coho", 41.1)]
+
+
+@pytest.mark.skipif(not hasattr(ogr, "CreateCodedFieldDomain"), reason="GDAL 3.3 reads domains.")
+def test_the_labels_of_a_coded_domain_say_what_its_codes_mean(tmp_path):
+    domains = {"species": {"7": "Coho salmon"}, "age": {"1": "New", "2": "Not visible"}}
+    data = gdal.GetDriverByName("GPKG").Create(path := str(tmp_path / "redds.gpkg"), 0, 0, 0, 0)
+    layer = data.CreateLayer("redds", None, ogr.wkbNone)
+    for name, labels in domains.items():
+        data.AddFieldDomain(ogr.CreateCodedFieldDomain(name, "", ogr.OFTInteger, 0, labels))
+        field = ogr.FieldDefn(name, ogr.OFTInteger)
+        field.SetDomainName(name)
+        layer.CreateField(field)
+    layer.CreateField(ogr.FieldDefn("reach"))
+    for age in (1, 2):
+        feature = ogr.Feature(layer.GetLayerDefn())
+        for name, value in {"species": 7, "age": age, "reach": "A"}.items():
+            feature.SetField(name, value)
+        layer.CreateFeature(feature)
+    del feature, layer, data
+    rows = run("importobservations", INPUT=path).OUTPUT
+    assert rows[["species", "age"]].values.tolist() == [["coho", 1], ["coho", 4]]
+    own = run("importobservations", INPUT=path, SPECIES_MAP="7,chum").OUTPUT
+    assert set(own.species) == {"chum"}
