@@ -22,3 +22,4 @@ SPELLINGS = {
     "cfs": "cfs ft3s ft3sec",
 }
 """As they stand in headers, without punctuation."""
+UNIT_NAMED = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}

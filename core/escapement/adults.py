@@ -9,10 +9,11 @@ from .. import glossary as g
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
 from ..field_data.redds import read_sightings
-from ..redd_abundance.survey import final_species
+from ..redd_species.final import final_species
 from ..species import NOT_COUNTED, not_counted, species_names
 from ..statistics.estimate import Estimate
 from ..statistics.results import Row, escapement_row
+from ..tables.counts import read_amounts
 from ..tables.records import Records, Table, as_records
 from . import groups
 from .factors import Factor
@@ -105,7 +106,7 @@ def _rows(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
     if groups.quantity_of(records) == g.ADULTS:
         raise UserError(f"{records} already holds adults. Give a table of redds.")
     table = groups.read_keys(records, species)
-    table[g.ESTIMATE] = value = groups.read_amounts(records, g.ESTIMATE)
+    table[g.ESTIMATE] = value = read_amounts(records, g.ESTIMATE)
     se = groups.read_errors(records)
     table[g.SE] = 0.0 if se is None else se
     has_limits = se is not None and g.SE not in records.chosen

@@ -16,10 +16,11 @@ from ..species import species_name
 from ..statistics.estimate import Estimate
 from ..statistics.intervals import satterthwaite_df
 from ..statistics.results import Row, escapement_row
+from ..tables.counts import warn_of_empty
 from ..tables.records import Records, Table, as_records
 from ..tables.values import as_number
 from . import groups
-from .counts import DAY, read_series, read_tallies, warn_of_empty
+from .counts import DAY, read_series, read_tallies
 from .curves import TAIL_DAYS, GaussianCurve, gaussian, trapezoid
 from .groups import KEYS, ROW, RUN, Key, some_of, split
 from .results import as_table, report

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
-from ..tables import values
+from ..tables import numerals, values
 from ..tables.records import Records
 from . import groups
 from .counts import DAY
@@ -78,7 +78,10 @@ def _counts(chops: Records, columns: list[VisitColumn]) -> np.ndarray:
     texts = cell_texts(chops, columns)
     # QGIS takes a column of 0 and 1 for Boolean.
     texts = np.where(texts == "True", "1", np.where(texts == "False", "0", texts))
-    counts = values.map_distinct(values.as_number, texts.ravel(), float).reshape(texts.shape)
+    usual = numerals.usual_mark(chops.rows)
+    plain = numerals.plain_numbers(set(texts.ravel()), usual, are_counts=True)
+    cells = [plain.get(text, text) for text in texts.ravel()]
+    counts = values.numbers(cells).reshape(texts.shape)
     blank = texts == ""
     if (wrong := ~blank & (~(counts >= 0) | values.fractional(counts))).any():
         found = listed(f"'{text}'" for text in texts[wrong])

@@ -16,6 +16,7 @@ from ..feedback import LOGGING, Feedback
 from ..statistics.estimate import Estimate
 from ..statistics.intervals import half_width
 from ..statistics.results import Row
+from ..tables.counts import read_amounts
 from ..tables.outputs import new_table
 from ..tables.records import Records, Table, as_records
 from . import groups
@@ -94,7 +95,7 @@ def _read(records: Records, group_fields: Sequence[str], field: str = "") -> pd.
     records = groups.with_values(records)
     records.require(g.ESTIMATE, "Use a result of this toolbox, or choose two fields to compare.")
     table = groups.read_keys(records)
-    table[g.ESTIMATE] = groups.read_amounts(records, g.ESTIMATE)
+    table[g.ESTIMATE] = read_amounts(records, g.ESTIMATE)
     for name in _FIGURE[1:]:
         own = g.normalised(records.find(g.ESTIMATE)) == g.ESTIMATE
         table[name] = records.numbers(name) if own else np.nan

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError
-from ..redd_abundance.observers.results import read_counts
+from ..tables.counts import counts_or_one, read_counts
 from ..tables.records import Records
 from ..tables.seasons import match_seasons
 from . import groups
@@ -49,7 +49,7 @@ def read_tallies(
     Each number in `per_visit` comes from whichever of the visit's sightings gives it.
     """
     table = groups.read_keys(records, species)
-    table[g.COUNT] = read_whole(records, g.COUNT, 1, np.ones(len(records), bool))
+    table[g.COUNT] = counts_or_one(records, g.COUNT, np.ones(len(records), bool))
     table[DAY] = read_days(records, np.ones(len(records), bool))
     records.report_row_counts(len(records), "are sightings", "left out")
     _checked(records, table)
@@ -84,24 +84,6 @@ def read_tallies(
         groups.refuse_rows(records, torn, name, f"Give a species one {name} on each visit.")
         grid = grid.merge(given[[g.SPECIES, *place, name]], how="left")
     return in_order(grid, [DAY])
-
-
-def read_whole(records: Records, name: str, default: int, watched: np.ndarray) -> np.ndarray:
-    """Counts, with a default where they are empty. An empty `watched` cell is a warning."""
-    if not records.find(name):
-        return np.full(len(records), float(default))
-    counts = read_counts(records, name)
-    warn_of_empty(records, name, np.flatnonzero(np.isnan(counts) & watched), f"{default}")
-    return np.nan_to_num(counts, nan=default)
-
-
-def warn_of_empty(records: Records, name: str, rows: np.ndarray, default: str) -> None:
-    """Say what stands in for the empty cells of a field, in the rows at these positions."""
-    if len(rows) and (field := records.find(name)):
-        records.feedback.warn(
-            f"Field '{field}' of {records} is empty in {records.features(np.unique(rows))}. It is "
-            f"taken as {default} there. Fill it in if that is wrong."
-        )
 
 
 def is_by_week(records: Records) -> bool:

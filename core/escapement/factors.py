@@ -11,14 +11,15 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted
 from ..field_data.redds import read_sightings
-from ..redd_abundance.survey import final_species
+from ..redd_species.final import final_species
 from ..redd_species.measurements import read_areas
 from ..species import CHINOOK, COHO, STEELHEAD
 from ..statistics.estimate import Estimate
 from ..statistics.intervals import exact_shares
+from ..tables.counts import read_amounts
 from ..tables.records import Records
 from .fish import count_sexes
-from .groups import Key, in_order, named, of_run, read_amounts, read_keys, refuse_rows
+from .groups import Key, in_order, named, of_run, read_keys, refuse_rows
 
 _FEW_FISH = 20
 

@@ -10,9 +10,10 @@ import pandas as pd
 from .. import glossary as g
 from ..statistics.intervals import exact_shares
 from ..tables import values
+from ..tables.counts import read_amounts
 from ..tables.outputs import new_table
 from ..tables.records import Records
-from .groups import RUN, in_order, read_amounts, read_keys
+from .groups import RUN, in_order, read_keys
 
 _UNSURE = "u, un, unk, unkn, unknown, undetermined, notdetermined, notchecked, unchecked, nd, nr"
 _SEXES = {g.MALE: "m, male, buck", g.FEMALE: "f, female, hen", g.JACK: "j, jack, jill"}

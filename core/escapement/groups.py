@@ -16,7 +16,7 @@ from ..arrays import lexsort
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, listed
 from ..species import species_name
-from ..tables.amounts import amounts
+from ..tables.counts import read_amounts
 from ..tables.records import Records
 from ..tables.seasons import read_table_seasons
 from ..tables.values import id_order
@@ -125,12 +125,6 @@ def refuse_rows(records: Records, rows: pd.DataFrame, name: str, advice: str) ->
 
 def features(records: Records, rows: pd.DataFrame) -> str:
     return records.features(np.sort(rows[ROW].to_numpy()))
-
-
-def read_amounts(records: Records, name: str) -> np.ndarray:
-    """Numbers of zero or more, and NaN where a cell is empty."""
-    records.require(name)
-    return amounts(records, name)
 
 
 def with_values(records: Records) -> Records:

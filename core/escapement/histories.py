@@ -7,11 +7,12 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import listed
-from ..tables import values
+from ..tables import rounded_ids, values
+from ..tables.counts import counts_or_one
 from ..tables.records import Records
 from ..tables.seasons import read_seasons
 from . import tag_checks
-from .counts import DAY, read_whole
+from .counts import DAY
 from .groups import KEYS, ROW
 from .tag_checks import Fault
 from .visit_columns import VisitColumn, cell_texts, claim_columns, quoted, visit_columns
@@ -21,8 +22,8 @@ FISH, GONE, LABEL = "fish", "gone", "label"
 _UNREAD, _EMPTY, _NOT_FOUND, _FOUND, _CHOPPED = range(-2, 3)
 _CODES = {
     **dict.fromkeys(("", "."), _EMPTY),
-    **dict.fromkeys(("0", "false", "n", "no"), _NOT_FOUND),
-    **dict.fromkeys(("1", "true", "y", "yes"), _FOUND),
+    **dict.fromkeys(values.NO, _NOT_FOUND),
+    **dict.fromkeys(values.YES, _FOUND),
     "2": _CHOPPED,
 }
 _KEY = "0 not found, 1 found, 2 found and chopped"
@@ -97,7 +98,8 @@ def read_histories(
 
 def _codes(texts: np.ndarray) -> np.ndarray:
     def code(text: str) -> int:
-        return _CODES.get(text.casefold(), _UNREAD)
+        number = values.as_text(values.as_number(text))
+        return _CODES.get(number or text.casefold(), _UNREAD)
 
     return np.column_stack([values.map_distinct(code, own, np.int64) for own in texts.T])
 
@@ -105,9 +107,9 @@ def _codes(texts: np.ndarray) -> np.ndarray:
 def _tags(records: Records) -> np.ndarray:
     """A row is a carcass whatever its id, so rounded ids only go unchecked."""
     tags = tag_checks.read_tags(records)
-    if (rounded := tag_checks.rounded(tags)).any():
+    if (rounded := rounded_ids.rounded(tags)).any():
         records.feedback.warn(
-            f"{records}, {records.features(rounded)}: {tag_checks.ROUNDED} Each row is taken for "
+            f"{records}, {records.features(rounded)}: {rounded_ids.ROUNDED} Each row is taken for "
             "a carcass of its own."
         )
     return np.where(rounded, "", tags)
@@ -118,7 +120,7 @@ def _frequencies(records: Records, tags: np.ndarray) -> np.ndarray:
     own = [field for field in records.rows if g.normalised(field) in ("freq", "frequency")]
     if own and not records.find(g.COUNT):
         records = records.with_fields({g.COUNT: own[0]})
-    counts = read_whole(records, g.COUNT, 1, tags == "")
+    counts = counts_or_one(records, g.COUNT, tags == "")
     records.refuse(g.COUNT, (tags != "") & (counts != 1), "A row with a tag is one fish.")
     return counts
 

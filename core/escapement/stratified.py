@@ -18,6 +18,7 @@ from ..sample_frame.frame import Frame
 from ..statistics.estimate import Estimate
 from ..statistics.intervals import half_width, satterthwaite_df
 from ..statistics.results import Row, escapement_row
+from ..tables.counts import read_amounts
 from ..tables.records import Records, Table, as_records
 from ..tables.values import as_number
 from . import groups
@@ -92,7 +93,7 @@ def _read(
     """The reaches that have a value, and each stratum's km of habitat."""
     records.require(g.ESTIMATE, "Choose the field with each reach's redds or fish (VALUE_FIELD).")
     table = groups.read_keys(records, species)
-    table[g.ESTIMATE] = groups.read_amounts(records, g.ESTIMATE)
+    table[g.ESTIMATE] = read_amounts(records, g.ESTIMATE)
     se = groups.read_errors(records)
     table[g.SE] = 0.0 if se is None else np.nan_to_num(se)
     known = table[g.ESTIMATE].notna().to_numpy()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +14,10 @@ from ..tables.records import Records
 
 FEW_TAGS, FEW_SHARE, MOST_SHARE = 3, 0.05, 0.25
 """A season may lose the first number or share of its tags, and the whole table the last share."""
-ROUNDED = (
-    "A spreadsheet has rounded long tag ids to scientific notation, as in 9.85121E+14, so that "
-    "different tags look alike."
-)
-ROUNDED_ADVICE = "Export them again from the original, with the column formatted as text."
 AFTER_CHOP = "The tag was found again after it was removed or chopped."
 _NO_TAG = {"NOTAG", "UNTAGGED", "NOTTAGGED"}
-_SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d+|\d[.,]\d+E\d\d")
-_LONG, _LONG_AND_ROUND = re.compile(r"\d{12,}"), re.compile(r"\d{6}0{6,}")
-_KEPT = {"", "0", "n", "no", "f", "false", "released", "returned"}
-_GONE = {"1", "y", "yes", "t", "true", "x", "removed", "chopped", "chop"}
+_KEPT = {"", *values.NO, "released", "returned"}
+_GONE = {*values.TICKED, "removed", "chopped", "chop"}
 
 
 class Fault(NamedTuple):
@@ -45,16 +37,6 @@ def read_tags(records: Records) -> np.ndarray:
         return "" if tag in _NO_TAG else tag
 
     return values.map_distinct(tidy, records.ids(g.TAG_ID))
-
-
-def rounded(tags: np.ndarray) -> np.ndarray:
-    """The ids that a spreadsheet has rounded, whether they came as text or as numbers."""
-    written, long, round_ = (
-        values.map_distinct(form.fullmatch, tags, bool)
-        for form in (_SCIENTIFIC, _LONG, _LONG_AND_ROUND)
-    )
-    # One true id may end in zeros, but most of them do not.
-    return written | (round_ & (round_.sum() > max(long.sum() / 2, 1)))
 
 
 def read_removed(records: Records) -> tuple[np.ndarray, Fault]:

@@ -14,12 +14,12 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError
-from ..redd_abundance.observers.results import read_counts
-from ..tables import values
+from ..tables import rounded_ids, values
+from ..tables.counts import counts_or_one, read_counts, warn_of_empty
 from ..tables.records import Records
 from . import groups, tag_checks
 from .chops import with_chops
-from .counts import DAY, read_days, read_whole, warn_of_empty
+from .counts import DAY, read_days
 from .groups import KEYS, ROW, RUN, in_order
 from .histories import FISH, GONE, LABEL, history_columns, read_histories
 from .tag_checks import Fault
@@ -97,8 +97,8 @@ def _read_tag_records(
     """The finds, and each row's reason to be left out. A row with no tag is fish that were looked
     at, and left untagged."""
     tags = tag_checks.read_tags(records)
-    is_tagged, rounded = tags != "", tag_checks.rounded(tags)
-    counts = read_whole(records, g.COUNT, 1, ~is_tagged)
+    is_tagged, rounded = tags != "", rounded_ids.rounded(tags)
+    counts = counts_or_one(records, g.COUNT, ~is_tagged)
     records.refuse(g.COUNT, is_tagged & (counts != 1), "A row with a tag is one fish.")
     gone, unclear = tag_checks.read_removed(records)
     table = table.assign(tag=tags, **{GONE: gone, g.CAUGHT: counts})
@@ -116,7 +116,7 @@ def _read_tag_records(
     doubled = table.duplicated([FISH, DAY], keep=False).to_numpy() & is_tagged
     twice = f"A tag is listed twice on one {clock}"
     faults = [
-        Fault(rounded, tag_checks.ROUNDED, tag_checks.ROUNDED_ADVICE),
+        Fault(rounded, rounded_ids.ROUNDED, rounded_ids.ROUNDED_ADVICE),
         unclear._replace(rows=whole_tags(unclear.rows)),
         Fault(whole_tags(twins), f"{twice}, and its rows disagree.", "Delete one."),
         Fault(

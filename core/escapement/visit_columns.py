@@ -37,7 +37,10 @@ class VisitColumn(NamedTuple):
 
 
 def with_header(records: Records) -> Records:
-    """QGIS takes a header with numbers in it for the first row. This puts it back."""
+    """QGIS takes a header with numbers in it for the first row. This puts it back.
+
+    A file is read with its header, so this is for the layers that were saved or edited from one.
+    """
     fields = [field for field in records.rows.columns if field not in (g.GEOMETRY, "fid")]
     if len(records) < 2 or not all(_UNNAMED.fullmatch(str(field)) for field in fields):
         return records

@@ -10,6 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..tables import values
+from ..tables.counts import read_amounts
 from ..tables.records import Records
 from . import groups
 from .auc import ResidenceTime, with_residence
@@ -124,7 +125,7 @@ def _new_redds(
     if new is None:
         advice = "Choose it, give a table of new redds (NEW), or say that these are live fish."
         records.require(g.NEW_REDDS, advice)
-        dug = table.assign(**{g.COUNT: groups.read_amounts(records, g.NEW_REDDS)[table[ROW]]})
+        dug = table.assign(**{g.COUNT: read_amounts(records, g.NEW_REDDS)[table[ROW]]})
         blank = dug[dug[g.COUNT].isna() & (dug[g.SURVEY] == g.INDEX)]
         groups.refuse_rows(records, blank, g.NEW_REDDS, "Give 0 for a visit with no new redd.")
         dug = dug.dropna(subset=[g.COUNT])

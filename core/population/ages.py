@@ -11,7 +11,7 @@ import pandas as pd
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import Feedback
-from ..tables.amounts import amounts
+from ..tables.counts import read_amounts
 from ..tables.records import Records
 from ..tables.values import as_number
 
@@ -44,7 +44,8 @@ def read_ages(records: Records, given: Mapping[str, str]) -> tuple[pd.DataFrame,
             "the table of age shares (AGE_SHARES)."
         )
     cells = {
-        age: amounts(records.with_fields({g.AGE: f}), g.AGE) for age, f in sorted(fields.items())
+        age: read_amounts(records.with_fields({g.AGE: f}), g.AGE)
+        for age, f in sorted(fields.items())
     }
     shares = pd.DataFrame(cells, index=range(len(records)), dtype=float)
     total = shares.sum(axis=1).to_numpy(float)

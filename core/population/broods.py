@@ -10,12 +10,13 @@ import numpy as np
 from .. import glossary as g
 from ..errors import UserError, listed
 from ..feedback import Feedback
-from ..tables.amounts import amounts
+from ..tables.counts import read_amounts
 from ..tables.records import Records
 from ..tables.values import fractional
+from ..tables.years import NO_YEAR, read_years, year_item
 from .ages import brood_recruits, read_ages
 from .results import first_reasons
-from .series import NO_YEAR, Series, each_series, gaps, read_years, year_item
+from .series import Series, each_series, gaps
 
 ZERO_RECRUITS = "zero recruits"
 
@@ -71,8 +72,8 @@ class BroodTable:
             records.require(g.RECRUITS, "Choose it in the dialog, or give returns and their ages.")
             if records.find(g.RECRUITS) == records.find(g.SPAWNERS):
                 raise UserError(f"The spawners and recruits of {records} are the same field.")
-        self._fish = amounts(records, g.RETURNS if self.built else g.RECRUITS)
-        self._spawners = amounts(records, g.SPAWNERS)
+        self._fish = read_amounts(records, g.RETURNS if self.built else g.RECRUITS)
+        self._spawners = read_amounts(records, g.SPAWNERS)
         self._effective = _effective(records, self._spawners, hatchery)
 
     def populations(self) -> Iterator[Series]:
@@ -110,7 +111,7 @@ def _is_total(records: Records, dated: bool) -> np.ndarray:
     """With no years to tell by, a row that is the sum of the others in spawners and recruits."""
     if dated or len(records) < 4:
         return np.zeros(len(records), bool)
-    columns = (amounts(records, name) for name in (g.SPAWNERS, g.RECRUITS))
+    columns = (read_amounts(records, name, required=False) for name in (g.SPAWNERS, g.RECRUITS))
     return np.all([(c > 0) & np.isclose(2 * c, np.nansum(c), 1e-3) for c in columns], axis=0)
 
 
@@ -137,7 +138,7 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
             f"{records} has hatchery spawners as a number and as a share. Choose one of them "
             "(HATCHERY_FIELD or HATCHERY_SHARE_FIELD)."
         )
-    item, values = items[0], amounts(records, items[0])
+    item, values = items[0], read_amounts(records, items[0])
     if item == g.HATCHERY_SHARE:
         records.refuse(item, values > 1, "Give a share from 0 to 1, not a percentage.")
         natural, strays, how = spawners * (1 - values), spawners * values, "the hatchery share of"
@@ -149,7 +150,7 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
             records.refuse(item, values > spawners, "That is more than all the spawners.")
         natural, strays = spawners - values * hatchery.included, values
         how = f"hatchery fish {'among' if hatchery.included else 'in addition to'} those in"
-    fitness = amounts(records, g.FITNESS)
+    fitness = read_amounts(records, g.FITNESS, required=False)
     records.refuse(g.FITNESS, fitness > 2, "Give 1 for the same as natural fish, or 0.5 for half.")
     own = f"field '{records.find(g.FITNESS)}', or else " if records.find(g.FITNESS) else ""
     option = "" if item == g.HATCHERY_SHARE else " (HATCHERY_INCLUDED)"

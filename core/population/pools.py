@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,17 +10,17 @@ import pandas as pd
 from .. import glossary as g
 from ..cancel import checkpoint
 from ..errors import UserError, listed
+from ..tables.counts import read_counts
 from ..tables.records import Records
-from ..tables.seasons import read_seasons, with_synonyms
-from ..tables.values import fractional, id_order
+from ..tables.seasons import read_table_seasons
+from ..tables.summary_rows import is_summary_label
+from ..tables.values import id_order
 from .results import account, first_reasons, report_spellings
 
 PASSES, HITS = "passes", "hits"
 _POOL = [g.REACH_ID, g.POOL_ID]
 _DIVE = [*_POOL, g.PASS]
-_TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal")
 _MOST_PASSES = 6
-_LONGEST_SEASON = 330  # days
 
 
 def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.ndarray]:
@@ -37,14 +36,14 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
         "Choose the field in the dialog. If each pass has its own column, run Import "
         "observations on the table first.",
     )
-    counts = records.numbers(g.COUNT)
-    wrong = (counts < 0) | fractional(counts) | (counts > 1e9)
-    records.refuse(g.COUNT, wrong, "Give a whole number, or leave a pass not made empty.")
+    counts = read_counts(records, g.COUNT)
     dives = pd.DataFrame({name: records.ids(name) for name in _DIVE}, dtype=object)
     dives[g.PASS] = [label.casefold().lstrip("0") or label or "1" for label in dives[g.PASS]]
-    dives[g.SEASON], dives[g.COUNT] = _seasons(records), counts
+    seasons = read_table_seasons(records, within_year=True, strict=False)
+    report_spellings(records, g.SEASON, seasons)
+    dives[g.SEASON], dives[g.COUNT] = seasons, counts
     dives[g.SPECIES] = records.species() if records.find(g.SPECIES) else ""
-    summed = [np.isin(records.words(name), _TOTALS) for name in _DIVE]
+    summed = [is_summary_label(records.texts(name)) for name in _DIVE]
     unplaced = {
         "totals, not counts": np.any(summed, axis=0),
         "no reach id": dives[g.REACH_ID].to_numpy() == "",
@@ -63,27 +62,6 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
     checkpoint()
     rows = dives[placed].groupby([g.SEASON, g.SPECIES, *_DIVE])[g.COUNT]
     return rows.sum(min_count=1).reset_index(), reasons
-
-
-def _seasons(records: Records) -> np.ndarray:
-    """By a season field, a year field or the dates. A season such as "summer" takes its year."""
-    records = with_synonyms(records, g.YEAR)
-    if not records.find(g.SEASON) and records.find(g.YEAR):
-        records = records.with_fields({g.SEASON: records.find(g.YEAR)})
-    dates = records.dates()
-    seasons = records.ids(g.SEASON) if np.isnat(dates).all() else read_seasons(records, dates)
-    if not re.search(r"\d", "".join(set(seasons))) and records.find(g.YEAR):
-        named = zip(seasons, records.ids(g.YEAR))
-        seasons = np.array([f"{season} {year}".strip() if year else "" for season, year in named])
-    for season, own in pd.Series(dates).groupby(seasons):
-        if season and own.max() - own.min() > pd.Timedelta(days=_LONGEST_SEASON):
-            raise UserError(
-                f"Season '{season}' of {records} runs from {own.min().date()} to "
-                f"{own.max().date()}. Correct the dates, give each year its own season, or give "
-                "the first day of a season (SEASON_START)."
-            )
-    report_spellings(records, g.SEASON, seasons)
-    return seasons.astype(object)
 
 
 def _refuse_repeats(records: Records, dives: pd.DataFrame, used: np.ndarray) -> None:

@@ -13,7 +13,7 @@ from .. import glossary as g
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..statistics.results import parameter_row
-from ..tables.amounts import amounts
+from ..tables.counts import read_amounts
 from ..tables.outputs import integer_column, left_out, new_table
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import with_synonyms
@@ -139,7 +139,9 @@ def _habitat(
 ) -> Point | None:
     values = []
     for name, value in zip((g.EDT_ALPHA, g.EDT_BETA), given):
-        own = np.unique(amounts(records, name)[rows]) if value is None else np.array([value])
+        own = np.array([value], float)
+        if value is None:
+            own = np.unique(read_amounts(records, name, required=False)[rows])
         own = own[~np.isnan(own)]
         if len(own) > 1:
             raise UserError(

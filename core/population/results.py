@@ -15,6 +15,7 @@ from ..feedback import Feedback
 from ..statistics.results import Row
 from ..tables.outputs import table_of_rows
 from ..tables.records import Records
+from ..tables.spellings import spelling_key
 
 Key = Mapping[str, str]
 """What names one analysis among several, such as its species and season."""
@@ -79,7 +80,7 @@ def first_reasons(faults: Mapping[str, np.ndarray]) -> np.ndarray:
 
 def report_spellings(records: Records, name: str, values: np.ndarray) -> None:
     distinct = pd.Series(sorted(set(values)), dtype=object)
-    bare = distinct.map(lambda value: "".join(value.casefold().split()).rstrip(".,"))
+    bare = distinct.map(spelling_key)
     alike = distinct[bare.duplicated(keep=False)]
     if len(alike):
         records.feedback.warn(

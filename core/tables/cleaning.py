@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from . import numerals, values
 from .headers import field_for, item_named, words_of
 from .records import Records
 from .sheets import OVERFLOW
-from .summary_rows import summary_rows
+from .summary_rows import footnotes, summary_rows
 from .visits import missed_visits
 
 _IDS = (g.REACH_ID, g.UNIT_ID, g.REDD_ID, g.TAG_ID, g.POOL_ID, g.STRATUM, g.SEASON, g.DATE)
@@ -29,18 +30,21 @@ _LEAVES_OUT = set(
     "deleted void voided reject rejected".split()
 )
 _REVISIT = re.compile(r"(date|age)(visit)?[2-9]|visit[2-9](date|age)")
-_TICKS = {"", "0", "1", "y", "n", "yes", "no", "t", "f", "true", "false", "x"}
+_TICKS = {"", *values.TICKED, *values.NO}
 
 
 def clean_table(records: Records) -> Records:
-    """Every tool's tables go through this. A layer with geometry keeps all its rows."""
+    """Every tool's tables go through this. A layer with geometry keeps all that have a shape."""
     _remark_on_ticks(records)
     _remark_on_revisits(records)
-    if g.GEOMETRY in records.rows or not len(records):
+    if not len(records):
         return records
+    if g.GEOMETRY in records.rows:
+        return _without(records, _shapeless_summaries(records), "hold a total or a mean")
     _refuse_overflow(records)
     records = records.with_rows(_with_plain_numbers(records))
     records = _without(records, _empty_rows(records.rows), "are empty")
+    records = _without(records, footnotes(records), "hold a note")
     records = _without(records, summary_rows(records), "hold a total or a mean")
     is_dated = records.field_of(g.DATE) or records.field_of(g.WEEK)
     if is_dated and not (records.field_of(g.REDD_ID) or records.field_of(g.TAG_ID)):
@@ -58,20 +62,21 @@ def typed_cells(table: pd.DataFrame, chosen: Mapping[str, str | None]) -> pd.Dat
     columns = {}
     for field, column in iter_cancellable(table.items(), 1):
         cells = column.tolist()
-        distinct = set(cells) - {""}
-        texts = set(filter(values.as_text, distinct))
-        cell_of: dict[object, object] = {text: text for text in distinct}
+        distinct = list(set(cells) - {""})
+        texts = list(compress(distinct, values.map_distinct(values.as_text, distinct)))
         if texts and all(map(_WHOLE.fullmatch, iter_cancellable(texts))):
-            cell_of = {text: int(text) for text in texts}
+            cell_of: dict[str, object] = dict(zip(texts, map(int, texts)))
         elif texts and field not in ids and _are_decimals(texts):
-            cell_of = {text: float(text) for text in texts}
+            cell_of = dict(zip(texts, map(float, texts)))
+        else:
+            cell_of = dict(zip(distinct, distinct))
         columns[field] = np.array(list(map(cell_of.get, cells)), dtype=object)
     typed = pd.DataFrame(columns, table.index, dtype=object)
     typed.attrs = dict(table.attrs)
     return typed
 
 
-def _are_decimals(texts: set[str]) -> bool:
+def _are_decimals(texts: list[str]) -> bool:
     """1.250 among whole numbers stays text, since it may be over a thousand."""
     broken = [text for text in iter_cancellable(texts) if not _WHOLE.fullmatch(text)]
     return all(map(_DECIMAL.fullmatch, broken)) and not all(map(numerals.DOTTED.fullmatch, broken))
@@ -87,11 +92,18 @@ def _without(records: Records, unwanted: np.ndarray, why: str) -> Records:
     return records.with_rows(records.rows[~unwanted])
 
 
+def _shapeless_summaries(records: Records) -> np.ndarray:
+    shapes = records.rows[g.GEOMETRY].tolist()
+    shapeless = np.array([not shape or isinstance(shape, float) for shape in shapes], bool)
+    if not shapeless.any() or shapeless.all():
+        return np.zeros(len(records), bool)
+    return shapeless & summary_rows(records.with_rows(records.rows.drop(columns=g.GEOMETRY)))
+
+
 def _empty_rows(table: pd.DataFrame) -> np.ndarray:
     empty = np.arange(len(table))
     for field in table.columns.drop("fid", errors="ignore"):
-        cells = table[field].iloc[empty].tolist()
-        empty = empty[list(map(_is_blank, cells))]
+        empty = empty[values.map_distinct(_is_blank, table[field].iloc[empty].tolist(), bool)]
     return np.isin(np.arange(len(table)), empty)
 
 
@@ -120,7 +132,7 @@ def _with_plain_numbers(records: Records) -> pd.DataFrame:
         if column.dtype.kind != "O" or field in skipped:
             continue
         cells = column.tolist()
-        texts = {cell for cell in cells if isinstance(cell, str)}
+        texts = values.distinct_texts(cells)
         if any(isinstance(cell, float) and cell % 1 > 0 for cell in cells[:1000]):
             marks.add(numerals.POINT)
         if any(map(_MARKED.search, texts)) or len(texts) < 1000:
@@ -128,7 +140,7 @@ def _with_plain_numbers(records: Records) -> pd.DataFrame:
             if numerals.are_numbers(set(tidy.values())):
                 written[field] = tidy
                 marks |= numerals.decimal_marks(set(tidy.values()))
-    usual = "".join(marks) or table.attrs.get("decimal_mark", numerals.POINT)
+    usual = "".join(marks) or numerals.usual_mark(table)
     counts, changed = set(map(records.field_of, _COUNTS if usual else [*_COUNTS, g.ESTIMATE])), {}
     for field, tidy in written.items():
         plain = numerals.plain_numbers(set(tidy.values()), usual, field in counts)

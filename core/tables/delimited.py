@@ -120,11 +120,12 @@ def _split(text: str, delimiter: str, above: int, name: str, feedback: Feedback)
     body = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', body, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, line = {}, above + 1
+    has_apostrophes = "'" in body
     try:
         for row in reader:
-            cells = [unescape_formula(cell.strip()) for cell in row]
+            cells = list(map(str.strip, row))
             if any(cells):
-                rows[line] = cells
+                rows[line] = list(map(unescape_formula, cells)) if has_apostrophes else cells
             line = above + reader.line_num + 1
             if line % 5000 == 0:
                 feedback.progress(0)

@@ -13,9 +13,11 @@ import pandas as pd
 from ..errors import UserError
 from ..feedback import Feedback
 from ..geometry.working_crs import WGS84
+from . import xls
 from .archives import Archive, damaged, open_archive
 from .delimited import read_delimited
 from .gpx import read_gpx
+from .merged_cells import fill_merged
 from .ods import is_ods, read_ods
 from .sheets import Rows
 from .size_limits import check_bytes, opening_bytes
@@ -23,6 +25,8 @@ from .values import as_text
 from .workbooks import read_workbook
 from .xlsx import is_xlsx, read_xlsx
 
+TEXT_ENDINGS = (".csv", ".tsv", ".txt")
+TABLE_ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".xlsm", ".xls", ".ods")
 SHAPE_X, SHAPE_Y = "shape_x", "shape_y"
 """The columns for the points of a GIS layer."""
 AS_TEXT = {"OGR_XLS_HEADERS": "DISABLE", "OGR_XLS_FIELD_TYPES": "STRING"}
@@ -81,10 +85,10 @@ def read_field_file(
         return FieldFile(read_gpx(path, feedback), WGS84)
     if markup.startswith((b"<?xml", b"<html", b"<!doctype", b"<table")):
         raise UserError(f"{name} is a web page or XML, not a table. Save it as CSV or as Excel.")
-    is_zip = start.startswith(b"PK\x03\x04") and suffix not in (".csv", ".txt", ".tsv")
+    is_zip = start.startswith(b"PK\x03\x04") and suffix not in TEXT_ENDINGS
     is_zip |= zipfile.is_zipfile(path)
     is_layer = start.startswith(b"SQLite format 3") or suffix in (".shp", ".dbf")
-    if not (is_zip or is_layer or start.startswith(b"\xd0\xcf\x11\xe0")):
+    if not (is_zip or is_layer or start.startswith(xls.SIGNATURE)):
         return FieldFile(read_delimited(path, headers, feedback, encoding))
 
     if is_zip:
@@ -98,6 +102,9 @@ def read_field_file(
             sheets = reader(source, name, True, feedback)
     else:
         sheets = reader(str(path), name, is_layer, feedback)
+        for title, ranges in ({} if is_layer else xls.merged_ranges(path, name)).items():
+            rows = sheets.rows.get(title, {})
+            fill_merged(rows, ranges, f"'{title}' in {name}", headers, feedback)
     return _from_sheets(sheets, name, sheet, headers, feedback)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 
+import pandas as pd
+
 POINT, COMMA = ".", ","
 DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 """A number such as 1.250, which may be over a thousand."""
@@ -14,6 +16,11 @@ _FORMS = {
     POINT: re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([,' \u2019])\d{3}(\2\d{3})*)(\.\d+)?"),
     COMMA: re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([.' \u2019])\d{3}(\2\d{3})*)(,\d+)?"),
 }
+
+
+def usual_mark(table: pd.DataFrame) -> str:
+    """The decimal mark that a table's file suggests, or nothing if it may be either."""
+    return str(table.attrs.get("decimal_mark", POINT))
 
 
 def are_numbers(texts: Collection[str]) -> bool:

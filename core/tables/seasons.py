@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import counted, listed
+from ..errors import UserError, counted, listed
 from .dates import read_day_of_year
 from .headers import field_for
 from .records import Records
@@ -45,20 +45,45 @@ def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
     return np.full(len(seasons), names.pop(), object) if len(names) == 1 else seasons
 
 
-def read_table_seasons(records: Records) -> np.ndarray:
-    """Each row's season, in a table that may have a year in place of dates. None may lack one."""
-    dates = records.dates()
-    if not np.isnat(dates).all():
+def read_table_seasons(
+    records: Records, *, within_year: bool = False, strict: bool = True
+) -> np.ndarray:
+    """Each row's season, in a table that may have a year in place of dates.
+
+    Dates win over a year field, since a run can pass New Year. Seasons `within_year`, as of summer
+    dives, are named by that field. A row with no season stops the run, or is empty if not `strict`.
+    """
+    dates, name = records.dates(), g.SEASON
+    is_dated = not np.isnat(dates).all()
+    if within_year or not is_dated:
+        records = with_synonyms(records, g.YEAR)
+        if not records.texts(g.SEASON).any() and records.find(g.YEAR):
+            records, name = records.with_fields({g.SEASON: records.find(g.YEAR)}), g.YEAR
+    if is_dated:
         seasons = read_seasons(records, dates)
+    else:
+        seasons = _with_years(records, records.ids(g.SEASON), dates)
+    if within_year:
+        if not _has_years(seasons) and records.find(g.YEAR):
+            seasons = _joined(seasons, records.ids(g.YEAR), is_needed=True)
+        _refuse_long(records, seasons, dates)
+    if not strict:
+        return seasons
+    if is_dated:
         require_seasons(records, seasons)
-        return seasons
-    records = with_synonyms(records, g.YEAR)
-    name = g.SEASON if records.texts(g.SEASON).any() else g.YEAR
-    seasons = _with_years(records, records.ids(name), dates)
-    if len(set(seasons)) > 2:
+    elif len(set(seasons)) > 2:
         records.refuse(name, seasons == "", "The table has several seasons. Name each row's.")
-        return seasons
     return np.where(seasons == "", max(seasons), seasons)
+
+
+def _refuse_long(records: Records, seasons: np.ndarray, dates: np.ndarray) -> None:
+    for season, own in pd.Series(dates).groupby(seasons):
+        if season and own.max() - own.min() > pd.Timedelta(days=_LONGEST_DAYS):
+            raise UserError(
+                f"Season '{season}' of {records} runs from {own.min().date()} to "
+                f"{own.max().date()}. Correct the dates, give each year its own season, or give "
+                "the first day of a season (SEASON_START)."
+            )
 
 
 def with_synonyms(records: Records, *items: str) -> Records:
@@ -73,7 +98,7 @@ def with_synonyms(records: Records, *items: str) -> Records:
 
 def _with_years(records: Records, seasons: np.ndarray, dates: np.ndarray) -> np.ndarray:
     """A season named only fall or summer takes its year, if the table has several."""
-    if re.search(r"\d", "".join(set(seasons))):
+    if _has_years(seasons):
         return seasons
     dated, days = ~np.isnat(dates), dates.astype(np.int64)
     years = np.full(len(seasons), "", object)
@@ -85,8 +110,17 @@ def _with_years(records: Records, seasons: np.ndarray, dates: np.ndarray) -> np.
             years[own] = _from_dates(records.with_rows(records.rows[own]), dates[own])
     if len(set(years) - {""}) < 2:
         return seasons
-    pairs = zip(seasons, years)
-    return np.array([f"{name} {year}".strip() if name else "" for name, year in pairs], object)
+    return _joined(seasons, years, is_needed=not dated.any())
+
+
+def _has_years(seasons: np.ndarray) -> bool:
+    return bool(re.search(r"\d", "".join(set(seasons))))
+
+
+def _joined(seasons: np.ndarray, years: np.ndarray, is_needed: bool) -> np.ndarray:
+    """As in 'fall 2019'. Where the year `is_needed`, a row without one has no season."""
+    names = [f"{name} {year}".strip() for name, year in zip(seasons, years)]
+    return np.where((seasons == "") | (is_needed & (years == "")), "", np.array(names, object))
 
 
 def lone_seasons(dates: np.ndarray, seasons: np.ndarray, far_only: bool = False) -> list[str]:

@@ -1,4 +1,4 @@
-"""Rows of totals and means, which people type beneath their records."""
+"""Rows of totals, means and notes, which people type beneath their records."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ import re
 import numpy as np
 
 from .. import glossary as g
+from ..cancel import iter_cancellable
 from . import values
 from .headers import item_named
 from .records import Records
 
+_WORD = re.compile("total|sum|mean|median|average|avg")
 _LABEL = re.compile(
-    r"((grand|sub|season|overall|basin|annual)[ -]?)?(totals?|sum|mean|average|avg)"
+    rf"((grand|sub|season|overall|basin|annual|geo)[ -]?)?(totals|{_WORD.pattern})"
     r"( (of|for|all|by|redds?|counts?|fish|[(\d]).{0,30}|:)?"
     r"|.{1,30} (sub-?)?totals?:?",
     re.IGNORECASE,
@@ -20,6 +22,12 @@ _LABEL = re.compile(
 _KEYS = (g.REACH_ID, g.STRATUM, g.REDD_ID, g.TAG_ID, g.POOL_ID, g.DATE, g.VISIT, g.WEEK, g.SPECIES)
 _SERIES = (g.YEAR, g.SEASON, g.DOMAIN, g.GROUP, g.POPULATION, g.PARAMETER, g.QUANTITY, g.METHOD)
 """A total in one of these is a series of its own, which is never added to the others."""
+_NOTE = re.compile(
+    r"[*†‡`^]+(\D.*)?|# \D.*|(notes?|sources?|nb|n\.b\.|key|comments?) ?[:-].*"
+    r"|(\S+ ){3,}(?-i:[a-z\d]+)\.|(\S+ ){8,}\S+",
+    re.IGNORECASE,
+)
+_MOST_NOTES = 30
 _FREE_TEXT = ("note", "comment", "remark")
 
 
@@ -29,7 +37,10 @@ def summary_rows(records: Records) -> np.ndarray:
     found = np.zeros(len(records), bool)
     for field in keys:
         cells = records.rows[field].tolist()
-        labels = {cell for cell in _distinct_texts(cells) if _LABEL.fullmatch(cell.strip())}
+        texts = values.distinct_texts(cells)
+        if not _WORD.search("\n".join(texts).casefold()):
+            continue
+        labels = {cell for cell in iter_cancellable(texts) if _LABEL.fullmatch(cell.strip())}
         if labels:
             found |= np.array([isinstance(cell, str) and cell in labels for cell in cells], bool)
     if len(records) > 2 and not found.any():
@@ -37,8 +48,22 @@ def summary_rows(records: Records) -> np.ndarray:
     return found & ~found.all()
 
 
-def _distinct_texts(cells: list[object]) -> set[str]:
-    return {cell for cell in cells if isinstance(cell, str)}
+def footnotes(records: Records) -> np.ndarray:
+    """The last rows, where only the first cell is filled and it reads as a note, not a name."""
+    found = np.zeros(len(records), bool)
+    rows = records.rows.drop(columns="fid", errors="ignore").iloc[-_MOST_NOTES:]
+    if len(rows.columns) > 1:
+        for back, cells in enumerate(rows.to_numpy(object)[::-1], 1):
+            first, *others = map(values.as_text, cells)
+            if any(others) or not _NOTE.fullmatch(" ".join(first.split())):
+                break
+            found[-back] = True
+    return found
+
+
+def is_summary_label(texts: np.ndarray) -> np.ndarray:
+    """Which texts name a total or a mean."""
+    return values.map_distinct(_LABEL.fullmatch, texts, bool)
 
 
 def _key_fields(records: Records) -> list[str]:

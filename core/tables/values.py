@@ -6,6 +6,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,17 @@ from ..arrays import blocks
 from ..cancel import checkpoint, iter_cancellable
 from ..species import TEST_DIG, species_name
 
+YES = frozenset({"1", "y", "yes", "t", "true"})
+NO = frozenset({"0", "n", "no", "f", "false"})
+TICKED = YES | {"x"}
+"""The words for yes and no, as `normalised` gives them. In a column of ticks, x is yes too."""
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—"}
+_MISSING_IN_ANY_CASE = {
+    "".join(letters) for word in _MISSING for letters in product(*zip(word, word.upper()))
+}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _POINT_ZERO = re.compile(r"(0|[1-9]\d*)\.0+")
+_ENDS_IN_POINT_ZERO = re.compile(r"\.0+$", re.MULTILINE)
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _RUN = 100_000
 _AGE_WORDS = {
@@ -44,13 +54,14 @@ def map_distinct(
 ) -> np.ndarray:
     """Apply a reader to a column, once for each distinct value."""
     values = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    kinds = set(map(type, values))
+    if kinds == {str} and dtype is object and read in (as_text, as_id) and _are_tidy(values):
+        return np.array(values, object)
     # True, 1 and 1.0 are one key of a dict, and not every value can be a key.
-    kinds = set(map(type, values)) - {str, type(None)}
+    kinds = {kind for kind in kinds if not issubclass(kind, (str, type(None)))}
     if len(kinds) <= 1 and kinds <= {bool, int, float}:
-        keys, known = (
-            values,
-            {value: read(value) for value in iter_cancellable(dict.fromkeys(values))},
-        )
+        keys = values
+        known = {value: read(value) for value in iter_cancellable(dict.fromkeys(values))}
     else:
         keys = [(type(value), repr(value)) for value in iter_cancellable(values)]
         known = {
@@ -62,6 +73,25 @@ def map_distinct(
         for start in iter_cancellable(range(0, max(len(keys), 1), _RUN), 1)
     )
     return np.concatenate([np.array(list(map(known.__getitem__, run)), dtype) for run in runs])
+
+
+def _are_tidy(texts: list[str]) -> bool:
+    """Whether `as_text` and `as_id` would change none of them, which is much quicker to tell."""
+    for block in blocks(len(texts), _RUN):
+        some = list(filter(None, texts[block]))
+        joined = "\n".join(some)
+        if not joined.isascii() or _ENDS_IN_POINT_ZERO.search(joined):
+            return False
+        if not _MISSING_IN_ANY_CASE.isdisjoint(some) or list(map(str.strip, some)) != some:
+            return False
+    return True
+
+
+def distinct_texts(cells: list[Any]) -> set[str]:
+    """The cells that are text, each once."""
+    with suppress(TypeError):  # a cell may hold a list
+        cells = list(set(cells))
+    return {cell for cell in cells if isinstance(cell, str)}
 
 
 def numbers(cells: list[Any]) -> np.ndarray:
@@ -87,15 +117,18 @@ def as_text(value: object) -> str:
     >>> [as_text(value) for value in (" Mill Creek ", 57.0, "N/A", None, float("nan"))]
     ['Mill Creek', '57', '', '', '']
     """
-    if value is None or value is pd.NA or value is pd.NaT:
+    if type(value) is str:
+        text = value
+    elif value is None or value is pd.NA or value is pd.NaT:
         return ""
-    if isinstance(value, (float, np.floating)) and float(value).is_integer():
+    elif isinstance(value, (float, np.floating)) and float(value).is_integer():
         return str(int(value))
-    text = str(value)
+    else:
+        text = str(value)
     if not text.isascii():  # wide digits, no-break and zero-width spaces, and the like
         text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text))
     text = text.strip()
-    return "" if text.casefold() in _MISSING else text
+    return "" if text in _MISSING_IN_ANY_CASE else text
 
 
 def as_id(value: object) -> str:
@@ -132,7 +165,8 @@ def is_test_dig(value: object) -> bool:
 
 
 def as_flag(value: object) -> bool:
-    return g.normalised(as_text(value)) in {"1", "true", "t", "yes", "y", "present"}
+    word = g.normalised(as_text(value))
+    return word in YES or word == "present"
 
 
 def could_be(item: str, column: pd.Series) -> bool:

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
+from ....core.tables.files import TABLE_ENDINGS
 from ..write.database import layer_names
 from ..write.targets import Target
-
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def file_of(layer: QgsMapLayer) -> tuple[Path, str] | None:

@@ -20,7 +20,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime, QVariant
 
 from ....core import glossary as g
 from ....core.cancel import iter_cancellable
@@ -76,7 +76,9 @@ class Source:
         while batch := held[: sum(map(features.nextFeature, held))]:
             feedback.progress(min(len(ids) / expected, 1))
             ids += map(QgsFeature.id, batch)
-            self._wkb += [feature.geometry().asWkb().data() for feature in batch]
+            self._wkb += map(
+                QByteArray.data, map(QgsGeometry.asWkb, map(QgsFeature.geometry, batch))
+            )
             blocks.append(np.full((len(batch), len(self.fields)), None, object))
             for i, column in enumerate(zip(*map(QgsFeature.attributes, batch))):
                 blocks[-1][:, i] = _object_array(_plain_cells(column), len(batch))
@@ -91,6 +93,10 @@ class Source:
             return self._table.copy(deep=False)
         return pd.DataFrame(self._cells, self.ids, names, dtype=object)
 
+    def stored_shapes(self) -> np.ndarray:
+        """The geometry as WKB in the layer's own CRS, which is empty for a feature with none."""
+        return _object_array(self._wkb, len(self.ids))
+
     def centres(self) -> np.ndarray:
         """The middle of each feature's bounding box."""
         if (plain := wkb.plain_centres(self._wkb)) is not None:
@@ -101,7 +107,7 @@ class Source:
 
     def wkb(self, transform: QgsCoordinateTransform) -> np.ndarray:
         """The geometry as WKB in the working CRS, with curves made straight."""
-        shapes = _object_array(self._wkb, len(self.ids))
+        shapes = self.stored_shapes()
         moves = not transform.isShortCircuited()
         curved = (
             QgsWkbTypes.isCurvedType(self.wkb_type) or self.wkb_type == QgsWkbTypes.Type.Unknown
@@ -170,11 +176,15 @@ def _object_array(values: Iterable[Any], count: int) -> np.ndarray:
 
 
 def _plain_cells(column: Sequence[Any]) -> Iterable[Any]:
-    """Equal texts become one object, which spares much of a large table's memory."""
+    """Equal texts or dates become one object, which spares much of a large table's memory."""
     kinds = set(map(type, column))
     if kinds == {str}:
         texts: dict[str, str] = {}
         return map(texts.setdefault, column, column)
+    if kinds == {QDate}:
+        days = list(map(QDate.toJulianDay, column))
+        plain = {day: _plain(date) for day, date in dict(zip(days, column)).items()}
+        return map(plain.__getitem__, days)
     return map(_plain, column) if _QT_VALUES & kinds else column
 
 

@@ -10,9 +10,9 @@ from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition, QgsVect
 
 from ....core.errors import UserError
 from ....core.feedback import Feedback
-from ....core.tables.files import read_field_file
+from ....core.tables.files import TABLE_ENDINGS, read_field_file
 from .field_files import read_sheets
-from .input_files import TABLE_ENDINGS, file_of, table_file
+from .input_files import file_of, table_file
 
 
 def read_table_file(

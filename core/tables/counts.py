@@ -1,0 +1,77 @@
+"""Numbers of fish or redds: counts, and amounts such as estimates, which need not be whole."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .numerals import DOTTED
+from .values import fractional, map_distinct
+
+if TYPE_CHECKING:
+    from .records import Records
+
+_MOST = 1e12
+
+
+def read_amounts(
+    records: Records, name: str, *, scale: float = 1.0, required: bool = True
+) -> np.ndarray:
+    """Numbers of zero or more, and NaN where a cell is empty."""
+    numbers = _read(records, name, scale, required)
+    records.refuse(name, numbers < 0, "Give 0 or more, and leave the cell empty if it is unknown.")
+    _refuse_dotted_thousands(records, name, numbers)
+    return numbers
+
+
+def read_counts(records: Records, name: str, *, required: bool = True) -> np.ndarray:
+    """Whole numbers of zero or more, and NaN where a cell is empty."""
+    counts = _read(records, name, 1.0, required)
+    advice = "Give a whole number, 0 or more, and leave the cell empty if it is unknown."
+    records.refuse(name, (counts < 0) | fractional(counts), advice)
+    return counts
+
+
+def counts_or_one(records: Records, name: str, watched: np.ndarray | None = None) -> np.ndarray:
+    """How many each row stands for, which is one where it does not say.
+
+    An empty cell in a `watched` row is a warning. By default those are all the rows, unless the
+    whole column is empty.
+    """
+    if not records.find(name):
+        return np.ones(len(records))
+    counts = read_counts(records, name)
+    empty = np.isnan(counts)
+    watched = np.full(len(counts), not empty.all()) if watched is None else watched
+    warn_of_empty(records, name, np.flatnonzero(empty & watched), "1")
+    return np.where(empty, 1.0, counts)
+
+
+def warn_of_empty(records: Records, name: str, rows: np.ndarray, default: str) -> None:
+    """Say what stands in for the empty cells of a field, in the rows at these positions."""
+    if len(rows) and (field := records.find(name)):
+        records.remark(
+            f"Field '{field}' of {records} is empty in {records.features(np.unique(rows))}. It is "
+            f"taken as {default} there. Fill it in if that is wrong."
+        )
+
+
+def _read(records: Records, name: str, scale: float, required: bool) -> np.ndarray:
+    if required:
+        records.require(name)
+    numbers = records.numbers(name, scale)
+    records.refuse_missing_codes(name, numbers)
+    records.refuse(name, numbers > _MOST, "That is too large to be a number of fish.")
+    return numbers
+
+
+def _refuse_dotted_thousands(records: Records, name: str, numbers: np.ndarray) -> None:
+    """Among whole numbers in the hundreds, 1.250 may be over a thousand."""
+    if not fractional(numbers).any():
+        return
+    dotted = map_distinct(lambda text: bool(DOTTED.fullmatch(text)), records.texts(name), bool)
+    others = numbers[~dotted & ~np.isnan(numbers)]
+    if len(others) and not fractional(others).any() and 100 <= others.max() < 1000:
+        advice = "Write numbers as 1250.5, with no mark between the thousands."
+        records.refuse(name, dotted & (numbers < others.max() / 10), advice)
