@@ -131,6 +131,7 @@ def estimate_trend(
     random_walk: bool = False,
     year_cv: float | None = None,
     unlisted_is_zero: bool = False,
+    density: bool = False,
     fields: Fields = None,
     conventions: Conventions | None = None,
 ) -> TrendResult:
@@ -153,6 +154,9 @@ def estimate_trend(
         The variation between years for power, in percent. By default it is estimated.
     unlisted_is_zero : bool
         Whether a year that lists only other species had none of this one.
+    density : bool
+        Whether to divide each estimate by its ``frame_km``, or else its ``n_frame``, so that a
+        frame that changed size makes no trend.
     fields : dict, optional
         Your names for fields that are not recognised.
     conventions : Conventions, optional
@@ -176,6 +180,9 @@ def estimate_trend(
     >>> series = pandas.DataFrame(dict(year=range(2020, 2025), estimate=halving, se=5))
     >>> round(float(rf.estimate_trend(series).trend.estimate[0]))
     -50
+    >>> shrunk = series.assign(frame_km=[80, 40, 20, 10, 5])
+    >>> rf.estimate_trend(shrunk, density=True).annual.estimate.tolist()
+    [10.0, 10.0, 10.0, 10.0, 10.0]
     """
     call = Call(conventions)
     records = call.table(estimates, "estimates", _with_group(fields, group_field))
@@ -183,6 +190,7 @@ def estimate_trend(
         records,
         target=Target(decline, years, year_cv),
         walk=random_walk,
+        density=density,
         unlisted_is_zero=unlisted_is_zero,
         feedback=call.feedback,
     )

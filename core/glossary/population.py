@@ -22,6 +22,7 @@ PCT_PREVIOUS = field(
 PCT_EARLIER = field(
     "pct_mean", "Of all earlier years", unit="%", decimals=0, heading="% of earlier years' mean"
 )
+SCALE = field("scale", "Scale of the estimates")
 BASE_YEAR = field("base_year", "Earlier year")
 N_YEARS = field("years", "Years")
 DECLINE = field("decline", "Decline", unit="%")

@@ -9,33 +9,28 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted, listed
+from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from ..statistics.results import Row, parameter_row
-from ..tables.amounts import amounts
+from ..tables.counts import read_amounts
 from ..tables.outputs import left_out
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import with_synonyms
-from .growth import LEVEL, Growth, Precision, fit_counts, fit_growth, sampling_variance
+from ..tables.years import NO_YEAR, read_years, year_item
+from .frame_sizes import FrameSizes
+from .growth import Growth, Precision, fit_counts, fit_growth, sampling_variance
 from .power import DETECTABLE, POWER, YEARS_NEEDED, Target, power_rows, power_table
 from .results import (
     Cautions,
     Key,
     account,
     first_reasons,
-    format_number,
     keyed,
     results_table,
     title_of,
 )
-from .series import (
-    NO_YEAR,
-    carry_over,
-    each_series,
-    gaps,
-    read_years,
-    year_item,
-)
+from .series import carry_over, each_series, gaps
+from .verdict import percent_change, verdict_on
 from .yearly import Yearly, annual_table, compared_table
 
 RATE, CHANGE, YEAR_CV, SAMPLE_CV = "rate_pct", "change_pct", "year_cv_pct", "sample_cv_pct"
@@ -70,18 +65,30 @@ class Trends(NamedTuple):
     target: Target
 
 
+class _Listed(NamedTuple):
+    key: Key
+    series: Yearly
+    rows: np.ndarray
+    """Those of the input that have an estimate."""
+    years: np.ndarray
+    """Those that have a row, even an empty one."""
+
+
 def estimate_trends(
     estimates: Table,
     target: Target | None = None,
     walk: bool = False,
     unlisted_is_zero: bool = False,
     feedback: Feedback = LOGGING,
+    *,
+    density: bool = False,
 ) -> Trends:
     """Fit a steady rate of change to each species, domain and group of a table of estimates.
 
     The table has a `year` or `season`, an `estimate` and, if known, its `se`. `walk` makes each
     year's ups and downs last. If `unlisted_is_zero`, a species has a zero in each year in which
-    only other species have rows. See `growth` for the model.
+    only other species have rows. With `density`, each estimate is divided by its `frame_km`, or
+    else its `n_frame`. See `growth` for the model.
     """
     target = target or Target()
     target.check()
@@ -89,11 +96,16 @@ def estimate_trends(
     records = as_records(estimates, "estimates", general.feedback)
     records = with_synonyms(records, g.YEAR, g.ESTIMATE, g.SE)
     found, reasons = _read(records)
-    courses = []
-    for number, (key, series, listed_years) in enumerate(found):
+    frames, courses = FrameSizes(records), []
+    for number, (key, series, rows, listed_years) in enumerate(found):
         feedback.progress((number + 1) / (len(found) + 1))
         own = Cautions(feedback, title_of(key))
-        peers = [other for k, other, _ in found if {**k, g.SPECIES: ""} == {**key, g.SPECIES: ""}]
+        peers = [o.series for o in found if {**o.key, g.SPECIES: ""} == {**key, g.SPECIES: ""}]
+        if density:
+            series, scale = frames.densities(series, rows)
+            key = {**key, g.SCALE: scale}
+        else:
+            frames.warn_of_change(series, rows, own.feedback)
         series = _with_unlisted(series, listed_years, peers, unlisted_is_zero, own.feedback)
         courses.append(_course(key, series, target, walk, own))
     table, annual, compared, power = (
@@ -113,22 +125,21 @@ def estimate_trends(
     )
 
 
-def _read(records: Records) -> tuple[list[tuple[Key, Yearly, np.ndarray]], np.ndarray]:
-    """Each series with the years that have a row, and each row's reason for being left out."""
+def _read(records: Records) -> tuple[list[_Listed], np.ndarray]:
+    """Each series, and each row's reason for being left out."""
     records.require_rows()
     item = year_item(records) or records.require(g.YEAR)
     records.require(g.ESTIMATE)
     years, labels = read_years(records), records.ids(item)
-    estimates, ses = amounts(records, g.ESTIMATE), amounts(records, g.SE)
+    estimates, ses = read_amounts(records, g.ESTIMATE), read_amounts(records, g.SE, required=False)
     reasons = first_reasons({"no year": years == NO_YEAR, "no estimate": np.isnan(estimates)})
     if not (reasons == "").any():
         raise UserError(f"No row of {records} can be used. Its first has {reasons[0]}.")
     found = []
     for key, rows in each_series(records, years, years != NO_YEAR):
         if len(use := rows[reasons[rows] == ""]):
-            found.append(
-                (key, Yearly(years[use], labels[use], estimates[use], ses[use]), years[rows])
-            )
+            series = Yearly(years[use], labels[use], estimates[use], ses[use])
+            found.append(_Listed(key, series, use, years[rows]))
         else:
             records.feedback.warn(f"{title_of(key)} has no estimate in any year, so no results.")
     account(records, reasons)
@@ -164,7 +175,7 @@ def _course(
     if len(missing := gaps(years)):
         say.warn(f"There is no estimate for {listed(missing, 20)}. The fit allows for the gaps.")
     growth, model, sampling = _fit(series, walk, say)
-    verdict = _verdict(series, growth)
+    verdict = verdict_on(series, growth)
     (say.warn if growth is None else say.info)(verdict)
     has_ses = not np.isnan(series.ses).all()
     rows = _growth_rows(growth, int(np.ptp(years)), has_ses)
@@ -227,7 +238,9 @@ def _fit(series: Yearly, walk: bool, say: Feedback) -> tuple[Growth | None, str,
 def _as_a_walk(series: Yearly, growth: Growth, say: Feedback) -> str:
     """The limits if ups and downs last, which a series can seldom rule out."""
     variances = sampling_variance(series.estimates, _filled_ses(series, QUIET))
-    lower, upper = map(_percent, fit_growth(series.years, series.estimates, variances, True).limits)
+    lower, upper = map(
+        percent_change, fit_growth(series.years, series.estimates, variances, True).limits
+    )
     limits = f"{lower:+,.1f}% to {upper:+,.1f}%"
     if r := carry_over(series.years, np.log(series.estimates) - growth.line):
         say.warn(
@@ -268,9 +281,9 @@ def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
     rows = [
         parameter_row(
             name,
-            _percent(growth.slope * steps),
-            (100 + _percent(growth.slope * steps)) * growth.se * steps,
-            [_percent(limit * steps) for limit in growth.limits],
+            percent_change(growth.slope * steps),
+            (100 + percent_change(growth.slope * steps)) * growth.se * steps,
+            [percent_change(limit * steps) for limit in growth.limits],
             detail,
         )
         for name, steps, detail in (
@@ -281,29 +294,6 @@ def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
     limits = [_cv(sigma) for sigma in growth.sigma_limits]
     detail = "" if has_ses else "includes the sampling error"
     return [*rows, parameter_row(YEAR_CV, _cv(growth.sigma), limits=limits, detail=detail)]
-
-
-def _verdict(series: Yearly, growth: Growth | None) -> str:
-    count = len(series.years)
-    if growth is None and count < 3:
-        return f"A trend needs 3 years or more, and there {'is 1' if count == 1 else 'are 2'}."
-    if growth is None and (series.estimates > 0).sum() < 2:
-        return "A rate of change needs at least 2 years above zero, so none is given."
-    if growth is None:
-        return "Every year has the same estimate and no error, so there is no trend to test."
-    rate, lower, upper = map(_percent, (growth.slope, *growth.limits))
-    finding = "No trend is shown, which is not the same as being stable"
-    if growth.p_value < LEVEL:
-        finding = "It is falling" if rate < 0 else "It is rising"
-    p_value = "< 0.001" if growth.p_value < 0.001 else f"= {format_number(growth.p_value)}"
-    return (
-        f"{finding}: {rate:+,.1f}% a year (95% limits {lower:+,.1f}% to {upper:+,.1f}%; P "
-        f"{p_value}), from {counted(count, 'estimate')}, {series.labels[0]} to {series.labels[-1]}."
-    )
-
-
-def _percent(log_change: float) -> float:
-    return 100 * math.expm1(log_change) if log_change < 30 else math.inf
 
 
 def _cv(sigma: float) -> float:

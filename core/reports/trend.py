@@ -72,7 +72,9 @@ def trend_page(found: Trends, simulated: bool = False, feedback: Feedback = QUIE
 
 
 def _title(course: SeriesTrend) -> str:
-    return title_of(course.key) or "All estimates"
+    names = dict(course.key)
+    scale = names.pop(g.SCALE, "")
+    return f"{title_of(names) or 'All estimates'} {scale}".strip()
 
 
 def _percentages(course: SeriesTrend) -> Listing:
@@ -119,7 +121,8 @@ def _estimates(plot: Any, course: SeriesTrend) -> None:
         for limit, label in zip(course.growth.limits, ("At the limits of its rate", "")):
             turn = np.clip((limit - course.growth.slope) * (years - middle), -30, 30)
             plot.plot(years, line * np.exp(turn), "--", color=p.VERMILION, lw=0.8, label=label)
-    plot.set(xlabel="Year", ylabel="Estimate", ylim=(0, top or 1))
+    quantity = f"Estimate {course.key.get(g.SCALE, '')}".strip()
+    plot.set(xlabel="Year", ylabel=quantity, ylim=(0, top or 1))
     plot.set_xlim(years[0] - 0.6, years[-1] + 0.6)
     plot.locator_params(axis="x", integer=True, nbins=7, min_n_ticks=1)
     plot.ticklabel_format(useOffset=False, style="plain")

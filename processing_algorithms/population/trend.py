@@ -16,7 +16,7 @@ class Trend(Algorithm):
     Give a row for each year or season, with its estimate and standard error, such as the totals of
     Estimate redds. Each species, domain and population is a series of its own. Years may be
     missing. Each year is also given as a percentage of earlier ones, as in Walkley and Garwood
-    (2015).
+    (2015). If the frame changed size, the tool warns of it, and can fit the density instead.
 
     The method is a random-effects regression of the log of the estimate on the year. Its limits
     allow for real ups and downs between years as well as for sampling error. A series with zeros is
@@ -51,6 +51,12 @@ class Trend(Algorithm):
             10,
             4,
             "The number of yearly estimates. The decline is from the first to the last.",
+        )
+        add.flag(
+            "DENSITY",
+            "Fit the trend to the density instead of the total",
+            hint="For a frame that changed size. Each estimate is divided by its frame_km field, "
+            "or else by its n_frame.",
         )
         more = add.advanced
         more.choice(
@@ -118,10 +124,13 @@ class Trend(Algorithm):
 
         result = estimate_trends(
             job.records("INPUT", geometry=False),
-            Target(job.number("DECLINE"), job.integer("YEARS"), job.optional_number("YEAR_CV")),
-            job.choice("MODEL") == 1,
-            job.flag("UNLISTED_IS_ZERO"),
-            job.feedback,
+            target=Target(
+                job.number("DECLINE"), job.integer("YEARS"), job.optional_number("YEAR_CV")
+            ),
+            walk=job.choice("MODEL") == 1,
+            unlisted_is_zero=job.flag("UNLISTED_IS_ZERO"),
+            density=job.flag("DENSITY"),
+            feedback=job.feedback,
         )
         for model in sorted({course.model for course in result.courses} - {""}):
             job.feedback.info(MODELS[model])

@@ -171,3 +171,58 @@ def test_wrong_inputs(columns, more, named):
 def test_usual_names_are_found():
     table = SERIES.set_axis(["Return Year", "Escapement (fish)", "Std Error"], axis=1)
     assert fitted(table)[1].estimate.rate_pct == pytest.approx(-12.51663, rel=1e-5)
+
+
+GROWN = pd.DataFrame(
+    {
+        "season": [f"{year}-{year - 1999}" for year in range(2015, 2021)],
+        "estimate": [400, 360, 324, 583.2, 524.88, 472.392],
+        "se": 5,
+        "n_frame": [20, 20, 20, 30, 30, 30],
+        "frame_km": [40, 40, 40, 80, 80, 80],
+    }
+)
+"""10 redds a km, falling by a tenth a year, on a frame that doubled."""
+
+
+def test_a_frame_that_grew_is_a_warning():
+    result, found = fitted(GROWN)
+    assert found.estimate.rate_pct > 0
+    assert "from 40 km in 2015-16 to 80 km in 2018-19" in result.warnings
+    assert "from 20 units" in fitted(GROWN.drop(columns="frame_km"))[0].warnings
+
+
+def test_a_frame_that_was_only_cut_anew_is_no_warning():
+    assert "frame" not in fitted(GROWN.assign(frame_km=[80, 80.4] * 3))[0].warnings
+
+
+def test_the_trend_of_the_density():
+    result, found = fitted(GROWN, DENSITY=True)
+    assert found.estimate.rate_pct == pytest.approx(-10, abs=0.01)
+    assert (result.ANNUAL.estimate[0], result.ANNUAL.se[0]) == (10, 5 / 40)
+    assert set(found.scale) == {"per km"}
+    assert "frame" not in result.warnings
+
+
+def test_the_density_is_per_unit_where_a_year_has_no_length():
+    annual = fitted(GROWN.assign(frame_km=[None] + [80] * 5), DENSITY=True)[0].ANNUAL
+    assert (annual.estimate[0], annual.scale[0]) == (20, "per unit")
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        (SERIES, "no frame_km or n_frame field"),
+        (SERIES.assign(n_frame=[9, None] + [9] * 6), "no value in feature 2"),
+    ],
+)
+def test_a_density_needs_the_frame_s_size(table, said):
+    assert said in refusal("trend", INPUT=as_layer(table), DENSITY=True)
+
+
+@pytest.mark.parametrize("estimates", [[40, 45, 0, 0, 0, 0], [40, 0, 0, 0, 0, 0]])
+def test_a_fall_to_zero_reads_as_one(estimates):
+    result, found = fitted(GROWN[["season"]].assign(estimate=estimates))
+    assert found.n.rate_pct == 6
+    assert "It has fallen from 40 in 2015-16 to zero" in result.log
+    assert "No trend is shown" not in result.log
