@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ _LEAST_SURVIVAL = 0.1
 _MOST_SURVIVAL = 2
 """Chance alone often takes an estimate a little over 1."""
 _MATTERS = 0.1
-"""The share of all finds, or of the estimate, at which one visit's fault is worth a warning."""
+"""The share of all finds, or of the estimate, at which one visit's fault is looked into."""
+_LEAST_EFFECT = 1 / 3
+"""The share by which the faults must change the estimate to be worth a warning."""
 
 
 class Visits(NamedTuple):
@@ -41,7 +44,7 @@ class Fit(NamedTuple):
     """Since the visit before, with those that came and went unseen. They add up to the total."""
 
 
-def fit(visits: Visits) -> Fit:
+def fit(visits: Visits, doubtful: Sequence[int] = ()) -> Fit:
     """The adjusted Jolly-Seber estimators (Seber 1982), and the arrivals B that they imply.
 
         M = m + (R + 1)z/(r + 1)    N = (n + 1)M/(m + 1)    φᵢ = Mᵢ₊₁/(M − m + R)
@@ -49,13 +52,15 @@ def fit(visits: Visits) -> Fit:
 
     The first visit is taken to have found every carcass. Carcasses are taken to arrive evenly
     between visits, so the net gain is raised by ln φ / (φ − 1) for those that were lost again. A
-    visit with no tagged carcass known to be there takes the other visits' rates. Nothing can be
-    told of the last interval.
+    visit with no tagged carcass known to be there takes the other visits' rates, and so do the
+    `doubtful` ones, given by position. Nothing can be told of the last interval.
     """
     n, m, released, returned = (column[..., :-1] for column in visits)
     tagged = m + (released + 1) * visits.missed[..., :-1] / (returned + 1)
-    known = tagged > 0
+    is_doubtful = np.isin(np.arange(n.shape[-1]), doubtful)
+    known = (tagged > 0) & ~is_doubtful
     found = _pooled(m, tagged, known)
+    tagged = np.where(is_doubtful, np.maximum(m / found, m + visits.missed[..., :-1]), tagged)
     present = np.where(known, (n + 1) * tagged / (m + 1), n / found)
     present = np.maximum(present, n)
     present[..., 0] = n[..., 0]
@@ -69,7 +74,21 @@ def fit(visits: Visits) -> Fit:
 
 
 def faults(visits: Visits) -> dict[int, str]:
-    """The visits on which the model cannot hold, by position, each with the reason in words."""
+    """The visits on which the model cannot hold, by position, each with the reason in words.
+
+    Sparse studies often have one by chance. So none is given if the estimate would be much the
+    same with the other visits' rates in their place.
+    """
+    found = _impossible_visits(visits)
+    has_others = np.delete(visits.recaptured[:-1], list(found)).any()
+    if not found or not has_others:
+        return found
+    handled = (visits.caught - visits.recaptured).sum()
+    own, steadier = (max(fit(visits, at).arrivals.sum(), handled) for at in ((), list(found)))
+    return found if abs(own - steadier) >= _LEAST_EFFECT * steadier else {}
+
+
+def _impossible_visits(visits: Visits) -> dict[int, str]:
     fitted, found = fit(visits), {}
     total = max(fitted.arrivals.sum(), (visits.caught - visits.recaptured).sum())
     for i, present in enumerate(fitted.present):

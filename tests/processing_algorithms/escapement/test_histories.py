@@ -229,3 +229,12 @@ def test_the_api_takes_chops_and_the_core_s_result_still_unpacks():
     assert found.rejected["Disc tag"].tolist() == ["k150"]
     totals, _, _ = recapture.mark_recapture(study, recapture.JOLLY_SEBER, seed=1, chops=untagged)
     assert totals.estimate.item() == BY_HAND
+
+
+def test_a_fault_that_barely_changes_the_estimate_is_no_warning():
+    """No tag of visit 3 returns and none passes it by, so it has 4 of 4 tagged carcasses present.
+
+    Visit 2 found all 20 that were there too, so its rate in place of visit 3's changes nothing.
+    """
+    fish = ["1200"] * 20 + ["1000"] * 20 + ["0120"] * 4 + ["0100"] * 9 + ["0010"] * 12 + ["0002"]
+    assert "impossible" not in fit(histories(DAYS, fish)).warnings
