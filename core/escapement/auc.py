@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..species import species_name
@@ -127,8 +128,8 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
         days = days.fillna(stay.days)
         if len(alike := set(table[g.SPECIES]) - set(by_species)) > 1:
             records.feedback.warn(
-                f"One residence time serves for {listed(sorted(alike))}. Species differ, and each "
-                "can be given its own (RESIDENCES)."
+                f"One residence time serves for {listed(sorted(alike))}. Species differ, "
+                + advice("and each can be given its own (RESIDENCES).", "so run each by itself.")
             )
     own = {name: records.numbers(name) for name in (g.RESIDENCE, g.EFFICIENCY)}
     records.refuse(g.RESIDENCE, own[g.RESIDENCE] <= 0, "Give the days, which must be above zero.")

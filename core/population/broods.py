@@ -63,13 +63,14 @@ class BroodTable:
             )
         self.built = asked or (not records.find(g.RECRUITS) and bool(records.find(g.RETURNS)))
         if self.built:
-            advice = "Choose it in the dialog. With no catch or hatchery fish, it is the spawners."
-            records.require(g.RETURNS, advice)
+            advice = "With no catch or hatchery fish, it is the spawners."
+            records.require(g.RETURNS, f"{records.how_to_name(g.RETURNS)} {advice}")
             if not self.dated:
                 records.require(g.YEAR, "Recruits can be built from returns only with years.")
             self._shares, self._usual = read_ages(records, age_shares)
         else:
-            records.require(g.RECRUITS, "Choose it in the dialog, or give returns and their ages.")
+            advice = "Returns and their ages can stand in for it."
+            records.require(g.RECRUITS, f"{records.how_to_name(g.RECRUITS)} {advice}")
             if records.find(g.RECRUITS) == records.find(g.SPAWNERS):
                 raise UserError(f"The spawners and recruits of {records} are the same field.")
         self._fish = read_amounts(records, g.RETURNS if self.built else g.RECRUITS)

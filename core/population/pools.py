@@ -33,7 +33,7 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
     records.require(g.POOL_ID, "Give a row for each pool and pass, or choose the field.")
     records.require(
         g.COUNT,
-        "Choose the field in the dialog. If each pass has its own column, run Import "
+        f"{records.how_to_name(g.COUNT)} If each pass has its own column, run Import "
         "observations on the table first.",
     )
     counts = read_counts(records, g.COUNT)

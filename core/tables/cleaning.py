@@ -11,9 +11,10 @@ import pandas as pd
 
 from .. import glossary as g
 from ..cancel import iter_cancellable
-from ..errors import UserError, counted, listed
+from ..errors import UserError, counted
 from . import numerals, values
 from .headers import field_for, item_named, words_of
+from .number_columns import column_numbers
 from .records import Records
 from .sheets import OVERFLOW
 from .summary_rows import footnotes, summary_rows
@@ -23,20 +24,17 @@ _IDS = (g.REACH_ID, g.UNIT_ID, g.REDD_ID, g.TAG_ID, g.POOL_ID, g.STRATUM, g.SEAS
 _COORDINATES = (g.LATITUDE, g.LONGITUDE, g.EASTING, g.NORTHING)
 _COUNTS = [g.COUNT, g.REDDS, g.NEW_REDDS, g.MARKED, g.CAUGHT, g.RECAPTURED, g.REMOVED, g.RETURNED]
 _COUNTS += [g.SPAWNERS, g.RECRUITS, g.RETURNS, g.ADULTS]
-_WHOLE, _DECIMAL = re.compile(r"0|-?[1-9]\d{0,14}"), re.compile(r"-?(0|[1-9]\d{0,14})\.\d+")
 _MARKED = re.compile(r"\d[,' \u2019\u00a0\u202f]\d|\d\.\d{3}(\D|$)")
 _LEAVES_OUT = set(
     "exclude excluded omit omitted ignore duplicate dup valid invalid include included keep delete "
     "deleted void voided reject rejected".split()
 )
-_REVISIT = re.compile(r"(date|age)(visit)?[2-9]|visit[2-9](date|age)")
 _TICKS = {"", *values.TICKED, *values.NO}
 
 
 def clean_table(records: Records) -> Records:
     """Every tool's tables go through this. A layer with geometry keeps all that have a shape."""
-    _remark_on_ticks(records)
-    _remark_on_revisits(records)
+    remark_on_ticks(records)
     if not len(records):
         return records
     if g.GEOMETRY in records.rows:
@@ -64,22 +62,24 @@ def typed_cells(table: pd.DataFrame, chosen: Mapping[str, str | None]) -> pd.Dat
         cells = column.tolist()
         distinct = list(set(cells) - {""})
         texts = list(compress(distinct, values.map_distinct(values.as_text, distinct)))
-        if texts and all(map(_WHOLE.fullmatch, iter_cancellable(texts))):
-            cell_of: dict[str, object] = dict(zip(texts, map(int, texts)))
-        elif texts and field not in ids and _are_decimals(texts):
-            cell_of = dict(zip(texts, map(float, texts)))
-        else:
-            cell_of = dict(zip(distinct, distinct))
+        cell_of: Mapping[str, object] = _numbers(texts, field in ids)
+        cell_of = cell_of or dict(zip(distinct, distinct))
         columns[field] = np.array(list(map(cell_of.get, cells)), dtype=object)
     typed = pd.DataFrame(columns, table.index, dtype=object)
     typed.attrs = dict(table.attrs)
     return typed
 
 
-def _are_decimals(texts: list[str]) -> bool:
-    """1.250 among whole numbers stays text, since it may be over a thousand."""
-    broken = [text for text in iter_cancellable(texts) if not _WHOLE.fullmatch(text)]
-    return all(map(_DECIMAL.fullmatch, broken)) and not all(map(numerals.DOTTED.fullmatch, broken))
+def _numbers(texts: list[str], are_ids: bool) -> dict[str, float]:
+    """Each text's number, or nothing if the column is to stay text.
+
+    1.250 among whole numbers stays text, since it may be over a thousand.
+    """
+    broken = [text for text in texts if "." in text]
+    if broken and (are_ids or all(map(numerals.DOTTED.fullmatch, broken))):
+        return {}
+    numbers = column_numbers(texts)
+    return {} if are_ids and list(map(str, numbers.values())) != texts else numbers
 
 
 def _without(records: Records, unwanted: np.ndarray, why: str) -> Records:
@@ -159,7 +159,7 @@ def _with_plain_numbers(records: Records) -> pd.DataFrame:
     return table
 
 
-def _remark_on_ticks(records: Records) -> None:
+def remark_on_ticks(records: Records) -> None:
     """No tool reads a tick that says to leave a row out, since programmes mean different things."""
     for field in _named(records.rows.columns, _LEAVES_OUT):
         texts = values.map_distinct(values.as_text, records.rows[field].tolist())
@@ -169,15 +169,6 @@ def _remark_on_ticks(records: Records) -> None:
                 f"Field '{field}' of {records} looks as if it marks rows to leave out, and it is "
                 "not used. Every row counts. Filter or delete those that should not."
             )
-
-
-def _remark_on_revisits(records: Records) -> None:
-    later = [f for f in records.rows.columns if _REVISIT.fullmatch(g.normalised(f))]
-    if len(later) > 1 and records.field_of(g.AGE):
-        records.remark(
-            f"{records} seems to have revisits in columns ({listed(later)}), and they are not "
-            "used. Import observations turns them into rows."
-        )
 
 
 def _named(fields: Iterable[str], words: set[str]) -> list[str]:

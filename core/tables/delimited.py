@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..advice import advice
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
@@ -71,7 +72,8 @@ def _decode(path: Path, name: str, code_page: str, feedback: Feedback) -> str:
         if not code_page and "\0" not in text:
             feedback.warn(
                 f"{name} is not all UTF-8, and is read as Western European (Windows-1252). If "
-                "accents look wrong, give its code page (ENCODING), or save it as CSV UTF-8."
+                f"accents look wrong, {advice('give its code page (ENCODING), or ')}save it as CSV "
+                "UTF-8."
             )
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:

@@ -24,6 +24,7 @@ from .size_limits import check_bytes, opening_bytes
 from .values import as_text
 from .workbooks import read_workbook
 from .xlsx import is_xlsx, read_xlsx
+from .zipped_tables import csv_parts, read_zipped_tables
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 TABLE_ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".xlsm", ".xls", ".ods")
@@ -96,6 +97,9 @@ def read_field_file(
             if is_xlsx(archive) or is_ods(archive):
                 read = read_xlsx if is_xlsx(archive) else read_ods
                 sheets, source = Sheets(read(archive, headers, feedback), {}), ""
+            elif csv_parts(archive):
+                tables = read_zipped_tables(archive, headers, encoding, feedback)
+                sheets, source = Sheets(tables, {}), ""
             else:
                 source = _zipped_geodatabase(archive, path)
         if source:
@@ -144,7 +148,7 @@ def _zipped_geodatabase(archive: Archive, path: Path) -> str:
         if lower.endswith(f".gdb/{_CATALOGUE}")
     ]
     if len(found) != 1:
-        held = "several File Geodatabases" if found else "no workbook or File Geodatabase"
+        held = "several File Geodatabases" if found else "no workbook, CSV or File Geodatabase"
         raise UserError(
             f"{archive.name} is a zip file with {held}. Unpack it, and choose one file."
         )

@@ -100,6 +100,8 @@ def _refuse_unstated(
     records: Records, name: str, bare: np.ndarray, factors: np.ndarray, stated: list[str]
 ) -> None:
     """Beside 1.2 km, a bare 3 may be in kilometres too, unless the header says what it is in."""
-    if not unit_of(name, records.find(name)) and not np.allclose(factors, factors[0]):
+    field = records.find(name)
+    is_stated = unit_of(name, field) or records.conventions.unit_of(name, field)
+    if not is_stated and not np.allclose(factors, factors[0]):
         advice = f"Other cells are in {listed(stated)}. Give these their unit too."
         records.refuse(name, bare, advice)

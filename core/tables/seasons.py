@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, counted, listed
 from .dates import read_day_of_year
 from .headers import field_for
@@ -81,8 +82,8 @@ def _refuse_long(records: Records, seasons: np.ndarray, dates: np.ndarray) -> No
         if season and own.max() - own.min() > pd.Timedelta(days=_LONGEST_DAYS):
             raise UserError(
                 f"Season '{season}' of {records} runs from {own.min().date()} to "
-                f"{own.max().date()}. Correct the dates, give each year its own season, or give "
-                "the first day of a season (SEASON_START)."
+                f"{own.max().date()}. Correct the dates, or give each year its own season."
+                + advice(" You can also give the first day of a season (SEASON_START).")
             )
 
 
@@ -225,7 +226,10 @@ def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
     if gaps.max() < _SHORT_GAP_DAYS and len(set(winter)) > 1:
         records.feedback.warn(
             f"{records} has dates all year round, so its seasons are cut at a gap of only "
-            f"{gaps.max():.0f} days. Give their first day (SEASON_START), or a season field."
+            f"{gaps.max():.0f} days. "
+            + advice(
+                "Give their first day (SEASON_START), or a season field.", "Add a season field."
+            )
         )
     sizes = pd.Series(winter).value_counts()
     for year in sizes.index:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from .headers import item_named, split_unit
@@ -18,6 +19,10 @@ from .size_limits import check_shape
 from .table_links import find_links, is_key_name
 
 _EVERY_SHEET = ("all", "*")
+
+
+class SheetNotChosen(UserError):
+    """No sheet was named and several would do, or the one that was named is not there."""
 
 
 class Workbook(NamedTuple):
@@ -66,8 +71,12 @@ def read_workbook(
         chosen = likely
     if not chosen:
         problem = f"no sheet '{choice}'" if choice else "several sheets"
-        raise UserError(
-            f"{name} has {problem}. Give one of these as the sheet (SHEET), or all to join them: "
+        remedy = advice(
+            "Give one of these as the sheet (SHEET), or all to join them",
+            "Load one of these as a layer",
+        )
+        raise SheetNotChosen(
+            f"{name} has {problem}. {remedy}: "
             f"{listed(likely if families and not choice else found, 30)}."
         )
     owners = {revisits: title for title, own in families.items() for revisits in own}

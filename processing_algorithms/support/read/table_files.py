@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
-from ....core.errors import UserError
 from ....core.feedback import Feedback
 from ....core.tables.files import TABLE_ENDINGS, read_field_file
+from ....core.tables.workbooks import SheetNotChosen
 from .field_files import read_sheets
 from .input_files import file_of, table_file
 
@@ -39,8 +39,8 @@ def _read(
 ) -> pd.DataFrame:
     try:
         return read_field_file(path, read_sheets, sheet, encoding, headers, feedback).table
-    except UserError as error:
-        if sheet or "(SHEET)" not in str(error):
+    except SheetNotChosen:
+        if sheet:
             raise
     # QGIS shows the first sheet of a workbook that has several.
     return read_field_file(path, read_sheets, "1", encoding, headers, feedback).table
