@@ -16,7 +16,7 @@ from ..geometry.wkb import write_points
 from ..geometry.working_crs import WGS84, DegreesWkb
 from ..species import NO_REDD
 from ..tables import values
-from ..tables.cleaning import _remark_on_ticks as remark_on_ticks
+from ..tables.cleaning import remark_on_ticks
 from ..tables.dates import DETECT, read_local_dates
 from ..tables.import_notes import note_column, remark_on_import
 from ..tables.outputs import extend, integer_column, left_out, with_geometry

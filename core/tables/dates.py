@@ -45,7 +45,8 @@ def read_dates(values: Iterable[object], where: str, order: str = DETECT) -> np.
         # 712003 shows that days have no leading zero, so 1112003 may be 11 January or 1 November.
         parts.update({text: _NO_DATE for text in parts if re.fullmatch(r"[1-3]\d[1-9]\d{4}", text)})
     if order == DETECT:
-        order = _detect({text: p for text, p in parts.items() if isinstance(p, tuple)}, where)
+        open_dates = {text: p for text, p in parts.items() if isinstance(p, tuple)}
+        order = _order_of_neighbours(parts) or _detect(open_dates, where)
         _check_half_read(parts, where)
     days = {text: _in_order(p, order) if isinstance(p, tuple) else p for text, p in parts.items()}
     return np.array([days[text] for text in texts], dtype="datetime64[D]")
@@ -249,6 +250,26 @@ def _day(year: int, month: int, day: int) -> np.datetime64:
 
 def _in_order(numbers: tuple[int, int, int], order: str) -> np.datetime64:
     return _day(*(numbers[order.index(part)] for part in "ymd"))
+
+
+def _order_of_neighbours(parts: dict[str, np.datetime64 | tuple[int, int, int]]) -> str:
+    """For a few typed dates among a spreadsheet's own: the order that alone keeps them near those.
+
+    >>> read_dates(["2014-09-26", "10/1/2014", "2014-10-08", "2014-11-13"], "")[1].item().month
+    10
+    """
+    typed = [p for p in parts.values() if isinstance(p, tuple)]
+    known = [p for p in parts.values() if not isinstance(p, tuple) and not np.isnat(p)]
+    if not typed or len(known) < max(3, len(typed)):
+        return ""
+    outside = {}
+    for order in (MONTH_FIRST, DAY_FIRST):
+        days = np.array([_in_order(p, order) for p in typed])
+        if np.isnat(days).any():
+            return ""
+        outside[order] = max(min(known) - days.min(), days.max() - max(known)).astype(np.int64)
+    near, far = sorted(outside, key=outside.__getitem__)
+    return near if outside[near] <= 14 and outside[far] > 45 else ""
 
 
 def _detect(open_dates: dict[str, tuple[int, int, int]], where: str) -> str:

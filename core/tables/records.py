@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Union
@@ -23,10 +22,11 @@ from . import values
 from .conventions import Conventions
 from .counts import counts_or_one
 from .dates import read_local_dates
-from .headers import MEASURES, field_for, field_in_unit, item_named, split_unit, unit_of
+from .headers import MEASURES, field_for, field_in_unit, split_unit, unit_of
 from .quantities import read_numbers
-from .redd_ages import age_codes_advice, stray_ages
+from .redd_ages import read_ages
 from .redd_columns import not_redds
+from .suggestions import likely_field
 
 _MISSING_CODES = (-9, -99, -999, -9999, -99999, -9998)
 APPROXIMATE = BY_REACH, BY_MILE, BY_KM = "reach only", "river mile", "river km"
@@ -178,21 +178,8 @@ class Records:
 
     def suggest_field(self, name: str) -> str:
         """A sentence that suggests a field spelt almost like this glossary item, or nothing."""
-        free = [
-            f for f in self.rows.columns if item_named(str(f)) in ("", name) and f != g.GEOMETRY
-        ]
-        fields, wanted = {g.normalised(field): field for field in free}, g.normalised(name)
-        near = [key for key in fields if wanted in key or key == wanted.replace("id", "name")]
-        near += difflib.get_close_matches(wanted, fields, 3, 0.75)
-        fitting = (fields[key] for key in near if self._fits(name, self.rows[fields[key]]))
-        return next((f" Is it '{field}'?" for field in fitting), "")
-
-    def _fits(self, name: str, column: pd.Series) -> bool:
-        """Numbers that start again from 1, with no ages, count each day's redds and are no ids."""
-        is_ageless = name == g.REDD_ID and not self.field_of(g.AGE)
-        if is_ageless and (values.numbers(column.tolist()) == 1).sum() > 2:
-            return False
-        return values.could_be(name, column)
+        field = likely_field(self.rows, name, has_ages=self.field_of(g.AGE) is not None)
+        return f" Is it '{field}'?" if field else ""
 
     def require_rows(self) -> None:
         if not len(self):
@@ -268,21 +255,7 @@ class Records:
     def ages(self, strict: bool = True) -> np.ndarray:
         """Ages, `NO_AGE` where empty. What is no age is -1 if not `strict`. Otherwise a few slips
         are set aside, and more stop the run."""
-        ages = values.map_distinct(values.as_age, self.meanings(g.AGE), np.int64)
-        if strict and (ages < 0).any():
-            if (stray := stray_ages(self, ages)).any():
-                self.remark(
-                    f"{self} has ages that are not recognised ({listed(self.texts(g.AGE)[stray])}) "
-                    f"in {counted(stray.sum(), 'row')}. Those ages are set aside, and each row "
-                    f"counts as a sighting with no age ({self.features(stray)}). "
-                    f"{age_codes_advice()}"
-                )
-                ages[ages < 0] = g.NO_AGE
-            known = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
-            self.refuse(g.AGE, ages < 0, f"{known} {age_codes_advice()}")
-        if strict:
-            self.report_unmapped_ages()
-        return ages
+        return read_ages(self, strict)
 
     def report_unmapped_ages(self) -> None:
         if left := self.conventions.unmapped_ages(self.ids(g.AGE)):
