@@ -64,9 +64,10 @@ def classify_species(
     neighbours : int
         The k of that vote.
     frame : GeoDataFrame or path, optional
-        For the probabilistic method, so that distances can follow the stream.
+        No species is predicted outside the habitat that is marked on it. In the probabilistic
+        method, distances can also follow the stream.
     upper_limits : GeoDataFrame or path, optional
-        For that method, points with a species, which is never predicted above them.
+        For the probabilistic method, points with a species, which is never predicted above them.
     first_days, last_days : dict, optional
         For that method, the ends of a species' run, as in ``{"chinook": "15 February"}``.
     far_distance, far_days : float
@@ -113,7 +114,13 @@ def classify_species(
         )
     if is_vote:
         found = classify.classify_species(
-            records, live, neighbours, species, as_list(ignore_species), call.feedback
+            records,
+            live,
+            neighbours=neighbours,
+            species=species,
+            ignore_species=as_list(ignore_species),
+            feedback=call.feedback,
+            frame=call.optional_layer(frame, "frame"),
         )
     else:
         found = classify_probabilistic(
@@ -141,6 +148,7 @@ def classify_by_measurements(
     day_one: str = "1 December",
     unit: str = "m",
     chinook: bool = True,
+    frame: Source | None = None,
     seed: int | None = None,
     fields: Fields = None,
     conventions: Conventions | None = None,
@@ -159,6 +167,8 @@ def classify_by_measurements(
         The unit of the pots and tailspills.
     chinook : bool
         Whether there are Chinook here. Without them, no gravel size is needed.
+    frame : GeoDataFrame or path, optional
+        No species is predicted outside the habitat that is marked on it.
     seed : int, optional
         For the uncertainty of the models.
     fields : dict, optional
@@ -191,6 +201,7 @@ def classify_by_measurements(
         day_one=day_one,
         metres_per_unit=choose(unit, METRES_PER, "unit"),
         chinook=chinook,
+        frame=call.optional_layer(frame, "frame"),
         seed=seed,
         feedback=call.feedback,
     )

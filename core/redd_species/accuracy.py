@@ -18,7 +18,7 @@ ACCURACY, SENSITIVITY, SPECIFICITY, CONFUSION = (
     "specificity",
     "confusion",
 )
-BRIER, CALIBRATION = "brier", "calibration"
+BRIER, CALIBRATION, KNN_ACCURACY = "brier", "calibration", "knn_accuracy"
 _BANDS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1])
 
 
@@ -38,6 +38,7 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
     right, true, total = np.diag(matrix), matrix.sum(axis=0), matrix.sum()
     hits = np.concatenate([[right.sum()], right, total - true - matrix.sum(axis=1) + right])
     trials = np.concatenate([[total], true, total - true])
+    hits, trials = hits.round(9), trials.round(9)  # means over shuffles are not whole numbers
     share, se, lower, upper = exact_shares(hits, trials)
     blank = np.full(size**2, np.nan)
     return new_table(
@@ -51,7 +52,7 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
             g.SE: np.concatenate([se, blank]),
             g.LOWER: np.concatenate([lower, blank]),
             g.UPPER: np.concatenate([upper, blank]),
-            g.N: np.concatenate([trials, np.repeat(true, size)]).astype(np.int64),
+            g.N: np.concatenate([trials, np.repeat(true, size)]).round().astype(np.int64),
         }
     )
 
@@ -62,12 +63,13 @@ def describe(
     """A matrix and its accuracy table in words, for the log."""
     overall = table.iloc[0]
     lines = [
-        f"{kind} accuracy: {overall[g.ESTIMATE]:.3f} (95% limits {overall[g.LOWER]:.3f} "
-        f"to {overall[g.UPPER]:.3f}) over {matrix.sum():,} known redds."
+        f"{kind} accuracy: {overall[g.ESTIMATE]:.3f} (95% confidence interval "
+        f"{overall[g.LOWER]:.3f} to {overall[g.UPPER]:.3f}) over {matrix.sum():,.0f} known redds."
     ]
     for name, column in zip(species, matrix.T):
         if column.any():
-            given = ", ".join(f"{n:,} as {other}" for other, n in zip(species, column) if n)
+            counts = (f"{n:,.1f}".removesuffix(".0") for n in column)
+            given = ", ".join(f"{n} as {other}" for other, n in zip(species, counts) if n != "0")
             lines.append(f"Known {name}, predicted: {given}.")
     return lines
 
@@ -78,7 +80,7 @@ def likeliest(probability: np.ndarray) -> np.ndarray:
     >>> likeliest(np.array([[0.5, 0.5 + 1e-15], [0.2, 0.8]])).tolist()
     [0, 1]
     """
-    return probability.round(9).argmax(axis=1)
+    return probability.round(9).argmax(axis=-1)
 
 
 def assessment(
@@ -96,16 +98,21 @@ def assessment(
 
     The Brier score is the mean over redds of Σₛ(pₛ − yₛ)², where yₛ is 1 for the true species and 0
     for the others.
+
+    `probability` may have a first axis of repeats. The matrix and the Brier score are then means
+    over those, and the calibration is that of each redd's mean probabilities.
     """
-    matrix = np.zeros((len(species), len(species)), dtype=np.int64)
+    matrix = np.zeros((len(species), len(species)))
     if not len(truth):
         return accuracy_table(matrix, species).assign(**{g.EXPECTED: np.nan})
-    np.add.at(matrix, (likeliest(probability) if guess is None else guess, truth), 1)
+    repeats = probability.reshape(-1, *probability.shape[-2:])
+    np.add.at(matrix, (likeliest(repeats) if guess is None else guess, truth), 1)
+    matrix, probability = matrix / len(repeats), repeats.mean(axis=0)
     table = accuracy_table(matrix, species)
     for line in describe(table, matrix, species, kind):
         feedback.info(line)
     came_true = truth[:, None] == np.arange(len(species))
-    brier = ((probability - came_true) ** 2).sum(axis=1).mean()
+    brier = ((repeats - came_true) ** 2).sum(axis=2).mean()
     band = np.searchsorted(_BANDS[1:-1], probability.ravel(), "right")
     used, trials = np.unique(band, return_counts=True)
     hits, sums = (np.bincount(band, column.ravel())[used] for column in (came_true, probability))

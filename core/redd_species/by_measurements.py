@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..errors import counted, listed
 from ..feedback import LOGGING, Feedback
 from ..field_data.redds import Sightings, read_sightings
+from ..geometry.working_crs import in_one_crs
 from ..seeds import settle_seed
 from ..species import CHINOOK, COHO, NOT_COUNTED, STEELHEAD, not_counted
 from ..statistics.logistic import Logistic, can_fit, firth
@@ -22,6 +23,7 @@ from ..tables.seasons import require_seasons
 from .accuracy import assessment
 from .chances import DRAWS, Chances, check_species, classified, pick
 from .evidence import report_result
+from .habitat import read_habitat, warn_of_ruled_out
 from .measurements import read_areas, read_substrate
 
 SPECIES = [CHINOOK, COHO, STEELHEAD]
@@ -44,6 +46,7 @@ class Measured(NamedTuple):
     coefficients: pd.DataFrame
 
 
+@in_one_crs
 def classify_by_measurements(
     redds: Table,
     refit: bool = False,
@@ -52,6 +55,7 @@ def classify_by_measurements(
     chinook: bool = True,
     seed: int | None = None,
     feedback: Feedback = LOGGING,
+    frame: Table | None = None,
 ) -> Measured:
     """Classify unknown redds by the logistic models of Gallagher and Gallagher (2005).
 
@@ -62,7 +66,8 @@ def classify_by_measurements(
     otherwise coho. With `refit`, they are fitted to all seasons' known redds.
 
     A redd that lacks a measurement is judged with those of the redds nearest to it in date, and
-    flagged. The seed decides only `sp_draws`.
+    flagged. No redd is given a species outside the habitat that the `frame` marks for it. The seed
+    decides only `sp_draws`.
     """
     records = as_records(redds, "redds", feedback)
     records.require_rows()
@@ -89,16 +94,23 @@ def classify_by_measurements(
     species = sorted(set(recorded) - {g.UNKNOWN, *ignored} | set(SPECIES))
     check_species(records, species)
     chances, final = Chances.certain(recorded, species), recorded.copy()
-    asked = np.flatnonzero((recorded == g.UNKNOWN) & ~np.isnan(x[:, _DAY]) & whole.any())
-    cases = _with_lenders(x, asked, whole)
-    probability, columns = _chances(models, cases), np.array([species.index(n) for n in SPECIES])
+    allowed = _allowed(seen, recorded, frame, feedback) & [chinook, True, True]
+    ruled_out = (recorded == g.UNKNOWN) & ~allowed.any(axis=1)
+    warn_of_ruled_out(seen, ruled_out)
+    asked = (recorded == g.UNKNOWN) & ~np.isnan(x[:, _DAY]) & whole.any()
+    asked = np.flatnonzero(asked & ~ruled_out)
+    cases, allowed = _with_lenders(x, asked, whole), allowed[asked]
+    probability = _among(_chances(models, cases), allowed)
+    columns = np.array([species.index(name) for name in SPECIES])
     chances.probability[asked[:, None], columns] = probability
     final[asked] = np.array(SPECIES, dtype=object)[_decide(probability)]
     random = np.random.RandomState([settle_seed(seed, feedback), 7])
     for number in range(DRAWS):
         feedback.progress(0.5 + number / DRAWS / 2)
         drawn = {name: model.draw(random) for name, model in models.items()}
-        chances.draws[asked, number] = columns[pick(_chances(drawn, cases), random)]
+        chances.draws[asked, number] = columns[
+            pick(_among(_chances(drawn, cases), allowed), random)
+        ]
 
     share = np.where(final == g.UNKNOWN, np.nan, 1.0)
     share[asked] = probability[np.arange(len(asked)), _decide(probability)]
@@ -124,6 +136,22 @@ def _recorded(seen: Sightings) -> np.ndarray:
     if seen.records.find(g.SPECIES):
         return seen.species()
     return seen.species(every=g.UNKNOWN)
+
+
+def _allowed(
+    seen: Sightings, recorded: np.ndarray, frame: Table | None, feedback: Feedback
+) -> np.ndarray:
+    """Which of `SPECIES` each redd can be."""
+    if not (habitat := read_habitat(frame, feedback)):
+        return np.ones((len(recorded), len(SPECIES)), dtype=bool)
+    habitat.warn_of_known(seen, recorded)
+    return habitat.allowed(seen.records.ids(g.REACH_ID)[seen.first], seen.positions, SPECIES)
+
+
+def _among(probability: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+    """The probabilities, given that the species is one of those allowed."""
+    kept = np.maximum(probability, 1e-300) * allowed
+    return kept / kept.sum(axis=1, keepdims=True)
 
 
 def _days(seen: Sightings, day_one: str) -> np.ndarray:

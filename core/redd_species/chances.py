@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings
@@ -65,7 +66,8 @@ def check_species(records: Records, species: list[str]) -> None:
     if len(species) > 12:
         raise UserError(
             f"{records} has {len(species)} species ({listed(species)}), and probabilities are "
-            "given for up to 12. Correct the slips, or leave some out (IGNORE_SPECIES)."
+            "given for up to 12. "
+            + advice("Correct the slips, or leave some out (IGNORE_SPECIES).", "Correct the slips.")
         )
 
 
@@ -153,7 +155,7 @@ def read_chances(seen: Sightings, final: np.ndarray) -> Chances:
     if predicted.any():
         records.feedback.warn(
             f"{records} has no probabilities for {counted(predicted.sum(), 'predicted redd')}, so "
-            "their species are taken as certain and the limits are too narrow. Run Classify redd "
-            "species with the probabilistic method."
+            "their species are taken as certain and the confidence intervals are too narrow. Run "
+            "Classify redd species with the probabilistic method."
         )
     return found

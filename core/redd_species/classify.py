@@ -19,6 +19,7 @@ from ..tables.records import Table
 from .accuracy import accuracy_table, describe
 from .chances import classified
 from .evidence import Evidence, read_evidence, report_result
+from .habitat import Habitat, read_habitat, warn_of_ruled_out
 from .voting import Electorate
 
 
@@ -35,6 +36,7 @@ def classify_species(
     species: str = "",
     ignore_species: Collection[str] = NOT_COUNTED,
     feedback: Feedback = LOGGING,
+    frame: Table | None = None,
 ) -> Classified:
     """Predict each unknown redd's species from its nearest neighbours in place and time.
 
@@ -43,7 +45,8 @@ def classify_species(
     and so does each live fish that was not on a known redd. `ignore_species` have no vote, and keep
     their names. Accuracy is leave-one-out over the known redds. Seasons are classified apart.
     `species` declares every redd to be of one species. A live fish that names an unknown redd's
-    id gives it its species. A redd with no position goes by date and reach.
+    id gives it its species. A redd with no position goes by date and reach. Where the `frame`
+    marks species' habitat, only the species that can be in a redd's reach vote on it.
     """
     if neighbours < 1:
         raise UserError(f"The number of neighbours is {neighbours}. Give 1 or more.")
@@ -51,7 +54,9 @@ def classify_species(
     seen, nests, live = read_evidence(redds, fish, species, ignored, feedback)
     recorded = nests.species
     final, share = recorded.copy(), np.where(recorded == g.UNKNOWN, np.nan, 1.0)
-    tables = {}
+    habitat = read_habitat(frame, feedback)
+    habitat.warn_of_known(seen, nests.species)
+    tables, ruled_out = {}, np.zeros(len(final), dtype=bool)
     names = sorted(set(nests.seasons))
     for done, season in enumerate(names):
         feedback.progress((done + 0.5) / len(names))
@@ -59,10 +64,18 @@ def classify_species(
             (nests.seasons == season) & ~np.isin(recorded, ignored) & ~seen.only_gone
         )
         about = feedback.in_season(season)
-        final[own], share[own], tables[season] = _classify_season(
-            season, nests, own, fish=live, ignored=ignored, neighbours=neighbours, feedback=about
+        final[own], share[own], ruled_out[own], tables[season] = _classify_season(
+            season,
+            nests,
+            own,
+            fish=live,
+            ignored=ignored,
+            neighbours=neighbours,
+            habitat=habitat,
+            feedback=about,
         )
-    report_result(seen, recorded, final, ignored)
+    report_result(seen, recorded, final, ignored, ruled_out)
+    warn_of_ruled_out(seen, ruled_out)
     table = classified(seen, recorded, final, share)
     return Classified(table, stack_seasons(tables).reset_index(drop=True))
 
@@ -74,9 +87,11 @@ def _classify_season(
     fish: Evidence | None,
     ignored: list[str],
     neighbours: int,
+    habitat: Habitat,
     feedback: Feedback,
-) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
-    """The species and vote share of the given redds, and the season's accuracy table."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, pd.DataFrame]:
+    """The given redds' species and vote share, which of them lie outside the habitat of every
+    species that votes, and the season's accuracy table."""
     parts = [(nests, own)]
     if fish is not None:
         use = np.flatnonzero((fish.seasons == season) & ~np.isin(fish.species, ignored))
@@ -88,7 +103,8 @@ def _classify_season(
     voting, code = (species != g.UNKNOWN) & ~np.isnan(features[:, 2]), np.full(len(species), -1)
     code[voting], names = pd.factorize(species[voting], sort=True)
     is_redd = np.arange(len(code)) < len(own)
-    electorate = Electorate(features, exact, values.codes(reaches), code, is_redd)
+    allowed = habitat.allowed(reaches, features[:, :2], list(names))
+    electorate = Electorate(features, exact, values.codes(reaches), code, is_redd, allowed)
     voters = electorate.voters
 
     final, share = species[: len(own)].copy(), np.ones(len(own))
@@ -106,12 +122,13 @@ def _classify_season(
     matrix = np.zeros((len(names), len(names)), dtype=np.int64)
     if len(known) and len(voters) > 1:
         guess, _ = electorate.predict(known, voters, neighbours, leave_out=True)
-        np.add.at(matrix, (guess, code[known]), 1)
+        np.add.at(matrix, (guess[guess >= 0], code[known[guess >= 0]]), 1)
     table = accuracy_table(matrix, list(names))
     if matrix.any():
         for line in describe(table, matrix, list(names)):
             feedback.info(line)
-    return final, share, table
+    ruled_out = (final == g.UNKNOWN) & ~allowed[: len(own)].any(axis=1) & bool(len(names))
+    return final, share, ruled_out, table
 
 
 def _weakness(voters: int, names: list[str], neighbours: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice
 from ..arrays import run_starts
 from ..errors import UserError, counted, listed
 from ..feedback import Feedback
@@ -54,14 +55,24 @@ def read_evidence(
 
 
 def report_result(
-    seen: Sightings, recorded: np.ndarray, final: np.ndarray, ignored: list[str]
+    seen: Sightings,
+    recorded: np.ndarray,
+    final: np.ndarray,
+    ignored: list[str],
+    ruled_out: np.ndarray | None = None,
 ) -> None:
+    """`ruled_out` marks the redds that stay unknown because no species is possible there."""
     records, feedback = seen.records, seen.records.feedback
     askable = ~np.isnat(seen.dates[seen.first]) | ~np.isnan(seen.positions[:, 0])
+    if ruled_out is not None:
+        askable &= ~ruled_out
     if ((recorded == g.UNKNOWN) & askable & ~seen.only_gone).any() and (final == recorded).all():
         raise UserError(
-            f"{records} has no redd of known species to learn from, and no live fish votes. Add "
-            "live fish (FISH), or name one species for every redd (SPECIES)."
+            f"{records} has no redd of known species to learn from, and no live fish votes. "
+            + advice(
+                "Add live fish (FISH), or name one species for every redd (SPECIES).",
+                "Give some redds their species.",
+            )
         )
     silent = np.isin(recorded, ignored)
     feedback.info(

@@ -1,25 +1,29 @@
 """The model behind species probabilities.
 
 A redd at a place and day is of species s with probability p_s, a softmax of that species' curve in
-time and its surface in space. Crews see a fish on it with probability q_s, and it is otherwise
-unknown. A live fish there is of species s in proportion to p_s r_s, since species differ in how
-many fish are seen for each redd. All is conditional on where and when crews looked.
+time and its surface in space. Crews see a fish on it with probability q_s, the attendance, which
+changes with the date. It is otherwise unknown. A live fish there is of species s in proportion to
+p_s r_s, since species differ in how many fish are seen for each redd. All is conditional on where
+and when crews looked.
 """
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, softmax, xlogy
+from scipy.special import expit, xlogy
 
 from ..statistics.penalised import Fit, Model, fit
 
 # Prior standard deviations on the logit scale, with days in units of their own SD.
-_LEVEL, _TREND, _CURVE, _WIGGLE = 3.0, 4.0, 1.5, 0.3
-_SEEN, _SEEN_APART = 2.0, 0.7
-_FISH_APART, _FISH_SHIFT = 0.7, 0.3
+_LEVEL, _TREND, _CURVE, _WIGGLE = 3.0, 8.0, 1.5, 0.3
+_SEEN, _FISH_APART, _FISH_SHIFT = 2.0, 0.7, 0.3
+_SEEN_WIGGLE, _SEEN_TREND_APART = 0.5, 0.5
+"""As multiples of the SD of the trend in attendance that all species share."""
 _WIGGLES = np.linspace(-2.5, 2.5, 8)
+_TIMING = 3 + len(_WIGGLES)
 
 
 class Cells(NamedTuple):
@@ -31,110 +35,161 @@ class Cells(NamedTuple):
     known: np.ndarray
     fish: np.ndarray
     unknown: np.ndarray
-
-    def where(self, rows: np.ndarray) -> Cells:
-        return Cells(*(column[rows] for column in self))
+    sites: int
 
 
-class Mixture:
-    """`surface` has one row a site, and its product with its transpose is their covariance."""
+class Shares(NamedTuple):
+    """One row a cell and one column a species, after any leading axis of parameter draws."""
 
-    def __init__(self, surface: np.ndarray, species: int) -> None:
+    redds: np.ndarray
+    """p: each species' share of the redds."""
+    attendance: np.ndarray
+    """q: the chance that a fish is seen on a redd of the species."""
+    fish: np.ndarray
+
+    @property
+    def known(self) -> np.ndarray:
+        """Each species' chance for a redd that had a fish on it, by Bayes' rule."""
+        return _scaled(self.redds * self.attendance)
+
+    @property
+    def unknown(self) -> np.ndarray:
+        """Each species' chance for a redd that had none."""
+        return _scaled(self.redds * (1 - self.attendance))
+
+
+class Prior:
+    """Turns parameters that are each N(0, 1) into the model's coefficients.
+
+    `surface` is the symmetric root of the sites' covariance. `change` is the SD of the trend in the
+    logit of attendance, for each SD of the dates, and `apart` that of a species' own level.
+    """
+
+    def __init__(self, surface: np.ndarray, change: float, apart: float, species: int) -> None:
         self._surface, self._species = surface, species
-        self._width = 3 + len(_WIGGLES) + surface.shape[1]
-        self.size = species * (self._width + 3) + 1
+        timing = [_LEVEL, _TREND, _CURVE, *[_WIGGLE] * len(_WIGGLES)]
+        shared = [_SEEN, change, *[change * _SEEN_WIGGLE] * len(_WIGGLES)]
+        each = np.repeat([apart, change * _SEEN_TREND_APART, _FISH_APART, _FISH_SHIFT], species)
+        self._scales = np.r_[np.tile(np.r_[timing, np.ones(len(surface))], species), shared, each]
+        self.size = len(self._scales)
 
-    def fit(self, cells: Cells, start: np.ndarray | None = None, tolerance: float = 1e-3) -> Fit:
-        """The posterior mode of the project's own model, with normal priors and log-likelihood
+    def apply(self, points: np.ndarray) -> np.ndarray:
+        """The coefficients of each row. The map is symmetric, so it carries scores back too."""
+        return self._mix_sites(points * self._scales, self._surface)
 
-            Σ known·ln(pₛqₛ) + Σ unknown·ln Σₛpₛ(1 − qₛ) + Σ fish·ln(pₛrₛ/Σₛpₛrₛ) + Σₛ ln qₛ
+    def invert(self, coefficients: np.ndarray) -> np.ndarray:
+        return self._mix_sites(coefficients / self._scales, np.linalg.inv(self._surface))
 
-        The last sum is over the species that have a known redd.
-        """
-        x, has_fish = self._columns(cells), cells.fish.any(axis=1)
-        redds = np.column_stack([cells.known, cells.unknown])
-        fish, has_redds = cells.fish[has_fish], redds.any(axis=1)
-        # A total goes as 1 / q, which noise inflates. As in Chapman's estimator, one more known
-        # redd of each species takes that out.
-        marked = cells.known.any(axis=0)
-        by_seen = _SEEN_APART * np.eye(self.size)[self._species * self._width :][: self._species]
-        by_seen[:, -1] = _SEEN
+    def _mix_sites(self, points: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+        width = _TIMING + len(matrix)
+        for start in range(0, self._species * width, width):
+            sites = slice(start + _TIMING, start + width)
+            points[..., sites] = points[..., sites] @ matrix
+        return points
+
+
+class Likelihood:
+    """The project's own model, whose log-likelihood is
+
+        Σ known·ln(pₛqₛ) + Σ unknown·ln Σₛpₛ(1 − qₛ) + Σ fish·ln(pₛrₛ/Σₛpₛrₛ)
+
+    Coefficients are one vector, or one a row. Each species' terms for p come first, and then those
+    for q and r.
+    """
+
+    def __init__(self, cells: Cells) -> None:
+        self._cells, self._species = cells, cells.allowed.shape[1]
+        count, t = self._species, np.clip(cells.time, -4, 4)[:, None]
+        bumps = np.exp(-(((t - _WIGGLES) / 0.7) ** 2) / 2)
+        self._own = np.hstack([t**0, t, t**2 - 1, bumps, np.eye(cells.sites)[cells.site]])
+        self._split, common = count * self._own.shape[1], np.hstack([t**0, t, bumps])
+        # Cells by 2 × species by terms: the logits of q, and then the logarithms of r.
+        self._shared = np.zeros((len(t), 2 * count, common.shape[1] + 4 * count))
+        each = np.concatenate([t[:, None] ** power * np.eye(count) for power in (0, 1)], axis=2)
+        self._shared[:, :count, : -4 * count] = common[:, None]
+        self._shared[:, :count, -4 * count : -2 * count] = each
+        self._shared[:, count:, -2 * count :] = each
+        self._flat = self._shared.reshape(-1, self._shared.shape[2])
+        self._redds, self._fish = _total(cells.known) + cells.unknown, _total(cells.fish)
+
+    def fit(self, prior: Prior, start: np.ndarray | None, tolerance: float) -> Fit:
+        """The posterior mode in the prior's parameters, from the coefficients `start`."""
 
         def log_likelihood(point: np.ndarray) -> float:
-            p, q, swimming = self._shares(point, cells, x)
-            outcomes = np.column_stack([p * q, p @ (1 - q)])
-            total = xlogy(redds, outcomes).sum() + xlogy(fish, swimming[has_fish]).sum()
-            return total + np.log(q[marked]).sum()
+            return float(self._log(self.shares(prior.apply(point))))
 
         def score_and_information(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            p, q, swimming = self._shares(point, cells, x)
-            parts = (
-                (redds[has_redds], *self._of_redds(p[has_redds], q, x[has_redds])),
-                (fish, *self._of_fish(swimming[has_fish], x[has_fish], cells.time[has_fish])),
-            )
-            score = (marked * (1 - q)) @ by_seen
-            information = by_seen.T * (marked * q * (1 - q)) @ by_seen
-            for counts, chance, slopes in parts:
-                slopes = slopes.reshape(-1, self.size)
-                score += counts.ravel() @ slopes
-                slopes *= np.sqrt(counts.sum(axis=1, keepdims=True) * chance).reshape(-1, 1)
-                information += slopes.T @ slopes
-            return score, information
+            shares = self.shares(prior.apply(point))
+            information = _by_parameter(self._information(shares), self._own, self._shared)
+            return prior.apply(self._score(shares)), prior.apply(prior.apply(information).T)
 
-        start = np.zeros(self.size) if start is None else start
-        return fit(Model(log_likelihood, score_and_information), start, tolerance)
+        point = np.zeros(prior.size) if start is None else prior.invert(start)
+        return fit(Model(log_likelihood, score_and_information), point, tolerance)
 
-    def seen(self, point: np.ndarray) -> np.ndarray:
-        """q: the share of each species' redds on which a fish is seen."""
-        own = point[self._species * self._width :][: self._species]
-        return expit(_SEEN * point[-1] + _SEEN_APART * own)
+    def shares(self, coefficients: np.ndarray) -> Shares:
+        count, lead = self._species, coefficients.shape[:-1]
+        own = coefficients[..., : self._split].reshape(*lead, count, -1)
+        logit = np.where(self._cells.allowed, self._own @ own.swapaxes(-1, -2), -np.inf)
+        shared = (coefficients[..., self._split :] @ self._flat.T).reshape(*lead, -1, 2 * count)
+        p = _scaled(np.exp(logit - reduce(np.maximum, np.moveaxis(logit, -1, 0))[..., None]))
+        return Shares(p, expit(shared[..., :count]), _scaled(p * np.exp(shared[..., count:])))
 
-    def chances(self, point: np.ndarray, cells: Cells) -> tuple[np.ndarray, ...]:
-        """Each species' chance in each cell: of a known redd, an unknown redd and a live fish.
+    def with_score(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The log-likelihood and its gradient."""
+        shares = self.shares(coefficients)
+        return self._log(shares), self._score(shares)
 
-        By Bayes' rule they are proportional to pₛqₛ, pₛ(1 − qₛ) and pₛrₛ.
-        """
-        p, q, swimming = self._shares(point, cells, self._columns(cells))
-        return _scaled(p * q), _scaled(p * (1 - q)), swimming
+    def _log(self, shares: Shares) -> np.ndarray:
+        (p, q, fish), cells = shares, self._cells
+        known = _total(xlogy(cells.known, p * q) + xlogy(cells.fish, fish))
+        return (known + xlogy(cells.unknown, _total(p * (1 - q)))).sum(axis=-1)
 
-    def _columns(self, cells: Cells) -> np.ndarray:
-        t = np.clip(cells.time, -4, 4)[:, None]
-        bumps = np.exp(-(((t - _WIGGLES) / 0.7) ** 2) / 2)
-        timing = [_LEVEL + 0 * t, _TREND * t, _CURVE * (t**2 - 1), _WIGGLE * bumps]
-        return np.hstack([*timing, self._surface[cells.site]])
+    def _score(self, shares: Shares) -> np.ndarray:
+        (p, q, fish), cells, lead = shares, self._cells, shares.redds.shape[:-2]
+        hidden = shares.unknown * cells.unknown[:, None]
+        of_r = cells.fish - self._fish[:, None] * fish
+        of_p = cells.known + hidden - self._redds[:, None] * p + of_r
+        shared = np.concatenate([cells.known * (1 - q) - hidden * q, of_r], axis=-1)
+        own = (of_p.swapaxes(-1, -2) @ self._own).reshape(*lead, -1)
+        return np.concatenate([own, shared.reshape(*lead, -1) @ self._flat], axis=-1)
 
-    def _shares(self, point: np.ndarray, cells: Cells, x: np.ndarray) -> tuple[np.ndarray, ...]:
-        count = self._species
-        logit = x @ point[: count * self._width].reshape(count, -1).T
-        logit = np.where(cells.allowed, logit, -np.inf)
-        more, shift = point[-1 - 2 * count : -1].reshape(2, count)
-        of_fish = logit + _FISH_APART * more + _FISH_SHIFT * shift * cells.time[:, None]
-        return softmax(logit, axis=1), self.seen(point), softmax(of_fish, axis=1)
+    def _information(self, shares: Shares) -> np.ndarray:
+        """Each cell's Fisher information for the logits of p and q, and for ln r."""
+        (p, q, fish), hidden, count = shares, shares.unknown, self._species
+        each, own = np.eye(count), np.arange(count)
+        of_p, of_q, of_r = (slice(part * count, (part + 1) * count) for part in range(3))
+        # A row for each outcome: a redd known as each species, an unknown redd, and each live fish.
+        slopes = np.zeros((len(p), 2 * count + 1, 3 * count))
+        slopes[:, :count, of_p], slopes[:, own, count + own] = each - p[:, None], 1 - q
+        slopes[:, count, of_p], slopes[:, count, of_q] = hidden - p, -hidden * q
+        slopes[:, count + 1 :, of_p] = slopes[:, count + 1 :, of_r] = each - fish[:, None]
+        redds = self._redds[:, None] * np.column_stack([p * q, _total(p * (1 - q))])
+        expected = np.hstack([redds, self._fish[:, None] * fish])
+        return slopes.transpose(0, 2, 1) @ (expected[:, :, None] * slopes)
 
-    def _of_redds(self, p: np.ndarray, q: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The chance of each outcome, known as s or unknown, and the slopes of its logarithm."""
-        count, hidden = self._species, _scaled(p * (1 - q))
-        belongs = np.concatenate([np.tile(np.eye(count), (len(p), 1, 1)), hidden[:, None]], axis=1)
-        slopes = self._by_logit(belongs - p[:, None], x)
-        by_seen = belongs * (np.append(np.ones(count), 0)[:, None] - q)
-        slopes[:, :, count * self._width :][:, :, :count] = _SEEN_APART * by_seen
-        slopes[:, :, -1] = _SEEN * by_seen.sum(axis=2)
-        return np.column_stack([p * q, p @ (1 - q)]), slopes
 
-    def _of_fish(self, p: np.ndarray, x: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, ...]:
-        count, lean = self._species, np.eye(self._species) - p[:, None]
-        slopes = self._by_logit(lean, x)
-        slopes[:, :, -1 - 2 * count : -1 - count] = _FISH_APART * lean
-        slopes[:, :, -1 - count : -1] = _FISH_SHIFT * lean * time[:, None, None]
-        return p, slopes
-
-    def _by_logit(self, lean: np.ndarray, x: np.ndarray) -> np.ndarray:
-        slopes = np.zeros((*lean.shape[:2], self.size))
-        for species in range(self._species):
-            own = slice(species * self._width, (species + 1) * self._width)
-            np.multiply(lean[:, :, species, None], x[:, None], out=slopes[:, :, own])
-        return slopes
+def _by_parameter(information: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """The sum of the cells' information, by the chain rule."""
+    count = z.shape[1] // 2
+    width, more = x.shape[1], z.shape[2]
+    split, flat = count * width, z.reshape(-1, more)
+    total = np.empty((split + more, split + more))
+    by_shared = information[:, :, count:] @ z
+    total[split:, split:] = flat.T @ by_shared[:, count:].reshape(-1, more)
+    for s in range(count):
+        rows = slice(s * width, (s + 1) * width)
+        total[rows, split:] = x.T @ by_shared[:, s]
+        total[split:, rows] = total[rows, split:].T
+        for t in range(s + 1):
+            columns = slice(t * width, (t + 1) * width)
+            total[rows, columns] = total[columns, rows] = x.T @ (information[:, s, t, None] * x)
+    return total
 
 
 def _scaled(weights: np.ndarray) -> np.ndarray:
-    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    return weights / np.maximum(_total(weights), 1e-300)[..., None]
+
+
+def _total(values: np.ndarray) -> np.ndarray:
+    """The sum over species. On so short an axis, this is many times faster than `sum`."""
+    return np.einsum("...s->...", values)

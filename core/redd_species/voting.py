@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import blocks
+from ..arrays import blocks, distinct_rows
 from .knn import vote, z_scores
 
 SAME_RUN_DAYS = 14
@@ -17,6 +17,7 @@ class Electorate:
 
     `features` are easting, northing and day, and `exact` marks the positions that are GPS fixes.
     `code` is the species and `reach` a number for the reach. Each is -1 where it is unknown.
+    `allowed` has a column for each species, and says whether it may be given to each row.
     """
 
     def __init__(
@@ -26,7 +27,9 @@ class Electorate:
         reach: np.ndarray,
         code: np.ndarray,
         is_redd: np.ndarray,
+        allowed: np.ndarray,
     ) -> None:
+        self._allowed = allowed
         self._scores, self._days = z_scores(features), features[:, 2]
         self._exact, self._reach, self._code = exact, reach.astype(np.int64), code
         voters = np.flatnonzero((code >= 0) & ~np.isnan(self._days))
@@ -40,6 +43,22 @@ class Electorate:
 
         With `leave_out`, the rows asked about are among the voters, and have no say on themselves.
         """
+        if self._allowed[asked].all():
+            return self._predict(asked, voters, neighbours, leave_out)
+        winner, share = np.full(len(asked), -1), np.full(len(asked), np.nan)
+        # A known redd outside its species' habitat is not among the voters that it would hear.
+        leaves = leave_out & self._allowed[asked, self._code[asked]]
+        kinds, kind = distinct_rows(np.column_stack([leaves, self._allowed[asked]]).astype(float))
+        for number, flags in enumerate(kinds > 0):
+            rows, eligible = kind == number, voters[flags[1:][self._code[voters]]]
+            winner[rows], share[rows] = self._predict(
+                asked[rows], eligible, neighbours, bool(flags[0])
+            )
+        return winner, share
+
+    def _predict(
+        self, asked: np.ndarray, voters: np.ndarray, neighbours: int, leave_out: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
         winner, share = np.full(len(asked), -1), np.full(len(asked), np.nan)
         if len(voters) <= leave_out:
             return winner, share

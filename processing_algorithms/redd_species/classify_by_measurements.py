@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ...core import glossary as g
 from ..support.framework.algorithm import Algorithm
-from ..support.framework.parameters import REDD_UNITS, TABLE, Parameters
+from ..support.framework.parameters import LINES, REDD_UNITS, TABLE, Parameters
 from ..support.style import point_styles
 
 if TYPE_CHECKING:
@@ -55,6 +55,13 @@ class ClassifyByMeasurements(Algorithm):
             hint="An area field is always in square metres.",
         )
         add.flag("NO_CHINOOK", "There are no Chinook here", hint="No substrate is then needed.")
+        add.layer(
+            "FRAME",
+            "Sample or frame",
+            LINES,
+            optional=True,
+            hint="No species is predicted outside the habitat that is marked on it.",
+        )
         more = add.advanced
         more.field("POT_LENGTH_FIELD", "Pot length field", "REDDS", g.POT_LENGTH)
         more.field("POT_WIDTH_FIELD", "Pot width field", "REDDS", g.POT_WIDTH)
@@ -92,6 +99,7 @@ class ClassifyByMeasurements(Algorithm):
             day_one=job.text("DAY_ONE") or "1 December",
             metres_per_unit=list(REDD_UNITS.values())[job.choice("UNIT")],
             chinook=not job.flag("NO_CHINOOK"),
+            frame=job.optional_records("FRAME"),
             seed=job.seed(),
             feedback=job.feedback,
         )

@@ -22,8 +22,12 @@ class ClassifySpecies(Algorithm):
 
     A majority vote tends to move redds from the species that is seen least to the others. The
     probabilistic method instead gives each redd a probability for every species, from run timing
-    and from where that species was seen. It allows for species that are seen less often, and takes
-    limits on where and when a species can be. Use it with the full method of Estimate redds.
+    and from where that species was seen. It allows for species that are seen less often and for
+    fish that become harder to see, and takes limits on where and when a species can be. Use it
+    with the full method of Estimate redds.
+
+    If the frame has been through Mark species habitat, neither method predicts a species outside
+    its habitat.
 
     The accuracy table shows how often each known redd is predicted rightly from the others. Look at
     the sensitivity of your scarcest species.
@@ -68,7 +72,8 @@ class ClassifySpecies(Algorithm):
             "Sample or frame",
             LINES,
             optional=True,
-            hint="For the probabilistic method, so that distances can follow the stream.",
+            hint="No species is predicted outside the habitat that is marked on it. In the "
+            "probabilistic method, distances can also follow the stream.",
         )
         add.advanced.layer(
             "LIMITS",
@@ -122,8 +127,8 @@ class ClassifySpecies(Algorithm):
         species, ignored = job.text("SPECIES"), job.words("IGNORE_SPECIES")
         upper = job.optional_records("LIMITS")
         limits = Limits(upper, job.pairs("FIRST_DAYS"), job.pairs("LAST_DAYS"))
+        frame = job.optional_records("FRAME")
         if job.choice("METHOD") == 1:
-            frame = job.optional_records("FRAME")
             result = classify_probabilistic(
                 redds,
                 fish,
@@ -149,6 +154,7 @@ class ClassifySpecies(Algorithm):
                 species=species,
                 ignore_species=ignored,
                 feedback=job.feedback,
+                frame=frame,
             )
         job.write_rows("OUTPUT", result.redds, "REDDS", point_styles.observations)
         job.write_table("ACCURACY", result.accuracy)

@@ -1,6 +1,7 @@
 """Species probabilities, on seasons that are laid out so that the answer is plain."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -77,6 +78,28 @@ def test_live_fish_that_outnumber_the_redds_do_not_swamp_them():
     assert unknown(classify(layer, FISH=fish)).p_coho.iloc[100] == pytest.approx(0.5, abs=0.1)
 
 
+def test_fading_attendance_does_not_turn_late_chinook_into_steelhead():
+    """A fish is seen on 60% of the redds at first, and on 15% from day 60. All 240 redds up to day
+    75 are Chinook, and the 120 from day 120 are steelhead."""
+    known = {0: 24, 15: 22, 30: 16, 45: 10, 60: 6, 75: 6, 120: 6, 135: 6, 150: 6}
+    groups = [(n, "chinook" if d < 100 else "steelhead", d) for d, n in known.items()]
+    groups += [(40 - n, "unknown", d) for d, n in known.items()]
+    result = classify(redds(*[(*group, (0, 0)) for group in groups]))
+    assert result.OUTPUT.p_steelhea.sum() == pytest.approx(120, rel=0.08)
+
+
+@pytest.mark.parametrize("known_day", [110, 150])
+def test_one_known_steelhead_leaves_the_unknown_redds_in_doubt(known_day):
+    """The 22 late redds may be steelhead, or Chinook on which fish are no longer seen."""
+    groups = [(10, "chinook", d) for d in range(0, 70, 7)] + [(1, "chinook", 120)]
+    groups += [(1, "steelhead", known_day)] + [(2, "unknown", d) for d in range(100, 155, 5)]
+    result = classify(redds(*[(*group, (0, 0)) for group in groups]))
+    steelhead = (np.array([list(own) for own in unknown(result).sp_draws]) == "b").sum(axis=0)
+    low, high = np.quantile(steelhead, [0.025, 0.975])
+    assert low <= 4 < 17 <= high
+    assert "With 1 known steelhead redd, the evidence is weak" in result.warnings
+
+
 def forks():
     """Two creeks, 300 m apart, join 10 km down. Reach 1 is the river below them."""
     paths = [[(0, 0), (-1000, 0)], [(10_000, 0), (0, 0)], [(10_000, 300), (200, 300), (0, 0)]]
@@ -92,7 +115,7 @@ def test_distance_follows_the_stream_where_that_helps():
     ]
     layer = redds(*groups, (1, "unknown", 7, (7000, 0)))
     result = classify(layer, FRAME=forks())
-    assert "along the stream" in result.log
+    assert int(re.search(r"along the stream have (\d+)%", result.log)[1]) > 75
     assert unknown(result).p_coho.item() > 0.85
 
 
@@ -178,9 +201,13 @@ def test_the_estimator_sums_the_probabilities_from_a_shapefile(tmp_path):
 
 def test_on_the_yuba_both_classifiers_are_reported():
     layer = run("importobservations", INPUT=str(shared("real/yuba/redds.csv")))["OUTPUT"]
+    layer.setSubsetString("season >= '2019-20'")
     frame = run("buildframe", INPUT=real("yuba/flowlines.gpkg"))["OUTPUT"]
     result = classify(layer, FRAME=frame)
-    assert len(result.OUTPUT) == 1924
+    assert len(result.OUTPUT) == 175 + 427
     table = result.ACCURACY[result.ACCURACY.season == "2020-21"].set_index("parameter")
     assert table.n["accuracy"] == table.n["knn_accuracy"] == 164
-    assert table.estimate["accuracy"] > 143 / 164
+    assert table.estimate["accuracy"] > 0.95
+    rows = result.OUTPUT[result.OUTPUT.season == "2020-21"]
+    before_any_known = rows.date < rows.date[rows.species == "steelhead"].min()
+    assert rows.p_steelhea[before_any_known].sum() < 5
