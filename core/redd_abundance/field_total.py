@@ -12,12 +12,21 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
 from ..sample_design.attributes import VALUE, group_names, read_values
+from ..sample_design.site_fields import (
+    REACHES,
+    WEIGHT_UNITS,
+    is_list_of_sites,
+    refuse_weights_that_are_lengths,
+    with_site_fields,
+)
+from ..sample_design.sites import Sites
 from ..sample_design.surveyed import Sample, stated_probabilities
-from ..sample_design.variance import SIMPLE
+from ..sample_design.variance import LOCAL_FINITE, SIMPLE
 from ..statistics.intervals import half_width
 from ..tables.outputs import table_of_rows
 from ..tables.records import Records, Table, as_records
 from .expansion import NONE, PARTIAL, SAMPLE, Expansion, surveyed_units
+from .total_estimator import TotalEstimator, read_auxiliary, report_gain
 from .totals import read_domains
 
 _MEAN = (g.MEAN, g.MEAN_SE, g.MEAN_LOWER, g.MEAN_UPPER)
@@ -34,14 +43,37 @@ def estimate_total(
     feedback: Feedback = LOGGING,
     *,
     response_field: str | None = None,
+    auxiliary_field: str | None = None,
+    weight_unit: str | None = None,
+    length_field: str | None = None,
 ) -> pd.DataFrame:
     """One row for the frame, each stratum and each domain, with the total in `estimate`.
 
-    A sub-reach's value adds to its unit's. The total is Horvitz and Thompson's. The mean for a unit
-    and the density for a km are ratios of two such totals, so they leave nontarget units out.
+    A sub-reach's value adds to its unit's. The total is Horvitz and Thompson's, or with an
+    `auxiliary_field` that of `TotalEstimator`. The mean for a unit and the density for a km are
+    ratios of two totals, so they leave nontarget units out.
+
+    `weight_unit` is one of `WEIGHT_UNITS`. With a unit of length the rows are `Sites` on lines, and
+    `length_field` holds what was surveyed at each.
     """
     records = as_records(sample, "sample", feedback).with_fields({VALUE: value_field})
-    design = Sample(_with_roles(records), weights_suffice=True)
+    records = with_site_fields(records)
+    if weight_unit is None:
+        refuse_weights_that_are_lengths(records)
+    elif weight_unit not in WEIGHT_UNITS:
+        raise UserError(f"The unit '{weight_unit}' is not one of: {', '.join(WEIGHT_UNITS)}.")
+    design: Sample
+    if weight_unit not in (None, REACHES) or is_list_of_sites(records):
+        design = Sites(
+            records,
+            weight_unit or REACHES,
+            length_field=length_field,
+            response_field=response_field,
+            empty_is_zero=empty_is_zero,
+            finite=variance == LOCAL_FINITE,
+        )
+    else:
+        design = Sample(_with_roles(records), weights_suffice=True)
     strata, value = design.strata(), read_values(design.records)[design.rows]
     surveyed = _surveyed(design, value, empty_is_zero)
     counts = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
@@ -50,36 +82,80 @@ def estimate_total(
             f"Sub-reaches {design.named(blank)} have no value, and add nothing to their units."
         )
         counts &= ~blank
-    value, km = np.nan_to_num(value) * counts, np.where(counts, design.lengths() / 1000, 0)
+    value = np.nan_to_num(value) * counts
     expansion = Expansion(
         design, strata, surveyed, feedback, variance, response_field=response_field
     )
+    estimator = _estimator(expansion, value, value_field, auxiliary_field)
 
     rows, groups = [], _groups(design, domain_field)
     expansion.report_domains({domain: inside for _, domain, inside in groups})
     for number, (grouping, domain, inside) in enumerate(groups):
         feedback.progress(number / len(groups))
-        member, y = design.unit_sums(inside) > 0, design.unit_sums(value * inside)
-        total = expansion.total(y, 0 * y, member)
-        lower, upper = total.limits
-        if total.basis == PARTIAL and (value >= 0).all():
-            lower = np.maximum(lower, y[total.units].sum())
-        figures = (total.estimate, total.se, lower, upper)
-        rows.append(
-            {g.DOMAIN: domain, **dict(zip((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), figures))}
-            | dict(zip(_MEAN, _ratio(expansion, y, 1.0 * (member & surveyed), member)))
-            | dict(zip(_DENSITY, _ratio(expansion, y, design.unit_sums(km * inside), member)))
-            | {g.OBSERVED: y[total.units].sum(), g.N: len(total.units)}
-            | {g.N_FRAME: member.sum() if design.whole else np.nan}
-            | {g.BASIS: total.basis, g.GROUPING: grouping}
-            | {g.FRAME_KM: expansion.extent(inside)[1] if design.whole else np.nan}
-        )
+        rows.append({g.DOMAIN: domain} | _row(estimator, value, counts, inside, grouping))
     _report(value_field, rows, feedback)
     design.records.feedback.info(
         f"{design.records}: {counted(len(design), 'row')}; {counts.sum():,} surveyed, "
         f"{(~counts).sum():,} not."
     )
     return table_of_rows(rows)
+
+
+def _estimator(
+    expansion: Expansion, value: np.ndarray, value_field: str, auxiliary_field: str | None
+) -> TotalEstimator:
+    design, name = expansion.sample, f"values of '{value_field}'"
+    if not auxiliary_field:
+        return TotalEstimator(expansion, value, name)
+    if g.normalised(auxiliary_field) == g.normalised(value_field):
+        raise UserError(
+            f"Field '{value_field}' is both the value and the auxiliary. A season cannot be its "
+            "own history: choose a field from another season or source."
+        )
+    if not design.whole:
+        raise UserError(
+            f"An auxiliary must be known for the whole frame, and {design.records} holds only the "
+            "drawn sites. Use a sample with every reach of its frame, or leave the auxiliary empty."
+        )
+    return TotalEstimator(expansion, value, name, *read_auxiliary(design, auxiliary_field))
+
+
+def _row(
+    estimator: TotalEstimator,
+    value: np.ndarray,
+    counts: np.ndarray,
+    inside: np.ndarray,
+    grouping: str,
+) -> dict[str, Any]:
+    expansion, design = estimator.expansion, estimator.expansion.sample
+    member, y = design.unit_sums(inside) > 0, design.unit_sums(value * inside)
+    if isinstance(design, Sites) and design.stream_km is not None:
+        scale, km = design.scale, design.piece_km * counts
+        frame_km = design.stream_km[inside].sum()
+    else:
+        scale, km = np.ones(len(design)), np.where(counts, design.lengths() / 1000, 0)
+        frame_km = expansion.extent(inside)[1] if design.whole else np.nan
+    total = estimator.total(value * scale, 0 * value, inside)
+    interval = total.limits
+    if (value >= 0).all():
+        interval = estimator.interval(total, y[expansion.counted(member)].sum())
+    figures = (total.estimate, total.se, *interval)
+    mean = _ratio(expansion, y, 1.0 * (member & expansion.surveyed), member)
+    density = _ratio(expansion, y * scale, design.unit_sums(km * inside), member)
+    if estimator.is_assisted and total.basis == SAMPLE and expansion.target[member].all():
+        # With no nontarget unit the frame's own size serves, and passes on the total's precision.
+        mean, density = (tuple(np.divide(figures, size)) for size in (member.sum(), frame_km))
+    row = (
+        dict(zip((g.ESTIMATE, g.SE, g.LOWER, g.UPPER), figures))
+        | dict(zip(_MEAN, mean))
+        | dict(zip(_DENSITY, density))
+        | {g.OBSERVED: y[total.units].sum(), g.N: len(total.units)}
+        | {g.N_FRAME: member.sum() if design.whole else np.nan}
+        | {g.BASIS: total.basis, g.GROUPING: grouping, g.FRAME_KM: frame_km}
+    )
+    if estimator.was_given_auxiliary:
+        row |= estimator.comparison(total, estimator.plain(value, 0 * value, inside))
+    return row
 
 
 def _with_roles(records: Records) -> Records:
@@ -89,6 +165,10 @@ def _with_roles(records: Records) -> Records:
     base = ~np.isnan(stated_probabilities(records))
     if not base.any():
         return records
+    if not base.all() and (base | (records.texts(g.STATUS) != "")).all():
+        field = g.IP if records.find(g.WEIGHT) is None else g.WEIGHT
+        advice = "Give every surveyed unit its weight or probability."
+        records.refuse(field, ~base & (records.words(g.STATUS) == g.SURVEYED), advice)
     if base.all():  # the whole frame may have them
         status = records.words(g.STATUS)
         base = status != "" if (status == g.SURVEYED).any() else records.texts(VALUE) != ""
@@ -106,7 +186,7 @@ def _surveyed(design: Sample, value: np.ndarray, empty_is_zero: bool) -> np.ndar
     by_value = not design.has_roles and not (design.status == g.SURVEYED).any()
     valued = np.flatnonzero(~blank | empty_is_zero) if by_value else None
     surveyed = surveyed_units(design, valued, records.feedback)
-    advice = "If empty means none, tick 'Empty values are zeros' (EMPTY_IS_ZERO)."
+    advice = "If empty means none, tick 'Empty values are zeros'."
     if not empty_is_zero:
         marked = design.is_unit & blank & (design.status == g.SURVEYED)
         records.refuse(VALUE, design.by_row(marked), f"They are marked as surveyed. {advice}")
@@ -164,11 +244,13 @@ def _report(field: str, rows: list[dict[str, Any]], feedback: Feedback) -> None:
     whole = rows[0]
     if whole[g.BASIS] != NONE:
         limits = (
-            f" (SE {whole[g.SE]:,.6g}; 95% limits {whole[g.LOWER]:,.6g} to {whole[g.UPPER]:,.6g})"
+            f" (SE {whole[g.SE]:,.6g}; 95% confidence interval {whole[g.LOWER]:,.6g} to "
+            f"{whole[g.UPPER]:,.6g})"
         )
         feedback.info(
             f"Total of {field}: {whole[g.ESTIMATE]:,.6g}{limits if whole[g.SE] >= 0 else ''}."
         )
+    report_gain(whole, field, feedback)
     if empty := [row[g.DOMAIN] for row in rows if row[g.BASIS] == NONE]:
         feedback.warn(
             f"The surveyed units cannot give a total for: {listed(empty)}. Those rows are empty, "

@@ -11,7 +11,8 @@ from ..sample_design.surveyed import Sample
 from ..statistics.intervals import lognormal_interval
 from ..tables.outputs import table_of_rows
 from .expansion import CENSUS, INDEX, SAMPLE, Expansion, Total
-from .totals import BySpecies, species_expansions, total_row
+from .total_estimator import TotalEstimator
+from .totals import BySpecies, estimators, total_row
 from .uncertainty import Counted, Efficiency, robust_variance
 
 _SAMPLING_DRAWS = 20
@@ -27,21 +28,32 @@ def full_totals(
     *,
     outside: BySpecies = None,
     nonresponse: BySpecies = None,
+    auxiliary: BySpecies = None,
+    seasons_surveyed: BySpecies = None,
 ) -> pd.DataFrame:
     """Totals by species and domain, with `lognormal_interval` bounds above the verified redds.
 
     Where no redd was found, `Expansion.most_unseen` is added to the upper bound. A census has
-    `_census_interval` instead. For the keywords, see `Expansion.for_species`.
+    `_census_interval` instead. For the keywords, see `totals_table`.
     """
     expansion.report_domains(domains)
-    rows, expansions = [], species_expansions(expansion, by_species, outside, nonresponse)
+    by_name = estimators(
+        expansion,
+        by_species,
+        outside=outside,
+        nonresponse=nonresponse,
+        auxiliary=auxiliary,
+        seasons_surveyed=seasons_surveyed,
+    )
+    rows = []
     unverified = sum(found.found - found.verified for found in by_species.values())
     for domain, inside in domains.items():
         member = sample.unit_sums(inside) > 0
         for species, found in by_species.items():
-            own = expansions[species]
+            estimator = by_name[species]
+            own = estimator.expansion
             counted = inside & own.counted(member)[sample.unit]
-            total, parts = _total(own, found, inside, member, efficiency)
+            total, parts = _total(estimator, found, inside, efficiency)
             floor, none_found = found.verified @ counted, total.estimate == 0
             total = _with_counted(own, total, found, counted, member)
             if total.basis in (CENSUS, INDEX):
@@ -62,39 +74,41 @@ def full_totals(
                     for name, part in parts.items()
                 }
             )
+            if auxiliary is not None:
+                plain = _total(
+                    TotalEstimator(own, found.estimate, species), found, inside, efficiency
+                )
+                rows[-1] |= estimator.comparison(
+                    total, _with_counted(own, plain[0], found, counted, member)
+                )
     return table_of_rows(rows)
 
 
 def _total(
-    expansion: Expansion,
-    found: Counted,
-    inside: np.ndarray,
-    member: np.ndarray,
-    efficiency: Efficiency,
+    estimator: TotalEstimator, found: Counted, inside: np.ndarray, efficiency: Efficiency
 ) -> tuple[Total, dict[str, float]]:
-    """A total with the project's own variance, and its parts: sampling, species, loss, observers.
+    """A total with the project's own variance, and its parts by source.
 
     Errors that reaches share are expanded whole. Those of each reach alone are already in the
     spread between reaches, in part, as in the published formula.
     """
-    sample = expansion.sample
-
-    def expanded(t: np.ndarray, v: np.ndarray) -> Total:
-        return expansion.total(sample.unit_sums(t * inside), sample.unit_sums(v * inside), member)
-
-    weight = (expansion.weights(member)[sample.unit] * inside)[found.occupied]
-    total = expanded(found.estimate, found.lost_variance)
-    # As with any imputation: the mean variance with species known, and the variance between draws.
-    guesses = (
-        np.bincount(found.occupied, t, len(sample)) for t in found.by_species.T[:_SAMPLING_DRAWS]
-    )
-    sampling = float(np.mean([expanded(t, 0 * t).between for t in guesses]))
+    sample = estimator.expansion.sample
+    total = estimator.total(found.estimate, found.lost_variance, inside)
+    missed = estimator.plain(found.estimate, found.missed_variance, inside)
+    weight = estimator.expansion.weights(sample.unit_sums(inside) > 0)[sample.unit] * inside
+    weight = weight[found.occupied]
+    if estimator.is_assisted and missed.estimate > 0:  # shared errors are in proportion to a total
+        weight = weight * total.estimate / missed.estimate
+    # As with any imputation: the mean variance were all known, and the variance between draws.
+    imputed = found.by_species[:, :_SAMPLING_DRAWS] + found.by_coverage[:, :_SAMPLING_DRAWS]
+    guesses = (np.bincount(found.occupied, t, len(sample)) for t in imputed.T)
+    sampling = float(np.mean([estimator.total(t, 0 * t, inside).between for t in guesses]))
     parts = {
         g.PCT_SAMPLE: sampling,
         g.PCT_SPECIES: (weight @ found.by_species).var(ddof=1),
         g.PCT_LOSS: robust_variance(weight @ found.by_loss) + total.within,
-        g.PCT_OBSERVER: expanded(found.estimate, found.missed_variance).within
-        + (total.estimate * efficiency.se / efficiency.estimate) ** 2,
+        g.PCT_OBSERVER: missed.within + (total.estimate * efficiency.se / efficiency.estimate) ** 2,
+        g.PCT_COVERAGE: (weight @ found.by_coverage).var(ddof=1),
     }
     whole = sum(parts.values())
     whole = 0.0 if whole < _NO_VARIANCE else whole
@@ -134,9 +148,9 @@ def _census_interval(
     in_draws = (counted[found.occupied] @ found.by_species).max(initial=0)
     most = max((floor + unknown) * raising, in_draws, total.estimate)
     lower, upper = lognormal_interval(total.estimate, total.se, total.freedom, floor)
-    others = parts[g.PCT_LOSS] + parts[g.PCT_OBSERVER]
+    others = parts[g.PCT_LOSS] + parts[g.PCT_OBSERVER] + parts[g.PCT_COVERAGE]
     if others > _NO_VARIANCE:
-        se = np.sqrt(others) * most / max(total.estimate, 1e-9)
+        se = np.sqrt(others) * (most / total.estimate if total.estimate > 0 else 1)
         return lower, min(upper, lognormal_interval(most, se, total.freedom, floor)[1])
     span = most - floor
     if not total.se > 0 or not floor < total.estimate < most:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Optional
 
 import numpy as np
@@ -15,6 +15,8 @@ from ..sample_design.surveyed import Sample
 from ..tables.outputs import table_of_rows
 from ..tables.values import id_order
 from .expansion import NONE, PARTIAL, SAMPLE, Expansion, Total
+from .total_estimator import TotalEstimator, report_gain
+from .uncertainty import Counted
 from .within import ReachEstimates
 
 BySpecies = Optional[Mapping[str, np.ndarray]]
@@ -41,15 +43,32 @@ def read_domains(sample: Sample, field: str | None) -> dict[str, np.ndarray]:
     return domains
 
 
-def species_expansions(
-    expansion: Expansion, species: Iterable[str], outside: BySpecies, nonresponse: BySpecies
-) -> dict[str, Expansion]:
-    """`Expansion.for_species`, for each of them."""
+def estimators(
+    expansion: Expansion,
+    by_species: Mapping[str, ReachEstimates | Counted],
+    *,
+    outside: BySpecies,
+    nonresponse: BySpecies,
+    auxiliary: BySpecies,
+    seasons_surveyed: BySpecies,
+) -> dict[str, TotalEstimator]:
+    """A `TotalEstimator` for each species' estimates by reach, on `Expansion.for_species`."""
+
+    def own(arrays: BySpecies, species: str) -> np.ndarray | None:
+        return None if arrays is None else arrays.get(species)
+
     return {
-        name: expansion.for_species(
-            outside=(outside or {}).get(name), nonresponse=(nonresponse or {}).get(name)
+        species: TotalEstimator(
+            expansion.for_species(
+                outside=own(outside, species), nonresponse=own(nonresponse, species)
+            ),
+            found.estimate,
+            name=f"{species} redds",
+            auxiliary=own(auxiliary, species),
+            seasons_surveyed=own(seasons_surveyed, species),
+            observed=found.observed,
         )
-        for name in species
+        for species, found in by_species.items()
     }
 
 
@@ -61,27 +80,43 @@ def totals_table(
     *,
     outside: BySpecies = None,
     nonresponse: BySpecies = None,
+    auxiliary: BySpecies = None,
+    seasons_surveyed: BySpecies = None,
 ) -> pd.DataFrame:
-    """A row for each domain and species. For the keywords, see `Expansion.for_species`.
+    """A row for each domain and species. For the keywords, see `estimators`.
 
     A species of which the expansion holds no redd at all has `most_unseen` as its upper bound.
+    Unless `auxiliary` is None, each row also has the plain estimate and the gain.
     """
     expansion.report_domains(domains)
-    rows, expansions = [], species_expansions(expansion, by_species, outside, nonresponse)
+    by_name = estimators(
+        expansion,
+        by_species,
+        outside=outside,
+        nonresponse=nonresponse,
+        auxiliary=auxiliary,
+        seasons_surveyed=seasons_surveyed,
+    )
+    rows = []
     for domain, inside in domains.items():
         member = sample.unit_sums(inside) > 0
         for species, found in by_species.items():
-            own = expansions[species]
-            observed, t, v = (
-                sample.unit_sums(column * inside)
-                for column in (found.observed, found.estimate, found.variance)
+            estimator, observed = by_name[species], sample.unit_sums(found.observed * inside)
+            own, total = (
+                estimator.expansion,
+                estimator.total(found.estimate, found.variance, inside),
             )
-            total = own.total(t, v, member)
             row = total_row(species, domain, total, observed, own.extent(inside))
-            if total.basis == PARTIAL:
-                row[g.LOWER] = np.maximum(row[g.LOWER], row[g.OBSERVED])
-            if total.estimate == 0 and not found.estimate[own.expanded].any():
-                row[g.LOWER], row[g.UPPER] = 0.0, own.most_unseen(member)
+            row[g.LOWER], row[g.UPPER] = estimator.interval(
+                total, observed[own.counted(member)].sum()
+            )
+            if total.estimate == 0 and (
+                estimator.was_given_auxiliary or not found.estimate[own.expanded].any()
+            ):
+                row[g.LOWER], row[g.UPPER] = 0.0, np.fmax(row[g.UPPER], 0) + own.most_unseen(member)
+            if auxiliary is not None:
+                plain = estimator.plain(found.estimate, found.variance, inside)
+                row |= estimator.comparison(total, plain)
             rows.append(row)
     return table_of_rows(rows)
 
@@ -121,8 +156,11 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
         if g.PCT_SAMPLE in totals and row.se > 0:
             feedback.info(
                 f"Of its variance, {row.pct_sample:.0f}% is from sampling, {row.pct_spp:.0f}% from "
-                f"species, {row.pct_loss:.0f}% from loss and {row.pct_obs:.0f}% from observers."
+                f"species, {row.pct_loss:.0f}% from loss, {row.pct_obs:.0f}% from observers and "
+                f"{getattr(row, g.PCT_COVERAGE):.0f}% from the parts of the run that were missed."
             )
+    for whole in frame_wide.to_dict("records"):
+        report_gain(whole, f"{whole[g.SPECIES]} redds", feedback)
     shaky = totals[totals[g.LOWER] < 0]
     if len(shaky):
         feedback.warn(

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from . import record
 from .surveyed import Sample
 
 _CLASS = "response class"
@@ -20,22 +19,24 @@ def response_classes(sample: Sample, field: str | None = None) -> np.ndarray:
     Letter case is ignored, and an empty value is a class too. A draw that does not name its
     categories shows them by having a few distinct probabilities.
     """
-    design = max(sample.records.texts(g.DRAW_DESIGN))
-    named = re.search(r'"category_field":"([^"]+)"', design)
-    known = [name for name in (named.group(1) if named else "", "caty") if name]
+    if sample.classes is not None:
+        return sample.classes
+    design = record.options(sample.records)
+    known = filter(None, (design.get("category_field"), "caty"))
     field = field or next(filter(sample.records.has, known), None)
     if field:
         names = pd.Series(sample.of_unit(sample.records.with_fields({_CLASS: field}).ids(_CLASS)))
         names = names.groupby(names.str.casefold()).transform("first")
         return names.replace("", g.NO_VALUE).to_numpy(object)
     classes = np.full(len(sample), "", object)
-    if '"size_field"' not in design:
+    if "size_field" not in design:
         base = sample.is_unit & (sample.role == g.BASE)
         for stratum in pd.unique(sample.stratum[base]):
             own = sample.stratum == stratum
-            levels = np.unique(sample.ip[own & (sample.ip < 1)].round(9))
+            levels = np.unique(np.log(sample.ip[own & (sample.ip < 1)]).round(6))
             if 1 < len(levels) <= min(_MOST_LEVELS, (own & base).sum() / _UNITS_A_LEVEL):
-                classes[own] = [f"probability {ip:.3g}" for ip in sample.ip[own]]
+                level = np.searchsorted(levels, np.log(sample.ip[own]).round(6))
+                classes[own] = [f"probability level {number + 1}" for number in level]
     return classes
 
 
@@ -68,8 +69,9 @@ class Adjustment:
 
     def filled(self, y: np.ndarray) -> np.ndarray:
         """Each unit's y/π, with the means in place of the missed ones. They add up to the total."""
-        z = np.where(self.walked, y, 0) / self.chance
-        means = np.bincount(self.code, z, len(self._responses)) / np.maximum(self._responses, 1)
+        z = y / self.chance
+        sums = np.bincount(self.code, np.where(self.walked, z, 0), len(self._responses))
+        means = sums / np.maximum(self._responses, 1)
         z[self._matched] = means[self.code[self._matched]]
         overall = np.average(y[self.walked], weights=self._weight)
         z[self.unmatched] = overall / self.chance[self.unmatched]

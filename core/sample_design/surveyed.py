@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import glossary as g
 from ..errors import UserError, counted
-from ..sample_frame.frame import Frame
+from ..sample_frame.frame import AFTER_EDITS, Frame
 from ..tables import values
 from ..tables.records import Records
 from . import record
@@ -52,7 +52,7 @@ class Sample(Frame):
         self.stratum = np.full(len(self), "", object)
         self.added = self.resting = np.zeros(len(self), dtype=bool)
         if self.has_roles:
-            advice = f"Use one of: {', '.join(g.ROLES)}."
+            advice = f"Use one of: {', '.join(g.ROLES)}. {AFTER_EDITS}"
             records.refuse(g.ROLE, self.by_row(self.role == ""), advice)
             self.stratum = self.of_unit(records.ids(g.STRATUM))
             self.added = self.of_unit(records.texts(g.REPLACES) != "") & (self.role == g.BASE)
@@ -64,13 +64,8 @@ class Sample(Frame):
             self._unused_ip, self.ip = self.ip, np.full(len(self), np.nan)
         self.whole, self._weights_suffice = True, weights_suffice
         self._is_checked = False
-        self._lengths: np.ndarray | None = None
-
-    def lengths(self) -> np.ndarray:
-        """`Frame.lengths`, which are measured, and warned of, only once."""
-        if self._lengths is None:
-            self._lengths = super().lengths()
-        return self._lengths
+        self.classes: np.ndarray | None = None
+        """The response classes, where they are settled on reading."""
 
     def in_season(
         self,
@@ -198,7 +193,8 @@ class Sample(Frame):
             raise UserError(
                 f"The probabilities (ip) in {self.named_stratum(units)} add up to {ip.sum():.4g}, "
                 f"and it has {counted(size, 'base unit')}. Clear the layer's selection or filter. "
-                "To bring in spares, use Replace reaches and do not change roles by hand."
+                "To bring in spares, use Replace reaches and do not change roles by hand. "
+                f"{AFTER_EDITS}"
             )
 
     def _check_whole(self, units: np.ndarray, stated: np.ndarray) -> None:
@@ -218,7 +214,8 @@ class Sample(Frame):
             self.whole = False
             self.records.feedback.warn(
                 f"{found} That is by its ip or weight field, which is taken as it stands. If that "
-                "field is not from the draw, rename it."
+                "field is not from the draw, rename it. If it holds lengths of stream, give its "
+                "unit."
             )
             return
         cut_by_draw = bare or (self.status[units] != "").all()
@@ -227,4 +224,6 @@ class Sample(Frame):
                 f"{found} The expansion needs the whole frame, spares too: clear the layer's "
                 "selection or filter, and use a domain field for totals of its parts."
             )
-        self.records.feedback.warn(f"{found} The totals cover only the units that are there.")
+        self.records.feedback.warn(
+            f"{found} The totals cover only the units that are there. {AFTER_EDITS}"
+        )

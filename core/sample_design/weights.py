@@ -64,4 +64,4 @@ class Weights:
         if self.adjustment.has_classes:
             self.factors[drawn] = self.adjustment.factor
             self.ip = (chance / self.adjustment.factor)[answered]
-        self.weight = (self.factors / self.chance)[drawn & settled]
+        self.weight = (np.where(walked, self.factors, 1) / self.chance)[drawn & settled]

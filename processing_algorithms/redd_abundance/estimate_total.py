@@ -2,6 +2,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from qgis.core import QgsProcessingParameterDefinition
+
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import TABLE, Parameters
 
@@ -19,13 +21,19 @@ class EstimateTotal(Algorithm):
     A unit counts as surveyed by its status, or else by its role in the draw. An empty value is not
     a zero, unless you say so.
 
+    Sites that spsurvey drew on lines are accepted too, with their oversample. Give the unit of
+    their weights, and the length that was surveyed at each.
+
+    An auxiliary field that follows the value and is known for every reach gives a model-assisted
+    total, with a narrower interval. If it does not help, the plain total is given.
+
     The local-neighbourhood variance (Stevens and Olsen 2003) compares each unit with its nearest
     neighbours, so it gives a spatially balanced sample credit for its balance.
     """
 
     ID = "estimatetotal"
     TITLE = "Estimate total of a field"
-    TAGS = "expansion, horvitz-thompson, mean, density, domain, local variance, spsurvey"
+    TAGS = "expansion, horvitz-thompson, mean, density, domain, local variance, spsurvey, greg"
 
     def declare(self, add: Parameters) -> None:
         add.layer(
@@ -49,12 +57,41 @@ class EstimateTotal(Algorithm):
             hint="Such as ownership. Surveyed reaches stand in for the missed ones of their own "
             "group. Left empty, the groups are the categories of the draw.",
         )
+        add.field(
+            "AUXILIARY_FIELD",
+            "Auxiliary field known for every reach",
+            "SAMPLE",
+            hint="Such as expected redds, another season's census, a peak count or habitat area. "
+            "It narrows the interval, and the plain estimate is shown too.",
+        )
+        add.choice(
+            "WEIGHT_UNIT",
+            "Unit of the design weights",
+            ["Reaches", "Kilometres of stream", "Metres of stream", "Miles of stream"],
+            "For sites drawn as points on lines, whose weights are lengths. Left empty, weights "
+            "count reaches, and the tool stops if they look like lengths.",
+        )
+        # With a default, the tool could not tell whether the user had thought about the unit.
+        unit = self.parameterDefinition("WEIGHT_UNIT")
+        unit.setFlags(unit.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+        unit.setDefaultValue(None)
+        add.field(
+            "LENGTH_FIELD",
+            "Field with the length surveyed at each site",
+            "SAMPLE",
+            hint="For weights that are lengths. It is in metres, unless its name ends in a unit, "
+            "as length_mi does. Left empty, it is found by name, or the site's line is measured.",
+        )
         add.output(
-            "TOTALS", "Totals", TABLE, hint="The total, mean and density, each with its limits."
+            "TOTALS",
+            "Totals",
+            TABLE,
+            hint="The total, mean and density, each with its 95% confidence interval.",
         )
 
     def work(self, job: Job) -> None:
         from ...core.redd_abundance.field_total import estimate_total
+        from ...core.sample_design.site_fields import WEIGHT_UNITS
         from ...core.sample_design.variance import VARIANCES
 
         totals = estimate_total(
@@ -65,5 +102,10 @@ class EstimateTotal(Algorithm):
             empty_is_zero=job.flag("EMPTY_IS_ZERO"),
             feedback=job.feedback,
             response_field=job.text("RESPONSE_FIELD"),
+            auxiliary_field=job.text("AUXILIARY_FIELD"),
+            weight_unit=WEIGHT_UNITS[job.choice("WEIGHT_UNIT")]
+            if job.text("WEIGHT_UNIT")
+            else None,
+            length_field=job.text("LENGTH_FIELD"),
         )
         job.write_table("TOTALS", totals)

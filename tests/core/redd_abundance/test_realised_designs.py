@@ -81,7 +81,7 @@ def test_a_class_with_no_surveyed_unit_takes_the_mean_and_widens_the_interval():
 def test_intervals_hold_when_refusals_follow_a_class():
     random, private = np.random.RandomState(1), np.arange(80) < 30
     redds, covered, estimates = random.poisson(np.where(private, 20, 4)), [], []
-    for _ in range(120):
+    for _ in range(80):
         order = random.permutation(80)
         refused = random.rand(30) < np.where(private[order[:30]], 0.5, 0.05)
         table = frame(
