@@ -9,14 +9,20 @@ from .. import glossary as g
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
+from ..sample_frame.draw_fields import (
+    LEGACY,
+    NEAR,
+    draw_orders,
+    draw_roles,
+    draw_weights,
+    drawn_rows,
+    refuse_length_weights,
+)
 from ..sample_frame.frame import Frame
-from ..sample_frame.units import draw_orders, draw_weights, drawn_rows
-from ..tables import values
 from ..tables.outputs import extend, integer_column, restated
 from ..tables.records import Records, Table, as_records
 from .probabilities import is_even
 
-_ROLES = {**dict(zip(g.ROLES, g.ROLES)), "over": g.SPARE, "oversample": g.SPARE, "": ""}
 _WEIGHT_SLACK = 0.1
 
 
@@ -42,8 +48,8 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
     rows = reaches.rows[reaches.primary]
     stratum = _strata(records, rows)
     order, weight = _orders(records, rows, stratum), draw_weights(records)[rows]
-    role = values.map_distinct(lambda word: _ROLES.get(word, "?"), records.words(g.ROLE))[rows]
-    role = np.full(len(rows), "", object) if "?" in role else role
+    role, order = _roles(reaches, order)
+    metres = reaches.unit_sums(reaches.drawn_lengths)[reaches.primary]
     ip, total = np.ones(len(rows)), np.ones(len(rows), dtype=np.int64)
     names = sorted(set(stratum))
     for name in names:
@@ -57,6 +63,7 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
             order[own] = pd.Series(order[own]).rank().to_numpy()
             base = _base(where, order[own], weight[own], role[own], size)
             role[own], total[own] = np.where(base, g.BASE, g.SPARE), len(own)
+            refuse_length_weights(records, where, weight[own][base], metres[own])
             ip[own] = _probabilities(where, base, weight[own], feedback)
 
     unit = np.searchsorted(reaches.primary, reaches.unit)
@@ -71,6 +78,38 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
         g.N_FRAME: total[unit],
     }
     return extend(records, columns, reaches.rows, restated(records, columns, reaches.rows))
+
+
+def _roles(reaches: Frame, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each unit's stated role, and its order once spsurvey's roles are allowed for.
+
+    Legacy sites are part of the base and lead it. A nearest neighbour stands in for one site only,
+    so it has no turn among the spares.
+    """
+    records = reaches.records
+    role = draw_roles(records, warn=True)[reaches.rows[reaches.primary]]
+    legacy, near = role == LEGACY, role == NEAR
+    if legacy.any():
+        records.feedback.warn(
+            f"The base sample of {records} includes {counted(legacy.sum(), 'legacy unit')} "
+            f"({reaches.named(reaches.primary[legacy])}). The weights hold only if they were drawn "
+            "at random. If they were picked, change their role to census."
+        )
+        if not np.isnan(order).all():
+            first = np.nan_to_num(order[legacy]).argsort(kind="stable").argsort()
+            order[legacy] = first - legacy.sum()
+    if near.any():
+        records.feedback.warn(
+            f"{records} has {counted(near.sum(), 'nearest-neighbour replacement')}. They get no "
+            "place in the draw, and stay out of the expansion."
+        )
+    if (unordered := (role == g.SPARE) & np.isnan(order)).any() and np.isnan(order).all():
+        records.feedback.warn(
+            f"{records} has {counted(unordered.sum(), 'spare')} but no draw order, so none can "
+            "replace a reach. Choose the draw order field."
+        )
+    role[legacy], role[near], order[near] = g.BASE, g.SPARE, np.nan
+    return role, order
 
 
 def _strata(records: Records, rows: np.ndarray) -> np.ndarray:
@@ -143,7 +182,8 @@ def _probabilities(
     if abs(implied - units) > max(slack * units, 1):
         raise UserError(
             f"{found} The layer must hold the whole frame, with weights that count reaches. Add "
-            "the reaches that were not drawn, or choose the stratum and parent fields."
+            "the reaches that were not drawn, or choose the stratum and parent fields. For sites "
+            "whose weights are lengths of stream, use Estimate total with their unit of weight."
         )
     if not equal:
         feedback.info(f"{where} has unequal weights, which are kept as they are.")

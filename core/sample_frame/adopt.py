@@ -20,13 +20,14 @@ from ..geometry.working_crs import in_one_crs
 from ..tables import values
 from ..tables.outputs import extend, output_column, restated, with_geometry
 from ..tables.records import Records, Table, as_records
-from .links import Links, find_links
+from .links import Links, find_links, with_stated_links
 from .network.assemble import assemble, report_network
 from .network.edges import SNAP_M, components
 from .network.flowlines import Flowlines
 from .network.ledger import Ledger
 from .network.overlaps import SHADOW_M
 from .network.tree import Tree
+from .parents import read_parents
 from .summary import report_frame, report_issues
 from .units import find_units
 
@@ -95,7 +96,13 @@ def adopt_frame(
     links = find_links(tree, source, reach)
     lengths = np.bincount(links.reach, links.lines.lengths)
     rows = _longest_rows(source, reach)
-    unit = find_units(records, rows, ids, links, subreach_length, ledger)
+    parents = read_parents(records, rows, ids, links)
+    if parents is not None and parents.are_downstream:
+        links = with_stated_links(links, parents.reach, feedback)
+    no_parents = records.with_fields({g.UNIT_ID: None})
+    unit = find_units(
+        records if parents else no_parents, rows, ids, links, subreach_length, ledger, parents
+    )
     feedback.progress(0.9)
 
     column = values.id_column(ids)

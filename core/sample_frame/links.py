@@ -7,10 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import first_by
+from ..cancel import iter_cancellable
+from ..errors import counted
+from ..feedback import Feedback
 from ..geometry.lines import Lines
-from .network.edges import SNAP_M
+from .network.edges import SNAP_M, components
 from .network.flowlines import Flowlines
 from .network.tree import Tree
+from .parts import Parts
 
 
 class Links(NamedTuple):
@@ -42,6 +46,31 @@ def find_links(tree: Tree, source: Flowlines, reach_of_row: np.ndarray) -> Links
     return Links(
         *_downstream(tree, source, reach_of_row[source.rows], below), down, mouth, tributary
     )
+
+
+def with_stated_links(links: Links, stated: np.ndarray, feedback: Feedback) -> Links:
+    """Join networks whose lines do not meet, where a field names the next reach downstream.
+
+    A gap counts as its straight length. A field that mostly contradicts the lines is not used.
+    """
+    own, down, mouth = np.arange(len(stated)), links.down.copy(), links.mouth.copy()
+    named, linked = (stated >= 0) & (stated != own), down >= 0
+    if (stated != down)[named & linked].sum() > (named & linked).sum() / 2:
+        return links
+    network = components(np.column_stack([own, down])[linked], len(own))
+    loose = np.flatnonzero(named & ~linked & ~np.isnan(mouth) & ~np.isnan(mouth[stated]))
+    parts = Parts.as_stored(links.lines, links.reach, len(own)).arranged()
+    gaps, alongs = parts.project(parts.ends()[1][loose], stated[loose])
+    for reach, gap, along in iter_cancellable(zip(loose, gaps, alongs), 100):
+        lower, upstream = stated[reach], network == network[reach]
+        if not upstream[lower]:
+            mouth[upstream] += mouth[lower] + parts.lengths[lower] - along + gap - mouth[reach]
+            down[reach], network[upstream] = lower, network[lower]
+    if joined := (down != links.down).sum():
+        feedback.info(
+            f"The parent field links {counted(joined, 'reach')} across gaps in the lines."
+        )
+    return links._replace(down=down, mouth=mouth)
 
 
 def _tributaries(tree: Tree, above: np.ndarray, owner: np.ndarray) -> np.ndarray:

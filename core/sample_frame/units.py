@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
-import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, counted, listed
-from ..tables import values
 from ..tables.records import Records
 from .breaks import SLACK_M
+from .draw_fields import draw_orders, draw_weights, drawn_rows
 from .links import Links
 from .network.ledger import Ledger
+from .parents import Parents, read_parents
+
+__all__ = ["draw_orders", "draw_weights", "drawn_rows", "find_units"]
 
 
 def find_units(
@@ -23,22 +23,25 @@ def find_units(
     links: Links,
     subreach_length: float,
     ledger: Ledger,
+    parents: Parents | None = None,
 ) -> np.ndarray:
     """Each reach's primary reach. `rows` gives each reach's row, and `ids` its id.
 
-    A parent field settles it. Failing that, reaches whose kind is subreach go with the reach that
-    they enter. Failing both, so do tributaries under `subreach_length`, unless the layer holds a
-    draw in which they may have been units.
+    The `parents` settle it, unless they are the next reaches downstream. Failing that, reaches
+    whose kind is subreach go with the reach that they enter. Failing both, so do tributaries under
+    `subreach_length`, unless the layer holds a draw in which they may have been units.
     """
     own = np.arange(len(ids))
-    parent = _stated_parents(records, rows, ids)
+    parents = parents or read_parents(records, rows, ids, links)
     minor = records.words(g.KIND)[rows] == g.SUBREACH
-    if parent is not None:
+    if parents is not None and not parents.are_downstream:
+        parent, cause = parents.reach, f"the parent field, '{records.find(g.UNIT_ID)}'"
         minor = (minor & (parent == own)) | (parent < 0)
     else:
-        parent = own
+        parent, cause = own, f"the field '{records.find(g.KIND)}'"
         if not np.isin(records.words(g.KIND), (g.REACH, g.SUBREACH)).any():
             minor = _short_tributaries(records, rows, links.tributary, subreach_length)
+            cause = "the sub-reach length"
     stray = minor & ((parent < 0) | (links.down < 0))
     if stray.any():
         _report_strays(records, np.flatnonzero(stray), ids, links, ledger)
@@ -52,48 +55,18 @@ def find_units(
             f"In {records}, reaches {listed(ids[np.unique(unit[parent[unit] != unit])])} are each "
             "other's parents. Leave the parent of a primary reach empty."
         )
+    _report_shrinkage(records, unit, cause)
     return unit
 
 
-def draw_orders(records: Records) -> np.ndarray:
-    """Each row's number in the draw, which may end a name such as Site-007. Zero or less is NaN."""
-    texts = records.ids(g.DRAW_ORDER)
-    order = values.map_distinct(
-        lambda text: values.as_number(re.sub(r"^\D*[^\d.-]-?", "", text)), texts, float
-    )
-    records.refuse(g.DRAW_ORDER, np.isnan(order) & (texts != ""), "Give a number.")
-    return np.where(order > 0, order, np.nan)
-
-
-def draw_weights(records: Records) -> np.ndarray:
-    """Each row's design weight. Zero, which shapefiles often hold for none, is NaN."""
-    weight = records.numbers(g.WEIGHT)
-    advice = "A weight is the number of reaches that a drawn reach stands for, so 1 or more."
-    records.refuse(g.WEIGHT, (weight < 1) & (weight != 0), advice)
-    return np.where(weight > 0, weight, np.nan)
-
-
-def drawn_rows(records: Records) -> np.ndarray:
-    return ~np.isnan(draw_orders(records)) | ~np.isnan(draw_weights(records))
-
-
-def _stated_parents(records: Records, rows: np.ndarray, ids: np.ndarray) -> np.ndarray | None:
-    """Each reach's parent by the parent field: itself if it has none, -1 if there is no such."""
-    field = records.find(g.UNIT_ID)
-    if field is None:
-        return None
-    written = records.ids(g.UNIT_ID)[rows]
-    parent = pd.Index(ids, dtype=object).get_indexer(written)
-    none = (written == "") | (written == records.ids(g.REACH_ID)[rows])
-    none |= (parent < 0) & np.isin(written, ("0", "-1"))
-    missing = ~none & (parent < 0)
-    if missing.sum() > max((~none).sum() / 2, 2):
-        found = f"Field '{field}' of {records} holds {listed(written[missing])}: no reach's ids."
-        if g.UNIT_ID in records.chosen:
-            raise UserError(f"{found} Check the id field and the parent field.")
-        records.feedback.warn(f"{found} It is not taken for the parent.")
-        return None
-    return np.where(none, np.arange(len(ids)), parent)
+def _report_shrinkage(records: Records, unit: np.ndarray, cause: str) -> None:
+    units = len(np.unique(unit))
+    if units < len(unit) / 2:
+        records.feedback.warn(
+            f"Most of {records} becomes sub-reaches: its {len(unit):,} reaches make only "
+            f"{counted(units, 'sample unit')}. A sub-reach is never drawn on its own. "
+            f"Check {cause}."
+        )
 
 
 def _short_tributaries(
@@ -106,9 +79,9 @@ def _short_tributaries(
     short &= ~drawn
     if short.any():
         records.feedback.warn(
-            f"{records} has no parent field, so tributaries under {limit:,g} m become sub-reaches "
-            f"of the reach that they enter: {counted(short.sum(), 'line')}. To keep every line as "
-            "a reach, set the sub-reach length (SUBREACH_LENGTH) to 0."
+            f"No field of {records} marks sub-reaches, so tributaries under {limit:,g} m become "
+            f"sub-reaches of the reach that they enter: {counted(short.sum(), 'line')}. To keep "
+            "every line as a reach, set the sub-reach length (SUBREACH_LENGTH) to 0."
         )
     return short
 

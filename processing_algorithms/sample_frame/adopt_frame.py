@@ -17,11 +17,13 @@ class AdoptFrame(Algorithm):
 
     No line is cut or dropped, though one drawn upstream is reversed. Sub-reaches are linked by the
     parent field. Without one, short tributaries become sub-reaches of the reach that they enter.
+    A parent field that names the next reach downstream is recognised, and makes no sub-reaches.
     Duplicate ids, overlaps and orphans are marked in the issues.
 
     To keep a draw that was made elsewhere, choose its order or weight field: the result is then a
     sample, ready for Estimate redds. The layer must hold the whole frame, with that field empty on
-    the reaches that were not drawn.
+    the reaches that were not drawn. spsurvey's siteuse, siteID and wgt fields are read as they are.
+    Weights must count reaches: for sites weighted by length of stream, use Estimate total.
     """
 
     ID = "adoptframe"
@@ -36,17 +38,17 @@ class AdoptFrame(Algorithm):
         add.field("PARENT_FIELD", "Field with a sub-reach's parent", "INPUT", g.UNIT_ID)
         add.distance(
             "SUBREACH_LENGTH",
-            "Without it, tributaries are sub-reaches under",
+            "Length under which a tributary is a sub-reach",
             1000,
-            "With 0, every line stays a reach.",
+            "Used only if no field marks the sub-reaches. With 0, every line stays a reach.",
         )
         add.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
         add.field("ORDER_FIELD", "Draw order field", "INPUT", g.DRAW_ORDER)
         add.field("WEIGHT_FIELD", "Design weight field", "INPUT", g.WEIGHT)
-        add.field("STRATUM_FIELD", "Stratum field of that draw", "INPUT", g.STRATUM)
+        add.field("STRATUM_FIELD", "Stratum field of the draw", "INPUT", g.STRATUM)
         add.integer(
             "SIZE",
-            "Size of its base sample in each stratum",
+            "Size of the base sample in each stratum",
             None,
             1,
             "Needed only where the order runs on through the spares, and no field marks the base.",

@@ -2,7 +2,7 @@
 
 import pytest
 
-from kit.layers import copy_of, lines, local, points, table
+from kit.layers import coordinates, copy_of, layer, lines, local, points, table
 from kit.networks import issues_of
 from kit.running import refusal, run
 from kit.shared import real
@@ -195,3 +195,69 @@ def test_strata_and_census_units():
 )
 def test_a_draw_that_does_not_add_up_is_refused(columns, parameters, message):
     assert message in refused(columns, **parameters)
+
+
+@pytest.mark.parametrize("parameters", [{}, dict(PARENT_FIELD="parent")])
+def test_a_parent_that_is_the_next_reach_downstream_makes_no_sub_reaches(parameters):
+    result = adopt(columns=dict(parent=["sea", "A-01", "A-02", "A-02", "A-03"]), **parameters)
+    assert column(result, "unit_id") == ["A-01", "A-02", "A-03", "A-02", "007"]
+    assert "read as the next reach downstream" in result.warnings
+
+
+def test_such_a_parent_links_reaches_that_do_not_meet():
+    paths = [[(x + 1500, 0), (x, 0)] for x in range(0, 10_000, 2000)]
+    result = adopt(paths, dict(Parent_ID=[None, *IDS[:-1]]))
+    assert column(result, "unit_id") == IDS
+    assert column(result, "down_id") == [-1, *IDS[:-1]]
+    assert column(result, "mouth_m") == pytest.approx([0, 2000, 4000, 6000, 8000])
+
+
+def test_it_is_warned_of_when_most_of_a_frame_becomes_sub_reaches():
+    result = adopt(columns=dict(unit_id=[None, "A-01", "A-02", "A-02", "A-03"]))
+    assert "5 reaches make only 1 sample unit" in result.warnings
+    assert "Most of" not in adopt().warnings
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (3, 1, 0, 2), (2, 3, 1, 0)])
+def test_measures_on_a_forked_reach_with_parts_in_any_order(order):
+    """A stem of 2 km in two parts, one drawn upstream, and then forks of 3 km and 1 km."""
+    parts = [[(1200, 0), (0, 0)], [(1200, 0), (2000, 0)]]
+    parts += [[(5000, 0), (2000, 0)], [(2000, 1000), (2000, 0)]]
+    shapes = [[parts[i] for i in order], [[(2000, 3000), (2000, 1000)]]]
+    texts = [", ".join(f"({coordinates(part)})" for part in shape) for shape in shapes]
+    reaches = layer("MultiLineString", [f"MultiLineString({t})" for t in texts], reach_id=[1, 2])
+    frame = run("adoptframe", INPUT=reaches, OUTLETS=points([(0, 0)]))
+    assert frame.OUTPUT.mouth_m.tolist() == pytest.approx([0, 3000])
+    redds = points([(300, 2), (1500, 2), (4500, 2), (2002, 700), (2002, 1400)], n=range(5))
+    attached = run("attachobservations", INPUT=redds, FRAME=frame["OUTPUT"]).OUTPUT
+    assert attached.sort_values("n").measure_m.tolist() == pytest.approx(
+        [300, 1500, 4500, 2700, 400]
+    )
+
+
+@pytest.mark.parametrize("weights", [{}, dict(wgt=[2.5, 2.5, 2.5, 2.5, None])])
+def test_spsurvey_s_sites_are_adopted_as_it_writes_them(weights):
+    site_ids = ["Site-3", "Site-1", "Site-2", "Site-4", None]
+    uses = ["Over", "Legacy", "Base", "Near-1st", None]
+    result = adopt(columns=dict(siteID=site_ids, siteuse=uses, **weights))
+    assert column(result, "role") == ["spare", "base", "base", "spare", "spare"]
+    assert column(result, "draw_order") == [3, 1, 2, -1, -1]
+    assert column(result, "weight") == [2.5] * 5
+    assert "1 legacy unit (A-02)" in result.warnings
+
+
+@pytest.mark.parametrize(
+    ("field", "weights", "unit"),
+    [
+        ("wgt", [4.75, 4.75], "kilometres"),
+        ("wgt", [2.951, 2.951], "miles"),
+        ("wgt", [2.4, 3.5], "miles"),
+        ("wgt", [4750.0, 4750.0], "metres"),
+        ("wgt_km", [2.5, 2.5], "kilometres"),
+    ],
+)
+def test_weights_that_are_lengths_of_stream_are_refused(field, weights, unit):
+    """The five lines are 9.5 km, or 5.9 miles."""
+    message = refused({field: [*weights, None, None, None]}, WEIGHT_FIELD=field)
+    assert f"in {unit}" in message
+    assert "Estimate total" in message
