@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import spans
+from ..cancel import iter_cancellable
 from .lines import Lines
 from .nearest import SegmentIndex
+from .points import point_tree
 
 
 def crossings(
@@ -36,10 +38,24 @@ class Polygons:
         from shapely import wkb
 
         shapes = (wkb.loads(shape) if isinstance(shape, bytes) else shape for shape in geometries)
-        self._parts = [(row, part) for row, shape in enumerate(shapes) for part in _parts(shape)]
+        self._parts = [
+            (row, part)
+            for row, shape in enumerate(iter_cancellable(shapes))
+            for part in _parts(shape)
+        ]
 
     def __len__(self) -> int:
         return len(self._parts)
+
+    def near(self, xy: np.ndarray, distance: float) -> Polygons:
+        """The same rows, without most polygons that are further than this from every point."""
+        near = Polygons(())
+        if self._parts:
+            bounds = np.array([part.bounds for _, part in iter_cancellable(self._parts)])
+            low, high = bounds[:, :2], bounds[:, 2:]
+            apart = point_tree(xy).query((low + high) / 2)[0] - np.hypot(*(high - low).T) / 2
+            near._parts = [self._parts[i] for i in np.flatnonzero(apart <= distance)]
+        return near
 
     def containing(self, xy: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         """For each polygon, its row and the points inside it."""
@@ -47,13 +63,19 @@ class Polygons:
 
         contains = getattr(shapely, "contains_xy", None)
         contains = contains or import_module("shapely.vectorized").contains  # before Shapely 2
-        for row, part in self._parts:
-            near = np.flatnonzero(((xy >= part.bounds[:2]) & (xy <= part.bounds[2:])).all(axis=1))
+        order = np.argsort(xy[:, 0], kind="stable")
+        x, y = xy[order, 0], xy[order, 1]
+        for row, part in iter_cancellable(self._parts, 100):
+            west, south, east, north = part.bounds
+            band = slice(np.searchsorted(x, west), np.searchsorted(x, east, "right"))
+            near = np.sort(order[band][(y[band] >= south) & (y[band] <= north)])
             if len(near):
                 yield row, near[contains(part, xy[near, 0], xy[near, 1])]
 
     def crossed_by(self, lines: Lines) -> tuple[np.ndarray, np.ndarray]:
         """The line and the measure wherever one meets a polygon's boundary."""
+        if not self._parts:
+            return np.empty(0, np.int64), np.empty(0)
         rings = [ring for _, part in self._parts for ring in (part.exterior, *part.interiors)]
         boundary = Lines.from_arrays([np.asarray(ring.coords)[:, :2] for ring in rings])
         sides = Lines.between(boundary.xy[boundary.segments], boundary.xy[boundary.segments + 1])

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import BLOCK_ROWS, blocks, run_offsets, run_starts, spans
+from ..arrays import BLOCK_ROWS, blocks, lexsort, run_offsets, run_starts, spans
 from ..cancel import checkpoint
 
 _LINES = 10_000
@@ -126,6 +126,25 @@ class Lines:
         steps = np.maximum(np.ceil(self.lengths[lines] / spacing), 1).astype(np.int64)
         number, run = spans(np.zeros_like(steps), steps + 1)
         return lines[run], self.lengths[lines][run] * (number / steps[run])
+
+    def pieces(
+        self, spacing: float, cuts: Sequence[tuple[np.ndarray, np.ndarray]] = ()
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The line, middle measure and length of each piece, in order, when the lines are cut at
+        least every `spacing` and also at the given lines and measures.
+
+        >>> lines = Lines.between(np.array([[0.0, 0]]), np.array([[8.0, 0]]))
+        >>> [a.tolist() for a in lines.pieces(5, [(np.array([0]), np.array([1.0]))])]
+        [[0, 0, 0], [0.5, 2.5, 6.0], [1.0, 3.0, 4.0]]
+        """
+        line, measure = map(
+            np.concatenate, zip(self.stations(np.arange(len(self)), spacing), *cuts)
+        )
+        order = lexsort((measure, line))
+        line, measure = line[order], np.clip(measure, 0, self.lengths[line])[order]
+        start = np.flatnonzero((line[1:] == line[:-1]) & (np.diff(measure) > 1e-6))
+        lengths = measure[start + 1] - measure[start]
+        return line[start], measure[start] + lengths / 2, lengths
 
     def tidied(self) -> Lines:
         """The same lines without vertices that repeat the one before, to a micrometre."""
