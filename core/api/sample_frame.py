@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
+from ..errors import UserError
 from ..sample_frame import build
 from ..sample_frame.breaks import Lengths
 from ..sample_frame.habitat import Habitat
+from ..sample_frame.network.attributes import VAA_TABLE, lacks_routing
+from ..tables.records import Records
 from .call import Call, Fields, Source
 from .checking import api_function
+from .files import split_source
 from .options import Condition, as_list, choose, mask
 from .results import Result, result
 
@@ -21,6 +27,7 @@ class FrameResult(Result):
     frame: pd.DataFrame
     excluded: pd.DataFrame
     issues: pd.DataFrame
+    barriers: pd.DataFrame | None = None
 
 
 @api_function
@@ -55,6 +62,10 @@ def build_frame(
     source_id_field: str | None = None,
     zones: Source | None = None,
     zone_field: str | None = None,
+    watershed: Source | None = None,
+    mean_fields: Sequence[str] = (),
+    barrier_fields: Fields = None,
+    routing: Source | None = None,
     fields: Fields = None,
 ) -> FrameResult:
     """Cut stream lines into the reaches that a sample is drawn from.
@@ -65,7 +76,8 @@ def build_frame(
     Parameters
     ----------
     flowlines : GeoDataFrame or path
-        Stream lines, such as NHD, in any CRS. All lengths and distances are metres.
+        Stream lines, such as 3DHP, NHD or OpenStreetMap, in any CRS. All lengths and distances
+        are metres.
     min_length, max_length : float
         The range of a reach's length.
     subreach_length : float
@@ -75,7 +87,7 @@ def build_frame(
     outlets : GeoDataFrame or path, optional
         A point at each river's mouth. Only what drains to one is kept.
     barriers, upper_limits : GeoDataFrame or path, optional
-        Points above which there is no habitat.
+        Points above which there is no habitat. Fish pass a barrier if another channel is open.
     blocking : str or array of bool, optional
         The barriers that block. By default, all do.
     point_distance : float
@@ -105,13 +117,22 @@ def build_frame(
     break_at_confluences : bool
         Whether reaches end at confluences where their lengths allow.
     keep_fields : list of str
-        Fields to carry over. A reach takes the value that covers most of it.
+        Fields to carry over. A reach takes the mean by length of a score or a measurement, and
+        otherwise the value that covers most of it.
     source_id_field : str, optional
         The lines' ids, which each reach then lists in ``source_ids``.
     zones : GeoDataFrame or path, optional
         Polygons, such as sub-basins, that name the reaches.
     zone_field : str, optional
         The field with their names.
+    watershed : GeoDataFrame or path, optional
+        Polygons inside which the frame is kept. Barriers outside them still count.
+    mean_fields : list of str
+        Fields to carry over as means, although their whole numbers could be taken for codes.
+    barrier_fields : dict, optional
+        Your names for the barriers' ``barrier_id`` and ``stream``.
+    routing : DataFrame or path, optional
+        NHDPlus HR's ``NHDPlusFlowlineVAA``. It is found if the lines are a path in its database.
     fields : dict, optional
         Your names for fields that are not recognised, as in ``{"stream": "waterbody"}``.
 
@@ -119,7 +140,8 @@ def build_frame(
     -------
     FrameResult
         ``frame`` has the reaches, ``excluded`` the other lines with their reasons, and ``issues`` a
-        point at each gap, outlet and repair. All are GeoDataFrames in the CRS of the lines.
+        point at each gap, outlet and repair. ``barriers`` has each barrier and upper limit, with
+        the km that it cuts off. All are GeoDataFrames in the CRS of the lines.
 
     References
     ----------
@@ -136,7 +158,7 @@ def build_frame(
     """
     call = Call()
     lines = call.layer(flowlines, "flowlines", fields)
-    points = call.optional_layer(barriers, "barriers")
+    points = None if barriers is None else call.layer(barriers, "barriers", barrier_fields)
     habitat = Habitat(
         keep=mask(keep, lines, "keep"),
         exclusions=call.optional_layer(exclusions, "exclusions"),
@@ -152,9 +174,14 @@ def build_frame(
         area_field=area_field,
         min_area=min_area,
         point_distance=point_distance,
+        watershed=call.optional_layer(watershed, "watershed"),
     )
     carry = build.Carry(
-        as_list(keep_fields), source_id_field, call.optional_layer(zones, "zones"), zone_field
+        as_list(keep_fields),
+        source_id_field,
+        call.optional_layer(zones, "zones"),
+        zone_field,
+        means=as_list(mean_fields),
     )
     built = build.build_frame(
         lines,
@@ -168,7 +195,19 @@ def build_frame(
         keep_side_channels=keep_side_channels,
         keep_canals=keep_canals,
         carry=carry,
+        routing=_routing(flowlines, lines, routing, call),
         feedback=call.feedback,
     )
-    frame, excluded, issues = (call.like(table, lines) for table in built)
-    return call.result(FrameResult, frame=frame, excluded=excluded, issues=issues)
+    tables = {**built._asdict(), "barriers": built.barriers}
+    return call.result(FrameResult, **{name: call.like(t, lines) for name, t in tables.items()})
+
+
+def _routing(
+    flowlines: Source, lines: Records, routing: Source | None, call: Call
+) -> Records | None:
+    """The table that was given, or else the one beside lines that need it."""
+    if routing is None and isinstance(flowlines, (str, os.PathLike)) and lacks_routing(lines):
+        beside = f"{split_source(flowlines)[0]}|layername={VAA_TABLE}"
+        with suppress(UserError):  # the file has no such table
+            return call.table(beside, "routing", clean=False)
+    return None if routing is None else call.table(routing, "routing", clean=False)

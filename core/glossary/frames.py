@@ -1,1 +1,16 @@
 """The fields of Build frame's reports."""
+
+from .fields import field
+
+BARRIER_ID = field("barrier_id", "Barrier")
+POINT_TYPE = field("point_type", "Type of point")
+EFFECT = field("effect", "Effect")
+SNAP_DISTANCE = field("snap_m", "Distance from the stream", unit="m", decimals=0)
+CUT_OFF_KM = field("cutoff_km", "Stream cut off", unit="km", decimals=2)
+OPENS_KM = field("opens_km", "Stream up to the next barriers", unit="km", decimals=2)
+TO_CHECK = field("to_check", "To check")
+
+# Values of `effect`
+ENDS_HABITAT, ABOVE_ANOTHER = "ends habitat", "above another barrier"
+WAY_ROUND, NOTHING_ABOVE = "a way round is open", "no habitat above it"
+PASSABLE, NOT_ON_STREAM = "passable by the filter", "not on a stream"

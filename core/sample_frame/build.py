@@ -16,18 +16,23 @@ from ..geometry.lines import Lines
 from ..geometry.wkb import write_lines
 from ..geometry.working_crs import in_one_crs
 from ..tables.outputs import free_name, integer_column, new_table, with_geometry
-from ..tables.records import Table, as_records
+from ..tables.records import Records, Table, as_records
+from .barrier_sites import place_sites, report_unplaced
+from .barriers import barrier_report
 from .breaks import SLACK_M, Lengths
 from .carry import Overlay, carried, zone_names
-from .habitat import Habitat, apply_habitat, place_points
+from .habitat import Habitat, apply_habitat
 from .network.assemble import SIDE_CHANNEL, assemble, report_network
+from .network.attributes import CANAL, VAA_TABLE
+from .network.conduits import report_conduits
 from .network.direction import Elevation
-from .network.flowlines import CANAL, Flowlines
+from .network.flowlines import Flowlines
 from .network.ledger import Ledger
 from .network.tree import Tree
 from .reaches import Places, Reaches, Stretches, by_stream, cut_reaches, find_stretches
 from .streams import Streams
 from .summary import report_excluded, report_frame, report_issues
+from .voids import without_voids
 
 SLIVER_M = 25.0
 """No piece of stream shorter than this becomes a reach or a sub-reach."""
@@ -40,14 +45,25 @@ class BuiltFrame(NamedTuple):
     issues: pd.DataFrame
 
 
+class ReportedFrame(BuiltFrame):
+    """It unpacks as the three tables of a `BuiltFrame`, and has the report of its `barriers`."""
+
+    barriers: pd.DataFrame
+
+
 @dataclass(frozen=True)
 class Carry:
-    """What reaches inherit: `fields` of the flowlines, their ids, and a polygon's name."""
+    """What reaches inherit: `fields` of the flowlines, their ids, and a polygon's name.
+
+    A reach takes the value that covers most of it. Given `means`, even none, it takes the mean by
+    length of those fields, and of any other that is plainly a score or a measurement.
+    """
 
     fields: Sequence[str] = ()
     id_field: str | None = None
     zones: Table | None = None
     zone_field: str | None = None
+    means: Sequence[str] | None = None
 
 
 @in_one_crs
@@ -64,20 +80,23 @@ def build_frame(
     keep_side_channels: bool = True,
     keep_canals: bool = False,
     carry: Carry | None = None,
+    routing: Table | None = None,
     feedback: Feedback = LOGGING,
-) -> BuiltFrame:
+) -> ReportedFrame:
     """Join flowlines into a network, follow each stream from its mouth, and cut it into reaches.
 
     Reaches run downstream. Their ids run up each main stem and then up its tributaries in turn, so
     a reach's id is above that of every reach downstream. Each metre of input ends in the frame or
-    among the excluded lines, and each repair is among the issues.
+    among the excluded lines, and each repair is among the issues. `routing` is NHDPlus HR's table
+    of value-added attributes.
     """
     lengths, habitat = lengths or Lengths(), habitat or Habitat()
     if tolerance < 0:
         raise UserError(f"The tolerance is {tolerance:g} m. Give zero or more.")
     records = as_records(flowlines, "flowlines", feedback)
-    source = Flowlines(records)
-    elevation = elevation and records.in_own_crs(elevation)
+    table = None if routing is None else as_records(routing, VAA_TABLE, feedback)
+    source = Flowlines(records, table)
+    elevation = elevation and without_voids(records.in_own_crs(elevation))
     if keep_canals:
         source.kind[source.kind == CANAL] = ""
     ledger = Ledger(records, source.rows)
@@ -90,8 +109,14 @@ def build_frame(
         ledger=ledger,
         feedback=feedback.part(0.1, 0.6),
     )
-    tree = apply_habitat(
-        tree, flowlines=source, rules=habitat, elevation=elevation, ledger=ledger, feedback=feedback
+    tree, outcomes = apply_habitat(
+        tree,
+        flowlines=source,
+        rules=habitat,
+        elevation=elevation,
+        ledger=ledger,
+        feedback=feedback,
+        mouths_given=mouths is not None,
     )
     if not keep_side_channels:
         tree = tree.excluding(tree.side, SIDE_CHANNEL)
@@ -105,8 +130,13 @@ def build_frame(
         ledger=ledger,
         feedback=feedback,
     )
+    report_conduits(tree, ledger, feedback)
 
-    forced = _forced(tree, streams, stretches, breaks, habitat.point_distance, ledger, feedback)
+    forced = {}
+    if breaks is not None:
+        points = as_records(breaks, "breaks", feedback)
+        places = _break_places(tree, source, points, habitat.point_distance, ledger)
+        forced = _forced(tree, streams, stretches, *places, ledger)
     renamed = _renamed(streams, source.name[tree.edges.part])
     reaches = cut_reaches(
         streams,
@@ -124,9 +154,10 @@ def build_frame(
 
     overlay = Overlay(streams, tree.edges.part, reaches)
     frame = _frame_table(reaches, lines, source, overlay, carry or Carry())
-    built = BuiltFrame(
+    built = ReportedFrame(
         with_geometry(frame, write_lines(lines), records), ledger.excluded(), ledger.issues()
     )
+    built.barriers = barrier_report(outcomes, records)
     report_excluded(
         built.excluded, report_frame(frame, feedback), source.lines.lengths.sum() / 1000, feedback
     )
@@ -153,29 +184,27 @@ def _without_slivers(
     )
 
 
+def _break_places(
+    tree: Tree, source: Flowlines, points: Records, limit: float, ledger: Ledger
+) -> tuple[np.ndarray, np.ndarray]:
+    """The edge and the measure of each break that is near a stream."""
+    sites = place_sites(tree, points, None, flowlines=source, limit=limit)
+    report_unplaced("break", sites, limit, ledger)
+    return sites.edge[sites.placed], sites.measure[sites.placed]
+
+
 def _forced(
     tree: Tree,
     streams: Streams,
     stretches: Stretches,
-    breaks: Table | None,
-    distance: float,
+    edge: np.ndarray,
+    measure: np.ndarray,
     ledger: Ledger,
-    feedback: Feedback,
 ) -> Places:
     """The user's breaks along each stream, without those that would leave a sliver."""
-    if breaks is None:
-        return {}
-    hits = place_points(
-        tree,
-        points=as_records(breaks, "breaks", feedback),
-        wanted=None,
-        limit=distance,
-        issue="break",
-        ledger=ledger,
-    )
-    place = pd.Index(streams.edge).get_indexer(hits.line)
-    inside = (place >= 0) & tree.in_frame[hits.line]
-    place, measure = place[inside], (streams.start[place] + hits.measure)[inside]
+    place = pd.Index(streams.edge).get_indexer(edge)
+    inside = (place >= 0) & tree.in_frame[edge]
+    place, measure = place[inside], (streams.start[place] + measure)[inside]
     stream, stretch = streams.stream[place], stretches.number[place]
     used, last = np.zeros(len(place), dtype=bool), stretches.start.copy()
     for i in np.lexsort((measure, stream)):
@@ -223,7 +252,8 @@ def _frame_table(
         ids = records.with_fields({g.SOURCE_IDS: carry.id_field}).ids(g.SOURCE_IDS)
         columns[g.SOURCE_IDS] = overlay.listing(ids[source.rows])
     frame = new_table(columns)
-    extra = [column for _, column in carried(records, carry.fields, source.rows, overlay).items()]
+    taken_over = carried(records, carry.fields, source.rows, overlay, means=carry.means)
+    extra = [column for _, column in taken_over.items()]
     if carry.zones is not None:
         extra.append(
             zone_names(as_records(carry.zones, "zones", records.feedback), carry.zone_field, lines)

@@ -8,15 +8,22 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import first_by
-from ..errors import UserError, counted
+from ..errors import UserError, counted, listed
 from ..geometry.crossings import Polygons
 from ..geometry.lines import Lines
 from ..tables import values
+from ..tables.headers import words_of
 from ..tables.records import Records
 from .reaches import Reaches
 from .streams import Streams
 
 _ZONE_STATIONS = 9
+_FIELD = "a field to carry over"
+_MEASURE_WORDS = set(
+    "score ip hsi potential suitability quality density width depth slope gradient flow discharge "
+    "velocity area elevation elev temp temperature percent pct cover canopy mean avg".split()
+)
+_CODE_WORDS = set("id code class type order rank category cat zone stratum huc key".split())
 
 
 class Overlay:
@@ -36,6 +43,22 @@ class Overlay:
         """For each reach, the flowlines' code that covers most of it. -1, none, never wins."""
         return _commonest(self.reach, code[self.part], self.metres, self.count)
 
+    def mean(self, numbers: np.ndarray) -> np.ndarray:
+        """For each reach, the mean by length of its flowlines' numbers, where they have one."""
+        own = numbers[self.part]
+        metres = self.metres * ~np.isnan(own)
+        total, known = (
+            np.bincount(self.reach, amount, self.count)
+            for amount in (metres * np.nan_to_num(own), metres)
+        )
+        means = total / np.where(known > 0, known, np.nan)
+        # Rounding must not turn a reach's one value into a slightly different number.
+        by_reach = pd.Series(own).groupby(self.reach)
+        least, most = (
+            getattr(by_reach, end)().reindex(range(self.count)) for end in ("min", "max")
+        )
+        return np.clip(means, least.to_numpy(), most.to_numpy())
+
     def listing(self, texts: np.ndarray) -> np.ndarray:
         """For each reach, its flowlines' distinct texts from the lower end up."""
         found: list[dict[str, None]] = [{} for _ in range(self.count)]
@@ -45,14 +68,48 @@ class Overlay:
 
 
 def carried(
-    records: Records, fields: Sequence[str], rows: np.ndarray, overlay: Overlay
+    records: Records,
+    fields: Sequence[str],
+    rows: np.ndarray,
+    overlay: Overlay,
+    means: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """Each field's value over most of each reach. `rows` gives the row of each flowline."""
-    columns = {}
-    for field in fields:
-        code, cells = _coded(records, field)
-        columns[cells.name] = cells.reindex(overlay.commonest(code[rows])).reset_index(drop=True)
+    """Each field's value over most of each reach, which may be no value, or else its mean by
+    length: see `Carry`. `rows` gives the row of each flowline."""
+    columns, averaged = {}, []
+    asked = {records.with_fields({_FIELD: field}).require(_FIELD) for field in means or ()}
+    for field in [*fields, *(means or ())]:
+        own = records.with_fields({_FIELD: field})
+        name = own.require(_FIELD)
+        if name in asked or (means is not None and _is_quantity(own)):
+            numbers = own.numbers(_FIELD)
+            numbers[np.isin(numbers, (-999, -9998, -9999, -99999))] = np.nan
+            columns[name] = pd.Series(overlay.mean(numbers[rows]))
+            averaged.append(name)
+        else:
+            code, cells = _coded(records, field)
+            code[code < 0] = len(cells)  # so that no value can win too
+            columns[name] = cells.reindex(overlay.commonest(code[rows])).reset_index(drop=True)
+    if averaged:
+        records.feedback.info(f"Carried over as means by length: {listed(averaged, 30)}.")
+    if others := [name for name in columns if name not in averaged]:
+        records.feedback.info(f"Carried over by what covers most of a reach: {listed(others, 30)}.")
     return pd.DataFrame(columns, index=pd.RangeIndex(overlay.count))
+
+
+def _is_quantity(records: Records) -> bool:
+    """Whether a field holds numbers that have fractions, or that its name calls a measurement.
+
+    Whole numbers are otherwise taken for codes, such as a stream order.
+    """
+    words, cells = words_of(records.require(_FIELD)), records.cells(_FIELD)
+    numbers = values.numbers(cells)
+    if np.isnan(numbers).all() or (records.texts(_FIELD)[np.isnan(numbers)] != "").any():
+        return False
+    if bool in set(map(type, cells)) or _CODE_WORDS.intersection(words[-1:]):
+        return False
+    is_named = _MEASURE_WORDS.intersection(word.rstrip("0123456789") for word in words)
+    return bool(is_named or values.fractional(numbers).any())
 
 
 def zone_names(zones: Records, field: str | None, lines: Lines) -> pd.Series:
@@ -77,9 +134,9 @@ def zone_names(zones: Records, field: str | None, lines: Lines) -> pd.Series:
 
 def _coded(records: Records, field: str) -> tuple[np.ndarray, pd.Series]:
     """A code for each row's value, -1 for none, and a cell for each code."""
-    records = records.with_fields({"a field to carry over": field})
-    cells = records.rows[records.require("a field to carry over")]
-    code = values.codes(records.texts("a field to carry over"))
+    records = records.with_fields({_FIELD: field})
+    cells = records.rows[records.require(_FIELD)]
+    code = values.codes(records.texts(_FIELD))
     distinct, first = np.unique(code, return_index=True)
     return code, cells.iloc[first[distinct >= 0]].reset_index(drop=True)
 

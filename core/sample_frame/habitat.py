@@ -6,23 +6,36 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import first_by
 from ..errors import UserError, counted
 from ..feedback import Feedback
 from ..geometry.crossings import Polygons
-from ..geometry.nearest import Hits, SegmentIndex
 from ..tables.records import Records, Table, as_records
+from .barrier_sites import place_sites
+from .barriers import (
+    ABOVE,
+    BARRIER,
+    UPPER_LIMIT,
+    Outcome,
+    block,
+    outcome_of,
+    report_outcome,
+    split_at,
+)
 from .gradient import dem_profile, report_missing, slope_profile, too_steep
 from .network.direction import Elevation
 from .network.flowlines import Flowlines
 from .network.ledger import Ledger
 from .network.tree import Tree
+from .passage import Passage
+from .strays import MISSED, cut_off_strays
 from .streams import Streams
 
 TOO_STEEP = "at or above a stretch that is too steep"
 SET_ASIDE = FILTERED, IN_EXCLUSION = "not selected by the filter", "inside an exclusion area"
 """The reasons for which habitat is left out of the frame."""
+OUTSIDE = "outside the watershed"
 _SHORTEST_CLIMB_M = 10.0
+_FOREIGN_TIP_M = 250.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,7 @@ class Habitat:
     is measured over `gradient_distance`, from `gradient_field` times `gradient_scale`, or else from
     the DEM. Lines are left out, but let fish through, where the mask `keep` is false,
     inside `exclusions`, or under the minimum flow or drainage area, in their fields' own units.
+    Only what lies inside the `watershed` polygons is kept, but barriers outside them still count.
     """
 
     keep: np.ndarray | None = None
@@ -50,6 +64,7 @@ class Habitat:
     area_field: str | None = None
     min_area: float | None = None
     point_distance: float = 100.0
+    watershed: Table | None = None
 
 
 def apply_habitat(
@@ -59,17 +74,12 @@ def apply_habitat(
     elevation: Elevation | None,
     ledger: Ledger,
     feedback: Feedback,
-) -> Tree:
-    """The tree with a reason on every edge that is not habitat."""
-    for table, wanted, issue, reason in (
-        (rules.barriers, rules.blocking, "barrier", "above a barrier"),
-        (rules.upper_limits, None, "upper limit", "above the upper limit of habitat"),
-    ):
-        if table is not None:
-            points = as_records(table, f"{issue}s", feedback)
-            places = place_points(tree, points, wanted, rules.point_distance, issue, ledger)
-            tree = _end_at(tree, places.line, places.measure, issue, reason, ledger)
-    tree = _apply_gradient(tree, flowlines, rules, elevation, ledger, feedback)
+    mouths_given: bool = False,
+) -> tuple[Tree, list[Outcome]]:
+    """The tree with a reason on every edge that is not habitat, and what its barriers did."""
+    if rules.watershed is not None:
+        tree = _apply_watershed(tree, as_records(rules.watershed, "watershed", feedback))
+    tree, outcomes = _apply_ends(tree, flowlines, rules, elevation, ledger, feedback, mouths_given)
     for field, least, what in (
         (rules.flow_field, rules.min_flow, "discharge"),
         (rules.area_field, rules.min_area, "drainage area"),
@@ -89,41 +99,66 @@ def apply_habitat(
     if rules.exclusions is not None:
         tree = _apply_exclusions(tree, as_records(rules.exclusions, "exclusions", feedback))
     kind = flowlines.kind[tree.edges.part]
-    return tree.excluding(kind != "", kind)
+    return tree.excluding(kind != "", kind), outcomes
 
 
-def place_points(
-    tree: Tree, points: Records, wanted: np.ndarray | None, limit: float, issue: str, ledger: Ledger
-) -> Hits:
-    """The place of each point on its nearest line; at a confluence, on the line below."""
-    xy = points.points()
-    wanted = np.ones(len(xy), dtype=bool) if wanted is None else np.asarray(wanted, dtype=bool)
-    rows = np.flatnonzero(wanted & ~np.isnan(xy[:, 0]))
-    index = SegmentIndex(tree.edges.lines)
-    hits = index.within(xy[rows], limit)
-    hits = hits.where(first_by(hits.point, np.round(hits.distance, 2), hits.line))
-    far = np.setdiff1d(rows, rows[hits.point])
-    ledger.note(issue, xy[far], "not used: too far from any stream", index.distances(xy[far]))
-    points.feedback.info(f"{points}: {counted(len(points), 'point')}; {len(hits.point):,} used.")
-    unused = np.setdiff1d(np.flatnonzero(wanted), rows[hits.point])
-    if len(unused):
-        points.feedback.warn(
-            f"{points}: no stream is within {limit:g} m of {points.features(unused)}. Such a "
-            "point has no effect. Move it, or raise the search distance (POINT_DISTANCE)."
+def _apply_ends(
+    tree: Tree,
+    flowlines: Flowlines,
+    rules: Habitat,
+    elevation: Elevation | None,
+    ledger: Ledger,
+    feedback: Feedback,
+    mouths_given: bool,
+) -> tuple[Tree, list[Outcome]]:
+    """The rules that end habitat for everything upstream."""
+    layers = {}
+    for kind, table, wanted in (
+        (BARRIER, rules.barriers, rules.blocking),
+        (UPPER_LIMIT, rules.upper_limits, None),
+    ):
+        if table is not None:
+            points = as_records(table, f"{kind}s", feedback)
+            layers[kind] = place_sites(
+                tree, points, wanted, flowlines=flowlines, limit=rules.point_distance
+            )
+            tree = split_at(tree, layers[kind])
+
+    def blocked(tree: Tree, kind: str) -> tuple[Tree, Passage]:
+        usable = ~np.isin(tree.reason, (ABOVE[UPPER_LIMIT], TOO_STEEP))
+        passage = block(
+            tree, kind, layers[kind], flowlines=flowlines, usable=usable, mouths_given=mouths_given
         )
-    return hits
+        return tree.excluding(passage.cut_off, ABOVE[kind]), passage
+
+    for kind in layers:
+        tree = blocked(tree, kind)[0]
+    tree = _apply_gradient(tree, flowlines, rules, elevation, ledger, feedback)
+    outcomes = []
+    for kind, sites in layers.items():
+        # Once more, since the way round a barrier may have proved too steep or to have a limit.
+        tree, passage = blocked(tree, kind)
+        is_stream = ~tree.edges.bridge & (flowlines.kind[tree.edges.part] == "")
+        metres = tree.edges.lines.lengths * (is_stream & (tree.reason == ABOVE[kind]))
+        outcomes.append(outcome_of(tree, kind, sites, passage, metres))
+        report_outcome(outcomes[-1], rules.point_distance, ledger)
+        action = "left out: it leaves stream that is cut off. If fish enter here, give an outlet."
+        ends = passage.dead_ends
+        ledger.note(MISSED, tree.edges.lines.first[ends], action, tree.sum_above(metres)[ends])
+    if not mouths_given:
+        reasons = (*ABOVE.values(), TOO_STEEP)
+        tree = cut_off_strays(tree, reasons, flowlines=flowlines, ledger=ledger, feedback=feedback)
+    return tree, outcomes
 
 
-def _end_at(
-    tree: Tree, edge: np.ndarray, measure: np.ndarray, issue: str, reason: str, ledger: Ledger
-) -> Tree:
+def _end_at_climbs(tree: Tree, edge: np.ndarray, measure: np.ndarray, ledger: Ledger) -> Tree:
     """End habitat at each place. Note those that are not above another, with the metres cut off."""
     tree, starts = tree.split(edge, measure)
     cut_off = tree.above(starts)
     lost = tree.sum_above(tree.edges.lines.lengths * tree.in_frame)
     lowest = np.flatnonzero(starts & ~np.append(cut_off, False)[tree.down] & (lost > 0))
-    ledger.note(issue, tree.edges.lines.first[lowest], "habitat ends here", lost[lowest])
-    return tree.excluding(cut_off, reason)
+    ledger.note("gradient", tree.edges.lines.first[lowest], "habitat ends here", lost[lowest])
+    return tree.excluding(cut_off, TOO_STEEP)
 
 
 def _apply_gradient(
@@ -158,7 +193,7 @@ def _apply_gradient(
         raise UserError("A maximum gradient needs a gradient field or a DEM. Choose one.")
     feet = too_steep(streams, profile, limit, rules.gradient_distance, bool(rules.gradient_field))
     report_missing(feet.missing, feedback)
-    return _end_at(tree, *streams.locate(feet.stream, feet.measure), "gradient", TOO_STEEP, ledger)
+    return _end_at_climbs(tree, *streams.locate(feet.stream, feet.measure), ledger)
 
 
 def _slopes(flowlines: Flowlines, field: str, scale: float) -> np.ndarray:
@@ -171,13 +206,34 @@ def _slopes(flowlines: Flowlines, field: str, scale: float) -> np.ndarray:
     return slope
 
 
-def _apply_exclusions(tree: Tree, exclusions: Records) -> Tree:
-    polygons = Polygons(exclusions.geometries())
+def _inside(tree: Tree, areas: Records) -> tuple[Tree, np.ndarray]:
+    """The tree cut at the polygons' boundaries, and which of its edges lie in one."""
+    polygons = Polygons(areas.geometries())
     if len(polygons):
         tree = tree.split(*polygons.crossed_by(tree.edges.lines))[0]
     inside = np.zeros(len(tree), dtype=bool)
     for _, edges in polygons.containing(tree.edges.lines.midpoints()):
         inside[edges] = True
+    return tree, inside
+
+
+def _apply_watershed(tree: Tree, watershed: Records) -> Tree:
+    """A boundary is never exact, so the tips of the next basin's streams are left out too."""
+    tree, inside = _inside(tree, watershed)
+    if not inside.any():
+        raise UserError(
+            f"No stream lies inside {watershed}. Check that it has polygons, and its CRS, filter "
+            "and selection."
+        )
+    metres = tree.edges.lines.lengths
+    lowest = inside & (tree.sum_below(inside) == 1) & (tree.down >= 0)
+    above = tree.sum_above(metres * inside)
+    tips = lowest & (above < np.minimum(_FOREIGN_TIP_M, tree.sum_below(metres) - metres))
+    return tree.excluding(~inside | tree.above(tips), OUTSIDE)
+
+
+def _apply_exclusions(tree: Tree, exclusions: Records) -> Tree:
+    tree, inside = _inside(tree, exclusions)
     if not inside.any():
         exclusions.feedback.warn(
             f"{exclusions} covers no stream. Check its CRS, filter and selection."

@@ -8,7 +8,10 @@ from ..support.framework.parameters import LINES, POINTS, POLYGONS, Parameters
 from . import styles
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ...core.sample_frame.habitat import Habitat
+    from ...core.tables.records import Records
     from ..support.framework.job import Job
 
 _GRADIENT_UNITS = {"Ratio, as in NHDPlus (0.08)": 1.0, "Percent (8)": 0.01}
@@ -26,6 +29,10 @@ class BuildFrame(Algorithm):
     exclusion areas, and minimum discharge or drainage area drop lines but let fish through to those
     above. Most of these rules are among the advanced parameters.
 
+    NHD, NHDPlus, 3DHP, OpenStreetMap and the Freshwater Atlas are read as they come. A barrier on
+    one channel of a braid blocks only if no way round is open. The barrier report says where each
+    barrier was put, and how much it cuts off.
+
     Every metre of input ends in the frame or in the excluded lines, with a reason. Look through the
     issues before you draw: they mark each outlet that was assumed, and each gap, flip, loop,
     overlap and orphan, with what was done there.
@@ -33,14 +40,14 @@ class BuildFrame(Algorithm):
 
     ID = "buildframe"
     TITLE = "Build frame"
-    TAGS = "reach, stream, river, network, hydrography, nhd, flowline, split, barrier, habitat"
+    TAGS = "reach, stream, river, network, hydrography, nhd, 3dhp, osm, flowline, split, barrier"
 
     def declare(self, add: Parameters) -> None:
         add.layer(
             "INPUT",
             "Flowlines",
             LINES,
-            hint="Stream lines, such as NHD. They may point either way.",
+            hint="Stream lines, such as 3DHP, NHD or OpenStreetMap. They may point either way.",
         )
         add.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
         add.expression(
@@ -57,11 +64,18 @@ class BuildFrame(Algorithm):
             hint="A point at each river's mouth. Only what drains to one is kept.",
         )
         add.layer(
+            "WATERSHED",
+            "Watershed boundary",
+            POLYGONS,
+            optional=True,
+            hint="Only streams inside these polygons are kept. Barriers outside them still count.",
+        )
+        add.layer(
             "BARRIERS",
             "Barriers",
             POINTS,
             optional=True,
-            hint="Everything above a barrier is left out.",
+            hint="Everything that fish can reach only past a barrier is left out.",
         )
         add.expression(
             "BARRIER_FILTER",
@@ -89,6 +103,20 @@ class BuildFrame(Algorithm):
             hint="Line ends that are this near to another line are joined to it.",
         )
         more = add.advanced
+        more.field(
+            "BARRIER_ID_FIELD",
+            "Id field of the barriers",
+            "BARRIERS",
+            g.BARRIER_ID,
+            hint="For the barrier report. Left empty, a usual name such as site_id is sought.",
+        )
+        more.field(
+            "BARRIER_STREAM_FIELD",
+            "Stream name field of the barriers",
+            "BARRIERS",
+            g.STREAM,
+            hint="A barrier is put on the stream that it names, if that is in range.",
+        )
         more.layer(
             "UPPER_LIMITS",
             "Upper limits of habitat",
@@ -185,7 +213,14 @@ class BuildFrame(Algorithm):
             "KEEP_FIELDS",
             "Fields to carry over",
             "INPUT",
-            "A reach takes the value that covers most of it.",
+            "A reach takes the mean by length of a score or a measurement, and otherwise the "
+            "value that covers most of it.",
+        )
+        more.fields(
+            "MEAN_FIELDS",
+            "Fields to carry over as means",
+            "INPUT",
+            "For scores in whole numbers, which could be taken for codes.",
         )
         more.field(
             "SOURCE_ID_FIELD",
@@ -215,13 +250,21 @@ class BuildFrame(Algorithm):
             optional=True,
             hint="Points at the gaps, loops and other things to look at.",
         )
+        add.output(
+            "BARRIER_REPORT",
+            "Barrier report",
+            POINTS,
+            optional=True,
+            hint="Each barrier and upper limit where it was put, with the km that it cuts off.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.sample_frame.breaks import Lengths
         from ...core.sample_frame.build import Carry, build_frame
 
+        flowlines = job.records("INPUT")
         built = build_frame(
-            job.records("INPUT"),
+            flowlines,
             Lengths(*map(job.number, ("MIN_LENGTH", "MAX_LENGTH", "SUBREACH_LENGTH"))),
             outlets=job.optional_records("OUTLETS"),
             tolerance=job.number("TOLERANCE"),
@@ -236,12 +279,23 @@ class BuildFrame(Algorithm):
                 job.text("SOURCE_ID_FIELD"),
                 job.optional_records("ZONES"),
                 job.text("ZONE_FIELD"),
+                means=job.fields("MEAN_FIELDS"),
             ),
+            routing=_routing(job, flowlines),
             feedback=job.feedback,
         )
         job.write_shapes("OUTPUT", built.frame, "INPUT", styles.frame)
         job.write_shapes("EXCLUDED", built.excluded, "INPUT", styles.excluded)
         job.write_shapes("ISSUES", built.issues, "INPUT", styles.issues)
+        job.write_shapes("BARRIER_REPORT", built.barriers, "INPUT", styles.barriers)
+
+
+def _routing(job: Job, flowlines: Records) -> pd.DataFrame | None:
+    from ...core.sample_frame.network.attributes import lacks_routing
+    from ..support.read.routing_table import read_routing_table
+
+    is_sought = "INPUT" in job.files and lacks_routing(flowlines)
+    return read_routing_table(job.files["INPUT"]) if is_sought else None
 
 
 def _habitat(job: Job) -> Habitat:
@@ -263,4 +317,5 @@ def _habitat(job: Job) -> Habitat:
         area_field=job.text("AREA_FIELD"),
         min_area=job.optional_number("MIN_AREA"),
         point_distance=job.number("POINT_DISTANCE"),
+        watershed=job.optional_records("WATERSHED"),
     )

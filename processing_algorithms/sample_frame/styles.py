@@ -1,4 +1,4 @@
-"""Styles of a frame, its issues and its excluded lines."""
+"""Styles of a frame, its issues, its barriers and its excluded lines."""
 
 from __future__ import annotations
 
@@ -27,6 +27,17 @@ _ISSUE_MARKS = {
     "barrier": ("Barrier", p.INK, "square", 3.0),
     "upper limit": ("Upper limit of habitat", p.INK, "triangle", 2.6),
     "gradient": ("Too steep (gradient)", p.INDIGO, "triangle", 2.2),
+    "missed piece": ("May be above a barrier (missed piece)", p.WINE, "star", 4.5),
+    "canal or pipe": ("Reached through a canal or pipe", p.OLIVE, "pentagon", 2.8),
+}
+_BARRIER_LABEL_SCALE = 1_000_000
+_BARRIER_MARKS = {
+    g.ENDS_HABITAT: (p.INK, "square", 3.2, False),
+    g.WAY_ROUND: (p.GREEN, "diamond", 3.0, False),
+    g.NOT_ON_STREAM: (p.ORANGE, "triangle", 2.8, False),
+    g.ABOVE_ANOTHER: (p.GREY, "square", 2.0, False),
+    g.NOTHING_ABOVE: (p.GREY, "square", 2.0, True),
+    g.PASSABLE: (p.SKY, "circle", 2.0, True),
 }
 
 
@@ -48,6 +59,22 @@ def issues(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
         )
         rules.append((label, equals(g.ISSUE, kind), marker(colour, shape, size)))
     set_rules(layer, rules)
+
+
+def barriers(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
+    """Marks by effect, with a ring round those to check. Those that end habitat are labelled."""
+    effects = set(table[g.EFFECT]) or {g.ENDS_HABITAT}
+    rules = [
+        (effect.capitalize(), equals(g.EFFECT, effect), marker(*mark))
+        for effect, mark in _BARRIER_MARKS.items()
+        if effect in effects
+    ]
+    if table[g.TO_CHECK].notna().any():
+        ring = marker(p.VERMILION, size=6.5, hollow=True)
+        rules.append(("To check", f'"{g.TO_CHECK}" IS NOT NULL', ring))
+    set_rules(layer, rules)
+    text = f"\"{g.BARRIER_ID}\" || ': ' || format_number(\"{g.CUT_OFF_KM}\", 1) || ' km'"
+    set_labels(layer, f"if({equals(g.EFFECT, g.ENDS_HABITAT)}, {text}, NULL)", _BARRIER_LABEL_SCALE)
 
 
 def excluded(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

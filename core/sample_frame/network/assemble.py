@@ -9,21 +9,23 @@ from ...errors import UserError, counted
 from ...feedback import Feedback
 from ...geometry.points import nearest, point_tree
 from ...tables.records import Records
+from .attributes import COASTLINE, NO_WATERWAY
 from .chains import Chains
+from .conduits import long_conduits, through_conduits
 from .direction import Elevation, Flow, assume_outlets, find_flow, node_heights, other_sinks
 from .edges import SNAP_M, Edges
-from .flowlines import COASTLINE, Flowlines
+from .flowlines import Flowlines
 from .gaps import close_gaps
 from .ledger import Ledger
 from .outlets import NOT_CONNECTED, place_outlets, read_outlets, report_basins
 from .overlaps import SHADOW_M, remove_overlaps, split_at_junctions
 from .routing import route
 from .tree import Tree
+from .wide_gaps import connect_wide_gaps, on_wide_gaps
 
 SIDE_CHANNEL = "side channel"
+WIDE_GAP = "a gap wider than the tolerance"
 _STUB_M = 40.0
-CULVERT_M = 200.0
-"""A canal or pipeline up to this long still connects the streams at its ends."""
 
 
 def assemble(
@@ -34,18 +36,34 @@ def assemble(
     ledger: Ledger,
     feedback: Feedback,
 ) -> tuple[Tree, str]:
-    """Clean, join and route the lines. Also returns what the direction of flow was taken from."""
-    edges = _streams_only(flowlines, ledger)
+    """Clean, join and route the lines. Also returns what the direction of flow was taken from.
+
+    The tree runs on through the canals, pipelines and wide gaps that interrupt a stream, so that
+    what lies upstream of a place does not depend on them.
+    """
+    edges = split_at_junctions(_watercourses(flowlines, ledger))
+    optional = long_conduits(edges, flowlines)
+    if optional.all():
+        raise _no_streams(flowlines, flowlines.kind)
+    conduits, edges = edges.take(optional), edges.without(optional)
     streams, drawn = edges.part, edges.lines.lengths.sum()
-    edges = split_at_junctions(edges)
     feedback.progress(0.2)
     edges = remove_overlaps(edges, flowlines.trust, ledger)
     feedback.progress(0.5)
     if edges.lines.lengths.sum() < drawn - 1 and tolerance:  # cutting an overlap out leaves a gap
         tolerance = max(tolerance, 2 * SHADOW_M)
     given = read_outlets(outlets)
-    drained = place_outlets(edges, outlets, given).line if len(given) else np.empty(0, np.int64)
-    edges = close_gaps(edges, tolerance, drained, ledger)
+    edges = close_gaps(edges, tolerance, _drained(edges, given), ledger)
+    edges = through_conduits(
+        edges, conduits, flowlines=flowlines, tolerance=tolerance, outlets=given, ledger=ledger
+    )
+    edges, wide = connect_wide_gaps(
+        edges,
+        flowlines=flowlines,
+        tolerance=tolerance,
+        outlets=_drained(edges, given),
+        ledger=ledger,
+    )
     feedback.progress(0.7)
 
     mouths = np.empty(0, np.int64)
@@ -55,11 +73,9 @@ def assemble(
         edges = edges.split(places.line, places.measure)[0]
         mouths = np.unique(nearest(point_tree(edges.nodes.xy), xy)[1])
     flow = find_flow(edges, flowlines)
-    sinks = other_sinks(edges, flow, flowlines, streams)
+    sinks = other_sinks(edges, flow, flowlines, np.append(streams, edges.part))
     chains = Chains(edges, np.append(mouths, sinks))
-    heights = np.full(len(edges.nodes.xy), np.nan)
-    if not flow.stated:
-        heights = node_heights(edges, flowlines, elevation)
+    heights = node_heights(edges, flowlines, flow, elevation)
     assumed = assume_outlets(edges, chains, flow, flowlines.name[edges.part], heights)
     assumed = assumed[~np.isin(edges.networks[assumed], edges.networks[mouths])]
     feedback.progress(0.85)
@@ -67,6 +83,7 @@ def assemble(
     has_say = flow.stated or not len(given) or not np.isnan(flowlines.heights).all()
     along = flow.along if has_say else np.zeros_like(flow.along)
     tree = route(edges, chains, flowlines, along, np.append(mouths, assumed), sinks)
+    tree = tree.excluding(on_wide_gaps(tree.edges, wide), WIDE_GAP)
     if len(given):
         tree = _above_outlets(tree, edges.nodes.xy[mouths], edges, flow)
         _check_outlets(tree, feedback)
@@ -75,17 +92,24 @@ def assemble(
     return tree, "the DEM" if by_dem else flow.basis
 
 
-def _streams_only(flowlines: Flowlines, ledger: Ledger) -> Edges:
+def _watercourses(flowlines: Flowlines, ledger: Ledger) -> Edges:
     edges, kind = flowlines.edges(), flowlines.kind
-    lengths = edges.lines.lengths
-    reasons = np.where((kind == COASTLINE) | (lengths > CULVERT_M), kind, "")
-    reasons[lengths <= 4 * SNAP_M] = "no length"
+    reasons = np.where((kind == COASTLINE) | (kind == NO_WATERWAY), kind, "")
+    reasons[edges.lines.lengths <= 4 * SNAP_M] = "no length"
     if (reasons != "").all():
-        raise UserError(
-            f"{flowlines.records} holds no streams, only: {', '.join(sorted(set(reasons)))}."
-        )
+        raise _no_streams(flowlines, reasons)
     ledger.exclude(edges.take(reasons != ""), reasons[reasons != ""])
     return edges.without(reasons != "")
+
+
+def _no_streams(flowlines: Flowlines, reasons: np.ndarray) -> UserError:
+    found = ", ".join(sorted(set(reasons) - {""}))
+    return UserError(f"{flowlines.records} holds no streams, only: {found}.")
+
+
+def _drained(edges: Edges, outlets: np.ndarray) -> np.ndarray:
+    """The edges that have an outlet so far. One may lie on a canal that is yet to be added."""
+    return place_outlets(edges, None, outlets).line if len(outlets) else np.empty(0, np.int64)
 
 
 def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> Tree:

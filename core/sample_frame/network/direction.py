@@ -34,15 +34,29 @@ def find_flow(edges: Edges, flowlines: Flowlines) -> Flow:
     """The direction of each edge, by the best evidence that the layer holds."""
     drawn, ids = np.where(edges.bridge, 0, 1), flowlines.node_ids[edges.part]
     if (ids >= 0).mean() > 0.9:
-        return Flow(drawn * _by_node_ids(edges, flowlines), "its FromNode and ToNode fields", True)
-    sense = edges.drawn_sense(int(flowlines.is_nhd))
+        return Flow(drawn * _by_node_ids(edges, flowlines), flowlines.node_basis, True)
+    if _holds_together(edges, said := drawn * flowlines.direction[edges.part]):
+        return Flow(said, "its flow direction field", True)
+    sense = edges.drawn_sense(int(flowlines.presumed_downstream))
     fall = np.nan_to_num(-np.diff(flowlines.heights)[edges.part, 0])
     if fall.any():
         agreement = np.sign(fall).sum() / np.count_nonzero(fall)
         along = np.sign(agreement) if sense and abs(agreement) > 0.9 else np.sign(fall)
         return Flow(drawn * along, "its Z values", False)
     basis = f"the way its lines are drawn ({'down' if sense > 0 else 'up'}stream)" if sense else ""
-    return Flow(drawn * sense, basis, flowlines.is_nhd and sense > 0)
+    return Flow(drawn * sense, basis, flowlines.presumed_downstream and sense > 0)
+
+
+def _holds_together(edges: Edges, along: np.ndarray) -> bool:
+    """Whether most edges have a stated direction, and few nodes then have all their water running
+    in or all running out. Reversing a line in an editor leaves its fields as they were."""
+    if np.count_nonzero(along) <= np.count_nonzero(~edges.bridge) / 2:
+        return False
+    ends, _, degree = edges.nodes
+    inflow = np.bincount(ends.ravel(), np.outer(along, [-1, 1]).ravel())
+    clash, junction = (np.abs(inflow) == degree) & (degree > 1), degree > 2
+    parting = np.sign(inflow[junction]).sum() <= -3
+    return not parting and clash.sum() <= max(0.1 * junction.sum(), 1)
 
 
 def _by_node_ids(edges: Edges, flowlines: Flowlines) -> np.ndarray:
@@ -55,14 +69,44 @@ def _by_node_ids(edges: Edges, flowlines: Flowlines) -> np.ndarray:
     return np.where(support[edges.part] < 0, -1, 1)
 
 
-def node_heights(edges: Edges, flowlines: Flowlines, elevation: Elevation | None) -> np.ndarray:
-    """The height of each loose end from Z, or else from the DEM. NaN for all other nodes."""
+def node_heights(
+    edges: Edges, flowlines: Flowlines, flow: Flow, elevation: Elevation | None
+) -> np.ndarray:
+    """The height of each loose end from Z, or else from the DEM. NaN for all other nodes.
+
+    A DEM has pits, and flats on which its noise decides. It is not asked about a layer whose lines
+    are plainly drawn one way, and it does not overrule one network's lines by a single height.
+    """
     ends, xy, degree = edges.nodes
-    heights = np.full(len(xy), np.nan)
+    heights, loose = np.full(len(xy), np.nan), degree == 1
+    if flow.stated:
+        return heights
     heights[ends] = flowlines.heights[edges.part]
-    if np.isnan(heights).all() and elevation is not None:
-        heights[degree == 1] = elevation(xy[degree == 1])
-    return np.where(degree == 1, heights, np.nan)
+    if np.isnan(heights).all() and elevation is not None and not flow.basis:
+        edge, at_last = np.nonzero(loose[ends])
+        for share in (0, 0.02, 0.05, 0.1, 0.2, 0.4):  # an end in a void looks along its line
+            measure = np.abs(at_last - share) * edges.lines.lengths[edge]
+            heights[ends[edge, at_last]] = found = elevation(edges.lines.point_at(edge, measure))
+            edge, at_last = edge[np.isnan(found)], at_last[np.isnan(found)]
+        if not np.isnan(heights).all():
+            heights[_drawn_mouths(edges, heights)] = -np.inf
+    return np.where(loose, heights, np.nan)
+
+
+def _drawn_mouths(edges: Edges, heights: np.ndarray) -> np.ndarray:
+    """In each network, the one loose end that lines are drawn to, or else the one that they are
+    drawn from, unless it is higher than most of the others."""
+    (ends, _, degree), network = edges.nodes, edges.networks
+    is_last, mouths = np.bincount(ends[:, 1], minlength=len(degree)) > 0, []
+    free = np.ones(network.max() + 1, dtype=bool)
+    for kind in (is_last, ~is_last):
+        own = (degree == 1) & kind
+        alone = free & (np.bincount(network, own) == 1)
+        others = pd.Series(np.where((degree == 1) & ~kind, heights, np.nan))
+        usual = others.groupby(network).transform("median").to_numpy()
+        mouths.append(np.flatnonzero(own & alone[network] & ~(heights > usual)))
+        free &= ~alone
+    return np.concatenate(mouths)
 
 
 def assume_outlets(
@@ -105,7 +149,8 @@ def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines, streams: np.ndar
     if not flow.stated:
         return np.empty(0, np.int64)
     upper = np.where(flow.along >= 0, ends[:, 0], ends[:, 1])
-    outflows = np.bincount(upper, minlength=len(degree))
+    either_way = ends[(flow.along == 0) & ~edges.bridge, 1]
+    outflows = np.bincount(np.append(upper, either_way), minlength=len(degree))
     if (flowlines.node_ids >= 0).any():
         from_ids, to_ids = flowlines.node_ids.T
         goes_on = np.isin(to_ids, from_ids[streams]) & (to_ids >= 0)

@@ -62,6 +62,10 @@ class Edges:
         """For each node, the label of everything that it is connected to."""
         return components(self.nodes.ends, len(self.nodes.xy))
 
+    def networks_of(self, some: np.ndarray) -> np.ndarray:
+        """Like `networks`, if there were only the edges of this mask."""
+        return components(self.nodes.ends[some], len(self.nodes.xy))
+
     def take(self, which: np.ndarray, reverse: np.ndarray | bool = False) -> Edges:
         """The edges given by index or by mask."""
         which = np.arange(len(self))[which]

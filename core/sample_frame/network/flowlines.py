@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
 from ... import glossary as g
 from ...arrays import lexsort, run_starts
@@ -11,72 +10,56 @@ from ...errors import UserError
 from ...geometry.lines import Lines
 from ...tables import values
 from ...tables.records import Records
+from . import attributes
 from .edges import Edges
+from .names import stream_names
 
-COASTLINE, CANAL, PIPELINE = "coastline", "canal or ditch", "pipeline"
-# NHD's FTYPE as a word or a number. An FCODE starts with the same three digits.
-_NOT_STREAMS = {
-    **dict.fromkeys(("coastline", "566"), COASTLINE),
-    **dict.fromkeys(("canalditch", "336"), CANAL),
-    **dict.fromkeys(("pipeline", "428"), PIPELINE),
-}
-_MINOR_DIVERGENCE = "2"
-# The Freshwater Atlas's edge types.
-_SECONDARY_FLOW = ("1100", "1150", "1300", "1350")
-_ATLAS_NOT_STREAMS = {"100": COASTLINE, "150": COASTLINE, "2000": CANAL}
-_NO_NAME = {"", "unnamed", "noname", "unknown", "0"}
+ROAD_CULVERT_M = 50.0
+"""A shorter culvert counts as part of its stream, or every road would end a reach."""
 
 
 class Flowlines:
     """Every line part, with the most trusted first. The order does not depend on the rows'.
 
     Arrays have a value a part. `name` and `route` are codes, -1 for none; `names` spells them out.
-    `heights` are the Z of both ends, and NaN unless the layer's Z is real.
+    `heights` are the Z of both ends, and NaN unless the layer's Z is real. `kind` is empty for a
+    stream. `direction` is 1 for a line that a field says is drawn downstream, -1 upstream, and
+    otherwise 0. `routing` is NHDPlus HR's attribute table.
     """
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: Records, routing: Records | None = None) -> None:
         records.require_rows()
         lines, rows, heights = records.lines()
         if not lines.lengths.any():
             raise UserError(f"{records} has no lines. Choose a layer of streams.")
-        name, self.names = _names(records)
+        name, self.names = stream_names(records, lines, rows)
         order = _order(records, lines, rows, name[rows])
         self.records = records
         self.lines, self.rows = lines.take(order).without_cache(), rows[order]
         self.name = name[self.rows]
         self.heights = _real_heights(heights[order])
-        edge_type = records.ids(g.EDGE_TYPE)
-        kind = values.map_distinct(_kind, records.words(g.LINE_TYPE))
-        kind += values.map_distinct(lambda code: _ATLAS_NOT_STREAMS.get(code, ""), edge_type)
+        fields = records if routing is None else attributes.with_routing(records, routing)
+        kind, self.presumed_downstream = attributes.line_kinds(fields)
         self.kind = kind[self.rows]
-        self.is_nhd = bool(records.find(g.LINE_TYPE) or records.find(g.DIVERGENCE))
-        minor = records.ids(g.DIVERGENCE) == _MINOR_DIVERGENCE
-        self.minor = (minor | np.isin(edge_type, _SECONDARY_FLOW))[self.rows]
+        self.kind[self._road_culverts()] = ""
+        self.minor = attributes.minor_channels(fields)[self.rows]
         self.trust = np.where(self.minor, -1, _stream_lengths(self.lines, self.name))
-        self.route = values.codes(records.ids(g.ROUTE))[self.rows]
-        node_ids = np.column_stack([records.ids(g.FROM_NODE), records.ids(g.TO_NODE)])
-        self.node_ids = values.codes(node_ids.ravel()).reshape(-1, 2)[self.rows]
+        self.route = attributes.routes(fields)[self.rows]
+        node_ids, self.node_basis = attributes.node_ids(fields)
+        self.node_ids = node_ids[self.rows]
+        self.direction = attributes.stated_directions(fields)[self.rows]
 
     def edges(self) -> Edges:
         count = len(self.rows)
         return Edges(self.lines.without_cache(), np.arange(count), np.zeros(count, dtype=bool))
 
-
-def _kind(line_type: str) -> str:
-    return _NOT_STREAMS.get(line_type[:3] if line_type.isdecimal() else line_type, "")
-
-
-def _names(records: Records) -> tuple[np.ndarray, np.ndarray]:
-    """A code a row, and each code's spelling. Case, spaces and punctuation make no new name."""
-    texts, words = records.texts(g.STREAM), records.words(g.STREAM)
-    if records.find(g.STREAM) is None:
-        records.feedback.info(f"{records} has no name field: streams follow the longest way up.")
-    code = values.codes(np.where([word in _NO_NAME for word in words], "", words))
-    spellings = pd.DataFrame({"code": code, "text": texts})[code >= 0].value_counts(sort=False)
-    best = spellings.sort_index().sort_values(ascending=False, kind="stable").index.to_frame(False)
-    return code, np.append(
-        best.drop_duplicates("code").sort_values("code").text.to_numpy(object), ""
-    )
+    def _road_culverts(self) -> np.ndarray:
+        tunnels = np.flatnonzero(self.kind == attributes.TUNNEL)
+        if not len(tunnels):
+            return tunnels
+        edges = self.edges().take(tunnels)
+        run = edges.networks[edges.nodes.ends[:, 0]]
+        return tunnels[np.round(np.bincount(run, edges.lines.lengths)[run], 1) < ROAD_CULVERT_M]
 
 
 def _stream_lengths(lines: Lines, name: np.ndarray) -> np.ndarray:

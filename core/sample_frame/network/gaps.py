@@ -38,7 +38,7 @@ def close_gaps(edges: Edges, tolerance: float, outlets: np.ndarray, ledger: Ledg
     place = np.round(xy[hits.point], 3)
     hits = hits.where(np.lexsort((*place.T, np.round(hits.distance, 3), is_head[hits.point])))
     pairs = zip(own[hits.point].tolist(), network[ends[hits.line, 0]].tolist())
-    hits = hits.where(_joins_new(pairs, network[ends[outlets, 0]].tolist()))
+    hits = hits.where(joins_new(pairs, network[ends[outlets, 0]].tolist()))
     edge, at_last, xy = edge[hits.point], at_last[hits.point], xy[hits.point]
 
     if not len(edge):
@@ -57,7 +57,7 @@ def close_gaps(edges: Edges, tolerance: float, outlets: np.ndarray, ledger: Ledg
     return pieces + added.take(bridges.lengths > SNAP_M)
 
 
-def _joins_new(pairs: Iterable[tuple[int, int]], joined: list[int]) -> np.ndarray:
+def joins_new(pairs: Iterable[tuple[int, int]], joined: list[int]) -> np.ndarray:
     """Whether each pair in turn links networks that are still apart. Those `joined` start as one.
 
     scipy has this as `DisjointSet` from 1.6, which the macOS bundles of QGIS 3 lack.

@@ -28,6 +28,10 @@ class Ledger:
         self._parts, self._reasons = np.empty(0, np.int64), np.empty(0, object)
         self.note("", np.empty((0, 2)), "")
 
+    def scratch(self) -> Ledger:
+        """An empty ledger, for a step of which only some results will be kept."""
+        return Ledger(self._records, self._rows)
+
     def note(
         self, issue: Texts, xy: np.ndarray, action: Texts, size: np.ndarray | float = np.nan
     ) -> None:

@@ -44,6 +44,10 @@ class Tree:
         """The marked edges, and all that lie upstream of one."""
         return self.sum_below(marked) > 0
 
+    def roots(self) -> np.ndarray:
+        """For each edge, the lowest on its way down."""
+        return self.sum_below(np.where(self.down < 0, np.arange(len(self)), 0)).astype(np.int64)
+
     def sum_above(self, amount: np.ndarray) -> np.ndarray:
         """Each edge's amount plus that of everything upstream."""
         total, down = [*amount.astype(float).tolist(), 0.0], self.down.tolist()
