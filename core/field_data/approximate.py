@@ -9,8 +9,10 @@ from .. import glossary as g
 from ..geometry.wkb import write_points
 from ..geometry.working_crs import crs_of, is_geodataframe
 from ..sample_frame.frame import Frame
+from ..tables import values
 from ..tables.outputs import with_geometry
 from ..tables.records import APPROXIMATE, Records
+from ..tables.redd_columns import redd_count_field
 
 
 def with_approximate_points(
@@ -19,6 +21,9 @@ def with_approximate_points(
     """The attached rows, with a point at its river mile, or else half-way up its reach, for each
     that has no GPS fix. `Records.points` passes over these, so they never enter an estimate."""
     rows = np.flatnonzero(table[g.ATTACH_BY].isin(APPROXIMATE).to_numpy(bool))
+    count = records.chosen.get(g.COUNT) or redd_count_field(list(records.rows.columns))
+    if (count := count or records.field_of(g.COUNT)) in table:  # a visit that found none
+        rows = rows[values.numbers(table[count].iloc[rows].tolist()) != 0]
     if not len(rows) or not frame.drawn_lengths.any():
         return table
     measure = table[g.MEASURE_M].to_numpy(float)[rows]

@@ -27,7 +27,7 @@ def note_column(records: Records, reasons: np.ndarray, rows: int) -> dict[str, A
     if rejected := reasons[reasons != ""].tolist():
         kinds: Counter[str] = Counter()
         for reason, times in Counter(rejected).items():
-            kinds[_QUOTED.sub("…", reason)] += times
+            kinds[_QUOTED.sub("...", reason)] += times
         why = listed((f"{reason}: {times:,}" for reason, times in kinds.most_common()), 3)
         were = "was" if len(rejected) == 1 else "were"
         share = f"{len(rejected):,} of {counted(len(reasons), 'row')} {were} rejected"
@@ -36,7 +36,7 @@ def note_column(records: Records, reasons: np.ndarray, rows: int) -> dict[str, A
         return {}
     note = f"In '{records.name[:60]}', {'; '.join(parts)}"
     if len(note.encode()) > _MOST_BYTES:
-        note = note.encode()[: _MOST_BYTES - 3].decode(errors="ignore") + "…"
+        note = note.encode()[: _MOST_BYTES - 3].decode(errors="ignore") + "..."
     return {g.IMPORT_NOTE: pd.array([note], dtype="string").repeat(rows)}
 
 

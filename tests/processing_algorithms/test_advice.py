@@ -13,6 +13,12 @@ from kit.running import algorithm
 from reddframe.core.advice import PARAMETER_ID
 
 ROOT = Path(__file__).parents[2]
+NEVER_SHOWN = {
+    "sampledata": ("core/sample_design/", "core/sample_frame/"),  # it makes its own inputs
+    "comparedesigns": ("core/sample_design/plan.py",),  # it gives each draw one size
+    "runseason": ("core/redd_species/limits.py",),  # it takes no species' limits
+}
+"""Code that a tool reaches only with arguments for which those messages do not arise."""
 
 
 @cache
@@ -74,14 +80,17 @@ def suggested(tool):
             seen.add(place)
             named, used = contents(*place)
             waiting += used
-            yield from ((name, f"{place[0].relative_to(ROOT)}: {place[1]}") for name in named)
+            yield from (
+                (name, f"{place[0].relative_to(ROOT).as_posix()}: {place[1]}") for name in named
+            )
 
 
 def test_no_message_names_a_parameter_that_its_tool_lacks(provider):
     lacking = {}
     for tool in provider.algorithms():
         for name, place in suggested(tool):
-            if tool.parameterDefinition(name) is None:
+            is_shown = not place.startswith(NEVER_SHOWN.get(tool.name(), ()))
+            if is_shown and tool.parameterDefinition(name) is None:
                 lacking.setdefault(f"{name} in {place}", set()).add(tool.name())
     report = [f"{where} ({', '.join(sorted(tools))})" for where, tools in sorted(lacking.items())]
     assert not report, "Wrap these in advice():\n" + "\n".join(report)

@@ -48,7 +48,8 @@ class Job(JobInputs):
         shapes = source.geometries.take(source.ids.get_indexer(table.index))
         kind, crs = source.wkb_type, source.crs
         if g.GEOMETRY in table:
-            rows = np.flatnonzero(Records(table).approximate() & table[g.GEOMETRY].notna())
+            rows = np.flatnonzero(Records(table).approximate())
+            rows = rows[table[g.GEOMETRY].to_numpy(object)[rows].astype(bool)]
             if len(rows):
                 if kind == QgsWkbTypes.Type.NoGeometry or not crs.isValid():
                     kind = QgsWkbTypes.Type.Point

@@ -4,7 +4,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from kit.layers import rows
 from kit.running import run
 from kit.shared import real, shared
 from kit.simulations import newaukum_census
@@ -124,13 +123,9 @@ def test_yuba_s_three_words_for_unknown_and_no_false_alarm_of_the_datum():
 def test_battle_creek_s_yearly_totals_come_from_its_raw_file(tmp_path):
     """It has reaches but no lines, coordinates or species."""
     file = shared("real/battle_creek/redds.csv")
-    reaches = sorted(set(pd.read_csv(file).reach))
-    frame = rows("reaches", reach_id=reaches, status="surveyed", length_m=2000.0)
     codes = dict(SPECIES="chinook", AGE_MAP="0,,1,1,2,2,3,3,4,3,5,4", REPLICATES=20, SEED=1)
     report = tmp_path / "report.html"
-    result = run(
-        "runseason", SAMPLE=frame, REDDS=str(file), REPORT=str(report), LOAD=False, **codes
-    )
+    result = run("runseason", REDDS=str(file), REPORT=str(report), LOAD=False, **codes)
     tables = result.tables("GEOPACKAGE")
     totals = tables["totals"]
     counted = totals.groupby(totals.season.str[:4].astype(int))["observed"].sum()

@@ -43,7 +43,7 @@ def test_rows_rejected_on_import_reach_the_report(tmp_path, ending):
     run("importobservations", INPUT=file, OUTPUT=layer)
     season(layer, REPORT=str(tmp_path / "report.html"))
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "3 of 33 rows were rejected (… is not a date: 2, no reach id: 1)" in page
+    assert "3 of 33 rows were rejected (... is not a date: 2, no reach id: 1)" in page
 
 
 def test_import_warns_of_a_column_that_marks_rows_and_leaves_no_note_on_a_whole_file(tmp_path):
@@ -137,6 +137,12 @@ def test_redds_with_no_fix_get_points_that_are_marked_as_approximate():
         for rule in layer.renderer().rootRule().children()
     }
     assert drawn["Approximate: by river km"] == drawn["Approximate: middle of its reach"] == 1
+
+
+def test_a_count_of_zero_gets_no_point():
+    redds = rows(reach_id=[1, 2], date="2020-12-01", new_redds=[0, 3])
+    layer = run("attachobservations", INPUT=redds, FRAME=reaches())["OUTPUT"]
+    assert {f["new_redds"]: f.hasGeometry() for f in layer.getFeatures()} == {0: False, 3: True}
 
 
 def test_an_approximate_point_is_never_taken_for_a_fix():
