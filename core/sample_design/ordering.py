@@ -58,11 +58,11 @@ def _uncertain_order(
     path = _path(method, xy, random)
     if size == len(xy):
         return ring_order(path, random)
-    hit = _systematic(in_pool[path], size, random)
+    hit = systematic(in_pool[path], size, random)
     return np.concatenate([ring_order(path[hit], random), ring_order(path[~hit], random)])
 
 
-def _systematic(ip: np.ndarray, count: int, random: np.random.RandomState) -> np.ndarray:
+def systematic(ip: np.ndarray, count: int, random: np.random.RandomState) -> np.ndarray:
     """Lay the probabilities end to end, and take those under marks 1 apart from a random start."""
     marks = random.random_sample() + np.arange(count)
     return np.bincount(np.searchsorted(np.cumsum(ip)[:-1], marks, "right"), minlength=len(ip)) > 0

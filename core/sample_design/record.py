@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import glossary as g
 from ..cancel import iter_cancellable
-from ..errors import UserError
-from ..sample_frame.frame import Frame
+from ..errors import UserError, counted
+from ..sample_frame.frame import AFTER_EDITS, Frame
 from ..tables.records import Records
-from .design import Design
+from ..tables.values import as_number
+from .design import GRTS, PIVOTAL, RANDOM, Design
 from .grts import centimetres
 
 FORMAT = 1
@@ -62,13 +66,28 @@ def describe(design: Design, size: int) -> str:
     )
 
 
+def options_of(design: str) -> dict[str, Any]:
+    """What `describe` wrote, or as much as comes before the place where a shapefile cut it short.
+
+    >>> options_of('{"n":12,"size_field":"length_m","catego')
+    {'n': 12, 'size_field': 'length_m'}
+    """
+    commas = (found.start() for found in re.finditer(",", design))
+    for text in (design, *(design[:comma] + "}" for comma in reversed(list(commas)))):
+        with suppress(ValueError):
+            if isinstance(found := json.loads(text), dict):
+                return found
+    return {}
+
+
+def options(records: Records) -> dict[str, Any]:
+    """The options that a sample was drawn with. They are the same in all strata, but for `n`."""
+    return options_of(max(records.texts(g.DRAW_DESIGN)))
+
+
 def min_distance(records: Records) -> float:
     """The minimum distance that a sample was drawn with, or zero."""
-    try:
-        options: Any = json.loads(max(records.texts(g.DRAW_DESIGN)))
-        return float(options["min_distance"])
-    except (ValueError, TypeError, KeyError):  # none stated, or cut short by a shapefile
-        return 0.0
+    return float(np.nan_to_num(as_number(options(records).get("min_distance"))))
 
 
 def check_format(records: Records) -> None:
@@ -80,12 +99,51 @@ def check_format(records: Records) -> None:
         )
 
 
+def not_in_draw(frame: Frame) -> np.ndarray:
+    """The units of a sample that were put in after the draw, and so had no chance of being drawn.
+
+    Such a unit has no role, no place or another's place, or is one more than its stratum had.
+    """
+    records, late = frame.records, np.zeros(len(frame), dtype=bool)
+    role, count = records.words(g.ROLE)[frame.rows], records.numbers(g.N_FRAME)[frame.rows]
+    if not (count > 0).any() or (role == "").all():
+        return late
+    units = frame.primary[role[frame.primary] != g.CENSUS]
+    order = records.numbers(g.DRAW_ORDER)[frame.rows]
+    # Our own methods give every unit a place.
+    is_ordered = bool(set(records.texts(g.DRAW_METHOD)) & {GRTS, PIVOTAL, RANDOM})
+    strata = records.ids(g.STRATUM)[frame.rows][units]
+    for members in iter_cancellable(pd.Series(units).groupby(strata).indices.values(), 1):
+        own = units[members]
+        stated = pd.Series(count[own]).mode().max()
+        has_place = (order[own] >= 1) & (order[own] <= stated)
+        wrong = (role[own] == "") | (count[own] != stated) | (is_ordered & ~has_place)
+        right = np.flatnonzero(~wrong & has_place)
+        wrong[right] = pd.Series(order[own[right]]).duplicated().to_numpy()
+        rest = np.flatnonzero(~wrong)
+        wrong[rest[np.argsort(~has_place[rest], kind="stable")][int(np.nan_to_num(stated)) :]] = (
+            True
+        )
+        late[own] = wrong
+    return late
+
+
 def check_frame(frame: Frame, stratum: np.ndarray) -> None:
-    """Warn if the layer no longer holds the frame that was drawn from."""
-    stated = {text.partition("-")[0] for text in set(frame.records.texts(g.DRAW_FRAME)) if text}
-    if stated and stated != {_membership(frame, stratum)}:
-        frame.records.feedback.warn(
-            f"{frame.records} no longer matches the fingerprint of its frame: since the draw, "
-            "reaches were added, removed, renumbered, or moved to another unit or stratum. Check "
-            "the layer's selection and filter. The results are for the reaches that are there now."
+    """Stop if units were put in after the draw. Warn if the frame has changed in another way."""
+    records = frame.records
+    stated = {text.partition("-")[0] for text in set(records.texts(g.DRAW_FRAME)) if text}
+    if stated == {_membership(frame, stratum)}:
+        return
+    if (late := not_in_draw(frame)).any():
+        raise UserError(
+            f"{records} has {counted(late.sum(), 'unit')} ({frame.named(late)}) that "
+            "came into the frame or its stratum after the draw. Such a unit would raise the total, "
+            "and could never be drawn. Run Update frame, which gives each a random place."
+        )
+    if stated:
+        records.feedback.warn(
+            f"{records} no longer matches the fingerprint of its frame: since the draw, reaches "
+            "were added, removed, renumbered, or moved to another unit or stratum. Check the "
+            "layer's selection and filter. The results are for the reaches that are there now. "
+            f"{AFTER_EDITS}"
         )

@@ -72,7 +72,7 @@ def replace_reaches(
     for number, units in enumerate(strata):
         feedback.progress((number + 1) / (len(strata) + 1))
         found = Weights(design, design.in_turn(units), active)
-        ip[found.units], weight[found.units] = found.chance, found.factor / found.chance
+        ip[found.units], weight[found.units] = found.chance, found.factors / found.chance
         weight[found.certain] = 1
         rows.append(_arithmetic(design, found, weight, active))
         _report_out_of_order(design, found, walked)
@@ -162,7 +162,8 @@ def _report_changes(
     if (census := (design.role == g.CENSUS) & lost & unit).any():
         feedback.warn(
             f"No spare can replace census units {design.named(census)}. Unless they are nontarget, "
-            "totals that include them will be empty."
+            "totals take each to hold the mean of the surveyed census units, and are empty if "
+            "under half of those were surveyed."
         )
 
 
@@ -183,11 +184,16 @@ def _arithmetic(
     units, reached = found.units, found.reached
     surveyed = reached[active[reached]]
     nontarget = int((design.status[reached] == g.NONTARGET).sum())
-    frame, even = len(units), is_even(found.chance)
+    frame, even = len(units), is_even(found.chance) and not found.adjustment.has_classes
     target = weight[surveyed].sum() if found.walked or not found.missed else np.nan
     each = found.factor / found.chance[0] if even and found.walked else np.nan
     if not found.walked:
         working = "No unit is left to survey, so there is no weight."
+    elif found.adjustment.has_classes:
+        working = (
+            "Weight: (to survey + missed) / to survey within each category, over each unit's ip "
+            f"of being among the {len(reached)} reached. Frame: the weights add up to {target:.6g}."
+        )
     elif even:
         working = (
             f"Frame: {frame} × ({len(reached)} reached − {nontarget} nontarget) / {len(reached)} = "

@@ -1,0 +1,1 @@
+"""Bringing an edited or rebuilt frame up to date, with its ids and its draw."""
