@@ -20,6 +20,7 @@ from .seasons import are_same_counts, may_be_same, season_key, season_times, yea
 from .tuning import tuned_fit
 
 FEWEST_REACHES, FEWEST_REDDS = 5, 10
+SPECIES_PREFIX = "exp_"
 _LEAST_HABITAT = 0.05
 
 
@@ -75,8 +76,8 @@ class Expected(NamedTuple):
     reason: str
     """A sentence that says why there are none, or else what they were learnt from."""
     seasons: list[str]
-    known: np.ndarray | None = None
-    """Which reaches were surveyed in those seasons."""
+    seasons_surveyed: np.ndarray | None = None
+    """In how many of those seasons each reach was surveyed."""
 
 
 def expected_redds(
@@ -106,7 +107,8 @@ def expected_redds(
     if not past.seasons:
         other = " from another season" if own.any() else ""
         return Expected(None, f"{records} has no {of}counts{other}.", [])
-    known, redds = past.effort.any(axis=1), past.redds.sum()
+    times, redds = np.count_nonzero(past.effort, axis=1), past.redds.sum()
+    known = times > 0
     found = f"{counted(redds, f'{of}redd')} in {counted(known.sum(), 'reach')}"
     if known.sum() < FEWEST_REACHES or redds < FEWEST_REDDS:
         needed = f"at least {FEWEST_REDDS} redds and {FEWEST_REACHES} surveyed reaches"
@@ -116,7 +118,18 @@ def expected_redds(
     names = listed(filter(None, past.seasons), 12)
     basis = f"{records} has {found}, over {counted(len(past.seasons), 'season')}"
     basis += f" ({names})." if names else "."
-    return Expected(reaches.in_frame_order(mean), basis, past.seasons, known)
+    return Expected(reaches.in_frame_order(mean), basis, past.seasons, times)
+
+
+def is_learnt_from(frame: Frame, field: str, current: np.ndarray) -> bool:
+    """Whether a field of predicted redds was learnt from these very counts, which are by reach and
+    NaN where not surveyed. The prediction's record of each reach's last count tells."""
+    records, name = frame.records, field.casefold()
+    is_prediction = name.startswith((g.EXPECTED, SPECIES_PREFIX))
+    is_prediction |= name in (g.EXPECTED_KM, g.DRAW_SIZE, g.REDD_SHARE, g.LAST_REDDS)
+    if not is_prediction or not records.has(g.LAST_REDDS):
+        return False
+    return are_same_counts(records.numbers(g.LAST_REDDS)[frame.rows], current)
 
 
 def _own_seasons(past: SpeciesHistory, season: str, current: np.ndarray | None) -> np.ndarray:

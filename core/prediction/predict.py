@@ -19,13 +19,12 @@ from ..tables.outputs import extend, new_table
 from ..tables.records import Table, as_records
 from .held_out import WHOLE_REACHES, Accuracy, held_out_accuracy
 from .history import History, SpeciesHistory
-from .learning import FEWEST_REACHES, FEWEST_REDDS, Reaches
+from .learning import FEWEST_REACHES, FEWEST_REDDS, SPECIES_PREFIX, Reaches
 from .model import Forecast, forecast
 from .seasons import season_key, years_of
 from .sizes import draw_sizes
 from .tuning import tuned_fit
 
-SPECIES_PREFIX = "exp_"
 _CORE_SHARE, _POOR_CV, _LOW_COVERAGE = 0.5, 0.7, 0.85
 _SPECIES_CORRELATION = 0.5
 
