@@ -22,8 +22,8 @@ Conventions Records UserError adopt_frame area_under_curve assign_panels attach_
 build_frame calibrate_observers check_surveys classify_by_measurements classify_species
 compare_designs compare_estimates correct_observer_error crew_package draw_sample estimate_occupancy
 estimate_redds estimate_total estimate_trend fit_spawner_recruit import_observations
-index_supplemental mark_recapture redds_to_adults replace_reaches run_season sample_data
-spatial_balance stratified_index
+index_supplemental mark_recapture predict_reaches redds_to_adults replace_reaches run_season
+sample_data spatial_balance stratified_index
 """.split()
 """These load when one is first used. QGIS never asks for them."""
 

@@ -16,6 +16,7 @@ from .field_data import attach_observations, check_surveys, crew_package, import
 from .field_totals import estimate_total
 from .observers import calibrate_observers, correct_observer_error
 from .population import estimate_occupancy, estimate_trend, fit_spawner_recruit
+from .prediction import predict_reaches
 from .redd_abundance import estimate_redds
 from .redd_species import classify_by_measurements, classify_species
 from .sample_design import (
@@ -54,6 +55,7 @@ __all__ = [
     "import_observations",
     "index_supplemental",
     "mark_recapture",
+    "predict_reaches",
     "redds_to_adults",
     "replace_reaches",
     "run_season",

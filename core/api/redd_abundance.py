@@ -14,6 +14,7 @@ from ..species import NOT_COUNTED
 from ..tables.conventions import Conventions
 from .call import Call, Fields, Source
 from .checking import api_function
+from .history import Histories, read_history
 from .options import as_list
 from .results import Result, result
 
@@ -37,6 +38,11 @@ def estimate_redds(
     fish: Source | None = None,
     method: str = "published",
     domain_field: str = "",
+    all_surveyed: bool = False,
+    min_coverage: float = 0.0,
+    response_field: str = "",
+    auxiliary_field: str = "",
+    history: Histories | None = None,
     variance: str = "simple",
     survival: float = 1.0,
     only_gone: bool = False,
@@ -69,6 +75,16 @@ def estimate_redds(
         The full method also carries the errors of species, daily loss and observers.
     domain_field : str
         A field of the sample, such as a sub-basin, by which totals are also given.
+    all_surveyed : bool
+        For a census or index reaches. The total is the sum of the reaches that were walked.
+    min_coverage : float
+        A reach whose visits covered less of a species' run than this share is not surveyed for it.
+    response_field : str
+        A field such as ownership. Surveyed reaches stand in for missed ones of their own group.
+    auxiliary_field : str
+        A number that is known for every reach, such as a peak count, for model-assisted totals.
+    history : DataFrame, path or a list of them, optional
+        Redds by reach in other seasons, or their GeoPackages, for model-assisted totals.
     variance : {"simple", "local", "local finite"}
         The formula for the variance between reaches.
     survival : float
@@ -116,10 +132,11 @@ def estimate_redds(
     call = Call(conventions)
     design, seed = call.layer(sample, "sample", leads=True), settle_seed(seed, QUIET)
     records, ignored = call.layer(redds, "redds", fields), as_list(ignore_species)
+    walks = call.optional_table(visits, "visits")
     found = estimate_season(
         design,
         records,
-        visits=call.optional_table(visits, "visits"),
+        visits=walks,
         fish=call.optional_table(fish, "fish"),
         domain_field=domain_field,
         species=species,
@@ -132,6 +149,11 @@ def estimate_redds(
         method=method,
         efficiency=(efficiency, efficiency_se),
         silent_is_lost=not only_gone,
+        all_surveyed=all_surveyed,
+        min_coverage=min_coverage,
+        response_field=response_field,
+        auxiliary_field=auxiliary_field,
+        history=read_history(call, history),
     )
     density = None
     if bin_length is not None:
@@ -143,6 +165,7 @@ def estimate_redds(
             species=species,
             ignore_species=ignored,
             feedback=call.feedback,
+            visits=walks,
         )
     return call.result(
         ReddsResult,

@@ -18,6 +18,7 @@ from ..species import NOT_COUNTED
 from ..tables.conventions import Conventions
 from .call import Call, Fields, Source, as_geodataframe
 from .checking import api_function
+from .history import Histories, read_history
 from .options import as_list, choose
 from .results import Result, ResultWithReport, result
 
@@ -62,17 +63,23 @@ class SampleDataResult(Result):
     discharge: pd.DataFrame
     truth: pd.DataFrame
     seed: int
+    history: pd.DataFrame
 
 
 @api_function
 def run_season(
-    sample: Source,
+    sample: Source | None,
     redds: Source,
     *,
     fish: Source | None = None,
     carcasses: Source | None = None,
     visits: Source | None = None,
     domain_field: str = "",
+    all_surveyed: bool = False,
+    min_coverage: float = 0.0,
+    response_field: str = "",
+    auxiliary_field: str = "",
+    history: Histories | None = None,
     max_distance: float = 100.0,
     neighbours: int = 3,
     variance: str = "simple",
@@ -100,8 +107,8 @@ def run_season(
 
     Parameters
     ----------
-    sample : GeoDataFrame or path
-        From `draw_sample`, or a frame with a status field.
+    sample : GeoDataFrame, path or None
+        From `draw_sample`, or any frame. With None, the reaches are those that the records name.
     redds : GeoDataFrame or path
         One point a sighting. They need not be attached, nor in the sample's CRS.
     fish, carcasses : GeoDataFrame or path, optional
@@ -110,6 +117,8 @@ def run_season(
         One row for each reach and date that was walked. Give them if you can.
     domain_field : str
         A field of the sample, such as a sub-basin, by which totals are also given.
+    all_surveyed, min_coverage, response_field, auxiliary_field, history
+        As for `estimate_redds`.
     max_distance : float
         A point more metres than this from every reach is left out.
     neighbours : int
@@ -158,7 +167,8 @@ def run_season(
     ['chinook', 'coho', 'steelhead']
     """
     call = Call(conventions)
-    design, records = call.layer(sample, "sample", leads=True), call.layer(redds, "redds", fields)
+    design = None if sample is None else call.layer(sample, "sample", leads=True)
+    records = call.layer(redds, "redds", fields)
     live, dead = call.optional_layer(fish, "fish"), call.optional_layer(carcasses, "carcasses")
     walks = call.optional_table(visits, "visits")
     extras = Extras(
@@ -177,6 +187,11 @@ def run_season(
         variance=variance,
         survival=survival,
         silent_is_lost=not only_gone,
+        all_surveyed=all_surveyed,
+        min_coverage=min_coverage,
+        response_field=response_field,
+        auxiliary_field=auxiliary_field,
+        history=read_history(call, history),
         efficiency=(efficiency, efficiency_se),
         replicates=replicates,
         max_gap=max_gap,
@@ -193,6 +208,7 @@ def run_season(
         feedback=call.feedback,
     )
     (classified, estimates), full, season = found.published, found.full, found.season(str(season))
+    design = found.sample.records if design is None else design
     return call.result(
         SeasonResult,
         _make_report=partial(_season_page, found, season, extras),
@@ -229,7 +245,7 @@ def _season_page(found: run.SeasonRun, season: str, extras: Extras) -> str:
 
 
 @api_function
-def sample_data(size: int = 20, *, seed: int | None = None) -> SampleDataResult:
+def sample_data(size: int = 20, *, seed: int | None = None, seasons: int = 5) -> SampleDataResult:
     """Simulate a basin and a spawning season, to learn on and to test against. None of it is real.
 
     Parameters
@@ -238,12 +254,15 @@ def sample_data(size: int = 20, *, seed: int | None = None) -> SampleDataResult:
         The number of reaches that are drawn by GRTS and surveyed.
     seed : int, optional
         By default, one is chosen.
+    seasons : int
+        The number of earlier seasons, each with its own sample of that size.
 
     Returns
     -------
     SampleDataResult
         ``streams``, ``sample``, ``redds``, ``fish`` and ``carcasses`` are GeoDataFrames in UTM zone
         10. ``visits`` and ``discharge`` are tables, and ``truth`` has the redds that were built.
+        ``history`` has the earlier seasons' redds by reach.
 
     References
     ----------
@@ -257,8 +276,9 @@ def sample_data(size: int = 20, *, seed: int | None = None) -> SampleDataResult:
     5
     """
     call, seed = Call(), settle_seed(seed, QUIET)
-    data = simulation.sample_data(size, seed, call.feedback)
-    tables = data._asdict() | sample_extras(data, seed)._asdict()
+    made = simulation.simulate(size, seed, call.feedback)
+    tables = made.data._asdict() | sample_extras(made.data, seed)._asdict()
+    tables["history"] = made.history(seasons)
     call.simulated = True
     layers = {name: as_geodataframe(table, simulation.EPSG) for name, table in tables.items()}
     return call.result(SampleDataResult, **layers, seed=seed)

@@ -175,6 +175,15 @@ REDDS_KM = field("redds_km", "Redds seen per km", decimals=1, heading="Per km")
 ALL_KM = field("all_km", "Per km, all species")
 SURVIVAL = field("survival", "Survival")
 S_SOURCE = field("s_source", "Source of survival")
+COVERAGE = field(
+    "coverage", "Share of the run that the visits covered", decimals=2, heading="Coverage"
+)
+IMPORT_NOTE = field("imp_note", "Left out on import")
+ROUND = field(
+    "round",
+    "Survey round",
+    synonyms="survey_round round_no round_number survey_period cycle",
+)
 VISITS = field("visits", "Visits", decimals=0)
 EXPANDED = field("expanded", "Expanded to frame")
 BASIS = field("basis", "Basis")
@@ -189,6 +198,13 @@ PCT_SAMPLE = field(
 )
 PCT_SPECIES = field("pct_spp", "Variance from species", unit="%", decimals=0, heading="Species, %")
 PCT_LOSS = field("pct_loss", "Variance from redd loss", unit="%", decimals=0, heading="Loss, %")
+PCT_COVERAGE = field(
+    "pct_cover",
+    "Variance from missed parts of the run",
+    unit="%",
+    decimals=0,
+    heading="Coverage, %",
+)
 PCT_OBSERVER = field(
     "pct_obs", "Variance from observers", unit="%", decimals=0, heading="Observers, %"
 )

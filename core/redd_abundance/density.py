@@ -16,10 +16,10 @@ from ..geometry import wkb
 from ..geometry.working_crs import in_one_crs
 from ..sample_design.surveyed import Sample
 from ..species import NOT_COUNTED
+from ..survey.survey import Survey
 from ..tables.outputs import integer_column, new_table, stack_seasons, with_geometry
 from ..tables.records import Records, Table, as_records
 from ..tables.values import id_column
-from .survey import Survey
 
 SHORTEST_BIN_M = 10.0
 
@@ -33,12 +33,13 @@ def redd_density(
     species: str = "",
     ignore_species: Collection[str] = NOT_COUNTED,
     feedback: Feedback = LOGGING,
+    *,
+    visits: Table | None = None,
 ) -> pd.DataFrame:
     """One line for each bin, species and season, with the redds that were seen in it.
 
-    `estimates` are the reach estimates of the same sample, redds and species. They say which
-    reaches were surveyed, and each reach's bins add up to its `observed`. A redd counts once, where
-    it was first seen.
+    `estimates` are the reach estimates of the same inputs. They say which reaches were surveyed,
+    and each reach's bins add up to its `observed`. A redd counts once, where it was first seen.
 
     Bins run up from each reach's lower end. A remainder of under half a bin joins the one below, so
     that no sliver gets a huge density. A reach that was not surveyed is one line with no value. One
@@ -53,11 +54,19 @@ def redd_density(
     survey = Survey(
         sample=design,
         redds=records,
-        visits=None,
+        visits=None if visits is None else as_records(visits, "visits", QUIET),
         fish=None,
         species=species,
         ignore_species=ignore_species,
     )
+    return density_of(survey, estimates, bin_length=bin_length, feedback=feedback)
+
+
+def density_of(
+    survey: Survey, estimates: pd.DataFrame, *, bin_length: float = 100.0, feedback: Feedback
+) -> pd.DataFrame:
+    """`redd_density`, of a survey that has been read already."""
+    design, records = survey.sample, survey.redds
     seen, reaches = survey.seen, Records(estimates, feedback=QUIET)
     reach, measure = survey.reach[seen.first], _measures(design, survey)
     listed, seasons = design.index_of(reaches.ids(g.REACH_ID)), reaches.texts(g.SEASON)
@@ -75,7 +84,9 @@ def redd_density(
                 f"{counted(seen.counts[own][np.isnan(measure[own])].sum(), 'redd')}, so each of "
                 f"these reaches is one bin: {design.named(vague)}."
             )
-        sizes = np.maximum(np.floor(design.drawn_lengths / bin_length + 0.5), 1).astype(np.int64)
+        sizes = np.maximum(np.floor(_highest_measures(design) / bin_length + 0.5), 1).astype(
+            np.int64
+        )
         sizes[vague | ~walked] = 1
         place = np.minimum(np.nan_to_num(measure[own]) // bin_length, sizes[reach[own]] - 1)
         bins = (np.cumsum(sizes) - sizes)[reach[own]] + place.astype(np.int64)
@@ -88,6 +99,13 @@ def redd_density(
     feedback.info(f"Redd density: {counted(total, 'redd')} in bins of {bin_length:g} m.")
     table = stack_seasons(tables).reset_index(drop=True)
     return with_geometry(table, table[g.GEOMETRY].tolist(), design.records)
+
+
+def _highest_measures(design: Sample) -> np.ndarray:
+    """Each reach's drawn length, or for a forked one that of its longest way up."""
+    highest = np.zeros(len(design))
+    np.maximum.at(highest, design.shapes.reach, design.shapes.head)
+    return highest
 
 
 def _measures(design: Sample, survey: Survey) -> np.ndarray:
@@ -106,10 +124,12 @@ def _table(
     design: Sample, sizes: np.ndarray, bin_length: float, kinds: np.ndarray, counts: np.ndarray
 ) -> pd.DataFrame:
     number, reach = spans(np.zeros_like(sizes), sizes)
-    lengths = np.where(design.drawn_lengths > 0, design.drawn_lengths, design.lengths())
+    lengths = np.where(design.drawn_lengths > 0, _highest_measures(design), design.lengths())
     low = number * float(bin_length)
     high = np.where(number == sizes[reach] - 1, lengths[reach], low + bin_length)
-    per_km, row = 1000 / (high - low), np.repeat(np.arange(len(reach)), len(kinds))
+    shapes, drawn = _stretches(design, reach, low, high)
+    per_km = 1000 / np.where(drawn > 0, drawn, high - low)
+    row = np.repeat(np.arange(len(reach)), len(kinds))
     columns = {
         g.REACH_ID: id_column(design.ids)[reach[row]],
         g.SPECIES: np.tile(kinds, len(reach)),
@@ -119,11 +139,13 @@ def _table(
         g.REDDS_KM: counts.ravel() * per_km[row],
         g.ALL_KM: (counts.sum(axis=1) * per_km)[row],
     }
-    return new_table(columns).assign(**{g.GEOMETRY: _stretches(design, reach, low, high)[row]})
+    return new_table(columns).assign(**{g.GEOMETRY: shapes[row]})
 
 
-def _stretches(design: Sample, reach: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The WKB of each bin, which may span several parts of its reach."""
+def _stretches(
+    design: Sample, reach: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The WKB and the metres of each bin, which may span several parts of its reach."""
     lines, owner = design.parts
     first = np.searchsorted(owner, reach)
     part, stretch = spans(first, np.searchsorted(owner, reach, "right") - first)
@@ -136,4 +158,4 @@ def _stretches(design: Sample, reach: np.ndarray, low: np.ndarray, high: np.ndar
     if inside.any():
         pieces = lines.cut(part[inside], start[inside], end[inside])
         shapes[drawn] = np.array(wkb.write_multilines(pieces, row), dtype=object)
-    return shapes
+    return shapes, np.bincount(stretch[inside], (end - start)[inside], len(reach))

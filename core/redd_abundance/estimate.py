@@ -4,37 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..cancel import iter_cancellable
-from ..errors import UserError, counted
+from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.redds import ONLY_GONE
 from ..geometry.working_crs import in_one_crs
-from ..option_limits import check_replicates
-from ..redd_species.chances import Chances, read_chances
-from ..redd_species.final import is_predicted
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
-from ..species import NO_REDD, NOT_COUNTED, not_counted
-from ..tables.outputs import integer_column, left_out, new_table, on_rows, stack_seasons
+from ..species import NO_REDD, NOT_COUNTED
+from ..survey.survey import Survey
+from ..survey.surveyed import surveyed_in
+from ..tables.outputs import left_out, on_rows, stack_seasons
 from ..tables.records import Table, as_records
 from ..tables.seasons import in_lone_future
-from ..tables.values import id_column
-from .expansion import Expansion, surveyed_units
-from .full_totals import full_totals
 from .life import life_table
-from .survey import Season, Survey
-from .totals import read_domains, report_totals, totals_table
-from .uncertainty import Efficiency, count_reaches, reach_estimates
-from .within import ALL_REACHES, ASSUMED, Bootstrap, ReachEstimates, estimate_reaches
+from .season_estimator import SeasonEstimator
+from .season_log import report_strays
+from .settings import METHODS, Settings
+from .totals import report_totals
+from .uncertainty import Efficiency
 
-METHODS = PUBLISHED, FULL = "published", "full"
+PUBLISHED, FULL = METHODS
 
 
 class Estimates(NamedTuple):
@@ -101,6 +97,12 @@ def estimate_season(
     efficiency: tuple[float, float] = (1.0, 0.0),
     silent_is_lost: bool = True,
     by_reach: bool = True,
+    *,
+    all_surveyed: bool = False,
+    min_coverage: float = 0.0,
+    response_field: str | None = None,
+    auxiliary_field: str | None = None,
+    history: Table | None = None,
 ) -> FullEstimates:
     """Estimate each species' redds, and their life, season by season.
 
@@ -113,107 +115,73 @@ def estimate_season(
     give one. `species` declares every redd to be of one species. `variance` is the formula for the
     variance between units, one of `sample_design.variance.VARIANCES`. Unless `silent_is_lost`, a
     flag that is never reported again is taken to have been passed by. Unless `by_reach`, the
-    table of reaches, which is large for a large frame, has no rows.
+    table of reaches, which is large for a large frame, has no rows. For the keywords, see
+    `Settings`.
     """
-    observers = Efficiency(*efficiency)
-    observers.check()
-    if method not in METHODS:
-        raise UserError(f"The method '{method}' is not one of: {', '.join(METHODS)}.")
-    if method == PUBLISHED and observers != Efficiency():
-        raise UserError(
-            "The published method has no observer efficiency. Choose the other (METHOD)."
-        )
-    if not 0 < survival <= 1:
-        raise UserError(f"The assumed survival is {survival:g}. Give a share above 0, up to 1.")
-    check_replicates(replicates, least=2)
     design = Sample(as_records(sample, "sample", feedback))
-    strata, lengths = design.strata(), design.lengths()
-    listed = np.arange(len(design) if by_reach else 0)
-    domains = read_domains(design, domain_field)
-    records = as_records(redds, "redds", feedback)
-    others = [
-        None if table is None else as_records(table, name, feedback)
-        for name, table in (("visits", visits), ("fish", fish))
-    ]
+    settings = Settings(
+        method=method,
+        domain_field=domain_field,
+        survival=survival,
+        replicates=replicates,
+        variance=variance,
+        efficiency=Efficiency(*efficiency),
+        all_surveyed=all_surveyed,
+        min_coverage=min_coverage,
+        response_field=response_field,
+        auxiliary_field=auxiliary_field,
+        history=None if history is None else as_records(history, "history", feedback),
+    )
+    settings.check(has_visits=visits is not None)
+    design.strata()
     survey = Survey(
         sample=design,
-        redds=records,
-        visits=others[0],
-        fish=others[1],
+        redds=as_records(redds, "redds", feedback),
+        visits=None if visits is None else as_records(visits, "visits", feedback),
+        fish=None if fish is None else as_records(fish, "fish", feedback),
         species=species,
         ignore_species=ignore_species,
         silent_is_lost=silent_is_lost,
     )
-    seed = settle_seed(seed, feedback)
+    return estimate_survey(survey, settings, seed=seed, by_reach=by_reach, feedback=feedback)
 
-    reasons = np.where(survey.ignored[survey.seen.redd], "species is not counted", "").astype(
-        object
-    )
-    reasons[survey.seen.only_gone[survey.seen.redd]] = ONLY_GONE
-    reasons[survey.seen.digs] = NO_REDD
-    reasons[in_lone_future(survey.seen.dates, survey.seen.seasons)] = "its date is in the future"
-    names = sorted(set(survey.seen.seasons[reasons == ""]))
-    if not names and survey.seen.only_gone.all():
-        raise UserError(f"{records} holds only flags that are gone (age 4). Check its age codes.")
-    if not names:
-        raise UserError(f"{records} holds only species that are not counted (IGNORE_SPECIES).")
-    if len(names) > 1 and (visits is None or (design.status == g.SURVEYED).any()):
-        feedback.warn(
-            f"{records} holds {len(names)} seasons, and the sample's status or role is taken to "
-            "hold for each. If different units were surveyed, run one season at a time."
-        )
-    chances = _chances(survey, species, ignore_species) if method == FULL else None
-    verified = ~is_predicted(survey.seen, survey.species)
-    verified |= bool(species.strip())
+
+def estimate_survey(
+    survey: Survey,
+    settings: Settings,
+    *,
+    seed: int | None = None,
+    by_reach: bool = True,
+    feedback: Feedback = LOGGING,
+) -> FullEstimates:
+    """`estimate_season`, of a survey that has been read already."""
+    design, records, seen = survey.sample, survey.redds, survey.seen
+    reasons, seed = _reasons(survey), settle_seed(seed, feedback)
+    names = _seasons(survey, reasons, feedback)
     # A species that one season lacks has a zero there, or a decline would pass for a gap.
-    everywhere = set(survey.species[survey.seen.redd[reasons == ""]]) - {g.UNKNOWN}
+    found = set(survey.species[seen.redd[reasons == ""]])
+    everywhere = found - {g.UNKNOWN} or found or survey.expected_species()
+    estimator = SeasonEstimator(survey, settings, sorted(everywhere), seed)
     reaches, totals, lives = {}, {}, {}
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
-        surveyed = surveyed_units(design, survey.visited(name), step)
-        if not surveyed.any():
+        surveyed = surveyed_in(survey, name, settings.all_surveyed, step)
+        if not surveyed.units.any():
             step.warn(
                 "No unit counts as surveyed, so this season has no totals. Add its visits to the "
                 "table of visits, or check the dates and the sample's statuses."
             )
             step = replace(step, warn=QUIET.warn)  # all other warnings would only follow from that
-        walked = surveyed & np.isin(design.own_status, ("", g.SURVEYED))
-        own = (survey.seen.seasons == name) & (reasons == "")
-        stray = own & ~walked[survey.reach]
+        own = (seen.seasons == name) & (reasons == "")
+        stray = own & ~surveyed.reaches[survey.reach]
         reasons[stray] = "its reach does not count as surveyed"
-        _report_strays(design, survey.reach[stray], surveyed & ~walked, step)
-
-        season = survey.season(name, np.flatnonzero(own & ~stray))
-        kinds = sorted({*survey.species[survey.seen.redd[own]], *everywhere})
-        expansion = Expansion(design, strata, surveyed, step, variance)
-        random = np.random.RandomState(seed)
-        if chances is None:
-            by_species = _published(
-                design,
-                season,
-                kinds,
-                survival,
-                bootstrap=Bootstrap(replicates, random),
-                feedback=step,
-            )
-            table = totals_table(design, expansion, by_species, domains)
-        else:
-            found, source = count_reaches(
-                season,
-                chances,
-                kinds,
-                verified,
-                assumed_survival=survival,
-                efficiency=observers,
-                random=random,
-                feedback=step,
-            )
-            by_species = {kind: reach_estimates(found[kind], observers, source) for kind in found}
-            table = full_totals(design, expansion, found, domains, observers)
-        _report_survival(
-            design, season, by_species, survival, has_visits=visits is not None, feedback=step
+        report_strays(
+            surveyed.sample, survey.reach[stray], surveyed.units & ~surveyed.reaches, step
         )
-        reaches[name] = _reach_table(design, listed, lengths, walked, expansion, season, by_species)
+
+        season = survey.season(name, np.flatnonzero(own & ~stray), surveyed.reaches)
+        kinds = sorted({*survey.species[seen.redd[own]], *everywhere})
+        reaches[name], table = estimator.tables(name, season, surveyed, kinds, by_reach, step)
         totals[name], lives[name] = table.assign(**{g.SEED: seed}), life_table(design, season)
         report_totals(totals[name], step)
     records.report_row_counts((reasons == "").sum(), "counted", "left out")
@@ -226,118 +194,35 @@ def estimate_season(
     )
 
 
-def _chances(survey: Survey, species: str, ignore_species: Collection[str]) -> Chances:
-    """Without the probabilities of species that are not counted."""
-    if species.strip():
-        return Chances.certain(survey.species, sorted(set(survey.species)))
-    chances = read_chances(survey.seen, survey.species)
-    chances.probability[:, np.isin(chances.species, not_counted(ignore_species))] = 0
-    return chances
+def _reasons(survey: Survey) -> np.ndarray:
+    """Why each row does not count, wherever it lies, or empty text."""
+    seen = survey.seen
+    reasons = np.where(survey.ignored[seen.redd], "species is not counted", "").astype(object)
+    reasons[seen.only_gone[seen.redd]] = ONLY_GONE
+    reasons[seen.digs] = NO_REDD
+    reasons[in_lone_future(seen.dates, seen.seasons)] = "its date is in the future"
+    return reasons
 
 
-def _published(
-    design: Sample,
-    season: Season,
-    kinds: list[str],
-    survival: float,
-    bootstrap: Bootstrap,
-    feedback: Feedback,
-) -> dict[str, ReachEstimates]:
-    return {
-        kind: estimate_reaches(
-            season.redds,
-            wanted=season.species == kind,
-            trials=season.trials,
-            reaches=len(design),
-            assumed_survival=survival,
-            bootstrap=bootstrap,
-            feedback=feedback.part(i / len(kinds), (i + 1) / len(kinds)),
-        )
-        for i, kind in enumerate(kinds)
-    }
-
-
-def _report_strays(
-    design: Sample, reaches: np.ndarray, skipped: np.ndarray, feedback: Feedback
-) -> None:
-    if len(reaches):
-        spares = (design.role[reaches] == g.SPARE).sum()
-        feedback.warn(
-            f"{counted(len(reaches), 'redd sighting')} on reaches that do not count as surveyed "
-            f"({design.named(np.unique(reaches))}) stay out of the expansion; {spares:,} of them "
-            "are in spare units that the draw never reached. If a unit was surveyed, say so in "
-            "its status or in the visits."
-        )
-    if skipped.any():
-        feedback.warn(
-            f"By their own status, sub-reaches {design.named(skipped)} were not surveyed with "
-            "their units. They add nothing to those units' totals."
-        )
-
-
-def _report_survival(
-    design: Sample,
-    season: Season,
-    by_species: dict[str, ReachEstimates],
-    survival: float,
-    has_visits: bool,
-    feedback: Feedback,
-) -> None:
-    survived = season.trials.survived
-    if not survived.any():
-        cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
-        result = "the result is a minimum" if survival == 1 else "its uncertainty is left out"
-        feedback.warn(
-            f"{cause}, so survival cannot be known. It is {ASSUMED} to be {survival:g}, and "
-            f"{result}."
-        )
-        return
-    feedback.info(f"Flags survived {survived.sum():,} of {len(survived):,} intervals at risk.")
-    if not has_visits:
-        feedback.warn(
-            "There is no table of visits, so a visit that recorded nothing is unknown. A reach's "
-            "first record passes for its first visit, which lowers the estimates."
-        )
-    for kind, found in by_species.items():
-        borrowed = found.source == ALL_REACHES
-        if borrowed.any():
-            feedback.info(
-                f"For {kind}, reaches with no flag at risk or none surviving use the survival of "
-                f"all reaches, {found.survival[borrowed][0]:.3f}: {design.named(borrowed)}."
+def _seasons(survey: Survey, reasons: np.ndarray, feedback: Feedback) -> list[str]:
+    """Those with a redd that counts, a visit, or a row that says that there was no redd."""
+    seen, records = survey.seen, survey.redds
+    with_redds, walked = set(seen.seasons[reasons == ""]), survey.visited_seasons()
+    if not survey.has_visits:
+        walked = set(seen.seasons[reasons == NO_REDD]) - set(survey.lone)
+    if not with_redds and len(records):
+        if seen.only_gone.all():
+            raise UserError(
+                f"{records} holds only flags that are gone (age 4). Check its age codes."
             )
-
-
-def _reach_table(
-    design: Sample,
-    listed: np.ndarray,
-    lengths: np.ndarray,
-    walked: np.ndarray,
-    expansion: Expansion,
-    season: Season,
-    by_species: dict[str, ReachEstimates],
-) -> pd.DataFrame:
-    """One row a listed reach and species, indexed by reach. One that was not walked has NULLs."""
-    reach = np.repeat(listed, len(by_species))
-    by_field = iter_cancellable(zip(*by_species.values()), 1)
-    found = ReachEstimates(*(np.column_stack(c)[listed].ravel() for c in by_field))
-    known = np.where(walked[reach], 1.0, np.nan)
-    per_km = 1000 / lengths[reach] * known
-    ids = id_column(design.ids)
-    columns: dict[str, Any] = {
-        g.REACH_ID: ids[reach],
-        g.UNIT_ID: ids[design.unit[reach]],
-        g.SPECIES: np.tile(np.array(list(by_species), dtype=object), len(listed)),
-        g.OBSERVED: integer_column(found.observed * known),
-        g.ESTIMATE: found.estimate * known,
-        g.SE: np.sqrt(found.variance) * known,
-        g.REDDS_KM: found.observed * per_km,
-        g.ALL_KM: np.bincount(reach, found.observed)[reach] * per_km,
-        g.LENGTH_M: lengths[reach],
-        g.VISITS: integer_column(season.visits[reach] * known),
-        g.SURVIVAL: found.survival,
-        g.S_SOURCE: found.source,
-        g.EXPANDED: (expansion.expanded & walked)[reach],
-    }
-    table = new_table(columns)
-    table.index = reach
-    return table
+        if not walked:
+            raise UserError(
+                f"{records} holds only species that are not counted. Check the list of those."
+            )
+    if empty := sorted(walked - with_redds):
+        feedback.warn(
+            f"{records} has no redd that counts in {listed(empty, 12) or 'a season'}, which crews "
+            "did walk, so the totals are zero. If a filter, a selection or another file holds back "
+            "those redds, leave out those visits too."
+        )
+    return sorted(with_redds | walked)

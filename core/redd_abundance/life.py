@@ -11,9 +11,9 @@ from scipy import optimize, stats
 from .. import glossary as g
 from ..sample_design.attributes import group_names
 from ..sample_design.surveyed import Sample
+from ..survey.survey import Season
 from ..tables.outputs import table_of_rows
 from .loss import flag_intervals
-from .survey import Season
 
 
 def life_table(sample: Sample, season: Season) -> pd.DataFrame:

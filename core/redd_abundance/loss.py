@@ -1,28 +1,26 @@
-"""How fast redds are lost, from the flags, and so what share of those built was ever found.
+"""How fast redds are lost, from the flags.
 
-The daily rate of loss is a product: a level, a factor for each few days that all reaches share and
-by which storms act, a factor for each reach, and a power of the redd's age.
+Redds fade at a daily rate that depends on their age, the date and the reach. A storm takes a share
+of them on one day, in every reach at once.
 """
 
 from __future__ import annotations
 
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.ndimage import gaussian_filter1d
+from scipy import linalg
 
-from ..arrays import distinct_rows, run_starts, spans
-from ..cancel import checkpoint
+from ..arrays import distinct_rows, run_starts
 from ..statistics.penalised import Fit, Model, fit
-from .survey import Season
+from ..survey.survey import Season
 
-_BIN_DAYS, _MOST_BINS, _MOST_GROUPS = 4, 80, 60
-_USUAL_RATE, _LEVEL_SD, _AGE_SD = 1 / 40, 1.5, 0.4
-_STORM_SDS, _REACH_SDS = (0.0, 0.5, 1.0, 1.5), (0.0, 0.3, 0.6)
-_RUN_SMOOTHING_DAYS, _RUN_BEGUN = 6.0, 0.02
+_MOST_INTERVALS, _MOST_GROUPS, _MOST_STORMS = 5000, 60, 12
+_USUAL_RATE, _LEVEL_SD, _AGE_SD, _DRIFT_SD, _DRIFT_TERMS = 1 / 60, 1.5, 0.3, 0.2, 3
+_REACH_SDS = (0.3, 0.0, 0.6)
+_USUAL_STORM, _STORM_SD, _STORM_EVIDENCE, _HIGH_WATER_DAYS = 0.5, 0.8, 2.5, 5
 _AGE_WHEN_FOUND, _USUAL_AGE, _LEAST_POWER = 6.0, 10.0, -0.5
+_STEADY = 2 + _DRIFT_TERMS
 
 
 class Intervals(NamedTuple):
@@ -47,139 +45,188 @@ def flag_intervals(season: Season) -> Intervals:
     return Intervals._make([*keys.T, np.bincount(group), np.bincount(group, trials.survived)])
 
 
-class LossModel:
-    """The model, with the sizes of storms and of reach factors that the flags best support.
+class LossRates(NamedTuple):
+    """One set of values for the model's parameters."""
 
-    It is the project's own. A flag survives an interval with probability exp(−H), where
-    H = Σ days·exp(level + storm + reach)·(age/10)^power over its bins of days. The parameters have
-    normal priors, and the SDs of storm and reach effects maximise the marginal likelihood.
+    point: np.ndarray
+    storm_days: np.ndarray
+    """A row for each storm, with its probability on each day."""
+
+
+class SteadyLoss(NamedTuple):
+    """An assumed daily rate, for a survey whose flags cannot give one."""
+
+    rate: float
+
+    def survival(self, reach: np.ndarray, built: np.ndarray, seen: np.ndarray) -> np.ndarray:
+        return np.exp(-self.rate * (seen - built - 0.5))
+
+
+class LossModel:
+    """The project's own model. A flag survives an interval with probability exp(−H), where
+
+        H = reach factor × (days × daily rate × (age/10)^power + Σ sizes of the storms within it).
+
+    The parameters have normal priors on the log scale. Storms are added one at a time, for as long
+    as each raises the marginal likelihood enough. Flags only show between which visits a storm
+    came. Since crews cannot walk in high water, a day is the more likely for it the longer it is
+    until the next visit anywhere, up to five days.
     """
 
-    def __init__(self, intervals: Intervals, reaches: int) -> None:
-        self._intervals = flags = intervals
-        self._origin, span = flags.start.min(), flags.end.max() - flags.start.min()
-        self._width = max(_BIN_DAYS, -(-span // _MOST_BINS))
-        self._bins = int(-(-span // self._width))
-        edges = self._origin + self._width * np.arange(self._bins)
-        overlap = np.minimum(flags.end[:, None], edges + self._width) - np.maximum(
-            flags.start[:, None], edges
-        )
-        self._days = np.maximum(overlap, 0).astype(float)
+    def __init__(
+        self, intervals: Intervals, reaches: int, visit_days: np.ndarray | None = None
+    ) -> None:
+        step = len(intervals.reach) // _MOST_INTERVALS + 1
+        self._flags = flags = Intervals(*(column[::step] for column in intervals))
+        self._origin, self._span = flags.start.min(), flags.end.max() - flags.start.min()
+        days = self._origin + np.arange(self._span)
+        self._spans = (days >= flags.start[:, None]) & (days < flags.end[:, None])
+        walked = np.union1d(flags.end, flags.start if visit_days is None else visit_days)
+        wait = walked[np.searchsorted(walked, days, "right")] - days
+        self._day_prior = 2 * np.log(np.minimum(wait, _HIGH_WATER_DAYS) / _HIGH_WATER_DAYS)
         # Only the reaches with most flags get a factor of their own, which bounds the work.
         tally = np.bincount(flags.reach, flags.flags, reaches)
         own = np.argsort(-tally, kind="stable")[: min(_MOST_GROUPS, (tally > 0).sum())]
-        self._reach = sparse.csr_matrix(
-            (np.ones(len(own)), (own, np.arange(len(own)))), (reaches, len(own))
-        )
-        self._groups = self._reach[flags.reach].toarray()
-        fits = {sds: self._fit(*sds) for sds in product(_STORM_SDS, _REACH_SDS)}
-        (self.storm_sd, self.reach_sd), self.fitted = max(fits.items(), key=lambda x: x[1].evidence)
+        self._group = np.full(reaches, len(own))
+        self._group[own] = np.arange(len(own))
+        self._groups = 1.0 * (self._group[flags.reach, None] == np.arange(len(own)))
+        middle = (flags.start + flags.end) / 2
+        age = np.log((middle - flags.found + _AGE_WHEN_FOUND) / _USUAL_AGE)
+        self._steady = np.column_stack([_LEVEL_SD + 0 * age, _AGE_SD * age, self._drift(middle)])
 
-    def _fit(self, storm_sd: float, reach_sd: float) -> Fit:
-        """The posterior mode, with log-likelihood Σ [lost·ln(1 − exp(−H)) − survived·H]."""
-        flags = self._intervals
+        self.reach_sd, self._dispersion = _REACH_SDS[0], 1.0
+        self._storms: list[int] = []
+        self.fitted = self._fit(np.zeros(_STEADY + len(own)))
+        while len(self._storms) < _MOST_STORMS and self._add_storm():
+            pass
+        self._choose_reach_sd()
+        self._dispersion = self._pearson(self.fitted.mode)
+        self.fitted = self._fit(self.fitted.mode)
+        days = [self._day_chances(storm) for storm in range(len(self._storms))]
+        self.best = LossRates(self.fitted.mode, np.reshape(days, (len(days), self._span)))
+
+    def storms(self) -> list[tuple[np.datetime64, float]]:
+        """Each storm's likeliest day, and the share of redds that it took."""
+        days = (self._origin + self.best.storm_days.argmax(axis=1)).astype("datetime64[D]")
+        return sorted(zip(days, -np.expm1(-self._sizes(self.best.point))))
+
+    def daily_rate(self) -> float:
+        """Between storms, at the usual age."""
+        return float(_USUAL_RATE * np.exp(_LEVEL_SD * self.best.point[0]))
+
+    def draws(self, count: int, random: np.random.RandomState) -> list[LossRates]:
+        """From the posterior, each with its storms on definite days."""
+        passed = self.best.storm_days.cumsum(axis=1)[:, :-1]
+        days = (passed < random.random_sample((count, len(passed), 1))).sum(axis=2)
+        on_day = 1.0 * (days[:, :, None] == np.arange(self._span))
+        return list(map(LossRates, self.fitted.draws(count, random), on_day))
+
+    def survival(
+        self, reach: np.ndarray, built: np.ndarray, seen: np.ndarray, rates: LossRates | None = None
+    ) -> np.ndarray:
+        """The chance that a redd from the middle of day `built` is there early on day `seen`."""
+        point, storm_days = rates or self.best
+        wait, power = seen - built - 0.5, max(_AGE_SD * point[1], _LEAST_POWER)
+        days = np.arange(self._span)
+        daily = np.exp(_LEVEL_SD * point[0] + self._drift(self._origin + days) @ point[2:_STEADY])
+        middle = np.clip((built + seen) // 2 - self._origin, 0, self._span - 1)
+        hazard = _USUAL_RATE * daily[middle] * wait * (wait / _USUAL_AGE) ** power / (power + 1)
+        factors, group = np.append(self._factors(point), 1), self._group[reach]
+        survival = np.exp(-np.minimum(factors[group] * hazard, 30))
+        start, end = (np.clip(day - self._origin, -1, self._span) + 1 for day in (built, seen))
+        for size, chances in zip(self._sizes(point), storm_days):
+            chances = np.concatenate([[0], chances, [0]])
+            before = np.cumsum(chances) - chances
+            hit = before[end] - (before + chances / 2)[start]
+            survival *= 1 + hit * np.expm1(-factors * size)[group]
+        return survival
+
+    def _drift(self, days: np.ndarray) -> np.ndarray:
+        """Slow waves, by which the daily rate changes through the season."""
+        place = (days - self._origin) / self._span
+        return _DRIFT_SD * np.cos(np.pi * place[:, None] * np.arange(1, _DRIFT_TERMS + 1))
+
+    def _factors(self, point: np.ndarray) -> np.ndarray:
+        return np.exp(self.reach_sd * point[_STEADY : _STEADY + self._groups.shape[1]])
+
+    def _sizes(self, point: np.ndarray) -> np.ndarray:
+        return _USUAL_STORM * np.exp(_STORM_SD * point[_STEADY + self._groups.shape[1] :])
+
+    def _hazards(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each interval's reach factor, its steady hazard, and a column for each storm's."""
+        flags = self._flags
+        factor = np.append(self._factors(point), 1)[self._group[flags.reach]]
+        steady = _USUAL_RATE * (flags.end - flags.start) * np.exp(self._steady @ point[:_STEADY])
+        storms = self._spans[:, self._storms] * self._sizes(point)
+        return factor, factor * steady, factor[:, None] * storms
+
+    def _likelihoods(self, hazard: np.ndarray) -> np.ndarray:
+        """Each interval's log-likelihood, lost·ln(1 − exp(−H)) − survived·H."""
+        flags = self._flags
         lost = flags.flags - flags.survived
-        age = (flags.start + flags.end) / 2 - flags.found + _AGE_WHEN_FOUND
-        steady = np.column_stack(
-            [
-                np.full(len(lost), _LEVEL_SD),
-                _AGE_SD * np.log(age / _USUAL_AGE),
-                reach_sd * self._groups,
-            ]
-        )
+        return (lost * np.log(-np.expm1(-hazard)) - flags.survived * hazard) / self._dispersion
 
-        def by_bin(point: np.ndarray) -> np.ndarray:
-            level = _USUAL_RATE * np.exp(steady @ point[self._bins :])
-            return level[:, None] * self._days * np.exp(storm_sd * point[: self._bins])
+    def _slopes(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The slopes of each H by the parameters, and the score and information of each H."""
+        _, steady, storms = self._hazards(point)
+        hazard, flags = steady + storms.sum(axis=1), self._flags
+        by_reach = self.reach_sd * hazard[:, None] * self._groups
+        slopes = np.hstack([steady[:, None] * self._steady, by_reach, _STORM_SD * storms])
+        odds = np.expm1(np.minimum(hazard, 50))
+        score = (flags.flags - flags.survived) / odds - flags.survived
+        return slopes, score / self._dispersion, flags.flags / odds / self._dispersion
 
+    def _fit(self, start: np.ndarray) -> Fit:
         def log_likelihood(point: np.ndarray) -> float:
-            hazard = by_bin(point).sum(axis=1)
-            return lost @ np.log(-np.expm1(-hazard)) - flags.survived @ hazard
+            _, steady, storms = self._hazards(point)
+            return self._likelihoods(steady + storms.sum(axis=1)).sum()
 
         def score_and_information(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            parts = by_bin(point)
-            hazard = parts.sum(axis=1)
-            slopes, odds = (
-                np.hstack([storm_sd * parts, hazard[:, None] * steady]),
-                np.expm1(np.minimum(hazard, 50)),
-            )
-            return (lost / odds - flags.survived) @ slopes, slopes.T * (flags.flags / odds) @ slopes
+            slopes, score, information = self._slopes(point)
+            return score @ slopes, slopes.T * information @ slopes
 
-        return fit(
-            Model(log_likelihood, score_and_information), np.zeros(self._bins + steady.shape[1])
-        )
+        return fit(Model(log_likelihood, score_and_information), start)
 
-    def by_age(self, point: np.ndarray, days: np.ndarray) -> np.ndarray:
-        """The mean factor for age over a redd's first d days: (d/10)^power/(power + 1)."""
-        power = max(_AGE_SD * point[self._bins + 1], _LEAST_POWER)
-        return (days / _USUAL_AGE) ** power / (power + 1)
+    def _add_storm(self) -> bool:
+        """Try one on the day with the highest score statistic, and keep it if the fit gains."""
+        before, storms = self.fitted, list(self._storms)
+        slopes, score, information = self._slopes(before.mode)
+        factor = self._hazards(before.mode)[0]
+        shared = (slopes.T * (information * factor)) @ self._spans
+        explained = (linalg.solve_triangular(before.root, shared, trans="T") ** 2).sum(axis=0)
+        variance = (information * factor**2) @ self._spans - explained + 1 / _USUAL_STORM**2
+        gain = np.maximum((score * factor) @ self._spans, 0) ** 2 / variance / 2
+        self._storms.append(int(np.argmax(gain + self._day_prior)))
+        self.fitted = self._fit(np.append(before.mode, -1.0))
+        for storm in range(len(self._storms)):
+            self._storms[storm] = int(self._day_chances(storm).argmax())
+        self.fitted = self._fit(self.fitted.mode)
+        gain = (self.fitted.evidence - before.evidence) / self._pearson(self.fitted.mode)
+        prior = self._day_prior[self._storms].sum() - self._day_prior[storms].sum()
+        if gain + prior > _STORM_EVIDENCE:
+            return True
+        self.fitted, self._storms = before, storms
+        return False
 
-    def rates(self, point: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rate of loss on each of these days at the usual age, and each reach's factor."""
-        storms, (level, _, *groups) = (
-            np.exp(self.storm_sd * point[: self._bins]),
-            point[self._bins :],
-        )
-        slot = (days - self._origin) // self._width
-        inside = (slot >= 0) & (slot < self._bins)
-        daily = np.where(inside, storms[np.clip(slot, 0, self._bins - 1)], np.median(storms))
-        factor = np.exp(self.reach_sd * (self._reach @ np.array(groups)))
-        return _USUAL_RATE * np.exp(_LEVEL_SD * level) * daily, factor
+    def _day_chances(self, storm: int) -> np.ndarray:
+        """The posterior probability of each day for one storm, with all else as fitted."""
+        factor, steady, storms = self._hazards(self.fitted.mode)
+        calm = steady + np.delete(storms, storm, axis=1).sum(axis=1)
+        stormy = calm + factor * self._sizes(self.fitted.mode)[storm]
+        by_day = (self._likelihoods(stormy) - self._likelihoods(calm)) @ self._spans
+        chances = np.exp(by_day + self._day_prior - (by_day + self._day_prior).max())
+        return chances / chances.sum()
 
+    def _choose_reach_sd(self) -> None:
+        fits = {}
+        for self.reach_sd in _REACH_SDS:
+            fits[self.reach_sd] = self._fit(self.fitted.mode)
+        self.reach_sd, self.fitted = max(fits.items(), key=lambda item: item[1].evidence)
 
-class DetectionProbability:
-    """The chance that a redd built before a visit, and after the last, was still there to be found.
-
-    Within an interval, each species is taken to build as its whole run does. A run starts one usual
-    interval before its first redds were found anywhere. Nothing tells of the time before a reach's
-    first visit, so that visit's chance is 1.
-
-    The model is the project's own: P = Σ b·exp(−H) / Σ b over the interval's days, where b is the
-    rate of building and H the cumulative hazard of loss from that day to the visit.
-    """
-
-    def __init__(self, season: Season, loss: LossModel, found: np.ndarray) -> None:
-        """`found` has the new redds of each visit, with one column a species."""
-        self._loss, self._reach, end = loss, season.visit_reaches, season.visit_days
-        self._first = first = run_starts(self._reach)
-        lengths = np.diff(end, prepend=0)
-        lengths[first] = usual = int(np.median(lengths[~first]))
-        self._origin = (end - lengths).min()
-        self._day, self._visit = spans(end - lengths - self._origin, lengths)
-        self._end, self._span = (end - self._origin)[self._visit], end.max() - self._origin
-        by_date = np.argsort(end, kind="stable")
-        so_far = found[by_date].cumsum(axis=0)
-        opening = end[by_date][(so_far >= _RUN_BEGUN * so_far[-1]).argmax(axis=0)]
-        starts = np.minimum(opening, end[self._visit, None]) - usual - self._origin
-        self._building = begun = (self._day[:, None] >= starts).astype(float)
-        survival = self._survival(loss.fitted.mode)
-        watched = gaussian_filter1d(np.bincount(self._day).astype(float), _RUN_SMOOTHING_DAYS)
-        for _ in range(4):
-            built = (
-                self._building * (found / self._by_visit(self._building * survival))[self._visit]
-            )
-            by_day = np.column_stack([np.bincount(self._day, column) for column in built.T])
-            by_day = (
-                gaussian_filter1d(by_day, _RUN_SMOOTHING_DAYS, axis=0)
-                / np.maximum(watched, 1e-9)[:, None]
-            )
-            self._building = (by_day + 0.01 * by_day.max(axis=0) + 1e-9)[self._day] * begun
-
-    def chances(self, point: np.ndarray) -> np.ndarray:
-        """One row a visit and one column a species, for these parameters of the loss."""
-        return self._by_visit(self._building * self._survival(point)) / self._by_visit(
-            self._building
-        )
-
-    def _by_visit(self, by_day: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(by_day, np.flatnonzero(run_starts(self._visit)))
-
-    def _survival(self, point: np.ndarray) -> np.ndarray:
-        """From the middle of each day of each interval to the visit that ends it."""
-        checkpoint()
-        daily, factor = self._loss.rates(point, self._origin + np.arange(self._span))
-        total = np.concatenate([[0], np.cumsum(daily)])
-        hazard = total[self._end] - total[self._day] - daily[self._day] / 2
-        hazard *= self._loss.by_age(point, self._end - self._day - 0.5)
-        hazard[self._first[self._visit]] = 0
-        return np.exp(-np.minimum(factor[self._reach[self._visit]] * hazard, 30))[:, None]
+    def _pearson(self, point: np.ndarray) -> float:
+        """How much more the losses vary between visits than independent flags would, at least 1."""
+        _, steady, storms = self._hazards(point)
+        flags, staying = self._flags, np.exp(-steady - storms.sum(axis=1))
+        visit = np.cumsum(run_starts(flags.reach, flags.start)) - 1
+        errors = np.bincount(visit, flags.survived - flags.flags * staying)
+        return max(float(errors @ errors / (flags.flags @ (staying * (1 - staying)))), 1.0)

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import blocks
-from ..errors import UserError
+from ..errors import UserError, listed
 from ..feedback import Feedback
 from ..redd_species.chances import DRAWS, Chances
 from ..statistics.intervals import half_width
-from .loss import DetectionProbability, LossModel, flag_intervals
-from .survey import Season
+from ..survey.survey import Season
+from .coverage import Coverage, Watch, new_by_visit
+from .detection import DetectionProbability
+from .loss import LossModel
+from .run_timing import RunTiming
 from .within import ASSUMED, ReachEstimates
 
 LOSS_MODEL = "loss model"
 _AT_ONCE = 20
-_LEAST_CHANCE = 0.05
 
 
 class Efficiency(NamedTuple):
@@ -36,8 +39,9 @@ class Efficiency(NamedTuple):
 
 
 class Counted(NamedTuple):
-    """One species, with one value a reach. The two `by_` arrays have a column for each draw, and a
-    row only for the `occupied` reaches: those with a redd of any species."""
+    """One species, with one value a reach. The `by_` arrays have a column for each draw, and a row
+    only for the `occupied` reaches: those with a redd of any species, or that may have missed one.
+    """
 
     occupied: np.ndarray
     observed: np.ndarray
@@ -50,6 +54,9 @@ class Counted(NamedTuple):
     """Of how many were lost, were the rate known."""
     missed_variance: np.ndarray
     """Of how many the observers missed, were their efficiency known."""
+    by_coverage: np.ndarray
+    """How far the redds that no visit could find may be from their expected number."""
+    coverage: np.ndarray
 
 
 def count_reaches(
@@ -61,43 +68,36 @@ def count_reaches(
     efficiency: Efficiency,
     random: np.random.RandomState,
     feedback: Feedback,
+    *,
+    watch: Watch | None,
+    habitat_km: Callable[[str], np.ndarray],
 ) -> tuple[dict[str, Counted], str]:
-    """Each reach's redds by the project's own estimator, Σ p/(c·e), and the source of c.
+    """Each reach's redds by the project's own estimator, (Σ p/c + u)/e, and the source of c.
 
-    p is a redd's species probability, c its chance of lasting until the visit, and e the observer
-    efficiency. Loss adds a variance of Σ p(1 − c)/(c²e), and missed redds Σ p(1 − e)/(ce)².
+    p is a redd's species probability, c its chance of lasting until the visit, e the observer
+    efficiency, and u the redds of any part of the run that the visits missed. Loss adds a variance
+    of Σ p(1 − c)/(c²e), and redds that observers overlooked Σ p(1 − e)/(ce)².
 
     `chances` and `verified` are for the redds of all seasons, and the `kinds` of species are in the
-    result even if no redd is theirs.
+    result even if no redd is theirs. `habitat_km` gives each reach's length for a species.
     """
     redds, reaches, verified = season.redds, len(season.visits), verified[season.numbers]
-    probability = chances.probability[season.numbers]
-    count, visits = len(redds.reach), len(season.visit_days)
+    probability, count = chances.probability[season.numbers], len(redds.reach)
     to_reach = sparse.csr_matrix(
         (redds.counts * 1.0, (redds.reach, np.arange(count))), (reaches, count)
     )
-    occupied = np.unique(redds.reach)
+    occupied = np.union1d(redds.reach, watch.schedule.short if watch else []).astype(np.int64)
     to_occupied = to_reach[occupied]
-    intervals, source = flag_intervals(season), ASSUMED
-    later = np.where(redds.at_first_visit, 1, np.sqrt(assumed_survival))[:, None] + 0 * probability
-    by_loss = np.broadcast_to(
-        to_occupied @ (probability / later), (DRAWS, len(occupied), probability.shape[1])
-    )
-    chance = later
-    if intervals.survived.any():
-        loss, source = LossModel(intervals, reaches), LOSS_MODEL
-        found = np.zeros((visits + 1, probability.shape[1]))
-        np.add.at(found, redds.visit, probability * redds.counts[:, None])
-        finding = DetectionProbability(season, loss, found[:-1])
-
-        def chance_at(point: np.ndarray) -> np.ndarray:
-            by_visit = np.vstack([finding.chances(point), np.ones(found.shape[1])])  # or undated
-            return np.maximum(by_visit[redds.visit], _LEAST_CHANCE)
-
-        chance, by_loss = chance_at(loss.fitted.mode), np.empty(by_loss.shape)
-        for number, point in enumerate(loss.fitted.draws(DRAWS, random)):
+    timings = [RunTiming(*watch, new_by_visit(season, p)) for p in probability.T] if watch else []
+    chance = np.where(redds.at_first_visit, 1, np.sqrt(assumed_survival))[:, None] + 0 * probability
+    shape, source = (DRAWS, len(occupied), probability.shape[1]), ASSUMED
+    by_loss = np.broadcast_to(to_occupied @ (probability / chance), shape)
+    if watch and isinstance(loss := watch.loss, LossModel):
+        finding, source = DetectionProbability(season, watch.schedule, loss, timings), LOSS_MODEL
+        chance, by_loss = finding.chances(loss.best), np.empty(shape)
+        for number, rates in enumerate(loss.draws(DRAWS, random)):
             feedback.progress(number / DRAWS)
-            by_loss[number] = to_occupied @ (probability / chance_at(point))
+            by_loss[number] = to_occupied @ (probability / finding.chances(rates))
         _report_loss(loss, probability, chance, feedback)
     counted, seen = {}, efficiency.estimate
     for code, name in enumerate(chances.species):
@@ -117,16 +117,44 @@ def count_reaches(
                 by_loss=by_loss[:, :, code].T / seen,
                 lost_variance=to_reach @ (p * weight * (1 / chance[:, code] - 1)),
                 missed_variance=to_reach @ (p * weight**2 * (1 - seen)),
+                by_coverage=np.broadcast_to(0.0, by_species.shape),
+                coverage=np.full(reaches, np.nan),
             )
+            if watch:
+                coverage = Coverage(watch, timings[code])
+                counted[name] = _with_missed(
+                    counted[name], coverage, habitat_km(name), seen, random
+                )
     return counted, source
+
+
+def _with_missed(
+    found: Counted, coverage: Coverage, km: np.ndarray, seen: float, random: np.random.RandomState
+) -> Counted:
+    """Add the redds that were built where no visit could find them."""
+    if not len(short := coverage.short):
+        return found._replace(coverage=coverage.share)
+    missed = coverage.missed(found.found, found.estimate * seen, km, DRAWS, random)
+    rows, estimate = np.searchsorted(found.occupied, short), found.estimate.copy()
+    estimate[short] += missed.expected / seen
+    for draws in (found.by_species, found.by_loss):
+        errors = draws[rows] - found.estimate[short, None]
+        draws[rows] = estimate[short, None] + missed.gain[:, None] * errors
+    by_coverage = np.zeros(found.by_species.shape)
+    by_coverage[rows] = missed.deviations / seen
+    return found._replace(estimate=estimate, by_coverage=by_coverage, coverage=coverage.share)
 
 
 def _report_loss(
     loss: LossModel, probability: np.ndarray, chance: np.ndarray, say: Feedback
 ) -> None:
     share = probability.sum() / max((probability / chance).sum(), 1e-12)
-    storms = "varied through the season" if loss.storm_sd else "was steady"
-    say.info(f"The rate of loss {storms}. {1 - share:.0%} of the redds came and went unseen.")
+    storms = listed(f"{taken:.0%} around {day}" for day, taken in loss.storms())
+    say.info(
+        f"Redds faded at {loss.daily_rate():.1%} a day"
+        + (f", and storms took {storms}. " if storms else ", and the flags show no storm. ")
+        + f"{1 - share:.0%} of the redds came and went unseen between visits."
+    )
     if (probability[chance < 0.25] > 0.5).any():
         say.warn(
             "After some gaps, under a quarter of the new redds can have been left to find. Each "
@@ -144,11 +172,12 @@ def robust_variance(draws: np.ndarray) -> np.ndarray:
 def reach_estimates(found: Counted, efficiency: Efficiency, source: str) -> ReachEstimates:
     """Each reach's estimate t, with the project's own variance.
 
-    Var = variance over species draws + over loss draws + lost + missed + (t × CV of efficiency)².
+    Var = variance over the draws of species, coverage and loss + lost + missed + (t × CV of e)².
     """
     variance = found.lost_variance.copy()
     for some in blocks(len(found.occupied), 5000):
-        of_draws = found.by_species[some].var(axis=1) + robust_variance(found.by_loss[some])
+        of_draws = found.by_species[some].var(axis=1) + found.by_coverage[some].var(axis=1)
+        of_draws += robust_variance(found.by_loss[some])
         variance[found.occupied[some]] += of_draws
     variance += found.missed_variance + (found.estimate * efficiency.se / efficiency.estimate) ** 2
     some = found.estimate > 0

@@ -8,19 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..feedback import Feedback
-from .flags import Trials
+from ..survey.flags import Trials
+from ..survey.survey import FoundRedds
 
 OWN_FLAGS, ALL_REACHES, ASSUMED = "reach", "all reaches", "assumed"
-
-
-@dataclass(frozen=True)
-class FoundRedds:
-    """A season's redds: the reach of each, and the visit that found it."""
-
-    reach: np.ndarray
-    visit: np.ndarray
-    at_first_visit: np.ndarray
-    counts: np.ndarray
 
 
 class ReachEstimates(NamedTuple):

@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, listed
-from ..feedback import LOGGING, QUIET, Feedback
-from ..field_data.attach import attach_observations
+from ..feedback import LOGGING, Feedback
 from ..field_data.checks.check import MAX_MOVE_M, Checked, check_records
-from ..field_data.placing import unknown_reaches
-from ..field_data.redds import group_sightings
 from ..geometry.working_crs import in_one_crs
-from ..redd_abundance.density import redd_density
-from ..redd_abundance.estimate import FULL, PUBLISHED, FullEstimates, estimate_season
+from ..redd_abundance.density import density_of
+from ..redd_abundance.estimate import FullEstimates, estimate_survey
+from ..redd_abundance.settings import FULL, PUBLISHED, Settings
+from ..redd_abundance.uncertainty import Efficiency
 from ..redd_species.classify import Classified, classify_species
 from ..redd_species.probabilistic import classify_probabilistic
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
 from ..species import NOT_COUNTED
+from ..survey.seasons import with_visit_seasons
+from ..survey.survey import Survey
 from ..tables.records import Records, Table, as_records
-from ..tables.seasons import lone_seasons
 from . import tallies
+from .inputs import attach_all, named_reaches
 
 FULL_PART, FISH_PART, TIMING_PART, HATCHERY_PART = "full", "fish", "timing", "hatchery"
 _Result = TypeVar("_Result")
@@ -49,6 +50,11 @@ class Options:
     replicates: int = 2000
     max_gap: int = 14
     season_end: str = ""
+    all_surveyed: bool = False
+    min_coverage: float = 0.0
+    response_field: str = ""
+    auxiliary_field: str = ""
+    history: Table | None = None
 
 
 class Method(NamedTuple):
@@ -75,7 +81,7 @@ class SeasonRun:
     seen: pd.DataFrame
     """Each redd, group of live fish and carcass, as `tallies.observations` gives them."""
     walked: pd.DataFrame
-    """Each season, reach and day that was walked."""
+    """Each season, reach and round that was walked."""
     redds_by_reach: pd.DataFrame
     fish_by_reach: pd.DataFrame | None
     timing: pd.DataFrame | None
@@ -91,7 +97,9 @@ class SeasonRun:
         """The season of that name, or else the latest that is more than a lone date."""
         names = sorted(set(self.published.estimates.totals[g.SEASON].fillna("")))
         if wanted.strip() and wanted.strip() not in names:
-            raise UserError(f"The redds have no season '{wanted}'. They have: {listed(names, 30)}.")
+            raise UserError(
+                f"The redds and visits have no season '{wanted}'. They have: {listed(names, 30)}."
+            )
         return wanted.strip() or max(set(names) - set(self.lone) or names)
 
 
@@ -131,7 +139,7 @@ class _Log:
 
 @in_one_crs
 def run_season(
-    sample: Table,
+    sample: Table | None,
     redds: Table,
     fish: Table | None = None,
     carcasses: Table | None = None,
@@ -140,118 +148,71 @@ def run_season(
     seed: int | None = None,
     feedback: Feedback = LOGGING,
 ) -> SeasonRun:
-    """Gives what the single tools give, one after the other. A table with no rows is left out."""
+    """Gives what the single tools give, one after the other. A table with no rows is left out.
+
+    With no `sample`, the reaches are those that the records name, and all were surveyed.
+    """
     log, options = _Log(feedback), options or Options()
     seed = settle_seed(seed, log.feedback)
-    frame, redd_records = (
-        as_records(sample, "sample", log.feedback),
-        as_records(redds, "redds", log.feedback),
-    )
-    redd_records.require_rows()
     live, dead, walks = (
         _unless_empty(table, name, log.feedback)
         for table, name in ((fish, "fish"), (carcasses, "carcasses"), (visits, "visits"))
     )
-    step = log.step("Checking the records", 0, 0.1)
-    step = Feedback(step.progress, step.info, feedback.warn)  # the report has these in a table
+    redd_records = with_visit_seasons(as_records(redds, "redds", log.feedback), walks)
+    if walks is None:
+        redd_records.require_rows()
     given = (redd_records, walks, live, dead)
-    checked, walked = check_records(
-        given,
-        sample=frame,
-        max_gap=options.max_gap,
-        max_move=MAX_MOVE_M,
-        season_end=options.season_end,
-        feedback=step,
-    )
+    if sample is None:
+        sample, options = named_reaches(given), replace(options, all_surveyed=True)
+    design = Sample(as_records(sample, "sample", log.feedback))
+    settings = _settings(options, log.feedback)
+    settings.check(has_visits=walks is not None)
 
-    step, on_reach, rejected = log.step("Attaching them to reaches", 0.1, 0.2), {}, {}
-    for name, records in ((g.REDDS, redd_records), (g.LIVE, live), (g.CARCASSES, dead)):
-        if records is not None:
-            kept, rejected[name] = attach_observations(
-                records, frame, options.max_distance, visits=walks, feedback=step
-            )
-            if len(kept):
-                on_reach[name] = records.with_rows(kept).with_fields({g.REACH_ID: g.REACH_ID})
-    if g.REDDS not in on_reach and rejected[g.REDDS][g.OFFSET_M].isna().all():
-        raise UserError(
-            f"No redd of {redd_records} can be placed on {frame}: "
-            f"{listed(rejected[g.REDDS][g.REASON], 3)}. Give each a point, a reach, or a stream "
-            f"and river mile.{unknown_reaches(redd_records.ids(g.REACH_ID), Sample(frame))}"
-        )
-    if g.REDDS not in on_reach:
-        raise UserError(
-            f"No redd of {redd_records} lies within {options.max_distance:g} m of {frame}. "
-            "Check their CRS."
-        )
+    step = log.step("Attaching the records to reaches", 0, 0.1)
+    inputs = {g.REDDS: redd_records, g.LIVE: live, g.CARCASSES: dead}
+    on_reach, rejected = attach_all(inputs, design, walks, options.max_distance, step)
     redd_records, live = on_reach[g.REDDS], on_reach.get(g.LIVE)
-
     labels = redd_records.rows.index
     if not labels.is_unique:  # as after a concat; the uncounted rows must be told apart
         redd_records = redd_records.with_rows(redd_records.rows.reset_index(drop=True))
-
-    def by(method: str, step: Feedback) -> Method:
-        first, second = step.part(0, 0.5), step.part(0.5, 1)
-        if method == PUBLISHED:
-            known = classify_species(
-                redd_records,
-                fish=live,
-                neighbours=options.neighbours,
-                species=options.species,
-                ignore_species=options.ignore_species,
-                feedback=first,
-            )
-        else:
-            known = classify_probabilistic(
-                redd_records,
-                live,
-                frame,
-                species=options.species,
-                ignore_species=options.ignore_species,
-                seed=seed,
-                feedback=first,
-            )
-        efficiency = options.efficiency if method == FULL else (1.0, 0.0)
-        return Method(
-            known,
-            estimate_season(
-                frame,
-                redds=_final(redd_records, known),
-                visits=walks,
-                fish=live,
-                domain_field=options.domain_field,
-                species=options.species,
-                ignore_species=options.ignore_species,
-                survival=options.survival,
-                replicates=options.replicates,
-                seed=seed,
-                feedback=second,
-                variance=options.variance,
-                method=method,
-                efficiency=efficiency,
-                silent_is_lost=options.silent_is_lost,
-            ),
-        )
-
-    lone = _lone_seasons(redd_records, walks, log.feedback)
-    published = by(PUBLISHED, log.step("Estimating by the published method", 0.2, 0.4))
-    step = log.step("Estimating by the full method", 0.4, 0.9)
-    full = log.optional(FULL_PART, lambda: by(FULL, step))
-
-    step, reaches = log.step("Making the tables", 0.9, 1), published.estimates.reaches
-    on_reach[g.REDDS] = final = _final(redd_records, published.classified)
-    density = redd_density(
-        frame,
-        final,
-        reaches,
+    survey = Survey(
+        sample=design,
+        redds=redd_records,
+        visits=walks,
+        fish=live,
         species=options.species,
         ignore_species=options.ignore_species,
-        feedback=step,
+        silent_is_lost=options.silent_is_lost,
     )
-    design = Sample(as_records(frame, "sample", QUIET))
+
+    step = log.step("Checking the records", 0.1, 0.2)
+    checked, walked = check_records(
+        given,
+        sample=design.records,
+        max_gap=options.max_gap,
+        max_move=MAX_MOVE_M,
+        season_end=options.season_end,
+        feedback=replace(step, warn=feedback.warn),  # the report has these in a table
+        effort=survey.effort,
+    )
+
+    def by(settings: Settings, step: Feedback) -> tuple[Survey, Method]:
+        known = _classify(survey, live, settings.method, options, seed, step.part(0, 0.5))
+        own = survey.classified(known.redds)
+        return own, Method(
+            known, estimate_survey(own, settings, seed=seed, feedback=step.part(0.5, 1))
+        )
+
+    step = log.step("Estimating by the published method", 0.2, 0.4)
+    voted, published = by(replace(settings, method=PUBLISHED, efficiency=Efficiency()), step)
+    step = log.step("Estimating by the full method", 0.4, 0.9)
+    full = log.optional(FULL_PART, lambda: by(settings, step)[1])
+
+    step, reaches = log.step("Making the tables", 0.9, 1), published.estimates.reaches
+    on_reach[g.REDDS] = final = voted.redds
+    density = density_of(voted, reaches, feedback=step)
     counted = final.with_rows(final.rows.drop(index=published.estimates.rejected.index))
-    seen = tallies.observations(
-        design, {**on_reach, g.REDDS: counted}, options.species, options.domain_field
-    )
+    seen = tallies.observations(voted, counted, on_reach, options.domain_field)
     sources = {name: on_reach[name] for name in (g.LIVE, g.CARCASSES) if name in on_reach}
     fish_by_reach = hatchery = None
     if sources:
@@ -260,10 +221,10 @@ def run_season(
     else:
         log.missing[FISH_PART] = log.missing[HATCHERY_PART] = "There are no live fish or carcasses."
     if not labels.is_unique:
-        tables = [counted.rows]
+        tables = [counted.rows, final.rows]
         for classified, estimates in filter(None, (published, full)):
             tables += [classified.redds, estimates.rejected]
-        for table in tables:
+        for table in {id(table): table for table in tables}.values():
             table.index = labels[table.index]
     remarks = [text for records in given if records is not None for text in records.remarks]
     return SeasonRun(
@@ -284,28 +245,47 @@ def run_season(
         timing=log.optional(TIMING_PART, lambda: tallies.timing(seen, sources)),
         hatchery=hatchery,
         visits=None if walks is None else walks.rows,
-        warnings=list(dict.fromkeys([*remarks, *log.warnings])),
+        warnings=list(dict.fromkeys([*remarks, *design.records.remarks, *log.warnings])),
         missing=log.missing,
-        lone=lone,
+        lone=survey.lone,
     )
 
 
-def _lone_seasons(redds: Records, visits: Records | None, feedback: Feedback) -> list[str]:
-    """One day is a season's first, and no slip, if the visits list it and it has no revisits."""
-    seen = group_sightings(as_records(redds, "redds", QUIET), strict_dates=False)
-    lone = lone_seasons(seen.dates, seen.seasons, far_only=True)
-    for name in sorted(set(lone_seasons(seen.dates, seen.seasons)) - set(lone)):
-        rows = seen.seasons == name
-        day = seen.dates[rows & ~np.isnat(seen.dates)][0]
-        is_listed = visits is not None and (visits.dates(strict=False) == day).any()
-        if not is_listed or (seen.records.ages(strict=False)[rows] > g.NEW).any():
-            lone.append(name)
-            feedback.warn(
-                f"{redds}: season {name} has only the date {day} ({redds.features(rows)}). Check "
-                "its year, since those rows may be missing from another season. It is reported "
-                "only if you name it."
-            )
-    return lone
+def _settings(options: Options, feedback: Feedback) -> Settings:
+    """For the full method."""
+    history = options.history
+    return Settings(
+        method=FULL,
+        domain_field=options.domain_field,
+        survival=options.survival,
+        replicates=options.replicates,
+        variance=options.variance,
+        efficiency=Efficiency(*options.efficiency),
+        all_surveyed=options.all_surveyed,
+        min_coverage=options.min_coverage,
+        response_field=options.response_field,
+        auxiliary_field=options.auxiliary_field,
+        history=None if history is None else as_records(history, "history", feedback),
+    )
+
+
+def _classify(
+    survey: Survey, fish: Records | None, method: str, options: Options, seed: int, step: Feedback
+) -> Classified:
+    if not len(survey.redds):
+        return Classified(survey.redds.rows, pd.DataFrame(columns=[g.SEASON, g.N]))
+    if fish is not None:  # those of a season with no redds have nothing to tell
+        fish = fish.with_rows(
+            fish.rows[np.isin(survey.fish_seasons, list(set(survey.seen.seasons)))]
+        )
+    common: dict[str, Any] = {
+        "species": options.species,
+        "ignore_species": options.ignore_species,
+        "feedback": step,
+    }
+    if method == PUBLISHED:
+        return classify_species(survey.redds, fish, neighbours=options.neighbours, **common)
+    return classify_probabilistic(survey.redds, fish, survey.sample.records, seed=seed, **common)
 
 
 def _unless_empty(table: Table | None, name: str, feedback: Feedback) -> Records | None:
@@ -314,8 +294,3 @@ def _unless_empty(table: Table | None, name: str, feedback: Feedback) -> Records
         feedback.warn(f"{records} has no rows, and is left out.")
         return None
     return records
-
-
-def _final(redds: Records, classified: Classified) -> Records:
-    """The redds with the fields that a classifier added, which are to be looked for anew."""
-    return redds.with_new_fields(classified.redds)

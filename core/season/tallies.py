@@ -12,45 +12,44 @@ from ..errors import UserError
 from ..escapement.counts import DAY
 from ..escapement.fish import hatchery_shares, read_sexes
 from ..escapement.groups import ROW
-from ..feedback import QUIET
 from ..field_data.checks.findings import REACH
-from ..field_data.redds import read_sightings
 from ..redd_abundance.totals import read_domains
-from ..redd_species.final import final_species, is_predicted
+from ..redd_species.final import is_predicted
 from ..sample_design.surveyed import Sample
+from ..survey.survey import Survey
 from ..tables import values
 from ..tables.outputs import integer_column, new_table
-from ..tables.records import Records, as_records
-from ..tables.seasons import match_seasons
+from ..tables.records import Records
 
 _LONGEST_CM = 200
 
 
 def observations(
-    sample: Sample, tables: Mapping[str, Records], species: str, domain_field: str
+    survey: Survey, counted: Records, tables: Mapping[str, Records], domain_field: str
 ) -> pd.DataFrame:
-    """A row for each redd at its first sighting, and for each row of live fish and carcasses.
+    """A row for each redd that counts, at its first sighting, and for each row of fish.
 
-    `source` says which, `ROW` is its place in that input, and `REACH` an index in the sample. Fish
-    of a season with no redds are left out.
+    `source` says which, `ROW` is its place in that input or among the `counted` sightings, and
+    `REACH` an index in the sample. Fish of a season that the survey lacks are left out.
     """
-    redds = as_records(tables[g.REDDS], "redds", QUIET)
-    seen = read_sightings(redds)
+    sample, seen = survey.sample, survey.seen
     domains = np.full(len(sample), g.ALL, object)
     for name, inside in read_domains(sample, domain_field).items():
         domains[inside] = name
     parts = []
     for source, records in tables.items():
         if source == g.REDDS:
-            rows, names, counts = seen.first, final_species(seen, species), seen.counts
-            dates, seasons = seen.dates[rows], seen.seasons[rows]
-            known = ~is_predicted(seen, names) & (names != g.UNKNOWN)
+            rows = counted.rows.index.get_indexer(survey.redds.rows.index[seen.first])
+            redds = np.flatnonzero(rows >= 0)
+            rows, first = rows[redds], seen.first[redds]
+            names, counts, reach = survey.species[redds], seen.counts[redds], survey.reach[first]
+            dates, seasons = seen.dates[first], seen.seasons[first]
+            known = ~is_predicted(seen, survey.species)[redds] & (names != g.UNKNOWN)
         else:
             records.require(g.SPECIES)
             rows, names, counts = np.arange(len(records)), records.species(), records.counts()
             dates, known = records.dates(), np.ones(len(records), bool)
-            seasons = match_seasons(records, dates, seen.seasons, seen.dates)
-        reach = sample.index_of(records.ids(g.REACH_ID))[rows]
+            seasons, reach = survey.seasons_of(records), sample.index_of(records.ids(g.REACH_ID))
         columns = {g.SOURCE: source, g.SEASON: seasons, g.SPECIES: names, g.COUNT: counts}
         columns |= {DAY: np.where(np.isnat(dates), np.nan, dates.astype(np.int64)), ROW: rows}
         columns |= {REACH: reach, g.DOMAIN: domains[reach], g.VERIFIED: known}

@@ -6,21 +6,23 @@ from ...core import glossary as g
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import LINES, TABLE, Parameters
 from ..support.style import density_styles, point_styles
+from .design_options import declare_all_surveyed, declare_design_options, design_options
 
 if TYPE_CHECKING:
     from ..support.framework.job import Job
 
 
 class EstimateRedds(Algorithm):
-    """Estimates each species' redds in every surveyed reach and the whole frame, with 95% limits.
+    """Estimates each species' redds by reach and in total, with 95% confidence intervals.
 
     Counts are raised for the redds that came and went between visits, by how long flagged redds
     stayed visible, and are then expanded from the sample to the frame. This is the method of
     Walkley and Garwood (2015).
 
     The full method sums species probabilities instead of votes, and works out the loss of redds day
-    by day, so that storms and long gaps count. Its limits carry the errors of species, loss,
-    observers and sampling, and never go below the redds verified in the field.
+    by day, so that storms and long gaps count. It adds the redds that a reach's visits missed
+    by starting late or ending early. Its confidence intervals carry the errors of species, loss,
+    coverage, observers and sampling, and never go below the redds verified in the field.
 
     A unit counts as surveyed by its status, else by the visits, else by its role in the draw. Give
     the visits if you have them: a visit that found nothing is a zero that no redd can show. Spare
@@ -60,6 +62,7 @@ class EstimateRedds(Algorithm):
             hint="Their dates add to the visits.",
         )
         add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
+        declare_all_surveyed(add)
         add.choice(
             "METHOD",
             "Method",
@@ -68,6 +71,7 @@ class EstimateRedds(Algorithm):
         )
         add.seed()
         more = add.advanced
+        declare_design_options(more)
         more.estimator()
         more.species("REDDS")
         more.redd_ids("REDDS")
@@ -117,10 +121,11 @@ class EstimateRedds(Algorithm):
 
         sample, redds = job.records("SAMPLE"), job.records("REDDS")
         species, ignored = job.text("SPECIES"), job.words("IGNORE_SPECIES")
+        visits = job.optional_records("VISITS", geometry=False)
         result = estimate_season(
             sample,
             redds,
-            visits=job.optional_records("VISITS", geometry=False),
+            visits=visits,
             fish=job.optional_records("FISH", geometry=False),
             domain_field=job.text("DOMAIN_FIELD"),
             species=species,
@@ -134,6 +139,7 @@ class EstimateRedds(Algorithm):
             efficiency=(job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
             silent_is_lost=not job.flag("ONLY_GONE"),
             by_reach=job.wants("REACHES") or job.wants("DENSITY"),
+            **design_options(job),
         )
         job.write_rows("REACHES", result.reaches, "SAMPLE", density_styles.reach_estimates)
         job.write_table("TOTALS", result.totals)
@@ -149,5 +155,6 @@ class EstimateRedds(Algorithm):
                 species=species,
                 ignore_species=ignored,
                 feedback=step,
+                visits=visits,
             )
             job.write_shapes("DENSITY", bins, "SAMPLE", density_styles.redd_density)

@@ -4,6 +4,11 @@ from typing import TYPE_CHECKING
 
 from ...core import glossary as g
 from ...core.option_limits import MAX_NEIGHBOURS
+from ..redd_abundance.design_options import (
+    declare_all_surveyed,
+    declare_design_options,
+    design_options,
+)
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import FLOW_UNITS, LINES, POINTS, TABLE, Parameters
 
@@ -36,7 +41,9 @@ class RunSeason(Algorithm):
             "Sample",
             LINES,
             TABLE,
-            hint="From Draw sample, or a frame with a status field. It may have no lines.",
+            optional=True,
+            hint="From Draw sample, or any frame. It may have no lines. Left empty, the reaches "
+            "are those that the records name, and all were surveyed.",
         )
         add.layer(
             "REDDS", "Redds", POINTS, TABLE, hint="One row a sighting. They need not be attached."
@@ -48,6 +55,7 @@ class RunSeason(Algorithm):
         hint = "One row for each reach and date that was walked. Give them if you can."
         add.layer("VISITS", "Visits", TABLE, optional=True, hint=hint)
         add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
+        declare_all_surveyed(add)
         add.text("TITLE", "Title of the report", hint="Such as the river's name.")
         more = add.advanced
         more.text("SEASON", "Season to report", hint="Such as 2024-25. Left empty, the latest.")
@@ -67,6 +75,7 @@ class RunSeason(Algorithm):
             "They vote on a redd's species.",
             most=MAX_NEIGHBOURS,
         )
+        declare_design_options(more)
         more.estimator()
         more.integer("MAX_GAP", "Most days between visits", 14, 1, "The checks list longer gaps.")
         more.species("REDDS")
@@ -98,7 +107,7 @@ class RunSeason(Algorithm):
         from . import season_layers
         from .run_record import record_of
 
-        sample, redds = job.records("SAMPLE"), job.records("REDDS")
+        sample, redds = job.optional_records("SAMPLE"), job.records("REDDS")
         fish, carcasses = job.optional_records("FISH"), job.optional_records("CARCASSES")
         visits, discharge, earlier = (
             job.optional_records(name, geometry=False)
@@ -156,4 +165,5 @@ def _options(job: Job) -> Options:
         replicates=job.integer("REPLICATES"),
         max_gap=job.integer("MAX_GAP"),
         season_end=job.text("SEASON_END"),
+        **design_options(job),
     )

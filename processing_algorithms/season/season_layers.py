@@ -33,7 +33,10 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame) -> dict[str, Layer]:
 
     def rows(name: str, title: str, table: pd.DataFrame, of: str, style: Style) -> None:
         if len(table):
-            layers[name] = job.rows(title, table, of, style)
+            is_given = of in job.inputs
+            layers[name] = (
+                job.rows(title, table, of, style) if is_given else job.table(title, table)
+            )
 
     layers["findings"] = job.shapes(
         "Survey findings", run.checked.findings, POINTS, "REDDS", point_styles.findings
@@ -117,6 +120,8 @@ def page(job: Job, title: str) -> MapPage:
 
 def species_maps(job: Job, run: SeasonRun, season: str) -> dict[str, bytes]:
     """For each species, its density in the surveyed reaches and the redds that were known."""
+    if not run.sample.drawn_lengths.any():
+        return {}
     reaches, seen = of_season(run.published.estimates.reaches, season), of_season(run.seen, season)
     walked = reaches[g.OBSERVED].notna().to_numpy()
     names = reaches.groupby(g.SPECIES)[g.OBSERVED].sum().astype(float).nlargest(_MOST_MAPS)
@@ -125,7 +130,9 @@ def species_maps(job: Job, run: SeasonRun, season: str) -> dict[str, bytes]:
     maps = {}
     for number, name in enumerate(sorted(names.index)):
         own = seen[(seen[g.SOURCE] == g.REDDS) & seen[g.VERIFIED] & (seen[g.SPECIES] == name)]
-        known = pd.DataFrame({g.SPECIES: name}, run.counted.index[own[ROW]])
+        known = (
+            run.counted.iloc[own[ROW]].filter([g.ATTACH_BY, g.GEOMETRY]).assign(**{g.SPECIES: name})
+        )
         style = density_styles.of_species(density_styles.reach_estimates, name)
         lines = reaches[walked & (reaches[g.SPECIES] == name).to_numpy(bool)]
         layers = {
@@ -135,7 +142,11 @@ def species_maps(job: Job, run: SeasonRun, season: str) -> dict[str, bytes]:
             "others": others,
             "reaches": job.rows("Surveyed reaches", lines, "SAMPLE", style) if len(lines) else None,
         }
-        given = {key: layer for key, layer in layers.items() if layer is not None}
+        given = {
+            key: layer
+            for key, layer in layers.items()
+            if layer is not None and layer.geometries is not None
+        }
         sheet = MapPage(f"{name.capitalize()} redds {season}".strip() + job.suffix, list(given))
         share = 0.25 / len(names)
         step = job.feedback.part(0.7 + number * share, 0.7 + (number + 1) * share)

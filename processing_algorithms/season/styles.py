@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsVectorLayer
 
 from ...core import palette
+from ..support.style.point_styles import approximate_outlines
 from ..support.style.symbols import marker, set_rules, stroke
 
 if TYPE_CHECKING:
@@ -23,4 +24,5 @@ def not_surveyed(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
 
 def known_redds(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     """Small, so that the line's colour shows beneath."""
-    set_rules(layer, [("Species seen on the redd", "", marker(palette.INK, size=1.2, hollow=True))])
+    known = ("Species seen on the redd", "", marker(palette.INK, size=1.2, hollow=True))
+    set_rules(layer, [known, *approximate_outlines(table)])

@@ -12,8 +12,9 @@ from ...geometry.points import nearest, point_tree
 from ...tables import values
 from ...tables.dates import read_day_of_year
 from ...tables.records import Records
+from ...tables.rounded_ids import is_scientific
 from ...tables.seasons import day_number
-from ..ids import is_scientific, lost_zeros
+from ..ids import lost_zeros
 from . import findings as f
 from .findings import REACH, Findings, X, Y
 from .inputs import HAS_MILE, OFF_M, RECORDED, REDD, UNPLACED

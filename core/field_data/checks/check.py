@@ -12,12 +12,14 @@ from ...errors import UserError, counted
 from ...feedback import LOGGING, Feedback
 from ...geometry.working_crs import in_one_crs
 from ...sample_design.surveyed import Sample
+from ...survey.effort import Effort
+from ...survey.seasons import with_visit_seasons
 from ...tables.records import Records, Table, as_records
 from ...tables.values import id_column
 from ..redds import Sightings, group_sightings
 from . import findings as f
 from .cells import check_cells, out_of_season
-from .effort import check_sightings, check_visits, effort_table, visit_days
+from .effort import check_sightings, check_visits, effort_table, read_effort, rounds_table
 from .findings import REACH, Findings
 from .histories import check_histories
 from .inputs import read_reaches, read_rows, with_redds
@@ -62,8 +64,12 @@ def check_records(
     max_move: float,
     season_end: str,
     feedback: Feedback,
+    effort: Effort | None = None,
 ) -> tuple[Checked, pd.DataFrame]:
-    """Of redds, visits, fish and carcasses. It also gives each reach and day that was walked."""
+    """Of redds, visits, fish and carcasses. It also gives each reach and round that was walked.
+
+    `effort` is that of the records' `Survey`. Without it, the sound rows give their own.
+    """
     given = dict(zip(_INPUTS, inputs))
     tables = {k: as_records(table, k, feedback) for k, table in given.items() if table is not None}
     if not any(map(len, tables.values())):
@@ -75,6 +81,8 @@ def check_records(
             records.require(g.REACH_ID)
     design = None if sample is None else Sample(as_records(sample, "sample", feedback))
     reaches, found = read_reaches(design, list(tables.values())), Findings()
+    if _REDDS in tables:
+        tables[_REDDS] = with_visit_seasons(tables[_REDDS], tables.get(_VISITS))
     seen = group_sightings(tables[_REDDS], strict_dates=False) if _REDDS in tables else None
     rows = {name: read_rows(records, reaches, design, seen) for name, records in tables.items()}
     if seen is not None:
@@ -93,18 +101,18 @@ def check_records(
         sound[name] = own[~stray & own[g.DATE].notna() & (own[REACH] >= 0)]
     feedback.progress(0.6)
 
-    every, listed = pd.concat(sound.values()), sound.get(_VISITS)
-    seasons = sorted(set(every[g.SEASON]))
-    walked = visit_days(every if listed is None else listed, reaches, listed)
+    effort, listed = effort or read_effort(sound, reaches, _VISITS), sound.get(_VISITS)
+    walked = rounds_table(effort)
     if listed is None:
         found.skipped.append(
             "Visits and their gaps: there is no table of visits. The survey effort counts only "
             "days with a record, so it is a minimum."
         )
     else:
-        check_visits(listed, reaches, seasons, max_gap, found)
+        check_visits(listed, effort, reaches, max_gap, found)
+        by_visits = read_effort({_VISITS: listed}, reaches, _VISITS)
         for name in (name for name in sound if name != _VISITS):
-            check_sightings(sound[name], walked, found)
+            check_sightings(sound[name], by_visits, found)
     if seen is not None:
         _check_redds(seen, rows[_REDDS], walked, max_move, found)
     feedback.progress(0.8)
@@ -118,7 +126,8 @@ def check_records(
     mapped = next((records for records in layers if g.GEOMETRY in records.rows), first)
     findings = found.table(id_column(reaches.ids), mapped)
     summary = _report(tables, findings, found.skipped, feedback)
-    return Checked(findings, effort_table(walked, reaches, seasons), summary, found.skipped), walked
+    table = effort_table(walked, reaches, effort.seasons())
+    return Checked(findings, table, summary, found.skipped), walked
 
 
 def _check_redds(

@@ -8,27 +8,39 @@ import pandas as pd
 from ... import glossary as g
 from ...cancel import checkpoint, iter_cancellable
 from ...errors import counted, listed
+from ...survey.effort import Effort, Walks
 from ...tables.outputs import integer_column, new_table
 from ...tables.values import id_column
-from ..visits import calendar
 from . import findings as f
 from .findings import REACH, Findings, days
-from .inputs import Reaches
+from .inputs import REDD, Reaches
 
 _KEYS = [g.SEASON, REACH, g.DATE]
 _SAME_ROUND = pd.Timedelta(days=3)
 
 
-def visit_days(rows: pd.DataFrame, reaches: Reaches, visits: pd.DataFrame | None) -> pd.DataFrame:
-    """Each season, reach and day that these rows show to have been walked, once and in order."""
-    parts = [rows[_KEYS].iloc[:0]]
-    for season, own in rows.groupby(g.SEASON):
-        named = None if visits is None else visits[REACH][visits[g.SEASON] == season].to_numpy()
-        dates = own[g.DATE].to_numpy().astype("datetime64[D]")
-        reach, dates = calendar(reaches.unit, own[REACH].to_numpy(), dates, named)
-        parts.append(
-            pd.DataFrame(dict(zip(_KEYS, (season, reach, dates.astype("datetime64[ns]")))))
-        )
+def read_effort(sound: dict[str, pd.DataFrame], reaches: Reaches, visits: str) -> Effort:
+    """From the working tables of the inputs. Carcasses count only where there is nothing else."""
+
+    def walks(rows: pd.DataFrame) -> Walks:
+        flags = np.where(rows[g.REDD_ID] != "", rows[REDD], -1) if REDD in rows else None
+        dates = rows[g.DATE].to_numpy().astype("datetime64[D]")
+        seasons, labels = rows[g.SEASON].to_numpy(object), rows[g.ROUND].to_numpy(object)
+        return Walks(rows[REACH].to_numpy(np.int64), dates, seasons, labels, flags)
+
+    names = [name for name in sound if name != g.CARCASSES] or list(sound)
+    listed = walks(sound[visits]) if visits in sound else None
+    return Effort(reaches.unit, listed, [walks(sound[name]) for name in names if name != visits])
+
+
+def rounds_table(effort: Effort) -> pd.DataFrame:
+    """Each season, reach and round that was walked, in order, with its first and last date."""
+    parts = []
+    for season in effort.seasons() or [""]:
+        rounds = effort.rounds(season)
+        first, last = (day.astype("datetime64[ns]") for day in (rounds.first_day, rounds.last_day))
+        parts.append(pd.DataFrame(dict(zip(_KEYS, (season, rounds.reach, first)))))
+        parts[-1][g.LAST_DATE] = last
     return pd.concat(parts, ignore_index=True)
 
 
@@ -62,19 +74,24 @@ def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> 
         g.SD_DAYS: column(groups["gap"].std(ddof=0)),
         g.MAX_DAYS: integer_column(column(groups["gap"].max())),
         g.FIRST_DATE: column(groups[g.DATE].min(), "datetime64[ns]"),
-        g.LAST_DATE: column(groups[g.DATE].max(), "datetime64[ns]"),
+        g.LAST_DATE: column(groups[g.LAST_DATE].max(), "datetime64[ns]"),
         g.SEASON: keys[g.SEASON].to_numpy(object),
     }
     return new_table(columns)
 
 
-def check_sightings(sightings: pd.DataFrame, walked: pd.DataFrame, found: Findings) -> None:
-    on_record = pd.MultiIndex.from_frame(sightings[_KEYS]).isin(pd.MultiIndex.from_frame(walked))
+def check_sightings(sightings: pd.DataFrame, listed: Effort, found: Findings) -> None:
+    """`listed` is the effort by the table of visits alone."""
+    on_record = np.zeros(len(sightings), dtype=bool)
+    for season, rows in sightings.groupby(g.SEASON).indices.items():
+        own = sightings.iloc[rows]
+        dates = own[g.DATE].to_numpy().astype("datetime64[D]")
+        on_record[rows] = listed.rounds(season).of(own[REACH].to_numpy(np.int64), dates) >= 0
     found.add(f.NO_VISIT, sightings[~on_record], "The visits do not list its reach on this date.")
 
 
 def check_visits(
-    visits: pd.DataFrame, reaches: Reaches, seasons: list[str], max_gap: int, found: Findings
+    visits: pd.DataFrame, effort: Effort, reaches: Reaches, max_gap: int, found: Findings
 ) -> None:
     """A unit counts as walked on a day when any of its reaches was."""
     units = visits[_KEYS].assign(**{REACH: reaches.unit[visits[REACH]]})
@@ -94,9 +111,9 @@ def check_visits(
     found.add(f.OVERDUE, last[late], details)
 
     is_unit = reaches.unit == np.arange(len(reaches.unit))
-    for season in seasons:
+    for season in effort.seasons():
         own = visits[visits[g.SEASON] == season]
-        started = np.isin(reaches.unit, reaches.unit[own[REACH]])
+        started = effort.visited_units(season)
         waiting = pd.DataFrame({REACH: np.flatnonzero(reaches.due & is_unit & ~started)})
         waiting = reaches.placed(waiting).assign(**{g.SEASON: season})
         found.add(f.NOT_WALKED, waiting, "It is in the sample, and has no visit.")

@@ -18,7 +18,7 @@ _VISIT = "visit"
 def check_histories(
     redds: pd.DataFrame, walked: pd.DataFrame, max_move: float, found: Findings
 ) -> None:
-    """`redds` has the rows with an id, redd by redd and by date. `walked` has the visits."""
+    """`redds` has the rows with an id, redd by redd and by date. `walked` has the rounds."""
     origin = redds.groupby(REDD)[[X, Y]].transform("first")
     apart = np.hypot(redds[X] - origin[X], redds[Y] - origin[Y])
     elsewhere = apart > max(SAME_REDD_M, max_move)
@@ -67,10 +67,18 @@ def _check_flags(
     redds: pd.DataFrame, opening: pd.DataFrame, walked: pd.DataFrame, found: Findings
 ) -> None:
     """One finding a redd, at the first visit that passed it by."""
-    visits = walked.rename(columns={g.DATE: _VISIT})
+    visits = walked.rename(columns={g.DATE: _VISIT}).astype({REACH: np.int64})
     due = opening.merge(visits, on=[g.SEASON, REACH])
-    due = due[(due[_VISIT] > due[g.DATE]) & ~(due[_VISIT] >= due["gone"])]
-    seen = pd.MultiIndex.from_frame(redds[[REDD, g.DATE]])
+    due = due[(due[_VISIT] > due[g.DATE]) & ~(due[g.LAST_DATE] >= due["gone"])]
+    sightings = redds[[REDD, g.SEASON, REACH, g.DATE]].sort_values(g.DATE)
+    sightings = pd.merge_asof(
+        sightings.astype({REACH: np.int64}),
+        visits.sort_values(_VISIT),
+        left_on=g.DATE,
+        right_on=_VISIT,
+        by=[g.SEASON, REACH],
+    )
+    seen = pd.MultiIndex.from_frame(sightings[[REDD, _VISIT]])
     missed = due[~pd.MultiIndex.from_frame(due[[REDD, _VISIT]]).isin(seen)]
     missed = missed.assign(**{g.DATE: missed[_VISIT]}).sort_values([REDD, _VISIT])
     by_redd: dict[int, list[str]] = {}

@@ -11,9 +11,11 @@ import pandas as pd
 from ... import glossary as g
 from ...feedback import QUIET
 from ...sample_design.surveyed import LOST, Sample
+from ...survey.effort import round_labels
+from ...survey.seasons import visit_seasons
 from ...tables import values
 from ...tables.records import Records
-from ...tables.seasons import match_seasons, read_seasons
+from ...tables.seasons import read_seasons
 from ..attach import attach_observations
 from ..placing import NO_POSITION, place_rows, river_metres
 from ..redds import Sightings
@@ -80,6 +82,7 @@ def read_rows(
         g.SEASON: seasons,
         g.DATE: dates.astype("datetime64[ns]"),
         g.REDD_ID: records.ids(g.REDD_ID),
+        g.ROUND: "" if (labels := round_labels(records)) is None else labels,
         RECORDED: recorded,
         REACH: reach,
         OFF_M: off,
@@ -106,7 +109,7 @@ def _seasons(records: Records, dates: np.ndarray, redds: Sightings | None) -> np
     own = read_seasons(quiet, dates)
     if redds is None:
         return own
-    matched = match_seasons(quiet, dates, redds.seasons, redds.dates)
+    matched = visit_seasons(quiet, dates, redds.seasons, redds.dates)
     return np.where(pd.isna(matched), own, matched)
 
 

@@ -13,10 +13,10 @@ from ...errors import UserError, counted
 from ...escapement import groups
 from ...escapement.counts import read_days
 from ...field_data.checks.findings import KINDS
-from ...redd_abundance.estimate import FULL, PUBLISHED
+from ...redd_abundance.settings import FULL, PUBLISHED
 from ...season.run import FISH_PART, FULL_PART, HATCHERY_PART, TIMING_PART, SeasonRun
 from ...season.tallies import DAY
-from ...tables.amounts import amounts
+from ...tables.counts import read_amounts
 from ...tables.outputs import new_table
 from ...tables.records import Records
 from ...units import CUBIC_METRES_PER
@@ -196,7 +196,7 @@ def _read_flow(records: Records, unit: str) -> pd.Series:
     """The mean of each day from the first to the last, with a gap where there is none."""
     records.require(g.FLOW)
     size = CUBIC_METRES_PER["cfs" if unit == "ft³/s" else "m3/s"]
-    flow = amounts(records, g.FLOW, size) / size
+    flow = read_amounts(records, g.FLOW, scale=size, required=False) / size
     if not (known := ~np.isnan(flow)).any():
         raise UserError(f"Field '{records.find(g.FLOW)}' of {records} is empty.")
     daily = pd.Series(flow[known]).groupby(read_days(records, known)[known]).mean()
@@ -231,7 +231,7 @@ def _across_seasons(run: SeasonRun, extras: Extras) -> list[object]:
         keys = groups.read_keys(records)
         if not keys[g.SEASON].any():
             records.require(g.SEASON, "Use the totals of an earlier run.")
-        keys[g.ESTIMATE] = groups.read_amounts(records, g.ESTIMATE)
+        keys[g.ESTIMATE] = read_amounts(records, g.ESTIMATE)
         keys = keys.assign(**{name: records.numbers(name) for name in columns[4:]})
         keys[g.METHOD] = FULL if records.has(g.PCT_SAMPLE) else PUBLISHED
         keys = keys[(keys[g.STRATUM] == g.ALL) & ~keys[g.SEASON].isin(totals[g.SEASON])]

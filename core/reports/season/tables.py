@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from ... import glossary as g
-from ...redd_abundance.estimate import FULL, PUBLISHED
+from ...redd_abundance.settings import FULL, PUBLISHED
 from ...redd_species.accuracy import ACCURACY, CONFUSION, SENSITIVITY, SPECIFICITY
 from ...redd_species.probabilistic import KNN_ACCURACY
 from ..page import Columns, Listing, column, columns_of
@@ -180,7 +180,7 @@ def totals(table: pd.DataFrame) -> list[object]:
 
 
 def full_totals(table: pd.DataFrame) -> list[object]:
-    sources = columns_of(g.PCT_SAMPLE, g.PCT_SPECIES, g.PCT_LOSS, g.PCT_OBSERVER)
+    sources = columns_of(g.PCT_SAMPLE, g.PCT_SPECIES, g.PCT_LOSS, g.PCT_COVERAGE, g.PCT_OBSERVER)
     columns = columns_of(g.DOMAIN, g.SPECIES, _FIGURES, sources)
     caption = "The last columns give each source's share of the variance."
     return [caption, _listing(table, columns, "full totals")]

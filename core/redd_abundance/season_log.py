@@ -1,0 +1,66 @@
+"""What the log says of one season's redds and flags."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import counted
+from ..feedback import Feedback
+from ..sample_design.surveyed import Sample
+from ..survey.survey import Season
+from .within import ALL_REACHES, ASSUMED, ReachEstimates
+
+
+def report_strays(
+    design: Sample, reaches: np.ndarray, skipped: np.ndarray, feedback: Feedback
+) -> None:
+    if len(reaches):
+        spares = (design.role[reaches] == g.SPARE).sum()
+        feedback.warn(
+            f"{counted(len(reaches), 'redd sighting')} on reaches that do not count as surveyed "
+            f"({design.named(np.unique(reaches))}) stay out of the expansion; {spares:,} of them "
+            "are in spare units that the draw never reached. If a unit was surveyed, say so in "
+            "its status or in the visits."
+        )
+    if skipped.any():
+        feedback.warn(
+            f"By their own status, sub-reaches {design.named(skipped)} were not surveyed with "
+            "their units. They add nothing to those units' totals."
+        )
+
+
+def report_survival(
+    design: Sample,
+    season: Season,
+    by_species: Mapping[str, ReachEstimates],
+    survival: float,
+    has_visits: bool,
+    feedback: Feedback,
+) -> None:
+    survived = season.trials.survived
+    if not len(season.species):
+        return
+    if not survived.any():
+        cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
+        result = "the result is a minimum" if survival == 1 else "its uncertainty is left out"
+        feedback.warn(
+            f"{cause}, so survival cannot be known. It is {ASSUMED} to be {survival:g}, and "
+            f"{result}."
+        )
+        return
+    feedback.info(f"Flags survived {survived.sum():,} of {len(survived):,} intervals at risk.")
+    if not has_visits:
+        feedback.warn(
+            "There is no table of visits, so a visit that recorded nothing is unknown. A reach's "
+            "first record passes for its first visit, which lowers the estimates."
+        )
+    for kind, found in by_species.items():
+        borrowed = found.source == ALL_REACHES
+        if borrowed.any():
+            feedback.info(
+                f"For {kind}, reaches with no flag at risk or none surviving use the survival of "
+                f"all reaches, {found.survival[borrowed][0]:.3f}: {design.named(borrowed)}."
+            )

@@ -1,0 +1,1 @@
+"""The one account of a survey: what was walked and when, and which sightings are one redd."""
