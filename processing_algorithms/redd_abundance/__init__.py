@@ -4,5 +4,12 @@ from .calibrate_observers import CalibrateObservers
 from .correct_observer_error import CorrectObserverError
 from .estimate_redds import EstimateRedds
 from .estimate_total import EstimateTotal
+from .predict_reaches import PredictReaches
 
-ALGORITHMS = (EstimateRedds, EstimateTotal, CalibrateObservers, CorrectObserverError)
+ALGORITHMS = (
+    EstimateRedds,
+    EstimateTotal,
+    PredictReaches,
+    CalibrateObservers,
+    CorrectObserverError,
+)
