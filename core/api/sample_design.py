@@ -16,6 +16,7 @@ from ..sample_design.spsurvey.process import Programs
 from ..seeds import settle_seed
 from .call import Call, Fields, Source
 from .checking import api_function
+from .history import Histories, read_history
 from .options import Condition, as_list, as_texts, mask
 from .results import Result, ResultWithReport, result
 
@@ -48,6 +49,8 @@ class BalanceResult(Result):
 class DesignsResult(ResultWithReport):
     designs: pd.DataFrame
     smallest_size: int | None
+    km: float | None = None
+    km_with_history: float | None = None
 
 
 @api_function
@@ -333,6 +336,8 @@ def compare_designs(
     empty_is_zero: bool = False,
     replicates: int = 500,
     seed: int | None = None,
+    history: Histories | None = None,
+    season: str | int = "",
 ) -> DesignsResult:
     """Find how many reaches are enough, by replaying designs on a past census or a pilot.
 
@@ -363,12 +368,19 @@ def compare_designs(
         The replays of each design and size.
     seed : int, optional
         For the replays.
+    history : DataFrame, path, or a list of them
+        Other seasons' redds by reach, as for ``predict_reaches``. It adds two designs: with a
+        model-assisted total, and with a draw by expected redds too.
+    season : str or int
+        The season to replay, which is left out of the history. If the frame holds several and
+        there is no history, the others serve as one.
 
     Returns
     -------
     DesignsResult
         ``designs`` has a row a design and size. ``smallest_size`` is the least that meets the
-        target, or None. ``report`` is an HTML page.
+        target, or None. ``km`` is the length that meets it by the first method, and
+        ``km_with_history`` by the better design with history. ``report`` is an HTML page.
 
     References
     ----------
@@ -398,10 +410,18 @@ def compare_designs(
         replicates=replicates,
         seed=seed,
         feedback=call.feedback,
+        history=read_history(call, history),
+        season=str(season),
     )
+    km, km_with_history = compare.kilometres_needed(found.table)
     report = partial(_designs_page, found, call.simulated)
     return call.result(
-        DesignsResult, _make_report=report, designs=found.table, smallest_size=found.smallest
+        DesignsResult,
+        _make_report=report,
+        designs=found.table,
+        smallest_size=found.smallest,
+        km=km,
+        km_with_history=km_with_history,
     )
 
 

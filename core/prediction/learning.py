@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -86,6 +86,7 @@ def expected_redds(
     season: str,
     *,
     current: np.ndarray | None = None,
+    without: Collection[str] = (),
     reaches: Reaches | None = None,
     feedback: Feedback = QUIET,
 ) -> Expected:
@@ -93,10 +94,12 @@ def expected_redds(
 
     `current` has that season's own counts by reach, NaN where it was not surveyed. They are never
     learnt from. They serve to recognise the season where the history has it under another name.
+    `without` names any others that the caller knows to be that season.
     """
     records, reaches = history.records, reaches or Reaches(history.frame)
     past, of = history.of(species), "" if species == g.UNKNOWN else f"{species} "
     own = _own_seasons(past, season, current)
+    own |= np.array([name in without for name in past.seasons], dtype=bool)
     if own.any():
         names = listed(name or "unnamed" for name in past.only(own).seasons)
         feedback.info(

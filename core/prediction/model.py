@@ -19,7 +19,8 @@ from .network import NetworkField, ReachTree
 _STEPS, _TOLERANCE, _LONGEST_STEP = 40, 1e-3, 2.0
 _LEVEL_SD, _LENGTH_SD = 3.0, 0.25
 _RUN_SD, _RUN_FREEDOM = 0.5, 2
-_LARGEST_VARIANCE = 4.0
+_LARGEST_VARIANCE, _TRUSTED_VARIANCE = 4.0, 1.0
+"""Of a log rate. Past the second, a lognormal mean would promise most where least is known."""
 
 
 class Smoothing(NamedTuple):
@@ -146,7 +147,7 @@ def fit_model(
     base = counts.habitat * (redds.sum() + 1e-3) / (counts.habitat @ seen)
     mode, log_rate, variance = _laplace(counts, smoothing, redds, seen * base, start)
     variance = np.minimum(variance, _LARGEST_VARIANCE)
-    mean = base * np.exp(log_rate + variance / 2)
+    mean = base * np.exp(log_rate + np.minimum(variance, _TRUSTED_VARIANCE) / 2)
     shape = 1 / ((1 + 1 / smoothing.reach_shape) * np.exp(variance) - 1)
     others = _matching_total(Rates(mean, shape), redds, seen)
     return Fit(smoothing, runs, others, others.given(redds, seen), mode)

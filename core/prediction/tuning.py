@@ -21,7 +21,7 @@ _IN_TIME: _Grids = {
     "season_cv": (0.0, 0.15, 0.3, 0.45, 0.65, 0.9),
     "memory": (0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0),
 }
-_STEP_COST = 0.15
+_STEP_COST = 0.75
 """What a squared step from the usual value costs in log score, so that a few counts cannot lead
 the search to an extreme."""
 _SCORED_SEASONS, _SWEEPS = 8, 2

@@ -13,14 +13,22 @@ from .plots import literal, new_figure, png
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MARKS = ((p.BLUE, "o"), (p.VERMILION, "s"), (p.GREY, "^"), (p.GREEN, "D"), (p.PINK, "v"))
+_MARKS = (
+    (p.BLUE, "o"),
+    (p.VERMILION, "s"),
+    (p.GREY, "^"),
+    (p.GREEN, "D"),
+    (p.PINK, "v"),
+    (p.ORANGE, "P"),
+    (p.INDIGO, "X"),
+)
 _TITLE = "How many reaches are enough?"
 _METHOD = (
     "A size meets the target if 95% of the replayed estimates fall that near to the true total, "
-    "and the 95% limits that they report are on average no wider. Only the error of sampling is "
-    "replayed: missed redds, species and refusals add to it. Another season may be patchier, so "
-    "compare several, and plan for the scarcest species. Sizes within about 5% of each other may "
-    "differ only by the chance of the replays."
+    "and the 95% confidence intervals that they report are on average no wider. Only the error of "
+    "sampling is replayed: missed redds, species and refusals add to it. Another season may be "
+    "patchier, so compare several, and plan for the scarcest species. Sizes within about 5% of "
+    "each other may differ only by the chance of the replays."
 )
 _COLUMNS = columns_of(
     g.DESIGN,
@@ -49,8 +57,13 @@ def _figure(comparison: Comparison, title: str) -> Figure:
     figure, axes = new_figure(title, 2, 2, (9.0, 7.0))
     panels = (
         (g.ERROR_PCT, "True precision", "95% of estimates fall within ±%", comparison.target),
-        (g.LIMITS_PCT, "Reported precision", "The 95% limits average ±%", comparison.target),
-        (g.COVER_PCT, "Coverage", "Limits that hold the truth, %", 95),
+        (
+            g.LIMITS_PCT,
+            "Reported precision",
+            "95% intervals average ±%",
+            comparison.target,
+        ),
+        (g.COVER_PCT, "Coverage", "Intervals that hold the truth, %", 95),
         (g.KM, "Effort", "km walked in one round", None),
     )
     designs = comparison.table.groupby(g.DESIGN, sort=False)
@@ -58,7 +71,9 @@ def _figure(comparison: Comparison, title: str) -> Figure:
         for (name, rows), (colour, shape) in zip(designs, _MARKS):
             n, y = rows[g.N].to_numpy(), rows[field].to_numpy()
             best = rows[g.SMALLEST].to_numpy(bool)
-            answer = f": {n[best][0]:,} units" if best.any() else ": target not met"
+            answer = ": target not met"
+            if best.any():
+                answer = f": {n[best][0]:,} units, {rows[g.KM].to_numpy()[best][0]:,.0f} km"
             plot.plot(n, y, marker=shape, ms=3.5, lw=1.3, color=colour, label=name + answer)
             plot.plot(n[best], y[best], "o", ms=11, mfc="none", mec=colour, mew=1.5)
         if line is not None:
@@ -70,11 +85,12 @@ def _figure(comparison: Comparison, title: str) -> Figure:
         else:
             plot.set_ylim(bottom=0)
     handles, labels = axes[0].get_legend_handles_labels()
+    axes[-1].set_ylim(top=axes[-1].get_ylim()[1] * (1.1 + 0.12 * len(labels)))  # room for it
     axes[-1].legend(
         handles,
         [literal(label) for label in labels],
         title=f"Smallest size for ±{comparison.target:g}%",
         fontsize=8,
-        loc="lower right",
+        loc="upper left",
     )
     return figure

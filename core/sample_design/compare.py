@@ -14,6 +14,7 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_replicates
+from ..prediction.planning import borrowing_alike, foresight, judged_season, replay_assisted
 from ..seeds import settle_seed
 from ..tables.outputs import table_of_rows
 from ..tables.records import Table, as_records
@@ -25,6 +26,7 @@ from .replay import Population, replay
 from .variance import SIMPLE
 
 OWN_METHODS = (GRTS, PIVOTAL, RANDOM)
+IN_ESTIMATE, IN_DRAW = ", history in the estimate", ", history in the draw too"
 _STEPS = 8
 _LOW_COVERAGE = 90
 Row = dict[str, Any]
@@ -56,20 +58,35 @@ def compare_designs(
     replicates: int = 500,
     seed: int | None = None,
     feedback: Feedback = LOGGING,
+    *,
+    history: Table | None = None,
+    season: str = "",
 ) -> Comparison:
     """Replay each method at several sizes, and find the smallest that meets a target in percent.
 
-    A size meets it if 95% of the estimates fall that near to the truth, and the 95% limits that
-    they report are on average no wider. Without `sizes`, the smallest is searched for. A stratum
-    or size field adds a design: the first method, stratified or with probability by size.
+    A size meets it if 95% of the estimates fall that near to the truth, and the 95% confidence
+    intervals that they report are on average no wider. Without `sizes`, the smallest is searched
+    for. A stratum or size field adds a design: the first method, stratified or with probability by
+    size.
+
+    A `history` adds two more: the first method with a model-assisted total, and with a draw by
+    expected redds too. They learn from every season but the `season` that is replayed. A frame that
+    holds several seasons is its own history, once one of them is named.
     """
     if not 0 < target <= 100:
         raise UserError(f"The target is ±{target:g}%. Give a percentage above 0, up to 100.")
     check_replicates(replicates, least=20)
     if not methods or not set(methods) <= set(OWN_METHODS):
         raise UserError(f"Choose the methods to compare from: {', '.join(OWN_METHODS)}.")
-    records = as_records(frame, "frame", feedback)
+    whole = as_records(frame, "frame", feedback)
+    records, season = judged_season(whole, season.strip(), has_history=history is not None)
     past, population, notes = read_past(records, value_field, species, empty_is_zero, stratum_field)
+    if history is None and len(records) < len(whole):
+        history = whole.with_fields({g.ESTIMATE: value_field})
+    foreseen = None
+    if history is not None:
+        earlier = as_records(history, "history", feedback)
+        foreseen = foresight(past, population, earlier, species, season)
     designs = {METHOD_NAMES[method]: Design(method=method) for method in methods}
     first = METHOD_NAMES[methods[0]]
     if stratum_field:
@@ -78,21 +95,38 @@ def compare_designs(
     if size_field:
         designs[f"{first}, by {size_field}"] = Design(method=methods[0], size_field=size_field)
     plans = {name: Plan(past, design) for name, design in designs.items()}
+    expected = {}
+    if foreseen is not None:
+        population, notes[0] = borrowing_alike(population, foreseen), f"{notes[0]} {foreseen.note}"
+        for ending, measure in ((IN_ESTIMATE, None), (IN_DRAW, foreseen.sizes)):
+            plans[first + ending] = Plan(past, Design(method=methods[0]), measure)
+            expected[first + ending] = foreseen.expected
     units, seed = len(past.primary), settle_seed(seed, feedback)
     given = _read_sizes(sizes, units)
     grid = given or _grid(population, past.primary, target)
+
+    def judge(name: str, size: int, step: Feedback) -> Row:
+        strata, method = plans[name].strata(size), plans[name].design.method
+        if name not in expected:
+            return replay(population, method, strata, variance, replicates, seed, step)
+        return replay_assisted(
+            population,
+            method,
+            strata[0],
+            expected[name],
+            replicates=replicates,
+            seed=seed,
+            feedback=step,
+        )
 
     rows: list[Row] = []
     for number, (name, plan) in enumerate(plans.items()):
         step = feedback.part(number / len(plans), (number + 1) / len(plans))
         tried: dict[int, Row] = {}
 
-        def meets(size: int, plan: Plan = plan, tried: Any = tried, step: Feedback = step) -> bool:
+        def meets(size: int, name: str = name, tried: Any = tried, step: Feedback = step) -> bool:
             start, end = (min((len(tried) + k) / (len(grid) + 4), 1) for k in (0, 1))
-            strata, method = plan.strata(size), plan.design.method
-            row = replay(
-                population, method, strata, variance, replicates, seed, step.part(start, end)
-            )
+            row = judge(name, size, step.part(start, end))
             row[g.MEETS] = bool(row[g.ERROR_PCT] <= target and row[g.LIMITS_PCT] <= target)
             tried[size] = row
             return row[g.MEETS]
@@ -106,7 +140,38 @@ def compare_designs(
         notes.append(_answer(name, best, tried, units, target, feedback))
     feedback.info(f"Replayed {counted(len(rows), 'case')}, {replicates:,} times each.")
     smallest = min((row[g.N] for row in rows if row[g.SMALLEST]), default=None)
-    return Comparison(table_of_rows(rows), smallest, notes, target, units)
+    table = table_of_rows(rows)
+    if foreseen is not None:
+        notes.insert(1, _saving(*kilometres_needed(table), target))
+        feedback.info(notes[1])
+    return Comparison(table, smallest, notes, target, units)
+
+
+def kilometres_needed(table: pd.DataFrame) -> tuple[float | None, float | None]:
+    """The km a round that meet the target: by the first design, and by the best with history."""
+    best = table[table[g.SMALLEST].to_numpy(bool)]
+    plain = best[g.KM][(best[g.DESIGN] == table[g.DESIGN].iloc[0]).to_numpy(bool)]
+    assisted = best[g.KM][[name.endswith((IN_ESTIMATE, IN_DRAW)) for name in best[g.DESIGN]]]
+    return (
+        float(plain.min()) if len(plain) else None,
+        float(assisted.min()) if len(assisted) else None,
+    )
+
+
+def _saving(today: float | None, assisted: float | None, target: float) -> str:
+    if today is None or assisted is None:
+        without, using = (
+            "more than any size tried" if km is None else f"{km:,.1f} km a round"
+            for km in (today, assisted)
+        )
+        return f"Meeting ±{target:g}% takes {without} today, and {using} with history."
+    text = (
+        f"Meeting ±{target:g}% takes {today:,.1f} km a round today, and {assisted:,.1f} km with "
+        "history."
+    )
+    if assisted >= 0.95 * today:
+        return f"{text} This history saves no walking to speak of."
+    return f"{text} That is {1 - assisted / today:.0%} less walking."
 
 
 def _read_sizes(sizes: Sequence[object], units: int) -> list[int]:
@@ -159,8 +224,8 @@ def _answer(
     row = tried[best]
     text = (
         f"{name}: {counted(best, 'unit')} ({best / units:.0%} of the frame, {row[g.KM]:,.1f} km a "
-        f"round) meet ±{target:g}%. Their 95% limits hold the truth {row[g.COVER_PCT]:.0f}% of the "
-        "time."
+        f"round) meet ±{target:g}%. Their 95% confidence intervals hold the truth "
+        f"{row[g.COVER_PCT]:.0f}% of the time."
     )
     (say.warn if row[g.COVER_PCT] < _LOW_COVERAGE else say.info)(text)
     return text

@@ -29,10 +29,11 @@ class Stratum(NamedTuple):
 class Plan:
     """`stratum`, `census`, `legacy` and `measure` have one value a reach.
 
-    Probabilities are in proportion to `measure`, and strata take their turns by `weights`.
+    Probabilities are in proportion to `measure`, and strata take their turns by `weights`. A
+    `measure` that is given stands in for the design's size field.
     """
 
-    def __init__(self, frame: Frame, design: Design) -> None:
+    def __init__(self, frame: Frame, design: Design, measure: np.ndarray | None = None) -> None:
         _check_choices(design)
         self.frame, self.design = frame, design
         self.stratum = read_groups(frame, design.stratum_field, "stratum")
@@ -52,7 +53,9 @@ class Plan:
         self._names = group_names(self.stratum[units])
         self._members = [units[members[name]] for name in self._names]
         self.counts = np.array([len(own) for own in self._members])
-        self.measure = read_sizes(frame, design.size_field, ~self.census)
+        if measure is None:
+            measure = read_sizes(frame, design.size_field, ~self.census)
+        self.measure = measure
         self.weights = np.array([math.fsum(self.measure[own].tolist()) for own in self._members])
         if design.allocation == EQUAL:
             self.weights = np.ones(len(self._names))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...core.option_limits import MAX_REPLICATES
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import LINES, POINTS, TABLE, Parameters
+from ..support.read.history import declare_history, read_history
 
 if TYPE_CHECKING:
     from ..support.framework.job import Job
@@ -18,8 +19,12 @@ class CompareDesigns(Algorithm):
     total. The page plots precision, coverage and km walked, and gives the smallest size that meets
     your target.
 
-    A size meets the target if 95% of its estimates fall that near to the truth, and the limits that
-    it reports are on average no wider.
+    A size meets the target if 95% of its estimates fall that near to the truth, and the confidence
+    intervals that it reports are on average no wider.
+
+    Give earlier seasons to see how much walking they save. Two more designs are then replayed,
+    which use them in the estimate and in the draw too. Neither learns from the season that it is
+    judged on.
 
     Where only a pilot's reaches have counts, the others borrow from them at random. That answers
     for the size, but cannot show what spatial balance gains.
@@ -27,7 +32,7 @@ class CompareDesigns(Algorithm):
 
     ID = "comparedesigns"
     TITLE = "Compare sample designs"
-    TAGS = "sample size, precision, planning, simulation, effort, coverage, pilot, census"
+    TAGS = "sample size, precision, planning, simulation, effort, coverage, pilot, census, history"
 
     def declare(self, add: Parameters) -> None:
         add.layer(
@@ -39,6 +44,13 @@ class CompareDesigns(Algorithm):
         )
         add.values("INPUT")
         add.text("SPECIES", "Species", hint="For reach estimates that hold several.")
+        declare_history(add, use="It adds the designs that use history.")
+        add.text(
+            "SEASON",
+            "Season to replay",
+            hint="It is left out of the history. If the frame holds several seasons and there is "
+            "no history, the others serve as one.",
+        )
         add.number(
             "TARGET",
             "Target precision, ± percent",
@@ -73,10 +85,12 @@ class CompareDesigns(Algorithm):
         add.page("REPORT", "Design comparison page", hint="The answer, with its plot.")
         add.picture("PLOT", "Plot", hint="The page's plot as a picture.")
         add.result("SIZE", "Smallest size that meets the target")
+        add.result("KM", "Kilometres that meet the target with the first method")
+        add.result("KM_HISTORY", "Kilometres that meet the target with history")
 
     def work(self, job: Job) -> None:
         from ...core.reports.designs import comparison_page, comparison_plot
-        from ...core.sample_design.compare import OWN_METHODS, compare_designs
+        from ...core.sample_design.compare import OWN_METHODS, compare_designs, kilometres_needed
         from ...core.sample_design.variance import VARIANCES
 
         result = compare_designs(
@@ -93,9 +107,12 @@ class CompareDesigns(Algorithm):
             replicates=job.integer("REPLICATES"),
             seed=job.seed(),
             feedback=job.feedback,
+            history=read_history(job),
+            season=job.text("SEASON"),
         )
         plot = comparison_plot(result, job.simulated)
         job.write_table("OUTPUT", result.table)
         job.write_file("REPORT", comparison_page(result, plot, job.simulated).encode())
         job.write_file("PLOT", plot)
         job.results["SIZE"] = result.smallest
+        job.results["KM"], job.results["KM_HISTORY"] = kilometres_needed(result.table)
