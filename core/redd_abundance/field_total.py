@@ -26,7 +26,7 @@ from ..statistics.intervals import half_width
 from ..tables.outputs import table_of_rows
 from ..tables.records import Records, Table, as_records
 from .expansion import NONE, PARTIAL, SAMPLE, Expansion, surveyed_units
-from .total_estimator import TotalEstimator, read_auxiliary, report_gain
+from .total_estimator import TotalEstimator, read_auxiliary, refuse_own_prediction, report_gain
 from .totals import read_domains
 
 _MEAN = (g.MEAN, g.MEAN_SE, g.MEAN_LOWER, g.MEAN_UPPER)
@@ -117,6 +117,7 @@ def _estimator(
             f"An auxiliary must be known for the whole frame, and {design.records} holds only the "
             "drawn sites. Use a sample with every reach of its frame, or leave the auxiliary empty."
         )
+    refuse_own_prediction(design, auxiliary_field, np.where(expansion.surveyed, value, np.nan))
     return TotalEstimator(expansion, value, name, *read_auxiliary(design, auxiliary_field))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from .. import glossary as g
 from ..errors import UserError
 from ..feedback import Feedback
+from ..prediction.learning import SPECIES_PREFIX, is_learnt_from
 from ..sample_design.probabilities import is_certain
 from ..sample_design.surveyed import Sample
 from ..statistics.intervals import lognormal_interval, satterthwaite_df
@@ -19,7 +20,9 @@ from .expansion import PARTIAL, SAMPLE, Expansion, Total
 from .model_assisted import FEWEST_NONZERO, Regression, spread_of
 
 _AUXILIARY = "auxiliary"
-_LEAST_REACH = 0.05
+_PREDICTIONS = (g.EXPECTED, g.EXPECTED_KM, g.DRAW_SIZE, g.REDD_SHARE, SPECIES_PREFIX)
+_LEAST_RELEVANCE, _USUAL_RELEVANCE = 0.05, 0.7
+"""Of `_relevance_of_history`. A history independent of the sample seldom has under the second."""
 _REASONS = {
     model_assisted.TOO_FEW_UNITS: "too few units were surveyed to fit a regression",
     model_assisted.TOO_FEW_REDDS: f"too few surveyed units (under {FEWEST_NONZERO}) have any",
@@ -44,9 +47,19 @@ def read_auxiliary(sample: Sample, field: str) -> tuple[np.ndarray, np.ndarray |
         "An auxiliary value must be known for every reach, surveyed or not. Predict redds by reach "
         "makes one from surveys of some reaches.",
     )
-    is_predicted = g.normalised(field).startswith(g.EXPECTED) and records.has(g.SEASONS_SURVEYED)
+    is_predicted = records.has(g.SEASONS_SURVEYED) and field.casefold().startswith(_PREDICTIONS)
     seasons = np.nan_to_num(records.numbers(g.SEASONS_SURVEYED)) if is_predicted else None
     return np.nan_to_num(values)[sample.rows], None if seasons is None else seasons[sample.rows]
+
+
+def refuse_own_prediction(sample: Sample, field: str, current: np.ndarray) -> None:
+    """Stop if the field was predicted from this season's counts, which are NaN where unsurveyed."""
+    if is_learnt_from(sample, field, current):
+        raise UserError(
+            f"Field '{field}' of {sample.records} was predicted from this season's own counts, so "
+            "it would make the total look more precise than it is. Run Predict redds by reach "
+            "again with this season left out of the history."
+        )
 
 
 class TotalEstimator:
@@ -92,9 +105,9 @@ class TotalEstimator:
             self._refuse_own_value(own, x, name)
         units = self._units
         self._fit = Regression(y[units], x[units], weight, ip, self._stratum[units])
-        self._reach = self._reach_of_history(x, weight, seasons_surveyed)
+        self._relevance = self._relevance_of_history(x, weight, seasons_surveyed)
         reason = _REASONS.get(self._fit.fallback, "")
-        if self._reach < _LEAST_REACH:
+        if self._relevance < _LEAST_RELEVANCE:
             reason = "it rests on the surveyed units alone, and says nothing new of the others"
         self.is_assisted = not reason
         if reason:
@@ -111,7 +124,7 @@ class TotalEstimator:
                 "would make the total look exact. Choose a field from another season or source."
             )
 
-    def _reach_of_history(
+    def _relevance_of_history(
         self, x: np.ndarray, weight: np.ndarray, seasons_surveyed: np.ndarray | None
     ) -> float:
         """How well the auxiliary knows the unsurveyed units, as a share of how well it knows the
@@ -146,11 +159,13 @@ class TotalEstimator:
             x = sums(self._auxiliary * inside) * self._sampled
             totals = np.bincount(self._stratum[self._sampled], x[self._sampled])
             spread = spread_of(x, self._mean) * (member & self._sampled)
-            estimate += fit.correction(x[units], totals)
+            estimate += min(self._relevance / _USUAL_RELEVANCE, 1) * fit.correction(
+                x[units], totals
+            )
             residual[units] -= fit.explained(x[units])
             between = self.expansion.total(residual, 0 * residual, member).between
             between *= fit.variance_ratio(x[units], x.sum(), spread[units], spread.sum())
-            between += (1 - self._reach) * max(plain.between - between, 0)
+            between += (1 - self._relevance) * max(plain.between - between, 0)
         most = max(plain.freedom - self.is_assisted, 1)
         freedom = satterthwaite_df([between, plain.within], [fit.freedom(residual[units], most), 0])
         return plain._replace(

@@ -59,10 +59,11 @@ class EstimateTotal(Algorithm):
         )
         add.field(
             "AUXILIARY_FIELD",
-            "Auxiliary field known for every reach",
+            "Auxiliary field for model-assisted totals",
             "SAMPLE",
-            hint="Such as expected redds, another season's census, a peak count or habitat area. "
-            "It narrows the interval, and the plain estimate is shown too.",
+            hint="A number that is known for every reach, such as expected redds, another season's "
+            "census, a peak count or habitat area. It narrows the interval, and the plain estimate "
+            "is shown too.",
         )
         add.choice(
             "WEIGHT_UNIT",

@@ -108,6 +108,11 @@ def test_it_falls_back_and_says_why(columns, field, reason):
         ({}, "redds", "both the value and the auxiliary"),
         (dict(past=REDDS), "past", "equals this season's own"),
         (dict(past=np.where(DRAWN, PAST, np.nan)), "past", "known for every reach"),
+        (
+            dict(expected=REDDS / 2 + 3, last_redds=np.where(DRAWN, REDDS, np.nan)),
+            "expected",
+            "predicted from this season's own counts",
+        ),
         (dict(past=PAST - 1), "past", "must be zero or more"),
     ],
 )
