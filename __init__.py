@@ -20,10 +20,10 @@ __version__ = "0.1.0"
 _API = """
 Conventions Records UserError adopt_frame area_under_curve assign_panels attach_observations
 build_frame calibrate_observers check_surveys classify_by_measurements classify_species
-compare_designs compare_estimates correct_observer_error crew_package draw_sample estimate_occupancy
-estimate_redds estimate_total estimate_trend fit_spawner_recruit import_observations
-index_supplemental mark_recapture predict_reaches redds_to_adults replace_reaches run_season
-sample_data spatial_balance stratified_index
+compare_designs compare_estimates correct_observer_error crew_package describe_reaches draw_sample
+estimate_occupancy estimate_redds estimate_total estimate_trend fit_spawner_recruit
+import_observations index_supplemental mark_habitat mark_recapture predict_reaches redds_to_adults
+replace_reaches run_season sample_data spatial_balance stratified_index update_frame
 """.split()
 """These load when one is first used. QGIS never asks for them."""
 

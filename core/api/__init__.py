@@ -3,6 +3,7 @@
 from ..errors import UserError
 from ..tables.conventions import Conventions
 from ..tables.records import Records
+from .access import describe_reaches, mark_habitat
 from .adopting import adopt_frame
 from .escapement import (
     area_under_curve,
@@ -19,6 +20,7 @@ from .population import estimate_occupancy, estimate_trend, fit_spawner_recruit
 from .prediction import predict_reaches
 from .redd_abundance import estimate_redds
 from .redd_species import classify_by_measurements, classify_species
+from .revision import update_frame
 from .sample_design import (
     assign_panels,
     compare_designs,
@@ -46,6 +48,7 @@ __all__ = [
     "compare_estimates",
     "correct_observer_error",
     "crew_package",
+    "describe_reaches",
     "draw_sample",
     "estimate_occupancy",
     "estimate_redds",
@@ -54,6 +57,7 @@ __all__ = [
     "fit_spawner_recruit",
     "import_observations",
     "index_supplemental",
+    "mark_habitat",
     "mark_recapture",
     "predict_reaches",
     "redds_to_adults",
@@ -62,4 +66,5 @@ __all__ = [
     "sample_data",
     "spatial_balance",
     "stratified_index",
+    "update_frame",
 ]

@@ -178,6 +178,7 @@ def run_season(
         earlier=call.optional_table(earlier, "earlier totals"),
         simulated=call.simulated,
     )
+    extras.check()
     options = run.Options(
         domain_field=domain_field,
         species=species,
@@ -196,6 +197,7 @@ def run_season(
         replicates=replicates,
         max_gap=max_gap,
         season_end=season_end,
+        season=str(season),
     )
     found = run.run_season(
         design,

@@ -55,6 +55,8 @@ class Options:
     response_field: str = ""
     auxiliary_field: str = ""
     history: Table | None = None
+    season: str = ""
+    """The one that is to be reported, so that a wrong name stops the run early."""
 
 
 class Method(NamedTuple):
@@ -96,11 +98,13 @@ class SeasonRun:
     def season(self, wanted: str = "") -> str:
         """The season of that name, or else the latest that is more than a lone date."""
         names = sorted(set(self.published.estimates.totals[g.SEASON].fillna("")))
-        if wanted.strip() and wanted.strip() not in names:
-            raise UserError(
-                f"The redds and visits have no season '{wanted}'. They have: {listed(names, 30)}."
-            )
+        _require_season(wanted, names)
         return wanted.strip() or max(set(names) - set(self.lone) or names)
+
+
+def _require_season(wanted: str, names: list[str]) -> None:
+    if wanted.strip() and wanted.strip() not in names:
+        raise UserError(f"The records have no season '{wanted}'. They have: {listed(names, 30)}.")
 
 
 class _Log:
@@ -184,6 +188,7 @@ def run_season(
         ignore_species=options.ignore_species,
         silent_is_lost=options.silent_is_lost,
     )
+    _require_season(options.season, survey.seasons)
 
     step = log.step("Checking the records", 0.1, 0.2)
     checked, walked = check_records(
@@ -193,7 +198,7 @@ def run_season(
         max_move=MAX_MOVE_M,
         season_end=options.season_end,
         feedback=replace(step, warn=feedback.warn),  # the report has these in a table
-        effort=survey.effort,
+        survey=survey,
     )
 
     def by(settings: Settings, step: Feedback) -> tuple[Survey, Method]:
@@ -284,7 +289,9 @@ def _classify(
         "feedback": step,
     }
     if method == PUBLISHED:
-        return classify_species(survey.redds, fish, neighbours=options.neighbours, **common)
+        return classify_species(
+            survey.redds, fish, neighbours=options.neighbours, frame=survey.sample.records, **common
+        )
     return classify_probabilistic(survey.redds, fish, survey.sample.records, seed=seed, **common)
 
 

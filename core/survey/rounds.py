@@ -29,7 +29,8 @@ def round_starts(
     gap = np.where(first, np.inf, np.diff(day, prepend=day[:1]))
     labelled = ~first & (label != "") & (np.roll(label, 1) != "")
     same = labelled & (label == np.roll(label, 1))
-    if same.any() and not _usual(gap[same]) < _usual(gap[labelled & ~same], 0) / 2:
+    between = _usual(gap[labelled & ~same], 0)
+    if same.any() and _usual(gap[same]) > min(2 / 3 * between, _LONGEST_DAYS):
         labelled[:] = False  # it numbers something else, such as the season
     joined = ~labelled & (gap <= _LONGEST_DAYS)
     if joined.any():
@@ -51,7 +52,7 @@ def _look_like_parts(gap: np.ndarray, flag: np.ndarray, sighted: np.ndarray) -> 
     )
     usual = _usual(gap[(gap > _CLOSE_DAYS) & np.isfinite(gap)])
     close = (gap <= _CLOSE_DAYS) & (gap * _USUAL_TO_CLOSE <= usual) & (on_both == 0)
-    shown = passed_by + np.roll(passed_by, 1) > on_both
+    shown = passed_by + np.roll(passed_by, 1) >= np.maximum(on_both, 1)
     return close | (shown & ((gap <= _CLOSE_DAYS) | (2 * gap < usual)))
 
 

@@ -31,9 +31,11 @@ def surveyed_in(survey: Survey, season: str, all_surveyed: bool, feedback: Feedb
     effort, listed = survey.effort, survey.effort.listed(season)
     has_record, has_visit = effort.has_record(season), effort.visited_units(season)
     visited = None if listed is None else np.flatnonzero(has_visit & has_record)
+    if all_surveyed and listed is None and not survey.sample.own_status.any():
+        visited = survey.sample.primary
     seasons = sorted({*survey.seasons} - {*survey.lone} | {season})
     sample = survey.sample.in_season(season, seasons, visited, np.flatnonzero(has_record))
-    units = surveyed_units(sample, visited, feedback, all_surveyed)
+    units = surveyed_units(sample, None if listed is None else visited, feedback, all_surveyed)
     if listed is not None and len(listed):
         only_subreach = sample.is_unit & np.isin(sample.unit, sample.unit[listed]) & ~has_record
         unlisted = sample.is_unit & units & ~has_visit & ~only_subreach

@@ -36,7 +36,7 @@ def declare_design_options(add: Parameters) -> None:
     )
     add.field(
         "AUXILIARY_FIELD",
-        "Auxiliary field for model-assisted totals",
+        "Auxiliary field known for every reach",
         "SAMPLE",
         hint="A number that is known for every reach and goes with its redds, such as expected "
         "redds, a peak count or habitat. It makes the totals more precise.",

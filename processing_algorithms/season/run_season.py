@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
@@ -113,6 +114,9 @@ class RunSeason(Algorithm):
             job.optional_records(name, geometry=False)
             for name in ("VISITS", "DISCHARGE", "EARLIER")
         )
+        unit = ("m³/s", "ft³/s")[job.choice("FLOW_UNIT")]
+        extras = Extras(job.text("TITLE"), discharge=discharge, flow_unit=unit, earlier=earlier)
+        extras.check()
         step = job.feedback.part(0, 0.7)
         run = run_season(
             sample,
@@ -140,8 +144,7 @@ class RunSeason(Algorithm):
         job.results["ERRORS"] = int((run.checked.findings[g.SEVERITY] == g.ERROR).sum())
         if job.wants("REPORT") or job.wants("TABLES"):
             maps = season_layers.species_maps(job, run, season) if job.wants("REPORT") else {}
-            unit = ("m³/s", "ft³/s")[job.choice("FLOW_UNIT")]
-            extras = Extras(title, maps, discharge, unit, earlier, record, job.simulated)
+            extras = replace(extras, maps=maps, record=record, simulated=job.simulated)
             parts = report_parts(run, season, extras)
             job.write_file("REPORT", report_page(parts, season, extras).encode())
             job.write_file("TABLES", csv_archive(parts))
@@ -165,5 +168,6 @@ def _options(job: Job) -> Options:
         replicates=job.integer("REPLICATES"),
         max_gap=job.integer("MAX_GAP"),
         season_end=job.text("SEASON_END"),
+        season=job.text("SEASON"),
         **design_options(job),
     )

@@ -1,5 +1,7 @@
 """Small surveys, written as a table of reaches and a history for each redd."""
 
+import numpy as np
+
 from .layers import lines, rows
 
 DAYS = ["2014-12-01", "2014-12-11", "2014-12-21", "2014-12-31"]
@@ -34,3 +36,34 @@ def counted(**per_reach):
 
 def visits(*reaches, days=DAYS):
     return rows("visits", reach_id=[r for r in reaches for _ in days], date=days * len(reaches))
+
+
+def every(gap, count, first="2021-10-04"):
+    return [str(np.datetime64(first) + gap * number) for number in range(count)]
+
+
+def walked(plan, **columns):
+    """The visits of {reach: days}."""
+    pairs = [(reach, day) for reach, days in plan.items() for day in days]
+    return rows("visits", reach_id=[r for r, _ in pairs], date=[d for _, d in pairs], **columns)
+
+
+def lasting(plan, built, species="coho"):
+    """Sightings of redds that are never lost. `built(reach)` gives the days on which they are."""
+    return [
+        dict(
+            reach_id=reach,
+            redd_id=f"{species}{reach}-{n}",
+            species=species,
+            date=day,
+            age=1 + (k > 0),
+        )
+        for reach, days in plan.items()
+        for n, start in enumerate(built(reach))
+        for k, day in enumerate(day for day in days if day >= start)
+    ]
+
+
+def sightings(records):
+    names = ("reach_id", "redd_id", "species", "date", "age")
+    return rows("redds", **{name: [record[name] for record in records] for name in names})

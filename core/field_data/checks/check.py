@@ -12,8 +12,8 @@ from ...errors import UserError, counted
 from ...feedback import LOGGING, Feedback
 from ...geometry.working_crs import in_one_crs
 from ...sample_design.surveyed import Sample
-from ...survey.effort import Effort
 from ...survey.seasons import with_visit_seasons
+from ...survey.survey import Survey
 from ...tables.records import Records, Table, as_records
 from ...tables.values import id_column
 from ..redds import Sightings, group_sightings
@@ -22,7 +22,7 @@ from .cells import check_cells, out_of_season
 from .effort import check_sightings, check_visits, effort_table, read_effort, rounds_table
 from .findings import REACH, Findings
 from .histories import check_histories
-from .inputs import read_reaches, read_rows, with_redds
+from .inputs import read_due, read_reaches, read_rows, with_redds
 from .offset import check_offset
 
 MAX_MOVE_M = 30.0
@@ -64,11 +64,11 @@ def check_records(
     max_move: float,
     season_end: str,
     feedback: Feedback,
-    effort: Effort | None = None,
+    survey: Survey | None = None,
 ) -> tuple[Checked, pd.DataFrame]:
     """Of redds, visits, fish and carcasses. It also gives each reach and round that was walked.
 
-    `effort` is that of the records' `Survey`. Without it, the sound rows give their own.
+    What was walked comes from the records' `survey`, or without one, from the sound rows.
     """
     given = dict(zip(_INPUTS, inputs))
     tables = {k: as_records(table, k, feedback) for k, table in given.items() if table is not None}
@@ -101,19 +101,23 @@ def check_records(
         sound[name] = own[~stray & own[g.DATE].notna() & (own[REACH] >= 0)]
     feedback.progress(0.6)
 
-    effort, listed = effort or read_effort(sound, reaches, _VISITS), sound.get(_VISITS)
-    walked = rounds_table(effort)
+    effort = read_effort(sound, reaches, _VISITS) if survey is None else survey.effort
+    listed = sound.get(_VISITS)
+    walked, due = rounds_table(effort), read_due(design, effort)
     if listed is None:
         found.skipped.append(
             "Visits and their gaps: there is no table of visits. The survey effort counts only "
             "days with a record, so it is a minimum."
         )
     else:
-        check_visits(listed, effort, reaches, max_gap, found)
+        check_visits(listed, effort, reaches, due, max_gap, found)
         by_visits = read_effort({_VISITS: listed}, reaches, _VISITS)
         for name in (name for name in sound if name != _VISITS):
             check_sightings(sound[name], by_visits, found)
     if seen is not None:
+        if seen.records.find(g.SPECIES) is None and not (survey and survey.declared_species):
+            detail = f"It has no species field.{seen.records.suggest_field(g.SPECIES)}"
+            found.add(f.NO_SPECIES, rows[_REDDS][[g.LAYER]].iloc[:1], detail)
         _check_redds(seen, rows[_REDDS], walked, max_move, found)
     feedback.progress(0.8)
     if design is None:
@@ -126,7 +130,7 @@ def check_records(
     mapped = next((records for records in layers if g.GEOMETRY in records.rows), first)
     findings = found.table(id_column(reaches.ids), mapped)
     summary = _report(tables, findings, found.skipped, feedback)
-    table = effort_table(walked, reaches, effort.seasons())
+    table = effort_table(walked, reaches, due)
     return Checked(findings, table, summary, found.skipped), walked
 
 
@@ -134,9 +138,6 @@ def _check_redds(
     seen: Sightings, rows: pd.DataFrame, walked: pd.DataFrame, max_move: float, found: Findings
 ) -> None:
     records = seen.records
-    if records.find(g.SPECIES) is None:
-        detail = f"It has no species field.{records.suggest_field(g.SPECIES)}"
-        found.add(f.NO_SPECIES, rows[[g.LAYER]].iloc[:1], detail)
     flagged = seen.order[seen.ids[seen.order] != ""]
     if len(flagged):
         check_histories(rows.iloc[flagged], walked, max_move, found)

@@ -16,6 +16,8 @@ from .findings import REACH, Findings, days
 from .inputs import REDD, Reaches
 
 _KEYS = [g.SEASON, REACH, g.DATE]
+Due = dict[str, np.ndarray]
+"""For each season, whether each reach was meant to be walked."""
 _SAME_ROUND = pd.Timedelta(days=3)
 
 
@@ -49,14 +51,12 @@ def _intervals(walked: pd.DataFrame) -> pd.Series:
     return (walked[g.DATE] - since) / pd.Timedelta(days=1)
 
 
-def effort_table(walked: pd.DataFrame, reaches: Reaches, seasons: list[str]) -> pd.DataFrame:
+def effort_table(walked: pd.DataFrame, reaches: Reaches, due: Due) -> pd.DataFrame:
     """A row for each reach that was walked or is due. As in the report, the SD divides by n."""
     groups = walked.assign(gap=_intervals(walked)).groupby([g.SEASON, REACH])
-    due = pd.MultiIndex.from_product([seasons, np.flatnonzero(reaches.due)], names=_KEYS[:2])
+    meant = [pd.DataFrame({g.SEASON: s, REACH: np.flatnonzero(own)}) for s, own in due.items()]
     keys = (
-        pd.concat([walked[_KEYS[:2]], due.to_frame(index=False)])
-        .drop_duplicates()
-        .sort_values(_KEYS[:2])
+        pd.concat([walked[_KEYS[:2]], *filter(len, meant)]).drop_duplicates().sort_values(_KEYS[:2])
     )
     index = pd.MultiIndex.from_frame(keys)
     reach, ids = keys[REACH].to_numpy(np.int64), id_column(reaches.ids)
@@ -91,7 +91,7 @@ def check_sightings(sightings: pd.DataFrame, listed: Effort, found: Findings) ->
 
 
 def check_visits(
-    visits: pd.DataFrame, effort: Effort, reaches: Reaches, max_gap: int, found: Findings
+    visits: pd.DataFrame, effort: Effort, reaches: Reaches, due: Due, max_gap: int, found: Findings
 ) -> None:
     """A unit counts as walked on a day when any of its reaches was."""
     units = visits[_KEYS].assign(**{REACH: reaches.unit[visits[REACH]]})
@@ -105,19 +105,21 @@ def check_visits(
     last = units.drop_duplicates([g.SEASON, REACH], keep="last")
     latest = last.groupby(g.SEASON)[g.DATE].transform("max")
     waited = (latest - last[g.DATE]) / pd.Timedelta(days=1)
-    late = (waited > max_gap) & (reaches.due[last[REACH]] | (not reaches.due.any()))
+    late = waited > max_gap
+    for season, own in due.items():
+        late &= (last[g.SEASON] != season) | own[last[REACH]] | (not own.any())
     pairs = zip(waited[late], days(latest[late]))
     details = (f"Last walked {n:.0f} days before the latest visit, on {day}." for n, day in pairs)
     found.add(f.OVERDUE, last[late], details)
 
     is_unit = reaches.unit == np.arange(len(reaches.unit))
-    for season in effort.seasons():
+    for season, is_due in due.items():
         own = visits[visits[g.SEASON] == season]
         started = effort.visited_units(season)
-        waiting = pd.DataFrame({REACH: np.flatnonzero(reaches.due & is_unit & ~started)})
+        waiting = pd.DataFrame({REACH: np.flatnonzero(is_due & is_unit & ~started)})
         waiting = reaches.placed(waiting).assign(**{g.SEASON: season})
         found.add(f.NOT_WALKED, waiting, "It is in the sample, and has no visit.")
-        minor = np.flatnonzero(~is_unit & started & (reaches.due | ~reaches.due[reaches.unit]))
+        minor = np.flatnonzero(~is_unit & started & (is_due | ~is_due[reaches.unit]))
         _check_subreaches(own, minor, reaches, found)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ import pandas as pd
 
 from ... import glossary as g
 from ...feedback import QUIET
+from ...sample_design.past_seasons import sample_in_season
 from ...sample_design.surveyed import LOST, Sample
-from ...survey.effort import round_labels
+from ...survey.effort import Effort, round_labels
 from ...survey.seasons import visit_seasons
 from ...tables import values
-from ...tables.records import Records
+from ...tables.records import Records, as_records
 from ...tables.seasons import read_seasons
 from ..attach import attach_observations
 from ..placing import NO_POSITION, place_rows, river_metres
@@ -32,8 +34,6 @@ class Reaches(NamedTuple):
     unit: np.ndarray
     xy: np.ndarray
     lengths: np.ndarray
-    due: np.ndarray
-    """Whether it is meant to be walked."""
 
     def index_of(self, ids: np.ndarray) -> np.ndarray:
         return pd.Index(self.ids, dtype=object).get_indexer(pd.Index(ids, dtype=object))
@@ -46,14 +46,27 @@ class Reaches(NamedTuple):
 
 def read_reaches(sample: Sample | None, tables: list[Records]) -> Reaches:
     if sample is not None:
-        due = np.isin(sample.role, (g.BASE, g.CENSUS)) | (sample.status == g.SURVEYED)
-        due &= ~np.isin(sample.status, LOST) & ~np.isin(sample.own_status, LOST)
-        return Reaches(sample.ids, sample.unit, sample.midpoints(), sample.lengths(), due)
+        return Reaches(sample.ids, sample.unit, sample.midpoints(), sample.lengths())
     ids = pd.unique(np.concatenate([records.ids(g.REACH_ID) for records in tables]))
     ids = ids[ids != ""]
     nothing = np.full((len(ids), 2), np.nan)
     own = np.arange(len(ids))
-    return Reaches(ids[values.id_order(ids)], own, nothing, nothing[:, 0], own < 0)
+    return Reaches(ids[values.id_order(ids)], own, nothing, nothing[:, 0])
+
+
+def read_due(sample: Sample | None, effort: Effort) -> dict[str, np.ndarray]:
+    """For each season, the reaches that were meant to be walked, by that year's panels."""
+    seasons, due = effort.seasons(), {}
+    if sample is None:
+        return dict.fromkeys(seasons, np.zeros(len(effort.unit), dtype=bool))
+    quiet = copy(sample)
+    quiet.records = as_records(sample.records, "sample", QUIET)
+    for season in seasons:
+        recorded = np.flatnonzero(effort.has_record(season))
+        then = sample_in_season(quiet, season, seasons, effort.listed(season), recorded)
+        due[season] = np.isin(then.role, (g.BASE, g.CENSUS)) | (then.status == g.SURVEYED)
+        due[season] &= ~np.isin(then.status, LOST) & ~np.isin(then.own_status, LOST)
+    return due
 
 
 def read_rows(

@@ -21,6 +21,7 @@ def methods_text(run: SeasonRun, reaches: pd.DataFrame) -> list[str]:
         _species(run),
         _published(run, reaches),
         _full(run),
+        *_options(run),
     ]
 
 
@@ -37,6 +38,9 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
     strata = len(sample.strata())
     in_strata = f", in {strata} strata" if strata > 1 else ""
     how = "status, or else " + ("its role in the draw" if run.visits is None else "the visits")
+    if run.options.all_surveyed:
+        draw = "The reaches are a census or an index, so a total is their sum, with no expansion"
+        how = how if run.visits is not None else "being in the frame, unless its status denies it"
     return (
         f"The frame has {counted(len(sample.primary), 'unit')} and "
         f"{counted(len(sample) - len(sample.primary), 'sub-reach')}, "
@@ -115,6 +119,31 @@ def _full(run: SeasonRun) -> str:
     )
     return (
         "The full method gave each redd a probability for every species, and summed those. Where "
-        "flags were followed, it modelled the loss of redds day by day. Its limits carry the "
-        f"errors of sampling, species, loss and observers. {crews}. The random seed was {run.seed}."
+        "flags were followed, it modelled the loss of redds day by day. Where the visits missed "
+        "part of a run, it added the redds of that part. Its confidence intervals carry the errors "
+        f"of sampling, species, loss, coverage and observers. "
+        f"{crews}. The random seed was {run.seed}."
     )
+
+
+def _options(run: SeasonRun) -> list[str]:
+    """A paragraph on the choices that changed the expansion, if any did."""
+    o, said = run.options, []
+    if o.min_coverage:
+        said.append(
+            f"A unit whose visits covered under {o.min_coverage:.0%} of a species' run counted as "
+            "not surveyed for that species."
+        )
+    if o.response_field:
+        said.append(
+            f"Weights were adjusted for refusals within each value of '{o.response_field}'."
+        )
+    if o.auxiliary_field or o.history is not None:
+        source = (
+            f"'{o.auxiliary_field}'" if o.auxiliary_field else "redds predicted from other seasons"
+        )
+        said.append(
+            f"Totals are generalised regression estimates on {source}. By both methods, their "
+            "confidence intervals are lognormal above the redds that were seen."
+        )
+    return [" ".join(said)] if said else []

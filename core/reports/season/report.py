@@ -9,17 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...errors import UserError, counted
-from ...escapement import groups
-from ...escapement.counts import read_days
+from ...errors import counted
 from ...field_data.checks.findings import KINDS
 from ...redd_abundance.settings import FULL, PUBLISHED
 from ...season.run import FISH_PART, FULL_PART, HATCHERY_PART, TIMING_PART, SeasonRun
 from ...season.tallies import DAY
-from ...tables.counts import read_amounts
 from ...tables.outputs import new_table
 from ...tables.records import Records
-from ...units import CUBIC_METRES_PER
 from ..checks import EFFORT_COLUMNS
 from ..page import (
     Alert,
@@ -32,6 +28,7 @@ from ..page import (
     simulated_suffix,
 )
 from . import plots, tables
+from .inputs import read_earlier, read_flow
 from .methods import methods_text
 
 _MOST_WARNINGS = 25
@@ -50,6 +47,13 @@ class Extras:
     record: pd.DataFrame | None = None
     simulated: bool = False
 
+    def check(self) -> None:
+        """Stop at a fault in these tables, which the report would find only at its end."""
+        if self.discharge:
+            read_flow(self.discharge, self.flow_unit)
+        if self.earlier:
+            read_earlier(self.earlier)
+
 
 def of_season(table: pd.DataFrame, season: str) -> pd.DataFrame:
     return table[(table[g.SEASON].fillna("") == season).to_numpy(bool)]
@@ -58,7 +62,7 @@ def of_season(table: pd.DataFrame, season: str) -> pd.DataFrame:
 def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
     """A part with no data is replaced by a line that says why."""
     suffix = simulated_suffix(extras.simulated)
-    flow = _read_flow(extras.discharge, extras.flow_unit) if extras.discharge else None
+    flow = read_flow(extras.discharge, extras.flow_unit) if extras.discharge else None
     seen, reaches = of_season(run.seen, season), of_season(run.published.estimates.reaches, season)
 
     def part(title: str, table: pd.DataFrame | None, name: str, make: tables.Maker) -> list[object]:
@@ -85,6 +89,7 @@ def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
         *_classification(run, season),
         *part("Totals and their variance", run.published.estimates.totals, "", tables.totals),
         *part("Totals by the full method", full, FULL_PART, tables.full_totals),
+        *tables.assisted(of_season(_frame_wide(run), season)),
         *_across_seasons(run, extras),
         Heading("Maps"),
         *(Picture(png, f"Where {name} redds were seen") for name, png in extras.maps.items()),
@@ -189,20 +194,8 @@ def _effort(
         plots.effort(run.sample, walked, flow, unit, suffix),
         text,
         Listing(table, columns, (), "table 1 effort"),
+        *tables.coverage(of_season(run.published.estimates.reaches, season)),
     ]
-
-
-def _read_flow(records: Records, unit: str) -> pd.Series:
-    """The mean of each day from the first to the last, with a gap where there is none."""
-    records.require(g.FLOW)
-    size = CUBIC_METRES_PER["cfs" if unit == "ft³/s" else "m3/s"]
-    flow = read_amounts(records, g.FLOW, scale=size, required=False) / size
-    if not (known := ~np.isnan(flow)).any():
-        raise UserError(f"Field '{records.find(g.FLOW)}' of {records} is empty.")
-    daily = pd.Series(flow[known]).groupby(read_days(records, known)[known]).mean()
-    step = max(int(np.median(np.diff(daily.index))), 1) if len(daily) > 1 else 1
-    gaps = daily.index[:-1][np.diff(daily.index) > 3 * step] + 1
-    return daily.reindex(daily.index.union(gaps))
 
 
 def _no_flow(records: Records | None, flow: pd.Series | None, seen: pd.DataFrame) -> list[object]:
@@ -214,6 +207,8 @@ def _no_flow(records: Records | None, flow: pd.Series | None, seen: pd.DataFrame
 
 
 def _classification(run: SeasonRun, season: str) -> list[object]:
+    if not of_season(run.published.estimates.reaches, season)[g.OBSERVED].sum():
+        return ["Left out. No redd was found."]
     if run.options.species.strip():
         return ["Left out. Every redd was taken to be of one species."]
     accuracy = of_season(run.published.classified.accuracy, season)
@@ -226,24 +221,17 @@ def _classification(run: SeasonRun, season: str) -> list[object]:
 def _across_seasons(run: SeasonRun, extras: Extras) -> list[object]:
     columns = [g.SPECIES, g.SEASON, g.METHOD, g.ESTIMATE, g.SE, g.LOWER, g.UPPER]
     totals = _frame_wide(run)[columns]
-    if records := extras.earlier:
-        records.require(g.SPECIES)
-        keys = groups.read_keys(records)
-        if not keys[g.SEASON].any():
-            records.require(g.SEASON, "Use the totals of an earlier run.")
-        keys[g.ESTIMATE] = read_amounts(records, g.ESTIMATE)
-        keys = keys.assign(**{name: records.numbers(name) for name in columns[4:]})
-        keys[g.METHOD] = FULL if records.has(g.PCT_SAMPLE) else PUBLISHED
-        keys = keys[(keys[g.STRATUM] == g.ALL) & ~keys[g.SEASON].isin(totals[g.SEASON])]
-        twins = keys[keys.duplicated(groups.RUN, keep=False)]
-        groups.refuse_rows(records, twins, g.ESTIMATE, "Give one total a species and season.")
+    if extras.earlier:
+        keys = read_earlier(extras.earlier)
+        keys = keys[~keys[g.SEASON].isin(totals[g.SEASON])]
         totals = pd.concat([totals, keys[columns]], ignore_index=True).astype({g.SEASON: object})
     if totals[g.SEASON].nunique() < 2:
         return [Heading("Across seasons"), "Left out. There is one season, and no earlier totals."]
     return [
         Heading("Across seasons"),
-        "Filled marks are by the published method and hollow ones by the full, with 95% limits. A "
-        "zero means that no redd was seen, which may be because crews had stopped by then.",
+        "Filled marks are by the published method and hollow ones by the full, with 95% confidence "
+        "intervals. A zero means that "
+        "no redd was seen, which may be because crews had stopped by then.",
         *plots.across_seasons(totals, extras.simulated),
         tables.by_season(totals),
     ]

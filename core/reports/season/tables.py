@@ -7,13 +7,15 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from ... import glossary as g
+from ...redd_abundance.expansion import INDEX
 from ...redd_abundance.settings import FULL, PUBLISHED
 from ...redd_species.accuracy import ACCURACY, CONFUSION, SENSITIVITY, SPECIFICITY
 from ...redd_species.probabilistic import KNN_ACCURACY
-from ..page import Columns, Listing, column, columns_of
+from ..page import Columns, Heading, Listing, column, columns_of
 
 Maker = Callable[[pd.DataFrame], "list[object]"]
 _FIGURES = columns_of(g.ESTIMATE, g.SE, g.LOWER, g.UPPER)
+_WELL_COVERED = 0.95
 _DATE = "%d %b %Y"
 _SOURCES = {g.LIVE: "Live fish", g.REDDS: "Known redds", g.CARCASSES: "Carcasses"}
 
@@ -46,8 +48,10 @@ def headline(totals: pd.DataFrame) -> list[object]:
     wide, columns = _methods_across(totals, [g.SPECIES])
     observed = totals[totals[g.METHOD] == PUBLISHED].set_index(g.SPECIES)[g.OBSERVED]
     wide[g.OBSERVED] = wide[g.SPECIES].map(observed)
+    is_index = (totals[g.BASIS] == INDEX).any()
     return [
-        "Redds in the whole frame. The published method is the one to compare with past reports. "
+        f"Redds in {'the reaches that were walked' if is_index else 'the whole frame'}. "
+        "The published method is the one to compare with past reports. "
         "The full method also carries the errors of species and of long gaps between visits, and "
         "its limits are the more reliable. These are redds, not fish."
         + (
@@ -168,7 +172,7 @@ def classification(table: pd.DataFrame, other: pd.DataFrame | None) -> list[obje
 
 def totals(table: pd.DataFrame) -> list[object]:
     keys = columns_of(g.DOMAIN, g.SPECIES)
-    sizes = columns_of(g.OBSERVED, column(g.N, "Units surveyed"), g.N_FRAME)
+    sizes = columns_of(g.OBSERVED, column(g.N, "Units surveyed"), g.N_FRAME, g.FRAME_KM)
     variances = columns_of(g.VAR_WITHIN, g.VAR_BETW, g.PCT_WITHIN, g.BASIS)
     return [
         "Table 7. Totals by the published method. An empty total could not be estimated, and is "
@@ -184,3 +188,28 @@ def full_totals(table: pd.DataFrame) -> list[object]:
     columns = columns_of(g.DOMAIN, g.SPECIES, _FIGURES, sources)
     caption = "The last columns give each source's share of the variance."
     return [caption, _listing(table, columns, "full totals")]
+
+
+def coverage(reaches: pd.DataFrame) -> list[object]:
+    """The reaches whose visits missed some of a species' run."""
+    short = reaches[g.REACH_ID].isin(reaches[g.REACH_ID][reaches[g.COVERAGE] < _WELL_COVERED])
+    if not short.any():
+        return []
+    wide = reaches[short].set_index([g.REACH_ID, g.SPECIES])[g.COVERAGE].astype(float).unstack()
+    columns = column(g.REACH_ID) | {f"of_{n}": (f"{n.capitalize()}, %", ".0f") for n in wide}
+    caption = "The share of each species' run that the visits covered, where it was under 95%."
+    return [caption, Listing((100 * wide).add_prefix("of_").reset_index(), columns, (), "coverage")]
+
+
+def assisted(totals: pd.DataFrame) -> list[object]:
+    """The frame-wide totals with and without the auxiliary, if there was one."""
+    if g.ASSISTED not in totals:
+        return []
+    columns = columns_of(g.SPECIES, g.METHOD, g.ESTIMATE, g.SE)
+    columns |= columns_of(g.PLAIN_ESTIMATE, g.PLAIN_SE, g.GAIN_PCT)
+    return [
+        Heading("Model-assisted totals"),
+        "The totals with and without what was known of each reach beforehand. Where the two are "
+        "the same, the warnings say why it could not be used.",
+        Listing(totals, columns, (), "model-assisted totals"),
+    ]

@@ -1,0 +1,86 @@
+"""Seasons that the visits show, with few redds or none."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from kit.layers import rows
+from kit.running import refusal, run
+from kit.surveys import every, lasting, sample, sightings, walked
+
+
+def survey(counts, name=None):
+    """Three of nine reaches are walked three times a spring, with so many redds in the first."""
+    days = [every(10, 3, f"{2015 + year}-03-02") for year in range(len(counts))]
+    redds = [
+        dict(row, season=name and name.format(2015 + year))
+        for year, count in enumerate(counts)
+        for row in lasting({1: days[year]}, lambda _, n=count, day=days[year][1]: [day] * n)
+    ]
+    visits = walked(dict.fromkeys((1, 2, 3), np.concatenate(days).tolist()))
+    layer = sightings(redds)
+    if name:
+        layer = rows("redds", **{key: [row[key] for row in redds] for key in redds[0]})
+    return dict(SAMPLE=sample(9, 3), REDDS=layer, VISITS=visits, SEED=1, REPLICATES=20)
+
+
+@pytest.mark.parametrize("method", [0, 1])
+@pytest.mark.parametrize("name", [None, "BY {}"])
+def test_a_walked_season_with_no_redds_is_a_zero_with_an_upper_bound(method, name):
+    result = run("estimateredds", **survey([0, 20, 0, 8, 0], name), METHOD=method)
+    totals = result.TOTALS
+    assert totals.estimate.tolist() == pytest.approx([0, 60, 0, 24, 0], rel=0.05)
+    assert totals.season[2] == ("BY 2017" if name else "2016-17")
+    assert totals.upper[[0, 2, 4]].tolist() == pytest.approx([np.log(0.025) / np.log(2 / 3)] * 3)
+    assert "no redd that counts in" in result.warnings
+
+
+def test_a_crash_years_one_redd_stays_in_its_year_even_after_import_moved_it():
+    given = survey([30, 0])
+    last_year = lasting({1: every(10, 3, "2015-03-02")}, lambda _: ["2015-03-02"] * 30)
+    redds = [*last_year, dict(reach_id=2, redd_id="z", species="coho", date="2016-03-22", age=1)]
+    for extra in ({}, {"season": "2014-15"}):
+        layer = rows("redds", **{key: [row[key] for row in redds] for key in redds[0]}, **extra)
+        totals = run("estimateredds", **given | {"REDDS": layer}).TOTALS
+        assert totals.estimate.tolist() == [90, 3]
+
+
+def test_one_visit_with_a_mistyped_year_makes_no_season():
+    given = survey([20])
+    days = every(10, 3, "2015-03-02")
+    given["VISITS"] = walked({1: days, 2: days, 3: [*days[:2], "2014-03-22"]})
+    result = run("estimateredds", **given)
+    assert result.TOTALS.estimate.tolist() == [60]
+    assert "2014-03-22" in result.warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("counts", [[12, 0], [0]])
+def test_a_season_of_zeros_gets_its_report(counts, tmp_path):
+    path = tmp_path / "report.html"
+    result = run("runseason", **survey(counts), SPECIES="coho", REPORT=str(path))
+    assert "left out" not in result.warnings
+    tables = result.tables("GEOPACKAGE")
+    for name in ("totals", "totals_full"):
+        assert tables[name][["species", "estimate"]].values.tolist()[-1] == ["coho", 0]
+    assert tables["effort"].visits.tolist() == [3] * 3 * len(counts)
+    report = Path(path).read_text(encoding="utf-8")
+    assert f"{2013 + len(counts)}-{14 + len(counts)}</h1>" in report
+    assert "Table 7" in report
+
+
+def test_a_season_that_is_not_there_stops_the_run_before_the_estimates():
+    message = refusal("runseason", **survey([5, 5]), SEASON="1999")
+    assert "no season '1999'. They have: 2014-15, 2015-16" in message
+
+
+def test_the_checks_count_rounds_and_pass_no_flag_by():
+    days = ["2021-11-01", "2021-11-02", "2021-11-15", "2021-11-16"]
+    redds = [
+        *lasting({1: days[::2]}, lambda _: days[:1]),
+        *lasting({1: days[1::2]}, lambda _: days[:1], "chum"),
+    ]
+    result = run("checksurveys", REDDS=sightings(redds), VISITS=walked({1: days}))
+    assert result.EFFORT[["visits", "mean_days"]].values.tolist() == [[2, 14]]
+    assert not len(result.OUTPUT)
