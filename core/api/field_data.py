@@ -348,7 +348,7 @@ def check_surveys(
 
 
 @api_function
-def crew_package(sample: Source, *, spares: int = 0) -> CrewResult:
+def crew_package(sample: Source, *, spares: int = 0, owners: bool = False) -> CrewResult:
     """List the reaches that crews are to walk, with their ends and a file for GPS units.
 
     The QField forms and the map book need QGIS, so only the plugin's tool makes them.
@@ -359,6 +359,8 @@ def crew_package(sample: Source, *, spares: int = 0) -> CrewResult:
         Its base and census units are taken, unless refused, inaccessible or nontarget.
     spares : int
         The spare units to include from each stratum, in the draw's order.
+    owners : bool
+        Keep the fields about landowners, which are otherwise left out.
 
     Returns
     -------
@@ -380,7 +382,9 @@ def crew_package(sample: Source, *, spares: int = 0) -> CrewResult:
     call = Call()
     records = call.layer(sample, "sample")
     crs = getattr(records.rows, "crs", None)
-    plan = plan_crews(records, lambda xy: transform(xy, crs, WGS84), spares, call.feedback)
+    plan = plan_crews(
+        records, lambda xy: transform(xy, crs, WGS84), spares, call.feedback, owners=owners
+    )
     title = "Reaches (simulated)" if call.simulated else "Reaches"
     return call.result(
         CrewResult,

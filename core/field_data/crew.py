@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted
+from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
 from ..geometry.working_crs import in_one_crs
 from ..sample_design.surveyed import LOST, Sample
+from ..sample_frame.contacts import private_fields
 from ..tables.outputs import integer_column, left_out, new_table, with_geometry
 from ..tables.records import Table, as_records
 from ..tables.values import id_column
-from .checks.inputs import read_reaches
 from .gpx_writing import Track, Waypoint
 
 _RESERVE = "Spare: survey it only when told to"
@@ -41,13 +41,21 @@ def plan_crews(
     to_degrees: Callable[[np.ndarray], np.ndarray],
     spares: int = 0,
     feedback: Feedback = LOGGING,
+    *,
+    owners: bool = False,
 ) -> CrewPlan:
     """The base and census units that are not lost, and the next `spares` of each stratum.
 
     `to_degrees` turns the sample's coordinates into WGS 84 longitude and latitude. Lines are taken
     to be drawn downstream, as those of a frame are, and tracks run upstream, as crews walk.
+    Fields about landowners are left out, unless `owners` are asked for.
     """
     records = as_records(sample, "sample", feedback)
+    if not owners and (private := private_fields(records.rows)):
+        records = records.with_rows(records.rows.drop(columns=private))
+        feedback.info(
+            f"{records}: fields about landowners are left out of the package: {listed(private)}."
+        )
     design, to_degrees = Sample(records), records.in_own_crs(to_degrees)
     taken, reserve = _choose(design, spares)
     design.require_geometry(np.flatnonzero(taken & (design.drawn_lengths == 0)))
@@ -102,7 +110,8 @@ def plan_crews(
 def _choose(design: Sample, spares: int) -> tuple[np.ndarray, np.ndarray]:
     """The reaches that crews get, and those among them that are held in reserve."""
     lost = np.isin(design.status, LOST) | np.isin(design.own_status, LOST)
-    due = read_reaches(design, []).due if design.has_roles else ~lost
+    drawn = np.isin(design.role, (g.BASE, g.CENSUS)) | (design.status == g.SURVEYED)
+    due = drawn & ~lost if design.has_roles else ~lost
     if not design.has_roles:
         design.records.feedback.warn(
             f"{design.records} holds no draw, so all its reaches go to the crews, except any whose "

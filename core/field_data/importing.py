@@ -66,6 +66,8 @@ def import_observations(
     records = as_records(table, "table", feedback)
     if not len(records):
         raise UserError(f"{records} has a header but no rows.")
+    for name in records.chosen:  # a column that is not there stops the run before the slow steps
+        records.field_of(name)
     remark_on_ticks(records)
     remark_on_import(records)
     sightings = one_row_a_sighting(records) if layout == DETECT else None

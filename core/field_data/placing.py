@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..arrays import run_starts
 from ..sample_frame.frame import Frame
+from ..sample_frame.river import stream_key
 from ..tables import values
 from ..tables.records import BY_KM, BY_MILE, BY_REACH, Records
 from ..units import LENGTHS
@@ -19,7 +19,6 @@ from .ids import lost_zeros
 NO_POSITION = "no usable position"
 ROUNDING_M = 81.0
 """Half of the tenth of a mile to which crews commonly round."""
-_SHORT = {"cr": "creek", "ck": "creek", "crk": "creek", "r": "river", "riv": "river", "fk": "fork"}
 
 
 class Places(NamedTuple):
@@ -77,21 +76,13 @@ def unknown_reaches(written: np.ndarray, frame: Frame) -> str:
     return lost_zeros(foreign, frame.ids) if len(foreign) else ""
 
 
-def _stream_key(name: str) -> str:
-    """
-    >>> _stream_key("Mill Cr.") == _stream_key("MILL CREEK")
-    True
-    """
-    return "".join(_SHORT.get(word, word) for word in re.split(r"[\W_]+", name.casefold()))
-
-
 class _Streams:
     """Each stream's reaches from its lowest up. A height is in metres from the frame's outlet."""
 
     def __init__(self, frame: Frame) -> None:
         records = frame.records
         self._low, self._lengths = records.numbers(g.MOUTH_M)[frame.rows], frame.spans()
-        keys = values.map_distinct(_stream_key, records.texts(g.STREAM)[frame.rows])
+        keys = values.map_distinct(stream_key, records.texts(g.STREAM)[frame.rows])
         stream, names = pd.factorize(keys)
         self._names = pd.Index(names, dtype=object)
         # A side channel may bear its river's name, and the miles are the river's.
@@ -117,7 +108,7 @@ class _Streams:
         self, names: np.ndarray, metres: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The reach or -1, the height, and the reason where there is no reach."""
-        keys = values.map_distinct(_stream_key, names)
+        keys = values.map_distinct(stream_key, names)
         stream = self._names.get_indexer(pd.Index(keys, dtype=object))
         stream[keys == ""] = 0 if len(self._names) == 1 else -1
         height, order = self._mouths[stream] + metres, self._order

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -10,15 +10,22 @@ from .. import glossary as g
 from ..advice import advice
 from ..errors import counted, listed
 from . import values
-
-if TYPE_CHECKING:
-    from .records import Records
+from .redd_columns import Table, not_redds
 
 _ONE_IN = 20
 """Unknown age codes are slips, not another scheme, on up to one row in so many."""
 
 
-def read_ages(records: Records, strict: bool) -> np.ndarray:
+class AgedTable(Table, Protocol):
+    """What more is needed of `Records`, which itself uses this module."""
+
+    def texts(self, name: str) -> np.ndarray: ...
+    def features(self, which: np.ndarray) -> str: ...
+    def refuse(self, name: str, wrong: np.ndarray, advice: str) -> None: ...
+    def report_unmapped_ages(self) -> None: ...
+
+
+def read_ages(records: AgedTable, strict: bool) -> np.ndarray:
     ages = values.map_distinct(values.as_age, records.meanings(g.AGE), np.int64)
     if not strict:
         return ages
@@ -35,12 +42,12 @@ def read_ages(records: Records, strict: bool) -> np.ndarray:
     return ages
 
 
-def stray_ages(records: Records, ages: np.ndarray) -> np.ndarray:
+def stray_ages(records: AgedTable, ages: np.ndarray) -> np.ndarray:
     """The rows whose age is a slip. None, if there are too many for that."""
     stray = ages < 0
     if not stray.any():
         return stray
-    stray &= ~records.test_digs()
+    stray &= ~not_redds(records)
     # A scale that runs on from 5 to 6 is not ours, however rare its 6 is.
     written = set(map(values.as_id, set(records.meanings(g.AGE))))
     runs_on = not records.conventions.ages and {"5", "6"} <= written

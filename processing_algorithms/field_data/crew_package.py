@@ -58,6 +58,8 @@ class CrewPackage(Algorithm):
             True,
             "Adds its layers as one group, and the map book as a print layout that you can change.",
         )
+        hint = "Anyone who has the package can then read the names."
+        more.flag("OWNERS", "Include the fields about landowners", hint=hint)
         add.document(
             "GEOPACKAGE",
             "Reaches and forms for QField",
@@ -84,7 +86,9 @@ class CrewPackage(Algorithm):
         from ...core.field_data.gpx_writing import write_gpx
 
         sample, step = job.records("SAMPLE"), job.feedback.part(0, 0.1)
-        plan = plan_crews(sample, job.degrees, job.integer("SPARES"), step)
+        plan = plan_crews(
+            sample, job.degrees, job.integer("SPARES"), step, owners=job.flag("OWNERS")
+        )
         asked = forms.crew_forms(plan.names, job.words("SPECIES_LIST"), job.feedback)
         blanks = {
             name: job.form(title, forms.blank(asked[name]), like, styles.form(asked[name], *mark))

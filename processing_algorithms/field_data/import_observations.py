@@ -60,7 +60,7 @@ class ImportObservations(Algorithm):
         )
         add.choice(
             "HEMISPHERE",
-            "Or the hemisphere",
+            "Hemisphere, to check the coordinates against",
             [
                 "Take the coordinates as written",
                 "North and west (North America)",
