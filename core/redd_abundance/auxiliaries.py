@@ -11,13 +11,14 @@ from ..prediction.history import History
 from ..prediction.learning import Reaches, expected_redds
 from ..sample_design.surveyed import Sample
 from ..tables.records import Records
-from .total_estimator import read_auxiliary
+from .total_estimator import read_auxiliary, refuse_own_prediction
 
 
 class Auxiliaries:
     """From a field of the sample, or predicted from the other seasons of a history, or none."""
 
     def __init__(self, sample: Sample, field: str | None, history: Records | None) -> None:
+        self._sample, self._name = sample, field or ""
         self._field = read_auxiliary(sample, field) if field else None
         self._history = None if history is None else (History(sample, history), Reaches(sample))
 
@@ -26,6 +27,8 @@ class Auxiliaries:
     ) -> dict[str, dict[str, np.ndarray]]:
         """The keywords for a table of totals. `current` has each species' estimates by reach."""
         if self._field is not None:
+            for own in current.values():
+                refuse_own_prediction(self._sample, self._name, own)
             found = dict.fromkeys(current, self._field)
         elif self._history is not None:
             found = {}
