@@ -27,12 +27,18 @@ _NOTE = re.compile(
     r"|(\S+ ){3,}(?-i:[a-z\d]+)\.|(\S+ ){8,}\S+",
     re.IGNORECASE,
 )
+_HOW_MANY = re.compile(
+    r"(n ?= ?)?\d+ (days|surveys|visits|weeks|reaches|redds|rows)|n ?= ?\d+", re.IGNORECASE
+)
 _MOST_NOTES = 30
 _FREE_TEXT = ("note", "comment", "remark")
 
 
 def summary_rows(records: Records) -> np.ndarray:
-    """Those labelled as a total or mean, and a last row with no label that sums the others."""
+    """Those labelled as a total or mean, and a last row that sums the others.
+
+    That row has no label, or only says how many there are, as in '18 days'.
+    """
     keys = _key_fields(records)
     found = np.zeros(len(records), bool)
     for field in keys:
@@ -82,7 +88,8 @@ def _key_fields(records: Records) -> list[str]:
 def _sums_the_rest(records: Records, keys: list[str]) -> bool:
     rows = records.rows
     named = [field for field in keys if values.as_text(rows[field].iloc[-2])]
-    if not named or any(values.as_text(rows[field].iloc[-1]) for field in keys):
+    labels = filter(None, (values.as_text(rows[field].iloc[-1]) for field in keys))
+    if not named or not all(map(_HOW_MANY.fullmatch, labels)):
         return False
     for field in rows.columns.difference(keys):
         numbers = values.numbers(rows[field].tolist())

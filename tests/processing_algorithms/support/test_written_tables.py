@@ -43,6 +43,12 @@ def test_footnotes_are_no_rows_and_an_empty_reach_is_one(tmp_path):
     assert result.BY_REACH.estimate.fillna(-1).tolist() == [6, -1]
 
 
+@pytest.mark.parametrize("label", ["2 days", "n = 2"])
+def test_a_total_that_is_labelled_with_the_number_of_rows(tmp_path, label):
+    text = f"date,reach,redds\n2024-11-06,A,2\n2024-11-13,B,3\n{label},,5\n"
+    assert adults(saved(tmp_path, text)) == [10]
+
+
 def test_a_column_named_overflow_is_the_file_s_own(tmp_path):
     text = "reach_id,date,redds,overflow\nA,2024-11-06,3,yes\nB,2024-11-06,4,no\n"
     assert adults(saved(tmp_path, text)) == [14]
