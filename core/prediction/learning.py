@@ -54,7 +54,7 @@ class Reaches:
         if season and season_key(season) in keys:
             target = years[keys.index(season_key(season))]
         elif years_of(season) and all(map(years_of, past.seasons)):
-            target = years_of(season)[0] - 1e-3
+            target = years_of(season)[0] + 1e-3  # not the time of another run of that year
         order = self.tree.order
         return Counts(
             tree=self.tree,

@@ -1,4 +1,4 @@
-"""Replaying the designs that use history, on a season that they did not learn from."""
+"""What a history foresees of a season that it did not learn from, for comparing designs."""
 
 from __future__ import annotations
 
@@ -8,10 +8,6 @@ import numpy as np
 
 from .. import glossary as g
 from ..errors import UserError, listed
-from ..feedback import Feedback
-from ..redd_abundance.model_assisted import assisted_total
-from ..sample_design.ordering import draw_order
-from ..sample_design.plan import Stratum
 from ..sample_design.replay import Population
 from ..sample_design.surveyed import Sample
 from ..tables.records import Records
@@ -21,7 +17,7 @@ from .learning import expected_redds
 from .seasons import are_same_counts, season_key, season_times
 from .sizes import unit_sizes
 
-_LENDERS, _MOST_CLASSES = 4, 5
+_LENDERS, _MOST_CLASSES, _LEAST_LEVEL = 4, 5, 0.1
 
 
 class Foresight(NamedTuple):
@@ -78,8 +74,25 @@ def foresight(
     note = (
         f"The designs with history did not learn from the season that is replayed. {found.reason}"
     )
+    if population.gaps:
+        note += (
+            " With a history, units borrow instead from those that were expected to be like them, "
+            "so the saving is only a rough guide."
+        )
     records.feedback.info(note)
     return Foresight(expected, sizes, past.unit_sums(found.seasons_surveyed) > 0, note)
+
+
+class _ScaledPilot(Population):
+    """In the gaps that are `alike`, a value is scaled by the borrower's level over the lender's."""
+
+    alike: list[tuple[np.ndarray, np.ndarray, np.ndarray]]
+    level: np.ndarray
+
+    def filled(self, random: np.random.RandomState) -> np.ndarray:
+        value = super().filled(random)
+        relative = Population(self.xy, self.km, self.value / self.level, self.alike).filled(random)
+        return np.where(np.isnan(value), self.level * relative, value)
 
 
 def borrowing_alike(population: Population, foreseen: Foresight) -> Population:
@@ -88,12 +101,14 @@ def borrowing_alike(population: Population, foreseen: Foresight) -> Population:
     History predicts the units that it surveyed better than the rest, so the two kinds do not lend
     to each other. A kind with too few lenders borrows from all, and history gains nothing there.
     """
-    gaps = []
+    if not population.gaps:
+        return population
+    unlike, gaps = [], []
     for empty, lenders, chance in population.gaps:
         for known in (False, True):
             wanting, able = empty[foreseen.known[empty] == known], foreseen.known[lenders] == known
             if able.sum() < _LENDERS:
-                gaps.append((wanting, lenders, chance))
+                unlike.append((wanting, lenders, chance))
                 continue
             levels = foreseen.expected[lenders]
             classes = min(able.sum() // _LENDERS, _MOST_CLASSES)
@@ -105,40 +120,6 @@ def borrowing_alike(population: Population, foreseen: Foresight) -> Population:
                 gaps.append(
                     (wanting[wanted == number], lenders[alike], chance[alike] / chance[alike].sum())
                 )
-    return population._replace(gaps=[gap for gap in gaps if len(gap[0])])
-
-
-def replay_assisted(
-    population: Population,
-    method: str,
-    stratum: Stratum,
-    expected: np.ndarray,
-    *,
-    replicates: int,
-    seed: int,
-    feedback: Feedback,
-) -> dict[str, float]:
-    """Like `replay`, and on the same random numbers, for the model-assisted total of one stratum.
-
-    Its confidence interval is skewed, so the half-width is half of the whole width.
-    """
-    _, units, size, ip = stratum
-    random, found = np.random.RandomState(), []
-    for number in range(replicates):
-        feedback.progress(number / replicates)
-        random.seed([seed, 5, number])
-        value = population.filled(random)[units]
-        drawn = draw_order(method, population.xy[units], ip, random)[:size]
-        if truth := value.sum():
-            total = assisted_total(value[drawn], expected[units], drawn, ip[drawn])
-            errors = 100 * (np.array([total.estimate, total.lower, total.upper]) / truth - 1)
-            found.append([*errors, population.km[units[drawn]].sum()])
-    error, low, high, km = np.array(found).T
-    return {
-        g.KM: km.mean(),
-        g.ERROR_PCT: np.quantile(np.abs(error), 0.95),
-        g.LIMITS_PCT: (high - low).mean() / 2,
-        g.COVER_PCT: 100 * ((low <= 1e-9) & (high >= -1e-9)).mean(),
-        g.CV_PCT: error.std(),
-        g.BIAS_PCT: error.mean(),
-    }
+    pilot = _ScaledPilot(*population._replace(gaps=unlike))
+    pilot.alike, pilot.level = gaps, foreseen.expected + _LEAST_LEVEL * foreseen.expected.mean()
+    return pilot

@@ -14,7 +14,7 @@ from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
 from ..option_limits import check_replicates
-from ..prediction.planning import borrowing_alike, foresight, judged_season, replay_assisted
+from ..prediction.planning import borrowing_alike, foresight, judged_season
 from ..seeds import settle_seed
 from ..tables.outputs import table_of_rows
 from ..tables.records import Table, as_records
@@ -101,22 +101,16 @@ def compare_designs(
         for ending, measure in ((IN_ESTIMATE, None), (IN_DRAW, foreseen.sizes)):
             plans[first + ending] = Plan(past, Design(method=methods[0]), measure)
             expected[first + ending] = foreseen.expected
+        if variance != SIMPLE:
+            notes[0] += " Their intervals use the simple formula for the variance."
     units, seed = len(past.primary), settle_seed(seed, feedback)
     given = _read_sizes(sizes, units)
     grid = given or _grid(population, past.primary, target)
 
     def judge(name: str, size: int, step: Feedback) -> Row:
         strata, method = plans[name].strata(size), plans[name].design.method
-        if name not in expected:
-            return replay(population, method, strata, variance, replicates, seed, step)
-        return replay_assisted(
-            population,
-            method,
-            strata[0],
-            expected[name],
-            replicates=replicates,
-            seed=seed,
-            feedback=step,
+        return replay(
+            population, method, strata, variance, replicates, seed, step, expected.get(name)
         )
 
     rows: list[Row] = []

@@ -110,9 +110,10 @@ class CompareDesigns(Algorithm):
             history=read_history(job),
             season=job.text("SEASON"),
         )
-        plot = comparison_plot(result, job.simulated)
         job.write_table("OUTPUT", result.table)
-        job.write_file("REPORT", comparison_page(result, plot, job.simulated).encode())
-        job.write_file("PLOT", plot)
+        if job.wants("REPORT") or job.wants("PLOT"):
+            plot = comparison_plot(result, job.simulated)
+            job.write_file("REPORT", comparison_page(result, plot, job.simulated).encode())
+            job.write_file("PLOT", plot)
         job.results["SIZE"] = result.smallest
         job.results["KM"], job.results["KM_HISTORY"] = kilometres_needed(result.table)
