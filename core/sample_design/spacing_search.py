@@ -12,7 +12,7 @@ import numpy as np
 from ..feedback import Feedback
 from ..geometry.points import point_tree
 
-_STEPS = 30_000
+_STEPS_PER_POINT = 40
 _WORK = 100_000_000
 """Steps times points, which bounds the search on a large frame."""
 
@@ -84,7 +84,7 @@ def clear_selection(
         stratum[own] = number
         for point in own[np.argsort(~chosen[own], kind="stable")[:count]].tolist():
             conflicts.set(point, True)
-    steps = min(_STEPS, _WORK // len(xy))
+    steps = min(_STEPS_PER_POINT * len(xy), _WORK // len(xy))
     for step in range(1, steps + 1):
         if step % 100 == 0:
             feedback.progress(step / steps)

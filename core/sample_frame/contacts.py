@@ -206,7 +206,10 @@ def _contact_list(
     }
     read = {g.GEOMETRY, land.find(g.OWNER), land.find(g.PARCEL_ID)}
     others = [f for f in land.rows.columns if f not in read and str(f).casefold() != "fid"]
-    own = pd.DataFrame(land.rows[others]).reset_index(drop=True).convert_dtypes().reindex(row)
+    own = pd.DataFrame(land.rows[others]).reset_index(drop=True)
+    if (row < 0).any():  # which would turn whole numbers into decimals
+        own = own.astype({f: object for f, kind in own.dtypes.items() if kind.kind in "iub"})
+    own = own.reindex(row)
     table = extend(land.with_rows(own.reset_index(drop=True)), columns, replace=())
     land.feedback.info(
         f"{land}: {frontage[g.PARCEL_ID][row >= 0].nunique():,} of {counted(len(land), 'parcel')} "

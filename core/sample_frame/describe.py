@@ -136,7 +136,7 @@ def _report(river: River, streams: Streams, unit: Unit) -> None:
         records.feedback.warn(
             f"{records} does not link {counted(unknown.sum(), 'reach')} ({frame.named(unknown)}) "
             f"to their stream's mouth, so they have no river {unit.one}. Clear the layer's "
-            "selection or filter, or run Update frame."
+            "selection or filter, or check whether they lie on top of other reaches."
         )
     outlets = np.flatnonzero((river.down < 0) & ~unknown)
     if len(outlets):
@@ -191,6 +191,8 @@ class _Wording:
         streams, river = self._streams, self._river
         start, low, lowest = streams.start[reach], river.mouth[reach], streams.lowest[reach]
         if lowest == reach and start <= _AT_M:
+            if self._is_side(reach):
+                return "its lower end"
             if river.down[reach] < 0:
                 return "the lower end of the frame"
             host = streams.name[river.down[reach]]

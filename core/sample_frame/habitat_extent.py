@@ -82,7 +82,10 @@ def _side_channels(river: River, pieces: Pieces, inside: np.ndarray) -> np.ndarr
     frame, reach = river.frame, river.frame.parts[1][pieces.part]
     has_some = np.bincount(reach, pieces.metres * inside, len(frame)) > 0
     channel, source = river.side_channels()
-    return np.isin(reach, channel[has_some[source] & has_some[river.down[channel]]])
+    joined = np.zeros(len(frame), dtype=bool)
+    while (new := ~has_some[channel] & has_some[source] & has_some[river.down[channel]]).any():
+        has_some[channel[new]] = joined[channel[new]] = True
+    return joined[reach]
 
 
 def _warn_of_strays(river: River, lines: Lines, habitat: Records, tolerance: float) -> None:

@@ -66,7 +66,8 @@ def mark_habitat(
 
     columns, earlier, has_habitat = {}, [], np.zeros(len(reaches), dtype=bool)
     for number, name in enumerate(names):
-        step = feedback.part(number / len(names), (number + 1) / len(names))
+        step = feedback.part(0.1, 0.9).part(number / len(names), (number + 1) / len(names))
+        step.progress(0)
         own = [None if s is None else s.of_species(name, step) for s in (extent, limits)]
         if all(records is None for records in own):
             raise UserError(
@@ -76,6 +77,7 @@ def mark_habitat(
         if extent is not None and own[0] is None:
             feedback.warn(f"{extent.records} has no {name}, so only its upper limits are used.")
         share = _shares(river, name, extent=own[0], limits=own[1], tolerance=tolerance)
+        step.progress(1)
         _report(reaches, name, share)
         columns[habitat_field(name)] = reaches.by_row(share)
         has_habitat |= share > 0

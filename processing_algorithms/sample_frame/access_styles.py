@@ -34,7 +34,7 @@ def habitat(species: list[str]) -> Style:
                 (
                     "Partly inside (counts as habitat)",
                     f"{share} > 0 AND {share} < 1",
-                    stroke(layer, p.ORANGE, 0.9, tick=True),
+                    stroke(layer, colour, 0.9, dashed=True, tick=True),
                 ),
                 ("Outside (known zero)", f"{share} = 0", stroke(layer, p.PALE, 0.5)),
                 ("Not marked", "ELSE", stroke(layer, p.GREY, 0.5, dashed=True)),

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from qgis.PyQt.QtCore import QDate
 
 from kit.layers import boxes, copy_of, lines
 from kit.running import refusal, run
@@ -39,7 +40,7 @@ def parcels():
     """Ash has both banks up to 1 km. Birch and Cedar then share the stream's line up to 3 km."""
     corners = [(-50, -99, 1000, 99), (1000, -99, 3000, 0), (1000, 0, 3000, 500)]
     own = dict(OWNER_NAME=["Ash", "Birch", "Cedar"], APN=["001", "002", "003"], phone=[11, 22, 33])
-    return boxes([*corners], "parcels", **own)
+    return boxes(corners, "parcels", **own, sold=[QDate(2020, 1, 31)] * 3)
 
 
 def test_sentences_and_river_miles():
@@ -98,6 +99,7 @@ def test_contacts_cover_both_banks_of_the_drawn_reaches_and_the_next_spares():
     shared = [MILE - 1000, 3000 - MILE]
     expected = [1000, *shared, *shared, 500, 2.4 * MILE - 3000, 1500]
     assert rows.length_m.tolist() == pytest.approx(expected, abs=0.06)
+    assert set(rows.sold.dropna()) == {"2020-01-31"}
     assert "2.36 km of stream" in result.warnings
     assert "Cedar" not in result.log + result.OUTPUT.to_csv()
 

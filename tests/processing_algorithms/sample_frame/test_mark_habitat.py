@@ -141,3 +141,22 @@ def test_a_field_of_the_user_s_with_the_same_name_is_kept():
 )
 def test_marks_that_cannot_be_meant_are_refused(parameters, message):
     assert message in refusal("markhabitat", **{"INPUT": frame(), "SPECIES": "coho"} | parameters())
+
+
+def marked_sample():
+    """Ten reaches, of which the lowest six are coho habitat. Reaches 2, 5, 8 and 9 are drawn."""
+    paths = [[(x + 2000, 0), (x, 0)] for x in range(0, 20_000, 2000)]
+    order = [None, 1, None, None, 2, None, None, 3, 4, None]
+    sample = run("adoptframe", INPUT=lines(paths, reach_id=range(1, 11), draw_order=order))
+    return mark(INPUT=sample["OUTPUT"], UPPER_LIMITS=points([(12_000, 0)]))["OUTPUT"]
+
+
+def test_estimates_expand_to_the_habitat_alone_and_warn_of_redds_outside():
+    """Two of the six habitat reaches hold 3 and 1 coho redds. Chinook are not marked."""
+    places = [(2100, 0), (2500, 0), (3000, 0), (9000, 0), (15_000, 0)]
+    reaches, sample = [2, 2, 2, 5, 8], marked_sample()
+    redds = points(places, reach_id=reaches, species=["coho"] * 4 + ["chinook"])
+    totals = run("estimateredds", SAMPLE=sample, REDDS=redds).TOTALS.set_index("species")
+    assert (totals.estimate["coho"], totals.estimate["chinook"]) == pytest.approx((12, 2.5))
+    strays = run("estimateredds", SAMPLE=sample, REDDS=copy_of(redds, species="coho"))
+    assert "1 coho redd lies outside the coho habitat" in strays.warnings
