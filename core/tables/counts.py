@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .numerals import DOTTED
+from .readable import Readable
 from .values import fractional, map_distinct
-
-if TYPE_CHECKING:
-    from .records import Records
 
 _MOST = 1e12
 
 
 def read_amounts(
-    records: Records, name: str, *, scale: float = 1.0, required: bool = True
+    records: Readable, name: str, *, scale: float = 1.0, required: bool = True
 ) -> np.ndarray:
     """Numbers of zero or more, and NaN where a cell is empty."""
     numbers = _read(records, name, scale, required)
@@ -25,7 +21,7 @@ def read_amounts(
     return numbers
 
 
-def read_counts(records: Records, name: str, *, required: bool = True) -> np.ndarray:
+def read_counts(records: Readable, name: str, *, required: bool = True) -> np.ndarray:
     """Whole numbers of zero or more, and NaN where a cell is empty."""
     counts = _read(records, name, 1.0, required)
     advice = "Give a whole number, 0 or more, and leave the cell empty if it is unknown."
@@ -33,7 +29,7 @@ def read_counts(records: Records, name: str, *, required: bool = True) -> np.nda
     return counts
 
 
-def counts_or_one(records: Records, name: str, watched: np.ndarray | None = None) -> np.ndarray:
+def counts_or_one(records: Readable, name: str, watched: np.ndarray | None = None) -> np.ndarray:
     """How many each row stands for, which is one where it does not say.
 
     An empty cell in a `watched` row is a warning. By default those are all the rows, unless the
@@ -48,7 +44,7 @@ def counts_or_one(records: Records, name: str, watched: np.ndarray | None = None
     return np.where(empty, 1.0, counts)
 
 
-def warn_of_empty(records: Records, name: str, rows: np.ndarray, default: str) -> None:
+def warn_of_empty(records: Readable, name: str, rows: np.ndarray, default: str) -> None:
     """Say what stands in for the empty cells of a field, in the rows at these positions."""
     if len(rows) and (field := records.find(name)):
         records.remark(
@@ -57,7 +53,7 @@ def warn_of_empty(records: Records, name: str, rows: np.ndarray, default: str) -
         )
 
 
-def _read(records: Records, name: str, scale: float, required: bool) -> np.ndarray:
+def _read(records: Readable, name: str, scale: float, required: bool) -> np.ndarray:
     if required:
         records.require(name)
     numbers = records.numbers(name, scale)
@@ -66,7 +62,7 @@ def _read(records: Records, name: str, scale: float, required: bool) -> np.ndarr
     return numbers
 
 
-def _refuse_dotted_thousands(records: Records, name: str, numbers: np.ndarray) -> None:
+def _refuse_dotted_thousands(records: Readable, name: str, numbers: np.ndarray) -> None:
     """Among whole numbers in the hundreds, 1.250 may be over a thousand."""
     if not fractional(numbers).any():
         return

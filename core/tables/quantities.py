@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Mapping
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +14,7 @@ from .. import units
 from ..errors import listed
 from . import numerals, values
 from .headers import MEASURES, unit_of
-
-if TYPE_CHECKING:
-    from .records import Records
+from .readable import Readable
 
 _NUMBER_AND_UNIT = re.compile(r"([+-]?\.?\d(?:[\d.,' \u2019]*\d)?) ?(\D.{0,20})?")
 _FEET_AND_INCHES = re.compile(
@@ -38,7 +35,7 @@ _OTHER_SIZES: dict[str, Mapping[str, float]] = {
 """What may follow the number, in the items that are no measures."""
 
 
-def read_numbers(records: Records, name: str, scale: float = 1.0) -> np.ndarray:
+def read_numbers(records: Readable, name: str, scale: float = 1.0) -> np.ndarray:
     """NaN where empty. A cell's own unit wins over the header's, and that over the `scale`."""
     if records.find(name) is None:
         return np.full(len(records), np.nan)
@@ -97,7 +94,7 @@ def _split(text: str) -> tuple[str, str]:
 
 
 def _refuse_unstated(
-    records: Records, name: str, bare: np.ndarray, factors: np.ndarray, stated: list[str]
+    records: Readable, name: str, bare: np.ndarray, factors: np.ndarray, stated: list[str]
 ) -> None:
     """Beside 1.2 km, a bare 3 may be in kilometres too, unless the header says what it is in."""
     field = records.find(name)
