@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from ..redd_abundance.observers import calibrate, correct
@@ -9,7 +11,7 @@ from ..redd_abundance.observers.results import DETECTION, FALSE_RATE
 from ..units import CUBIC_METRES_PER
 from .call import Call, Fields, Source
 from .checking import api_function
-from .options import choose
+from .options import as_list, choose
 from .results import Result, result
 
 
@@ -29,6 +31,7 @@ def calibrate_observers(
     *,
     method: str = "detect",
     redds: Source | None = None,
+    covariates: Sequence[str] = (),
     km: float | None = None,
     flow_unit: str = "m3/s",
     replicates: int = 10_000,
@@ -40,12 +43,15 @@ def calibrate_observers(
     Parameters
     ----------
     trials : DataFrame or path
-        A row for each observer and trial, or for each survey.
-    method : {"detect", "trials", "surveyors", "flags"}
-        Trials against known redds, surveyors' counts of the same blocks, or surveys on which flags
-        were found again. By default, the fields tell.
+        A row for each observer and trial, for each survey, or for each redd.
+    method : {"detect", "trials", "surveyors", "flags", "double observer"}
+        Trials against known redds, surveyors' counts of the same blocks, surveys on which flags
+        were found again, or redds with who found each. By default, the fields tell.
     redds : GeoDataFrame or path, optional
         Attached redds to count the flags from, where the surveys do not list them.
+    covariates : list of str
+        Fields of the trials, such as experience and flow, on which detection and false counts
+        depend. The counts to be corrected need fields of the same names, in the same units.
     km : float, optional
         The length of every trial section, if no field tells.
     flow_unit : {"m3/s", "cfs"}
@@ -64,7 +70,8 @@ def calibrate_observers(
 
     References
     ----------
-    Muhlfeld et al. (2006), Lestelle and Weller (2002), and Gallagher and Gallagher (2005).
+    Muhlfeld et al. (2006), Lestelle and Weller (2002), Gallagher and Gallagher (2005), and
+    Nichols et al. (2000).
 
     Examples
     --------
@@ -73,6 +80,9 @@ def calibrate_observers(
     >>> trials["observer"] = "A"
     >>> float(rf.calibrate_observers(trials, km=1, seed=1).calibration.estimate[0])
     0.8
+    >>> redds = pandas.DataFrame({"found_by": ["primary"] * 80 + ["secondary"] * 20})
+    >>> rf.calibrate_observers(redds).calibration.estimate[:3].round(4).tolist()
+    [0.9375, 0.75, 0.8]
     """
     call = Call()
     table = calibrate.calibrate_observers(
@@ -83,6 +93,7 @@ def calibrate_observers(
         cubic_metres=choose(flow_unit, CUBIC_METRES_PER, "flow_unit"),
         replicates=replicates,
         seed=seed,
+        covariates=as_list(covariates),
         feedback=call.feedback,
     )
     return call.result(CalibrationResult, calibration=table)
@@ -98,6 +109,8 @@ def correct_observer_error(
     detection_se: float | None = None,
     false_rate: float | None = None,
     false_rate_se: float | None = None,
+    detection_sd: float | None = None,
+    false_rate_sd: float | None = None,
     km: float | None = None,
     flow_unit: str = "m3/s",
     fields: Fields = None,
@@ -119,6 +132,8 @@ def correct_observer_error(
         Or p, the share of redds detected, and its standard error or that of the efficiency.
     false_rate, false_rate_se : float, optional
         And λ, the false redds per km, and its standard error.
+    detection_sd, false_rate_sd : float, optional
+        The standard deviations of the two rates among surveys. A calibration gives its own.
     km : float, optional
         The length of every count, if no field tells.
     flow_unit : {"m3/s", "cfs"}
@@ -151,8 +166,10 @@ def correct_observer_error(
     if choose(method, ("rates", "water"), "method") == "rates":
         table = correct.correct_by_rates(
             records,
-            detection=correct.rate(DETECTION, detection, detection_se, known),
-            false_per_km=correct.rate(FALSE_RATE, false_rate, false_rate_se, known),
+            detection=correct.rate(DETECTION, detection, detection_se, known, sd=detection_sd),
+            false_per_km=correct.rate(
+                FALSE_RATE, false_rate, false_rate_se, known, sd=false_rate_sd
+            ),
             km=km,
             feedback=call.feedback,
         )

@@ -15,8 +15,13 @@ class CalibrateObservers(Algorithm):
     """Measures how many redds observers miss or imagine, and whether they differ.
 
     Trials against known redds (Muhlfeld et al. 2006) need a row for each observer and section, with
-    the redds known, detected and falsely counted, and the length. They give both rates, and test
-    whether those vary more than by chance.
+    the redds known, detected and falsely counted, and the length. They give both rates, and how
+    much those vary from survey to survey. Choose covariates, such as experience and flow, to let
+    the rates depend on them.
+
+    Where a secondary observer records only the redds that the primary observer missed (Walkley and
+    Garwood 2015), give the redds, with a field that says who found each. This is the dependent
+    double-observer method (Nichols et al. 2000).
 
     With no known truth, surveyors who counted the same blocks are compared by analysis of variance
     (Lestelle and Weller 2002).
@@ -30,25 +35,36 @@ class CalibrateObservers(Algorithm):
 
     ID = "calibrateobservers"
     TITLE = "Calibrate observers"
-    TAGS = "detection, false counts, efficiency, anova, surveyor, muhlfeld, flow, visibility"
+    TAGS = (
+        "detection, false counts, efficiency, anova, surveyor, muhlfeld, flow, visibility, "
+        "double observer, covariates"
+    )
 
     def declare(self, add: Parameters) -> None:
         add.layer(
             "INPUT",
-            "Trials, counts or surveys",
+            "Trials, counts, surveys or redds",
             TABLE,
-            hint="A row for each observer and trial, or for each survey.",
+            hint="A row for each observer and trial, for each survey, or for each redd.",
         )
         add.choice(
             "METHOD",
-            "They are",
+            "Kind of table",
             [
                 "Told by their fields",
                 "Trials against known redds",
                 "Surveyors' counts of the same blocks",
                 "Surveys on which flags were found again",
+                "Redds found by a primary or a secondary observer",
             ],
             hint="The fields usually tell.",
+        )
+        add.fields(
+            "COVARIATES",
+            "Covariates of detection and false counts",
+            "INPUT",
+            "For trials: numbers such as flow, or categories such as experience. The counts to be "
+            "corrected need fields of the same names, in the same units.",
         )
         add.layer(
             "REDDS",
@@ -76,6 +92,9 @@ class CalibrateObservers(Algorithm):
             ("DATE", "Date", g.DATE),
             ("FLOW", "Flow", g.FLOW),
             ("VISIBILITY", "Visibility in metres", g.VISIBILITY),
+            ("FOUND_BY", "Who found the redd", g.FOUND_BY),
+            ("PRIMARY", "Primary observer", g.PRIMARY_OBSERVER),
+            ("SECONDARY", "Secondary observer", g.SECONDARY_OBSERVER),
         ):
             more.field(f"{name}_FIELD", f"{label} field", "INPUT", item)
         more.integer(
@@ -91,7 +110,7 @@ class CalibrateObservers(Algorithm):
             "OUTPUT",
             "Observer calibration",
             TABLE,
-            hint="Rates with their limits, which Correct observer error takes.",
+            hint="Rates with their confidence intervals, which Correct observer error takes.",
         )
 
     def work(self, job: Job) -> None:
@@ -105,6 +124,7 @@ class CalibrateObservers(Algorithm):
             cubic_metres=list(FLOW_UNITS.values())[job.choice("FLOW_UNIT")],
             replicates=job.integer("REPLICATES"),
             seed=job.seed(),
+            covariates=job.fields("COVARIATES"),
             feedback=job.feedback,
         )
         job.write_table("OUTPUT", table)

@@ -14,8 +14,10 @@ class CorrectObserverError(Algorithm):
     """Corrects a series of redd counts for the redds that observers miss or imagine.
 
     The first method (Muhlfeld et al. 2006) takes off the false counts that the length walked
-    implies, and divides by the chance of detection. Its limits also carry the errors of both rates.
-    Below the break-even density counts are too high, and above it too low.
+    implies, and divides by the chance of detection. Its confidence intervals also carry the errors
+    of both rates, and how much they vary from survey to survey. If the calibration has covariates,
+    each count gets its own rates from its fields of the same names. Below the break-even density
+    counts are too high, and above it too low.
 
     The second (Gallagher and Gallagher 2005) divides each count by the efficiency that its flow and
     visibility predict.
@@ -43,27 +45,40 @@ class CorrectObserverError(Algorithm):
             optional=True,
             hint="The result of Calibrate observers.",
         )
-        add.number("DETECTION", "Or the share of redds detected", hint="Muhlfeld found 0.82.")
+        add.number(
+            "DETECTION",
+            "Share of redds detected, if not from a calibration",
+            hint="Muhlfeld found 0.82.",
+        )
         add.number(
             "DETECTION_SE",
-            "Its standard error, or that of the efficiency",
-            hint="Left empty, the limits leave that error out.",
+            "Standard error of detection or efficiency",
+            hint="Left empty, the intervals leave that error out.",
         )
         add.number("FALSE_RATE", "False redds per km", hint="Muhlfeld found 0.85.")
         add.number(
             "FALSE_RATE_SE",
-            "Its standard error",
-            hint="Left empty, the limits leave that error out.",
+            "Standard error of false redds per km",
+            hint="Left empty, the intervals leave that error out.",
         )
         add.number("KM", "Length of every count, in km", hint="Left empty, a field tells.")
         more = add.advanced
+        for name, rate in (("DETECTION", "detection"), ("FALSE_RATE", "false redds per km")):
+            more.number(
+                f"{name}_SD",
+                f"Standard deviation of {rate} among surveys",
+                hint="For a rate that you type. A calibration gives its own.",
+            )
         more.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS), hint="For the second method.")
         more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
         more.field("LENGTH_FIELD", "Metres walked field", "INPUT", g.LENGTH_M)
         more.field("FLOW_FIELD", "Flow field", "INPUT", g.FLOW)
         more.field("VISIBILITY_FIELD", "Visibility in metres field", "INPUT", g.VISIBILITY)
         add.output(
-            "OUTPUT", "Corrected counts", TABLE, hint="Each row with its estimate and limits."
+            "OUTPUT",
+            "Corrected counts",
+            TABLE,
+            hint="Each row with its estimate and confidence interval.",
         )
 
     def work(self, job: Job) -> None:
@@ -75,7 +90,11 @@ class CorrectObserverError(Algorithm):
         if job.choice("METHOD") == 0:
             detection, false = (
                 correct.rate(
-                    item, job.optional_number(name), job.optional_number(f"{name}_SE"), calibration
+                    item,
+                    given=job.optional_number(name),
+                    se=job.optional_number(f"{name}_SE"),
+                    calibration=calibration,
+                    sd=job.optional_number(f"{name}_SD"),
                 )
                 for item, name in ((DETECTION, "DETECTION"), (FALSE_RATE, "FALSE_RATE"))
             )

@@ -12,8 +12,9 @@ from ...feedback import LOGGING, Feedback
 from ...field_data.redds import read_sightings
 from ...statistics.intervals import exact_shares
 from ...statistics.results import Row, calibration_row
+from ...tables.counts import read_counts
 from ...tables.records import Records, Table, as_records
-from .results import EFFICIENCY, TERMS, as_table, read_counts
+from .results import EFFICIENCY, TERMS, as_table
 
 _FEWEST_SURVEYS = 6
 
@@ -56,7 +57,7 @@ def calibrate_by_flags(
     )
     if records.find(g.FLOW) and records.find(g.VISIBILITY):
         water = np.column_stack(read_water(records, cubic_metres))[use]
-        rows += _regression(water, refound / flags, records)
+        rows += _regression(water, refound / flags, flags, records)
     else:
         feedback.info(f"{records} lacks a flow or a visibility field, so there is no regression.")
     return as_table(records, rows, complete.sum())
@@ -93,8 +94,13 @@ def _from_redds(surveys: Records, redds: Records) -> tuple[np.ndarray, np.ndarra
     return flags.astype(float), refound.astype(float)
 
 
-def _regression(water: np.ndarray, share: np.ndarray, records: Records) -> list[Row]:
-    """Ordinary least squares over the surveys, as in the paper."""
+def _regression(
+    water: np.ndarray, share: np.ndarray, flags: np.ndarray, records: Records
+) -> list[Row]:
+    """Ordinary least squares over the surveys, as in the paper.
+
+    A survey's own efficiency is off the line by the residual variance, less its binomial part.
+    """
     whole = ~np.isnan(water).any(axis=1)
     design, y = np.column_stack([np.ones(len(water)), water])[whole], share[whole]
     if len(y) < _FEWEST_SURVEYS or np.linalg.matrix_rank(design) < 3 or not np.ptp(y):
@@ -117,7 +123,10 @@ def _regression(water: np.ndarray, share: np.ndarray, records: Records) -> list[
     records.feedback.info(
         f"Efficiency = {beta[0]:.3f} {beta[1]:+.5f} × flow {beta[2]:+.3f} × visibility."
     )
+    by_chance = np.mean(y * (1 - y) / np.maximum(flags[whole] - 1, 1))
+    among = np.sqrt(max(left / freedom - by_chance, 0))
     return [
         *rows,
+        calibration_row(f"{EFFICIENCY}_sd", [among], len(y)),
         calibration_row("r_squared", [explained / (explained + left)], len(y), p_value=p_value),
     ]

@@ -1,16 +1,16 @@
-"""The table that every calibration gives, and the whole numbers that go into one."""
+"""The table that every calibration gives, and reading one back."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from ... import glossary as g
 from ...errors import UserError
 from ...statistics.results import Row
 from ...tables.outputs import table_of_rows
 from ...tables.records import Records
-from ...tables.values import fractional
 
 DETECTION, FALSE_RATE, BREAK_EVEN = "detection", "false_per_km", "break_even_per_km"
 EFFICIENCY = "efficiency"
@@ -20,14 +20,6 @@ TERMS = ("intercept", g.FLOW, g.VISIBILITY)
 def as_table(records: Records, rows: list[Row], used: int) -> pd.DataFrame:
     records.report_row_counts(used, "used", "left out for an empty cell")
     return table_of_rows(rows)
-
-
-def read_counts(records: Records, name: str) -> np.ndarray:
-    """Whole numbers of zero or more, and NaN where a cell is empty."""
-    records.require(name)
-    counts = records.numbers(name)
-    records.refuse(name, (counts < 0) | fractional(counts), "Give a whole number, 0 or more.")
-    return counts
 
 
 def read_km(records: Records, otherwise: float | None) -> np.ndarray:
@@ -49,4 +41,12 @@ def read_calibration(calibration: Records, parameter: str) -> tuple[float, float
     own = (calibration.texts(g.PARAMETER) == parameter) & (calibration.texts(g.GROUP) == g.ALL)
     if own.sum() != 1 or np.isnan(estimate := calibration.numbers(g.ESTIMATE)[own][0]):
         raise UserError(f"{calibration} has no single estimate of {parameter}. {advice}")
-    return float(estimate), float(np.nan_to_num(calibration.numbers(g.SE)[own][0]))
+    se = calibration.numbers(g.SE)[own][0]
+    if se == 0:  # no redd was missed, or none was false, but the interval allows for some
+        width = calibration.numbers(g.UPPER)[own][0] - calibration.numbers(g.LOWER)[own][0]
+        se = min(width, 0.9 if estimate else np.inf) / stats.norm.ppf(0.975)
+    return float(estimate), float(np.nan_to_num(se))
+
+
+def has_parameter(calibration: Records, parameter: str) -> bool:
+    return bool((calibration.texts(g.PARAMETER) == parameter).any())

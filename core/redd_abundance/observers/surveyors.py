@@ -11,8 +11,10 @@ from ... import glossary as g
 from ...errors import UserError
 from ...feedback import LOGGING, Feedback
 from ...statistics.results import calibration_row
+from ...tables.counts import read_counts
 from ...tables.records import Table, as_records
-from .results import as_table, read_counts
+from ...tables.spellings import one_spelling
+from .results import as_table
 
 
 def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFrame:
@@ -30,7 +32,7 @@ def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFra
     for name in (g.OBSERVER, g.BLOCK):
         records.require(name)
         records.refuse(name, use & (records.ids(name) == ""), f"Give every count its {name}.")
-        labels.append(records.ids(name))
+        labels.append(one_spelling(records.ids(name)) if name == g.OBSERVER else records.ids(name))
     twice = (
         pd.DataFrame(dict(enumerate(labels))).where(pd.Series(use), axis=0).duplicated(keep=False)
     )

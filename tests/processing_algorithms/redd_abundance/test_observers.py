@@ -55,7 +55,7 @@ def test_the_bootstrap_finds_observers_who_differ_and_not_the_sections_that_do_n
     assert p["detection_dispersion", "observers"] == pytest.approx(expected, abs=0.015)
     assert p["false_per_km_dispersion", "observers"] < 0.001
     assert p.xs("sections", level="group").min() > 0.5
-    assert "detection varies among observers" in result.warnings
+    assert "Detection varies among observers" in result.log
 
 
 @pytest.mark.parametrize(("without", "f", "p"), [("", 4.21, 0.013), ("C", 1.09, 0.35)])
