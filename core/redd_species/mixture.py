@@ -19,7 +19,7 @@ from ..statistics.penalised import Fit, Model, fit
 
 # Prior standard deviations on the logit scale, with days in units of their own SD.
 _LEVEL, _TREND, _CURVE, _WIGGLE = 3.0, 8.0, 1.5, 0.3
-_SEEN, _FISH_APART, _FISH_SHIFT = 2.0, 0.7, 0.3
+_SEEN, _FISH_APART, _FISH_SHIFT = 2.0, 1.5, 0.3
 _SEEN_WIGGLE, _SEEN_TREND_APART = 0.5, 0.5
 """As multiples of the SD of the trend in attendance that all species share."""
 _WIGGLES = np.linspace(-2.5, 2.5, 8)

@@ -70,7 +70,8 @@ def classify_probabilistic(
     ignored = not_counted(ignore_species)
     seen, nests, live = read_evidence(redds, fish, species, ignored, feedback)
     reaches = None if frame is None else Frame(as_records(frame, "frame", feedback))
-    river = River(reaches) if reaches is not None and len(reaches.parts[0]) else None
+    limits = limits or Limits()
+    river = _river(reaches, limits, feedback)
     options = _Options(river, far_m, far_days, settle_seed(seed, feedback))
     checkpoint()
     voting = [*nests.species, *(() if live is None else live.species[live.counts > 0])]
@@ -93,7 +94,7 @@ def classify_probabilistic(
             live=live,
             season=season,
             names=names,
-            limits=limits or Limits(),
+            limits=limits,
             river=river,
             habitat=habitat,
             feedback=step,
@@ -113,6 +114,19 @@ def classify_probabilistic(
         feedback.warn(f"Flagged in {g.SP_FLAG}: {counted(count, 'redd')}, {flag}.")
     table = classified(seen, nests.species, final, share, chances, flags)
     return Classified(table, stack_seasons(tables).reset_index(drop=True))
+
+
+def _river(frame: Frame | None, limits: Limits, feedback: Feedback) -> River | None:
+    """None if the frame does not say how its reaches join. Only upper limits cannot do without."""
+    if frame is None or not len(frame.parts[0]):
+        return None
+    if limits.upper is None and not all(map(frame.records.find, (g.DOWN_ID, g.MOUTH_M))):
+        feedback.info(
+            f"{frame.records} does not say how its reaches join, so species are predicted from "
+            "straight-line distances."
+        )
+        return None
+    return River(frame)
 
 
 def _classify(

@@ -13,10 +13,9 @@ CLASSIFIERS = {
 
 
 def frame(**marks):
-    """Three reaches of 1 km, from west to east. The last is above a falls."""
+    """Three reaches of 1 km, from west to east, with no links. The last is above a falls."""
     paths = [[(1000 * (i + 1), 0), (1000 * i, 0)] for i in range(3)]
-    links = dict(down_id=[None, 1, 2], mouth_m=[0, 1000, 2000])
-    return lines(paths, "frame", reach_id=[1, 2, 3], **links, **marks)
+    return lines(paths, "frame", reach_id=[1, 2, 3], **marks)
 
 
 def redds(with_reaches):

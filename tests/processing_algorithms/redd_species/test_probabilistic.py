@@ -59,12 +59,16 @@ def test_the_seed_and_the_row_order_change_no_probability():
 
 
 def test_a_species_that_is_seen_less_often_gets_more_of_the_unknown_redds():
-    """Half of the Chinook are known, and a tenth of the steelhead. Where each has 100 redds, 90 of
-    the 140 unknown are steelhead, though only a sixth of the known are."""
-    groups = [(100, "chinook", 0), (100, "unknown", 0), (20, "steelhead", 80), (180, "unknown", 80)]
-    groups += [(50, "chinook", 40), (10, "steelhead", 40), (140, "unknown", 40)]
-    result = classify(redds(*[(*group, (0, 0)) for group in groups]))
-    assert unknown(result).p_steelhea.iloc[150] == pytest.approx(90 / 140, abs=0.08)
+    """Half of the Chinook are known, and a tenth of the steelhead. Each has a creek to itself. In
+    the river between, each has 100 redds, so 90 of the 140 unknown are steelhead, though only a
+    sixth of the known are."""
+    creeks = [(100, "chinook", 0), (100, "unknown", 0), (20, "steelhead", 40), (180, "unknown", 40)]
+    river = [(50, "chinook", 20), (10, "steelhead", 20), (140, "unknown", 20)]
+    result = classify(redds(*[(n, name, 0, (1000 * km, 0)) for n, name, km in creeks + river]))
+    between = result.OUTPUT.geometry.map(lambda point: point.x).rank(pct=True).between(0.34, 0.66)
+    assert result.OUTPUT.p_steelhea[
+        between & (result.OUTPUT.species == "unknown")
+    ].mean() == pytest.approx(90 / 140, abs=0.08)
     seen = result.ACCURACY[result.ACCURACY.parameter == "seen_on_redd"]
     assert seen.estimate.tolist() == pytest.approx([0.5, 0.1], abs=0.03)
 
