@@ -12,6 +12,7 @@ from ...errors import UserError, counted
 from ...feedback import LOGGING, Feedback
 from ...geometry.working_crs import in_one_crs
 from ...sample_design.surveyed import Sample
+from ...sample_frame.species_habitat import outside_habitat
 from ...survey.seasons import with_visit_seasons
 from ...survey.survey import Survey
 from ...tables.records import Records, Table, as_records
@@ -22,7 +23,7 @@ from .cells import check_cells, out_of_season
 from .effort import check_sightings, check_visits, effort_table, read_effort, rounds_table
 from .findings import REACH, Findings
 from .histories import check_histories
-from .inputs import read_due, read_reaches, read_rows, with_redds
+from .inputs import REDD, read_due, read_reaches, read_rows, with_redds
 from .offset import check_offset
 
 MAX_MOVE_M = 30.0
@@ -125,6 +126,16 @@ def check_records(
     else:
         for name in (name for name in rows if name != _VISITS):
             check_offset(rows[name], design.parts[0], found)
+        if seen is not None:
+            redds = rows[_REDDS].drop_duplicates([REDD, g.SPECIES])
+            outside = outside_habitat(
+                design, redds[REACH].to_numpy(), redds[g.SPECIES].to_numpy(object)
+            )
+            details = (
+                f"Its reach is not marked as habitat of {name}."
+                for name in redds[g.SPECIES][outside]
+            )
+            found.add(f.OUTSIDE_HABITAT, redds[outside], details)
 
     layers = [*tables.values(), *([] if design is None else [design.records])]
     mapped = next((records for records in layers if g.GEOMETRY in records.rows), first)

@@ -62,6 +62,9 @@ SKIPPED = _warning(
 )
 AGES = _warning("ages look foreign", "If crews use another scheme, give the table of age codes.")
 NO_SPECIES = _warning("no species", "Choose the field, or name one species for every redd.")
+OUTSIDE_HABITAT = _warning(
+    "outside its habitat", "Check the species, or extend the marked habitat."
+)
 NOT_WALKED = _warning("not yet walked", "Walk it, or mark it in Replace reaches.")
 LONG_GAP = _warning("long gap", "Redds may have come and gone unseen.")
 OVERDUE = _warning("overdue", "Other reaches have been walked since.")

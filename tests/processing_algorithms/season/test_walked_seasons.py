@@ -84,3 +84,10 @@ def test_the_checks_count_rounds_and_pass_no_flag_by():
     result = run("checksurveys", REDDS=sightings(redds), VISITS=walked({1: days}))
     assert result.EFFORT[["visits", "mean_days"]].values.tolist() == [[2, 14]]
     assert not len(result.OUTPUT)
+
+
+def test_the_checks_find_a_redd_outside_its_habitat():
+    days = ["2021-11-01", "2021-11-15"]
+    redds = sightings(lasting({1: days, 2: days}, lambda _: days[:1]))
+    findings = run("checksurveys", REDDS=redds, SAMPLE=sample(2, 2, hab_coho=[1, 0])).OUTPUT
+    assert findings[["issue", "reach_id"]].values.tolist() == [["outside its habitat", 2]]
