@@ -5,22 +5,21 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .. import glossary as g
 from ..cancel import checkpoint
 from ..errors import UserError
 from ..feedback import QUIET, Feedback
-from ..sample_design.response import Adjustment, response_classes
-from ..sample_design.surveyed import MISSED, Sample
+from ..sample_design.response import Adjustment
+from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE, Variance, simple_variance
 from ..sample_design.weights import Weights
 from ..statistics.intervals import half_width, satterthwaite_df
 from . import expansion_log
+from .realised_design import RealisedDesign
 
 SAMPLE, CENSUS, PARTIAL, INDEX, NONE = "sample", "census", "partial census", "index", "none"
 _MOST_OF_A_DOMAIN, _MOST_OF_A_FRAME = 2 / 3, 0.9
@@ -145,8 +144,8 @@ class Domain(NamedTuple):
     parts: list[_Counted | _Drawn]
 
 
-class Expansion:
-    """One season's realised design. `expanded` marks the reaches that are used in the expansion.
+class Expansion(RealisedDesign):
+    """The totals that one season's realised design gives.
 
     Surveyed units stand in for missed ones within each value of the `response_field`, or else
     within the draw's categories. If `all_surveyed`, a total is the sum of the surveyed units.
@@ -163,13 +162,10 @@ class Expansion:
         response_field: str | None = None,
         all_surveyed: bool = False,
     ) -> None:
-        self.sample, self.feedback, self.all_surveyed = sample, feedback, all_surveyed
-        self._stratum_units, self._visited = ([] if all_surveyed else strata), surveyed
-        self._kind, self.classes = variance, response_classes(sample, response_field)
-        self.cells = pd.factorize(sample.stratum + "\x1f" + self.classes)[0]
+        super().__init__(sample, strata, surveyed, feedback, response_field, all_surveyed)
+        self._kind = variance
         self._xy = np.zeros((len(sample), 2)) if variance == SIMPLE else sample.unit_locations()
-        nowhere = np.zeros(len(sample), dtype=bool)
-        self._weigh(outside=nowhere, nonresponse=nowhere, feedback=feedback)
+        self._prepare(feedback)
         expansion_log.report_design(self)
 
     def for_species(
@@ -186,38 +182,17 @@ class Expansion:
         nonresponse = nowhere if nonresponse is None else np.asarray(nonresponse, dtype=bool)
         if not outside.any() and not (nonresponse & self._visited).any():
             return self
-        other, quiet = copy.copy(self), replace(self.feedback, warn=QUIET.warn)
-        other._weigh(outside=outside, nonresponse=nonresponse[self.sample.unit], feedback=quiet)
+        other = copy.copy(self)
+        other._mark(outside=outside, nonresponse=nonresponse[self.sample.unit])
+        other._prepare(QUIET)
         return other
 
-    def _weigh(self, *, outside: np.ndarray, nonresponse: np.ndarray, feedback: Feedback) -> None:
-        sample, self.habitat = self.sample, ~outside
-        self.outside = (sample.unit_sums(self.habitat) == 0)[sample.unit]
-        self.surveyed = self._visited & ~nonresponse & ~self.outside
-        self._beyond = np.flatnonzero(self._visited & self.outside & sample.is_unit)
-        self.target = sample.is_unit & ~self.outside & (sample.status != g.NONTARGET)
-        self._denied = np.isin(sample.status, MISSED) | (self._visited & nonresponse)
-        self.strata = [
-            Weights(
-                sample,
-                units,
-                self._visited,
-                self.classes,
-                nonresponse=nonresponse,
-                outside=self.outside,
-            )
-            for units in self._stratum_units
-            if not self.outside[units].all()
-        ]
+    def _prepare(self, feedback: Feedback) -> None:
+        sample = self.sample
         self._drawn = [
             _Drawn(stratum, self._kind, self._xy, sample.named_stratum(stratum.units), feedback)
             for stratum in self.strata
         ]
-        picked = sample.is_unit & (self.all_surveyed | (sample.role == g.CENSUS)) & ~self.outside
-        self.picked = np.flatnonzero(picked)
-        self._certain = np.concatenate([self.picked[:0], *(s.certain for s in self.strata)])
-        self.reached = np.concatenate([self.picked, *(s.reached for s in self.strata)])
-        self.expanded = self.surveyed & np.isin(sample.unit, self.reached)
         self._domains: dict[bytes, Domain] = {}
 
     def domain(self, member: np.ndarray) -> Domain:
@@ -316,13 +291,6 @@ class Expansion:
         walked = self.surveyed | self.outside if self.all_surveyed else True
         return member & self._visited & walked
 
-    def extent(self, inside: np.ndarray) -> tuple[int, float]:
-        """The number of units and the km of stream that a total of these reaches is for."""
-        sample, reaches = self.sample, inside & self.habitat
-        if self.all_surveyed:
-            reaches = reaches & self.surveyed & np.isin(sample.own_status, ("", g.SURVEYED))
-        return int((sample.unit_sums(reaches) > 0).sum()), sample.lengths()[reaches].sum() / 1000
-
     def most_unseen(self, member: np.ndarray) -> float:
         """The upper 95% confidence bound of a total when no redd was found in n of its N units.
 
@@ -337,4 +305,8 @@ class Expansion:
 
     def report_domains(self, domains: Mapping[str, np.ndarray]) -> None:
         """Tell the log of the domains in which missed units matter. Each array marks reaches."""
-        expansion_log.report_domains(self, domains)
+        members = {name: self.sample.unit_sums(inside) > 0 for name, inside in domains.items()}
+        for name, member in members.items():
+            if self.domain(member).basis == PARTIAL:
+                expansion_log.report_partial_census(self, name, member)
+        expansion_log.report_clusters(self, members)

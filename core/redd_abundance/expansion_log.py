@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,18 +10,16 @@ from ..errors import counted, listed
 from ..sample_design import record
 from ..sample_design.response import excess_of_misses
 from ..sample_design.weights import Weights
-
-if TYPE_CHECKING:
-    from .expansion import Expansion
+from .realised_design import RealisedDesign
 
 _CLUSTERED_SD, _CLUSTERED_SHARE = 1.96, 0.2
 
 
-def report_design(expansion: Expansion) -> None:
-    sample, feedback, surveyed = expansion.sample, expansion.feedback, expansion.surveyed
-    units, reached = sample.primary, expansion.reached
-    if expansion.all_surveyed:
-        count, km = expansion.extent(np.ones(len(sample), dtype=bool))
+def report_design(design: RealisedDesign) -> None:
+    sample, feedback, surveyed = design.sample, design.feedback, design.surveyed
+    units, reached = sample.primary, design.reached
+    if design.all_surveyed:
+        count, km = design.extent(np.ones(len(sample), dtype=bool))
         length = f" ({km:,.1f} km)" if km >= 0 else ""
         feedback.info(
             f"The totals are for the {counted(count, 'surveyed unit')}{length} of the "
@@ -30,7 +27,7 @@ def report_design(expansion: Expansion) -> None:
         )
         return
     feedback.info(
-        f"The expansion uses {counted(expansion.expanded[units].sum(), 'surveyed unit')}, for a "
+        f"The expansion uses {counted(design.expanded[units].sum(), 'surveyed unit')}, for a "
         f"frame of {len(units):,}."
     )
     silent = reached[~surveyed[reached] & (sample.status[reached] == "")]
@@ -39,7 +36,7 @@ def report_design(expansion: Expansion) -> None:
             f"No survey is on record for {counted(len(silent), 'drawn unit')} "
             f"({sample.named(silent)}). They count as not surveyed, not as zero."
         )
-    extra = units[surveyed[units] & ~expansion.expanded[units]]
+    extra = units[surveyed[units] & ~design.expanded[units]]
     if len(extra):
         feedback.warn(
             f"The draw never reached {counted(len(extra), 'surveyed spare unit')} "
@@ -47,16 +44,16 @@ def report_design(expansion: Expansion) -> None:
             "in a domain that was surveyed whole, or nearly. If they were taken in their turn, "
             "give a status to the spares that were passed over."
         )
-    census = expansion.picked[expansion.target[expansion.picked]]
+    census = design.picked[design.target[design.picked]]
     if len(missed := census[~surveyed[census]]):
         feedback.warn(
             f"Census units {sample.named(missed)} were not surveyed. A total takes each to hold "
             "the mean of its surveyed census units, and is empty if under half were surveyed. If "
             "they are no habitat, set their status to nontarget."
         )
-    for stratum in expansion.strata:
-        _report_stratum(expansion, stratum)
-        _report_classes(expansion, stratum)
+    for stratum in design.strata:
+        _report_stratum(design, stratum)
+        _report_classes(design, stratum)
     if record.min_distance(sample.records):
         feedback.warn(
             f"{sample.records} was drawn with a minimum distance, so its weights are "
@@ -64,9 +61,9 @@ def report_design(expansion: Expansion) -> None:
         )
 
 
-def _report_stratum(expansion: Expansion, stratum: Weights) -> None:
-    sample, feedback, units = expansion.sample, expansion.feedback, stratum.units
-    unsettled = (expansion.target & ~expansion.surveyed)[units]
+def _report_stratum(design: RealisedDesign, stratum: Weights) -> None:
+    sample, feedback, units = design.sample, design.feedback, stratum.units
+    unsettled = (design.target & ~design.surveyed)[units]
     if stratum.walked < 2 and not (sample.whole and not unsettled.any()):
         besides = " besides those that were certain" if len(stratum.certain) else ""
         feedback.warn(
@@ -82,50 +79,50 @@ def _report_stratum(expansion: Expansion, stratum: Weights) -> None:
         )
 
 
-def _report_classes(expansion: Expansion, stratum: Weights) -> None:
-    adjustment, classes = stratum.adjustment, expansion.classes[stratum.drawn]
+def _report_classes(design: RealisedDesign, stratum: Weights) -> None:
+    adjustment, classes = stratum.adjustment, design.classes[stratum.drawn]
     if not adjustment.has_classes or not stratum.walked:
         return
-    where, target = expansion.sample.named_stratum(stratum.units), expansion.target[stratum.drawn]
+    where, target = design.sample.named_stratum(stratum.units), design.target[stratum.drawn]
     rates = (
         f"{name}: {(adjustment.walked & own).sum():,} of {own.sum():,}"
         for name in sorted(set(classes[target]))
         for own in [target & (classes == name)]
     )
-    expansion.feedback.info(
+    design.feedback.info(
         f"In {where}, surveyed units stand in for the missed ones of their own class. Surveyed in "
         f"each: {listed(rates, 12)}."
     )
     if adjustment.unmatched.any():
         names = listed(f"'{name}'" for name in classes[adjustment.unmatched])
-        units = expansion.sample.named(stratum.drawn[adjustment.unmatched])
-        expansion.feedback.warn(
+        units = design.sample.named(stratum.drawn[adjustment.unmatched])
+        design.feedback.warn(
             f"In {where}, no unit was surveyed in response class {names}, so the mean of the other "
             f"classes stands in for units {units}. The confidence intervals are widened, but "
             "the totals are biased if those units differ."
         )
 
 
-def report_domains(expansion: Expansion, domains: Mapping[str, np.ndarray]) -> None:
-    from .expansion import PARTIAL
+def report_partial_census(design: RealisedDesign, name: str, member: np.ndarray) -> None:
+    target = member & design.target
+    rest = target & ~design.surveyed
+    design.feedback.info(
+        f"Domain '{name}' is a census but for {rest.sum():,} of its {target.sum():,} units "
+        f"({design.sample.named(rest)}). Its total is what was counted, plus the mean of the "
+        "surveyed units for each of those."
+    )
 
-    sample, feedback = expansion.sample, expansion.feedback
-    drawn = np.concatenate([sample.primary[:0], *(stratum.drawn for stratum in expansion.strata)])
-    drawn = drawn[expansion.target[drawn]]
-    missed, clustered = ~expansion.surveyed[drawn], []
-    for name, inside in domains.items():
-        member = sample.unit_sums(inside) > 0
-        if expansion.domain(member).basis == PARTIAL:
-            target = member & expansion.target
-            rest = target & ~expansion.surveyed
-            feedback.info(
-                f"Domain '{name}' is a census but for {rest.sum():,} of its {target.sum():,} units "
-                f"({sample.named(rest)}). Its total is what was counted, plus the mean of the "
-                "surveyed units for each of those."
-            )
+
+def report_clusters(design: RealisedDesign, members: Mapping[str, np.ndarray]) -> None:
+    """Warn of the domains that hold too many of the missed units."""
+    sample, feedback = design.sample, design.feedback
+    drawn = np.concatenate([sample.primary[:0], *(stratum.drawn for stratum in design.strata)])
+    drawn = drawn[design.target[drawn]]
+    missed, clustered = ~design.surveyed[drawn], []
+    for name, member in members.items():
         own, lost = member[drawn], int((missed & member[drawn]).sum())
         is_many = lost >= max(2, _CLUSTERED_SHARE * own.sum())
-        if is_many and excess_of_misses(missed, own, expansion.cells[drawn]) > _CLUSTERED_SD:
+        if is_many and excess_of_misses(missed, own, design.cells[drawn]) > _CLUSTERED_SD:
             clustered.append(
                 f"'{name}' ({lost:,} of its {own.sum():,} drawn units, against "
                 f"{missed.sum() - lost:,} of {(~own).sum():,} elsewhere)"

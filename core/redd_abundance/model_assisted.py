@@ -8,10 +8,14 @@ import numpy as np
 
 from ..sample_design.probabilities import is_certain
 from ..sample_design.variance import simple_variance
-from ..statistics.intervals import lognormal_interval
+from ..statistics.intervals import half_width, lognormal_interval
 
 FEWEST_NONZERO, FEWEST_FREEDOM = 5, 6
 TOO_FEW_UNITS, TOO_FEW_REDDS, NO_RELATION = "too few units", "too few redds", "no relation"
+SAME_UNITS = "same units"
+_LEAST_RELEVANCE = 0.05
+_USUAL_RELEVANCE = 0.7
+"""A history that is independent of the sample seldom has less."""
 _LEAST_T_SQUARED = 2.0
 _LEAST_FREEDOM = 3
 
@@ -24,12 +28,20 @@ class Regression:
 
     b is the slope of w·y on w·x within strata, weighted by 1 − π, which is the one that minimises
     Hájek's variance. It is multiplied by 1 − (2/t²)², where t is its t statistic, so that a useless
-    predictor costs little. It is zero where t is under √2, and `fallback` then says why.
+    predictor costs little. It is zero where t is under √2, and `fallback` then says why. A low
+    `relevance`, from `relevance_of_history`, scales down the correction and the gain.
     """
 
     def __init__(
-        self, y: np.ndarray, x: np.ndarray, weight: np.ndarray, ip: np.ndarray, stratum: np.ndarray
+        self,
+        y: np.ndarray,
+        x: np.ndarray,
+        weight: np.ndarray,
+        ip: np.ndarray,
+        stratum: np.ndarray,
+        relevance: float = 1.0,
     ) -> None:
+        self._relevance = relevance
         self.weight, self._unseen, self._stratum = weight, 1 - ip, stratum
         self._sizes = np.bincount(stratum)[stratum]
         self._shares = self._unseen / np.bincount(stratum, self._unseen)[stratum]
@@ -40,6 +52,8 @@ class Regression:
             self.fallback = TOO_FEW_UNITS
         elif np.count_nonzero(y) < FEWEST_NONZERO:
             self.fallback = TOO_FEW_REDDS
+        elif relevance < _LEAST_RELEVANCE:
+            self.fallback = SAME_UNITS
         else:
             self._fit(y, x, freedom)
 
@@ -69,7 +83,12 @@ class Regression:
         u = self.weight * x
         excess = u - x_totals[self._stratum] / self._sizes
         bias = (self._unseen * (self._slopes - self.slope) * excess).sum()
-        return float(self.slope * (x_totals.sum() - u.sum()) - bias)
+        trust = min(self._relevance / _USUAL_RELEVANCE, 1)
+        return float(trust * (self.slope * (x_totals.sum() - u.sum()) - bias))
+
+    def discounted(self, variance: float, plain: float) -> float:
+        """The variance with only the relevant share of its gain over the `plain` one."""
+        return variance + (1 - self._relevance) * max(plain - variance, 0)
 
     def explained(self, x: np.ndarray) -> np.ndarray:
         """What to take from each y to leave its residual, by the slope fitted without that unit."""
@@ -116,6 +135,46 @@ def spread_of(x: np.ndarray, mean: float) -> np.ndarray:
     return x + mean / 2
 
 
+def relevance_of_history(
+    x: np.ndarray,
+    sampled: np.ndarray,
+    units: np.ndarray,
+    weight: np.ndarray,
+    seasons_surveyed: np.ndarray | None,
+) -> float:
+    """How well the auxiliary x knows the unsurveyed units, as a share of how well it knows the
+    surveyed `units`. Only that share of the gain that the sample shows is real.
+
+    `sampled` marks the part of the frame that those units' weights stand for. A unit that was
+    surveyed in k earlier seasons counts as known to the degree k/(k + 1).
+    """
+    others = sampled.copy()
+    others[units] = False
+    if others.sum() >= len(units) / 2 and x[units].any() and not x[others].any():
+        return 0.0
+    if seasons_surveyed is None or not others.any() or not len(units):
+        return 1.0
+    known = seasons_surveyed / (seasons_surveyed + 1)
+    in_sample = np.average(known[units], weights=np.maximum(weight - 1, 1e-9))
+    return float(min(known[others].mean() / in_sample, 1)) if in_sample > 0 else 1.0
+
+
+def assisted_interval(
+    estimate: float, se: float, freedom: int, counted: float
+) -> tuple[float, float]:
+    """`lognormal_interval` above what was counted, but for a lower bound that can reach it.
+
+    The units that were not surveyed may hold nothing, which a lognormal rules out. So the bound's
+    height above the count is multiplied by 1 − r⁴, where r is t·se over the estimate for them.
+
+    >>> assisted_interval(103, 2, 20, 100)[0] == 100
+    True
+    """
+    lower, upper = lognormal_interval(estimate, se, freedom, counted)
+    doubt = half_width(se, freedom) / max(estimate - counted, 1e-9)
+    return counted + (lower - counted) * (1 - min(doubt, 1) ** 4), upper
+
+
 class Assisted(NamedTuple):
     estimate: float
     se: float
@@ -133,11 +192,14 @@ def assisted_total(
     drawn: np.ndarray,
     ip: np.ndarray,
     stratum: np.ndarray | None = None,
+    *,
+    seasons_surveyed: np.ndarray | None = None,
 ) -> Assisted:
     """The model-assisted total of counts from one complete sample, for simulations.
 
-    `auxiliary` and the `stratum` codes are for every unit of the frame. `value` and `ip` are for
-    the units that `drawn` lists. A value that is a straight line in the auxiliary is found exactly:
+    `auxiliary`, the `stratum` codes and `seasons_surveyed` are for every unit of the frame. `value`
+    and `ip` are for the units that `drawn` lists. A value that is a straight line in the auxiliary
+    is found exactly:
 
     >>> x, drawn = np.arange(40.0), np.arange(0, 20, 2)
     >>> found = assisted_total(3 + 2 * x[drawn], x, drawn, np.full(10, 0.25))
@@ -154,7 +216,8 @@ def assisted_total(
         return sum(simple_variance(values[own] / chance[own], chance[own]) for own in groups)
 
     plain, counted, freedom = float((value / ip).sum()), float(value.sum()), len(y) - len(groups)
-    fit = Regression(y, x, 1 / chance, chance, group)
+    relevance = relevance_of_history(auxiliary, sampled, drawn[free], 1 / chance, seasons_surveyed)
+    fit = Regression(y, x, 1 / chance, chance, group, relevance)
     estimate, residual, ratio = plain, y, 1.0
     if fit.slope:
         totals, mean = np.bincount(stratum, auxiliary * sampled), auxiliary[sampled].mean()
@@ -162,6 +225,6 @@ def assisted_total(
         residual, freedom = y - fit.explained(x), freedom - 1
         spread_total = spread_of(auxiliary[sampled], mean).sum()
         ratio = fit.variance_ratio(x, totals.sum(), spread_of(x, mean), spread_total)
-    se = float(np.sqrt(ratio * variance(residual)))
-    lower, upper = lognormal_interval(estimate, se, fit.freedom(residual, freedom), counted)
+    se = float(np.sqrt(fit.discounted(ratio * variance(residual), variance(y))))
+    lower, upper = assisted_interval(estimate, se, fit.freedom(residual, freedom), counted)
     return Assisted(estimate, se, lower, upper, plain, float(np.sqrt(variance(y))), bool(fit.slope))

@@ -14,18 +14,25 @@ from ..feedback import Feedback
 from ..prediction.learning import SPECIES_PREFIX, is_learnt_from
 from ..sample_design.probabilities import is_certain
 from ..sample_design.surveyed import Sample
-from ..statistics.intervals import lognormal_interval, satterthwaite_df
+from ..statistics.intervals import satterthwaite_df
 from . import model_assisted
 from .expansion import PARTIAL, SAMPLE, Expansion, Total
-from .model_assisted import FEWEST_NONZERO, Regression, spread_of
+from .model_assisted import (
+    FEWEST_NONZERO,
+    Regression,
+    assisted_interval,
+    relevance_of_history,
+    spread_of,
+)
 
 _AUXILIARY = "auxiliary"
 _PREDICTIONS = (g.EXPECTED, g.EXPECTED_KM, g.DRAW_SIZE, g.REDD_SHARE, SPECIES_PREFIX)
-_LEAST_RELEVANCE, _USUAL_RELEVANCE = 0.05, 0.7
-"""Of `_relevance_of_history`. A history independent of the sample seldom has under the second."""
 _REASONS = {
     model_assisted.TOO_FEW_UNITS: "too few units were surveyed to fit a regression",
     model_assisted.TOO_FEW_REDDS: f"too few surveyed units (under {FEWEST_NONZERO}) have any",
+    model_assisted.SAME_UNITS: (
+        "it rests on the surveyed units alone, and says nothing new of the others"
+    ),
     model_assisted.NO_RELATION: (
         "the surveyed units' values do not rise with it, beyond what the draw already allows for"
     ),
@@ -104,11 +111,9 @@ class TotalEstimator:
         for own in (y,) if observed is None else (y, self._sample.unit_sums(observed)):
             self._refuse_own_value(own, x, name)
         units = self._units
-        self._fit = Regression(y[units], x[units], weight, ip, self._stratum[units])
-        self._relevance = self._relevance_of_history(x, weight, seasons_surveyed)
+        relevance = relevance_of_history(x, self._sampled, units, weight, seasons_surveyed)
+        self._fit = Regression(y[units], x[units], weight, ip, self._stratum[units], relevance)
         reason = _REASONS.get(self._fit.fallback, "")
-        if self._relevance < _LEAST_RELEVANCE:
-            reason = "it rests on the surveyed units alone, and says nothing new of the others"
         self.is_assisted = not reason
         if reason:
             expansion.feedback.warn(
@@ -123,24 +128,6 @@ class TotalEstimator:
                 f"The auxiliary equals this season's own {name} on every surveyed unit, so it "
                 "would make the total look exact. Choose a field from another season or source."
             )
-
-    def _relevance_of_history(
-        self, x: np.ndarray, weight: np.ndarray, seasons_surveyed: np.ndarray | None
-    ) -> float:
-        """How well the auxiliary knows the unsurveyed units, as a share of how well it knows the
-        surveyed ones. Only that share of the gain that the sample shows is real.
-
-        A unit that was surveyed in k earlier seasons counts as known to the degree k/(k + 1).
-        """
-        others = self._sampled.copy()
-        others[self._units] = False
-        if others.sum() >= len(self._units) / 2 and x[self._units].any() and not x[others].any():
-            return 0.0
-        if seasons_surveyed is None or not others.any():
-            return 1.0
-        known = seasons_surveyed / (seasons_surveyed + 1)
-        in_sample = np.average(known[self._units], weights=np.maximum(weight - 1, 1e-9))
-        return float(min(known[others].mean() / in_sample, 1)) if in_sample > 0 else 1.0
 
     def plain(self, t: np.ndarray, v: np.ndarray, inside: np.ndarray) -> Total:
         """`Expansion.total` of the reaches `inside` a domain, with estimates t and variances v."""
@@ -159,13 +146,11 @@ class TotalEstimator:
             x = sums(self._auxiliary * inside) * self._sampled
             totals = np.bincount(self._stratum[self._sampled], x[self._sampled])
             spread = spread_of(x, self._mean) * (member & self._sampled)
-            estimate += min(self._relevance / _USUAL_RELEVANCE, 1) * fit.correction(
-                x[units], totals
-            )
+            estimate += fit.correction(x[units], totals)
             residual[units] -= fit.explained(x[units])
             between = self.expansion.total(residual, 0 * residual, member).between
             between *= fit.variance_ratio(x[units], x.sum(), spread[units], spread.sum())
-            between += (1 - self._relevance) * max(plain.between - between, 0)
+            between = fit.discounted(between, plain.between)
         most = max(plain.freedom - self.is_assisted, 1)
         freedom = satterthwaite_df([between, plain.within], [fit.freedom(residual[units], most), 0])
         return plain._replace(
@@ -177,11 +162,11 @@ class TotalEstimator:
     def interval(self, total: Total, counted: float) -> tuple[float, float]:
         """The 95% confidence interval of a total of counts, of which so many were `counted`.
 
-        With an auxiliary it is lognormal above those, whether or not that helped. Otherwise it is
+        With an auxiliary it is `assisted_interval`, whether or not that helped. Otherwise it is
         the published one, which for a partial census stops at them.
         """
         if self._fit is not None and total.basis == SAMPLE:
-            return lognormal_interval(total.estimate, total.se, total.freedom, counted)
+            return assisted_interval(total.estimate, total.se, total.freedom, counted)
         lower, upper = total.limits
         return np.maximum(lower, counted) if total.basis == PARTIAL else lower, upper
 

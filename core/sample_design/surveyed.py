@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..sample_frame.frame import AFTER_EDITS, Frame
 from ..tables import values
 from ..tables.records import Records
 from . import record
-from .past_seasons import sample_in_season
+from .past_seasons import other_panels, status_field
 from .probabilities import is_certain, is_even, of_places
 
 MISSED = (g.REFUSED, g.INACCESSIBLE)
@@ -81,7 +82,53 @@ class Sample(Frame):
         `visited`, or on which something was `recorded`. Call `strata` anew on the result.
         """
         self.strata()  # so that the checks are of the sample as it is stored
-        return sample_in_season(self, season, seasons, visited, recorded)
+        feedback = self.records.feedback.in_season(season)
+        has_visits = visited is not None and len(visited) > 0
+        seen = np.zeros(len(self), dtype=bool)
+        for reaches in (visited, recorded):
+            if reaches is not None:
+                seen[reaches] = True
+        unit_seen = (self.unit_sums(seen) > 0)[self.unit]
+        panel, due = self.of_unit(self.records.texts(g.PANEL)), None
+        base = (self.role == g.BASE) & ~self.added
+        if self.records.has(g.PANEL_YEAR):
+            held = np.nanmax([*self.records.numbers(g.PANEL_YEAR), 0])
+            due = other_panels(
+                panel, base, held, season, seasons, unit_seen & self.is_unit, feedback
+            )
+        field = status_field(self.records, season, seasons)
+        is_past = due is not None or season != seasons[-1]
+        if not is_past and field is None:
+            return self
+
+        then = copy.copy(self)
+        if is_past and (due is not None or field is not None or has_visits):
+            then._take_as_base(base if due is None else due, panel)
+        if field is not None:
+            records = self.records.with_fields({g.STATUS: field})
+            status = records.choices(g.STATUS, g.STATUSES)[self.rows]
+            feedback.info(f"The statuses are those of field '{field}' of {self.records}.")
+        else:
+            status = self.own_status.copy()
+            disproved = seen | (unit_seen & (status == self.status))
+            status[disproved & (status != "")] = g.SURVEYED
+            if has_visits or due is not None:
+                status[status == g.SURVEYED] = ""
+            else:
+                feedback.warn(
+                    "Nothing says which units were surveyed in this season, so today's statuses "
+                    f"and roles in {self.records} are taken to hold for each season. If other "
+                    "units were surveyed, add the season's visits, or a field such as status_2019."
+                )
+        then.own_status, then.status = status, status[self.unit]
+        return then
+
+    def _take_as_base(self, base: np.ndarray, panel: np.ndarray) -> None:
+        """Replacements become spares again, and count if they were walked in their turn."""
+        drawn = np.isin(self.role, (g.BASE, g.SPARE))
+        self.role = np.where(drawn, np.where(base, g.BASE, g.SPARE), self.role).astype(object)
+        self.added = np.zeros(len(self), dtype=bool)
+        self.resting = (panel != "") & ~base & self.records.has(g.PANEL_YEAR)
 
     def of_unit(self, by_row: np.ndarray) -> np.ndarray:
         return by_row[self.rows][self.unit]

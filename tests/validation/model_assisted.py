@@ -74,6 +74,7 @@ def estimator(basin, draws):
         "census, 20 units": dict(size=20),
         "census, in the draw too": dict(in_draw=True),
         "census, in the draw too, 20 units": dict(in_draw=True, size=20),
+        "census, in the draw too, 78 units": dict(in_draw=True, size=78),
         "scarce": dict(scarce=True),
         "scarce, in the draw too": dict(scarce=True, in_draw=True),
         "shuffled": dict(shuffled=True),
