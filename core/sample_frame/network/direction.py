@@ -19,6 +19,7 @@ Elevation = Callable[[np.ndarray], np.ndarray]
 """Takes points, and gives their heights in metres, NaN where it has none."""
 
 _BEARING_M = 150.0
+_RIM_WEIGHT = 2.0
 
 
 class Flow(NamedTuple):
@@ -130,13 +131,42 @@ def assume_outlets(
     else:
         drawn = 0.5 * chains.mean(np.where(edges.bridge, 0, 1), directed=True)
         scores = [_agreement(chains, weight * (shape + way * drawn), network) for way in (1, -1)]
+        scores = [score + _RIM_WEIGHT * _remoteness(edges, chains) for score in scores]
 
     def best(score: np.ndarray) -> np.ndarray:
         return first_by(network, -candidate, heights, -np.round(score, 6))
 
     # Most layers are drawn downstream, so that reading starts with a small lead.
     totals = [score[best(score)].sum() - 0.6 * i for i, score in enumerate(scores)]
-    return best(scores[int(np.argmax(totals))])
+    outlets = best(scores[int(np.argmax(totals))])
+    at_junction = degree[outlets] > 2
+    if flow.basis and not flow.stated and at_junction.any():
+        # Lines that all lead to a junction may be a main stem drawn one way, and its tributaries
+        # the other. The shape of the junctions shows it.
+        score = _agreement(chains, weight * (shape + 0.5 * along), network)
+        outlets = np.where(at_junction, best(score), outlets)
+    return outlets
+
+
+def _remoteness(edges: Edges, chains: Chains) -> np.ndarray:
+    """Each node's distance from the middle of its network, in units of the network's radius.
+
+    A mouth lies on the rim of its basin. Without this, a twig near the middle can win by a hair.
+    A network with no junction, or with no line that runs against its neighbours, gets zeros.
+    """
+    network, place = edges.networks, edges.nodes.xy @ [1, 1j]
+    own, metres = np.repeat(network[chains.ends[:, 0]], 2), np.repeat(chains.lines.lengths, 2)
+
+    def mean(amount: np.ndarray) -> np.ndarray:
+        return np.bincount(own, amount * metres) / np.bincount(own, metres)
+
+    ends = place[chains.ends.ravel()]
+    distance = np.abs(place - (mean(ends.real) + 1j * mean(ends.imag))[network])
+    radius = np.sqrt(mean(distance[chains.ends.ravel()] ** 2))
+    degree = edges.nodes.degree
+    clash = np.bincount(edges.nodes.ends[:, 1], minlength=len(degree)) % degree == 0
+    unsure = np.bincount(network, degree > 2) * np.bincount(network, clash & (degree > 1)) > 0
+    return unsure[network] * distance / np.maximum(radius, 1)[network]
 
 
 def other_sinks(edges: Edges, flow: Flow, flowlines: Flowlines, streams: np.ndarray) -> np.ndarray:

@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
+from qgis.core import QgsGeometry
+from shapely import wkb
 from shapely.geometry import Point
+from shapely.ops import transform
 
 from kit.layers import copy_of, layer, table
 from kit.networks import find_on, issues_of, nhdplus_agreement, reprojected, single, total_km
@@ -101,3 +104,20 @@ def test_yuba_below_englebright_dam():
 def test_clear_creek_with_z_and_m_leaves_at_its_eastern_end():
     frame = run("buildframe", INPUT=real("clear_creek/flowlines.gpkg")).OUTPUT
     assert frame.geometry[0].bounds[2] == np.max([line.bounds[2] for line in frame.geometry])
+
+
+@pytest.mark.parametrize("turned", ["all", "one twig"])
+def test_newaukum_s_outlet_does_not_hang_on_how_its_lines_are_drawn(turned):
+    """Its main stem is drawn downstream, and nearly all the rest upstream."""
+
+    def turn(shape):
+        line = wkb.loads(bytes(shape.asWkb()))
+        if turned == "all" or 5000 < line.length < 5100:  # feet
+            line = transform(lambda x, y: (x[::-1], y[::-1]), line)
+            seen.append(line)
+        return QgsGeometry.fromWkt(line.wkt)
+
+    seen, streams = [], real("newaukum/Newaukum_CohoGRTS_SurveyFrame.shp")
+    frame = run("buildframe", INPUT=copy_of(streams, fields=[], reshape=turn)).OUTPUT
+    assert seen
+    assert frame.geometry[0].bounds[0] == min(line.bounds[0] for line in frame.geometry)
