@@ -28,13 +28,14 @@ def note_column(records: Records, reasons: np.ndarray, rows: int) -> dict[str, A
         kinds: Counter[str] = Counter()
         for reason, times in Counter(rejected).items():
             kinds[_QUOTED.sub("...", reason)] += times
-        why = listed((f"{reason}: {times:,}" for reason, times in kinds.most_common()), 3)
+        commonest = sorted(kinds.items(), key=lambda kind: (-kind[1], kind[0]))
+        why = listed((f"{reason}: {times:,}" for reason, times in commonest), 3)
         were = "was" if len(rejected) == 1 else "were"
         share = f"{len(rejected):,} of {counted(len(reasons), 'row')} {were} rejected"
         parts = [f"{share} ({why})", *parts]
     if not parts:
         return {}
-    note = f"In '{records.name[:60]}', {'; '.join(parts)}"
+    note = "; ".join(parts)
     if len(note.encode()) > _MOST_BYTES:
         note = note.encode()[: _MOST_BYTES - 3].decode(errors="ignore") + "..."
     return {g.IMPORT_NOTE: pd.array([note], dtype="string").repeat(rows)}
@@ -47,4 +48,4 @@ def remark_on_import(records: Records) -> None:
             records.mark_used(field, "note from the import")
             notes = sorted(set(map(values.as_text, set(records.rows[field].tolist()))) - {""})
             for note in notes[:20]:
-                records.remark(f"{records} lacks part of the file that was imported. {note}.")
+                records.remark(f"{records} lacks part of the file that was imported: {note}.")
