@@ -66,5 +66,5 @@ def _accuracy(name: str, redds: np.ndarray, forecast: Forecast, even: np.ndarray
     at_most = special.betainc(n, np.floor(redds) + 1, p)
     below = np.where(redds > 0, special.betainc(n, np.maximum(np.ceil(redds), 1), p), 0)
     error, even_error = (float(np.sqrt(((x - redds) ** 2).mean())) for x in (forecast.mean, even))
-    inside = float(((at_most >= 0.025) & (below < 0.975)).mean())
+    inside = float(((at_most >= 0.025) & ((below < 0.975) | (redds <= 1))).mean())
     return Accuracy(name, len(redds), error, even_error, inside)

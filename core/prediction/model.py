@@ -108,7 +108,9 @@ class Fit(NamedTuple):
     smoothing: Smoothing
     runs: np.ndarray
     from_others: Rates
-    """Each reach's rate as judged without any of its own counts."""
+    """Each reach's rate as judged without any of its own counts, for those counts to update."""
+    as_new: Rates
+    """The same, as it is predicted for a reach that has none."""
     rates: Rates
     mode: np.ndarray
     """The coefficients and then the field, from which a similar fit can start."""
@@ -150,7 +152,11 @@ def fit_model(
     mean = base * np.exp(log_rate + np.minimum(variance, _TRUSTED_VARIANCE) / 2)
     shape = 1 / ((1 + 1 / smoothing.reach_shape) * np.exp(variance) - 1)
     others = _matching_total(Rates(mean, shape), redds, seen)
-    return Fit(smoothing, runs, others, others.given(redds, seen), mode)
+    # One crowded reach can pull that scale far up, which must not carry over to the unsurveyed.
+    as_new = Rates(others.mean * min((redds.sum() + 1e-3) / (others.mean @ seen), 1), shape)
+    rates = others.given(redds, seen)
+    rates = Rates(np.where(seen > 0, rates.mean, as_new.mean), rates.shape)
+    return Fit(smoothing, runs, others, as_new, rates, mode)
 
 
 def _laplace(

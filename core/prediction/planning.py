@@ -25,7 +25,8 @@ class Foresight(NamedTuple):
 
     expected: np.ndarray
     sizes: np.ndarray
-    known: np.ndarray
+    seasons: np.ndarray
+    """In how many it was surveyed."""
     note: str
 
 
@@ -80,7 +81,7 @@ def foresight(
             "so the saving is only a rough guide."
         )
     records.feedback.info(note)
-    return Foresight(expected, sizes, past.unit_sums(found.seasons_surveyed) > 0, note)
+    return Foresight(expected, sizes, found.seasons_surveyed, note)
 
 
 class _ScaledPilot(Population):
@@ -105,8 +106,8 @@ def borrowing_alike(population: Population, foreseen: Foresight) -> Population:
         return population
     unlike, gaps = [], []
     for empty, lenders, chance in population.gaps:
-        for known in (False, True):
-            wanting, able = empty[foreseen.known[empty] == known], foreseen.known[lenders] == known
+        for kind in (foreseen.seasons == 0, foreseen.seasons > 0):
+            wanting, able = empty[kind[empty]], kind[lenders]
             if able.sum() < _LENDERS:
                 unlike.append((wanting, lenders, chance))
                 continue

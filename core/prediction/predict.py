@@ -98,7 +98,7 @@ def species_field(species: str) -> str:
 
 
 def _of(species: str) -> str:
-    return "" if species == g.UNKNOWN else f"{species} "
+    return "" if species in ("", g.UNKNOWN) else f"{species} "
 
 
 def _choose_species(past: History, given: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -44,7 +44,7 @@ class LeftOut:
 
     def as_new(self, fit: Fit) -> Forecast:
         """As if the reach had never been surveyed."""
-        return Forecast.of(self._from_others(fit), self._run(fit), fit.smoothing)
+        return Forecast.of(self._by_count(fit.as_new), self._run(fit), fit.smoothing)
 
     def as_known(self, fit: Fit) -> Forecast:
         """With the reach's counts in other seasons."""
@@ -56,7 +56,8 @@ class LeftOut:
             weights[others, column] = without.weights(smoothing.memory) / smoothing.dispersion
         redds = (counts.redds @ weights)[self.reach, self._column]
         runs = (counts.effort @ (weights * fit.runs[:, None]))[self.reach, self._column]
-        return Forecast.of(self._from_others(fit).given(redds, runs), self._run(fit), smoothing)
+        rates = self._by_count(fit.from_others).given(redds, runs)
+        return Forecast.of(rates, self._run(fit), smoothing)
 
     def score_in_space(self, fit: Fit) -> float:
         """Each reach counts once as a new one, and once more for each season that it repeats."""
@@ -69,8 +70,8 @@ class LeftOut:
         weight = self._weight * (1 - 1 / self.times)
         return float(weight @ self.as_known(fit).log_score(self.redds))
 
-    def _from_others(self, fit: Fit) -> Rates:
-        return Rates(fit.from_others.mean[self.reach], fit.from_others.shape[self.reach])
+    def _by_count(self, rates: Rates) -> Rates:
+        return Rates(rates.mean[self.reach], rates.shape[self.reach])
 
     def _run(self, fit: Fit) -> np.ndarray:
         return fit.runs[self.season] * self._counts.effort[self.reach, self.season]

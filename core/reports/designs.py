@@ -85,7 +85,7 @@ def _figure(comparison: Comparison, title: str) -> Figure:
         else:
             plot.set_ylim(bottom=0)
     handles, labels = axes[0].get_legend_handles_labels()
-    axes[-1].set_ylim(top=axes[-1].get_ylim()[1] * (1.1 + 0.12 * len(labels)))  # room for it
+    axes[-1].set_ylim(top=axes[-1].get_ylim()[1] * (1.1 + 0.15 * len(labels)))  # room for it
     axes[-1].legend(
         handles,
         [literal(label) for label in labels],

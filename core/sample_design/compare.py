@@ -95,12 +95,12 @@ def compare_designs(
     if size_field:
         designs[f"{first}, by {size_field}"] = Design(method=methods[0], size_field=size_field)
     plans = {name: Plan(past, design) for name, design in designs.items()}
-    expected = {}
+    auxiliaries = {}
     if foreseen is not None:
         population, notes[0] = borrowing_alike(population, foreseen), f"{notes[0]} {foreseen.note}"
         for ending, measure in ((IN_ESTIMATE, None), (IN_DRAW, foreseen.sizes)):
             plans[first + ending] = Plan(past, Design(method=methods[0]), measure)
-            expected[first + ending] = foreseen.expected
+            auxiliaries[first + ending] = foreseen.expected, foreseen.seasons
         if variance != SIMPLE:
             notes[0] += " Their intervals use the simple formula for the variance."
     units, seed = len(past.primary), settle_seed(seed, feedback)
@@ -110,7 +110,7 @@ def compare_designs(
     def judge(name: str, size: int, step: Feedback) -> Row:
         strata, method = plans[name].strata(size), plans[name].design.method
         return replay(
-            population, method, strata, variance, replicates, seed, step, expected.get(name)
+            population, method, strata, variance, replicates, seed, step, auxiliaries.get(name)
         )
 
     rows: list[Row] = []

@@ -46,13 +46,14 @@ def replay(
     replicates: int,
     seed: int,
     feedback: Feedback,
-    expected: np.ndarray | None = None,
+    auxiliary: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> dict[str, Any]:
     """A row of the comparison. Every size has the same random numbers, which smooths the curves.
 
-    Each replicate gives the Horvitz-Thompson total Σy/π and its t interval, or with each unit's
-    `expected` value, the model-assisted total. With the relative error e = estimate/truth − 1, the
-    bias is mean(e), the CV is SD(e), and the error is the 95th percentile of |e|.
+    Each replicate gives the Horvitz-Thompson total Σy/π and its t interval, or with an `auxiliary`
+    the model-assisted total. That holds each unit's expected value, and the number of seasons in
+    which it was surveyed. With the relative error e = estimate/truth − 1, the bias is mean(e), the
+    CV is SD(e), and the error is the 95th percentile of |e|.
     """
     random, found = np.random.RandomState(), np.zeros((replicates, 5))
     for number in range(replicates):
@@ -63,10 +64,10 @@ def replay(
             draw_order(method, population.xy[s.units], s.ip, random)[: s.size] for s in strata
         ]
         draws = [(s.units[order], s.ip[order]) for s, order in zip(strata, orders)]
-        if expected is None:
+        if auxiliary is None:
             total = _plain(value, draws, population.xy, variance)
         else:
-            total = _assisted(value, draws, strata, expected)
+            total = _assisted(value, draws, strata, *auxiliary)
         found[number] = value.sum(), *total, sum(population.km[drawn].sum() for drawn, _ in draws)
     truth, *figures, km = found[found[:, 0] > 0].T
     error, low, high = 100 * (np.array(figures) / truth - 1)
@@ -94,12 +95,18 @@ def _plain(value: np.ndarray, draws: _Draws, xy: np.ndarray, variance: str) -> t
 
 
 def _assisted(
-    value: np.ndarray, draws: _Draws, strata: list[Stratum], expected: np.ndarray
+    value: np.ndarray,
+    draws: _Draws,
+    strata: list[Stratum],
+    expected: np.ndarray,
+    seasons: np.ndarray,
 ) -> tuple[float, ...]:
     units = np.concatenate([stratum.units for stratum in strata])
     codes = np.repeat(np.arange(len(strata)), [len(stratum.units) for stratum in strata])
     place = np.zeros(len(value), np.int64)
     place[units] = np.arange(len(units))
     drawn, chance = map(np.concatenate, zip(*draws))
-    total = assisted_total(value[drawn], expected[units], place[drawn], chance, codes)
+    total = assisted_total(
+        value[drawn], expected[units], place[drawn], chance, codes, seasons_surveyed=seasons[units]
+    )
     return total.estimate, total.lower, total.upper

@@ -2,8 +2,8 @@
 
     python tests/validation/prediction.py [PART ...] [--seed N]
 
-The parts are census, sample, scarce, wrong, panels, intervals and cost. Those on real rivers need
-the shared test data.
+The parts are census, sample, scarce, wrong, panels, intervals, planning and cost. Those on real
+rivers need the shared test data.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from reddframe.core.prediction.learning import Reaches, expected_redds
 from reddframe.core.prediction.predict import predict_reaches
 from reddframe.core.prediction.sizes import unit_sizes
 from reddframe.core.redd_abundance.model_assisted import assisted_total
+from reddframe.core.sample_design.compare import compare_designs
 from reddframe.core.sample_design.ordering import draw_order, even_order
 from reddframe.core.sample_design.probabilities import proportional
 from reddframe.core.sample_frame.frame import Frame
@@ -48,23 +49,30 @@ class Basin:
         return self.seen(redds, even_order("grts", self.xy, random)[: self.size])
 
     def expected(self, seasons, season):
-        """By unit. With too little history it is the same everywhere, which is the plain design."""
+        """Each unit's expected redds, and how often it was surveyed. With too little history the
+        first is the same everywhere, which is the plain design."""
         if seasons:
             past = History(self.frame, Records(history_of(self.table, seasons), feedback=QUIET))
-            found = expected_redds(past, "coho", str(season), reaches=self.reaches).redds
-            if found is not None:
-                return self.by_unit(found)
-        return np.ones(len(self.xy))
+            found = expected_redds(past, "coho", str(season), reaches=self.reaches)
+            if found.redds is not None:
+                return self.by_unit(found.redds), found.seasons_surveyed[self.frame.primary]
+        return np.ones(len(self.xy)), None
 
     def draws(self, redds, expected, random):
         """A row for each of the three designs."""
-        value, even = self.by_unit(redds), np.ones(len(self.xy))
-        found = []
-        for sizes, auxiliaries in ((even, (even, expected)), (unit_sizes(expected), (expected,))):
-            ip = proportional(sizes, self.size)
+        value, even, found = self.by_unit(redds), self.expected({}, ""), []
+        for size, auxiliaries in (
+            (even[0], (even, expected)),
+            (unit_sizes(expected[0]), [expected]),
+        ):
+            ip = proportional(size, self.size)
             drawn = draw_order("grts", self.xy, ip, random)[: self.size]
-            found += [assisted_total(value[drawn], x, drawn, ip[drawn]) for x in auxiliaries]
+            found += [total_of(value, x, drawn, ip[drawn]) for x in auxiliaries]
         return [row(total, value.sum(), design=name) for name, total in zip(DESIGNS, found)]
+
+
+def total_of(value, expected, drawn, ip):
+    return assisted_total(value[drawn], expected[0], drawn, ip, seasons_surveyed=expected[1])
 
 
 def row(total, truth, **labels):
@@ -110,6 +118,24 @@ def sample(random):
     return on_newaukum(random, 400, 10, lambda basin, redds: basin.sampled(redds, random))
 
 
+def planning(random):
+    """Compare sample designs on each census, with the other as history."""
+    table, censuses = newaukum()
+    found = (
+        compare_designs(
+            table.assign(redds=redds),
+            "redds",
+            methods=["grts"],
+            seed=random.randint(10**6),
+            feedback=QUIET,
+            history=history_of(table, censuses),
+            season=str(year),
+        )
+        for year, redds in censuses.items()
+    )
+    return "\n".join(note for comparison in found for note in comparison.notes[1:])
+
+
 def scarce(random):
     """Both censuses thinned to about 60 redds, 200 times, with 10 draws each."""
 
@@ -132,7 +158,7 @@ def wrong(random):
 def panels(random):
     """Ten seasons of coho in 20 sample basins, 10 times each, in a run that falls 5% a year.
 
-    Of 20 units a year, 5 are annual and 15 are on a cycle of four years. The distribution shifts as
+    Of 20 units a year, 5 are annual and 15 rotate through the others. The distribution shifts as
     in the sample basin's earlier seasons. Each year's history is the years before it.
     """
     rows, years = [], np.arange(1, 11)
@@ -147,10 +173,12 @@ def panels(random):
             means = other_seasons(made.expected["coho"], basin.frame.midpoints(), random)
             for year, mean in zip(years.tolist(), means):
                 redds = random.poisson(mean * 0.95**year * random.lognormal(0, 0.35)).astype(float)
-                turn = np.roll(order[5:], -15 * ((year - 1) % 4))
+                turn = np.roll(order[5:], -15 * (year - 1))
                 drawn, value = np.append(order[:5], turn[:15]), basin.by_unit(redds)
-                for name, x in zip(DESIGNS, (np.ones(units), basin.expected(past, 2000 + year))):
-                    total = assisted_total(value[drawn], x, drawn, np.full(20, 20 / units))
+                for name, x in zip(
+                    DESIGNS, (basin.expected(own, 2000 + year) for own in ({}, past))
+                ):
+                    total = total_of(value, x, drawn, np.full(20, 20 / units))
                     rows.append(row(total, value.sum(), design=name, year=year))
                 past[2000 + year] = basin.seen(redds, drawn)
     text = [str(summary(rows, "year").round(2).unstack()[["rmse %", "ratio", "cover %"]])]
@@ -233,7 +261,9 @@ def cost(random):
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (cost, census, sample, scarce, wrong, panels, intervals)}
+    parts = {
+        f.__name__: f for f in (cost, census, sample, scarce, wrong, panels, intervals, planning)
+    }
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--seed", type=int, default=2000)

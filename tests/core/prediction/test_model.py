@@ -140,3 +140,11 @@ def test_on_the_newaukum_another_census_halves_the_error():
         plain, assisted = np.sqrt(np.mean(np.square(errors), axis=0))
         ratios.append(assisted / plain)
     assert np.mean(ratios) < 0.5
+
+
+def test_one_crowded_reach_does_not_fill_the_unsurveyed_ones():
+    """Half of the reaches hold 300 redds, so the other half should hold about as many."""
+    redds = np.where(np.arange(40) % 2, np.nan, 300.0 * (np.arange(40) == 20))
+    found = predicted(river(40), {2020: redds}, season="2020").reaches.expected
+    assert found[20] == pytest.approx(300, rel=0.05)
+    assert 100 < found[np.isnan(redds)].sum() < 700
