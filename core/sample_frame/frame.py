@@ -225,7 +225,8 @@ class Frame:
         """The reaches that meet the next one downstream with their upper end alone."""
         down = self.index_of(self.records.ids(g.DOWN_ID))[self.rows]
         (upper, lower), reach = self.ends(), np.flatnonzero(down >= 0)
-        reach = reach[np.hypot(*(lower[reach] - upper[down[reach]]).T) > LINK_M]
+        mouth = values.numbers(self.records.cells(g.MOUTH_M))[self.rows]
+        reach = reach[self.shapes.misplaced(reach, down[reach], mouth, LINK_M)]
         reach = reach[self.project(upper[reach], down[reach])[0] < 1]
         return reach[self.project(lower[reach], down[reach])[0] > LINK_M]
 

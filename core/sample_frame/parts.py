@@ -96,6 +96,14 @@ class Parts:
         xy[point[best]] = self.lines.point_at(part[best], down[best])
         return xy
 
+    def misplaced(
+        self, reach: np.ndarray, down: np.ndarray, mouth: np.ndarray, distance: float
+    ) -> np.ndarray:
+        """Whether each reach ends over a distance from where its `mouth` puts it on `down`."""
+        measure = mouth[reach] - mouth[down]
+        stated = self.points_at(down, np.where(np.isnan(measure), self.lengths[down], measure))
+        return np.hypot(*(self.ends()[1][reach] - stated).T) > distance
+
     def midpoints(self) -> np.ndarray:
         """Half-way along each reach's parts, laid end to end. NaN where it has none."""
         lines, reach = self.lines, self.reach

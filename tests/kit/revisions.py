@@ -6,8 +6,12 @@ import pandas as pd
 from reddframe.core.feedback import QUIET
 from reddframe.core.geometry.lines import Lines
 from reddframe.core.geometry.wkb import read_lines, write_lines
+from reddframe.core.sample_design.design import GRTS
 from reddframe.core.sample_design.draw import draw_sample
+from reddframe.core.sample_design.ordering import draw_order
 from reddframe.core.sample_design.panels import assign_panels
+from reddframe.core.sample_design.probabilities import pool_size, proportional
+from reddframe.core.sample_design.reorder import NEW, POOL, REST, Standing, revised_order
 from reddframe.core.sample_frame.revision.update import update_frame
 
 STREAMS, EACH = 6, 8
@@ -78,3 +82,25 @@ def revised(design, seed, with_previous=True, revisions=3):
         previous = sample if with_previous else None
         sample = update_frame(edited(sample, number), previous, seed=seed, feedback=QUIET).frame
     return sample.iloc[np.lexsort(_places(sample)[:2])]
+
+
+def reordered(unequal, seed, size=10):
+    """The order alone, after three revisions that each retire five neighbouring units of 48 or so,
+    add six and resize four. Gives the order and the probabilities of the last units."""
+    fixed, random = np.random.RandomState(0), np.random.RandomState(seed)
+    xy = fixed.uniform(0, 10_000, (48, 2))
+    measure = fixed.uniform(1, 1 + 2 * unequal, 48)
+    ip = proportional(measure, size)
+    order = draw_order(GRTS, xy, ip, random)
+    for _ in range(3):
+        place, pool = np.argsort(order) + 1.0, pool_size(ip, size)
+        old = np.where(place <= pool, POOL, REST), place, ip * pool / size, np.full(len(ip), -1)
+        keep = np.argsort(np.hypot(*(xy - xy[fixed.randint(len(xy))]).T))[5:]
+        news = (NEW, np.nan, 1.0, -1)
+        before = Standing(*(np.append(had[keep], [new] * 6) for had, new in zip(old, news)))
+        xy = np.vstack([xy[keep], fixed.uniform(0, 10_000, 2) + fixed.normal(0, 500, (6, 2))])
+        measure = np.append(measure[keep], fixed.uniform(1, 1 + 2 * unequal, 6))
+        measure[fixed.choice(len(keep), 4, replace=False)] *= [2, 1.5, 0.6, 0.6] if unequal else 1
+        ip = proportional(measure, size)
+        order = revised_order(GRTS, xy, ip, before, np.empty(0, int), random)
+    return order, ip

@@ -14,14 +14,15 @@ from ...tables import values
 from ...tables.records import Records
 
 FIELDS = (g.REVISION, g.REVISION_LOG, g.LAST_ID, g.RETIRED_IDS, g.FORMER_IDS)
-_NUMBER, _RANGE = re.compile(r"[0-9]{1,15}"), re.compile(r"\[([0-9,-]*)\]")
+_DIGITS, _RANGE = 15, re.compile(r"\[([0-9,-]*)\]")
 _ROOM = 200
 """The most characters for the ranges of numbers, so that a shapefile's 254 hold them."""
 
 
 def id_numbers(ids: np.ndarray) -> np.ndarray:
     """Each id as a number, or -1 if it is not all digits."""
-    return np.array([int(i) if _NUMBER.fullmatch(i) else -1 for i in ids.tolist()], dtype=np.int64)
+    numbers = (int(i) if i.isdecimal() and len(i) <= _DIGITS else -1 for i in ids.tolist())
+    return np.fromiter(numbers, np.int64, len(ids))
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def _loose(rows: Rows, stated: np.ndarray) -> np.ndarray:
     loose |= pd.Series(rows.origin).duplicated(keep=False).to_numpy()
     upper, lower = shapes.ends()
     reach = np.flatnonzero(stated >= 0)
-    reach = reach[np.hypot(*(lower[reach] - upper[stated[reach]]).T) > SAME_M]
+    reach = reach[shapes.misplaced(reach, stated[reach], rows.mouth, LINK_M)]
     down = stated[reach]
     gap, along = shapes.project(lower[reach], down)
     apart = reach[gap > LINK_M]

@@ -29,9 +29,13 @@ def positions(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
     >>> positions(np.array(["b", "", "z"], object), np.array(["", "b", "b"], object)).tolist()
     [1, -1, -1]
     """
-    index = pd.Index(among, dtype=object)
-    first = np.flatnonzero(~index.duplicated() & (among != ""))
-    return np.append(first, -1)[index[first].get_indexer(pd.Index(wanted, dtype=object))]
+    if not len(wanted):
+        return np.empty(0, dtype=np.int64)
+    code, distinct = pd.factorize(np.concatenate([np.array([""], dtype=object), among, wanted]))
+    first = np.full(len(distinct), -1)
+    own, place = np.unique(code[1 : len(among) + 1], return_index=True)
+    first[own[own > 0]] = place[own > 0]
+    return first[code[len(among) + 1 :]]
 
 
 def joined(parts: Parts) -> Parts:

@@ -125,8 +125,9 @@ def update_frame(
 
 def _previous(records: Records) -> Frame:
     records.require_rows()
-    ids = with_ids(records).ids(g.REACH_ID)
-    if with_ids(records).find(g.REACH_ID) and ((ids == "").any() or len(set(ids)) < len(ids)):
+    records = with_ids(records)
+    ids = records.ids(g.REACH_ID)
+    if records.find(g.REACH_ID) and ((ids == "").any() or len(set(ids)) < len(ids)):
         raise UserError(
             f"The previous frame, {records}, has empty or repeated ids. Give a copy from before "
             "the edits, or leave it empty."
