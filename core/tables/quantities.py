@@ -58,7 +58,7 @@ def read_numbers(records: Readable, name: str, scale: float = 1.0) -> np.ndarray
     factors = values.map_distinct({**sizes, "": scale}.get, own_units, float)
     if np.isnan(factors[~np.isnan(numbers)]).any() and name in MEASURES:
         advice = f"Give a number, alone or in one of these units: {listed(sizes, 10)}."
-    elif any(re.search(r"\d[,. ]\d", text) for text in texts[np.isnan(numbers)]):
+    elif any(re.fullmatch(r"\d[\d,. ]+", text) for text in texts[np.isnan(numbers)]):
         advice = "Write numbers as 1250.5, with no mark between the thousands."
     else:
         advice = "Give a number."

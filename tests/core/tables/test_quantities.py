@@ -43,7 +43,8 @@ def test_a_cell_s_unit_wins_over_the_header_s_and_the_dialog_s():
         ("visibility", ["1-2 m"], "'1-2 m'"),
         ("visibility", ["2+ m"], "'2+ m'"),
         ("count", ["3 dead"], "'3 dead'"),
-        ("count", ["3 4"], "'3 4'"),
+        ("count", ["3 4"], "no mark between the thousands"),
+        ("efficiency", ["about 0.8"], "Give a number."),
     ],
 )
 def test_what_cannot_be_worked_out_is_refused(item, cells, said):
