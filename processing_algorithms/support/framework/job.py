@@ -79,7 +79,7 @@ class Job(JobInputs):
         style: Style | None,
     ) -> Layer:
         """New points, lines or polygons: in the working CRS if `like` an input, or else in that."""
-        if g.GEOMETRY not in table:
+        if g.GEOMETRY not in table or (isinstance(like, str) and like not in self._sources):
             return self.table(title, table)
         source = self._sources[like] if isinstance(like, str) else None
         crs = like if source is None else source.crs
