@@ -45,16 +45,8 @@ def relink(rows: Rows, previous: Frame | None) -> Network:
         index, unlinked = SegmentIndex(shapes.lines), np.flatnonzero(~is_firm)
         upper, lower = shapes.ends()
         found = contacts(shapes, index, unlinked, lower[unlinked])
-        is_new = rows.origin == ""
-        turn = drawn_upstream(
-            shapes,
-            found,
-            contacts(shapes, index, np.flatnonzero(loose), upper[loose]),
-            loose=loose,
-            minor=(rows.kind == g.SUBREACH) | is_new,
-            mouth=np.where(is_new, np.nan, rows.mouth),
-            had_link=rows.down_ids != "",
-        )
+        tops = contacts(shapes, index, np.flatnonzero(loose), upper[loose])
+        turn = drawn_upstream(rows, found, tops, loose)
         if turn.any():
             shapes = turned(shapes, turn)
             lower = shapes.ends()[1][unlinked]
@@ -84,8 +76,7 @@ def _loose(rows: Rows, stated: np.ndarray) -> np.ndarray:
     reach = reach[shapes.misplaced(reach, stated[reach], rows.mouth, LINK_M)]
     down = stated[reach]
     gap, along = shapes.project(lower[reach], down)
-    apart = reach[gap > LINK_M]
-    loose[apart[shapes.project(upper[apart], stated[apart])[0] <= LINK_M]] = True
+    loose[reach[shapes.project(upper[reach], down)[0] <= LINK_M]] = True
     # A reversed reach is entered as far from its top as it should be from its bottom.
     step = rows.mouth[reach] - rows.mouth[down]
     mirrored = (np.abs(along - step) <= LINK_M) & (np.abs(lengths[down] - along - step) > LINK_M)
