@@ -42,7 +42,7 @@ class OldStratum(NamedTuple):
 
     units: np.ndarray
     size: int
-    count: int
+    n_frame: int
     design: str
 
 
@@ -84,7 +84,7 @@ def revise_draw(
     draw = _Draw(frame, xy, sample, descent.place)
 
     units = frame.primary[~is_census[frame.primary]]
-    rate = sum(s.size for s in strata.values()) / max(sum(s.count for s in strata.values()), 1)
+    rate = sum(s.size for s in strata.values()) / max(sum(s.n_frame for s in strata.values()), 1)
     designs = {name: old.design for name, old in strata.items()}
     model, counts = max(sample.records.texts(g.DRAW_DESIGN)), {}
     groups = pd.Series(units).groupby(stratum[units]).indices
@@ -148,7 +148,7 @@ class _Draw:
     ) -> None:
         sample, rotation, had = self._sample, self._rotation, self._place[units]
         old_ip, size = sample.ip[old.units], round(ip.sum())
-        is_whole = len(units) == old.count and bool(np.isin(had, old.units).all())
+        is_whole = len(units) == old.n_frame and bool(np.isin(had, old.units).all())
         if np.isnan(old_ip).any() and not is_even(old_ip):
             self._require_whole(old, is_whole)
             ip = sample.ip[had]
@@ -213,7 +213,7 @@ class _Draw:
         if not is_even(ip) and count > 0:
             free = ip[~certain_units(ip)]
             # The units that are gone had the probability that is missing, which sets the pool too.
-            gone = old.count - skipped - len(free)
+            gone = old.n_frame - skipped - len(free)
             others = np.full(gone, min((count - free.sum()) / max(gone, 1), 1))
             pool = pool_size(np.append(free, others), count)
             chance = np.where(is_old, sample.ip[had] * pool / count, 1)

@@ -76,7 +76,8 @@ def clear_outdated(
     A species' habitat mark below 1 says nothing of the water that a reach has `gained`. A
     description is out of date if the reach's ends or its distance from the outlet have `moved`.
     """
-    every, tools = np.arange(len(table)), {}
+    every = np.arange(len(table))
+    tools: dict[str, None] = {}
     for field in table.columns:
         name = str(field).casefold()
         if name.startswith(PREFIX):

@@ -99,7 +99,8 @@ def carry_draw(
     table = table.drop(columns=[f for f in table if is_drawn and _is_left_over(f, columns)])
     attributes.set_fields(table, columns, records, foreign)
 
-    if sample.added.any():
+    has_spares = sample.added.any() or (is_drawn and (records.texts(g.REPLACES) != "").any())
+    if has_spares:
         places = table.assign(**{g.GEOMETRY: np.array(write_points(xy), dtype=object)})
         table = replace_reaches(
             Records(places, records.name), feedback=replace(feedback, info=QUIET.info)
@@ -107,13 +108,13 @@ def carry_draw(
         table = table.drop(columns=g.GEOMETRY)
     role = values.map_distinct(values.as_text, table[g.ROLE].tolist())
     active = (role != g.SPARE) & frame.is_unit
-    if not sample.added.any() and (distance := record.min_distance(sample.records)):
+    if not has_spares and (distance := record.min_distance(sample.records)):
         pairs_table(frame, np.flatnonzero(active), xy, distance)
 
     old_role = np.append(np.append(sample.role, "")[positions(former.ids, sample.ids)], "")
     crosswalk[g.OLD_ROLE] = output_column(old_role[changes.old])
     crosswalk[g.ROLE] = output_column(np.append(role, "")[changes.new])
-    _report(frame, active, status, old_role[lineage.own], sample)
+    _report(frame, active, status if not has_spares else None, old_role[lineage.own], sample)
     order = np.append(sample.order, np.nan)[positions(lineage.ids, sample.ids)]
     now = table[g.DRAW_ORDER].to_numpy(float, na_value=np.nan)
     if not changes.summary() and np.array_equal(order, now, equal_nan=True):
@@ -129,8 +130,13 @@ def _is_left_over(field: object, columns: dict[str, object]) -> bool:
 
 
 def _report(
-    frame: Frame, active: np.ndarray, status: np.ndarray, old_role: np.ndarray, sample: Sample
+    frame: Frame,
+    active: np.ndarray,
+    status: np.ndarray | None,
+    old_role: np.ndarray,
+    sample: Sample,
 ) -> None:
+    """There is no `status` to look at where lost units have been replaced already."""
     feedback = frame.records.feedback
     was_active = np.isin(old_role, (g.BASE, g.CENSUS))
     joined = active & ~was_active
@@ -146,7 +152,7 @@ def _report(
             "sample. Estimate a season that has already begun with the sample from before this "
             "revision."
         )
-    if not sample.added.any() and (lost := joined & np.isin(status, LOST)).any():
+    if status is not None and (lost := joined & np.isin(status, LOST)).any():
         feedback.warn(
             f"Units {frame.named(lost)} are new to the sample, and are marked refused, "
             "inaccessible or nontarget. Clear any status that no longer holds, and run Replace "

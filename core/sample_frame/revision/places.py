@@ -98,13 +98,13 @@ def settle_merges(
     units = np.unique(np.append(unit[new[erased]], unit[suspect]))
     units = units[descent.place[units] >= 0]
     units = units[sample.role[descent.place[units]] != g.CENSUS]
-    vacant = sum(stratum.count - len(stratum.units) for stratum in strata.values())
+    vacant = sum(stratum.n_frame - len(stratum.units) for stratum in strata.values())
     if not (vacant and len(units)):
         return
     if vacant == len(units) == len(erased) == 1:
         held, pair = descent.place[units[0]], erased[0]
         stratum = strata[sample.stratum[held]]
-        free = np.setdiff1d(np.arange(1, stratum.count + 1), sample.order[stratum.units])
+        free = np.setdiff1d(np.arange(1, stratum.n_frame + 1), sample.order[stratum.units])
         if len(free) == 1:
             own = lineage.own[new[pair]]
             both = former.ids[[own, old[pair]]]

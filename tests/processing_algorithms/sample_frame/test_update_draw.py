@@ -8,7 +8,7 @@ from qgis.core import QgsVectorLayer
 
 from kit.editing import Edits, river
 from kit.layers import copy_of, table
-from kit.running import refusal, run
+from kit.running import refusal, run, save
 from kit.shared import ROOT
 
 DRAW = ["reach_id", "draw_order", "role", "ip", "weight", "n_frame"]
@@ -148,3 +148,12 @@ def test_a_stored_sample_with_no_edits_keeps_its_draw(tmp_path):
     assert set(result.CHANGES.change) == {"kept"}
     assert set(result.OUTPUT.frame_rev) == {0}
     assert not result.warnings
+
+
+def test_a_sample_that_was_edited_as_a_shapefile(tmp_path):
+    old = drawn(size=6, STRATUM_FIELD="zone", SIZE_FIELD="length_m")
+    stored = QgsVectorLayer(save(old["OUTPUT"], tmp_path / "sample.shp"), "sample")
+    first = update(with_tributaries(stored, 2).split(500), OUTPUT=str(tmp_path / "first.shp"))
+    second = update(Edits(first["OUTPUT"]).delete(103)).OUTPUT
+    assert second.groupby("stratum").ip.sum().tolist() == pytest.approx([3, 3])
+    assert set(second.retired_id) == {"[21-100,103]"}

@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from kit.editing import Edits, river
-from kit.layers import coordinates, layer, lines, local, points, rows
+from kit.layers import coordinates, copy_of, layer, lines, local, points, rows
 from kit.looks import labels
 from kit.running import refusal, run, save
 
@@ -190,3 +190,30 @@ def test_measures_run_up_each_branch_of_a_forked_reach(parts):
     places = points([(2, 300), (2, 1700), (400, 1002)], n=[1, 2, 3])
     found = run("attachobservations", INPUT=places, FRAME=frame).OUTPUT.sort_values("n")
     assert found.measure_m.tolist() == [300, 1700, 1400]
+
+
+@pytest.mark.parametrize("fields", [["reach_id"], ["reach_id", "unit_id", "kind", "length_m"]])
+@either_way
+def test_a_layer_with_no_links_gets_them(fields, with_previous):
+    frame = copy_of(river(4), fields=fields)
+    result = updated(Edits(frame).merge(1, 2).split(7500), with_previous and frame)
+    new = 5 if with_previous else 11
+    assert links(result) == {
+        1: (4000, 0, 0),
+        3: (2000, 1, 4000),
+        4: (1500, 3, 6000),
+        new: (500, 4, 7500),
+    }
+
+
+def test_one_reach_and_no_ids():
+    assert links(updated(Edits(river(1)))) == {1: (2000, 0, 0)}
+    assert len(updated(Edits(river(2, reach_id=None, unit_id=None, down_id=None))).OUTPUT) == 2
+
+
+def test_a_reversed_side_channel_is_turned_though_both_its_ends_meet_the_river():
+    channel = [(1500, 0), (1250, 200), (1000, 0)]
+    frame = updated(Edits(river(2)).add(channel, kind="subreach"))["OUTPUT"]
+    result = updated(Edits(frame).reverse(11))
+    assert local(result.OUTPUT.geometry[2]) == list(map(list, channel))
+    assert links(result)[11] == (640, 1, 1000)
