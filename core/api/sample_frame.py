@@ -62,11 +62,11 @@ def build_frame(
     source_id_field: str | None = None,
     zones: Source | None = None,
     zone_field: str | None = None,
+    fields: Fields = None,
     watershed: Source | None = None,
     mean_fields: Sequence[str] = (),
     barrier_fields: Fields = None,
     routing: Source | None = None,
-    fields: Fields = None,
 ) -> FrameResult:
     """Cut stream lines into the reaches that a sample is drawn from.
 
@@ -125,6 +125,8 @@ def build_frame(
         Polygons, such as sub-basins, that name the reaches.
     zone_field : str, optional
         The field with their names.
+    fields : dict, optional
+        Your names for fields that are not recognised, as in ``{"stream": "waterbody"}``.
     watershed : GeoDataFrame or path, optional
         Polygons inside which the frame is kept. Barriers outside them still count.
     mean_fields : list of str
@@ -133,8 +135,6 @@ def build_frame(
         Your names for the barriers' ``barrier_id`` and ``stream``.
     routing : DataFrame or path, optional
         NHDPlus HR's ``NHDPlusFlowlineVAA``. It is found if the lines are a path in its database.
-    fields : dict, optional
-        Your names for fields that are not recognised, as in ``{"stream": "waterbody"}``.
 
     Returns
     -------

@@ -60,7 +60,7 @@ class Sites(NamedTuple):
 def place_sites(
     tree: Tree, points: Records, wanted: np.ndarray | None, *, flowlines: Flowlines, limit: float
 ) -> Sites:
-    """Each point goes on the nearest line of the stream that it names, or else on the nearest."""
+    """A point goes on the nearest line, or on the stream that it names if hardly further."""
     xy, count = points.points(), len(points)
     wanted = np.ones(count, dtype=bool) if wanted is None else np.asarray(wanted, dtype=bool)
     rows = np.flatnonzero(~np.isnan(xy[:, 0]))
@@ -71,8 +71,9 @@ def place_sites(
     pairs = list(zip(said[hits.point].tolist(), flowlines.names[name[hits.line]].tolist()))
     verdicts = {pair: _agreement(*pair) for pair in set(pairs)}
     agrees = np.array([verdicts[pair] for pair in pairs], dtype=np.int64)
-    best = first_by(hits.point, agrees < 1, np.round(hits.distance, 2), hits.line)
-    hits, agrees = hits.where(best), agrees[best]
+    best = first_by(hits.point, np.round(hits.distance - FAR_M * (agrees > 0), 2), hits.line)
+    passed_over = np.isin(hits.point[best], hits.point[agrees > 0]) & (agrees[best] < 1)
+    hits, agrees = hits.where(best), np.where(passed_over, -1, agrees[best])
     # At a confluence, a point that names the tributary blocks no other branch.
     of_tributary = (agrees > 0) & (np.append(name, -1)[tree.down[hits.line]] != name[hits.line])
     hits.measure[of_tributary] = np.maximum(hits.measure[of_tributary], 4 * SNAP_M)

@@ -65,7 +65,7 @@ def outcome_of(
     """`metres` are those of each edge that would be habitat but for these points."""
     region, is_open = passage.region, passage.is_open
     own = np.bincount(region, metres) * ~is_open
-    above = _totals_above(own, passage.parent)
+    above = _totals_above(own, passage.parent) * ~is_open
     used = np.flatnonzero(sites.placed & sites.wanted)
     edge = np.flatnonzero(passage.starts >= 0)
     place, upper = passage.starts[edge], region[edge]

@@ -80,8 +80,8 @@ def build_frame(
     keep_side_channels: bool = True,
     keep_canals: bool = False,
     carry: Carry | None = None,
-    routing: Table | None = None,
     feedback: Feedback = LOGGING,
+    routing: Table | None = None,
 ) -> ReportedFrame:
     """Join flowlines into a network, follow each stream from its mouth, and cut it into reaches.
 

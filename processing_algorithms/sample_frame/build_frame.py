@@ -115,7 +115,7 @@ class BuildFrame(Algorithm):
             "Stream name field of the barriers",
             "BARRIERS",
             g.STREAM,
-            hint="A barrier is put on the stream that it names, if that is in range.",
+            hint="A barrier is put on the stream that it names, if that is nearly the nearest.",
         )
         more.layer(
             "UPPER_LIMITS",

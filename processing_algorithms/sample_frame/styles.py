@@ -75,6 +75,9 @@ def barriers(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     set_rules(layer, rules)
     text = f"\"{g.BARRIER_ID}\" || ': ' || format_number(\"{g.CUT_OFF_KM}\", 1) || ' km'"
     set_labels(layer, f"if({equals(g.EFFECT, g.ENDS_HABITAT)}, {text}, NULL)", _BARRIER_LABEL_SCALE)
+    settings = layer.labeling().settings()
+    settings.priority = 9  # ahead of the reaches' ids
+    layer.labeling().setSettings(settings)
 
 
 def excluded(layer: QgsVectorLayer, table: pd.DataFrame) -> None:

@@ -36,13 +36,18 @@ def describe(crs: Crs) -> str:
     return " ".join(filter(None, (crs.authid(), crs.description()))) or crs.toProj()
 
 
+def is_geographic(crs: Crs) -> bool:
+    """QGIS 3.22 says no of degrees that come with a datum shift, as exports of NHDPlus HR do."""
+    return crs.isGeographic() or "+proj=longlat" in crs.toProj()
+
+
 def check_crs(name: str, crs: Crs, centres: np.ndarray) -> None:
     """Stop if a layer has no CRS, or its coordinates plainly belong to another."""
     if not len(centres):
         return
     if not crs.isValid():
         raise UserError(f"'{name}' has no CRS, so its distances are unknown. {_ASSIGN}")
-    check_coordinates(name, crs.isGeographic(), centres, _ASSIGN)
+    check_coordinates(name, is_geographic(crs), centres, _ASSIGN)
 
 
 def ensure_route(
@@ -131,7 +136,7 @@ def working_crs(
             return math.nan
         return mapped / ellipsoid.measureLine(start, end)
 
-    best, error = choose_crs(None if crs.isGeographic() else crs, places, _defined, scale)
+    best, error = choose_crs(None if is_geographic(crs) else crs, places, _defined, scale)
     report_choice(name, describe(best), error, feedback)
     return best
 

@@ -132,6 +132,14 @@ def test_a_braid_is_blocked_only_if_every_channel_is(barriers, left):
     assert ("can be passed by another channel" in result.warnings) == (left == 7.2)
 
 
+def test_a_weir_that_is_passed_ends_no_habitat_although_a_dam_above_it_does():
+    result = build([*river(0, 2000, 3000, 6000), ISLAND], None, [(2500, 0), (5000, 0)])
+    assert result.BARRIER_REPORT[["effect", "cutoff_km"]].values.tolist() == [
+        ["ends habitat", 1],
+        ["a way round is open", 0],
+    ]
+
+
 def test_a_way_round_that_is_too_steep_is_none():
     columns = dict(slope=[0.01, 0.01, 0.01, 0.2])
     rules = dict(MAX_GRADIENT=8, GRADIENT_FIELD="slope", OUTLETS=points([(0, 0)]))
@@ -185,6 +193,7 @@ def test_the_report_has_every_barrier_with_its_distance_and_what_it_cuts_off():
         ((2990, 0), {}, 2.99, "sits on a junction"),
         ((3000, 0), dict(stream="Fox Ck"), 9, None),
         ((3015, 6), dict(stream="Fox Creek"), 9, None),
+        ((3000, 80), dict(stream="Elk River"), 9.08, "names another stream, Elk River"),
     ],
 )
 def test_a_doubtful_place_is_warned_of(place, columns, left, doubt):

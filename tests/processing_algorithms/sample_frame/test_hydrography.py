@@ -1,8 +1,10 @@
 """3DHP, OpenStreetMap and NHDPlus HR as they come, and what reaches take from the lines."""
 
 import pytest
+from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem
 
-from kit.layers import boxes, lines, local, points, rows
+from kit.layers import boxes, layer, lines, local, points, rows
 from kit.networks import total_km
 from kit.running import refusal, run, save
 
@@ -130,6 +132,18 @@ def test_fields_with_the_prefix_of_a_join(prefix):
     result = run("buildframe", INPUT=lines([*STEM, ISLAND], **joined), SIDE_CHANNELS=1)
     assert reasons(result) == {"side channel": 1000}
     assert "FromNode and ToNode" in result.log
+
+
+@pytest.mark.parametrize(
+    "crs", ["EPSG:5498", "PROJ:+proj=longlat +ellps=GRS80 +towgs84=0,0,0 +no_defs +type=crs"]
+)
+def test_degrees_with_a_vertical_datum_or_a_datum_shift(crs):
+    streams = layer("LineString", ["LineString(-123 45.02, -123 45)"])
+    wkt = osr.SpatialReference()
+    wkt.SetFromUserInput(crs.replace("PROJ:", ""))
+    streams.setCrs(QgsCoordinateReferenceSystem.fromWkt(wkt.ExportToWkt(["FORMAT=WKT2"])))
+    # A degree of latitude is 111,132 m there.
+    assert run("buildframe", INPUT=streams).OUTPUT.length_m.item() == pytest.approx(2222.6, abs=2)
 
 
 def test_a_basin_s_name_is_no_stream_name():
