@@ -49,7 +49,7 @@ class CalibrateObservers(Algorithm):
         )
         add.choice(
             "METHOD",
-            "Kind of table",
+            "Kind of records",
             [
                 "Told by their fields",
                 "Trials against known redds",

@@ -47,8 +47,8 @@ class CorrectObserverError(Algorithm):
         )
         add.number(
             "DETECTION",
-            "Share of redds detected, if not from a calibration",
-            hint="Muhlfeld found 0.82.",
+            "Share of redds detected",
+            hint="In place of a calibration's. Muhlfeld found 0.82.",
         )
         add.number(
             "DETECTION_SE",

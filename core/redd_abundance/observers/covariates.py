@@ -45,7 +45,7 @@ class Covariates(NamedTuple):
     @classmethod
     def of_trials(cls, trials: Records, fields: Sequence[str], use: np.ndarray) -> Covariates:
         """From the rows in `use` that have every field."""
-        columns = {}
+        columns: dict[str, np.ndarray] = {}
         for field in dict.fromkeys(fields):
             if (own := _field(trials, field)) is None:
                 raise UserError(f"{trials} has no field '{field}' to use as a covariate.")

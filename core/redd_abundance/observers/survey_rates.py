@@ -121,7 +121,8 @@ def survey_rates(
     if variation is None:
         spread = Z * se * ones
         return SurveyRates(estimate * ones, se * ones, spread, spread, 0 * ones, by_regression)
-    overall = _spread(*np.array([[estimate], [se], [variation.sd]]), variation.freedom, is_share)
+    mean, error, among = np.array([[estimate], [se], [variation.sd]])
+    overall = _spread(mean, error, among, variation.freedom, is_share)
     found = np.outer(np.append(overall, variation.correlation), ones)
     if (model := variation.regression) is not None:
         x = np.column_stack([ones, model.covariates.scores(counts)])
