@@ -204,8 +204,8 @@ class Records:
         if self.find(name) is None:
             return values.repeated("", len(self))
         cells = self.cells(name)
-        if set(map(type, cells)) == {int}:
-            return np.array(list(map(str, cells)), dtype=object)
+        if set(map(type, cells)) <= {int, type(None)}:
+            return np.array(["" if cell is None else str(cell) for cell in cells], dtype=object)
         return values.map_distinct(values.as_id, cells)
 
     def flags(self, name: str) -> np.ndarray:
