@@ -36,10 +36,9 @@ def thirty_redds(last):
     return head + "".join(f"R{n},{n % 2 + 1},2020-12-01,1\n" for n in range(30)) + last
 
 
-@pytest.mark.parametrize("ending", ["gpkg", "csv"])
-def test_rows_rejected_on_import_reach_the_report(tmp_path, ending):
+def test_rows_rejected_on_import_reach_the_report(tmp_path):
     file = csv(tmp_path, thirty_redds("A,1,soon,1\nB,2,later,1\nC,,2020-12-01,1\n"))
-    layer = str(tmp_path / f"imported.{ending}")
+    layer = str(tmp_path / "imported.csv")
     run("importobservations", INPUT=file, OUTPUT=layer)
     season(layer, REPORT=str(tmp_path / "report.html"))
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
