@@ -60,13 +60,15 @@ def find_passage(
     edge, free = np.arange(len(tree)), starts < 0
     heads, hosts = _forks(tree)
     roots = tree.down < 0
-    inland = roots & tree.side & (not mouths_given)
-    inland[inland] = ~on_coast(flowlines, tree.edges.lines.first[inland])
-    inland &= np.bincount(tree.roots()[heads], minlength=len(tree)) > 0
+    root, unsure = tree.roots(), roots & (not mouths_given)
+    unsure[unsure] = ~on_coast(flowlines, tree.edges.lines.first[unsure])
+    inland = unsure & tree.side & (np.bincount(root[heads], minlength=len(tree)) > 0)
     # A way round that runs through more canal or pipe than the stream does is a diversion.
     conduit = tree.sum_below((flowlines.kind[tree.edges.part] != "") * tree.edges.lines.lengths)
     passable = usable[heads] & (conduit[heads] <= conduit[hosts] + SNAP_M)
-    passable |= tree.above(inland)[heads]
+    # A second mouth may be only where a line is missing, so it opens no way into the first's river.
+    passable &= (root[heads] == root[hosts]) | ~(unsure[root[heads]] | unsure[root[hosts]])
+    passable |= inland[root[heads]]
     links = (np.column_stack([edge, tree.down])[free & ~roots], np.c_[heads, hosts][passable])
     region = components(np.concatenate(links), len(tree))
 

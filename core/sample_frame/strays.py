@@ -32,23 +32,32 @@ def cut_off_strays(
     Rivers that reach the sea side by side are near each other too. So a mouth must be off the
     coast, and at least twice as far from the other river's mouth as from its line.
     """
-    lines, network = tree.edges.lines, tree.edges.networks[tree.edges.nodes.ends[:, 0]]
+    lines, roots = tree.edges.lines, np.flatnonzero(tree.down < 0)
     is_cut = np.isin(tree.reason, reasons)
-    if not network.any() or not is_cut.any():
+    if len(roots) < 2 or not is_cut.any():
         return tree
     cause = np.where(is_cut, tree.reason, "")
     # A gap that is bridged in cut-off water has a reason of its own, but is cut off as well.
     for edge in np.flatnonzero((tree.reason == WIDE_GAP) & (tree.down >= 0)):
         cause[edge] = cause[tree.down[edge]]
-    roots = np.flatnonzero(tree.down < 0)
-    mouths = roots[~is_cut[roots] & ~on_coast(flowlines, lines.first[roots])]
-    host, gap = _nearest_others(tree, network, mouths)
     root = tree.roots()
-    inland = np.hypot(*(lines.first[root[host]] - lines.first[mouths]).T) > 2 * gap
+    mouths = roots[~is_cut[roots] & ~on_coast(flowlines, lines.first[roots])]
+
+    def nearest_among(edges: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each mouth's nearest edge of another river, and whether the mouth may drain to it."""
+        hits = SegmentIndex(lines.take(edges)).within(
+            lines.first[mouths], radius, wanted=lambda i, line: root[edges[line]] != mouths[i]
+        )
+        hits = hits.where(first_by(hits.point, np.round(hits.distance, 2)))
+        host, gap = mouths.copy(), np.full(len(mouths), np.inf)
+        host[hits.point], gap[hits.point] = edges[hits.line], hits.distance
+        return host, np.hypot(*(lines.first[root[host]] - lines.first[mouths]).T) > 2 * gap
+
+    host, inland = nearest_among(np.arange(len(tree)), _SURE_M)
     metres = tree.sum_above(lines.lengths * tree.in_frame)[mouths]
 
     dropped = np.zeros(len(mouths), dtype=bool)
-    while (new := ~dropped & inland & (gap <= _SURE_M) & (cause[host] != "")).any():
+    while (new := ~dropped & inland & (cause[host] != "")).any():
         inherited = np.full(len(tree), "", object)
         inherited[mouths[new]] = cause[host[new]]
         cause = np.where(cause == "", inherited[root], cause)
@@ -57,7 +66,8 @@ def cut_off_strays(
 
     name = flowlines.name[tree.edges.part]
     same_name = (name[mouths] >= 0) & np.isin(name[mouths], name[is_cut])
-    same_name &= ~np.isin(network[mouths], network[is_cut])
+    same_name &= ~np.isin(mouths, root[is_cut])
+    host, inland = nearest_among(np.flatnonzero(np.isin(root, root[cause != ""])), _POSSIBLE_M)
     doubtful = ~dropped & ((inland & (cause[host] != "")) | same_name)
     for which, action, sentence in (
         (
@@ -81,22 +91,3 @@ def cut_off_strays(
                 "in the issues."
             )
     return tree
-
-
-def _nearest_others(
-    tree: Tree, network: np.ndarray, mouths: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The edge of another network that is nearest to each mouth, and how far. With none in range,
-    it is the mouth's own edge, infinitely far."""
-    host, gap, index = mouths.copy(), np.full(len(mouths), np.inf), SegmentIndex(tree.edges.lines)
-    for radius in (_SURE_M, _POSSIBLE_M):
-        left = np.flatnonzero(gap == np.inf)
-        own = network[mouths[left]]
-        hits = index.within(
-            tree.edges.lines.first[mouths[left]],
-            radius,
-            wanted=lambda point, edge, own=own: network[edge] != own[point],
-        )
-        hits = hits.where(first_by(hits.point, np.round(hits.distance, 2)))
-        host[left[hits.point]], gap[left[hits.point]] = hits.line, hits.distance
-    return host, gap

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_matrix, csgraph
 
 from ...arrays import first_by, run_starts
 from ...geometry.lines import Lines
@@ -37,18 +38,19 @@ class _Pairs(NamedTuple):
 def connect_wide_gaps(
     edges: Edges, *, flowlines: Flowlines, tolerance: float, outlets: np.ndarray, ledger: Ledger
 ) -> tuple[Edges, Lines]:
-    """Bridge separate networks by their node ids, and then at the facing ends of one stream.
+    """Bridge gaps by their node ids, and then at the facing ends of one stream.
 
     Two networks stay apart if each has one of the `outlets` (edges). Also returns the bridges that
     are wider than the tolerance, which connect streams but are no part of them.
     """
     network, node = edges.networks, edges.nodes.ends.ravel()
-    keys = (
+    fields = (
         (flowlines.node_ids[:, 0], "both sides have the same node ids"),
         (flowlines.route, "both sides are on one route"),
         (flowlines.name, "both sides have the same name"),
     )
-    keys = tuple((key[edges.part], why) for key, why in keys if _is_in_pieces(edges, key))
+    is_routed = (flowlines.route >= 0).any() and (flowlines.node_ids >= 0).any()
+    keys = [(key[edges.part], why) for key, why in fields if is_routed or _is_in_pieces(edges, key)]
     by_ids = network.any() and (flowlines.node_ids >= 0).any()
     if not keys and not by_ids:
         return edges, Lines.from_arrays([])
@@ -61,7 +63,8 @@ def connect_wide_gaps(
     metres = np.hypot(*(xy[node[upper]] - xy[node[lower]]).T)
     order = np.lexsort((node[lower], node[upper], np.round(metres, 2), rank))
     pairs = zip(network[node[upper[order]]].tolist(), network[node[lower[order]]].tolist())
-    used = order[joins_new(pairs, network[node[2 * outlets]].tolist())]
+    joins = joins_new(pairs, network[node[2 * outlets]].tolist())
+    used = order[joins | _mends_braid(edges, flow, node[upper[order]], node[lower[order]], joins)]
     if not len(used):
         return edges, Lines.from_arrays([])
 
@@ -79,6 +82,25 @@ def connect_wide_gaps(
     ledger.note("gap", added.first, actions, added.lengths)
     edges += bridges.split(bridge, measure)[0] + spurs.take(spurs.lines.lengths > SNAP_M)
     return edges, added.take(np.flatnonzero(added.lengths > tolerance))
+
+
+def _mends_braid(
+    edges: Edges, flow: Flow, upper: np.ndarray, lower: np.ndarray, joins: np.ndarray
+) -> np.ndarray:
+    """Of pairs of nodes in order, the first that lets a dead end run on into its own network.
+
+    A broken channel of a braid would otherwise be a second mouth. Water must not run in a circle.
+    """
+    tops, feet = np.where(flow.along[:, None] < 0, edges.nodes.ends[:, ::-1], edges.nodes.ends).T
+    free = ~joins & ~np.isin(upper, np.append(tops, upper[joins])) & flow.stated
+    mends = np.zeros(len(upper), dtype=bool)
+    if free.any():
+        mends[np.flatnonzero(free)[first_by(upper[free])]] = True
+        steps = np.append(tops, upper[mends | joins]), np.append(feet, lower[mends | joins])
+        graph = coo_matrix((np.ones(len(steps[0]), dtype=bool), steps), (len(edges.networks),) * 2)
+        circle = csgraph.connected_components(graph, connection="strong")[1]
+        mends &= circle[upper] != circle[lower]
+    return mends
 
 
 def on_wide_gaps(edges: Edges, wide: Lines) -> np.ndarray:
@@ -138,7 +160,7 @@ def _by_node_ids(edges: Edges, flowlines: Flowlines, flow: Flow) -> _Pairs:
 
 
 def _facing_ends(edges: Edges, key: np.ndarray, flow: Flow, evidence: str) -> _Pairs:
-    """Places at which a key stops, with the same key's near ends in other networks."""
+    """Places at which a key stops, with the same key's near ends that they face."""
     node, own = edges.nodes.ends.ravel(), np.repeat(key, 2)
     order = np.lexsort((node, own))
     first = run_starts(own[order], node[order])
@@ -151,6 +173,7 @@ def _facing_ends(edges: Edges, key: np.ndarray, flow: Flow, evidence: str) -> _P
     one, place = np.nonzero(np.isfinite(metres))
     metres, other = metres[one, place], other[one, place]
     separate = edges.networks[node[end[one]]] != edges.networks[node[end[other]]]
+    separate |= flow.stated & (node[end[one]] != node[end[other]])
     one, other, metres = one[separate], other[separate], metres[separate]
 
     # 1 at a line's lower end, and -1 at its upper. Where the flow is unknown, it is as drawn.

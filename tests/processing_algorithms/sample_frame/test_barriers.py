@@ -102,6 +102,14 @@ def test_a_channel_that_leaves_the_river_above_a_barrier_is_cut_off_too():
     assert km(build(paths, nodes, [(1800, 0)])) == 1.8 + 0.9
 
 
+def test_a_broken_channel_above_a_barrier_is_no_second_way_in():
+    """A side channel with a tributary of its own stops 150 m short of the river."""
+    paths = [*river(0, 500, 1000, 5000, 9000), [(500, -900), (500, 0)], [(1000, -900), (1000, 0)]]
+    paths += [[(5000, 0), (4000, 500)], [(4000, 1500), (4000, 500)], [(4000, 500), (3000, 150)]]
+    nodes = dict(fromnode=[2, 3, 4, 5, 6, 7, 4, 9, 8], tonode=[1, 2, 3, 4, 2, 3, 8, 8, 10])
+    assert km(build(paths, nodes, [(1800, 0)])) == 1.8 + 1.8
+
+
 @pytest.mark.parametrize(("gap", "left", "action"), [(60, 1.8, "left out"), (500, 3.8, "kept")])
 def test_an_unnamed_piece_that_stops_short_of_cut_off_water(gap, left, action):
     result = build([*river(0, 6000), [(4000, 2000 + gap), (4000, gap)]], None, [(1800, 0)])
