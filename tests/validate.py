@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from in_process import plugin_loaded, qgis_running
-from kit import escapements, scenarios
+from kit import escapements
 from kit.layers import copy_of, table
 from kit.networks import nhdplus_agreement, reprojected
 from kit.plain import reference
@@ -86,18 +86,6 @@ def enough_reaches():
     return pd.concat(found).round(1)
 
 
-def yuba():
-    frame = run("buildframe", INPUT=real("yuba/flowlines.gpkg"))["OUTPUT"]
-    redds = run("importobservations", INPUT=str(shared("real/yuba/redds.csv")))["OUTPUT"]
-    redds.setSubsetString("season = '2020-21'")
-    attached = run("attachobservations", INPUT=redds, FRAME=frame)["OUTPUT"]
-    results = [run("classifyspecies", REDDS=attached, FRAME=frame, METHOD=m) for m in (0, 1)]
-    for result in results:
-        print(result.log, result.OUTPUT.sp_final.value_counts(), sep="\n")
-    print(results[1].OUTPUT[["p_chinook", "p_steelhea"]].sum())
-    return pd.concat(result.ACCURACY for result in results).round(3)
-
-
 def datum():
     """The seasons in which the offset is noticed, of real redds as they are and moved."""
     found = {}
@@ -149,18 +137,6 @@ def seasons_with_species_known():
         return seasons()
 
 
-def methods():
-    """Both methods on 75 seasons of each scenario."""
-    jobs = [
-        (name, 1000 * i + k) for i, name in enumerate(scenarios.SCENARIOS, 1) for k in range(75)
-    ]
-    with get_context("fork").Pool() as pool:
-        rows = pd.concat(pool.starmap(scenarios.both_methods, jobs, 1))
-    groups = pd.concat([rows, rows.assign(scenario="all")], ignore_index=True)
-    groups = groups.groupby(["scenario", "method"], sort=False)
-    return pd.DataFrame({key: scenarios.summary(own) for key, own in groups}).T.round(2)
-
-
 def escapement():
     """Each estimator on 1,000 simulated studies."""
     with get_context("fork").Pool() as pool:
@@ -170,7 +146,7 @@ def escapement():
 
 
 MEASURES = (routing, draws, minimum_distance, enough_reaches, datum)
-MEASURES += (yuba, newaukum, seasons, seasons_with_species_known, methods, escapement)
+MEASURES += (newaukum, seasons, seasons_with_species_known, escapement)
 
 if __name__ == "__main__":
     with (

@@ -133,7 +133,6 @@ def estimate_season(
         history=None if history is None else as_records(history, "history", feedback),
     )
     settings.check(has_visits=visits is not None)
-    design.strata()
     survey = Survey(
         sample=design,
         redds=as_records(redds, "redds", feedback),

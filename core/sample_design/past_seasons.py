@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,8 +89,3 @@ def other_panels(
         due |= (cycle == c) & (phase == (now[c] + shift) % c)
     feedback.info(f"The base sample is that of panels {listed(sorted(set(panel[due]) - {''}))}.")
     return due
-
-
-def sample_in_season(sample: Any, *arguments: Any) -> Any:
-    """`Sample.in_season`, as a function."""
-    return sample.in_season(*arguments)

@@ -79,9 +79,9 @@ class Sample(Frame):
 
         The base is that year's panels. Statuses come from a field such as status_2019. Without one,
         today's hold for the last season, and for earlier ones give way to the reaches that were
-        `visited`, or on which something was `recorded`. Call `strata` anew on the result.
+        `visited`, or on which something was `recorded`. Call `strata` on this sample first, so that
+        its checks are of the sample as it is stored, and then anew on the result.
         """
-        self.strata()  # so that the checks are of the sample as it is stored
         feedback = self.records.feedback.in_season(season)
         has_visits = visited is not None and len(visited) > 0
         seen = np.zeros(len(self), dtype=bool)

@@ -71,6 +71,7 @@ class Survey:
         ignore_species: Collection[str] = NOT_COUNTED,
         silent_is_lost: bool = True,
     ) -> None:
+        sample.strata()  # which stops at a sample that is not whole
         self.sample, self.has_visits = sample, visits is not None
         self.declared_species, self.ignore_species = species.strip(), not_counted(ignore_species)
         self._silent_is_lost = silent_is_lost
@@ -179,7 +180,7 @@ class Survey:
         if not self._silent_is_lost:
             followed = trials.survived | np.isin(trials.redd, gone)
             trials = Trials(*(column[followed] for column in trials))
-        self._check_flags(trials, gone)
+        self._check_flags(name, trials, gone)
         at_first_visit = undated | (found == first_visit[reach])
         return Season(
             species=self.species[redds],
@@ -252,11 +253,11 @@ class Survey:
                 f"age 4 ({redds.features(seen.first[seen.only_gone])}). They are not counted."
             )
 
-    def _check_flags(self, trials: Trials, reported_gone: np.ndarray) -> None:
+    def _check_flags(self, season: str, trials: Trials, reported_gone: np.ndarray) -> None:
         lost = trials.redd[~trials.survived]
         silent = np.setdiff1d(lost, reported_gone)
         if len(silent) > max(len(lost) / 2, 5):
-            self.seen.records.feedback.warn(
+            self.redds.feedback.in_season(season).warn(
                 f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
                 "not reported again. If crews did not record every flag on every visit, survival "
                 "is too low here and the estimates are too high. To count as lost only those "

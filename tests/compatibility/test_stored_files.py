@@ -41,7 +41,9 @@ def test_a_season_of_format_1_opens_styled_and_its_layers_give_its_totals(stored
             "estimateredds", **given, REDDS=layers[f"redds{suffix}"], METHOD=method, SEED=1
         )
         kept = table(layers[f"totals{suffix}"])
-        assert totals.TOTALS.estimate.tolist() == pytest.approx(kept.estimate.tolist(), rel=1e-4)
+        # The full method's model of loss has been corrected since, which moves its totals a little.
+        within = 0.03 if method else 1e-4
+        assert totals.TOTALS.estimate.tolist() == pytest.approx(kept.estimate.tolist(), rel=within)
 
 
 @pytest.mark.slow

@@ -204,7 +204,14 @@ def both_methods(name, seed):
     truth["truth_walked"], rows = true.groupby("code").walked.sum(), []
     for method, labelled in classified.items():
         found = estimate_season(
-            sample, labelled, visits, replicates=200, seed=seed, feedback=QUIET, method=method
+            sample,
+            labelled,
+            visits,
+            replicates=200,
+            seed=seed,
+            feedback=QUIET,
+            method=method,
+            response_field="owner" if "owner" in sample and method == "full" else None,
         )
         guessed = labelled[(labelled.age == 1) & (labelled.sp_source == "predicted")]
         walked = found.reaches.groupby("species").estimate.sum().rename("walked").reset_index()
@@ -231,5 +238,6 @@ def summary(rows):
             f"{name} bias %": 100 * (own.walked.sum() / own.truth_walked.sum() - 1)
             for name, own in rows.groupby("species")
         },
+        "total bias %": 100 * (wide.estimate.sum() / wide.truth.sum() - 1),
         "wrong %": 100 * rows.wrong.mean(),
     }

@@ -11,7 +11,6 @@ import pandas as pd
 
 from ... import glossary as g
 from ...feedback import QUIET
-from ...sample_design.past_seasons import sample_in_season
 from ...sample_design.surveyed import LOST, Sample
 from ...survey.effort import Effort, round_labels
 from ...survey.seasons import visit_seasons
@@ -63,7 +62,7 @@ def read_due(sample: Sample | None, effort: Effort) -> dict[str, np.ndarray]:
     quiet.records = as_records(sample.records, "sample", QUIET)
     for season in seasons:
         recorded = np.flatnonzero(effort.has_record(season))
-        then = sample_in_season(quiet, season, seasons, effort.listed(season), recorded)
+        then = quiet.in_season(season, seasons, effort.listed(season), recorded)
         due[season] = np.isin(then.role, (g.BASE, g.CENSUS)) | (then.status == g.SURVEYED)
         due[season] &= ~np.isin(then.status, LOST) & ~np.isin(then.own_status, LOST)
     return due
