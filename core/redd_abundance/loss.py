@@ -16,10 +16,12 @@ from ..statistics.penalised import Fit, Model, fit
 from ..survey.survey import Season
 
 _MOST_INTERVALS, _MOST_GROUPS, _MOST_STORMS = 5000, 60, 12
-_USUAL_RATE, _LEVEL_SD, _AGE_SD, _DRIFT_SD, _DRIFT_TERMS = 1 / 60, 1.5, 0.3, 0.2, 3
+_USUAL_RATE, _LEVEL_SD, _AGE_SD, _DRIFT_SD, _DRIFT_TERMS = 1 / 60, 1.5, 0.2, 0.2, 3
 _REACH_SDS = (0.3, 0.0, 0.6)
 _USUAL_STORM, _STORM_SD, _STORM_EVIDENCE, _HIGH_WATER_DAYS = 0.5, 0.8, 2.5, 5
-_AGE_WHEN_FOUND, _USUAL_AGE, _LEAST_POWER = 6.0, 10.0, -0.5
+_AGE_WHEN_FOUND, _USUAL_AGE = 6.0, 10.0
+_LEAST_POWER = -0.1
+"""Redds fade with age, so new ones, which no flag follows, are lost little faster than old ones."""
 _STEADY = 2 + _DRIFT_TERMS
 
 
