@@ -156,6 +156,7 @@ class ImportObservations(Algorithm):
         from ...core.tables.domains import use_domain_labels
         from ...core.tables.files import SHAPE_X, SHAPE_Y, read_field_file
         from ...core.tables.profile import profile_of
+        from ..support.read.crs import is_geographic
         from ..support.read.field_files import read_sheets
 
         path, chosen = job.file("INPUT"), job.chosen_fields("INPUT")
@@ -186,7 +187,7 @@ class ImportObservations(Algorithm):
         use_domain_labels(records)
         imported = import_observations(
             records,
-            projected=not crs.isGeographic(),
+            projected=not is_geographic(crs),
             date_order=records.conventions.date_order,
             species=job.text("SPECIES"),
             feedback=job.feedback,
