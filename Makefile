@@ -50,6 +50,8 @@ interface: setup
 validate: setup
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate.py
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate_population.py
+	for script in $(filter-out %/spacing.py,$(wildcard tests/validation/*.py)); do \
+		OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts:tests $(PYTHON) $$script || exit; done
 
 benchmark: setup
 	$(PYTHON) scripts/benchmark.py

@@ -69,6 +69,11 @@ TASKS = {
     "reddframe:buildframe": Task(
         dict(INPUT="streams.gpkg"), dict(OUTPUT="built", EXCLUDED="left", ISSUES="issues"), _COPY
     ),
+    "reddframe:updateframe": Task(
+        dict(INPUT="built.gpkg", SEED=1),
+        dict(OUTPUT="updated", CHANGES="changes"),
+        "reddframe:buildframe",
+    ),
     "reddframe:drawsample": Task(
         dict(INPUT="frame.gpkg", PERCENT=1, SEED=1), dict(OUTPUT="drawn"), _COPY
     ),
@@ -161,6 +166,20 @@ def tools(count: int, smaller: dict[str, float]) -> dict[str, float]:
     return times
 
 
+def season() -> float:
+    """The seconds that Run a season takes for the sample basin, with its report."""
+    with qgis_running(), plugin_loaded(), tempfile.TemporaryDirectory() as folder:
+        import processing
+
+        names = ("SAMPLE", "REDDS", "FISH", "CARCASSES", "VISITS", "DISCHARGE")
+        given = {name: f"{folder}/{name}.gpkg" for name in names}
+        others = dict.fromkeys(("STREAMS", "TRUTH"), "TEMPORARY_OUTPUT")
+        processing.run("reddframe:sampledata", {**given, **others, "SEED": 1})
+        given |= {"GEOPACKAGE": f"{folder}/season.gpkg", "REPORT": f"{folder}/report.html"}
+        work = partial(processing.run, "reddframe:runseason", {**given, "SEED": 1, "LOAD": False})
+        return float(np.median(timeit.repeat(work, number=1, repeat=3)))
+
+
 def loading() -> None:
     """What the plugin adds to the start of a QGIS that has loaded Processing."""
     runs = (subprocess.check_output([sys.executable, "-c", _TIME_LOADING]) for _ in range(3))
@@ -198,5 +217,6 @@ if __name__ == "__main__":
     taken: dict[str, float] = {}
     for wanted in map(int, sys.argv[1:] or ["10000", "100000", "1000000"]):
         taken = tools(wanted, taken)
+    print(f"\nA Smith-sized season with its report takes {_apart(season):.1f} s")
     loading()
     ordering(100_000)
