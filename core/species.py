@@ -46,6 +46,15 @@ _NAMES = {
     for genus in (_GENERA if len(normalised(code)) > 3 else ("",))
 }
 
+_COMMON_NAMES = {
+    CHINOOK: "Chinook salmon",
+    **{name: f"{name} salmon" for name in (COHO, "chum", "pink", "sockeye")},
+    "atlantic salmon": "Atlantic salmon",
+    "dolly varden": "Dolly Varden",
+    "cutthroat": "cutthroat trout",
+    UNKNOWN: "unknown species",
+}
+
 RECOGNISED = tuple(_CODES)
 
 
@@ -70,3 +79,18 @@ def species_names(codes: Iterable[str]) -> list[str]:
 def not_counted(codes: Iterable[str]) -> list[str]:
     """The species that a user leaves out, and test digs."""
     return [*species_names(codes), TEST_DIG]
+
+
+def common_name(name: str) -> str:
+    """A species as biologists write it within a sentence. A name that is not known is kept.
+
+    >>> [common_name(name) for name in ("chinook", "coho", "steelhead", "dolly varden")]
+    ['Chinook salmon', 'coho salmon', 'steelhead', 'Dolly Varden']
+    """
+    return _COMMON_NAMES.get(name, name)
+
+
+def species_heading(name: str) -> str:
+    """The common name as it begins a sentence, a title or a cell of a table."""
+    common = common_name(name)
+    return common[:1].upper() + common[1:]

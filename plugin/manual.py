@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout
@@ -71,7 +72,7 @@ class Pages(QTextBrowser):
         return picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
 
 
-def show_manual(parent: Any) -> None:
+def show_manual(parent: Any, *, page: str = _FIRST.name, heading: str = "manual") -> None:
     window, pages = QDialog(parent), Pages()
     window.setWindowTitle(tr("ReddFrame manual"))
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -87,4 +88,6 @@ def show_manual(parent: Any) -> None:
     layout.addLayout(buttons)
     layout.addWidget(pages)
     window.show()
-    pages.open(_FIRST, "manual")
+    if parent is None:  # otherwise it would close as soon as this returns
+        sip.transferto(window, window)
+    pages.open(_FIRST.parent / page, heading)

@@ -10,6 +10,7 @@ from ..processing_algorithms.support.compat.long_calls import wait_for_files
 from ..processing_algorithms.support.framework.algorithm import ICON
 from ..processing_algorithms.support.framework.libraries import library_problem
 from ..processing_algorithms.support.framework.settings import add_settings, remove_settings
+from .help_links import HelpLinks
 
 
 class Provider(QgsProcessingProvider):
@@ -30,10 +31,13 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         add_settings(self)
+        self._help_links = HelpLinks()
+        self._help_links.start()
         return super().load()
 
     def unload(self) -> None:
         remove_settings()
+        self._help_links.stop()
         wait_for_files()
 
     def loadAlgorithms(self) -> None:

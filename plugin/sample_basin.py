@@ -23,6 +23,7 @@ _LAYERS = {
     "STREAMS": False,
     "VISITS": False,
     "DISCHARGE": False,
+    "HISTORY": False,
     "TRUTH": False,
 }
 
@@ -30,6 +31,8 @@ _LAYERS = {
 def load_sample_basin(iface: Any) -> None:
     """In a new project. Its GeoPackage is made once, in the user's profile, and keeps any edits."""
     from qgis import processing
+
+    from ..processing_algorithms.support.write.database import layer_names
 
     if not iface.newProject(True):
         return
@@ -43,6 +46,8 @@ def load_sample_basin(iface: Any) -> None:
     project, layers = QgsProject.instance(), {}
     for name, shown in _LAYERS.items():
         title = f"{tool.parameterDefinition(name).description()} (simulated)"
+        if name == "HISTORY" and "history" not in layer_names(file):
+            continue  # an earlier version made the file
         layer = layers[name] = QgsVectorLayer(uris[name], title, "ogr")
         if not layer.isValid():
             raise OSError(f"'{file}' has no layer {name.lower()}. Delete it, and it is made anew.")
@@ -56,7 +61,7 @@ def load_sample_basin(iface: Any) -> None:
     iface.mapCanvas().refresh()
     project.setDirty(False)
 
-    given = {name: layers[name].id() for name in layers.keys() - {"STREAMS", "TRUTH"}}
+    given = {name: layers[name].id() for name in layers.keys() - {"STREAMS", "HISTORY", "TRUTH"}}
     given |= {"DOMAIN_FIELD": "subbasin", "TITLE": tr("Sample basin")}
     ids = [layer.id() for layer in layers.values()]
 

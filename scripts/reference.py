@@ -31,8 +31,8 @@ def reference(provider: Any) -> str:
         tools = list(own)
         titles = [tool.displayName() for tool in tools]
         links = (f"[{title}](#{title.lower().replace(' ', '-')})" for title in titles)
-        index.append(f"| {tools[0].group()} | {', '.join(links)} |")
-        sections += ["", f"## {tools[0].group()}", "", f"See {_PAGES[name]}."]
+        index.append(f"| {tools[0].group_title()} | {', '.join(links)} |")
+        sections += ["", f"## {tools[0].group_title()}", "", f"See {_PAGES[name]}."]
         sections += [line for tool in tools for line in _section(tool)]
     introduction = PAGE.read_text(encoding="utf-8").partition(MARK)[0]
     return introduction + MARK + "\n".join([*index, *sections, ""])
@@ -43,7 +43,7 @@ def _section(tool: Any) -> list[str]:
     for paragraph in tool.shortHelpString().split("\n"):
         lines += ["", html.unescape(paragraph)]
     lines += ["", "| Parameter | Default | Meaning |", "| --- | --- | --- |"]
-    lines += map(_row, tool.parameterDefinitions())
+    lines += map(_row, sorted(tool.parameterDefinitions(), key=lambda p: p.isDestination()))
     numbers = [
         f"`{out.name()}`" for out in tool.outputDefinitions() if out.type() == "outputNumber"
     ]

@@ -9,13 +9,15 @@ import pandas as pd
 
 from .. import glossary as g
 from ..feedback import QUIET
+from ..redd_abundance.settings import FULL, PUBLISHED
 from ..reports.season.report import Extras, report_page, report_parts
-from ..season import run
+from ..season import adults, run
 from ..seeds import settle_seed
 from ..simulation import sample_data as simulation
 from ..simulation.sample_extras import sample_extras
 from ..species import NOT_COUNTED
 from ..tables.conventions import Conventions
+from ..units import METRES_PER
 from .call import Call, Fields, Source, as_geodataframe
 from .checking import api_function
 from .history import Histories, read_history
@@ -50,6 +52,8 @@ class SeasonResult(ResultWithReport):
     season: str
     errors: int
     seed: int
+    adults: pd.DataFrame | None
+    adults_full: pd.DataFrame | None
 
 
 @result
@@ -96,6 +100,12 @@ def run_season(
     discharge: Source | None = None,
     flow_unit: str = "m3/s",
     earlier: Source | None = None,
+    adults_method: str | None = None,
+    adults_per_redd: float = 2.0,
+    males_per_female: float | None = None,
+    factor_se: float | None = None,
+    unit: str = "m",
+    stations: Source | None = None,
     replicates: int = 2000,
     seed: int | None = None,
     fields: Fields = None,
@@ -137,6 +147,11 @@ def run_season(
         The unit of that flow.
     earlier : DataFrame or path, optional
         Totals of earlier seasons, to plot beside these.
+    adults_method : {"fixed", "sex ratio", "area", "stations"}, optional
+        How to estimate adults from the redds, as `method` of `redds_to_adults`. By default they
+        are not estimated.
+    adults_per_redd, males_per_female, factor_se, unit, stations
+        As for `redds_to_adults`. The sex ratio is counted among `fish` and `carcasses`.
     replicates : int
         For the bootstrap.
     seed : int, optional
@@ -150,7 +165,7 @@ def run_season(
     -------
     SeasonResult
         Its tables are named as the layers of a season's GeoPackage, such as ``totals``,
-        ``totals_full``, ``reaches``, ``redds`` and ``findings``. Each is in the CRS of its input,
+        ``totals_full``, ``adults``, ``reaches`` and ``findings``. Each is in the CRS of its input,
         or is None if it could not be made. ``errors`` counts the findings that would change the
         estimates. ``report`` is the HTML page of ``season``, without the maps that QGIS draws.
 
@@ -179,7 +194,17 @@ def run_season(
         simulated=call.simulated,
     )
     extras.check()
+    rules = {name: name for name in adults.RULES[1:]}
+    rule = adults.AdultRule(
+        name=choose(adults_method, rules, "adults_method") if adults_method else adults.NO_ADULTS,
+        adults_per_redd=adults_per_redd,
+        males_per_female=males_per_female,
+        se=factor_se,
+        stations=call.optional_table(stations, "stations"),
+        metres_per_unit=choose(unit, METRES_PER, "unit"),
+    )
     options = run.Options(
+        adults=rule,
         domain_field=domain_field,
         species=species,
         ignore_species=as_list(ignore_species),
@@ -239,6 +264,8 @@ def run_season(
         season=season,
         errors=int((found.checked.findings[g.SEVERITY] == g.ERROR).sum()),
         seed=found.seed,
+        adults=found.adults.get(PUBLISHED),
+        adults_full=found.adults.get(FULL),
     )
 
 

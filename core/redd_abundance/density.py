@@ -78,7 +78,7 @@ def density_of(
         own = (seen.seasons[seen.first] == name) & walked[reach] & ~survey.ignored
         own = np.flatnonzero(own & (seen.counts > 0))
         vague = np.isin(np.arange(len(design)), reach[own][np.isnan(measure[own])])
-        if vague.any():
+        if vague.any() and design.drawn_lengths.any():
             feedback.in_season(name).warn(
                 f"{records} gives no place along the stream for "
                 f"{counted(seen.counts[own][np.isnan(measure[own])].sum(), 'redd')}, so each of "

@@ -40,7 +40,10 @@ def occupancy_page(found: Occupancy, simulated: bool = False, feedback: Feedback
     suffix = simulated_suffix(simulated)
     parts: list[object] = [
         occupancy_model(found.detection),
-        Picture(_estimates_plot(found, suffix), "Estimates of occupancy with their limits"),
+        Picture(
+            _estimates_plot(found, suffix),
+            "Estimates of occupancy with their 95% confidence intervals",
+        ),
         *input_parts(found.cautions),
     ]
     for survey in found.surveys:

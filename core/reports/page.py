@@ -14,12 +14,15 @@ import jinja2
 import pandas as pd
 
 from ..cancel import iter_cancellable
-from ..glossary import FIELDS
+from ..glossary import FIELDS, PREDICTED, SPECIES
+from ..species import species_heading
 from ..tables.spreadsheets import escape_formula
 
 Columns = dict[str, tuple[str, str]]
 """The heading and number format of each field that a table shows."""
 _MOST_ROWS = 400
+_SMALL = 30
+"""A table of so many rows is printed on one page, with its caption."""
 _RESOURCES = Path(__file__).parents[2] / "resources"
 
 
@@ -34,6 +37,8 @@ class Alert(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """A figure. The page numbers it, and the description is its caption."""
+
     png: bytes
     description: str
 
@@ -85,8 +90,11 @@ def page(
     """Each part is a paragraph's text, a list of texts, or one of the classes here."""
     loader = jinja2.FileSystemLoader(_RESOURCES)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    shown = list(map(_shown, parts))
+    for number, figure in enumerate((part for part in shown if "picture" in part), 1):
+        figure["number"] = number
     pieces = environment.get_template("page.html").generate(
-        title=title, parts=list(map(_shown, parts)), simulated=simulated, contents=contents
+        title=title, parts=shown, simulated=simulated, contents=contents
     )
     return "".join(iter_cancellable(pieces))
 
@@ -109,19 +117,25 @@ def _shown(part: object) -> dict[str, Any]:
     if isinstance(part, Heading):
         return {"heading": part.text}
     if isinstance(part, Picture):
-        return {"picture": b64encode(part.png).decode(), "description": part.description}
+        caption = part.description.rstrip(".") + "."
+        return {"picture": b64encode(part.png).decode(), "description": caption}
     if not isinstance(part, Listing):
         return {"text": part} if isinstance(part, str) else {"points": part}
     most = _MOST_ROWS if part.name else len(part.table)
     columns = [
-        [_cell(value, form) for value in iter_cancellable(part.table[field].tolist()[:most])]
+        [_cell(field, x, form) for x in iter_cancellable(part.table[field].tolist()[:most])]
         for field, (_, form) in part.columns.items()
     ]
     headings = [
         (text, form.endswith(("d", "f")) and "%" not in form)
         for text, form in part.columns.values()
     ]
-    shown = {"headings": headings, "rows": list(zip(*columns)), "stressed": part.stressed}
+    shown: dict[str, Any] = {
+        "headings": headings,
+        "rows": list(zip(*columns)),
+        "stressed": part.stressed,
+    }
+    shown["small"] = len(part.table) <= _SMALL
     if part.name:
         shown |= {"name": part.name, "csv": b64encode(part.csv()).decode()}
     return {**shown, "more": max(len(part.table) - most, 0)}
@@ -133,7 +147,9 @@ def _plain(value: object) -> object:
     return "" if pd.isna(value) else escape_formula(value) if isinstance(value, str) else value
 
 
-def _cell(value: object, form: str) -> str:
+def _cell(field: str, value: object, form: str) -> str:
+    if field in (SPECIES, PREDICTED) and isinstance(value, str):
+        return species_heading(value)
     if pd.api.types.is_bool(value):
         return "yes" if value else "no"
     return "" if pd.isna(value) else format(value, form)

@@ -64,6 +64,7 @@ def panels(
     description: str,
     simulated: bool = False,
     feedback: Feedback = QUIET,
+    caption: str = "",
 ) -> list[object]:
     """Parts of a page with a small plot of each item. `draw` fills a plot, and gives its title."""
     parts: list[object] = []
@@ -80,7 +81,7 @@ def panels(
             plot.tick_params(labelsize=8)
         for plot in plots[len(own) :]:
             plot.axis("off")
-        parts.append(Picture(png(figure), description))
+        parts.append(Picture(png(figure), caption or description))
     if len(items) > _MOST_PANELS:
         parts.append(f"Only the first {_MOST_PANELS} of {len(items):,} plots are drawn.")
     return parts

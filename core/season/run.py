@@ -28,9 +28,11 @@ from ..survey.seasons import with_visit_seasons
 from ..survey.survey import Survey
 from ..tables.records import Records, Table, as_records
 from . import tallies
+from .adults import AdultRule
 from .inputs import attach_all, named_reaches
 
 FULL_PART, FISH_PART, TIMING_PART, HATCHERY_PART = "full", "fish", "timing", "hatchery"
+ADULTS_PART = "adults"
 _Result = TypeVar("_Result")
 
 
@@ -57,6 +59,7 @@ class Options:
     history: Table | None = None
     season: str = ""
     """The one that is to be reported, so that a wrong name stops the run early."""
+    adults: AdultRule = AdultRule()
 
 
 class Method(NamedTuple):
@@ -94,6 +97,8 @@ class SeasonRun:
     """Why each part that is None could not be made."""
     lone: list[str] = field(default_factory=list)
     """The seasons that may be no more than a mistyped year."""
+    adults: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By the method that estimated the redds, if adults were asked for."""
 
     def season(self, wanted: str = "") -> str:
         """The season of that name, or else the latest that is more than a lone date."""
@@ -176,6 +181,8 @@ def run_season(
     inputs = {g.REDDS: redd_records, g.LIVE: live, g.CARCASSES: dead}
     on_reach, rejected = attach_all(inputs, design, walks, options.max_distance, step)
     redd_records, live = on_reach[g.REDDS], on_reach.get(g.LIVE)
+    sources = {name: on_reach[name] for name in (g.LIVE, g.CARCASSES) if name in on_reach}
+    options.adults.check(list(sources.values()))
     labels = redd_records.rows.index
     if not labels.is_unique:  # as after a concat; the uncounted rows must be told apart
         redd_records = redd_records.with_rows(redd_records.rows.reset_index(drop=True))
@@ -197,7 +204,8 @@ def run_season(
         max_gap=options.max_gap,
         max_move=MAX_MOVE_M,
         season_end=options.season_end,
-        feedback=replace(step, warn=feedback.warn),  # the report has these in a table
+        # Not among the run's warnings, since the report has these in a table.
+        feedback=replace(step, warn=lambda text: feedback.warn(f"Survey findings. {text}")),
         survey=survey,
     )
 
@@ -218,7 +226,19 @@ def run_season(
     density = density_of(voted, reaches, feedback=step)
     counted = final.with_rows(final.rows.drop(index=published.estimates.rejected.index))
     seen = tallies.observations(voted, counted, on_reach, options.domain_field)
-    sources = {name: on_reach[name] for name in (g.LIVE, g.CARCASSES) if name in on_reach}
+    adults = None
+    if options.adults.name:
+        methods = {PUBLISHED: published, FULL: full}
+        sexed = [_in_seasons(records, survey, step) for records in sources.values()]
+        measured = _in_seasons(counted, survey, step)
+        adults = log.optional(
+            ADULTS_PART,
+            lambda: {
+                name: options.adults.adults(method.estimates.totals, sexed, measured)
+                for name, method in methods.items()
+                if method is not None
+            },
+        )
     fish_by_reach = hatchery = None
     if sources:
         fish_by_reach = tallies.fish_by_reach(design, seen, reaches)
@@ -253,7 +273,16 @@ def run_season(
         warnings=list(dict.fromkeys([*remarks, *design.records.remarks, *log.warnings])),
         missing=log.missing,
         lone=survey.lone,
+        adults=adults or {},
     )
+
+
+def _in_seasons(records: Records, survey: Survey, feedback: Feedback) -> Records:
+    """The records that are of the survey's seasons, under its names for those."""
+    rows = records.rows.assign(**{g.SEASON: survey.seasons_of(records)})
+    own = records.with_rows(rows.dropna(subset=[g.SEASON])).with_fields({g.SEASON: g.SEASON})
+    own.feedback = feedback
+    return own
 
 
 def _settings(options: Options, feedback: Feedback) -> Settings:

@@ -19,8 +19,9 @@ class CrewPackage(Algorithm):
     status is refused, inaccessible or nontarget.
 
     The GeoPackage holds those reaches, and empty forms for redds, live fish, carcasses and visits.
-    Copy it to a phone or tablet and open it in QField. Once filled in, its layers go straight into
-    the other tools. A package that holds records is never overwritten.
+    Copy it to a phone or tablet and open it in QField. For Mergin Maps, make a project of the
+    folder that holds the GeoPackage and its QGIS project file. Once filled in, its layers go
+    straight into the other tools. A package that holds records is never overwritten.
 
     The map book has a page for each drawn reach. The GPX file has a waypoint at each end of every
     reach, and a track from its lower end to its upper.
@@ -28,7 +29,7 @@ class CrewPackage(Algorithm):
 
     ID = "crewpackage"
     TITLE = "Make crew package"
-    TAGS = "qfield, forms, mobile, gpx, gps, waypoints, tracks, atlas, map book, pdf, print"
+    TAGS = "qfield, mergin, forms, mobile, gpx, gps, waypoints, tracks, atlas, map book, pdf, print"
 
     def declare(self, add: Parameters) -> None:
         add.layer("SAMPLE", "Sample", LINES, hint="The output of Draw sample or Replace reaches.")
@@ -66,6 +67,12 @@ class CrewPackage(Algorithm):
             "GeoPackage files (*.gpkg)",
             optional=False,
             hint="Give each device a copy of its own.",
+        )
+        add.document(
+            "PROJECT",
+            "QGIS project for Mergin Maps",
+            "QGIS projects (*.qgs)",
+            hint="Left as a temporary file, it is saved beside the GeoPackage, under the same name.",
         )
         add.document(
             "MAP_BOOK",
@@ -109,6 +116,7 @@ class CrewPackage(Algorithm):
         book = MapBook(job.suffix, paper, job.background("BACKGROUND"))
         group = "Crew package" if job.flag("LOAD") else ""
         job.write_package("GEOPACKAGE", {**blanks, **maps}, group, [book])
+        job.write_project("PROJECT", "GEOPACKAGE", "Crew package")
         job.write_file("GPX", write_gpx(f"Reaches{job.suffix}", plan.waypoints, plan.tracks))
         if job.wants("MAP_BOOK"):
             job.write_file("MAP_BOOK", job.pdf(book, maps, job.feedback.part(0.1, 1)))

@@ -11,11 +11,18 @@ from ..redd_abundance.design_options import (
     design_options,
 )
 from ..support.framework.algorithm import Algorithm
-from ..support.framework.parameters import FLOW_UNITS, LINES, POINTS, TABLE, Parameters
+from ..support.framework.parameters import FLOW_UNITS, LINES, POINTS, REDD_UNITS, TABLE, Parameters
 
 if TYPE_CHECKING:
-    from ...core.season.run import Options
+    from ...core.season.run import Options, SeasonRun
     from ..support.framework.job import Job
+    from ..support.write.output_layer import Layer
+
+_ONLY_IN_FILE = (
+    *("redds_full", "reaches_full", "effort", "fish_by_reach", "timing", "hatchery"),
+    *("redds_by_reach", "accuracy", "accuracy_full", "life", "visits", "warnings", "record"),
+)
+"""The report shows these, or they differ little from a layer that is loaded."""
 
 
 class RunSeason(Algorithm):
@@ -65,6 +72,7 @@ class RunSeason(Algorithm):
         more.choice("FLOW_UNIT", "Discharge is in", list(FLOW_UNITS), "It names the plots' axis.")
         hint = "With species, season and estimate. They are plotted beside this run's."
         more.layer("EARLIER", "Totals of earlier seasons", TABLE, optional=True, hint=hint)
+        _declare_adults(more)
         more.seed()
         hint = "A point that is further from every reach is left out."
         more.search_distance("MAX_DISTANCE", "Maximum distance from a reach", 100, hint)
@@ -92,7 +100,7 @@ class RunSeason(Algorithm):
                 more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
         more.field("FLOW_FIELD", "Flow field", "DISCHARGE", g.FLOW)
         add.advanced.table_crs()
-        hint = "Adds its layers as one group, and a print layout."
+        hint = "Adds its main layers as one group, and a print layout. The rest stay in the file."
         more.flag("LOAD", "Open the results in the project", True, hint)
         hint = "Every layer and table. Your own layers in the file are kept."
         add.document("GEOPACKAGE", "Season results", "GeoPackage files (*.gpkg)", False, hint=hint)
@@ -117,7 +125,7 @@ class RunSeason(Algorithm):
         unit = ("m³/s", "ft³/s")[job.choice("FLOW_UNIT")]
         extras = Extras(job.text("TITLE"), discharge=discharge, flow_unit=unit, earlier=earlier)
         extras.check()
-        step = job.feedback.part(0, 0.7)
+        step, job.log.season = job.feedback.part(0, 0.7), job.text("SEASON").strip()
         run = run_season(
             sample,
             redds,
@@ -137,7 +145,7 @@ class RunSeason(Algorithm):
         layers = season_layers.package(job, run, record)
         job.write_package(
             "GEOPACKAGE",
-            layers,
+            _with_adults(job, run, dict(layers)),
             group if job.flag("LOAD") else "",
             [season_layers.page(job, group)],
         )
@@ -148,14 +156,51 @@ class RunSeason(Algorithm):
             parts = report_parts(run, season, extras)
             job.write_file("REPORT", report_page(parts, season, extras).encode())
             job.write_file("TABLES", csv_archive(parts))
-        job.feedback.info("\n".join([f"{group}:", *summary(run, season)]))
+        job.summary += [f"{group}:", *summary(run, season)]
+
+
+def _declare_adults(add: Parameters) -> None:
+    rules = ["A fixed number per redd", "The sex ratio", "Redd area and the sex ratio"]
+    add.choice(
+        "ADULTS_METHOD",
+        "Estimate adults from redds by",
+        ["Do not estimate adults", *rules, "Life-cycle stations"],
+        "As in Convert redds to adults. The report gains a table of adults.",
+    )
+    add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2)
+    hint = "Left empty, they are counted among the live fish and carcasses."
+    add.number("MALES_PER_FEMALE", "Males per female", hint=hint)
+    label = "Standard error of the adults per redd or males per female"
+    add.number("FACTOR_SE", label, hint="Left empty, the number is taken as exact.")
+    hint = "For adults by redd area. A field of areas is always in square metres."
+    add.choice("UNIT", "Unit of pot and tailspill measurements", list(REDD_UNITS), hint)
+    hint = "One row for each station, with the fields adults and redds."
+    add.layer("STATIONS", "Life-cycle stations", TABLE, optional=True, hint=hint)
+
+
+def _with_adults(job: Job, run: SeasonRun, layers: dict[str, Layer]) -> dict[str, Layer]:
+    """The package's layers and its tables of adults. Only the main ones join the project."""
+    names = {"published": ("adults", "Adults"), "full": ("adults_full", "Adults, full method")}
+    for method, table in run.adults.items():
+        layers[names[method][0]] = job.table(names[method][1], table).hidden()
+    return {name: x.unloaded() if name in _ONLY_IN_FILE else x for name, x in layers.items()}
 
 
 def _options(job: Job) -> Options:
     from ...core.sample_design.variance import VARIANCES
+    from ...core.season.adults import RULES, AdultRule
     from ...core.season.run import Options
 
+    adults = AdultRule(
+        name=RULES[job.choice("ADULTS_METHOD")],
+        adults_per_redd=job.number("ADULTS_PER_REDD"),
+        males_per_female=job.optional_number("MALES_PER_FEMALE"),
+        se=job.optional_number("FACTOR_SE"),
+        stations=job.optional_records("STATIONS", geometry=False),
+        metres_per_unit=list(REDD_UNITS.values())[job.choice("UNIT")],
+    )
     return Options(
+        adults=adults,
         domain_field=job.text("DOMAIN_FIELD"),
         species=job.text("SPECIES"),
         ignore_species=job.words("IGNORE_SPECIES"),

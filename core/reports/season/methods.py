@@ -10,7 +10,7 @@ from ...errors import counted, listed
 from ...redd_abundance.within import ALL_REACHES, ASSUMED
 from ...sample_design.variance import SIMPLE
 from ...season.run import FULL_PART, SeasonRun
-from ...species import species_name, species_names
+from ...species import common_name, species_name, species_names
 
 
 def methods_text(run: SeasonRun, reaches: pd.DataFrame) -> list[str]:
@@ -37,17 +37,21 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
         draw = "The layer has no record of how its sample was drawn"
     strata = len(sample.strata())
     in_strata = f", in {strata} strata" if strata > 1 else ""
-    how = "status, or else " + ("its role in the draw" if run.visits is None else "the visits")
+    evidence = "its role in the draw" if run.visits is None else "the visits"
+    how = f"A unit counts as surveyed by its status, or else {evidence}."
     if run.options.all_surveyed:
         draw = "The reaches are a census or an index, so a total is their sum, with no expansion"
-        how = how if run.visits is not None else "being in the frame, unless its status denies it"
+        if run.visits is None:
+            how = "Every unit counts as surveyed, unless its status says otherwise."
+    km, walked_km = np.nansum(sample.lengths()) / 1000, walked[g.LENGTH_M].sum() / 1000
+    subreaches = len(sample) - len(sample.primary)
     return (
-        f"The frame has {counted(len(sample.primary), 'unit')} and "
-        f"{counted(len(sample) - len(sample.primary), 'sub-reach')}, "
-        f"{np.nansum(sample.lengths()) / 1000:,.1f} km in all"
-        f"{in_strata}. {draw}. A unit counts as surveyed by its "
-        f"{how}. That gives {counted(walked[g.UNIT_ID].nunique(), 'unit')} and "
-        f"{walked[g.LENGTH_M].sum() / 1000:,.1f} km."
+        f"The {'survey' if run.options.all_surveyed else 'frame'} has "
+        f"{counted(len(sample.primary), 'unit')}"
+        + (f" and {counted(subreaches, 'sub-reach')}" if subreaches else "")
+        + (f", {km:,.1f} km in all" if km else "")
+        + f"{in_strata}. {draw}. {how} That gives {counted(walked[g.UNIT_ID].nunique(), 'unit')}"
+        + (f" and {walked_km:,.1f} km." if km else ".")
     )
 
 
@@ -74,14 +78,14 @@ def _records(run: SeasonRun) -> str:
 def _species(run: SeasonRun) -> str:
     o = run.options
     if o.species.strip():
-        return f"Every redd was taken to be {species_name(o.species.strip())}."
+        return f"Every redd was taken to be {common_name(species_name(o.species.strip()))}."
     ignored = [name for name in species_names(o.ignore_species) if name != "none"]
     and_fish = " and live fish" if g.LIVE in run.attached else ""
     return (
         f"For the published method, a redd of unknown species took the vote of its {o.neighbours} "
         "nearest neighbours in place and date, among known redds"
         f"{and_fish}. Test digs do not count"
-        + (f", nor do redds of {listed(ignored)}" if ignored else "")
+        + (f", nor do redds of {listed(map(common_name, ignored))}" if ignored else "")
         + "."
     )
 
@@ -106,7 +110,7 @@ def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
         "The published method is that of Walkley and Garwood (2015). In each reach, redds found "
         f"after the first visit were divided by the square root of the flags' survival. {survival} "
         f"Units were expanded to the frame by their weights, with the variance of {formula} and "
-        "Student's t limits."
+        "a 95% confidence interval from Student's t distribution."
     )
 
 

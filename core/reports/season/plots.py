@@ -10,12 +10,15 @@ import pandas as pd
 from ... import glossary as g
 from ... import palette as p
 from ...escapement.counts import week_of
+from ...redd_abundance.settings import FULL
 from ...sample_design.surveyed import Sample
 from ...season.tallies import DAY, REACH, as_dates
+from ...species import species_heading
 from ..page import Picture
 from ..plots import by_date, label_ticks, legend, new_figure, panels, png
 
 _TITLES = {g.LIVE: "Live fish seen", g.REDDS: "New redds", g.CARCASSES: "Carcasses"}
+_WORDS = {g.LIVE: "live fish", g.REDDS: "new redds", g.CARCASSES: "carcasses"}
 _MARKERS = {"circle": "o", "diamond": "D", "triangle": "^", "square": "s"}
 _MOST_REACHES = 60
 _WIDTH = 9.0
@@ -60,29 +63,38 @@ def run_timing(seen: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: st
             middle = sums.index - 3 + (place + 0.5) * width
             if len(sums):  # newer matplotlib cannot draw no bars on an axis of dates
                 plot.bar(as_dates(middle), sums.to_numpy(), width * _DAY, color=colour)
-            plot.plot([], [], "s", color=colour, label=name.capitalize())
+            plot.plot([], [], "s", color=colour, label=species_heading(name))
         plot.set_ylabel(f"{_TITLES[source]}\na week")
         plot.locator_params(axis="y", integer=True, nbins=5)
     legend(plots[0])
-    return Picture(png(figure), "Live fish, new redds and carcasses by week")
+    return Picture(
+        png(figure), f"Weekly counts by species: {', '.join(_WORDS[s] for s in sources)}"
+    )
 
 
 def effort(
     sample: Sample, walked: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: str
 ) -> Picture:
-    """The km walked each week, and each unit's visits where the units are few enough to list."""
-    km = pd.Series(sample.lengths()[walked[REACH]] / 1000).groupby(_weeks(walked[DAY]).values).sum()
+    """Each week's km, or visits if there are no lengths, and each unit's visits if they are few."""
+    each = pd.Series(sample.lengths()[walked[REACH]] / 1000)
+    label, caption = "km walked", "Kilometres walked each week"
+    if not each.sum() > 0:
+        each, label, caption = pd.Series(1, each.index), "Reach visits", "Reach visits each week"
+    weekly = each.groupby(_weeks(walked[DAY]).values).sum()
     units, row = np.unique(sample.unit[walked[REACH]], return_inverse=True)
     heights = [1.7, 0.5 + 0.13 * len(units)] if len(units) <= _MOST_REACHES else [1.7]
     figure, plots = _stack(f"Survey effort{suffix}", heights, walked[DAY], flow, unit)
-    plots[0].bar(as_dates(km.index), km.to_numpy(), 6 * _DAY, color=p.INDIGO)
-    plots[0].set_ylabel("km walked\na week")
+    plots[0].bar(as_dates(weekly.index), weekly.to_numpy(), 6 * _DAY, color=p.INDIGO)
+    plots[0].set_ylabel(f"{label}\na week")
+    plots[0].locator_params(axis="y", integer=bool(weekly.max() >= 2))
     for plot in plots[1:]:
         plot.plot(as_dates(walked[DAY]), row, "o", ms=3.5, color=p.INDIGO)
         names = [name[:30] for name in sample.ids[units]]
         label_ticks(plot.yaxis, names, fontsize=7)
         plot.set(ylabel="Unit", ylim=(len(units) - 0.3, -0.7))
-    return Picture(png(figure), "Kilometres walked by week, and the visits to each unit")
+    return Picture(
+        png(figure), caption + (", and the dates of each unit's visits" if plots[1:] else "")
+    )
 
 
 def across_seasons(totals: pd.DataFrame, simulated: bool) -> list[object]:
@@ -98,11 +110,16 @@ def across_seasons(totals: pd.DataFrame, simulated: bool) -> list[object]:
             )
             lower, upper, y = (own[n].to_numpy(float) for n in (g.LOWER, g.UPPER, g.ESTIMATE))
             plot.vlines(x, np.maximum(lower, 0), upper, color=colour, lw=1.2)
-            fill = "white" if place else colour
+            fill = "white" if method == FULL else colour
             plot.plot(x, y, _MARKERS.get(shape, "o"), color=colour, mfc=fill, ms=5, clip_on=False)
         step = -(-len(seasons) // 12)
         label_ticks(plot.xaxis, seasons, step, rotation=60)
         plot.set(ylabel="Redds", ylim=(0, None), xlim=(-0.6, len(seasons) - 0.4))
-        return name.capitalize()
+        return species_heading(name)
 
-    return panels(sorted(set(totals[g.SPECIES])), draw, "Estimates by season", simulated)
+    caption = (
+        "Estimated redds by season, with 95% confidence intervals. Filled marks are by the "
+        "published method, and hollow ones by the full method"
+    )
+    names = sorted(set(totals[g.SPECIES]))
+    return panels(names, draw, "Estimates by season", simulated, caption=caption)

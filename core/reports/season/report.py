@@ -11,9 +11,11 @@ import pandas as pd
 from ... import glossary as g
 from ...errors import counted
 from ...field_data.checks.findings import KINDS
+from ...log import split_season
 from ...redd_abundance.settings import FULL, PUBLISHED
-from ...season.run import FISH_PART, FULL_PART, HATCHERY_PART, TIMING_PART, SeasonRun
+from ...season.run import ADULTS_PART, FISH_PART, FULL_PART, HATCHERY_PART, TIMING_PART, SeasonRun
 from ...season.tallies import DAY
+from ...species import species_heading
 from ...tables.outputs import new_table
 from ...tables.records import Records
 from ..checks import EFFORT_COLUMNS
@@ -40,7 +42,7 @@ class Extras:
 
     title: str = ""
     maps: Mapping[str, bytes] = field(default_factory=dict)
-    """A PNG for each species."""
+    """Each map as a PNG, by its caption."""
     discharge: Records | None = None
     flow_unit: str = "m³/s"
     earlier: Records | None = None
@@ -75,8 +77,12 @@ def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
     if seen[DAY].notna().any():
         timing = plots.run_timing(seen, flow, extras.flow_unit, suffix)
     full = None if run.full is None else run.full.estimates.totals
+    no_maps = (
+        "No maps were made." if run.sample.drawn_lengths.any() else "The reaches have no lines."
+    )
     parts = [
         *_headline(run, season),
+        *_adults(run, season),
         *_warnings(run, season),
         *_effort(run, season, flow, extras.flow_unit, suffix),
         *part("Live fish and carcasses", run.fish_by_reach, FISH_PART, tables.fish),
@@ -92,8 +98,8 @@ def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
         *tables.assisted(of_season(_frame_wide(run), season)),
         *_across_seasons(run, extras),
         Heading("Maps"),
-        *(Picture(png, f"Where {name} redds were seen") for name, png in extras.maps.items()),
-        *([] if extras.maps else ["Left out. No maps were made."]),
+        *(Picture(png, caption) for caption, png in extras.maps.items()),
+        *([] if extras.maps else [f"Left out. {no_maps}"]),
         Heading("Methods"),
         *methods_text(run, reaches),
     ]
@@ -110,12 +116,33 @@ def report_page(parts: Sequence[object], season: str, extras: Extras) -> str:
 
 def summary(run: SeasonRun, season: str) -> list[str]:
     """The headline estimates, as lines for a log."""
-    totals = of_season(_frame_wide(run), season).dropna(subset=[g.ESTIMATE])
+    totals = [("redds", _frame_wide(run))]
+    if run.adults:
+        adults = pd.concat(own.assign(**{g.METHOD: name}) for name, own in run.adults.items())
+        totals.append(("adults", adults[adults[g.STRATUM] == g.ALL]))
     return [
-        f"{row.species.capitalize()} redds, {row.method} method: {row.estimate:,.0f}"
-        + (f" ({row.lower:,.0f} to {row.upper:,.0f})" if row.se > 0 else "")
-        for row in totals.sort_values(g.SPECIES, kind="stable").itertuples()
+        (what.capitalize() if row.species == g.ALL else f"{species_heading(row.species)} {what}")
+        + f", {row.method} method: {row.estimate:,.0f}"
+        + (
+            f" (95% confidence interval {row.lower:,.0f} to {row.upper:,.0f})"
+            if row.upper > row.lower
+            else ""
+        )
+        for what, table in totals
+        for row in of_season(table, season)
+        .dropna(subset=[g.ESTIMATE])
+        .sort_values(g.SPECIES, kind="stable")
+        .itertuples()
     ]
+
+
+def _adults(run: SeasonRun, season: str) -> list[object]:
+    if not run.options.adults.name:
+        return []
+    if not run.adults:
+        return [Heading("Adults"), f"Left out. {run.missing[ADULTS_PART]}"]
+    own = {method: of_season(table, season) for method, table in run.adults.items()}
+    return [Heading("Adults"), *tables.adults(own)]
 
 
 def _frame_wide(run: SeasonRun) -> pd.DataFrame:
@@ -138,7 +165,7 @@ def _headline(run: SeasonRun, season: str) -> list[object]:
     totals = of_season(_frame_wide(run), season)
     if not totals[g.N].any():
         return [Heading("Estimates"), *parts, "There are none, since no unit counts as surveyed."]
-    return [Heading("Estimates"), *parts, *tables.headline(totals)]
+    return [Heading("Estimates"), *parts, *tables.headline(totals, not run.options.all_surveyed)]
 
 
 def _findings(run: SeasonRun, season: str) -> pd.DataFrame:
@@ -150,7 +177,7 @@ def _findings(run: SeasonRun, season: str) -> pd.DataFrame:
 
 def _run_warnings(run: SeasonRun, season: str) -> list[str]:
     """Without those that are of another season."""
-    return [w for w in run.warnings if w.startswith("Season ") == w.startswith(f"Season {season}.")]
+    return [text for text in run.warnings if split_season(text)[0] in ("", season)]
 
 
 def _warnings(run: SeasonRun, season: str) -> list[object]:
@@ -185,10 +212,14 @@ def _effort(
         return [Heading("Survey effort"), "Left out. No dated visit of this season is on record."]
     km = (table[g.VISITS] * table[g.LENGTH_M]).sum() / 1000
     visits = counted(table[g.VISITS].sum(), "reach visit")
-    text = f"Table 1. Crews made {visits}, and walked {km:,.0f} km."
+    text = f"Table 1. Crews made {visits}" + (f", and walked {km:,.0f} km." if km > 0 else ".")
+    if km > 0 and table[g.LENGTH_M].isna().any():
+        text += " That distance leaves out the reaches that have no length."
     if run.visits is None:
         text += " With no table of visits, only days with a record count, so this is a minimum."
     columns = {name: shown for name, shown in EFFORT_COLUMNS.items() if name != g.SEASON}
+    if not km > 0:
+        del columns[g.LENGTH_M]
     return [
         Heading("Survey effort"),
         plots.effort(run.sample, walked, flow, unit, suffix),
@@ -229,9 +260,8 @@ def _across_seasons(run: SeasonRun, extras: Extras) -> list[object]:
         return [Heading("Across seasons"), "Left out. There is one season, and no earlier totals."]
     return [
         Heading("Across seasons"),
-        "Filled marks are by the published method and hollow ones by the full, with 95% confidence "
-        "intervals. A zero means that "
-        "no redd was seen, which may be because crews had stopped by then.",
         *plots.across_seasons(totals, extras.simulated),
+        "Estimated redds in each season, with the bounds of their 95% confidence intervals. A zero "
+        "means that no redd of the species was seen, perhaps because surveys ended before its run.",
         tables.by_season(totals),
     ]

@@ -11,12 +11,24 @@ from ...redd_abundance.expansion import INDEX
 from ...redd_abundance.settings import FULL, PUBLISHED
 from ...redd_species.accuracy import ACCURACY, CONFUSION, SENSITIVITY, SPECIFICITY
 from ...redd_species.probabilistic import KNN_ACCURACY
+from ...species import common_name, species_heading
 from ..page import Columns, Heading, Listing, column, columns_of
 
 Maker = Callable[[pd.DataFrame], "list[object]"]
 _FIGURES = columns_of(g.ESTIMATE, g.SE, g.LOWER, g.UPPER)
 _WELL_COVERED = 0.95
 _DATE = "%d %b %Y"
+_ONE_METHOD = (
+    "The published method is that of Walkley and Garwood (2015). It gives each redd of unknown "
+    "species the species of its nearest neighbours, corrects the count for redds lost between "
+    "visits, and expands it to any reaches that were not sampled."
+)
+_TWO_METHODS = (
+    f"Redds are estimated in two ways. {_ONE_METHOD} The full method also allows for uncertain "
+    "species, long gaps between visits and parts of the run that were missed, so its confidence "
+    "interval is the more reliable. Report the full method's estimate. Use the published "
+    "method's to compare with earlier reports that used it."
+)
 _SOURCES = {g.LIVE: "Live fish", g.REDDS: "Known redds", g.CARCASSES: "Carcasses"}
 
 
@@ -44,23 +56,59 @@ def _methods_across(totals: pd.DataFrame, keys: list[str]) -> tuple[pd.DataFrame
     return wide.reset_index(), columns
 
 
-def headline(totals: pd.DataFrame) -> list[object]:
+def headline(totals: pd.DataFrame, has_frame: bool) -> list[object]:
     wide, columns = _methods_across(totals, [g.SPECIES])
     observed = totals[totals[g.METHOD] == PUBLISHED].set_index(g.SPECIES)[g.OBSERVED]
     wide[g.OBSERVED] = wide[g.SPECIES].map(observed)
-    is_index = (totals[g.BASIS] == INDEX).any()
-    return [
-        f"Redds in {'the reaches that were walked' if is_index else 'the whole frame'}. "
-        "The published method is the one to compare with past reports. "
-        "The full method also carries the errors of species and of long gaps between visits, and "
-        "its limits are the more reliable. These are redds, not fish."
-        + (
-            " Limits of no width mean that no error could be measured, not that there is none."
-            if (totals[g.SE] == 0).any()
-            else ""
-        ),
+    is_expanded = has_frame and not (totals[g.BASIS] == INDEX).any()
+    where = "the whole sample frame" if is_expanded else "the reaches that were surveyed"
+    parts: list[object] = [
+        _TWO_METHODS if FULL in set(totals[g.METHOD]) else _ONE_METHOD,
+        f"Estimated number of redds (not fish) in {where}. Each estimate is followed by the lower "
+        "and upper bounds of its 95% confidence interval.",
         Listing(wide, column(g.SPECIES) | column(g.OBSERVED) | columns, (), "estimates"),
     ]
+    if not wide[g.OBSERVED].sum():
+        return [
+            *parts,
+            "No redd was seen on any visit, so the estimate is zero. There may still have been "
+            "redds in reaches or weeks that were not surveyed.",
+        ]
+    notes = []
+    if len(wide) > 1:
+        notes.append(
+            "An estimate can be lower than the number of redds seen. That column counts each redd "
+            "of unknown species wholly under its most likely species, whereas the full method "
+            "divides such a redd among the species that it could be."
+        )
+    if (totals[g.LOWER] < totals[g.SPECIES].map(observed) - 0.5).any():
+        notes.append(
+            "A lower bound can fall below the number seen where the species of some redds is "
+            "uncertain, or where the interval is symmetric, as the published method's is."
+        )
+    if (totals[g.SE] == 0).any():
+        notes.append(
+            "A confidence interval of no width means that no error could be measured, not that "
+            "there is none."
+        )
+    return [*parts, " ".join(notes)] if notes else parts
+
+
+def adults(by_method: Mapping[str, pd.DataFrame]) -> list[object]:
+    """The frame-wide totals. `by_method` is by the method that estimated the redds."""
+    table = pd.concat(own.assign(**{g.BASIS: name}) for name, own in by_method.items())
+    table = table[table[g.STRATUM] == g.ALL].sort_values(g.SPECIES, kind="stable")
+    if not len(table):
+        return ["Left out. This season has no estimate of redds."]
+    columns = columns_of(g.SPECIES, column(g.BASIS, "Method"), g.REDDS)
+    columns |= column(g.FACTOR, "Adults per redd", ".2f") | column(g.ESTIMATE, "Adults")
+    omits = dict.fromkeys(x for text in table[g.OMITS].dropna() for x in text.split("; ") if x)
+    parts: list[object] = [
+        "Estimated number of adults, with the bounds of its 95% confidence interval. The "
+        f"conversion from redds is based on {table[g.METHOD].iloc[0]}.",
+        Listing(table, columns | columns_of(g.LOWER, g.UPPER), (), "adults"),
+    ]
+    return [*parts, f"The intervals do not account for: {'; '.join(omits)}."] if omits else parts
 
 
 def by_season(totals: pd.DataFrame) -> Listing:
@@ -76,7 +124,7 @@ def _species_across(table: pd.DataFrame, labels: Mapping[str, str]) -> tuple[pd.
     for name, label in labels.items():
         for species, own in table.groupby(g.SPECIES) if name in table else ():
             wide[f"{species}_{name}"] = own.set_index(g.REACH_ID)[name].astype(float)
-            columns[f"{species}_{name}"] = (f"{species.capitalize()}{label}", ",.0f")
+            columns[f"{species}_{name}"] = (f"{species_heading(species)}{label}", ",.0f")
     total = pd.DataFrame([wide.drop(columns=g.STREAM).sum()]).assign(**{g.REACH_ID: "Total"})
     return pd.concat([wide.reset_index().astype({g.REACH_ID: object}), total]), columns
 
@@ -98,7 +146,7 @@ def redds(table: pd.DataFrame) -> list[object]:
     wide = wide.assign(**{g.REDDS: every, g.REDDS_KM: every / wide[g.KM]})
     columns |= columns_of(column(g.REDDS, "All redds"), g.REDDS_KM)
     caption = (
-        "Table 5. The redds that were flagged, by their species after the vote. The known ones are "
+        "Table 5. Redds counted in each reach, by species after classification. Known redds are "
         "those among them whose species the crew recorded."
     )
     return [caption, _with_total(wide, columns, "table 5 redds")]
@@ -129,10 +177,13 @@ def timing(table: pd.DataFrame) -> list[object]:
         g.MIN_CM,
         g.MAX_CM,
     )
-    parts = ["Table 3a. When they were seen.", _listing(table, keys | dates, "table 3a timing")]
+    parts = [
+        "Table 3a. Dates on which live fish, redds of known species and carcasses were seen.",
+        _listing(table, keys | dates, "table 3a timing"),
+    ]
     if not len(told := table[table[[g.FEMALES, g.N_LENGTHS]].notna().any(axis=1)]):
         return [*parts, "Sex ratios and lengths are left out. No fish has a sex or a length."]
-    caption = "Table 3b. Sexes, without jacks, and the lengths of carcasses."
+    caption = "Table 3b. Sex ratios, without jacks, and the fork lengths of carcasses."
     return [*parts, caption, _listing(told, keys | bodies, "table 3b sex and length")]
 
 
@@ -141,7 +192,10 @@ def hatchery(table: pd.DataFrame) -> list[object]:
     columns = columns_of(g.SOURCE, g.SPECIES, column(g.STRATUM, "Domain"))
     columns |= columns_of(g.UNCLIPPED, g.CLIPPED, g.UNCHECKED)
     columns |= columns_of(column(g.ESTIMATE, "Hatchery, %", ".1f"), g.LOWER, g.UPPER, form=".1f")
-    caption = "Table 4. The share with a fin clip, among fish that were checked, with exact limits."
+    caption = (
+        "Table 4. The percentage of checked fish that had a fin clip, with its exact 95% "
+        "confidence interval."
+    )
     return [caption, _listing(_by_source(table), columns, "table 4 hatchery")]
 
 
@@ -151,21 +205,26 @@ def classification(table: pd.DataFrame, other: pd.DataFrame | None) -> list[obje
         "known_"
     )
     columns: Columns = column(g.PREDICTED)
-    columns |= {name: (name.replace("known_", "Known ", 1), ",.0f") for name in matrix}
+    columns |= {
+        name: (f"Known {common_name(name.removeprefix('known_'))}", ",.0f") for name in matrix
+    }
     shares = table[table[g.PARAMETER].isin([ACCURACY, SENSITIVITY, SPECIFICITY])]
     figures = columns_of(g.ESTIMATE, g.LOWER, g.UPPER, form=".3f")
     figures = columns_of(column(g.PARAMETER, "Measure"), g.SPECIES, figures, column(g.N, "Of"))
     parts: list[object] = [
-        "Table 6. Each known redd, predicted by the vote of the others. Sensitivity is the share "
-        "of a species' redds that were predicted rightly.",
+        "Table 6a. Leave-one-out cross-validation: each redd of known species is classified by "
+        "its nearest neighbours.",
         Listing(matrix.reset_index(), columns, (), "table 6a confusion"),
+        "Table 6b. Accuracy of that classification, with 95% confidence intervals. Sensitivity is "
+        "the proportion of a species' redds that were classified correctly.",
         Listing(shares, figures, (), "table 6b accuracy"),
     ]
     rates = {} if other is None else dict(zip(other[g.PARAMETER], other[g.ESTIMATE].astype(float)))
     if rates.get(ACCURACY, -1) >= 0 and rates.get(KNN_ACCURACY, -1) >= 0:
         parts.append(
-            "A harder test holds back each redd's neighbours too. In that, the vote's accuracy is "
-            f"{rates[KNN_ACCURACY]:.3f}, and the full method's {rates[ACCURACY]:.3f}."
+            "A stricter cross-validation also holds back each redd's neighbours. In that, the "
+            f"published method's accuracy is {rates[KNN_ACCURACY]:.3f}, and the full method's is "
+            f"{rates[ACCURACY]:.3f}."
         )
     return parts
 
@@ -175,8 +234,8 @@ def totals(table: pd.DataFrame) -> list[object]:
     sizes = columns_of(g.OBSERVED, column(g.N, "Units surveyed"), g.N_FRAME, g.FRAME_KM)
     variances = columns_of(g.VAR_WITHIN, g.VAR_BETW, g.PCT_WITHIN, g.BASIS)
     return [
-        "Table 7. Totals by the published method. An empty total could not be estimated, and is "
-        "not zero.",
+        "Table 7. Totals by the published method, with standard errors (SE) and 95% confidence "
+        "intervals. An empty total could not be estimated, and is not zero.",
         _listing(table, keys | sizes | _FIGURES, "table 7 totals"),
         "Table 8. The variance of those totals.",
         _listing(table, keys | variances, "table 8 variance"),
@@ -186,7 +245,10 @@ def totals(table: pd.DataFrame) -> list[object]:
 def full_totals(table: pd.DataFrame) -> list[object]:
     sources = columns_of(g.PCT_SAMPLE, g.PCT_SPECIES, g.PCT_LOSS, g.PCT_COVERAGE, g.PCT_OBSERVER)
     columns = columns_of(g.DOMAIN, g.SPECIES, _FIGURES, sources)
-    caption = "The last columns give each source's share of the variance."
+    caption = (
+        "Totals with standard errors (SE) and 95% confidence intervals. The last columns give "
+        "each source's percentage of the variance."
+    )
     return [caption, _listing(table, columns, "full totals")]
 
 
@@ -196,7 +258,7 @@ def coverage(reaches: pd.DataFrame) -> list[object]:
     if not short.any():
         return []
     wide = reaches[short].set_index([g.REACH_ID, g.SPECIES])[g.COVERAGE].astype(float).unstack()
-    columns = column(g.REACH_ID) | {f"of_{n}": (f"{n.capitalize()}, %", ".0f") for n in wide}
+    columns = column(g.REACH_ID) | {f"of_{n}": (f"{species_heading(n)}, %", ".0f") for n in wide}
     caption = "The share of each species' run that the visits covered, where it was under 95%."
     return [caption, Listing((100 * wide).add_prefix("of_").reset_index(), columns, (), "coverage")]
 

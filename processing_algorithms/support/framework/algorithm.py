@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import html
 import inspect
+import re
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from qgis import utils
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -17,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ....core.advice import tool_parameters
+from ....core.advice import tool_vocabulary, using_vocabulary
 from ....core.cancel import cancel_check
 from ....core.errors import Cancelled, UserError
 from ..compat.collector import collector_paused
@@ -32,6 +34,18 @@ if TYPE_CHECKING:
 
 RESOURCES = Path(__file__).parents[3] / "resources"
 ICON = str(RESOURCES / "icon.svg")
+HELP_SCHEME = "reddframe"
+GROUPS = (
+    "sample_frame",
+    "sample_design",
+    "field_data",
+    "redd_species",
+    "redd_abundance",
+    "escapement",
+    "population",
+    "season",
+)
+"""The folders, in the order of the work."""
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -60,7 +74,16 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self).__module__.split(".")[-2]
 
     def group(self) -> str:
+        """Numbered, since the toolbox sorts its groups by name."""
+        return f"{GROUPS.index(self.groupId()) + 1}. {self.group_title()}"
+
+    def group_title(self) -> str:
         return tr(self.groupId().replace("_", " ").capitalize())
+
+    def helpUrl(self) -> str:
+        """The plugin opens such an address in its own manual."""
+        heading = re.sub(r"[^\w -]", "", self.TITLE.lower()).replace(" ", "-")
+        return f"{HELP_SCHEME}:docs/tools.md#{heading}"
 
     def tags(self) -> list[str]:
         return tr(self.TAGS).split(", ")
@@ -83,9 +106,16 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add = Parameters(self)
         self.declare(add)
-        inputs = [p for p in self.parameterDefinitions() if p.type() in ("source", "file")]
+        declared = [*self.parameterDefinitions(), *add.held_back]
+        inputs = [p for p in declared if p.type() in ("source", "file")]
         if any(p.type() == "file" or TABLE in p.dataTypes() for p in inputs):
             add.advanced.profile()
+        add.add_advanced()
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .dialog import make_dialog
+
+        return make_dialog(self, parent)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -107,12 +137,13 @@ class Algorithm(QgsProcessingAlgorithm):
         allow_pages()
         release_later(inspect.currentframe())
         feedback = feedback or QgsProcessingFeedback()
-        names = [parameter.name() for parameter in self.parameterDefinitions()]
+        words = tool_vocabulary({p.name(): p.description() for p in self.parameterDefinitions()})
         try:
-            with collector_paused(), cancel_check(feedback.isCanceled), tool_parameters(names):
+            with collector_paused(), cancel_check(feedback.isCanceled), using_vocabulary(words):
                 return self._run(parameters, context, feedback)
         except UserError as error:
-            message = str(error)
+            # With no desktop, the reader is running a script or qgis_process, and needs the ids.
+            message = str(error) if utils.iface else words.with_ids(str(error))
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")
         except ImportError as error:

@@ -17,11 +17,11 @@ from ....core import glossary as g
 from ....core.feedback import QUIET, Feedback
 from ....core.seeds import settle_seed
 from ....core.tables.records import Records
-from ..layout.export import as_pdf, as_png, export_layout
+from ..layout.export import Setting, as_pdf, as_png, export_layout
 from ..read.layers import Source
 from ..read.shapes import Shapes
 from ..style.qml import Style, style_as_qml
-from ..write.loading import Layout
+from ..write.loading import SIMULATED, Layout
 from ..write.output_layer import Layer, attributes
 from .job_inputs import SHAPES, WORK, JobInputs
 
@@ -36,6 +36,11 @@ class Job(JobInputs):
         given = self.optional_integer("SEED")
         self.results["SEED"] = seed = settle_seed(given, QUIET)
         return seed
+
+    @property
+    def setting(self) -> Setting:
+        """What a map needs to know of this run."""
+        return Setting(self._parameters, self._context, self._transforms, self._working)
 
     def wants(self, name: str) -> bool:
         """Whether the user asked for this output."""
@@ -151,6 +156,10 @@ class Job(JobInputs):
             feedback=feedback,
         )
 
+    def write_project(self, name: str, package: str, title: str) -> None:
+        """Output a QGIS project of a package that has been written with `write_package`."""
+        self._outputs.add_project(name, package, title + self.suffix)
+
     def write_file(self, name: str, content: bytes) -> None:
         self._outputs.add_file(name, content)
 
@@ -160,19 +169,28 @@ class Job(JobInputs):
         for name, records in self.inputs.items():
             if self._holds_records(name):
                 records.report_columns()
+            if not len(records) and not any(str(records) in text for text in self.log.warnings):
+                self.feedback.warn(
+                    f"{records}, given as '{self._label(name)}', has no features. If it should "
+                    "have some, check its filter or selection."
+                )
         self._sources.clear()
         self.inputs.clear()
-        return {**self._outputs.write(self.suffix, self._whole.part(WORK, 1)), **self.results}
+        written = self._outputs.summary()
+        results = self._outputs.write(self.suffix, self._whole.part(WORK, 1))
+        self.log.end([*self.summary, *written] or ["No output was asked for."])
+        return {**results, **self.results}
 
     def close(self) -> None:
         """Let go of all. Tables and their feedback form cycles, which would keep the layers in
         memory until the collector next ran."""
+        self.log.end()  # a run that failed still gives its warnings
         vars(self).clear()
 
     @property
     def suffix(self) -> str:
         """What every title ends in."""
-        return " (simulated)" if self.simulated else ""
+        return SIMULATED if self.simulated else ""
 
     def _layer(
         self,

@@ -31,6 +31,7 @@ from ....core.feedback import Feedback
 from ....core.field_data.positions import table_positions
 from ....core.field_data.revisits import with_revisits_as_rows
 from ....core.field_data.zones import Reprojection
+from ....core.log import RunLog
 from ....core.tables.cleaning import clean_table, typed_cells
 from ....core.tables.import_notes import remark_on_import
 from ....core.tables.profile import Profile, read_profile
@@ -69,11 +70,13 @@ class JobInputs(ParameterValues):
     ) -> None:
         super().__init__(algorithm, parameters, context)
         self._qgis_feedback = feedback
-        self._whole = Feedback(
-            self._progress,
+        self.log = RunLog(
             lambda text: self._qgis_feedback.pushInfo(text),
             lambda text: self._qgis_feedback.pushWarning(text),
         )
+        self.summary: list[str] = []
+        """A tool's main findings, for the end of the log."""
+        self._whole = Feedback(self._progress, self.log.info, self.log.warn)
         self.feedback = self._whole.part(READ, WORK)
         self.simulated = False
         self._outputs = Outputs(algorithm, parameters, context)

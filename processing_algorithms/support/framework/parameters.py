@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 from qgis import core
@@ -13,9 +14,11 @@ from ....core.option_limits import MAX_REPLICATES, MAX_SEARCH_M
 from ....core.seeds import MAX_SEED
 from ....core.species import NOT_COUNTED
 from ....core.units import CUBIC_METRES_PER, METRES_PER
+from .topics import by_topic
 
 _Source = core.QgsProcessing.SourceType
 _Number = core.QgsProcessingParameterNumber
+_ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
 POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
 SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
 FLOW_UNITS = dict(zip(("Cubic metres a second", "Cubic feet a second"), CUBIC_METRES_PER.values()))
@@ -32,12 +35,20 @@ def tr(text: str) -> str:
 class Parameters:
     """Adds parameters to an algorithm. Those added through `advanced` go in the folded section."""
 
-    def __init__(self, algorithm: core.QgsProcessingAlgorithm, advanced: bool = False) -> None:
-        self._algorithm, self._advanced = algorithm, advanced
+    def __init__(self, algorithm: core.QgsProcessingAlgorithm) -> None:
+        self._algorithm, self._advanced = algorithm, False
+        self.held_back: list[Any] = []
 
     @property
     def advanced(self) -> Parameters:
-        return Parameters(self._algorithm, True)
+        more = copy(self)
+        more._advanced = True
+        return more
+
+    def add_advanced(self) -> None:
+        """Hand the advanced parameters to the algorithm, in the order of their topics."""
+        for parameter in by_topic(self._algorithm.name(), self.held_back):
+            self._algorithm.addParameter(parameter)
 
     def layer(
         self, name: str, label: str, *kinds: Any, optional: bool = False, hint: str = ""
@@ -46,6 +57,16 @@ class Parameters:
             core.QgsProcessingParameterFeatureSource(name, tr(label), list(kinds), None, optional),
             hint,
         )
+
+    def layers(self, name: str, label: str, hint: str = "") -> None:
+        """Any number of layers, of any kind."""
+        parameter = core.QgsProcessingParameterMultipleLayers(
+            name, tr(label), _Source.TypeMapLayer, None, True
+        )
+        self._add(parameter, hint)
+
+    def extent(self, name: str, label: str, hint: str = "") -> None:
+        self._add(core.QgsProcessingParameterExtent(name, tr(label), None, True), hint)
 
     def raster(self, name: str, label: str, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterRasterLayer(name, tr(label), None, True), hint)
@@ -290,7 +311,7 @@ class Parameters:
         if hint:
             parameter.setHelp(tr(hint))
         if self._advanced:
-            parameter.setFlags(
-                parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
-            )
-        self._algorithm.addParameter(parameter)
+            parameter.setFlags(parameter.flags() | _ADVANCED)
+            self.held_back.append(parameter)
+        else:
+            self._algorithm.addParameter(parameter)

@@ -15,6 +15,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ....core.cancel import checkpoint
 from .aliases import set_aliases
+from .attribute_table import set_attribute_table
 from .map_tips import set_display_name, set_map_tip
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ _CATEGORIES = (
     | _Category.Labeling
     | _Category.Fields
     | _Category.Forms
+    | _Category.AttributeTable
     | _Category.MapTips
     | _Category.Temporal
     | _Category.LayerConfiguration
@@ -37,10 +39,12 @@ _CATEGORIES = (
 
 
 def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str:
-    """Every layer gets its aliases and a map tip, which its style may then change."""
+    """Every layer gets its aliases, attribute table and map tip, which its style may then change."""
     checkpoint()
     twin = _twin(output)
     set_aliases(twin)
+    if not output.is_form:
+        set_attribute_table(twin, output.columns, table)
     if twin.isSpatial():
         set_map_tip(twin)
         set_display_name(twin)

@@ -72,9 +72,15 @@ class Layer:
     """Whether it is ticked when its package is loaded."""
     is_form: bool = False
     """Whether it is there to be filled in, so that no later run may replace it once it has rows."""
+    loaded: bool = True
+    """Whether it joins the project with its package. It is in the file either way."""
 
     def hidden(self) -> Layer:
-        return replace(self, shown=False)
+        """Unticked, and left out of the project if it is empty."""
+        return replace(self, shown=False, loaded=self.loaded and len(self) > 0)
+
+    def unloaded(self) -> Layer:
+        return replace(self, shown=False, loaded=False)
 
     def __len__(self) -> int:
         return len(self.columns[0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -17,11 +18,12 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ....core.errors import UserError
+from ....core.errors import UserError, counted
 from ....core.feedback import Feedback
 from ..style.qml import apply_style, for_shapefile
-from .loading import Layout, load_layer, load_package, style_loaded_layer
+from .loading import Layout, load_layer, load_package, settle_layer
 from .output_layer import Layer
+from .project_file import project_file
 from .result_package import Package
 from .staging import write_files
 from .targets import Target
@@ -64,7 +66,10 @@ class Outputs:
             target: Target | None
             if is_whole := parameter.type() == "fileDestination":
                 path = algorithm.parameterAsFileOutput(parameters, parameter.name(), context)
-                target = Target.document(path, parameter.defaultFileExtension())
+                ending = Path(path).suffix.lower()
+                is_offered = f"(*{ending})" in parameter.fileFilter()
+                extension = ending[1:] if is_offered else parameter.defaultFileExtension()
+                target = Target.document(path, extension)
             elif target := None if appends else Target.parse(str(value)):
                 target.check()
             output = _Output(parameter.description(), target, definition, is_whole)
@@ -92,6 +97,40 @@ class Outputs:
         out = self._outputs[name]
         is_shapefile = out.target is not None and out.target.path.suffix.lower() == ".shp"
         out.layer = replace(layer, qml=for_shapefile(layer)) if is_shapefile else layer
+        is_main = name == self._algorithm.destinationParameterDefinitions()[0].name()
+        if not (len(layer) or is_main) and out.definition is not None:
+            # It is written and returned, but would only clutter the project.
+            out.definition = QgsProcessingOutputLayerDefinition(out.definition)
+            out.definition.destinationProject = None
+            self._parameters = {**self._parameters, name: out.definition}
+
+    def summary(self) -> list[str]:
+        """What is about to be written, as lines for the log."""
+        made, empty = [], []
+        for out in self._outputs.values():
+            if out.layer is not None and len(out.layer):
+                made.append(f"{out.label} ({counted(len(out.layer), 'row')})")
+            elif out.layer is not None:
+                empty.append(out.label)
+            elif out.target is not None and (out.package or out.content is not None):
+                made.append(f"{out.label} ({out.target.path.name})")
+        lines = (("Written", made), ("Empty", empty))
+        return [f"{title}: {'; '.join(own)}." for title, own in lines if own]
+
+    def add_project(self, name: str, package: str, title: str) -> None:
+        """A temporary project could not travel with its package, so it goes beside it instead."""
+        out, source = self._outputs.get(name), self._outputs.get(package)
+        if out is None or out.target is None or source is None or source.package is None:
+            return
+        file = source.package.path
+        if Path(QgsProcessingUtils.tempFolder()).resolve() in out.target.path.parents:
+            out.target = Target.document(str(file.with_suffix(".qgs")), "qgs")
+        if out.target.path.parent != file.parent:
+            raise UserError(
+                f"Save '{out.label}' in the folder of '{file.name}', since the two are copied to "
+                "a device together."
+            )
+        out.content = project_file(file.name, source.package.layers, title)
 
     def add_file(self, name: str, content: bytes) -> None:
         if name in self._outputs:
@@ -169,7 +208,7 @@ class Outputs:
             QgsProcessingUtils.LayerHint.Vector,
         )
         details.forceName = bool(suffix)
-        action = partial(style_loaded_layer, qml=layer.qml, project=definition.destinationProject)
+        action = partial(settle_layer, qml=layer.qml, project=definition.destinationProject)
         load_layer(self._context, uri, details, action)
 
 

@@ -25,6 +25,8 @@ _SHEETS = {
 }
 _UNDATED = zipfile.ZipInfo().date_time
 """The date of every entry in our own archives."""
+OUR_PROJECT = "Written by ReddFrame"
+"""A comment in our project files, which QGIS drops when a user saves one."""
 _OTHERWISE = "Save to a new file, or to a GeoPackage, which keeps its other layers."
 
 
@@ -146,11 +148,15 @@ class Target:
 
 
 def _is_replaceable(path: Path) -> bool:
-    """Whether a document can be written anew. A GPX or ZIP file may hold a user's other things."""
+    """Whether a document can be written anew. A GPX, ZIP or project may hold a user's own work."""
     if path.suffix.lower() == ".gpx":
         with path.open("rb") as file:
             start = file.read(4096)
         return b"<gpx" not in start or b'creator="ReddFrame"' in start
+    if path.suffix.lower() == ".qgs":
+        with path.open("rb") as file:
+            start = file.read(4096)
+        return b"<qgis" not in start or OUR_PROJECT.encode() in start
     if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             return all(entry.date_time == _UNDATED for entry in archive.infolist())
