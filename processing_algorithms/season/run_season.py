@@ -142,17 +142,18 @@ class RunSeason(Algorithm):
             record_of(self, job),
         )
         group = f"{title.strip() or 'Season'} {season}".strip()
-        layers = season_layers.package(job, run, record)
+        maps = season_layers.SeasonMaps(job, run, season)
+        layers = season_layers.package(job, run, record, maps)
         job.write_package(
             "GEOPACKAGE",
             _with_adults(job, run, dict(layers)),
             group if job.flag("LOAD") else "",
-            [season_layers.page(job, group)],
+            maps.layouts() if job.flag("LOAD") else [],
         )
         job.results["ERRORS"] = int((run.checked.findings[g.SEVERITY] == g.ERROR).sum())
         if job.wants("REPORT") or job.wants("TABLES"):
-            maps = season_layers.species_maps(job, run, season) if job.wants("REPORT") else {}
-            extras = replace(extras, maps=maps, record=record, simulated=job.simulated)
+            pictures = maps.for_report() if job.wants("REPORT") else {}
+            extras = replace(extras, maps=pictures, record=record, simulated=job.simulated)
             parts = report_parts(run, season, extras)
             job.write_file("REPORT", report_page(parts, season, extras).encode())
             job.write_file("TABLES", csv_archive(parts))

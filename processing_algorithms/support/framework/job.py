@@ -17,7 +17,7 @@ from ....core import glossary as g
 from ....core.feedback import QUIET, Feedback
 from ....core.seeds import settle_seed
 from ....core.tables.records import Records
-from ..layout.export import Setting, as_pdf, as_png, export_layout
+from ..layout.export import Setting, as_pdf, export_layout
 from ..read.layers import Source
 from ..read.shapes import Shapes
 from ..style.qml import Style, style_as_qml
@@ -135,18 +135,8 @@ class Job(JobInputs):
         """
         self._outputs.add_package(name, layers, group, layouts)
 
-    def png(self, layout: Layout, layers: Mapping[str, Layer], feedback: Feedback) -> bytes:
-        """A picture of a layout, which is drawn on the main thread wherever the run is."""
-        return export_layout(
-            layout,
-            layers,
-            export=as_png,
-            context=self._context,
-            transforms=self._transforms,
-            feedback=feedback,
-        )
-
     def pdf(self, layout: Layout, layers: Mapping[str, Layer], feedback: Feedback) -> bytes:
+        """A layout, which is drawn on the main thread wherever the run is."""
         return export_layout(
             layout,
             layers,

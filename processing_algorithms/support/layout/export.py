@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from qgis import core
 from qgis.PyQt import sip
@@ -22,7 +23,17 @@ from .picture import page_image
 
 Steps = Generator[float, None, None]
 Export = Callable[[core.QgsPrintLayout, Path], Steps]
-_PDF_DPI, _PNG_DPI = 200, 130
+_BOOK_DPI = 200
+PRINT_DPI = 300
+
+
+class Setting(NamedTuple):
+    """A run's parameters and context, and its working CRS if it has read any geometry."""
+
+    parameters: Mapping[str, Any]
+    context: core.QgsProcessingContext
+    transforms: core.QgsCoordinateTransformContext
+    crs: core.QgsCoordinateReferenceSystem | None
 
 
 def export_layout(
@@ -59,17 +70,31 @@ def export_layout(
         return file.read_bytes()
 
 
-def as_png(layout: core.QgsPrintLayout, file: Path) -> Steps:
-    image = yield from page_image(layout, _PNG_DPI)
+def as_svg(layout: core.QgsPrintLayout, file: Path, dpi: int = PRINT_DPI) -> Steps:
+    """Text is drawn as outlines, so that it looks the same where its font is missing."""
+    settings = core.QgsLayoutExporter.SvgExportSettings()
+    settings.dpi, settings.forceVectorOutput, settings.exportMetadata = dpi, True, False
+    settings.textRenderFormat = core.Qgis.TextRenderFormat.AlwaysOutlines
+    named = file.with_suffix(".svg")
+    result = core.QgsLayoutExporter(layout).exportToSvg(str(named), settings)
+    is_written = result == core.QgsLayoutExporter.ExportResult.Success
+    if not (is_written and named.read_bytes().rstrip().endswith(b"</svg>")):
+        raise _unwritten(file)
+    named.replace(file)
+    yield 1.0
+
+
+def as_png(layout: core.QgsPrintLayout, file: Path, dpi: int = PRINT_DPI) -> Steps:
+    image = yield from page_image(layout, dpi)
     if not image.save(str(file), "PNG"):
         raise _unwritten(file)
     yield 1.0
 
 
-def as_pdf(layout: core.QgsPrintLayout, file: Path) -> Steps:
+def as_pdf(layout: core.QgsPrintLayout, file: Path, dpi: int = _BOOK_DPI) -> Steps:
     """The layout's page, once for each feature if it is an atlas. Its text can be searched."""
     atlas, size = layout.atlas(), layout.pageCollection().page(0).pageSize()
-    layout.renderContext().setDpi(_PDF_DPI)
+    layout.renderContext().setDpi(dpi)
     layout.renderContext().setTextRenderFormat(core.Qgis.TextRenderFormat.AlwaysText)
     thinning = core.QgsVectorSimplifyMethod()  # to half a dot, which keeps a locator map small
     thinning.setThreshold(0.5)
@@ -78,7 +103,7 @@ def as_pdf(layout: core.QgsPrintLayout, file: Path) -> Steps:
     writer, painter = QPdfWriter(str(file)), QPainter()
     writer.setTitle(layout.name())
     writer.setCreator("ReddFrame")
-    writer.setResolution(_PDF_DPI)
+    writer.setResolution(dpi)
     sheet = QSizeF(size.width(), size.height())
     writer.setPageSize(
         QPageSize(sheet, QPageSize.Unit.Millimeter, "", QPageSize.SizeMatchPolicy.ExactMatch)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from qgis import core
 from qgis.PyQt.QtCore import QRectF
@@ -12,6 +11,7 @@ from qgis.PyQt.QtCore import QRectF
 from ....core import glossary as g
 from ....core import palette
 from ..style.labels import escape_layout_text
+from .background import Background
 from .map_page import LETTER, MARGIN, SIDE, add_map, add_sheet, add_text, new_layout
 
 ENDS, REACHES, OTHERS, PAGES = "reach_ends", "reaches", "other_reaches", "map_pages"
@@ -30,30 +30,6 @@ _NOTE = (
     "Page [% @atlas_featurenumber %] of [% @atlas_totalfeatures %]\n"
     "Ends are in latitude and longitude, WGS 84."
 )
-
-
-class Background(NamedTuple):
-    """A raster layer by what finds it again, since a layer must not pass between threads."""
-
-    layer_id: str
-    source: str
-    name: str
-    provider: str
-
-    def within(self, project: core.QgsProject) -> core.QgsMapLayer:
-        if (own := project.mapLayer(self.layer_id)) is not None:
-            return own
-        for layer in project.mapLayers().values():
-            if layer.source() == self.source:
-                return layer
-        loaded = core.QgsProject.instance().mapLayer(self.layer_id)
-        layer = (
-            core.QgsRasterLayer(self.source, self.name, self.provider)
-            if loaded is None
-            else loaded.clone()
-        )
-        project.layerTreeRoot().addLayer(project.addMapLayer(layer, False))
-        return layer
 
 
 @dataclass(frozen=True)

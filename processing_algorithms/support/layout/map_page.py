@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import base64
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,38 +14,13 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import palette
 from ....core.feedback import QUIET
-from ..style.labels import escape_layout_text, text_format
+from ....core.maps import PAPERS
+from ..style.labels import text_format
 
-PAPERS = {"Letter": (279.4, 215.9), "A4": (297.0, 210.0)}
-"""Landscape, in millimetres, as are all places on a page."""
 LETTER = PAPERS["Letter"]
 MARGIN, SIDE, HEAD, FOOT, GAP = 10.0, 66.0, 11.0, 13.0, 4.0
+LEGEND_PART = getattr(core.Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style
 _NORTH = Path(__file__).parents[3] / "resources" / "north.svg"
-
-
-@dataclass(frozen=True)
-class MapPage:
-    """Makes a layout of the named layers, the first on top. See `add_map` for its extent."""
-
-    title: str
-    layers: Sequence[str]
-    note: str = ""
-    name: str = "Map"
-    paper: tuple[float, float] = LETTER
-
-    def __call__(
-        self, project: core.QgsProject, layers: Mapping[str, core.QgsVectorLayer]
-    ) -> core.QgsPrintLayout:
-        layout = new_layout(project, self.name, self.paper)
-        shown = [layers[name] for name in self.layers]
-        add_sheet(
-            layout,
-            QRectF(0, 0, *self.paper),
-            escape_layout_text(self.title),
-            shown,
-            escape_layout_text(self.note),
-        )
-        return layout
 
 
 def new_layout(
@@ -75,14 +49,17 @@ def add_sheet(
     layout.setReferenceMap(picture)
     heading = QRectF(inner.left(), inner.top(), inner.width(), HEAD - 1)
     add_text(layout, "Title", heading, title, 15, bold=True)
-    _add_legend(layout, picture, QRectF(frame.right() + GAP, frame.top(), SIDE, 10), is_atlas)
+    legend = add_legend(layout, picture, QRectF(frame.right() + GAP, frame.top(), SIDE, 10))
+    for layer in layers:
+        list_layer(legend, layer, "" if is_atlas else layer.name())
+    legend.setLegendFilterByMapEnabled(not is_atlas)
     if _lowest_with_shapes(layers) is None:
         empty = add_text(layout, "Empty", frame, "There is nothing to show on this map.", 12)
         empty.setHAlign(Qt.AlignmentFlag.AlignHCenter)
         empty.setVAlign(Qt.AlignmentFlag.AlignVCenter)
     else:
-        _add_north(layout, picture, QRectF(frame.left(), frame.bottom() + 1.5, 6, 12))
-        _add_scale(layout, picture, QRectF(frame.left() + 10, frame.bottom() + 2.5, 60, 10))
+        add_north(layout, picture, QRectF(frame.left(), frame.bottom() + 1.5, 6, 12))
+        add_scale(layout, picture, QRectF(frame.left() + 10, frame.bottom() + 2.5, 74, 10))
     foot = QRectF(frame.left() + 90, frame.bottom() + 2, frame.width() - 90, FOOT - 1)
     add_text(layout, "Note", foot, note, 8).setHAlign(Qt.AlignmentFlag.AlignRight)
     return picture
@@ -104,13 +81,7 @@ def add_map(
     from ..read.crs import working_crs
 
     last, transforms = _lowest_with_shapes(layers), layout.project().transformContext()
-    picture = _placed(layout, core.QgsLayoutItemMap(layout), name, where)
-    picture.setLayers(layers)
-    picture.setKeepLayerSet(True)
-    picture.setFrameEnabled(True)
-    picture.setFrameStrokeColor(QColor(palette.GREY))
-    picture.setFrameStrokeWidth(core.QgsLayoutMeasurement(0.2))
-    picture.setMapFlags(core.QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
+    picture = add_frame(layout, name, where, layers)
     if last is not None:
         box = last.extent() if extent is None else extent
         centre = np.array([[box.center().x(), box.center().y()]])
@@ -118,6 +89,20 @@ def add_map(
         box = core.QgsCoordinateTransform(last.crs(), crs, transforms).transformBoundingBox(box)
         picture.setCrs(crs)
         picture.zoomToExtent(box.buffered(max(0.04 * box.width(), 0.04 * box.height(), 50)))
+    return picture
+
+
+def add_frame(
+    layout: core.QgsLayout, name: str, where: QRectF, layers: Sequence[core.QgsMapLayer]
+) -> core.QgsLayoutItemMap:
+    """A map of these layers alone, which has yet to be given its CRS and extent."""
+    picture = _placed(layout, core.QgsLayoutItemMap(layout), name, where)
+    picture.setLayers(layers)
+    picture.setKeepLayerSet(True)
+    picture.setFrameEnabled(True)
+    picture.setFrameStrokeColor(QColor(palette.GREY))
+    picture.setFrameStrokeWidth(core.QgsLayoutMeasurement(0.2))
+    picture.setMapFlags(core.QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
     return picture
 
 
@@ -139,31 +124,32 @@ def add_text(
     return label
 
 
-def _add_legend(
-    layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF, is_atlas: bool
-) -> None:
-    """It lists what the map shows. An atlas has one short list, the same on every page."""
+def add_legend(
+    layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF
+) -> core.QgsLayoutItemLegend:
+    """An empty one, for `list_layer` to fill."""
     legend = core.QgsLayoutItemLegend(layout)
-    part = getattr(core.Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style
     legend.setLinkedMap(picture)
     with warnings.catch_warnings():  # what replaces this call is not in QGIS 3
         warnings.simplefilter("ignore", DeprecationWarning)
         legend.setAutoUpdateModel(False)
-    root = legend.model().rootGroup()
-    root.removeAllChildren()
-    for layer in picture.layers():
-        heading = part.Hidden if is_atlas else part.Subgroup
-        core.QgsLegendRenderer.setNodeLegendStyle(root.addLayer(layer), heading)
-    legend.setLegendFilterByMapEnabled(not is_atlas)
+    legend.model().rootGroup().removeAllChildren()
     legend.setBoxSpace(0)
     legend.setSymbolHeight(3)
     legend.setBackgroundEnabled(False)
-    _set_font(legend.rstyle(part.Subgroup), 8.5, bold=True)
-    _set_font(legend.rstyle(part.SymbolLabel), 8)
-    _placed(layout, legend, "Legend", where)
+    _set_font(legend.rstyle(LEGEND_PART.Subgroup), 8.5, bold=True)
+    _set_font(legend.rstyle(LEGEND_PART.SymbolLabel), 8)
+    return _placed(layout, legend, "Legend", where)
 
 
-def _add_north(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
+def list_layer(legend: core.QgsLayoutItemLegend, layer: core.QgsMapLayer, heading: str) -> None:
+    node = legend.model().rootGroup().addLayer(layer)
+    node.setCustomProperty("legend/title-label", heading or layer.name())
+    part = LEGEND_PART.Subgroup if heading else LEGEND_PART.Hidden
+    core.QgsLegendRenderer.setNodeLegendStyle(node, part)
+
+
+def add_north(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
     """The picture is embedded, so that a saved project needs no plugin to show it."""
     arrow = _placed(layout, core.QgsLayoutItemPicture(layout), "North arrow", where)
     drawing = "base64:" + base64.b64encode(_NORTH.read_bytes()).decode()
@@ -172,19 +158,23 @@ def _add_north(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QR
     arrow.setNorthMode(core.QgsLayoutItemPicture.NorthMode.TrueNorth)
 
 
-def _add_scale(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
+def add_scale(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
+    """In metres where a kilometre would not fit. It follows the map when that is zoomed."""
+    longest = where.width() - 9
+    is_close = picture.scale() * longest < 1e6 and not picture.atlasDriven()
+    units = core.QgsUnitTypes.DistanceUnit
     bar = core.QgsLayoutItemScaleBar(layout)
     bar.setStyle("Single Box")
     bar.setLinkedMap(picture)
     bar.setTextFormat(text_format(8))
-    bar.setUnits(core.QgsUnitTypes.DistanceUnit.DistanceKilometers)
-    bar.setUnitLabel("km")
+    bar.setUnits(units.DistanceMeters if is_close else units.DistanceKilometers)
+    bar.setUnitLabel("m" if is_close else "km")
     bar.setNumberOfSegments(2)
     bar.setNumberOfSegmentsLeft(0)
     bar.setHeight(1.5)
     bar.setLabelBarSpace(1.5)
-    bar.setMinimumBarWidth(25)
-    bar.setMaximumBarWidth(65)
+    bar.setMinimumBarWidth(0.38 * longest)
+    bar.setMaximumBarWidth(longest)
     bar.setSegmentSizeMode(core.QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
     _placed(layout, bar, "Scale bar", where)
 

@@ -28,15 +28,19 @@ _DENSITY_WORDS = {
 }
 
 
-def reach_estimates(layer: QgsVectorLayer, table: pd.DataFrame, species: str = "") -> None:
+def reach_estimates(
+    layer: QgsVectorLayer, table: pd.DataFrame, species: str = "", season: str = ""
+) -> None:
     """By the redds seen per km, or in a table without those, by its estimate per km."""
-    _by_density(layer, table, species)
+    _by_density(layer, table, species, season)
     label = f'if("{g.ALL_KM}" IS NULL OR {is_subreach(table)}, NULL, "{g.REACH_ID}")'
-    set_labels(layer, label, LABEL_SCALE, at_middle=True)
+    set_labels(layer, label, LABEL_SCALE)
 
 
-def redd_density(layer: QgsVectorLayer, table: pd.DataFrame, species: str = "") -> None:
-    _by_density(layer, table, species)
+def redd_density(
+    layer: QgsVectorLayer, table: pd.DataFrame, species: str = "", season: str = ""
+) -> None:
+    _by_density(layer, table, species, season)
 
 
 def of_species(style: Callable[..., None], species: str) -> Style:
@@ -44,10 +48,10 @@ def of_species(style: Callable[..., None], species: str) -> Style:
     return partial(style, species=species)
 
 
-def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str) -> None:
+def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str, shown: str) -> None:
     """Lines by density. The legend is the filter: a tick box for each season and species.
 
-    It starts on all species together, in the latest season.
+    It starts on the `ticked` species or else all, in the season `shown` or else the latest.
     """
     field = g.REDDS_KM if g.REDDS_KM in table else g.PER_KM
     words = _DENSITY_WORDS[field]
@@ -56,7 +60,7 @@ def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str) -> None
         rows, parent = table[table[g.SEASON] == season] if season else table, root
         if season:
             own = equals(g.SEASON, season)
-            parent = rule_group(f"Season {season}", own, ticked=season == seasons[0])
+            parent = rule_group(f"Season {season}", own, ticked=season == (shown or seasons[0]))
         checkpoint()
         most = rows.groupby(g.SPECIES)[field].max()
         classes = _classes(layer, g.ALL_KM, rows[g.ALL_KM].max(), p.DENSITY, words)

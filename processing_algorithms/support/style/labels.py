@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from qgis import core
 from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
 from ....core import palette
 
-if TYPE_CHECKING:
-    pass
-
-_BESIDE = (
-    "with_variable('a', azimuth(start_point($geometry), end_point($geometry)) % pi(), "
-    "array(-5 * cos(@a), -4 * sin(@a)))"
-)
+_BEARING = "coalesce(azimuth(start_point($geometry), end_point($geometry)) % pi(), 0)"
+_BESIDE = f"with_variable('a', {_BEARING}, array(-1.8 * cos(@a), -1.8 * sin(@a)))"
 """Millimetres to the upper side of a line."""
+_CORNER = f"if({_BEARING} < pi() / 2, 0, 2)"
+"""Above and to the left, or above and to the right: whichever leads away from the line."""
 
 
 def escape_layout_text(text: str) -> str:
@@ -36,38 +31,53 @@ def text_format(size: float, bold: bool = False) -> core.QgsTextFormat:
     return text
 
 
+def halo_format(
+    size: float,
+    *,
+    bold: bool = False,
+    italic: bool = False,
+    colour: str = palette.INK,
+    halo: float = 0.9,
+) -> core.QgsTextFormat:
+    """With a white edge, so that it can be read over anything."""
+    edge, text = core.QgsTextBufferSettings(), text_format(size, bold)
+    edge.setEnabled(True)
+    edge.setSize(halo)
+    edge.setColor(QColor("white"))
+    text.setBuffer(edge)
+    text.setColor(QColor(colour))
+    if italic:
+        font = text.font()
+        font.setItalic(True)
+        text.setFont(font)
+        text.setNamedStyle(QFontInfo(font).styleName())
+    return text
+
+
 def set_labels(
     layer: core.QgsVectorLayer,
     expression: str,
     largest_scale: float,
     bold: bool = True,
-    at_middle: bool = False,
+    size: float | None = None,
 ) -> None:
-    """Label the features, only when zoomed in past `largest_scale`.
+    """Label the features, only when zoomed in past `largest_scale` unless that is zero.
 
-    Rows that share one line are labelled `at_middle`, where all but one label give way.
+    A label has just one place, beside a line's middle or a point. So where layers or rows are
+    stacked on the same reach or redd, their labels collide and QGIS draws only one.
     """
-    halo = core.QgsTextBufferSettings()
-    halo.setEnabled(True)
-    halo.setSize(0.9)
-    halo.setColor(QColor("white"))
-    text = text_format(9 if bold else 8.5, bold)
-    text.setBuffer(halo)
-    settings, placement = core.QgsPalLayerSettings(), core.QgsPalLayerSettings.Placement
-    settings.setFormat(text)
+    settings, key = core.QgsPalLayerSettings(), core.QgsPalLayerSettings.Property
+    settings.setFormat(halo_format(size or (9 if bold else 8.5), bold=bold))
     settings.fieldName, settings.isExpression = expression, layer.fields().indexOf(expression) < 0
-    settings.scaleVisibility, settings.minimumScale = True, largest_scale
-    settings.dist = 2.0  # mm clear of the line or mark, which a label on top would hide
-    if at_middle:
+    settings.scaleVisibility, settings.minimumScale = bool(largest_scale), largest_scale
+    settings.placement = core.QgsPalLayerSettings.Placement.OverPoint
+    offset, corner = "array(1.3, -1.3)", "2"
+    if layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
         settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"
         settings.geometryGeneratorType = core.QgsWkbTypes.GeometryType.PointGeometry
         settings.geometryGeneratorEnabled = True
-        settings.placement = placement.OverPoint
-        settings.dataDefinedProperties().setProperty(
-            core.QgsPalLayerSettings.Property.OffsetXY, core.QgsProperty.fromExpression(_BESIDE)
-        )
-    elif layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
-        settings.placement = placement.Line
-        settings.lineSettings().setOverrunDistance(4)
+        offset, corner = _BESIDE, _CORNER
+    for name, rule in ((key.OffsetXY, offset), (key.OffsetQuad, corner)):
+        settings.dataDefinedProperties().setProperty(name, core.QgsProperty.fromExpression(rule))
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -1,0 +1,123 @@
+"""From a choice of kind, season and species to all that a map shows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import glossary as g
+from ..errors import UserError, listed
+from ..feedback import LOGGING, Feedback
+from ..geometry import wkb
+from ..tables.records import Records
+from . import DENSITY, FRAME, HATCHERY, OCCUPANCY, PREDICTED, REDDS, SEASONS, point_maps, reach_maps
+from .content import Bounds, Content
+from .page import Sheet, plan_page, spans
+from .season_data import SeasonData
+
+MOST_SEASONS = 12
+
+
+def compose_map(
+    data: SeasonData,
+    kind: str,
+    sheet: Sheet,
+    *,
+    season: str = "",
+    species: str = "",
+    bounds: Bounds | None = None,
+    results: Records | None = None,
+    feedback: Feedback = LOGGING,
+) -> Content:
+    """`results` are those of another tool: the prediction or the occupancy that is to be drawn."""
+    whole, has_lines = data.bounds, bool(len(data.streams.lines))
+    if kind not in (REDDS, HATCHERY) and not has_lines:
+        raise UserError(
+            f"The reaches of {data.name} have no lines, which a map of the kind '{kind}' needs. "
+            "Run the season with a sample that has lines."
+        )
+    if bounds is not None and not _overlap(bounds, whole):
+        raise UserError(f"The extent lies outside the streams of {data.name}. Choose another.")
+    view = bounds or whole
+    seasons = _several_seasons(data, season, feedback) if kind == SEASONS else []
+    scale = plan_page(sheet, view, panels=len(seasons) or 1).metres_per_mm
+    if kind == OCCUPANCY:
+        if results is None:
+            raise UserError(
+                f"{data.name} holds no juvenile occupancy. Run the occupancy tool with the frame, "
+                "and give its reaches as 'Juvenile occupancy by reach'."
+            )
+        content = reach_maps.occupancy_map(data, results, season, species)
+    elif kind == PREDICTED:
+        if results is None:
+            season, species = data.season(season), data.species(species)
+            results = reach_maps.own_prediction(data, season, species, feedback)
+        content = reach_maps.prediction_map(data, results, season, species)
+    elif kind == FRAME:
+        content = reach_maps.frame_map(data, data.season(season))
+    elif kind in (DENSITY, SEASONS):
+        seasons = seasons or [data.season(season)]
+        content = reach_maps.density_map(data, seasons, data.species(species), scale)
+    else:
+        make = point_maps.redd_map if kind == REDDS else point_maps.hatchery_map
+        content = make(data, data.season(season), data.species(species), scale)
+    if results is not None:
+        shapes = content.panels[0].themes[0].table[g.GEOMETRY].tolist()
+        xy = wkb.read_lines(shapes)[0].xy
+        if len(xy) and not _overlap((*xy.min(axis=0), *xy.max(axis=0)), whole):
+            raise UserError(f"{results} lies outside the streams of {data.name}. Choose another.")
+    base = []
+    if has_lines:
+        is_small = len(content.panels) > 1
+        names = data.streams.names(view, scale, **({"most": 4} if is_small else {}))
+        base = [names, data.streams.theme(0.7 if is_small else 1.0)]
+    note = content.note
+    if bounds is not None:
+        note = f"{note} Numbers are for the whole survey, not only the part shown.".strip()
+    return replace(
+        content,
+        subtitle=". ".join(filter(None, (data.title, content.subtitle))),
+        note=note,
+        panels=[
+            panel._replace(
+                themes=[t for t in panel.themes if len(t.table) or len(content.panels) > 1]
+            )
+            for panel in content.panels
+        ],
+        base=[theme for theme in base if len(theme.table)],
+        bounds=view,
+        simulated=data.simulated,
+        is_detail=has_lines and bool(np.prod(spans(view)) < 0.5 * np.prod(spans(whole))),
+    )
+
+
+def _several_seasons(data: SeasonData, wanted: str, feedback: Feedback) -> list[str]:
+    """Those that are listed, or else the latest, up to the one that is named if any is."""
+    if len(data.seasons) < 2:
+        raise UserError(
+            f"{data.name} has only one season, so seasons cannot be put side by side. Run the "
+            "season with the records of several."
+        )
+    parts = [wanted] if wanted.strip() in data.seasons else wanted.replace(";", ",").split(",")
+    names = sorted({data.season(name) for name in parts if name.strip()})
+    if len(names) > MOST_SEASONS:
+        raise UserError(f"At most {MOST_SEASONS} seasons fit on a page. Name fewer.")
+    if len(names) > 1:
+        return names
+    every = data.seasons[: data.seasons.index(names[0]) + 1] if names else data.seasons
+    if len(every) < 2:
+        raise UserError(
+            f"{data.name} has no season before {names[0]}. Name a later one, or several with "
+            "commas between them."
+        )
+    if len(every) > MOST_SEASONS:
+        feedback.info(
+            f"The latest {MOST_SEASONS} seasons are shown. To see {listed(every[:-MOST_SEASONS])}, "
+            "name the seasons with commas between them."
+        )
+    return every[-MOST_SEASONS:]
+
+
+def _overlap(one: Bounds, other: Bounds) -> bool:
+    return all(one[i] <= other[i + 2] and other[i] <= one[i + 2] for i in (0, 1))
