@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,8 @@ from .outputs import free_name
 from .records import Records
 
 FORMAT = 1
+UNUSED_SUFFIX = "_unused"
+"""Ends the name of a column that is not to be read, so that no later tool finds it either."""
 _KINDS: dict[str, Any] = {
     "format": int,
     "columns": dict,
@@ -31,17 +33,20 @@ _KINDS: dict[str, Any] = {
     "date_order": str,
     "time_zone": str,
     "crs": str,
+    "unused": list,
 }
 _MOST_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
 class Profile:
-    """`columns` give the programme's header for each glossary item."""
+    """`columns` give the programme's header for each glossary item. `unused` are the headers that
+    do not hold what their names suggest."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     conventions: Conventions = field(default_factory=Conventions)
     crs: str = ""
+    unused: Sequence[str] = ()
 
     def applied(self, records: Records) -> Records:
         """The table with the profile's settings, wherever the run has none of its own.
@@ -49,6 +54,7 @@ class Profile:
         A column is taken only from a table that has it. Codes are not translated a second time in a
         table that Import has written, which holds each item beside the column that it came from.
         """
+        records = self._without_unused(records)
         rows, own, ours = records.rows, records.conventions, self.conventions
         headers = {g.normalised(name): name for name in rows.columns}
         done = {item for item in self.columns if self._is_imported(item, rows)}
@@ -91,8 +97,20 @@ class Profile:
             "date_order": conventions.date_order,
             "time_zone": conventions.time_zone,
             "crs": self.crs,
+            **({"unused": list(self.unused)} if self.unused else {}),
         }
         return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+    def _without_unused(self, records: Records) -> Records:
+        """A column that Import has written under the same name is another, and is kept."""
+        names = {
+            name: name + UNUSED_SUFFIX
+            for name in self.unused
+            if name in records.rows
+            and name + UNUSED_SUFFIX not in records.rows
+            and name not in records.chosen.values()
+        }
+        return records.with_new_fields(records.rows.rename(columns=names)) if names else records
 
     def _is_imported(self, item: str, rows: pd.DataFrame) -> bool:
         source = self.columns[item]
@@ -129,7 +147,9 @@ def profile_of(records: Records, crs: str) -> Profile:
     columns.update({item: name for item, name in measures.items() if item in records.chosen})
     stated = {name: unit for item, name in measures.items() if (unit := unit_of(item, name))}
     units = {**records.conventions.units, **stated}
-    return Profile(columns, replace(records.conventions, units=units), crs)
+    stems = (str(name).removesuffix(UNUSED_SUFFIX) for name in records.rows.columns)
+    unused = [name for name in stems if name not in records.rows]
+    return Profile(columns, replace(records.conventions, units=units), crs, unused)
 
 
 def read_profile(path: Path) -> Profile:
@@ -152,7 +172,8 @@ def read_profile(path: Path) -> Profile:
         date_order=content.get("date_order", DETECT),
         units=_texts(content.get("units", {})),
     )
-    return Profile(_texts(content.get("columns", {})), conventions, content.get("crs", ""))
+    unused = list(map(str, content.get("unused", [])))
+    return Profile(_texts(content.get("columns", {})), conventions, content.get("crs", ""), unused)
 
 
 def _check(content: Any, name: str) -> None:
