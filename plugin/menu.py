@@ -1,4 +1,4 @@
-"""The menu: the sample basin, the main tools and all the others, the models, and the manual."""
+"""The menu: the season panel, the sample basin, the tools, the models, and the manual."""
 
 from __future__ import annotations
 
@@ -27,7 +27,9 @@ MAIN_TOOLS = (
 )
 
 
-def fill_menu(menu: QMenu, provider: Provider, iface: Any) -> None:
+def fill_menu(
+    menu: QMenu, provider: Provider, iface: Any, open_panel: Callable[[], object] | None = None
+) -> None:
     def add(parent: QMenu, title: str, act: Callable[[], object]) -> Any:
         action = parent.addAction(title)
         action.triggered.connect(reporting_errors(iface, title, act))
@@ -36,6 +38,8 @@ def fill_menu(menu: QMenu, provider: Provider, iface: Any) -> None:
     def add_tool(parent: QMenu, tool: QgsProcessingAlgorithm) -> None:
         add(parent, f"{tool.displayName()}…", partial(_open_dialog, tool.id())).setIcon(tool.icon())
 
+    if open_panel is not None:
+        add(menu, tr("Season panel"), open_panel).setIcon(provider.icon())
     add(menu, tr("Load the sample basin"), partial(load_sample_basin, iface))
     menu.addSeparator()
     for name in MAIN_TOOLS:

@@ -1,0 +1,232 @@
+"""The records, their checks, the season's results and its map."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+
+from ...core import glossary as g
+from ...core.errors import counted
+from .design_parts import CENSUS, Frame, Sample, rows_of
+from .memory import Memory
+from .part import Call, Part, Question, Work
+from .stamps import forget_stamps, table_stamp
+from .stored_layers import StoredLayer, as_destination, beside_project
+
+RECORDS_FILE = "records.gpkg"
+KINDS = {"redds": "Redds", "fish": "Live fish", "carcasses": "Carcasses", "visits": "Visits"}
+
+
+class Import(Part):
+    """One kind of record. A file is imported, and a layer of the project is taken as it is."""
+
+    tool_name = "importobservations"
+    fixed = ("SAVE_PROFILE",)
+
+    def __init__(self, project: QgsProject, memory: Memory, frame: Frame, key: str) -> None:
+        super().__init__(project, memory)
+        self.key, self.title, self._frame = key, KINDS[key], frame
+        self.output = self.stored(key, self.title, RECORDS_FILE)
+        self.rejected = self.stored(f"{key}_rejected", "Rejected rows", RECORDS_FILE)
+        self.own_visits = self.stored(f"{key}_visits", "Visits", RECORDS_FILE)
+
+    def choose(self, source: Path | str | None) -> None:
+        """A file, a layer's id, or nothing."""
+        self.set(INPUT=source if isinstance(source, Path) else None)
+        self.set_option("layer", source if isinstance(source, str) else None)
+
+    def chosen(self) -> Path | str | None:
+        return self.values.get("INPUT") or self.option("layer")
+
+    def records(self) -> StoredLayer | str | None:
+        """What the later steps take."""
+        if "INPUT" in self.values:
+            return self.output if self.output.exists() else None
+        return self.option("layer")
+
+    def layer(self) -> QgsVectorLayer | None:
+        records = self.records()
+        if isinstance(records, StoredLayer):
+            return records.opened() if records.loaded() is None else records.loaded()
+        return self.project.mapLayer(records or "")
+
+    def profile_file(self) -> Path:
+        return beside_project(self.project, f"{self.title.lower()} profile.json")
+
+    def is_used(self) -> bool:
+        return self.key == "redds" or self.chosen() is not None
+
+    def lacking(self) -> str:
+        if self.chosen() is None:
+            return "Choose the file or layer of redds."
+        if self.option("layer") and self.layer() is None:
+            return f"The layer of {self.title.lower()} is no longer there. Choose it again."
+        return ""
+
+    def links(self) -> dict[str, StoredLayer | str]:
+        return {"FRAME": self._frame.output} if self._frame.output.exists() else {}
+
+    def signature(self) -> dict[str, str]:
+        """The frame only helps to read coordinates, and a new one is no cause to import again."""
+        if self.option("layer"):
+            return {"layer": self.option("layer")}
+        return {name: stamp for name, stamp in super().signature().items() if name != "FRAME"}
+
+    def output_problem(self) -> str:
+        return "The imported layer is no longer there." * (self.records() is None)
+
+    def work(self) -> Work:
+        if self.option("layer"):
+            return f"{self.title}: taken from the layer as it is."
+        if self.output.is_edited():
+            yield Question(
+                f"You have corrected the imported {self.title.lower()} in QGIS. Importing "
+                f"'{self.values['INPUT'].name}' again leaves those corrections out. The corrected "
+                f"layer stays in '{self.output.record['path'].name}'.",
+                "Import again",
+            )
+        outputs = {"OUTPUT": self.output, "REJECTED": self.rejected, "VISITS": self.own_visits}
+        places = {name: layer.next_place() for name, layer in outputs.items()}
+        destinations = {name: as_destination(place) for name, place in places.items()}
+        results = yield Call(self.tool_name, {**self.parameters(), **destinations})
+        for name in outputs.keys() & results.keys():
+            outputs[name].written(places[name])
+        self.set_option("has_visits", "VISITS" in results)
+        self.output.show()
+        kept, lost = (x.opened().featureCount() for x in (self.output, self.rejected))
+        rejected = f", {lost:,} rejected" if lost else ""
+        return f"{self.title}: {counted(kept, 'row')} imported{rejected}."
+
+
+class _OfRecords(Part):
+    is_repeated = True
+
+    def __init__(
+        self, project: QgsProject, memory: Memory, sample: Sample, imports: dict[str, Import]
+    ) -> None:
+        super().__init__(project, memory)
+        self.sample, self.imports = sample, imports
+        self.needs = [sample, *imports.values()]
+
+    def links(self) -> dict[str, StoredLayer | str]:
+        given = {key.upper(): part.records() for key, part in self.imports.items()}
+        redds = self.imports["redds"]
+        if not given["VISITS"] and "INPUT" in redds.values and redds.option("has_visits"):
+            given["VISITS"] = redds.own_visits
+        given["SAMPLE"] = self.sample.layer() if self.sample.layer().exists() else None
+        return {name: layer for name, layer in given.items() if layer is not None}
+
+
+class Checks(_OfRecords):
+    key, title, tool_name = "checks", "Checks", "checksurveys"
+
+    @property
+    def findings(self) -> StoredLayer:
+        return self.stored("findings", "Survey findings", RECORDS_FILE)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The fields, codes and calendar of the results, so that both read the records alike."""
+        has = self.tool.parameterDefinition
+        season = self.memory.get(f"values {Results.key}")
+        return {
+            name: x for name, x in season.items() if has(name) and not has(name).isDestination()
+        }
+
+    def links(self) -> dict[str, StoredLayer | str]:
+        links = super().links()
+        carcasses = links.pop("CARCASSES", None)  # the tool takes either
+        return links if carcasses is None else {"FISH": carcasses, **links}
+
+    def work(self) -> Work:
+        place = self.findings.next_place()
+        yield Call(self.tool_name, {**self.parameters(), "OUTPUT": as_destination(place)})
+        self.findings.written(place)
+        found = [row[g.SEVERITY] for row in rows_of(self.findings.opened(), g.SEVERITY)]
+        if not found:
+            return "The checks found nothing wrong."
+        errors, warnings = (counted(found.count(kind), kind) for kind in (g.ERROR, g.WARNING))
+        return f"The checks found {errors} and {warnings}."
+
+
+class Results(_OfRecords):
+    key, title, tool_name = "results", "Results", "runseason"
+    fixed = ("SAMPLE", "REDDS", "FISH", "CARCASSES", "VISITS", "ALL_SURVEYED", "LOAD")
+
+    def default_files(self) -> dict[str, Path]:
+        endings = {"GEOPACKAGE": "results.gpkg", "REPORT": "report.html"}
+        return {name: beside_project(self.project, ending) for name, ending in endings.items()}
+
+    def default_values(self) -> dict[str, Any]:
+        return {"TITLE": self.project.baseName(), "ALL_SURVEYED": self.sample.method == CENSUS}
+
+    def signature(self) -> dict[str, str]:
+        return {**super().signature(), "ALL_SURVEYED": repr(self.sample.method == CENSUS)}
+
+    def stamp(self) -> str:
+        return table_stamp(self.files()["GEOPACKAGE"], "record")
+
+    def output_problem(self) -> str:
+        gone = [path.name for path in self.files().values() if not path.exists()]
+        return f"'{gone[0]}' is no longer there." if gone else ""
+
+    def recorded(self, field: str) -> list[str]:
+        """The seasons or species of the redds, to choose among."""
+        layer = self.imports["redds"].layer()
+        place = -1 if layer is None else layer.fields().lookupField(field)
+        found = [] if layer is None or place < 0 else layer.uniqueValues(place, 200)
+        return sorted(value for value in found if isinstance(value, str) and value)
+
+    def work(self) -> Work:
+        is_first = not self.last_run()
+        yield Call(self.tool_name, self.parameters())
+        forget_stamps()
+        if is_first:  # the results show the same things
+            for layer in (self.sample.layer(), *(part.output for part in self.imports.values())):
+                layer.tick(False)
+        return self._summary()
+
+    def _summary(self) -> str:
+        layer = QgsVectorLayer(f"{self.files()['GEOPACKAGE']}|layername=totals", "totals", "ogr")
+        fields = g.SEASON, g.SPECIES, g.DOMAIN, g.ESTIMATE, g.LOWER, g.UPPER
+        rows = [row for row in rows_of(layer, *fields) if row[g.DOMAIN] == g.ALL]
+        season = self.values.get("SEASON") or max((row[g.SEASON] or "" for row in rows), default="")
+        lines = []
+        for row in sorted(rows, key=lambda row: row[g.SPECIES]):
+            if (row[g.SEASON] or "") == season and row[g.ESTIMATE] is not None:
+                lower, upper = row[g.LOWER], row[g.UPPER]
+                has_width = None not in (lower, upper) and round(lower) != round(upper)
+                interval = f" (95% interval {lower:,.0f} to {upper:,.0f})" if has_width else ""
+                lines.append(f"{row[g.SPECIES].capitalize()}: {row[g.ESTIMATE]:,.0f}{interval}")
+        heading = f"Redds{f' in {season}' if season else ''}, by the published method:"
+        return "\n".join([heading, *lines]) if lines else "There is no estimate. See the report."
+
+
+class Map(Part):
+    key, title, tool_name = "map", "Map", "makemap"
+    is_repeated = True
+    fixed = ("INPUT", "SEASON")
+
+    def __init__(self, project: QgsProject, memory: Memory, results: Results) -> None:
+        super().__init__(project, memory)
+        self.results, self.needs = results, [results]
+
+    def default_files(self) -> dict[str, Path]:
+        return {"OUTPUT": beside_project(self.project, "map.png")}
+
+    def default_values(self) -> dict[str, Any]:
+        package, season = self.results.files()["GEOPACKAGE"], self.results.values.get("SEASON", "")
+        return {"INPUT": package, "SEASON": season}
+
+    def signature(self) -> dict[str, str]:
+        return {**super().signature(), "INPUT": self.results.stamp()}
+
+    def output_problem(self) -> str:
+        path = self.files()["OUTPUT"]
+        return f"'{path.name}' is no longer there." * (not path.exists())
+
+    def work(self) -> Work:
+        yield Call(self.tool_name, self.parameters())
+        return ""
