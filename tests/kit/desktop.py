@@ -51,6 +51,8 @@ def use_dialog(name, parameters, report):
         results = dialog.results()
         for output in (sink for sink in sinks if sink.name() in results):
             layer = project.mapLayer(results[output.name()])
+            if layer is None:  # an empty side output
+                continue
             path = str(JOB.with_name(f"{name} {output.name()}.gpkg"))
             options = core.QgsVectorFileWriter.SaveVectorOptions()
             core.QgsVectorFileWriter.writeAsVectorFormatV3(

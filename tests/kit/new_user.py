@@ -117,13 +117,14 @@ def run_the_season():
 def run_the_chain():
     frame = tool("Build frame…", INPUT=layer("Streams"))["OUTPUT"]
     sample = tool("Draw sample…", INPUT=frame, SIZE=20, SEED=2015)["OUTPUT"]
-    titles = ("All tools", "Field data", "Attach observations to reaches…")
+    titles = ("All tools", "3. Field data", "Attach observations to reaches…")
     redds = tool(*titles, INPUT=SEEN["redds"], FRAME=sample)["OUTPUT"]
-    redds = tool("All tools", "Redd species", "Classify redd species…", REDDS=redds)["OUTPUT"]
-    titles = ("All tools", "Redd abundance", "Estimate redds…")
+    redds = tool("All tools", "4. Redd species", "Classify redd species…", REDDS=redds)["OUTPUT"]
+    titles = ("All tools", "5. Redd abundance", "Estimate redds…")
     found = tool(*titles, SAMPLE=sample, REDDS=redds, VISITS=SEEN["visits"])
     SEEN["totals"] = cells(found["TOTALS"], "species", "observed", "estimate")
     SEEN["reaches"] = cells(found["REACHES"], "reach_id", "species", "estimate")
+    SEEN["layers after the chain"] = [x.name() for x in PROJECT.mapLayers().values()]
     picture("chain")
 
 
@@ -171,7 +172,7 @@ def cancel_a_long_run():
 
     before = len(PROJECT.mapLayers())
     given = dict(INPUT=layer("Frame"), VALUE_FIELD="length_m", REPLICATES=100_000)
-    opener = menu_item("All tools", "Sample design", "Compare sample designs…").trigger
+    opener = menu_item("All tools", "2. Sample design", "Compare sample designs…").trigger
     SEEN["cancel log"] = in_dialog(opener, "cancel", given, run_and_cancel)["log"]
     SEEN["layers from the cancelled run"] = len(PROJECT.mapLayers()) - before
 

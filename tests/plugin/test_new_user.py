@@ -79,8 +79,14 @@ def test_a_cancelled_run_says_so_and_adds_nothing(seen):
 
 
 def test_the_models_open_and_run_with_styled_results(seen):
-    assert seen["Hydrography to sample"]["Sample (simulated)"] == "RuleRenderer"
-    assert seen["Records to estimates"]["Reach estimates (simulated)"] == "RuleRenderer"
+    assert seen["Hydrography to sample"]["Sample 3 (simulated)"] == "RuleRenderer"
+    assert seen["Records to estimates"]["Reach estimates 3 (simulated)"] == "RuleRenderer"
+
+
+def test_the_project_stays_small_and_no_two_layers_share_a_name(seen):
+    names = seen["layers after the chain"]
+    assert len(set(names)) == len(names) < 30
+    assert "Earlier seasons (simulated)" in names
 
 
 def test_the_manual_opens_and_its_links_lead_to_their_headings(seen):
