@@ -6,7 +6,7 @@ export PROJ_DATA ?= /usr/share/proj
 SHIPPED = __init__.py core plugin processing_algorithms
 
 .PHONY: demo test test-quick test-ltr test-newest test-windows test-macos zip lint reference \
-	interface validate benchmark setup
+	interface pictures validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
@@ -46,6 +46,9 @@ reference: setup
 
 interface: setup
 	PYTHONPATH=scripts:tests $(PYTHON) -m kit.interface
+
+pictures: setup
+	$(PYTHON) scripts/pictures.py
 
 validate: setup
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=scripts $(PYTHON) tests/validate.py

@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 _CONTENTS = (
     "__init__.py",
     "metadata.txt",
+    "CHANGELOG.md",
     "LICENSE",
     "README.md",
     "docs/**/*.*",

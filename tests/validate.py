@@ -15,7 +15,7 @@ from kit.layers import copy_of, table
 from kit.networks import nhdplus_agreement, reprojected
 from kit.plain import reference
 from kit.running import run
-from kit.shared import ROOT, real, shared
+from kit.shared import real, shared
 from kit.simulations import (
     coho_total,
     newaukum_census,
@@ -76,12 +76,10 @@ def minimum_distance():
 
 
 def enough_reaches():
-    """Also draws the manual's plot."""
     found = []
     for year, variance in ((2019, 0), (2020, 0), (2019, 1), (2019, 2)):
         given = dict(INPUT=newaukum_counts(year), VALUE_FIELD="redds", SIZE_FIELD="length_m")
-        plot = str(ROOT / "docs/designs.png") if not found else None
-        rows = run("comparedesigns", **given, VARIANCE=variance, REPLICATES=2000, SEED=1, PLOT=plot)
+        rows = run("comparedesigns", **given, VARIANCE=variance, REPLICATES=2000, SEED=1)
         found.append(rows.OUTPUT[rows.OUTPUT.smallest].assign(year=year, variance=variance))
     return pd.concat(found).round(1)
 
