@@ -9,15 +9,15 @@ from qgis.core import NULL, QgsFeature, QgsFeatureRequest, QgsProject, QgsVector
 
 from ...core import glossary as g
 from ...core.errors import UserError, counted
+from ...processing_algorithms.support.read.input_files import file_of
 from .memory import Memory
-from .part import Call, Part, Question, Work
+from .part import METHOD, Call, Part, Question, Work
 from .stored_layers import StoredLayer, as_destination
 
 DESIGN_FILE = "frame.gpkg"
 BUILD, ADOPT = "buildframe", "adoptframe"
 DRAW, CENSUS, ADOPTED = "draw", "census", "adopted"
 LOST = (g.REFUSED, g.INACCESSIBLE, g.NONTARGET)
-METHOD = "method"
 
 
 def rows_of(layer: QgsVectorLayer, *fields: str) -> list[dict[str, Any]]:
@@ -53,6 +53,12 @@ class Frame(Part):
     @property
     def tool_name(self) -> str:  # type: ignore[override]
         return str(self.option(METHOD, BUILD))
+
+    @property
+    def is_repeated(self) -> bool:  # type: ignore[override]
+        """A change to a layer that is in no file may go unnoticed."""
+        layers = (self.project.mapLayer(str(value)) for value in self.values.values())
+        return any(layer is not None and file_of(layer) is None for layer in layers)
 
     def is_in_use(self) -> bool:
         """Whether the work has gone on from it, so that its reach ids may matter."""
@@ -166,7 +172,7 @@ class Sample(Part):
             self.frame.output.tick(not self._has_own_layer())
         if self.method == CENSUS:
             units = sum(map(is_unit, rows_of(self.layer().opened(), g.REACH_ID, g.UNIT_ID)))
-            return f"All {counted(units, 'reach')} count as surveyed. Totals are not expanded."
+            return f"All {counted(units, 'reach')} are to be surveyed, so totals are sums."
         has_own = self._has_own_layer()
         is_edited = has_own and self.output.is_edited()
         changes = set(self.changes(self.output.record["made_from"])) if has_own else set()

@@ -48,6 +48,7 @@ class SeasonPanel(QgsDockWidget):
         self.setObjectName("ReddFrameSeasonPanel")
         self.iface, self._project, canvas = iface, QgsProject.instance(), iface.mapCanvas()
         self.workflow = flow = Workflow(self._project, partial(w.ask, self), self)
+        self._unfolded: QWidget | None = None
         self._build_top()
         flow.ended.connect(self._ended)
         self.placing = Placing(flow, canvas, self.say)
@@ -152,6 +153,7 @@ class SeasonPanel(QgsDockWidget):
         self.workflow.close()
         self.placing.stop()
         sip.delete(self.placing.tool)
+        self.findings.unmark()
         self.iface.mapCanvas().contextMenuAboutToShow.disconnect(self._extend_menu)
         self.iface.removeDockWidget(self)
         self.deleteLater()
@@ -175,10 +177,12 @@ class SeasonPanel(QgsDockWidget):
         self._unfold_next()
 
     def _unfold_next(self) -> None:
-        """Open the first step that needs attention, and fold the others. If none does, leave it."""
-        waiting = next((card for card in self.cards if card.state != State.DONE), None)
-        for card in self.cards if waiting is not None else ():
-            card.heading.setChecked(card is waiting)
+        """When the work moves on, open the first step that needs attention, and fold the others."""
+        waiting = next((card for card in self.cards if card.state != State.DONE), self.cards[-1])
+        if waiting is not self._unfolded:
+            self._unfolded = waiting
+            for card in self.cards:
+                card.heading.setChecked(card is waiting)
 
     def _extend_menu(self, menu: QMenu, event: Any) -> None:
         if self.isVisible():

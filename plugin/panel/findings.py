@@ -6,21 +6,27 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from qgis import core
+from qgis.gui import QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from ...core import glossary as g
 from ...processing_algorithms.support.framework.parameters import tr
 from . import widgets as w
 from .design_parts import rows_of
-from .map_view import show_shapes
+from .map_view import ring, show_shapes
 from .stored_layers import StoredLayer
 from .workflow import Workflow
 
 _MOST = 300
 """Of one kind. The layer has them all."""
 _NOTE = "note"
-_ICONS = {g.ERROR: "mIconCritical.svg", g.WARNING: "mIconWarning.svg", _NOTE: "mIconInfo.svg"}
+_ICONS = {
+    g.ERROR: QStyle.StandardPixmap.SP_MessageBoxCritical,
+    g.WARNING: QStyle.StandardPixmap.SP_MessageBoxWarning,
+    _NOTE: QStyle.StandardPixmap.SP_MessageBoxInformation,
+}
 _PLACE = Qt.ItemDataRole.UserRole
 
 
@@ -40,6 +46,7 @@ class Findings(QWidget):
         self._workflow, self._iface = workflow, iface
         self._stamps: list[str] = []
         self._findings: list[Finding] = []
+        self._ring: QgsRubberBand | None = None
         self.count = 0
         self.tree, self.detail = QTreeWidget(), w.label()
         self.tree.setHeaderHidden(True)
@@ -66,7 +73,9 @@ class Findings(QWidget):
             return
         self._stamps, kinds = stamps, defaultdict(list)
         fields = g.SEVERITY, g.ISSUE, g.DETAIL, g.SEASON, g.REDD_ID, g.LAYER, g.FEATURE
-        for row in _rows(flow.checks.findings, *fields):
+        rows = _rows(flow.checks.findings, *fields)
+        rows.sort(key=lambda row: row[g.SEASON] or "", reverse=True)  # the latest season first
+        for row in sorted(rows, key=lambda row: row[g.SEVERITY] != g.ERROR):
             text = ": ".join(filter(None, (row[g.REDD_ID] or row[g.SEASON], row[g.DETAIL])))
             found = Finding(text, flow.checks.findings, row["fid"], row[g.LAYER], row[g.FEATURE])
             kinds[row[g.SEVERITY], row[g.ISSUE].capitalize()].append(found)
@@ -82,12 +91,22 @@ class Findings(QWidget):
             kinds[_NOTE, f"Frame: {row[g.ISSUE]}"].append(found)
         self._fill(kinds)
 
+    def unmark(self) -> None:
+        if self._ring is not None and not sip.isdeleted(self._ring):
+            sip.delete(self._ring)
+        self._ring = None
+
+    def hideEvent(self, event: Any) -> None:
+        self.unmark()
+        super().hideEvent(event)
+
     def _fill(self, kinds: dict[tuple[str, str], list[Finding]]) -> None:
+        self.unmark()
         self.tree.clear()
         self._findings, self._record = [], None
         for (severity, title), found in kinds.items():
             branch = QTreeWidgetItem(self.tree, [f"{title} ({len(found):,})"])
-            branch.setIcon(0, core.QgsApplication.getThemeIcon(_ICONS[severity]))
+            branch.setIcon(0, self.style().standardIcon(_ICONS[severity]))
             for finding in found[:_MOST]:
                 item = QTreeWidgetItem(branch, [finding.text])
                 item.setToolTip(0, w.as_tip(finding.text))
@@ -114,8 +133,10 @@ class Findings(QWidget):
         row = table.getFeature(finding.row)
         issue = row[g.ISSUE] if row.isValid() and g.ISSUE in row.fields().names() else ""
         lines = [finding.text, *(kind.advice for kind in KINDS if kind.name == issue)]
+        self.unmark()
         if row.hasGeometry() and not row.geometry().isEmpty():
             show_shapes(self._iface.mapCanvas(), [row.geometry()], table.crs())
+            self._ring = ring(self._iface.mapCanvas(), row.geometry(), table)
         else:
             lines.append(tr("It has no place on the map."))
         w.show_text(self.detail, "\n".join(lines))
@@ -125,19 +146,17 @@ class Findings(QWidget):
             self._record[0].selectByIds([self._record[1]])
 
     def _find_record(self, finding: Finding) -> tuple[core.QgsVectorLayer, int] | None:
-        for part in self._workflow.imports.values():
-            layer = part.layer()
-            is_loaded = layer is not None and self._workflow.project.mapLayer(layer.id()) is layer
-            if is_loaded and layer.name() == finding.layer and finding.feature is not None:  # type: ignore[union-attr]
-                return (
-                    (layer, finding.feature)
-                    if layer.getFeature(finding.feature).isValid()
-                    else None
-                )  # type: ignore[union-attr]
+        flow = self._workflow
+        for layer in (part.layer() for part in flow.imports.values()):
+            if layer is None or finding.feature is None or layer.name() != finding.layer:
+                continue
+            is_loaded = flow.project.mapLayer(layer.id()) is not None
+            if is_loaded and layer.getFeature(finding.feature).isValid():
+                return layer, finding.feature
         return None
 
     def _open_record(self) -> None:
-        if self._record is None:
+        if self._record is None or sip.isdeleted(self._record[0]):
             return
         layer, feature = self._record
         was_editing = layer.isEditable()

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from qgis import core
-from qgis.gui import QgsMapCanvas
+from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
+
+from .widgets import RED
 
 _REACH_PIXELS = 12
 _CLOSE_SCALE = 5000
@@ -48,3 +50,15 @@ def show_shapes(
             canvas.zoomScale(scale)
         canvas.refresh()
         canvas.flashGeometries(list(shapes), crs, QColor(*_FLASH), QColor(*_FLASH, 0))
+
+
+def ring(canvas: QgsMapCanvas, point: core.QgsGeometry, layer: core.QgsMapLayer) -> QgsRubberBand:
+    """A mark that stays, since the point's own layer may be hidden."""
+    band = QgsRubberBand(canvas, core.QgsWkbTypes.GeometryType.PointGeometry)
+    band.setToGeometry(point, layer.crs())
+    band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+    band.setIconSize(22)
+    band.setWidth(3)
+    band.setStrokeColor(QColor(RED))
+    band.setFillColor(QColor(*_FLASH, 70))
+    return band

@@ -18,6 +18,8 @@ from .runner import find_tool
 from .stamps import MISSING, file_stamp, layer_stamp
 from .stored_layers import StoredLayer
 
+METHOD = "approach"
+"""The option by which a part chooses among its ways of working."""
 _LAYERS = ("source", "vector", "raster", "layer", "multilayer")
 
 
@@ -61,7 +63,7 @@ class Part:
     tool_name: str
     needs: Sequence[Part] = ()
     is_repeated = False
-    """Whether Run again runs it even if nothing seems to have changed."""
+    """Whether running its step runs it even if nothing seems to have changed."""
     fixed: Sequence[str] = ()
     """The parameters that the panel sets, besides the links and the output layers."""
 
@@ -157,6 +159,7 @@ class Part:
             return Status(State.NOT_STARTED, self.lacking() or self.lost_input())
         reason = self.lacking() or self.lost_input()
         if not reason and (names := self.changes(run["signature"])):
+            names = [METHOD] if METHOD in names else names
             reason = f"Changed since the last run: {listed(map(self.label_of, names), 4)}."
         reason = reason or self.output_problem()
         if not reason and any(p.is_used() and not p.is_done() for p in self.needs):

@@ -92,8 +92,7 @@ class Placing:
                 "outline_color": "white",
                 "size": "3.6",
             }
-            layer.renderer().setSymbol(core.QgsMarkerSymbol.createSimple(look))
-            layer.emitStyleChanged()
+            layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsMarkerSymbol.createSimple(look)))
         feature = core.QgsFeature(layer.fields())
         place = self._canvas.mapSettings().mapToLayerCoordinates(layer, point)
         feature.setGeometry(core.QgsGeometry.fromPointXY(place))

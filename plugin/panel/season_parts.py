@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ...core import glossary as g
 from ...core.errors import counted
+from ...core.species import species_heading
 from .design_parts import CENSUS, Frame, Sample, rows_of
 from .memory import Memory
 from .part import Call, Part, Question, Work
@@ -155,6 +157,10 @@ class Results(_OfRecords):
     key, title, tool_name = "results", "Results", "runseason"
     fixed = ("SAMPLE", "REDDS", "FISH", "CARCASSES", "VISITS", "ALL_SURVEYED", "LOAD")
 
+    @cached_property
+    def _recorded(self) -> dict[str, tuple[str, list[str]]]:
+        return {}
+
     def default_files(self) -> dict[str, Path]:
         endings = {"GEOPACKAGE": "results.gpkg", "REPORT": "report.html"}
         return {name: beside_project(self.project, ending) for name, ending in endings.items()}
@@ -174,10 +180,14 @@ class Results(_OfRecords):
 
     def recorded(self, field: str) -> list[str]:
         """The seasons or species of the redds, to choose among."""
-        layer = self.imports["redds"].layer()
-        place = -1 if layer is None else layer.fields().lookupField(field)
-        found = [] if layer is None or place < 0 else layer.uniqueValues(place, 200)
-        return sorted(value for value in found if isinstance(value, str) and value)
+        redds = self.imports["redds"]
+        stamp = self._stamp("REDDS", records) if (records := redds.records()) else ""
+        if self._recorded.get(field, (None,))[0] != stamp:
+            layer = redds.layer()
+            place = -1 if layer is None else layer.fields().lookupField(field)
+            found = [] if layer is None or place < 0 else layer.uniqueValues(place, 200)
+            self._recorded[field] = stamp, sorted(x for x in found if isinstance(x, str) and x)
+        return self._recorded[field][1]
 
     def work(self) -> Work:
         is_first = not self.last_run()
@@ -189,17 +199,23 @@ class Results(_OfRecords):
         return self._summary()
 
     def _summary(self) -> str:
-        layer = QgsVectorLayer(f"{self.files()['GEOPACKAGE']}|layername=totals", "totals", "ogr")
+        from ...core.maps.season_data import REPORTED
+
+        totals, record = (
+            QgsVectorLayer(f"{self.files()['GEOPACKAGE']}|layername={name}", name, "ogr")
+            for name in ("totals", "record")
+        )
         fields = g.SEASON, g.SPECIES, g.DOMAIN, g.ESTIMATE, g.LOWER, g.UPPER
-        rows = [row for row in rows_of(layer, *fields) if row[g.DOMAIN] == g.ALL]
-        season = self.values.get("SEASON") or max((row[g.SEASON] or "" for row in rows), default="")
+        rows = [row for row in rows_of(totals, *fields) if row[g.DOMAIN] == g.ALL]
+        facts = {row[g.ITEM]: row[g.VALUE] for row in rows_of(record, g.ITEM, g.VALUE)}
+        season = facts.get(REPORTED) or ""
         lines = []
         for row in sorted(rows, key=lambda row: row[g.SPECIES]):
             if (row[g.SEASON] or "") == season and row[g.ESTIMATE] is not None:
                 lower, upper = row[g.LOWER], row[g.UPPER]
                 has_width = None not in (lower, upper) and round(lower) != round(upper)
-                interval = f" (95% interval {lower:,.0f} to {upper:,.0f})" if has_width else ""
-                lines.append(f"{row[g.SPECIES].capitalize()}: {row[g.ESTIMATE]:,.0f}{interval}")
+                interval = f" (95% CI {lower:,.0f} to {upper:,.0f})" if has_width else ""
+                lines.append(f"{species_heading(row[g.SPECIES])}: {row[g.ESTIMATE]:,.0f}{interval}")
         heading = f"Redds{f' in {season}' if season else ''}, by the published method:"
         return "\n".join([heading, *lines]) if lines else "There is no estimate. See the report."
 
@@ -207,18 +223,19 @@ class Results(_OfRecords):
 class Map(Part):
     key, title, tool_name = "map", "Map", "makemap"
     is_repeated = True
-    fixed = ("INPUT", "SEASON")
+    fixed = ("INPUT", "LAYOUT")
 
     def __init__(self, project: QgsProject, memory: Memory, results: Results) -> None:
         super().__init__(project, memory)
         self.results, self.needs = results, [results]
+        self.wants_layout = False
+        """Only on request, or each run would add one. The results keep their own up to date."""
 
     def default_files(self) -> dict[str, Path]:
         return {"OUTPUT": beside_project(self.project, "map.png")}
 
     def default_values(self) -> dict[str, Any]:
-        package, season = self.results.files()["GEOPACKAGE"], self.results.values.get("SEASON", "")
-        return {"INPUT": package, "SEASON": season}
+        return {"INPUT": self.results.files()["GEOPACKAGE"], "LAYOUT": False}
 
     def signature(self) -> dict[str, str]:
         return {**super().signature(), "INPUT": self.results.stamp()}
@@ -228,5 +245,5 @@ class Map(Part):
         return f"'{path.name}' is no longer there." * (not path.exists())
 
     def work(self) -> Work:
-        yield Call(self.tool_name, self.parameters())
+        yield Call(self.tool_name, {**self.parameters(), "LAYOUT": self.wants_layout})
         return ""

@@ -12,6 +12,8 @@ from ...core.errors import UserError
 from ...processing_algorithms.support.framework.parameters import tr
 from ...processing_algorithms.support.read.input_files import file_of
 from . import widgets as w
+from .stored_layers import PANEL_LAYER
+from .workflow import Workflow
 
 _FOLDER = "ReddFrame/panel/folder"
 _Shape = core.QgsWkbTypes.GeometryType
@@ -49,21 +51,18 @@ class SourceBox(QWidget):
 
 
 def users_layers(
-    project: core.QgsProject, shapes: tuple[object, ...], current: object
+    workflow: Workflow, shapes: tuple[object, ...], current: object
 ) -> list[core.QgsVectorLayer]:
-    """The layers of these shapes, without those that the panel made."""
-    nodes = project.layerTreeRoot().findLayers()
-    ours = {
-        node.layerId()
-        for node in nodes
-        if any(name.startswith("reddframe/") for name in node.customProperties())
-    }
-    return [
-        layer
-        for layer in project.mapLayers().values()
-        if isinstance(layer, core.QgsVectorLayer)
-        and (layer.id() == current or (layer.geometryType() in shapes and layer.id() not in ours))
-    ]
+    """The project's layers of these shapes, without those that the panel's steps made."""
+    project, layers = workflow.project, {}
+    ours = {workflow.results.files()["GEOPACKAGE"], *map(Path, project.attachedFiles())}
+    for node in project.layerTreeRoot().findLayers():
+        layer = node.layer()
+        if isinstance(layer, core.QgsVectorLayer):
+            is_ours = node.customProperty(PANEL_LAYER) or Path(layer.source().split("|")[0]) in ours
+            if layer.id() == current or (layer.geometryType() in shapes and not is_ours):
+                layers[layer.id()] = layer
+    return list(layers.values())
 
 
 def browse_for(parent: QWidget, title: str, kinds: str) -> Path | None:
@@ -76,7 +75,7 @@ def browse_for(parent: QWidget, title: str, kinds: str) -> Path | None:
     return Path(name)
 
 
-def add_lines(parent: QWidget, project: core.QgsProject, path: Path) -> core.QgsVectorLayer | None:
+def add_lines(parent: QWidget, workflow: Workflow, path: Path) -> core.QgsVectorLayer | None:
     """The file's layer of lines, in the project. The user picks one if it has several."""
     registry = core.QgsProviderRegistry.instance()
     flags = core.Qgis.SublayerQueryFlag.ResolveGeometryType
@@ -95,7 +94,7 @@ def add_lines(parent: QWidget, project: core.QgsProject, path: Path) -> core.Qgs
         )
         if not is_chosen:
             return None
-    for layer in users_layers(project, LINES, None):
+    for layer in users_layers(workflow, LINES, None):
         if file_of(layer) in ((path.resolve(), name), (path.resolve(), "")):
             return layer
     layer = core.QgsVectorLayer(found[name].uri(), name, "ogr")
@@ -104,8 +103,8 @@ def add_lines(parent: QWidget, project: core.QgsProject, path: Path) -> core.Qgs
     if not layer.loadDefaultStyle()[1]:
         look = {"color": "#9cc3de", "width": "0.3"}
         layer.renderer().setSymbol(core.QgsLineSymbol.createSimple(look))
-    project.addMapLayer(layer, False)
-    root = project.layerTreeRoot()
+    workflow.project.addMapLayer(layer, False)
+    root = workflow.project.layerTreeRoot()
     below = (i for i, x in enumerate(root.children()) if _is_background(x))
     root.insertLayer(next(below, -1), layer)
     return layer

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QMenu, QToolButton
 
 from ...core import glossary as g
+from ...core.species import species_heading
 from ...processing_algorithms.support.framework.parameters import tr
 from . import design_parts as design
 from . import widgets as w
@@ -56,7 +57,7 @@ class FrameCard(Card):
         }
         self.method.offer(((tr(text), x) for text, x in methods.items()), part.tool_name)
         current = part.values.get("INPUT")
-        self.lines.offer(users_layers(part.project, LINES, current), current)
+        self.lines.offer(users_layers(self.workflow, LINES, current), current)
         self.barrier.setEnabled(current is not None and part.tool_name == design.BUILD)
         self.outlet.setEnabled(current is not None)
         self.keep.setVisible(part.is_in_use())
@@ -66,7 +67,7 @@ class FrameCard(Card):
     def _browse(self) -> None:
         kinds = QgsProviderRegistry.instance().fileVectorFilters()
         path = browse_for(self, "Choose the stream lines", kinds)
-        layer = path and add_lines(self, self.workflow.project, path)
+        layer = path and add_lines(self, self.workflow, path)
         if layer is not None:
             self.workflow.frame.set(INPUT=layer.id())
 
@@ -105,7 +106,7 @@ class SampleCard(Card):
         self.settings.setEnabled(is_drawn and part.frame.output.exists())
         self.show_others(self.others, part, {"SIZE"} if is_drawn else set(part.values))
         self.hint.setVisible(part.can_mark())
-        self.crews.setVisible(part.is_done())
+        self.crews.setVisible(part.can_mark())
 
     def _open_crew_package(self) -> None:
         from qgis import processing
@@ -141,7 +142,7 @@ class RecordsCard(Card):
     def show_values(self) -> None:
         for key, part in self.workflow.imports.items():
             current = part.chosen()
-            self.boxes[key].offer(users_layers(part.project, RECORDS, current), current)
+            self.boxes[key].offer(users_layers(self.workflow, RECORDS, current), current)
             self.menus[key].setEnabled(isinstance(current, Path))
 
     def _browse(self, part: Import) -> None:
@@ -170,6 +171,10 @@ class ResultsCard(Card):
         self.open_map = w.button("Open the map", partial(self._open, picture, "OUTPUT"))
         self.openers = w.row(self.open_report, self.open_map)
         self.layout_.insertWidget(self.layout_.indexOf(self.body), self.openers)
+        tip = "Makes the map, and opens it as a new print layout that you can change."
+        self.edit_map = w.button("Edit as a layout…", self.panel.action(self._make_layout), tip=tip)
+        self._layouts: set[str] | None = None
+        self.workflow.ended.connect(self._open_layout)
         self.add_row("Title", self.title)
         self.add_row("Season", self.season)
         self.add_row("Map", self.kind)
@@ -179,7 +184,7 @@ class ResultsCard(Card):
             self.others,
             self.map_others,
             w.row(*settings),
-            w.row(None, self.run_button),
+            w.row(self.edit_map, self.run_button),
         ):
             self.form.addRow(widget)
 
@@ -194,13 +199,27 @@ class ResultsCard(Card):
         kinds = [(text, number) for number, text in enumerate(kind.options())]
         self.kind.offer(kinds, picture.values.get("KIND", kind.defaultValue()))
         names = [name for name in results.recorded(g.SPECIES) if name != g.UNKNOWN]
-        species = [(tr("Automatic"), ""), *((name.capitalize(), name) for name in names)]
+        species = [(tr("All together"), ""), *((species_heading(name), name) for name in names)]
         self.species.offer(species, picture.values.get("SPECIES", ""))
         self.show_others(self.others, results, {"TITLE", "SEASON"})
         self.show_others(self.map_others, picture, {"KIND", "SPECIES"})
+        self.edit_map.setEnabled(results.is_done())
         self.openers.setVisible(bool(results.last_run()))
         self.open_report.setEnabled(results.files()["REPORT"].is_file())
         self.open_map.setEnabled(picture.files()["OUTPUT"].is_file())
+
+    def _make_layout(self) -> None:
+        flow = self.workflow
+        self._layouts = {layout.name() for layout in flow.project.layoutManager().printLayouts()}
+        flow.map.wants_layout = True
+        flow.run_parts([flow.map], forced=[flow.map])
+        flow.map.wants_layout = False
+
+    def _open_layout(self) -> None:
+        before, self._layouts = self._layouts, None
+        for layout in self.workflow.project.layoutManager().printLayouts():
+            if before is not None and layout.name() not in before:
+                self.panel.iface.openLayoutDesigner(layout)
 
     def _set_kind(self, number: int) -> None:
         self.workflow.map.set(KIND=number)

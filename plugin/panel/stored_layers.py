@@ -15,7 +15,7 @@ from ...processing_algorithms.support.write.loading import name_apart
 from .memory import Memory
 from .stamps import MISSING, forget_stamps, layer_stamp, table_names, table_stamp
 
-_GROUP, _LAYER = "reddframe/panel_group", "reddframe/panel_layer"
+_GROUP, PANEL_LAYER = "reddframe/panel_group", "reddframe/panel_layer"
 _ORDER = "barriers outlets redds fish carcasses visits issues changes sample frame".split()
 """From the top of the map down."""
 
@@ -92,7 +92,7 @@ class StoredLayer:
     def show(self, *, ticked: bool = True, unless_empty: bool = False) -> None:
         """Add it to the project, or read it anew there under the same id, name and tick."""
         layer = self._project.mapLayer(self.record.get("layer", ""))
-        if unless_empty and not self.opened().featureCount():
+        if unless_empty and self.opened().featureCount() <= 0:
             self.remove()
         elif layer is None:
             layer = self._project.addMapLayer(self.opened(), False)
@@ -121,9 +121,9 @@ class StoredLayer:
             group.setCustomProperty(_GROUP, True)
         above = _ORDER[: _ORDER.index(self.key)]
         node = group.insertLayer(
-            sum(other.customProperty(_LAYER) in above for other in group.children()), layer
+            sum(other.customProperty(PANEL_LAYER) in above for other in group.children()), layer
         )
-        node.setCustomProperty(_LAYER, self.key)
+        node.setCustomProperty(PANEL_LAYER, self.key)
         node.setItemVisibilityChecked(ticked)
         node.setExpanded(False)
         group.setExpanded(True)

@@ -12,7 +12,7 @@ import traceback
 from pathlib import Path
 
 from qgis import core
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 from qgis.utils import iface, plugins, unloadPlugin
 
@@ -113,7 +113,6 @@ def try_a_draw(panel):
     iface.actionPan().trigger()
     answering(lambda: click_map(CANVAS, middle, Qt.MouseButton.RightButton), refuse)
     settle(panel)
-    card.heading.setChecked(True)
     note(panel, "reach refused")
     pick(card.method, "All are surveyed (a census)")
 
@@ -140,17 +139,20 @@ def observed():
 
 
 def run_everything(panel):
-    beats, timer = [time.thread_time()], QTimer()
-    timer.timeout.connect(lambda: beats.append(time.thread_time()))
-    timer.start(20)
     press(panel, "Run all steps")
     SEEN["running after the click"] = panel.workflow.is_running
     hands.wait_until(lambda: panel.progress.value() > 20 or not panel.workflow.is_running)
     picture("running", iface.mainWindow())
+    beats = []
+
+    def has_ended():
+        beats.append((time.thread_time(), f"{panel.workflow.activity} {panel.progress.value()}%"))
+        return not panel.workflow.is_running
+
+    hands.wait_until(has_ended)
+    pauses = ((round(b[0] - a[0], 2), a[1]) for a, b in zip(beats, beats[1:]))
+    SEEN["longest pauses, in CPU seconds"] = sorted(pauses, reverse=True)[:8]
     settle(panel)
-    timer.stop()
-    SEEN["longest pause, in CPU seconds"] = max(b - a for a, b in zip(beats, beats[1:]))
-    panel.cards[3].heading.setChecked(True)
     CANVAS.setExtent(layer("Frame").extent().scaled(1.2))
     CANVAS.refresh()
     note(panel, "all done")
@@ -205,7 +207,7 @@ def unload_during_a_run(panel):
     wait(0.1)
     unloadPlugin("reddframe")
     hands.wait_until(lambda: not core.QgsApplication.taskManager().countActiveTasks())
-    wait(0.1)
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     docks = iface.mainWindow().findChildren(QDockWidget, "ReddFrameSeasonPanel")
     SEEN["docks after unloading"] = len(docks)
     PROJECT.clear()
@@ -216,7 +218,9 @@ def finish(*error):
     if error:
         SEEN["error"] = "".join(traceback.format_exception(*error))
         iface.mainWindow().grab().save(str(FOLDER / "error.png"))
-    SEEN["messages"] = [item.text() for item in iface.messageBar().items()]
+    SEEN["messages"] = [
+        item.text() for item in iface.messageBar().items() if item.title() == "ReddFrame"
+    ]
     (FOLDER / "report.json").write_text(json.dumps(SEEN, default=str, indent=1))
     os._exit(0)
 

@@ -7,7 +7,7 @@ from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer, edit
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QMenu, QMessageBox
 
-from kit.layers import table
+from kit.layers import lines, table
 from kit.panel import answering, click_map, menu_action, pick, press, settle, states
 from kit.panel_window import choose_river, layer_named, look_at, open_panel, run_step
 from kit.running import run
@@ -201,3 +201,29 @@ def test_settings_that_cannot_be_read_are_reported_and_left_alone(panel, entry):
     assert "damaged or from a later ReddFrame" in panel.notice.text()
     project.write()
     assert project.readEntry("reddframe", "panel")[0] == entry
+
+
+def test_a_programme_s_own_reaches_keep_their_draw_and_take_its_spares(panel):
+    paths = [[(2000 * (i + 1), 0), (2000 * i, 0)] for i in range(4)]
+    own = lines(paths, "river", reach_id=[11, 12, 13, 14], draw_order=[2, 4, 1, 3])
+    QgsProject.instance().addMapLayer(own)
+    pick(panel.cards[0].method, "My own reaches")
+    pick(panel.cards[0].lines.choice, "river")
+    panel.workflow.frame.set(SIZE=2)
+    pick(panel.cards[1].method, "Use the draw in my own reaches")
+    run_step(panel, 1)
+    assert panel.cards[1].text.text() == "2 of 4 reaches to survey."
+    menu_action(right_click(panel, 1000), "Reach 11", "Mark as inaccessible").trigger()
+    settle(panel)
+    assert to_survey() == [13, 14]
+
+
+def test_a_reach_that_is_deleted_by_hand_leaves_the_frame_and_the_draw(drawn):
+    before, layer = sample(), layer_named("Frame")
+    top = before.reach_id[before.mouth_m.idxmax()]
+    with edit(layer):
+        layer.deleteFeatures([row.id() for row in layer.getFeatures(f"reach_id = {top}")])
+    assert states(drawn)[:2] == [STALE, STALE]
+    answering(lambda: run_step(drawn, 1))
+    assert list(sample().reach_id) == [reach for reach in before.reach_id if reach != top]
+    assert drawn.cards[1].text.text() == "3 of 7 reaches to survey."
