@@ -15,9 +15,9 @@ BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
 VERMILION, PINK, WINE, INDIGO, OLIVE = "#d55e00", "#cc79a7", "#882255", "#332288", "#999933"
 INK, GREY, PALE = "#222222", "#777777", "#c4c9cf"
 GLOW = "#fbe58a"
-WATER, WATER_NAME, SURVEYED = "#9cc3e0", "#27597f", "#2f4b63"
+WATER, WATER_NAME, SURVEYED = "#a5c9e4", "#27597f", "#2f6ea3"
 LAND, SEA = "#f3f0e8", "#d9e8f2"
-ALL_SPECIES = "all species"
+REDD, REDD_CENTRE = "#f9a65a", "#7a1405"
 
 DENSITY = ("#f0cf4f", "#f58fae", "#cf4a9c", "#80238f", "#2a0b54")
 """From few redds to many, each darker than the last, and none a common species' colour."""
@@ -27,7 +27,6 @@ _MARKS = {
     COHO: (BLUE, "diamond"),
     STEELHEAD: (GREEN, "triangle"),
     UNKNOWN: (GREY, "square"),
-    ALL_SPECIES: (WINE, "circle"),
     "chum": (INDIGO, "square"),
     "pink": (PINK, "circle"),
     "sockeye": (WINE, "pentagon"),

@@ -9,8 +9,8 @@ from scipy.spatial import cKDTree
 
 from ..cancel import iter_cancellable
 
-SPACING_MM = 3.2
-DIAMETERS_MM = (1.5, 2.2, 3.0, 3.8, 4.7)
+SPACING_MM = 3.4
+DIAMETERS_MM = (1.9, 2.6, 3.4, 4.2, 5.2)
 _SERIES = (
     (1, 2, 5, 10),
     (1, 5, 10, 20),
@@ -53,15 +53,15 @@ def cluster(xy: np.ndarray, counts: np.ndarray, spacing: float) -> Clusters:
     return Clusters(places[centres], cKDTree(places[centres]).query(xy)[1])
 
 
-def count_classes(counts: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def count_classes(counts: np.ndarray, largest: float = 1) -> tuple[np.ndarray, list[str]]:
     """Each count's class, and the labels of five classes that suit the largest.
 
     >>> classes, labels = count_classes(np.array([1, 5, 6, 30]))
     >>> classes.tolist(), labels
-    ([0, 1, 2, 4], ['1', '2 to 5', '6 to 10', '11 to 20', '21 to 30'])
+    ([0, 1, 2, 4], ['1', '2 to 5', '6 to 10', '11 to 20', 'Over 20'])
     """
-    largest = int(counts.max(initial=1))
+    largest = int(counts.max(initial=largest))
     limits = next((own for own in _SERIES if largest <= 2.5 * own[-1]), _SERIES[-1])
-    ranges = zip((1, *(limit + 1 for limit in limits)), (*limits, largest))
+    ranges = zip((1, *(limit + 1 for limit in limits)), limits)
     labels = [f"{low:,}" if low >= high else f"{low:,} to {high:,}" for low, high in ranges]
-    return np.searchsorted(limits, counts), labels
+    return np.searchsorted(limits, counts), [*labels, f"Over {limits[-1]:,}"]

@@ -12,7 +12,7 @@ from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
 from ..tables.records import Records
 from . import DENSITY, FRAME, HATCHERY, OCCUPANCY, PREDICTED, REDDS, SEASONS, point_maps, reach_maps
-from .content import Bounds, Content
+from .content import Bounds, Content, Theme, without_unused_marks
 from .page import Sheet, plan_page, spans
 from .season_data import SeasonData
 
@@ -41,7 +41,8 @@ def compose_map(
         raise UserError(f"The extent lies outside the streams of {data.name}. Choose another.")
     view = bounds or whole
     seasons = _several_seasons(data, season, feedback) if kind == SEASONS else []
-    scale = plan_page(sheet, view, panels=len(seasons) or 1).metres_per_mm
+    plan = plan_page(sheet, view, panels=len(seasons) or 1)
+    scale = plan.metres_per_mm
     if kind == OCCUPANCY:
         if results is None:
             raise UserError(
@@ -59,11 +60,15 @@ def compose_map(
     elif kind in (DENSITY, SEASONS):
         seasons = seasons or [data.season(season)]
         content = reach_maps.density_map(data, seasons, data.species(species), scale)
+    elif kind == HATCHERY:
+        content = point_maps.hatchery_map(data, data.season(season), data.species(species), scale)
     else:
-        make = point_maps.redd_map if kind == REDDS else point_maps.hatchery_map
-        content = make(data, data.season(season), data.species(species), scale)
+        frame = plan.maps[0] if bounds is None else None
+        content = point_maps.redd_map(
+            data, data.season(season), data.species(species), scale, frame
+        )
     if results is not None:
-        shapes = content.panels[0].themes[0].table[g.GEOMETRY].tolist()
+        shapes = [x for theme in content.panels[0].themes for x in theme.table[g.GEOMETRY]]
         xy = wkb.read_lines(shapes)[0].xy
         if len(xy) and not _overlap((*xy.min(axis=0), *xy.max(axis=0)), whole):
             raise UserError(f"{results} lies outside the streams of {data.name}. Choose another.")
@@ -71,24 +76,36 @@ def compose_map(
     if has_lines:
         is_small = len(content.panels) > 1
         names = data.streams.names(view, scale, **({"most": 4} if is_small else {}))
-        base = [names, data.streams.theme(0.7 if is_small else 1.0)]
+        base = [names, data.streams.theme(0.3 if kind == PREDICTED else 0.7 if is_small else 1.0)]
     note = content.note
     if bounds is not None:
         note = f"{note} Numbers are for the whole survey, not only the part shown.".strip()
     return replace(
-        content,
+        _tidied(content),
         subtitle=". ".join(filter(None, (data.title, content.subtitle))),
         note=note,
-        panels=[
-            panel._replace(
-                themes=[t for t in panel.themes if len(t.table) or len(content.panels) > 1]
-            )
-            for panel in content.panels
-        ],
-        base=[theme for theme in base if len(theme.table)],
+        base=[x for theme in base if len(theme.table) for x in without_unused_marks(theme)],
         bounds=view,
         simulated=data.simulated,
         is_detail=has_lines and bool(np.prod(spans(view)) < 0.5 * np.prod(spans(whole))),
+    )
+
+
+def _tidied(content: Content) -> Content:
+    """Without the themes and marks that no panel draws, which the legend would list."""
+    stacks = [panel.themes for panel in content.panels]
+    stacks += [content.inset.themes] if content.inset else []
+    kept: list[list[Theme]] = [[] for _ in stacks]
+    for alike in zip(*stacks):
+        if any(len(theme.table) for theme in alike):
+            for stack, theme in zip(
+                kept, without_unused_marks(*alike) if alike[0].marks else alike
+            ):
+                stack.append(theme)
+    return replace(
+        content,
+        panels=[panel._replace(themes=own) for panel, own in zip(content.panels, kept)],
+        inset=content.inset and content.inset._replace(themes=kept[-1]),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,9 @@ class Mark(NamedTuple):
     shape: str = LINE
     outline: str = ""
     dashed: bool = False
+    on_top: bool = False
+    is_for_base: bool = False
+    """Whether it is in the legend to explain the streams that are drawn beneath."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Theme:
     """A layer. A row's `symbol` is its place among the `marks`, of which the first is on top.
 
     A row may also have a `size_mm` of its own, and a `label` in one of the two styles of `labels`.
-    With no marks, the table is a prediction and takes that tool's style.
+    A part of a prediction has no marks, and takes that tool's style.
     """
 
     title: str
@@ -44,8 +47,10 @@ class Theme:
     labels: str = ""
     heading: str | None = ""
     """Over its entries in the legend. With None, it is not in the legend."""
-    rank: int = 5
-    """Lower ones come first in the legend, whatever the order of drawing."""
+    whole: pd.DataFrame | None = None
+    """If the table is part of a prediction, all of it, which settles the classes."""
+    is_key: bool = False
+    """Whether it comes first in the legend, whatever the order of drawing."""
 
     @property
     def is_points(self) -> bool:
@@ -57,6 +62,16 @@ class Panel(NamedTuple):
 
     title: str
     themes: Sequence[Theme]
+
+
+class Inset(NamedTuple):
+    """An enlargement, which goes in the corner of the map that has the fewest of `avoid`."""
+
+    centre: tuple[float, float]
+    size_mm: tuple[float, float]
+    metres_per_mm: float
+    avoid: np.ndarray
+    themes: Sequence[Theme] = ()
 
 
 @dataclass(frozen=True)
@@ -72,6 +87,7 @@ class Content:
     simulated: bool = False
     is_detail: bool = False
     """Whether it shows a small part of the frame, which the locator then shows whole."""
+    inset: Inset | None = None
 
 
 def theme_of(
@@ -82,18 +98,27 @@ def theme_of(
     *,
     heading: str | None = "",
     labels: str = "",
-    rank: int = 5,
-    keep_unused: bool = False,
     **columns: np.ndarray,
 ) -> Theme:
-    """Rows with no geometry or a negative symbol are left out, and so are marks with no rows."""
+    """Rows with no geometry or a negative symbol are left out."""
     table = pd.DataFrame({g.SYMBOL: np.asarray(symbols, np.int64), **columns})
     table[g.GEOMETRY] = pd.Series(list(geometries), dtype=object)
     table = table[table[g.GEOMETRY].notna() & (table[g.SYMBOL] >= 0)].reset_index(drop=True)
-    if not keep_unused:
-        used, table[g.SYMBOL] = np.unique(table[g.SYMBOL].to_numpy(), return_inverse=True)
-        marks = [marks[number] for number in used]
-    return Theme(title, table, marks, labels, heading, rank)
+    return Theme(title, table, marks, labels, heading)
+
+
+def without_unused_marks(*themes: Theme) -> list[Theme]:
+    """Of themes that share their marks and a legend, keep the marks that any of them draws."""
+    used = {number for theme in themes for number in theme.table[g.SYMBOL].unique().tolist()}
+    kept = [i for i, mark in enumerate(themes[0].marks) if i in used or mark.is_for_base]
+    return [
+        replace(
+            theme,
+            marks=[theme.marks[number] for number in kept],
+            table=theme.table.assign(**{g.SYMBOL: np.searchsorted(kept, theme.table[g.SYMBOL])}),
+        )
+        for theme in themes
+    ]
 
 
 def grouped_lines(lines: Lines, group: np.ndarray, count: int) -> np.ndarray:
@@ -103,17 +128,3 @@ def grouped_lines(lines: Lines, group: np.ndarray, count: int) -> np.ndarray:
         used, number = np.unique(group, return_inverse=True)
         shapes[used] = np.array(wkb.write_multilines(lines, number), object)
     return shapes
-
-
-def class_limits(largest: float, count: int = 5) -> list[float]:
-    """Class limits from the series 1, 2, 5, 10, ending at the first to reach the largest value.
-
-    >>> class_limits(37)
-    [0.0, 2.0, 5.0, 10.0, 20.0, 50.0]
-    """
-    if not largest > 0:
-        return []
-    power = int(np.floor(np.log10(largest)))
-    series = [step * 10.0**e for e in range(power - 2, power + 2) for step in (1, 2, 5)]
-    top = next(i for i, limit in enumerate(series) if limit >= largest)
-    return [0.0, *series[top - count + 1 : top + 1]]

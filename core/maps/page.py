@@ -6,12 +6,15 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from . import PAPERS
-from .content import Bounds
+from .content import Bounds, Inset
 
 GAP, PANEL_GAP, PANEL_TITLE = 4.0, 2.0, 5.0
 SCALE_HEIGHT, SCALE_WIDTH = 12.0, 52.0
 _PADDING, _LEAST_SPAN_M = 7.0, 300.0
+_INSET_SHARE, _LEAST_ENLARGEMENT, _FEWEST_ENLARGED = 0.42, 2.5, 20
 Size = tuple[float, float]
 
 
@@ -66,7 +69,7 @@ def plan_page(
     bounds: Bounds,
     *,
     panels: int = 1,
-    legend_beside: Size = (48.0, 70.0),
+    legend_beside: Size = (44.0, 55.0),
     legend_below: Size = (85.0, 36.0),
     note_lines: int = 2,
 ) -> Plan:
@@ -86,6 +89,51 @@ def plan_page(
         for columns in range(1, panels + 1)
     ]
     return min(plans, key=lambda plan: (_overflow(plan), plan.metres_per_mm))
+
+
+def plan_inset(
+    xy: np.ndarray, streams: np.ndarray, frame: Box, bounds: Bounds, metres_per_mm: float
+) -> Inset | None:
+    """If nine in ten of many points are in one small place, and a corner of the map is free."""
+    if len(xy) < _FEWEST_ENLARGED:
+        return None
+    size = _INSET_SHARE * frame.width, _INSET_SHARE * frame.height
+    distance = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    near = xy[distance <= 1.5 * np.quantile(distance, 0.9)]
+    low, high = near.min(axis=0), near.max(axis=0)
+    scale = max(metres / (mm - 12) for metres, mm in zip(spans((*low, *high)), size))
+    centre = (low + high) / 2
+    inset = Inset((centre[0], centre[1]), size, scale, np.vstack([xy, streams]))
+    is_larger = 0 < scale <= metres_per_mm / _LEAST_ENLARGEMENT
+    return inset if is_larger and not place_inset(inset, frame, bounds, metres_per_mm)[0] else None
+
+
+def place_inset(inset: Inset, frame: Box, bounds: Bounds, metres_per_mm: float) -> tuple[int, Box]:
+    """The number of points that the freest corner hides, and that corner.
+
+    The lower left one is kept for the label of simulated data.
+    """
+    (width, height), edge = inset.size_mm, 2.0
+    x = frame.left + frame.width / 2 + (inset.avoid[:, 0] - sum(bounds[::2]) / 2) / metres_per_mm
+    y = frame.top + frame.height / 2 - (inset.avoid[:, 1] - sum(bounds[1::2]) / 2) / metres_per_mm
+    corners = [
+        Box(left, top, width, height)
+        for left in (frame.right - edge - width, frame.left + edge)
+        for top in (frame.bottom - edge - height, frame.top + edge)
+    ]
+    del corners[2]
+
+    def hidden(box: Box) -> int:
+        across = (x > box.left - edge) & (x < box.right + edge)
+        return int((across & (y > box.top - edge) & (y < box.bottom + edge)).sum())
+
+    return min(((hidden(box), box) for box in corners), key=lambda pair: pair[0])
+
+
+def place_inset_scale(inset: Inset, frame: Box) -> Box:
+    """In the freest corner of the inset."""
+    bar = inset._replace(size_mm=(min(frame.width / 2, 25) + 9, 7.0))
+    return place_inset(bar, frame, (*inset.centre, *inset.centre), inset.metres_per_mm)[1]
 
 
 def spans(bounds: Sequence[float]) -> Size:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,14 +13,20 @@ from ..errors import UserError, counted
 from ..geometry import wkb
 from .clusters import DIAMETERS_MM, SPACING_MM, Clusters, cluster, count_classes
 from .content import Content, Mark, Panel, Theme, theme_of
+from .page import Box, plan_inset
 from .season_data import SeasonData
 from .wording import during, of_species, sentences, titled
 
-_FISH_OFFSET_MM = 3.8
+_FISH_OFFSET_MM = 4.2
 
 
-def redd_map(data: SeasonData, season: str, species: str, metres_per_mm: float) -> Content:
-    """Each redd once, and beside the stream the live fish of the same species."""
+def redd_map(
+    data: SeasonData, season: str, species: str, metres_per_mm: float, frame: Box | None = None
+) -> Content:
+    """Each redd once, and beside the stream the live fish of the same species.
+
+    Given the `frame` that the whole river is drawn in, redds that crowd one place are enlarged.
+    """
     redds, fish = (data.points(season, species, source) for source in (g.REDDS, g.LIVE))
     total, (mapped, xy) = int(redds[g.COUNT].sum()), _with_places(redds)
     counts = mapped[g.COUNT].to_numpy(float)
@@ -26,35 +34,44 @@ def redd_map(data: SeasonData, season: str, species: str, metres_per_mm: float) 
     known = counts * mapped[g.VERIFIED].to_numpy(bool)
     names = set(redds[g.SPECIES])
     species = species or (names.pop() if len(names | set(fish[g.SPECIES])) == 1 and names else "")
-    ramp = p.species_ramp(species) if species else p.species_ramp(p.ALL_SPECIES)
     is_mixed = bool((known < counts).any() and known.any())
-    fill = ramp[0] if (known < counts).any() else ramp[1]
-    themes = _circles(
-        groups,
-        counts,
-        known * is_mixed,
-        heading="Redds",
-        fill=(fill, ramp[4]),
-        share=Mark("Share with the species seen", ramp[4], 1.5, "circle"),
-    )
-    vague = counts * mapped[g.IS_APPROXIMATE].to_numpy(bool)
-    themes.append(_approximate(groups, vague))
-    themes.insert(0, _live_fish(data, fish, metres_per_mm))
+    inset = frame and plan_inset(xy, data.streams.lines.xy, frame, data.bounds, metres_per_mm)
+    scales = [metres_per_mm, *([inset.metres_per_mm] if inset else [])]
+    share = Mark("Species seen (share)", p.REDD_CENTRE, 1.5, "circle", on_top=True)
+    circles = [
+        _circles(
+            cluster(xy, counts, SPACING_MM * scale),
+            mapped,
+            known * is_mixed,
+            heading="Redds",
+            fill=p.REDD,
+            share=share,
+            largest=groups.sums(counts).max(initial=1),
+        )
+        for scale in scales
+    ]
+    lives = [_live_fish(data, fish, scale) for scale in scales]
+    live, reaches = lives[0], survey_theme(data, season)
+    if inset:
+        own = [replace(x, title=f"{x.title}, enlarged") for x in (lives[1], circles[1], reaches)]
+        inset = inset._replace(themes=own)
     seen = int(redds[g.COUNT][redds[g.VERIFIED].to_numpy(bool)].sum())
-    subtitle = f"{counted(total, 'redd')} seen in {_effort(data, season)}"
+    of_all = "" if species or not total else " of all species"
+    subtitle = f"{counted(total, 'redd')}{of_all} seen in {_effort(data, season)}"
     note = sentences(
         _joined("Redds", metres_per_mm) if len(groups.xy) < len(xy) else "",
+        "The inset enlarges the boxed area." if inset else "",
         f"The species was seen on {seen:,} of the {total:,}, and predicted for the rest."
         if 0 < seen < total and g.UNKNOWN not in set(redds[g.SPECIES])
         else "",
         "Live fish are drawn beside the stream, and count each time that they were seen."
-        if len(themes[0].table)
+        if len(live.table)
         else "",
         _unmapped(total - counts.sum(), "redd"),
     )
-    subject = "redds and live fish" if len(themes[0].table) else "redds"
-    panel = Panel("", [*themes, survey_theme(data, season)])
-    return Content(titled(subject, species, season), subtitle, note, [panel])
+    subject = "redds and live fish" if len(live.table) else "redds"
+    panel = Panel("", [live, circles[0], reaches])
+    return Content(titled(subject, species, season), subtitle, note, [panel], inset=inset)
 
 
 def hatchery_map(data: SeasonData, season: str, species: str, metres_per_mm: float) -> Content:
@@ -72,15 +89,15 @@ def hatchery_map(data: SeasonData, season: str, species: str, metres_per_mm: flo
     mapped, xy = _with_places(fish)
     counts = mapped[g.COUNT].to_numpy(float)
     groups = cluster(xy, counts, SPACING_MM * metres_per_mm)
-    themes = _circles(
+    circles = _circles(
         groups,
-        counts,
+        mapped,
         mapped[g.CLIPPED].to_numpy(float),
         heading="Fish checked for a clip",
-        fill=("#ffffff", p.INK),
-        share=Mark("Share clipped (hatchery)", p.WINE, 1.5, "circle"),
+        fill="#ffffff",
+        share=Mark("Share clipped (hatchery)", p.WINE, 1.5, "circle", on_top=True),
+        largest=groups.sums(counts).max(initial=1),
     )
-    themes.append(_approximate(groups, counts * mapped[g.IS_APPROXIMATE].to_numpy(bool)))
     sums = fish.groupby(g.SOURCE)[[g.CLIPPED, g.COUNT]].sum()
     words = {g.LIVE: "live fish", g.CARCASSES: "carcasses"}
     shares = [
@@ -96,14 +113,14 @@ def hatchery_map(data: SeasonData, season: str, species: str, metres_per_mm: flo
     )
     title = titled("of hatchery origin" if species else "hatchery fish", species, season)
     subtitle = f"Fin clips were found on {' and '.join(shares)} that were checked"
-    return Content(title, subtitle, note, [Panel("", [*themes, survey_theme(data, season)])])
+    return Content(title, subtitle, note, [Panel("", [circles, survey_theme(data, season)])])
 
 
 def survey_theme(data: SeasonData, season: str) -> Theme:
     """The reaches that were walked, over the streams. The rest is here for its legend entry."""
     surveyed, streams = data.surveyed(season), data.streams
     marks = [Mark("Surveyed", p.SURVEYED, 0.8), Mark("Not surveyed", p.WATER, 0.5)]
-    widths = np.where(surveyed, 0.3 + 0.8 * streams.widths_mm, streams.widths_mm)
+    widths = np.where(surveyed, 0.35 + 0.8 * streams.widths_mm, streams.widths_mm)
     return theme_of(
         "Reaches", streams.geometries, ~surveyed, marks, heading="Reaches", **{g.SIZE_MM: widths}
     )
@@ -111,30 +128,38 @@ def survey_theme(data: SeasonData, season: str) -> Theme:
 
 def _circles(
     groups: Clusters,
-    counts: np.ndarray,
+    points: pd.DataFrame,
     part: np.ndarray,
     *,
     heading: str,
-    fill: tuple[str, str],
+    fill: str,
     share: Mark,
-) -> list[Theme]:
-    """Circles by number. A dark centre covers as much of each as its `part` is of the number."""
-    totals, shapes = groups.sums(counts), wkb.write_points(groups.xy)
-    classes, labels = count_classes(totals)
-    marks = [
-        Mark(label, fill[0], size, "circle", fill[1]) for label, size in zip(labels, DIAMETERS_MM)
-    ]
-    inner = np.array(DIAMETERS_MM)[classes] * np.sqrt(groups.sums(part) / totals)
-    whole = theme_of(heading, shapes, classes, marks, heading=heading, rank=0, **{g.COUNT: totals})
-    columns = {g.COUNT: groups.sums(part), g.SIZE_MM: inner}
-    centres = theme_of(share.label, shapes, np.where(inner > 0, 0, -1), [share], rank=1, **columns)
-    return [centres, whole]
+    largest: float,
+) -> Theme:
+    """Circles by number. A dark centre covers as much of each as its `part` is of the number.
 
-
-def _approximate(groups: Clusters, counts: np.ndarray) -> Theme:
-    mark = Mark("Position is approximate", "", 5.2, "square", p.GREY)
-    symbols = np.where(groups.sums(counts) > 0, 0, -1)
-    return theme_of("Approximate positions", wkb.write_points(groups.xy), symbols, [mark], rank=2)
+    A square goes round each circle that holds a record with no GPS fix.
+    """
+    counts = points[g.COUNT].to_numpy(float)
+    totals, parts = groups.sums(counts), groups.sums(part)
+    vague = groups.sums(counts * points[g.IS_APPROXIMATE].to_numpy(bool))
+    classes, labels = count_classes(totals, largest)
+    marks = [Mark(label, fill, size, "circle", p.INK) for label, size in zip(labels, DIAMETERS_MM)]
+    marks += [share, Mark("Position is approximate", "", 3.0, "square", p.GREY)]
+    sizes, centre = np.array(DIAMETERS_MM)[classes], len(DIAMETERS_MM)
+    inner = (sizes - 0.6) * np.sqrt(parts / totals)  # a rim is left, to match the legend
+    theme = theme_of(
+        heading,
+        wkb.write_points(groups.xy) * 3,
+        np.concatenate([classes, np.where(parts, centre, -1), np.where(vague, centre + 1, -1)]),
+        marks,
+        heading=heading,
+        **{
+            g.COUNT: np.concatenate([totals, parts, vague]),
+            g.SIZE_MM: np.concatenate([sizes, inner, sizes + 0.7]),
+        },
+    )
+    return replace(theme, is_key=True)
 
 
 def _live_fish(data: SeasonData, fish: pd.DataFrame, metres_per_mm: float) -> Theme:
@@ -144,10 +169,10 @@ def _live_fish(data: SeasonData, fish: pd.DataFrame, metres_per_mm: float) -> Th
     offset = _FISH_OFFSET_MM * metres_per_mm
     beside = groups.xy + offset * data.streams.across(groups.xy, 1.5 * offset)
     totals = groups.sums(counts)
-    limits = (5, 20) if totals.max(initial=0) <= 200 else (20, 200)
+    limits = (5, 20) if counts.sum() <= 2000 else (20, 200)
     labels = (f"1 to {limits[0]}", f"{limits[0] + 1} to {limits[1]}", f"Over {limits[1]}")
     marks = [
-        Mark(label, p.GLOW, size, "triangle", p.INK) for label, size in zip(labels, (1.7, 2.4, 3.2))
+        Mark(label, p.GLOW, size, "triangle", p.INK) for label, size in zip(labels, (2.0, 2.7, 3.5))
     ]
     return theme_of(
         "Live fish",
@@ -173,9 +198,9 @@ def _effort(data: SeasonData, season: str) -> str:
 
 
 def _joined(what: str, metres_per_mm: float) -> str:
-    metres = float(f"{SPACING_MM * metres_per_mm:.1g}")
+    metres = float(f"{SPACING_MM * metres_per_mm:.2g}")
     return f"{what} within about {metres:,g} m share a symbol."
 
 
 def _unmapped(count: float, noun: str) -> str:
-    return f"Not shown, for want of a position: {counted(count, noun)}." if count else ""
+    return f"Not shown: {counted(count, noun)} with no position." if count else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from ..feedback import QUIET, Feedback
 from ..geometry import wkb
 from ..species import species_name
 from ..tables.records import Records
+from .classes import round_limits
 from .content import (
     REACH_IDS,
     REACH_LINE,
@@ -21,7 +23,6 @@ from .content import (
     Mark,
     Panel,
     Theme,
-    class_limits,
     grouped_lines,
     theme_of,
 )
@@ -29,8 +30,8 @@ from .season_data import SeasonData, chosen, chosen_species, rows_of
 from .wording import sentences, titled
 
 _STRETCHES_M = (100, 200, 500, 1000, 2000, 5000, 10_000, 100_000)
-_SHORTEST_STRETCH_MM, _MOST_REACH_IDS = 1.6, 80
-_NOT_SURVEYED = Mark("Not surveyed", p.WATER, 0.5)
+_SHORTEST_STRETCH_MM, _MOST_REACH_IDS = 2.4, 80
+_NOT_SURVEYED = Mark("Not surveyed", p.WATER, 0.5, is_for_base=True)
 _SEEN_ONLY = "These are the redds that crews saw, before any correction."
 
 
@@ -61,6 +62,7 @@ def frame_map(data: SeasonData, season: str) -> Content:
     in_draw = symbols < len(kinds)
     has_label = in_draw & frame.is_unit & (in_draw[frame.primary].sum() <= _MOST_REACH_IDS)
     widths = np.array([mark.size for mark in marks])[symbols] * np.where(frame.is_unit, 1, 0.55)
+    widths *= 0.7 + 0.4 * data.streams.widths_mm
     columns = {
         g.LABEL: np.where(has_label, frame.ids, ""),
         g.SIZE_MM: np.where(in_draw, widths, data.streams.widths_mm),
@@ -94,35 +96,34 @@ def density_map(
     names = set(data.reaches[g.SPECIES][data.reaches[g.SEASON].fillna("").isin(seasons)])
     species = species or (names.pop() if len(names) == 1 else "")
     values = np.concatenate([table[g.REDDS_KM].to_numpy() for table in tables])
-    limits = class_limits(values.max(initial=0))
+    limits = round_limits(values.max(initial=0))
     widths = (0.9, 1.3, 1.7, 2.1, 2.6) if len(seasons) < 5 else (0.7, 1.0, 1.3, 1.6, 2.0)
     marks = [
         Mark(f"Over {low:,g} to {high:,g}" if low else f"Up to {high:,g}", colour, width)
         for low, high, colour, width in zip(limits, limits[1:], p.DENSITY, widths)
     ][::-1]
     marks = [mark._replace(outline=p.INK) for mark in marks]
-    marks += [Mark("Surveyed, no redds", p.INK, 0.4), _NOT_SURVEYED]
-    classes = [
-        len(marks) - 2 - np.searchsorted(limits, table[g.REDDS_KM].to_numpy()) for table in tables
-    ]
-    used = set(np.concatenate(classes).tolist())
-    used |= {len(marks) - 1} if not all(data.surveyed(name).all() for name in seasons) else set()
+    zero = len(marks)
+    marks.append(Mark("Surveyed, no redds", p.INK, 0.4))
+    if not all(data.surveyed(season).all() for season in seasons):
+        marks.append(_NOT_SURVEYED)
     panels = [
         Panel(
-            f"{season}: {counted(table[g.OBSERVED].sum(), 'redd')}",
+            f"{season}: {counted(table[g.OBSERVED].sum(), 'redd')}"
+            if len(table)
+            else f"{season}: not surveyed",
             [
                 theme_of(
                     titled("redd density", "", season),
                     table[g.GEOMETRY].tolist(),
-                    np.searchsorted(sorted(used), symbols),
-                    [marks[number] for number in sorted(used)],
+                    zero - np.searchsorted(limits, table[g.REDDS_KM].to_numpy()),
+                    marks,
                     heading="Redds seen per km",
-                    keep_unused=True,
                     **{name: table[name].to_numpy() for name in (g.OBSERVED, g.REDDS_KM)},
                 )
             ],
         )
-        for season, table, symbols in zip(seasons, tables, classes)
+        for season, table in zip(seasons, tables)
     ]
     stretch = f"stretches of about {length:,} m" if length <= 2000 else "whole reaches or parts"
     note = f"{_SEEN_ONLY} Density is in {stretch}."
@@ -202,16 +203,30 @@ def prediction_map(data: SeasonData, predicted: Records, season: str, species: s
     title = titled("predicted distribution of redds", "", when)
     if len(names) == 1:
         title = titled("redds, predicted distribution", names[0], when)
-    surveyed = (table[g.PREDICTION_BASIS] == g.WAS_SURVEYED).sum()
-    subtitle = (
-        f"Expected redds in {counted(len(table), 'reach')}, of which {surveyed:,} were surveyed"
-    )
+    subtitle = "Expected redds in every reach, whether or not it was surveyed"
     note = (
         "Values come from a model of the surveys and of nearby reaches. They show where fish are "
         "likely to spawn, and are not the season's estimate."
     )
     every = "All species. " if len(names) > 1 else ""
-    return Content(title, every + subtitle, note, [Panel("", [Theme("Expected redds", table)])])
+    return Content(title, every + subtitle, note, [Panel("", _prediction_themes(table))])
+
+
+def _prediction_themes(table: pd.DataFrame) -> list[Theme]:
+    """A theme for each basis, so that the legend has a heading for each, over the core area."""
+    headings = {
+        g.WAS_SURVEYED: "Surveyed",
+        g.WELL_PREDICTED: "Predicted",
+        g.POORLY_KNOWN: "Predicted, poorly known",
+        g.NOT_HABITAT: "",
+    }
+    plain, basis = table.assign(**{g.CORE_AREA: False}), table[g.PREDICTION_BASIS]
+    themes = [
+        Theme(heading or "Not habitat", plain[basis == own], heading=heading, whole=table)
+        for own, heading in headings.items()
+    ]
+    core = table[table[g.CORE_AREA]].assign(**{g.PREDICTION_BASIS: ""})
+    return [*themes, Theme("Core area", core, heading="Where most spawn", whole=table)]
 
 
 def occupancy_map(data: SeasonData, occupancy: Records, season: str, species: str) -> Content:
@@ -243,7 +258,7 @@ def occupancy_map(data: SeasonData, occupancy: Records, season: str, species: st
     heading = "Chance of being occupied"
     theme = theme_of("Occupancy", _lines(data, rows), symbols, marks, heading=heading)
     if (seen | unseen).sum() < len(data.frame.primary):
-        theme = Theme(theme.title, theme.table, [*theme.marks, _NOT_SURVEYED], heading=heading)
+        theme = replace(theme, marks=[*theme.marks, _NOT_SURVEYED])
     subtitle = f"Seen in {seen.sum():,} of {counted((seen | unseen).sum(), 'surveyed reach')}"
     note = "Where none were seen, the chance allows for fish that divers could have missed."
     title = titled("juvenile occupancy", species, season)

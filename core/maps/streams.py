@@ -52,7 +52,8 @@ class Streams:
         down, total = self.down.tolist(), self.frame.drawn_lengths.tolist()
         waiting = np.bincount(self.down + 1, minlength=len(down) + 1)[1:].tolist()
         ready = [reach for reach, count in enumerate(waiting) if not count]
-        for reach in iter_cancellable(ready):
+        while ready:
+            reach = ready.pop()
             if (below := down[reach]) >= 0:
                 total[below] += total[reach]
                 waiting[below] -= 1
@@ -94,8 +95,9 @@ class Streams:
         for name in iter_cancellable(lengths.nlargest(most).index, 1):
             own = np.flatnonzero((names == name).to_numpy() & in_view)
             for course in self._courses(own, metres_per_mm):
-                paths.append(_smoothed(course, metres_per_mm, _LETTER_MM * len(name) + 6))
-                labels.append(name)
+                if course.lengths.sum() > 0.7 * _LETTER_MM * len(name) * metres_per_mm:
+                    paths.append(_smoothed(course, metres_per_mm, _LETTER_MM * len(name) + 6))
+                    labels.append(name)
         return theme_of(
             "Stream names",
             wkb.write_lines(Lines.from_arrays(paths)) if paths else [],

@@ -81,10 +81,14 @@ class MakeMap(Algorithm):
         from ..support.layout.thematic_map import ThematicMap
         from .season_package import SeasonPackage
 
-        kind, results = KINDS[job.choice("KIND")], None
+        kind = KINDS[job.choice("KIND")]
         name, fields = _OTHER_TOOLS.get(kind, ("", ()))
         results = job.optional_records(name) if name else None
         setting = job.setting
+        for other, (unused, _) in _OTHER_TOOLS.items():
+            layer = self.parameterAsSource(setting.parameters, unused, setting.context)
+            if other != kind and layer is not None:
+                job.feedback.warn(f"'{layer.sourceName()}' is not used. It is for '{other}'.")
         backgrounds = self._backgrounds(setting)
         package = SeasonPackage(job.file("INPUT"), setting, job.feedback.part(0, 0.3))
         data = package.data()

@@ -40,10 +40,10 @@ def tick(layer, heading):
         rule.setActive(rule.label() == heading)
 
 
-def drawn_labels(layer):
+def drawn_labels(layer, *beneath):
     """The labels that QGIS places on a map of the whole layer."""
     settings = core.QgsMapSettings()
-    settings.setLayers([layer])
+    settings.setLayers([layer, *beneath])
     settings.setDestinationCrs(layer.crs())
     settings.setOutputSize(QSize(1000, 700))
     settings.setExtent(layer.extent().buffered(300))

@@ -115,6 +115,7 @@ def _refresh(
 ) -> None:
     """Layers that the user added stay, and so does a text that they have changed."""
     stacks = {map_id(0): drawing.stack(layers, 0), "Locator": [drawing.locator_layer(layers)]}
+    stacks["Inset"] = drawing.inset_stack(layers)
     texts = drawing.texts([], REGIONS in layers)
     for item in layout.items():
         if isinstance(item, core.QgsLayoutItemMap):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -158,10 +159,13 @@ def add_north(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRe
     arrow.setNorthMode(core.QgsLayoutItemPicture.NorthMode.TrueNorth)
 
 
-def add_scale(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF) -> None:
-    """In metres where a kilometre would not fit. It follows the map when that is zoomed."""
+def add_scale(
+    layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRectF, metres_per_mm: float = 0
+) -> core.QgsLayoutItemScaleBar:
+    """Of a round length if the map's scale is given, and else fitted anew to each page."""
     longest = where.width() - 9
-    is_close = picture.scale() * longest < 1e6 and not picture.atlasDriven()
+    metres = round_length(metres_per_mm * longest) if metres_per_mm else 0
+    is_close = 0 < metres < 2000
     units = core.QgsUnitTypes.DistanceUnit
     bar = core.QgsLayoutItemScaleBar(layout)
     bar.setStyle("Single Box")
@@ -175,8 +179,17 @@ def add_scale(layout: core.QgsLayout, picture: core.QgsLayoutItemMap, where: QRe
     bar.setLabelBarSpace(1.5)
     bar.setMinimumBarWidth(0.38 * longest)
     bar.setMaximumBarWidth(longest)
-    bar.setSegmentSizeMode(core.QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
-    _placed(layout, bar, "Scale bar", where)
+    if metres:
+        bar.setUnitsPerSegment(metres / (2 if is_close else 2000))
+    else:
+        bar.setSegmentSizeMode(core.QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    return _placed(layout, bar, "Scale bar", where)
+
+
+def round_length(most: float) -> float:
+    """The longest of 1, 2, 4, 6, 10 and so on that is no longer. Half of each is round too."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 4, 6) if step * power <= most * (1 + 1e-9))
 
 
 def _set_font(item: Any, size: float, bold: bool = False) -> None:

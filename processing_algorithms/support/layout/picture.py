@@ -28,7 +28,7 @@ def page_image(layout: core.QgsPrintLayout, dpi: int) -> Generator[float, None, 
         place = QRectF(frame.topLeft() * dots, frame.size() * dots).toRect()
         settings = picture.mapSettings(picture.extent(), QSizeF(place.size()), dpi, True)
         if picture.hasBackground() and picture.backgroundColor() != QColor("white"):
-            continue  # a locator is small, and is drawn with the page
+            continue  # a locator or an inset is small, and is drawn with the page
         if settings.hasValidSettings():  # else a job is not prepared, and drawing it would crash
             drawn = yield from _drawn(settings)
             _paint(image, place.topLeft(), drawn)

@@ -13,8 +13,17 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import glossary as g
 from ....core import palette
-from ....core.maps.content import Content, Theme
-from ....core.maps.page import PANEL_TITLE, Box, Plan, Sheet, Size, plan_page
+from ....core.maps.content import Content, Inset, Theme
+from ....core.maps.page import (
+    PANEL_TITLE,
+    Box,
+    Plan,
+    Sheet,
+    Size,
+    place_inset,
+    place_inset_scale,
+    plan_page,
+)
 from ..read.shapes import Shapes
 from ..style.labels import escape_layout_text
 from ..style.theme_styles import name_regions, style_theme
@@ -35,7 +44,10 @@ from .map_page import (
 
 Layers = Mapping[str, core.QgsVectorLayer]
 REGIONS = "Locator regions"
+WRITTEN = "reddframe/text"
+"""A label's property that holds its text as we wrote it, which tells whether it was edited."""
 _LETTER_MM, _NOTE_POINTS, _MOST_LISTED = 1.25, 7.5, 4
+_OFF_WHITE = "#fcfcfa"
 _SIMULATED = "Simulated data, not a real river"
 
 
@@ -57,6 +69,7 @@ class ThematicMap:
     def themes(self) -> Iterator[Theme]:
         for panel in self.content.panels:
             yield from panel.themes
+        yield from self.content.inset.themes if self.content.inset else ()
         yield from self.content.base
 
     def make_layers(self) -> Generator[float, None, dict[str, core.QgsVectorLayer]]:
@@ -81,10 +94,13 @@ class ThematicMap:
         themes = (*self.content.panels[panel].themes, *self.content.base)
         return [layers[theme.title] for theme in themes]
 
+    def inset_stack(self, layers: Layers) -> list[core.QgsVectorLayer]:
+        inset = self.content.inset
+        return [layers[theme.title] for theme in inset.themes] if inset else self.stack(layers, 0)
+
     def fill_legend(self, legend: core.QgsLayoutItemLegend, layers: Layers) -> None:
-        """A share of the circles is listed after them, though it is drawn over them."""
         themes = [theme for theme in self.content.panels[0].themes if theme.heading is not None]
-        for theme in sorted(themes, key=lambda theme: theme.rank):
+        for theme in sorted(themes, key=lambda theme: not theme.is_key):
             list_layer(legend, layers[theme.title], escape_layout_text(theme.heading or ""))
 
     def texts(self, under: Sequence[core.QgsMapLayer], has_regions: bool) -> dict[str, str]:
@@ -128,8 +144,12 @@ class ThematicMap:
                 add_text(layout, panel.title, above, escape_layout_text(panel.title), 8.5, True)
         bar = plan.scale
         add_north(layout, maps[0], QRectF(bar.left, bar.top, 5.5, 11))
-        add_scale(layout, maps[0], QRectF(bar.left + 7, bar.top + 2, bar.width - 7, 9))
+        add_scale(
+            layout, maps[0], QRectF(bar.left + 7, bar.top + 2, bar.width - 7, 9), plan.metres_per_mm
+        )
         self._add_locator(layout, plan.locator, maps[0], layers)
+        if content.inset:
+            self._add_inset(layout, content.inset, plan, [*self.inset_stack(layers), *under])
         _add_texts(layout, plan, texts)
         if content.simulated and len(maps) == 1:
             where = QRectF(plan.maps[0].left + 1.5, plan.maps[0].bottom - 4.5, 60, 4)
@@ -143,7 +163,8 @@ class ThematicMap:
         legend.setColumnSpace(4)
         legend.setStyleMargin(LEGEND_PART.Symbol, core.QgsLegendStyle.Side.Top, 1.1)
         legend.setStyleMargin(LEGEND_PART.Subgroup, core.QgsLegendStyle.Side.Top, 2.6)
-        legend.setSplitLayer(len(legend.model().rootGroup().children()) == 1)
+        is_alone = len(legend.model().rootGroup().children()) == 1
+        legend.setSplitLayer(is_alone and _measured(legend, 1)[1] > self.sheet.locator + 5)
         narrowest = (self.sheet.size[0] if self.sheet.is_figure else min(self.sheet.size)) - 25
         lines = sum(math.ceil(len(line) * _LETTER_MM / narrowest) for line in note.split("\n"))
         plans = {
@@ -169,6 +190,18 @@ class ThematicMap:
         size = scale * box.width, scale * box.height
         picture.zoomToExtent(core.QgsRectangle.fromCenterAndSize(centre, *size))
 
+    def _add_inset(
+        self, layout: core.QgsLayout, inset: Inset, plan: Plan, shown: Sequence[core.QgsMapLayer]
+    ) -> None:
+        _, box = place_inset(inset, plan.maps[0], self.content.bounds, plan.metres_per_mm)
+        picture = add_frame(layout, "Inset", QRectF(*box), shown)
+        picture.setBackgroundColor(QColor(_OFF_WHITE))
+        picture.setFrameStrokeColor(QColor(palette.INK))
+        self._show(picture, box, core.QgsPointXY(*inset.centre), inset.metres_per_mm)
+        where = QRectF(*place_inset_scale(inset, box))
+        add_scale(layout, picture, where, inset.metres_per_mm).setId("Scale bar of the inset")
+        _outline(picture, layout.referenceMap(), palette.INK, 0.25)
+
     def _add_locator(
         self, layout: core.QgsLayout, box: Box, main: core.QgsLayoutItemMap, layers: Layers
     ) -> None:
@@ -179,14 +212,11 @@ class ThematicMap:
         view = core.QgsRectangle(*self.content.bounds)
         area = locator_extent(view) if is_region else shown.extent().scaled(1.15)
         locator = add_frame(layout, "Locator", QRectF(*box), [shown])
-        locator.setBackgroundColor(QColor(palette.SEA if is_region else "#fcfcfc"))
+        locator.setBackgroundColor(QColor(palette.SEA if is_region else _OFF_WHITE))
         scale = max(area.width() / box.width, area.height() / box.height)
         self._show(locator, box, area.center(), scale)
         is_small = max(main.extent().width(), main.extent().height()) < 2 * scale
-        look = {"color": "0,0,0,0", "outline_color": "#b3200e", "joinstyle": "miter"}
-        look["outline_width"] = "1.4" if is_small else "0.45"
-        locator.overview().setLinkedMap(main)
-        locator.overview().setFrameSymbol(core.QgsFillSymbol.createSimple(look))
+        _outline(main, locator, "#b3200e", 1.4 if is_small else 0.45)
 
     def locator_layer(self, layers: Layers) -> core.QgsVectorLayer | None:
         if REGIONS in layers:
@@ -210,6 +240,15 @@ def map_id(panel: int) -> str:
     return f"Map {panel + 1}" if panel else "Map"
 
 
+def _outline(
+    part: core.QgsLayoutItemMap, whole: core.QgsLayoutItemMap, colour: str, width: float
+) -> None:
+    """A box on one map, which follows the extent of another."""
+    look = {"outline_color": colour, "outline_width": str(width), "joinstyle": "miter"}
+    whole.overview().setLinkedMap(part)
+    whole.overview().setFrameSymbol(core.QgsFillSymbol.createSimple({"color": "0,0,0,0", **look}))
+
+
 def _has_short_legend(layer: core.QgsMapLayer) -> bool:
     renderer = layer.renderer() if isinstance(layer, core.QgsVectorLayer) else None
     return renderer is not None and len(renderer.legendSymbolItems()) <= _MOST_LISTED
@@ -218,7 +257,7 @@ def _has_short_legend(layer: core.QgsMapLayer) -> bool:
 def _measured(legend: core.QgsLayoutItemLegend, columns: int) -> Size:
     legend.setColumnCount(columns)
     size = core.QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-    return size.width(), size.height()
+    return size.width() + 1.5, size.height()
 
 
 def _add_texts(layout: core.QgsLayout, plan: Plan, texts: Mapping[str, str]) -> None:
@@ -235,7 +274,3 @@ def _add_texts(layout: core.QgsLayout, plan: Plan, texts: Mapping[str, str]) -> 
         label = add_text(layout, name, where, escape_layout_text(text), points, name == "Title")
         label.setVAlign(Qt.AlignmentFlag.AlignTop)
         label.setCustomProperty(WRITTEN, label.text())
-
-
-WRITTEN = "reddframe/text"
-"""A label's property that holds its text as we wrote it, which tells whether it was edited."""

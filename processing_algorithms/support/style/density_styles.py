@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
@@ -12,9 +10,9 @@ from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
 from ....core import glossary as g
 from ....core import palette as p
 from ....core.cancel import checkpoint
+from ....core.maps.classes import round_limits
 from .labels import set_labels
 from .map_tips import set_species_tip
-from .qml import Style
 from .reach_styles import LABEL_SCALE, is_subreach
 from .symbols import Rule, equals, rule_group, stroke
 
@@ -41,11 +39,6 @@ def redd_density(
     layer: QgsVectorLayer, table: pd.DataFrame, species: str = "", season: str = ""
 ) -> None:
     _by_density(layer, table, species, season)
-
-
-def of_species(style: Callable[..., None], species: str) -> Style:
-    """`reach_estimates` or `redd_density`, with this species ticked instead of all."""
-    return partial(style, species=species)
 
 
 def _by_density(layer: QgsVectorLayer, table: pd.DataFrame, ticked: str, shown: str) -> None:
@@ -92,13 +85,3 @@ def _classes(
         own = f"{value} > {low:g} AND {value} <= {high:g}"
         rules.append((f"{label} {words[2]}", own, stroke(layer, ramp[i], 1.2 + 0.3 * i)))
     return rules[::-1]
-
-
-def round_limits(largest: float) -> list[float]:
-    """Class limits from the series 1, 2, 5, 10, ending at the first to reach the largest value."""
-    if not largest > 0:
-        return []
-    power = math.floor(math.log10(largest))
-    series = [step * 10.0**e for e in range(power - 2, power + 2) for step in (1, 2, 5)]
-    top = next(i for i, limit in enumerate(series) if limit >= largest)
-    return [0.0, *series[top - len(p.DENSITY) + 1 : top + 1]]

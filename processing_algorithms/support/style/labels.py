@@ -54,28 +54,31 @@ def halo_format(
     return text
 
 
+def label_at_middle(settings: core.QgsPalLayerSettings) -> None:
+    settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"
+    settings.geometryGeneratorType = core.QgsWkbTypes.GeometryType.PointGeometry
+    settings.geometryGeneratorEnabled = True
+
+
 def set_labels(
     layer: core.QgsVectorLayer,
     expression: str,
     largest_scale: float,
     bold: bool = True,
-    size: float | None = None,
 ) -> None:
-    """Label the features, only when zoomed in past `largest_scale` unless that is zero.
+    """Label the features, only when zoomed in past `largest_scale`.
 
     A label has just one place, beside a line's middle or a point. So where layers or rows are
     stacked on the same reach or redd, their labels collide and QGIS draws only one.
     """
     settings, key = core.QgsPalLayerSettings(), core.QgsPalLayerSettings.Property
-    settings.setFormat(halo_format(size or (9 if bold else 8.5), bold=bold))
+    settings.setFormat(halo_format(9 if bold else 8.5, bold=bold))
     settings.fieldName, settings.isExpression = expression, layer.fields().indexOf(expression) < 0
-    settings.scaleVisibility, settings.minimumScale = bool(largest_scale), largest_scale
+    settings.scaleVisibility, settings.minimumScale = True, largest_scale
     settings.placement = core.QgsPalLayerSettings.Placement.OverPoint
     offset, corner = "array(1.3, -1.3)", "2"
     if layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
-        settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"
-        settings.geometryGeneratorType = core.QgsWkbTypes.GeometryType.PointGeometry
-        settings.geometryGeneratorEnabled = True
+        label_at_middle(settings)
         offset, corner = _BESIDE, _CORNER
     for name, rule in ((key.OffsetXY, offset), (key.OffsetQuad, corner)):
         settings.dataDefinedProperties().setProperty(name, core.QgsProperty.fromExpression(rule))

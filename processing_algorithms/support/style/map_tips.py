@@ -11,7 +11,8 @@ from ....core import glossary as g
 from ....core.tables.headers import field_for
 
 _SHOWN = (
-    *(g.ISSUE, g.REASON, g.DETAIL, g.ACTION, g.SIZE_M, g.REDD_ID, g.STREAM, g.REACH_ID, g.END),
+    *(g.ISSUE, g.REASON, g.DETAIL, g.ACTION, g.SIZE_M, g.REDD_ID, g.STREAM),
+    *(g.CHANGE, g.OLD_ID, g.REACH_ID, g.END),
     *(g.DATE, g.SEASON, g.SPECIES, g.SP_FINAL, g.SP_SOURCE, g.AGE, g.COUNT, g.SEX, g.LENGTH_CM),
     *(g.CLIP, g.ROLE, g.DRAW_ORDER, g.STATUS, g.PANEL, g.UNIT_ID, g.OTHER_ID, g.DISTANCE_M),
     *(g.OBSERVED, g.ESTIMATE, g.SE, g.LOWER, g.UPPER, g.LENGTH_M, g.MEASURE_M, g.NOTES),

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 from ....core import glossary as g
 from ....core import palette
 from ....core.maps.content import LINE, NO_MARK, REACH_LINE, STREAM_NAMES, Mark, Theme
-from .labels import halo_format, set_labels
+from .labels import halo_format, label_at_middle
 from .prediction_styles import predicted_redds
 from .symbols import set_rules
 
@@ -20,9 +20,9 @@ _Property = core.QgsSymbolLayer.Property
 
 
 def style_theme(layer: core.QgsVectorLayer, theme: Theme) -> None:
-    if not theme.marks:
-        predicted_redds(layer, theme.table)
-        _drop_unused_rules(layer)
+    if theme.whole is not None:
+        predicted_redds(layer, theme.whole)
+        _keep_used_rules(layer)
     elif theme.marks[0].shape == NO_MARK:
         layer.setRenderer(core.QgsNullSymbolRenderer())
     else:
@@ -33,12 +33,16 @@ def style_theme(layer: core.QgsVectorLayer, theme: Theme) -> None:
                 for number, mark in enumerate(theme.marks)
             ],
         )
+        for mark, rule in zip(theme.marks, layer.renderer().rootRule().children()):
+            if mark.on_top or mark.shape == REACH_LINE:
+                rule.symbol().symbolLayers()[-1].setRenderingPass(len(theme.marks) + 1)
     if theme.labels == STREAM_NAMES:
         _name_streams(layer)
     elif theme.labels:
-        set_labels(layer, g.LABEL, 0, size=7.5)
-    elif theme.is_points:
-        _keep_labels_off(layer)
+        _number_reaches(layer)
+    else:
+        is_bold = theme.is_points or any(mark.outline for mark in theme.marks)
+        _keep_labels_off(layer, 1.2 if is_bold else 0.6)
 
 
 def _symbol(mark: Mark, table: pd.DataFrame) -> core.QgsSymbol:
@@ -72,7 +76,7 @@ def _symbol(mark: Mark, table: pd.DataFrame) -> core.QgsSymbol:
             "color": "white",
             "outline_color": palette.INK,
             "outline_width": "0.2",
-            "size": "1.1",
+            "size": "1.3",
         }
         parts.append(core.QgsMarkerLineSymbolLayer.create({"placement": "firstvertex"}))
         parts[-1].setSubSymbol(core.QgsMarkerSymbol.createSimple(end))
@@ -88,7 +92,7 @@ def _name_streams(layer: core.QgsVectorLayer) -> None:
     settings = core.QgsPalLayerSettings()
     settings.setFormat(halo_format(7.5, italic=True, colour=palette.WATER_NAME, halo=0.6))
     settings.fieldName, settings.placement = g.LABEL, _Placement.Curved
-    settings.dist, settings.priority = 2.2, 4
+    settings.dist, settings.priority = 2.2, 5
     settings.maxCurvedCharAngleIn, settings.maxCurvedCharAngleOut = 28, -28
     flag = getattr(core.Qgis, "LabelLinePlacementFlag", None) or core.QgsLabeling.LinePlacementFlag
     flags = getattr(core.Qgis, "LabelLinePlacementFlags", None)
@@ -99,12 +103,23 @@ def _name_streams(layer: core.QgsVectorLayer) -> None:
     layer.setLabelsEnabled(True)
 
 
-def _keep_labels_off(layer: core.QgsVectorLayer) -> None:
-    """Names go round the symbols where they can."""
+def _number_reaches(layer: core.QgsVectorLayer) -> None:
+    """On whichever side of a reach's middle there is room."""
+    settings = core.QgsPalLayerSettings()
+    settings.setFormat(halo_format(7.5, bold=True, halo=0.6))
+    settings.fieldName, settings.placement = g.LABEL, _Placement.AroundPoint
+    settings.dist, settings.priority = 2.2, 10
+    label_at_middle(settings)
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def _keep_labels_off(layer: core.QgsVectorLayer, weight: float) -> None:
+    """Names keep off the symbols and streams where they can."""
     settings = core.QgsPalLayerSettings()
     settings.drawLabels = False
     settings.obstacleSettings().setIsObstacle(True)
-    settings.obstacleSettings().setFactor(2)
+    settings.obstacleSettings().setFactor(weight)
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
 
@@ -123,8 +138,8 @@ def name_regions(layer: core.QgsVectorLayer) -> None:
     layer.setLabelsEnabled(True)
 
 
-def _drop_unused_rules(layer: core.QgsVectorLayer) -> None:
-    """So that the legend lists only what is drawn."""
+def _keep_used_rules(layer: core.QgsVectorLayer) -> None:
+    """So that the legend lists only what is drawn, with no headings within the layer."""
     renderer, context, used = layer.renderer().clone(), core.QgsRenderContext(), set()
     request = core.QgsFeatureRequest().setFlags(core.QgsFeatureRequest.Flag.NoGeometry)
     renderer.startRender(context, layer.fields())
@@ -132,9 +147,11 @@ def _drop_unused_rules(layer: core.QgsVectorLayer) -> None:
         context.expressionContext().setFeature(feature)
         used |= set(renderer.legendKeysForFeature(feature, context))
     renderer.stopRender(context)
-    root = renderer.rootRule()
-    for group in (*root.children(), root):
-        for rule in group.children():
-            if rule.ruleKey() not in used:
-                group.removeChild(rule)
-    layer.setRenderer(renderer)
+    set_rules(
+        layer,
+        [
+            (rule.label(), rule.filterExpression(), rule.symbol().clone())
+            for rule in renderer.rootRule().descendants()
+            if rule.symbol() is not None and rule.ruleKey() in used
+        ],
+    )
