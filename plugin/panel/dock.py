@@ -136,9 +136,9 @@ class SeasonPanel(QgsDockWidget):
         self.busy.setVisible(flow.is_running)
         self.progress.reset()
         self.findings.setEnabled(not flow.is_running)
-        for card in self.cards:
+        for card, status in zip(self.cards, flow.statuses()):
             card.body.setEnabled(not flow.is_running)
-            card.show_status(flow.status(card.step))
+            card.show_status(status)
             if not flow.is_running:
                 card.show_values()
         if not flow.is_running:

@@ -151,7 +151,14 @@ class Part:
                 return f"{what} for '{self.label_of(name)}' is no longer there. Choose it again."
         return ""
 
-    def status(self) -> Status:
+    def status(self, known: dict[str, Status] | None = None) -> Status:
+        """`known` collects those of the parts that it needs, so that each is worked out once."""
+        known = {} if known is None else known
+        if self.key not in known:
+            known[self.key] = self._status(known)
+        return known[self.key]
+
+    def _status(self, known: dict[str, Status]) -> Status:
         run, failure = (self.memory.get(f"{kind} {self.key}") for kind in ("run", "failure"))
         if failure and not self.changes(failure["signature"]):
             return Status(State.FAILED, failure["error"])
@@ -162,7 +169,8 @@ class Part:
             names = [METHOD] if METHOD in names else names
             reason = f"Changed since the last run: {listed(map(self.label_of, names), 4)}."
         reason = reason or self.output_problem()
-        if not reason and any(p.is_used() and not p.is_done() for p in self.needs):
+        earlier = (part.status(known) for part in self.needs if part.is_used())
+        if not reason and any(status.state != State.DONE for status in earlier):
             reason = "An earlier step has to be run first."
         if reason:
             return Status(State.OUT_OF_DATE, reason)

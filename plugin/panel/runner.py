@@ -41,7 +41,8 @@ class _Log(core.QgsProcessingFeedback):
 
 
 def find_tool(name: str) -> core.QgsProcessingAlgorithm:
-    tool = core.QgsApplication.processingRegistry().algorithmById(f"reddframe:{name}")
+    provider = core.QgsApplication.processingRegistry().providerById("reddframe")
+    tool = None if provider is None else provider.algorithm(name)
     if tool is None:
         raise core.QgsProcessingException(f"The tool '{name}' is not loaded. Restart QGIS.")
     return tool

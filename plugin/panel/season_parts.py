@@ -54,6 +54,9 @@ class Import(Part):
             return records.opened() if records.loaded() is None else records.loaded()
         return self.project.mapLayer(records or "")
 
+    def label_of(self, name: str) -> str:
+        return f"File of {self.title.lower()}" if name == "INPUT" else super().label_of(name)
+
     def profile_file(self) -> Path:
         return beside_project(self.project, f"{self.title.lower()} profile.json")
 

@@ -17,7 +17,7 @@ from ...processing_algorithms.support.framework.parameters import tr
 from . import design_parts as design
 from . import widgets as w
 from .card import Card
-from .part import Part
+from .part import Part, State
 from .placing import BARRIER, OUTLET
 from .season_parts import Import
 from .sources import LINES, RECORDS, SourceBox, add_lines, browse_for, users_layers
@@ -105,8 +105,9 @@ class SampleCard(Card):
         self.show_row(self.size_box, is_drawn)
         self.settings.setEnabled(is_drawn and part.frame.output.exists())
         self.show_others(self.others, part, {"SIZE"} if is_drawn else set(part.values))
-        self.hint.setVisible(part.can_mark())
-        self.crews.setVisible(part.can_mark())
+        can_mark = part.can_mark()
+        self.hint.setVisible(can_mark)
+        self.crews.setVisible(can_mark)
 
     def _open_crew_package(self) -> None:
         from qgis import processing
@@ -203,7 +204,7 @@ class ResultsCard(Card):
         self.species.offer(species, picture.values.get("SPECIES", ""))
         self.show_others(self.others, results, {"TITLE", "SEASON"})
         self.show_others(self.map_others, picture, {"KIND", "SPECIES"})
-        self.edit_map.setEnabled(results.is_done())
+        self.edit_map.setEnabled(self.state == State.DONE)
         self.openers.setVisible(bool(results.last_run()))
         self.open_report.setEnabled(results.files()["REPORT"].is_file())
         self.open_map.setEnabled(picture.files()["OUTPUT"].is_file())

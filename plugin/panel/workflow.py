@@ -61,11 +61,15 @@ class Workflow(QObject):
     def is_running(self) -> bool:
         return self._job is not None
 
-    def status(self, step: Step) -> Status:
+    def statuses(self) -> list[Status]:
+        known: dict[str, Status] = {}
+        return [self._status(step, known) for step in self.steps]
+
+    def _status(self, step: Step, known: dict[str, Status]) -> Status:
         """That of its part that most needs attention."""
         if self.running in step.parts:
             return Status(State.RUNNING, self.activity)
-        own = [part.status() for part in step.parts if part.is_used()]
+        own = [part.status(known) for part in step.parts if part.is_used()]
         states = {status.state for status in own}
         if states == {State.DONE}:
             text = "\n".join(status.text for status in own if status.text)
