@@ -80,7 +80,7 @@ class RunLog:
         """Those that differ only in their figures and ids are one, if many seasons have them."""
         alike: dict[tuple[bool, str], list[tuple[str, str]]] = {}
         for season, text in map(split_season, self.warnings):
-            form = re.sub(r"(?:e?s)\b", "", _FIGURES.sub("#", text)) if season else text
+            form = re.sub(r"e?s\b|[^\w ]", "", _FIGURES.sub("#", text)) if season else text
             alike.setdefault((bool(season), form), []).append((season, text))
         merged = []
         for (has_season, _), own in alike.items():

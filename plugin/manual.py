@@ -11,9 +11,12 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout
 
+from ..processing_algorithms.support.framework.algorithm import anchor
 from ..processing_algorithms.support.framework.parameters import tr
 
-_FIRST = Path(__file__).parents[1] / "README.md"
+_ROOT = Path(__file__).parents[1]
+_INDEX = "docs/index.md"
+_TOOLS = "tools.md"
 _PICTURE_WIDTH = 820
 
 
@@ -37,8 +40,13 @@ class Pages(QTextBrowser):
 
     def open(self, page: Path, heading: str = "") -> None:
         self.trail.append((page, heading))
+        text = page.read_text("utf-8")
+        if page.name == _TOOLS:  # it is so long that Qt takes seconds to lay it out
+            text = tool_section(text, heading) or text
         self.document().clear()
-        (self.setMarkdown if page.suffix == ".md" else self.setPlainText)(page.read_text("utf-8"))
+        (self.setMarkdown if page.suffix == ".md" else self.setPlainText)(text)
+        edits = QTextCursor(self.document())
+        edits.beginEditBlock()  # or else the page is laid out anew after each change
         self.document().setDocumentMargin(16)
         for frame in self.document().rootFrame().childFrames():
             if isinstance(frame, QTextTable):
@@ -52,9 +60,9 @@ class Pages(QTextBrowser):
             if form.headingLevel():
                 form.setTopMargin(18)
                 cursor.setBlockFormat(form)
-                slug = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
-                found = cursor if slug == heading else found
+                found = cursor if anchor(block.text()) == heading else found
             block = block.next()
+        edits.endEditBlock()
         if found is not None:  # from below, so that it stops at the top of the window
             self.moveCursor(QTextCursor.MoveOperation.End)
             self.setTextCursor(found)
@@ -72,13 +80,21 @@ class Pages(QTextBrowser):
         return picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
 
 
-def show_manual(parent: Any, *, page: str = _FIRST.name, heading: str = "manual") -> None:
+def tool_section(text: str, heading: str) -> str:
+    """A tool's own section of the reference, with a link to the rest."""
+    for section in re.findall(r"^### .*?(?=^###? |\Z)", text, re.MULTILINE | re.DOTALL):
+        if anchor(section[4:].partition("\n")[0]) == heading:
+            return f"{section}\n[{tr('All tools')}]({_TOOLS})\n"
+    return ""
+
+
+def show_manual(parent: Any, *, page: str = _INDEX, heading: str = "") -> None:
     window, pages = QDialog(parent), Pages()
     window.setWindowTitle(tr("ReddFrame manual"))
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     window.resize(_PICTURE_WIDTH + 100, 760)
     buttons = QHBoxLayout()
-    for title, act in (("Back", pages.go_back), ("Contents", lambda: pages.open(_FIRST, "manual"))):
+    for title, act in (("Back", pages.go_back), ("Contents", lambda: pages.open(_ROOT / _INDEX))):
         button = QPushButton(tr(title))
         button.setAutoDefault(False)
         button.clicked.connect(lambda checked, act=act: act())
@@ -90,4 +106,4 @@ def show_manual(parent: Any, *, page: str = _FIRST.name, heading: str = "manual"
     window.show()
     if parent is None:  # otherwise it would close as soon as this returns
         sip.transferto(window, window)
-    pages.open(_FIRST.parent / page, heading)
+    pages.open(_ROOT / page, heading)

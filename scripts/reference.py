@@ -12,15 +12,18 @@ from in_process import plugin_loaded, qgis_running
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "tools.md"
 MARK = "Everything below is written by `make reference` from the tools' own help.\n"
 _PAGES = {
-    "sample_frame": "[Frames](frames.md)",
-    "sample_design": "[Sample design](design.md)",
-    "field_data": "[Field data](field-data.md), [Checks](checks.md) and [Crew packages](crews.md)",
-    "redd_species": "[Methods](methods.md) and [The full method](uncertainty.md)",
-    "redd_abundance": "[Methods](methods.md), [The full method](uncertainty.md) and "
-    "[Observers](observers.md)",
+    "sample_frame": "[Build a frame](build-a-frame.md), [Frame rules](frames.md), "
+    "[Revise a frame](revisions.md) and [Mark habitat and find landowners](access.md)",
+    "sample_design": "[Plan and draw a sample](design.md), [Handle refusals](refusals.md) and "
+    "[Sampling](sampling.md)",
+    "field_data": "[Field data](field-data.md), [Survey checks](checks.md) and "
+    "[Prepare the crews](crews.md)",
+    "redd_species": "[Assigning species](species.md)",
+    "redd_abundance": "[Estimating redds](methods.md), [Totals](totals.md), "
+    "[Use earlier seasons](earlier-seasons.md) and [Observer error](observers.md)",
     "escapement": "[Escapement](escapement.md)",
     "population": "[Population status](population.md)",
-    "season": "[A season's results](season.md)",
+    "season": "[A season's results](season.md) and [Make a map](maps.md)",
 }
 
 

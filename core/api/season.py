@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..feedback import QUIET
+from ..prediction.history import PACKAGE_TOTALS
 from ..redd_abundance.settings import FULL, PUBLISHED
 from ..reports.season.report import Extras, report_page, report_parts
 from ..season import adults, run
@@ -20,7 +21,7 @@ from ..tables.conventions import Conventions
 from ..units import METRES_PER
 from .call import Call, Fields, Source, as_geodataframe
 from .checking import api_function
-from .history import Histories, read_history
+from .history import Histories, in_package, read_history
 from .options import as_list, choose
 from .results import Result, ResultWithReport, result
 
@@ -186,11 +187,12 @@ def run_season(
     records = call.layer(redds, "redds", fields)
     live, dead = call.optional_layer(fish, "fish"), call.optional_layer(carcasses, "carcasses")
     walks = call.optional_table(visits, "visits")
+    totals = None if earlier is None else in_package(earlier, PACKAGE_TOTALS)
     extras = Extras(
         title=title,
         discharge=call.optional_table(discharge, "discharge"),
         flow_unit=choose(flow_unit, {"m3/s": "m³/s", "cfs": "ft³/s"}, "flow_unit"),
-        earlier=call.optional_table(earlier, "earlier totals"),
+        earlier=call.optional_table(totals, "earlier totals"),
         simulated=call.simulated,
     )
     extras.check()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..arrays import spans
 from ..errors import UserError, counted
 from ..feedback import LOGGING, QUIET, Feedback
@@ -47,7 +48,7 @@ def redd_density(
     """
     if not bin_length >= SHORTEST_BIN_M:
         raise UserError(
-            f"The bins are {bin_length:g} m long (BIN_LENGTH). Give {SHORTEST_BIN_M:g} m or more."
+            f"{label_of('BIN_LENGTH')} is {bin_length:g} m. Give {SHORTEST_BIN_M:g} m or more."
         )
     design = Sample(as_records(sample, "sample", QUIET))
     records = as_records(redds, "redds", QUIET)
@@ -82,7 +83,7 @@ def density_of(
             feedback.in_season(name).warn(
                 f"{records} gives no place along the stream for "
                 f"{counted(seen.counts[own][np.isnan(measure[own])].sum(), 'redd')}, so each of "
-                f"these reaches is one bin: {design.named(vague)}."
+                f"these reaches is a single segment: {design.named(vague)}."
             )
         sizes = np.maximum(np.floor(_highest_measures(design) / bin_length + 0.5), 1).astype(
             np.int64
@@ -96,7 +97,7 @@ def density_of(
         total += counts.sum()
         counts[np.repeat(~walked, sizes)] = np.nan
         tables[name] = _table(design, sizes, bin_length, kinds, counts)
-    feedback.info(f"Redd density: {counted(total, 'redd')} in bins of {bin_length:g} m.")
+    feedback.info(f"Redd density: {counted(total, 'redd')} in segments of {bin_length:g} m.")
     table = stack_seasons(tables).reset_index(drop=True)
     return with_geometry(table, table[g.GEOMETRY].tolist(), design.records)
 

@@ -18,8 +18,8 @@ from .population import caution_parts, input_parts, results_listing
 
 _LABELS = {
     g.PSI: "ψ, reaches occupied",
-    g.THETA: "θ, pools occupied in those",
-    g.P_PASS: "p, seen on one pass",
+    g.THETA: "θ, pools occupied within occupied reaches",
+    g.P_PASS: "p, detection on one pass",
     g.PAO: "PAO = ψθ, area occupied",
 }
 _REACH_COLUMNS = columns_of(
@@ -28,11 +28,16 @@ _REACH_COLUMNS = columns_of(
 
 
 def occupancy_model(detection: float | None) -> str:
-    given = "" if detection is None else f" p is held at {detection:g}, as if it were exact."
+    given = (
+        ""
+        if detection is None
+        else f" The detection probability p is fixed at {detection:g}, as if it were exact."
+    )
     return (
-        "Model (Nichols et al. 2008): a reach is occupied with chance ψ; a pool of an occupied "
-        "reach with chance θ; and a pass of an occupied pool sees the species with chance p. It is "
-        f"fitted by maximum likelihood, with 95% profile limits.{given}"
+        "Model (Nichols et al. 2008): a reach is occupied with probability ψ, a pool in an "
+        "occupied reach is occupied with probability θ, and one pass of an occupied pool detects "
+        "the species with probability p. The model is fitted by maximum likelihood, with 95% "
+        f"profile likelihood confidence intervals.{given}"
     )
 
 
@@ -82,7 +87,9 @@ def _counts(row: pd.Series) -> str:
 def _estimates_plot(found: Occupancy, suffix: str) -> bytes:
     count = len(found.surveys)
     height = min(1.5 + 0.3 * count, 40)
-    figure, axes = new_figure("Occupancy, with 95% limits" + suffix, 1, 4, (10, height))
+    figure, axes = new_figure(
+        "Occupancy, with 95% confidence intervals" + suffix, 1, 4, (10, height)
+    )
     for plot, (name, label) in zip(axes, _LABELS.items()):
         rows = found.table[found.table[g.PARAMETER] == name]
         for place, (survey, row) in enumerate(zip(found.surveys, rows.itertuples())):

@@ -59,7 +59,7 @@ class Options:
     history: Table | None = None
     season: str = ""
     """The one that is to be reported, so that a wrong name stops the run early."""
-    adults: AdultRule = AdultRule()
+    adults: AdultRule = field(default_factory=AdultRule)
 
 
 class Method(NamedTuple):
@@ -245,6 +245,11 @@ def run_season(
         hatchery = log.optional(HATCHERY_PART, lambda: tallies.hatchery(seen, sources))
     else:
         log.missing[FISH_PART] = log.missing[HATCHERY_PART] = "There are no live fish or carcasses."
+    timing = None
+    if len(seen):
+        timing = log.optional(TIMING_PART, lambda: tallies.timing(seen, sources))
+    else:
+        log.missing[TIMING_PART] = "No redd or fish was seen."
     if not labels.is_unique:
         tables = [counted.rows, final.rows]
         for classified, estimates in filter(None, (published, full)):
@@ -267,7 +272,7 @@ def run_season(
         walked=tallies.days_walked(walked),
         redds_by_reach=tallies.redds_by_reach(design, seen, reaches),
         fish_by_reach=fish_by_reach,
-        timing=log.optional(TIMING_PART, lambda: tallies.timing(seen, sources)),
+        timing=timing,
         hatchery=hatchery,
         visits=None if walks is None else walks.rows,
         warnings=list(dict.fromkeys([*remarks, *design.records.remarks, *log.warnings])),

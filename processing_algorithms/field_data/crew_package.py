@@ -47,10 +47,11 @@ class CrewPackage(Algorithm):
         more = add.advanced
         more.integer(
             "SPARES",
-            "Spare units to include from each stratum",
+            "Number of spare units to include from each stratum",
             0,
             0,
-            "The next in the draw's order. They are marked as spares, for when access is refused.",
+            "These are the next units in draw order. They are marked as spares, for use when "
+            "access is refused.",
         )
         more.choice("PAPER", "Paper size", list(PAPERS), "For the map book, which is landscape.")
         more.flag(
@@ -72,7 +73,7 @@ class CrewPackage(Algorithm):
             "PROJECT",
             "QGIS project for Mergin Maps",
             "QGIS projects (*.qgs)",
-            hint="Left as a temporary file, it is saved beside the GeoPackage, under the same name.",
+            hint="Left as a temporary file, it is saved beside the GeoPackage and named after it.",
         )
         add.document(
             "MAP_BOOK",
@@ -82,7 +83,7 @@ class CrewPackage(Algorithm):
         )
         add.document(
             "GPX",
-            "Ends and tracks for GPS units",
+            "Reach ends and tracks for GPS units",
             "GPX files (*.gpx)",
             hint="In WGS 84, as GPS units expect.",
         )

@@ -28,9 +28,13 @@ _ONLY_IN_FILE = (
 class RunSeason(Algorithm):
     """Goes from a sample and the crews' records to the season's estimates, maps and report.
 
-    It checks the records, attaches them to reaches, classifies the redds and estimates them, both
-    by the published method of Walkley and Garwood (2015) and by the full one. The numbers are those
-    that the single tools give.
+    It checks the records, attaches them to reaches, classifies the redds by species and estimates
+    the totals. The numbers are the same as those from the separate tools.
+
+    The totals are given by two methods. The published method is that of Walkley and Garwood (2015):
+    report it to compare with past reports. The full method also allows for uncertain species,
+    storms, long gaps between visits and missed parts of the run: report it for the best estimate
+    and a trustworthy 95% confidence interval.
 
     One GeoPackage holds every layer and table with its style, and a record of the inputs,
     parameters, seed and versions. The report is one HTML file, which also prints. A part of it that
@@ -50,26 +54,44 @@ class RunSeason(Algorithm):
             LINES,
             TABLE,
             optional=True,
-            hint="From Draw sample, or any frame. It may have no lines. Left empty, the reaches "
-            "are those that the records name, and all were surveyed.",
+            hint="From Draw sample, or any frame. It may have no lines. If this is empty, the "
+            "reaches that the records name are treated as a census.",
         )
         add.layer(
-            "REDDS", "Redds", POINTS, TABLE, hint="One row a sighting. They need not be attached."
+            "REDDS",
+            "Redds",
+            POINTS,
+            TABLE,
+            hint="One row for each sighting. They need not be attached to reaches yet.",
         )
-        hint = "They help to tell the species of redds."
+        hint = "They are used to classify redds of unknown species."
         add.layer("FISH", "Live fish", POINTS, TABLE, optional=True, hint=hint)
         hint = "With sex, length_cm and clip, if you have them."
         add.layer("CARCASSES", "Carcasses", POINTS, TABLE, optional=True, hint=hint)
-        hint = "One row for each reach and date that was walked. Give them if you can."
+        hint = "One row for each reach and date that was surveyed. Give them if you can."
         add.layer("VISITS", "Visits", TABLE, optional=True, hint=hint)
-        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
+        add.field(
+            "DOMAIN_FIELD",
+            "Domain field for subtotals",
+            "SAMPLE",
+            hint="Totals are also given for each value of this field, such as each sub-basin.",
+        )
         declare_all_surveyed(add)
         add.text("TITLE", "Title of the report", hint="Such as the river's name.")
         more = add.advanced
-        more.text("SEASON", "Season to report", hint="Such as 2024-25. Left empty, the latest.")
+        more.text(
+            "SEASON",
+            "Season to report",
+            hint="For example, 2024-25. If this is empty, the latest season is reported.",
+        )
         hint = "With date and flow. It is drawn above the plots."
         more.layer("DISCHARGE", "Discharge", TABLE, optional=True, hint=hint)
-        more.choice("FLOW_UNIT", "Discharge is in", list(FLOW_UNITS), "It names the plots' axis.")
+        more.choice(
+            "FLOW_UNIT",
+            "Unit of discharge",
+            list(FLOW_UNITS),
+            "This only labels the axis of the plots.",
+        )
         hint = "With species, season and estimate. They are plotted beside this run's."
         more.layer("EARLIER", "Totals of earlier seasons", TABLE, optional=True, hint=hint)
         _declare_adults(more)
@@ -78,15 +100,21 @@ class RunSeason(Algorithm):
         more.search_distance("MAX_DISTANCE", "Maximum distance from a reach", 100, hint)
         more.integer(
             "NEIGHBORS",
-            "Number of neighbours",
+            "Number of nearest neighbours (k)",
             3,
             1,
-            "They vote on a redd's species.",
+            "This many neighbours vote on a redd's species in the published method.",
             most=MAX_NEIGHBOURS,
         )
         declare_design_options(more)
         more.estimator()
-        more.integer("MAX_GAP", "Most days between visits", 14, 1, "The checks list longer gaps.")
+        more.integer(
+            "MAX_GAP",
+            "Maximum number of days between visits",
+            14,
+            1,
+            "The checks list longer gaps.",
+        )
         more.species("REDDS")
         more.redd_ids("REDDS")
         more.text("SEASON_END", "Last day of a season", hint="Such as 31 March, for the checks.")
@@ -98,7 +126,7 @@ class RunSeason(Algorithm):
             for item in (g.SPECIES, g.DATE, g.COUNT):
                 label = f"{item.capitalize()} field of the {layer.lower()}"
                 more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
-        more.field("FLOW_FIELD", "Flow field", "DISCHARGE", g.FLOW)
+        more.field("FLOW_FIELD", "Flow field of the discharge table", "DISCHARGE", g.FLOW)
         add.advanced.table_crs()
         hint = "Adds its main layers as one group, and a print layout. The rest stay in the file."
         more.flag("LOAD", "Open the results in the project", True, hint)
@@ -113,6 +141,7 @@ class RunSeason(Algorithm):
         from ...core.reports.page import csv_archive
         from ...core.reports.season.report import Extras, report_page, report_parts, summary
         from ...core.season.run import run_season
+        from ..support.read.season_package import as_totals
         from . import season_layers
         from .run_record import record_of
 
@@ -122,6 +151,8 @@ class RunSeason(Algorithm):
             job.optional_records(name, geometry=False)
             for name in ("VISITS", "DISCHARGE", "EARLIER")
         )
+        if earlier is not None:
+            earlier = as_totals(job, "EARLIER", earlier)
         unit = ("m³/s", "ft³/s")[job.choice("FLOW_UNIT")]
         extras = Extras(job.text("TITLE"), discharge=discharge, flow_unit=unit, earlier=earlier)
         extras.check()

@@ -40,6 +40,15 @@ def nothing_vanishes(name, case, folder, request):
     result = run(name, **case.parameters)
     assert case.accounted(result, main_table(case))
     assert re.search(case.counts, result.log), result.log
+    _ends_with_a_summary_and_its_warnings(result)
+
+
+def _ends_with_a_summary_and_its_warnings(result):
+    ending = result.log.partition("\nResults: ")[0].rpartition("Summary:\n")[2]
+    summary, count, warnings = re.split(r"\n(No warnings\.|\d+ warnings?:)\n?", ending)
+    assert "Written: " in summary
+    assert warnings == result.warnings
+    assert (count == "No warnings.") == (not warnings)
 
 
 def a_wrong_input_gets_one_message(name, case, folder, request):
@@ -117,7 +126,11 @@ def desktop(installed, tmp_path_factory):
 def it_runs_from_its_dialog(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
     assert "error" not in arrived, arrived["error"]
-    files = {output: arrived[output]["path"] for output in outputs(name) + packages(name)}
+    files = {o: arrived[o]["path"] for o in outputs(name) + packages(name) if o in arrived}
+    for output in outputs(name):
+        has_rows = core.QgsVectorLayer(arrived["batch"][output]).featureCount() > 0
+        assert (output in files) == (has_rows or output == outputs(name)[0]), output
+        files.setdefault(output, arrived["batch"][output])
     assert case.accounted(Run(files, Log()), main_table(case))
 
 
@@ -186,7 +199,8 @@ def it_honours_the_selection(name, case, folder, request):
 
 def its_layers_arrive_named_and_styled(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
-    for output in map(algorithm(name).parameterDefinition, outputs(name)):
+    loaded = [output for output in outputs(name) if output in arrived]
+    for output in map(algorithm(name).parameterDefinition, loaded):
         assert arrived[output.name()]["name"] == f"{output.description()} (simulated)"
         assert arrived[output.name()]["style"] != "singleSymbol"
 
@@ -198,11 +212,12 @@ def its_layers_arrive_named_and_styled(name, case, folder, request):
     assert len(arrived["groups"]) == len(packages(name))
     for output, (title, group) in zip(packages(name), arrived["groups"].items()):
         assert title.endswith(" (simulated)")
-        assert [layer["table"] for layer in group] == list(result.layers(output))
+        tables = [layer["table"] for layer in group]
+        assert tables == [table for table in result.layers(output) if table in tables]
         assert all(layer["name"].endswith(" (simulated)") for layer in group)
         assert "singleSymbol" not in [layer["style"] for layer in group]
         assert all(map(_is_styled, result.layers(output).values()))
-    assert arrived["layers"] == len(inside) + sum(map(len, arrived["groups"].values()))
+    assert arrived["layers"] == len(loaded) + sum(map(len, arrived["groups"].values()))
 
 
 def _is_styled(layer):
@@ -402,9 +417,24 @@ def an_optional_layer_may_be_empty(name, case, folder, request):
             said = str(error)
         else:
             assert parameter.name() == case.main or case.accounted(result, main_table(case))
+            assert "'nothing'" in result.warnings
             continue
         assert "Traceback" not in said, said
-        assert "'nothing'" in said or parameter.name() in said, said
+        assert "'nothing'" in said or parameter.name() in said or parameter.description() in said
+
+
+def an_empty_input_is_no_silent_success(name, case, folder, request):
+    for key, given in case.parameters.items():
+        parameter = algorithm(name).parameterDefinition(key)
+        if parameter.type() == "source" and not parameter.flags() & parameter.Flag.FlagOptional:
+            empty, log = copy_of(given, []), Log()
+            empty.setName("nothing")
+            try:
+                said = run(name, log, **{**case.parameters, key: empty}).warnings
+            except core.QgsProcessingException as error:
+                said = str(error)
+            assert "'nothing'" in said, said
+            assert "Traceback" not in said, said
 
 
 def a_number_out_of_range_is_named_with_its_range(name, case, folder, request):
@@ -483,6 +513,7 @@ PROMISES = [
     field_names_may_be_in_capitals,
     a_decimal_field_may_be_named_fid,
     an_optional_layer_may_be_empty,
+    an_empty_input_is_no_silent_success,
     a_number_out_of_range_is_named_with_its_range,
     every_column_is_accounted_for,
     a_table_may_be_saved_in_any_way,

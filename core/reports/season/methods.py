@@ -67,8 +67,11 @@ def _records(run: SeasonRun) -> str:
         for name, rejected in run.rejected.items()
     )
     uncounted = len(run.published.estimates.rejected)
+    how = f"Points were attached to a reach within {run.options.max_distance:g} m."
+    if not run.sample.drawn_lengths.any():
+        how = "Each record was assigned to the reach that it names."
     return (
-        f"Points were attached to a reach within {run.options.max_distance:g} m. Over all seasons "
+        f"{how} Over all seasons "
         f"that placed {', '.join(tallies)}."
         + (f" Of the placed sightings, {uncounted:,} do not count." if uncounted else "")
         + " The GeoPackage has each row that was left out, with its reason."
@@ -93,24 +96,33 @@ def _species(run: SeasonRun) -> str:
 def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
     o, sources = run.options, set(reaches[g.S_SOURCE].dropna())
     if ASSUMED in sources:
-        survival = f"The flags could not give it, so it was assumed to be {o.survival:g}."
+        survival = (
+            "Survival could not be estimated from the flags, so it was assumed to be "
+            f"{o.survival:g}."
+        )
     else:
         lost = "was not reported again" if o.silent_is_lost else "was reported gone"
         survival = (
             f"A flag was lost when it {lost}. "
             + (
-                "Reaches with no survival of their own took that of all. "
+                "Reaches with no survival estimate of their own used the pooled survival of all "
+                "reaches. "
                 if ALL_REACHES in sources
                 else ""
             )
-            + f"Its error is from {o.replicates:,} bootstrap replicates."
+            + f"Its variance is from {o.replicates:,} bootstrap replicates."
         )
     formula = "simple random sampling" if o.variance == SIMPLE else "the local neighbourhood"
+    expansion = (
+        "The reaches' estimates were summed."
+        if o.all_surveyed
+        else f"Units were expanded to the frame by their weights, with the variance of {formula} "
+        "and a 95% confidence interval from Student's t distribution."
+    )
     return (
         "The published method is that of Walkley and Garwood (2015). In each reach, redds found "
         f"after the first visit were divided by the square root of the flags' survival. {survival} "
-        f"Units were expanded to the frame by their weights, with the variance of {formula} and "
-        "a 95% confidence interval from Student's t distribution."
+        f"{expansion}"
     )
 
 
@@ -118,15 +130,15 @@ def _full(run: SeasonRun) -> str:
     if run.full is None:
         return f"The full method could not be run. {run.missing[FULL_PART]}"
     seen, se = run.options.efficiency
-    crews = f"Crews were taken to find {100 * seen:g}% of visible redds" + (
+    crews = f"Crews were assumed to find {100 * seen:g}% of visible redds" + (
         f" (SE {100 * se:g}%)" if se else ""
     )
     return (
         "The full method gave each redd a probability for every species, and summed those. Where "
         "flags were followed, it modelled the loss of redds day by day. Where the visits missed "
-        "part of a run, it added the redds of that part. Its confidence intervals carry the errors "
-        f"of sampling, species, loss, coverage and observers. "
-        f"{crews}. The random seed was {run.seed}."
+        "part of a run, it added the redds of that part. Its confidence intervals include the "
+        f"errors of sampling, species, loss, coverage and observers. {crews}. The random seed was "
+        f"{run.seed}."
     )
 
 

@@ -51,6 +51,9 @@ class Extras:
 
     def check(self) -> None:
         """Stop at a fault in these tables, which the report would find only at its end."""
+        for records in (self.discharge, self.earlier):
+            if records is not None and not len(records):
+                records.feedback.warn(f"{records} has no rows, and is left out.")
         if self.discharge:
             read_flow(self.discharge, self.flow_unit)
         if self.earlier:

@@ -29,6 +29,11 @@ _TWO_METHODS = (
     "interval is the more reliable. Report the full method's estimate. Use the published "
     "method's to compare with earlier reports that used it."
 )
+_BASES = {
+    "one redd per female": "the sex ratio, with one redd for each female",
+    "redd area": "the areas of redds and the sex ratio",
+    "life-cycle stations": "the ratio of adults to redds at life-cycle stations",
+}
 _SOURCES = {g.LIVE: "Live fish", g.REDDS: "Known redds", g.CARCASSES: "Carcasses"}
 
 
@@ -102,10 +107,11 @@ def adults(by_method: Mapping[str, pd.DataFrame]) -> list[object]:
         return ["Left out. This season has no estimate of redds."]
     columns = columns_of(g.SPECIES, column(g.BASIS, "Method"), g.REDDS)
     columns |= column(g.FACTOR, "Adults per redd", ".2f") | column(g.ESTIMATE, "Adults")
+    rule = table[g.METHOD].iloc[0]
     omits = dict.fromkeys(x for text in table[g.OMITS].dropna() for x in text.split("; ") if x)
     parts: list[object] = [
         "Estimated number of adults, with the bounds of its 95% confidence interval. The "
-        f"conversion from redds is based on {table[g.METHOD].iloc[0]}.",
+        f"conversion from redds is based on {_BASES.get(rule, rule)}.",
         Listing(table, columns | columns_of(g.LOWER, g.UPPER), (), "adults"),
     ]
     return [*parts, f"The intervals do not account for: {'; '.join(omits)}."] if omits else parts
@@ -125,7 +131,9 @@ def _species_across(table: pd.DataFrame, labels: Mapping[str, str]) -> tuple[pd.
         for species, own in table.groupby(g.SPECIES) if name in table else ():
             wide[f"{species}_{name}"] = own.set_index(g.REACH_ID)[name].astype(float)
             columns[f"{species}_{name}"] = (f"{species_heading(species)}{label}", ",.0f")
-    total = pd.DataFrame([wide.drop(columns=g.STREAM).sum()]).assign(**{g.REACH_ID: "Total"})
+    total = pd.DataFrame([wide.drop(columns=g.STREAM).sum(min_count=1)]).assign(
+        **{g.REACH_ID: "Total"}
+    )
     return pd.concat([wide.reset_index().astype({g.REACH_ID: object}), total]), columns
 
 
@@ -271,7 +279,7 @@ def assisted(totals: pd.DataFrame) -> list[object]:
     columns |= columns_of(g.PLAIN_ESTIMATE, g.PLAIN_SE, g.GAIN_PCT)
     return [
         Heading("Model-assisted totals"),
-        "The totals with and without what was known of each reach beforehand. Where the two are "
-        "the same, the warnings say why it could not be used.",
+        "The totals with and without the auxiliary information about each reach. Where the two "
+        "are the same, the warnings say why it could not be used.",
         Listing(totals, columns, (), "model-assisted totals"),
     ]

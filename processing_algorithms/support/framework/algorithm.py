@@ -48,6 +48,11 @@ GROUPS = (
 """The folders, in the order of the work."""
 
 
+def anchor(heading: str) -> str:
+    """What a link calls a heading of the manual."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass gives its names, `declare`s its dialog and `work`s. Its docstring is its help.
 
@@ -82,8 +87,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def helpUrl(self) -> str:
         """The plugin opens such an address in its own manual."""
-        heading = re.sub(r"[^\w -]", "", self.TITLE.lower()).replace(" ", "-")
-        return f"{HELP_SCHEME}:docs/tools.md#{heading}"
+        return f"{HELP_SCHEME}:docs/tools.md#{anchor(self.TITLE)}"
 
     def tags(self) -> list[str]:
         return tr(self.TAGS).split(", ")

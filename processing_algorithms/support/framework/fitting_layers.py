@@ -26,16 +26,17 @@ class Fit(NamedTuple):
     """Its name is likely to hold one of these."""
 
 
-_RESULTS = (g.OBSERVED, g.FROM_M, g.PAGE)
+_NO_FRAME = (g.OBSERVED, g.FROM_M, g.PAGE, g.DATE, g.SPECIES)
+"""Fields of records and results, which name reaches too but are no frame."""
 _IDS = (g.REACH_ID, g.UNIT_ID)
-_FRAME = Fit(_IDS, (g.UNIT_ID,), (g.ROLE, *_RESULTS), ("frame",))
-_SAMPLE = Fit((*_IDS, g.ROLE), (g.ROLE, g.UNIT_ID), _RESULTS, ("sample",))
-_STREAMS = Fit(avoids=(g.UNIT_ID, g.DOWN_ID, *_RESULTS), words=("stream", "flow", "river", "nhd"))
+_FRAME = Fit(_IDS, (g.UNIT_ID, g.LENGTH_M), (g.ROLE, *_NO_FRAME), ("frame",))
+_SAMPLE = Fit((*_IDS, g.ROLE), (g.ROLE, g.UNIT_ID), _NO_FRAME, ("sample",))
+_STREAMS = Fit(avoids=(g.UNIT_ID, g.DOWN_ID, *_NO_FRAME), words=("stream", "flow", "river", "nhd"))
 _REDDS = Fit((g.REDD_ID, g.DATE), (g.REDD_ID, g.DATE), (g.SP_FINAL, g.OFFSET_M, g.SEX), ("redd",))
 _ATTACHED = _REDDS._replace(prefers=(g.REDD_ID, g.OFFSET_M), avoids=(g.SP_FINAL, g.SEX))
 _CLASSIFIED = _REDDS._replace(prefers=(g.REDD_ID, g.REACH_ID, g.SP_FINAL), avoids=(g.SEX,))
 _RECORDS = Fit((g.DATE,), (g.SPECIES,), (g.SP_FINAL, g.OFFSET_M), ("redd",))
-_FISH = Fit((g.SPECIES,), (), (g.REDD_ID, g.OFFSET_M), ("live", "fish"))
+_FISH = Fit((g.SPECIES,), (), (g.AGE, g.OFFSET_M), ("live", "fish"))
 _VISITS = Fit((g.DATE,), (g.REACH_ID,), (g.SPECIES,), ("visit",))
 _HISTORY = Fit((g.ESTIMATE,), (g.REACH_ID, g.SEASON), (), ("earlier", "history"))
 _TOTALS = Fit((g.ESTIMATE,), (g.SE, g.SPECIES), (g.REACH_ID, g.PARAMETER), ("total",))
@@ -52,11 +53,11 @@ _BY_PARAMETER = {
 }
 _BY_TOOL = {
     ("buildframe", "INPUT"): _STREAMS,
-    ("adoptframe", "INPUT"): Fit((), (g.REACH_ID,), (g.DOWN_ID, *_RESULTS), ("reach",)),
-    ("updateframe", "INPUT"): _FRAME._replace(avoids=_RESULTS),
+    ("adoptframe", "INPUT"): Fit((), (g.REACH_ID,), (g.DOWN_ID, *_NO_FRAME), ("reach",)),
+    ("updateframe", "INPUT"): _FRAME._replace(avoids=_NO_FRAME),
     ("markhabitat", "INPUT"): _FRAME,
     ("describereaches", "INPUT"): _SAMPLE,
-    ("comparedesigns", "INPUT"): _FRAME._replace(avoids=(g.FROM_M,)),
+    ("comparedesigns", "INPUT"): _FRAME._replace(avoids=(g.FROM_M, g.DATE)),
     ("drawsample", "INPUT"): _FRAME,
     ("predictreaches", "INPUT"): _FRAME,
     ("attachobservations", "INPUT"): _RECORDS,
@@ -149,4 +150,7 @@ def _is_surely(layer: QgsVectorLayer, fit: Fit, *, is_sample: bool) -> bool:
     """A wrong guess at an optional input could pass unnoticed, so it takes more evidence."""
     if is_sample:
         return bool(_count(layer, (g.ROLE, g.UNIT_ID))) and not _count(layer, fit.avoids)
+    others = Fit(words=tuple({"redd", "carcass", "visit"} - set(fit.words)))
+    if _is_named(layer, others):  # such as "Fish Creek redds"
+        return False
     return _is_named(layer, fit) and _score(layer, fit)[0] and not _count(layer, fit.avoids)

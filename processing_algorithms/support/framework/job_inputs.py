@@ -37,7 +37,7 @@ from ....core.tables.import_notes import remark_on_import
 from ....core.tables.profile import Profile, read_profile
 from ....core.tables.records import Records
 from ..layout.map_book import Background
-from ..read.crs import check_crs, ensure_route, working_crs
+from ..read.crs import check_crs, ensure_route, is_geographic, working_crs
 from ..read.input_files import file_of, files_behind, table_file
 from ..read.layers import Source
 from ..read.rasters import height_sampler
@@ -279,7 +279,7 @@ class JobInputs(ParameterValues):
         if not wants_points and (crs is None or not self._algorithm.parameterDefinition("CRS")):
             return
         crs = QgsCoordinateReferenceSystem("EPSG:4326") if crs is None else crs
-        xy = table_positions(records, not crs.isGeographic(), self.reprojection(source.name, crs))
+        xy = table_positions(records, not is_geographic(crs), self.reprojection(source.name, crs))
         if xy is not None:
             # A row whose revisits were in columns stands where its redd was first placed.
             placed = np.flatnonzero(~np.isnan(xy[:, 0]))

@@ -21,7 +21,9 @@ _Number = core.QgsProcessingParameterNumber
 _ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
 POINTS, LINES, POLYGONS = _Source.TypeVectorPoint, _Source.TypeVectorLine, _Source.TypeVectorPolygon
 SHAPES, TABLE = _Source.TypeVectorAnyGeometry, _Source.TypeVector
-FLOW_UNITS = dict(zip(("Cubic metres a second", "Cubic feet a second"), CUBIC_METRES_PER.values()))
+FLOW_UNITS = dict(
+    zip(("Cubic metres per second", "Cubic feet per second"), CUBIC_METRES_PER.values())
+)
 REDD_UNITS = dict(zip(("Metres", "Centimetres", "Feet", "Inches"), METRES_PER.values()))
 PROFILES = "JSON files (*.json)"
 READS = "reddframe_reads"
@@ -84,7 +86,10 @@ class Parameters:
         self.file("PROFILE", "Programme profile", PROFILES, hint, optional=True)
 
     def table_crs(self) -> None:
-        hint = "For a CSV or workbook. Left empty, they are WGS 84 degrees."
+        hint = (
+            "This applies to a CSV file or workbook. If it is empty, the coordinates are read as "
+            "WGS 84 degrees."
+        )
         self.crs("CRS", "CRS of a table's coordinates", hint)
 
     def crs(self, name: str, label: str, hint: str = "") -> None:
@@ -215,42 +220,69 @@ class Parameters:
         parameter = _Number(
             "SEED", tr("Random seed"), _Number.Type.Integer, None, True, 0, MAX_SEED
         )
-        self._add(parameter, "Left empty, one is chosen. It is recorded in the log and the result.")
+        self._add(
+            parameter,
+            "If this is empty, a seed is chosen at random. It is recorded in the log and the "
+            "result.",
+        )
         self.result("SEED", "Random seed")
 
     def values(self, layer: str) -> None:
         """The field to be totalled, and what its empty cells mean."""
         self._add(
-            core.QgsProcessingParameterField("VALUE_FIELD", tr("Value field"), None, layer),
+            core.QgsProcessingParameterField(
+                "VALUE_FIELD", tr("Field with the value of each reach"), None, layer
+            ),
             "Something counted or measured on each reach.",
         )
         self.flag(
             "EMPTY_IS_ZERO",
-            "Empty values are zeros",
-            hint="For counts from a join, which leaves a surveyed reach with none empty.",
+            "Treat empty values as zeros",
+            hint="Use this for counts from a join, which leaves the value empty where a surveyed "
+            "reach had none.",
         )
 
     def variance(self) -> None:
         self.choice(
             "VARIANCE",
-            "Variance between reaches",
-            ["Simple random", "Local neighbourhood", "Local neighbourhood, finite frame"],
-            "The local formula credits a balanced sample. As in spsurvey it takes the frame for "
-            "endless; the last choice also credits the share that was surveyed, and "
-            "can be too narrow.",
+            "Estimator of the variance between reaches",
+            [
+                "Simple random sampling",
+                "Local neighbourhood",
+                "Local neighbourhood, with finite population correction",
+            ],
+            "The local neighbourhood estimator reflects the higher precision of a spatially "
+            "balanced sample. As in spsurvey, it has no finite population correction. The last "
+            "choice adds one, and its confidence intervals can be too narrow.",
         )
 
     def estimator(self) -> None:
         """The options of the estimates of redds."""
-        hint = "For the full method: the share of visible redds that crews find, sooner or later."
+        hint = (
+            "The proportion of visible redds that crews eventually find, from 0 to 1. Only the "
+            "full method uses it."
+        )
         self.number("EFFICIENCY", "Observer efficiency", 1, hint)
-        self.number("EFFICIENCY_SE", "Its standard error", 0, "With 0, it is taken as exact.")
+        self.number(
+            "EFFICIENCY_SE",
+            "Standard error of the observer efficiency",
+            0,
+            "With 0, the efficiency is treated as exact.",
+        )
         self.variance()
-        hint = "With 1, nothing is added for missed redds."
-        self.number("SURVIVAL", "Flag survival where the data cannot give it", 1, hint)
-        hint = "For crews who do not follow every flag. Otherwise silence means lost."
-        self.flag("ONLY_GONE", "A flag is lost only if it is reported gone", hint=hint)
-        hint = "They give the published method's error within reaches."
+        hint = (
+            "The proportion of redds that stay visible from one visit to the next. With 1, "
+            "nothing is added for missed redds."
+        )
+        self.number("SURVIVAL", "Redd survival to assume where flags cannot estimate it", 1, hint)
+        hint = (
+            "Tick this if crews do not record every flagged redd on every visit. Otherwise a "
+            "redd that is not reported again counts as lost."
+        )
+        self.flag(
+            "ONLY_GONE", "Count a flagged redd as lost only if it is reported gone", hint=hint
+        )
+        hint = "The published method uses them to estimate the variance within reaches."
         self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint, most=MAX_REPLICATES)
 
     def redd_ids(self, layer: str) -> None:
@@ -259,7 +291,7 @@ class Parameters:
         label = tr("Count every row as a different redd")
         self._add(
             core.QgsProcessingParameterBoolean("IGNORE_IDS", label, False),
-            "For a layer whose id field is no true id.",
+            "Tick this if the layer's id field does not identify individual redds.",
             [layer, g.REDD_ID],
         )
         self.field("DATE_FIELD", "Date field", layer, g.DATE)
@@ -269,7 +301,8 @@ class Parameters:
         self.text(
             "SEASON_START",
             "First day of a season",
-            hint="Such as 1 October. Left empty, a season field or the year's longest gap tells.",
+            hint="For example, 1 October. If this is empty, seasons come from a season field, or "
+            "are split at the longest gap in the year.",
         )
 
     def species_codes(self) -> None:
@@ -277,7 +310,7 @@ class Parameters:
             "SPECIES_MAP",
             "Your species codes",
             ["Code", "Species"],
-            "For codes that are not recognised, such as CH for chum.",
+            "Use this for codes that are not recognised, such as CH for chum.",
         )
 
     def age_codes(self) -> None:
@@ -285,7 +318,8 @@ class Parameters:
             "AGE_MAP",
             "Your redd age codes",
             ["Code", "1 new, 2 measurable, 3 visible, 4 gone, 5 not seen"],
-            "For another scheme than ours. Ages that were mapped on import need no table again.",
+            "Use this if your crews code redd ages differently. Ages that were translated on "
+            "import need no table here.",
         )
 
     def species(self, layer: str) -> None:
@@ -294,12 +328,12 @@ class Parameters:
         self.species_codes()
         self.text(
             "SPECIES",
-            "Take every redd to be this species",
-            hint="For a survey of one species, such as coho.",
+            "Species to assign to every redd",
+            hint="Use this for a survey of one species, such as coho.",
         )
         self.text(
             "IGNORE_SPECIES",
-            "Species that neither vote nor count",
+            "Species to leave out of classification and totals",
             ", ".join(NOT_COUNTED),
             "Separate them with commas. Write none to count them all.",
         )
@@ -307,7 +341,7 @@ class Parameters:
     def _add(self, parameter: Any, hint: str = "", reads: list[str] | None = None) -> None:
         if reads:
             parameter.setMetadata({READS: reads})
-            hint = hint or f"Left empty, it is found by the name {reads[1]} or a usual synonym."
+            hint = hint or f"If this is empty, a field named {reads[1]} or a usual synonym is used."
         if hint:
             parameter.setHelp(tr(hint))
         if self._advanced:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
-from ....core.tables.files import TABLE_ENDINGS
 from ..write.database import layer_names
 from ..write.targets import Target
 
@@ -52,5 +51,9 @@ def _feeding(layer: QgsMapLayer, project: QgsProject | None) -> list[QgsMapLayer
 
 def table_file(value: object) -> Path | None:
     """The CSV or workbook that a parameter's value names, if it is the path of one."""
+    try:
+        from ....core.tables.files import TABLE_ENDINGS
+    except ImportError:  # the run will say which library is missing
+        return None
     is_table = isinstance(value, str) and value.lower().endswith(TABLE_ENDINGS)
     return Path(str(value)).resolve() if is_table and os.path.isfile(str(value)) else None

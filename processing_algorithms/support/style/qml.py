@@ -39,7 +39,7 @@ _CATEGORIES = (
 
 
 def style_as_qml(style: Style | None, output: Layer, table: pd.DataFrame) -> str:
-    """Every layer gets its aliases, attribute table and map tip, which its style may then change."""
+    """Every layer gets aliases, a table layout and a map tip, which its style may then change."""
     checkpoint()
     twin = _twin(output)
     set_aliases(twin)

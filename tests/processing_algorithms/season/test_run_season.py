@@ -92,7 +92,8 @@ def test_the_report_s_numbers_are_the_geopackage_s(whole):
         index="predicted", columns="species", values="estimate"
     )
     same(shown["table 6a confusion"].iloc[:, 1:], matrix)
-    same(shown["table 7 totals"].iloc[:, 2:], totals[["observed", "n", "n_frame", *FIGURES]])
+    sizes = ["observed", "n", "n_frame", "frame_km"]
+    same(shown["table 7 totals"].iloc[:, 2:], totals[[*sizes, *FIGURES]])
     same(shown["table 8 variance"].iloc[:, 2:5], totals[["var_within", "var_betw", "pct_within"]])
     same(shown["full totals"].iloc[:, 2:6], full[FIGURES])
     assert package["redds_by_reach"].observed.sum() == package["reaches"].observed.sum()

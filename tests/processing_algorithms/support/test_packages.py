@@ -239,7 +239,7 @@ def test_each_package_arrives_as_its_own_ordered_group(path, project):
     load(path, NAMES="totals,accuracy")
     load(path.with_name("south.gpkg"))
     assert tree(project) == {
-        "Results, south": [("Redds", True), ("Totals", False)],
+        "Results, south": [("Redds 2", True), ("Totals 2", False)],
         "Results, north": [("Redds", True), ("Totals", False), ("Accuracy", False)],
     }
     assert project.count() == 5
