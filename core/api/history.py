@@ -19,14 +19,17 @@ def read_history(call: Call, history: Histories | None, fields: Fields = None) -
     if history is None:
         return None
     sources = history if isinstance(history, (list, tuple)) else [history]
-    tables = [call.table(_in_package(source), "history", fields) for source in sources]
+    tables = [
+        call.table(in_package(source, PACKAGE_LAYER), "history", fields) for source in sources
+    ]
     return stacked(tables) if tables else None
 
 
-def _in_package(source: Source) -> Source:
+def in_package(source: Source, table: str) -> Source:
+    """That table, if the source is the path of a season's whole GeoPackage."""
     if not isinstance(source, (str, os.PathLike)):
         return source
     path, layer = split_source(source)
     if layer or path.suffix.lower() != ".gpkg" or not is_season_package(layer_names(path)):
         return source
-    return f"{path}|layername={PACKAGE_LAYER}"
+    return f"{path}|layername={table}"

@@ -14,12 +14,14 @@ from ..population.curves import CURVES
 from ..population.power import Target
 from ..population.recruitment import fit_recruitment
 from ..population.trend import estimate_trends
+from ..prediction.history import PACKAGE_TOTALS
 from ..reports.occupancy import occupancy_page
 from ..reports.recruitment import recruitment_page
 from ..reports.trend import trend_page
 from ..tables.conventions import Conventions
 from .call import Call, Fields, Source
 from .checking import api_function
+from .history import in_package
 from .options import as_texts, choose
 from .results import ResultWithReport, result
 
@@ -185,6 +187,7 @@ def estimate_trend(
     [10.0, 10.0, 10.0, 10.0, 10.0]
     """
     call = Call(conventions)
+    estimates = in_package(estimates, PACKAGE_TOTALS)
     records = call.table(estimates, "estimates", _with_group(fields, group_field))
     found = estimate_trends(
         records,

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..arrays import lexsort, run_starts
 from ..cancel import checkpoint
 from ..errors import counted, listed
@@ -65,6 +65,11 @@ class Sightings:
         return (self.first_where(gone) >= 0) & (self.first_where(visible) < 0)
 
     @cached_property
+    def absent(self) -> np.ndarray:
+        """For each redd, whether none was there: it has a count of zero, or was only ever gone."""
+        return self.only_gone | (self.counts == 0)
+
+    @cached_property
     def positions(self) -> np.ndarray:
         """Where each redd was first given a position."""
         row = self.first_where(~np.isnan(self.xy[:, 0]))
@@ -88,7 +93,10 @@ class Sightings:
         if every.strip():
             return self._declared(species_name(every.strip()), ignored)
         self.records.require(
-            field, advice("Choose the field, or name one species for every redd (SPECIES).")
+            field,
+            advice(
+                f"Choose the field, or name one species for every redd in {label_of('SPECIES')}."
+            ),
         )
         species, disputed = self._most_often(self.records.species(field))
         if len(disputed):
@@ -167,7 +175,7 @@ def _check_ids(sightings: Sightings) -> None:
     if records.find(g.REDD_ID) is None and g.REDD_ID not in records.chosen:
         likely = records.suggest_field(g.REDD_ID)
         say = records.feedback.warn if likely else records.feedback.info
-        say(f"{records} has no redd_id field, so no row is taken for a revisit.{likely}")
+        say(f"{records} has no redd_id field, so no row is treated as a revisit.{likely}")
     first = sightings.first[sightings.redd]
     check_rounding(records, sightings.ids, first != np.arange(len(records)))
     if len(sightings.first) == len(records):

@@ -21,15 +21,15 @@ from .seasons import season_key, season_times
 
 _ADVICE = (
     "A history has a row for each reach, season and species, with its redds in a field named "
-    "estimate. The reach estimates of earlier seasons serve as they are."
+    "estimate. The reach estimates of earlier seasons can be used as they are."
 )
 _NO_SPECIES = (g.UNKNOWN, g.ALL, "total", TEST_DIG)
-PACKAGE_LAYER = "reaches"
+PACKAGE_LAYER, PACKAGE_TOTALS = "reaches", "totals"
 
 
 def is_season_package(layers: Collection[str]) -> bool:
     """Whether a GeoPackage with these layers is from Run a season."""
-    return {PACKAGE_LAYER, "totals", "record"} <= set(layers)
+    return {PACKAGE_LAYER, PACKAGE_TOTALS, "record"} <= set(layers)
 
 
 class SpeciesHistory(NamedTuple):

@@ -17,7 +17,7 @@ from ..geometry.working_crs import in_one_crs
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
 from ..seeds import settle_seed
-from ..species import NO_REDD, NOT_COUNTED
+from ..species import NO_REDD, NOT_COUNTED, TEST_DIG
 from ..survey.survey import Survey
 from ..survey.surveyed import surveyed_in
 from ..tables.outputs import left_out, on_rows, stack_seasons
@@ -31,6 +31,7 @@ from .totals import report_totals
 from .uncertainty import Efficiency
 
 PUBLISHED, FULL = METHODS
+_NONE_FOUND = "it has a count of zero and no species"
 
 
 class Estimates(NamedTuple):
@@ -197,6 +198,7 @@ def _reasons(survey: Survey) -> np.ndarray:
     """Why each row does not count, wherever it lies, or empty text."""
     seen = survey.seen
     reasons = np.where(survey.ignored[seen.redd], "species is not counted", "").astype(object)
+    reasons[(seen.absent & (survey.species == TEST_DIG))[seen.redd]] = _NONE_FOUND
     reasons[seen.only_gone[seen.redd]] = ONLY_GONE
     reasons[seen.digs] = NO_REDD
     reasons[in_lone_future(seen.dates, seen.seasons)] = "its date is in the future"
@@ -207,8 +209,10 @@ def _seasons(survey: Survey, reasons: np.ndarray, feedback: Feedback) -> list[st
     """Those with a redd that counts, a visit, or a row that says that there was no redd."""
     seen, records = survey.seen, survey.redds
     with_redds, walked = set(seen.seasons[reasons == ""]), survey.visited_seasons()
+    stated = set(seen.seasons[reasons == _NONE_FOUND])
     if not survey.has_visits:
         walked = set(seen.seasons[reasons == NO_REDD]) - set(survey.lone)
+    walked |= stated - set(survey.lone)
     if not with_redds and len(records):
         if seen.only_gone.all():
             raise UserError(
@@ -218,7 +222,7 @@ def _seasons(survey: Survey, reasons: np.ndarray, feedback: Feedback) -> list[st
             raise UserError(
                 f"{records} holds only species that are not counted. Check the list of those."
             )
-    if empty := sorted(walked - with_redds):
+    if empty := sorted(walked - with_redds - stated):
         feedback.warn(
             f"{records} has no redd that counts in {listed(empty, 12) or 'a season'}, which crews "
             "did walk, so the totals are zero. If a filter, a selection or another file holds back "

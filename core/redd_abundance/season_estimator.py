@@ -62,7 +62,10 @@ class SeasonEstimator:
             all_surveyed=settings.all_surveyed,
         )
         outcome = "Each is counted, and none is expanded."
-        warn_outside_habitat(sample, season.redds.reach, season.species, feedback, outcome)
+        real = season.redds.counts > 0
+        warn_outside_habitat(
+            sample, season.redds.reach[real], season.species[real], feedback, outcome
+        )
         watch = read_watch(season, settings.survival, always=self._is_full)
         if self._is_full:
             counts, found = self._full(season, kinds, watch, feedback)
@@ -157,7 +160,7 @@ class SeasonEstimator:
             feedback.warn(
                 f"The visits to {counted(short.sum(), 'unit')} ({sample.named(short)}) covered "
                 f"under {least:.0%} of the run of {species}. For that species they count as not "
-                "surveyed, and other units stand in for them."
+                "surveyed, and other units represent them."
             )
         return short[sample.unit]
 

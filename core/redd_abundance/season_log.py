@@ -19,11 +19,11 @@ def report_strays(
 ) -> None:
     if len(reaches):
         spares = (design.role[reaches] == g.SPARE).sum()
+        why = f"; {spares:,} of them are in spare units that the draw never reached" * bool(spares)
         feedback.warn(
             f"{counted(len(reaches), 'redd sighting')} on reaches that do not count as surveyed "
-            f"({design.named(np.unique(reaches))}) stay out of the expansion; {spares:,} of them "
-            "are in spare units that the draw never reached. If a unit was surveyed, say so in "
-            "its status or in the visits."
+            f"({design.named(np.unique(reaches))}) are not used in the expansion{why}. If a unit "
+            "was surveyed, say so in its status or in the visits."
         )
     if skipped.any():
         feedback.warn(
@@ -41,7 +41,7 @@ def report_survival(
     feedback: Feedback,
 ) -> None:
     survived = season.trials.survived
-    if not len(season.species):
+    if not season.redds.counts.any():
         return
     if not survived.any():
         cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
@@ -55,7 +55,7 @@ def report_survival(
     if not has_visits:
         feedback.warn(
             "There is no table of visits, so a visit that recorded nothing is unknown. A reach's "
-            "first record passes for its first visit, which lowers the estimates."
+            "first record is treated as its first visit, which lowers the estimates."
         )
     for kind, found in by_species.items():
         borrowed = found.source == ALL_REACHES

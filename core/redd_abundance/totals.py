@@ -164,8 +164,8 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
     shaky = totals[totals[g.LOWER] < 0]
     if len(shaky):
         feedback.warn(
-            f"The lower limit is below zero for {_named(shaky)}. With so few or such patchy redds "
-            "the published interval is unreliable."
+            f"The lower 95% confidence limit is below zero for {_named(shaky)}. With so few or "
+            "such patchy redds the published method's confidence interval is unreliable."
         )
     unseen = totals[(totals[g.ESTIMATE] == 0) & totals[g.BASIS].isin([SAMPLE, PARTIAL])]
     if len(unseen):
@@ -182,7 +182,7 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
 
 
 def _named(totals: pd.DataFrame) -> str:
-    rows = zip(totals[g.SPECIES], totals[g.DOMAIN])
+    rows = zip(totals[g.SPECIES].replace(g.ALL, "any species"), totals[g.DOMAIN])
     return listed(
         species if domain == g.ALL else f"{species} in {domain}" for species, domain in rows
     )

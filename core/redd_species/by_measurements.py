@@ -78,7 +78,7 @@ def classify_by_measurements(
     substrate = read_substrate(seen) if chinook else np.zeros(len(recorded))
     x = np.column_stack([_days(seen, day_one), read_areas(seen, metres_per_unit), substrate])
     code, whole = pd.Index(SPECIES).get_indexer(recorded), ~np.isnan(x).any(axis=1)
-    code[seen.only_gone] = -1
+    code[seen.absent] = -1
     known = np.flatnonzero((code >= 0) & whole)
     names = [name for name in PUBLISHED if chinook or name != CHINOOK]
     models = _fit(x[known], code[known], names) if refit else {n: PUBLISHED[n] for n in names}
@@ -224,7 +224,7 @@ def _accuracy(
 
 
 def _coefficients(models: Models) -> pd.DataFrame:
-    """The coefficients, with Wald limits b ± 1.96·se for those that were refitted."""
+    """The coefficients, with Wald confidence limits b ± 1.96·se for those that were refitted."""
     rows, z = [], stats.norm.ppf(0.975)
     for name, (values, covariance) in models.items():
         errors = np.sqrt(np.diag(covariance)) if covariance.any() else values * np.nan

@@ -60,9 +60,7 @@ def classify_species(
     names = sorted(set(nests.seasons))
     for done, season in enumerate(names):
         feedback.progress((done + 0.5) / len(names))
-        own = np.flatnonzero(
-            (nests.seasons == season) & ~np.isin(recorded, ignored) & ~seen.only_gone
-        )
+        own = np.flatnonzero((nests.seasons == season) & ~np.isin(recorded, ignored) & ~seen.absent)
         about = feedback.in_season(season)
         final[own], share[own], ruled_out[own], tables[season] = _classify_season(
             season,
@@ -133,7 +131,13 @@ def _classify_season(
 
 def _weakness(voters: int, names: list[str], neighbours: int) -> str:
     if not voters:
-        return "Nothing of known species can vote, so the unknown redds stay unknown."
+        return (
+            "There is no redd or live fish of known species to vote, so the unknown redds stay "
+            "unknown."
+        )
     if len(names) == 1:
-        return f"Every voter is {names[0]}, so every unknown redd becomes {names[0]}."
+        return (
+            f"Every known redd and live fish is {names[0]}, so every unknown redd becomes "
+            f"{names[0]}."
+        )
     return f"There are only {voters} voters for {neighbours} neighbours, so all of them vote."

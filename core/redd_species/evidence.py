@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..arrays import run_starts
 from ..errors import UserError, counted, listed
 from ..feedback import Feedback
@@ -66,11 +66,13 @@ def report_result(
     askable = ~np.isnat(seen.dates[seen.first]) | ~np.isnan(seen.positions[:, 0])
     if ruled_out is not None:
         askable &= ~ruled_out
-    if ((recorded == g.UNKNOWN) & askable & ~seen.only_gone).any() and (final == recorded).all():
+    known = ~np.isin(final, [g.UNKNOWN, *ignored]) & ~seen.absent
+    if ((recorded == g.UNKNOWN) & askable & ~seen.absent).any() and not known.any():
         raise UserError(
             f"{records} has no redd of known species to learn from, and no live fish votes. "
             + advice(
-                "Add live fish (FISH), or name one species for every redd (SPECIES).",
+                f"Add live fish in {label_of('FISH')}, or name one species for every redd in "
+                f"{label_of('SPECIES')}.",
                 "Give some redds their species.",
             )
         )
@@ -115,7 +117,7 @@ def _amid_fixes(own: Evidence, parts: list[Evidence]) -> Evidence:
 
 
 def _check_features(seen: Sightings, nests: Evidence, ignored: list[str]) -> None:
-    records, active = seen.records, ~np.isin(nests.species, ignored) & ~seen.only_gone
+    records, active = seen.records, ~np.isin(nests.species, ignored) & ~seen.absent
     if not (active & (nests.species == g.UNKNOWN)).any():
         return
     records.require(g.DATE)
@@ -168,7 +170,7 @@ def _read_fish(fish: Records, seen: Sightings, nests: Evidence) -> tuple[Evidenc
 def _redds_named(seen: Sightings, seasons: np.ndarray, ids: np.ndarray) -> np.ndarray:
     """The redd that has each id in each season, or -1."""
     redd, rows = np.full(len(ids), -1), np.flatnonzero((ids != "") & ~pd.isna(seasons))
-    flagged = np.flatnonzero((seen.ids[seen.first] != "") & ~seen.only_gone)
+    flagged = np.flatnonzero((seen.ids[seen.first] != "") & ~seen.absent)
     if len(rows) and len(flagged):
         first = seen.first[flagged]
         known = pd.MultiIndex.from_arrays([seen.seasons[first], id_keys(seen.ids[first])])

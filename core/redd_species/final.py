@@ -16,13 +16,14 @@ from ..tables.headers import field_for
 def final_species(seen: Sightings, every: str, ignored: Collection[str] = ()) -> np.ndarray:
     """By `sp_final`, unless the crews' species has changed since, or another field was chosen.
 
-    A flag that was only ever seen as gone is no redd, and is named as a test dig is.
+    A flag that was only ever seen as gone is no redd, and is named as a test dig is. So is a count
+    of zero that names no species.
     """
     if every.strip() or not seen.records.find(g.SP_FINAL):
         species = seen.species(every=every, ignored=ignored)
     else:
         species = _classified(seen)
-    species[seen.only_gone] = TEST_DIG
+    species[seen.only_gone | (seen.absent & (species == g.UNKNOWN))] = TEST_DIG
     return species
 
 

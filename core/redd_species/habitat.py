@@ -40,7 +40,7 @@ class Habitat:
 
     def warn_of_known(self, seen: Sightings, recorded: np.ndarray) -> None:
         if self._frame is not None:
-            records, rows = seen.records, np.flatnonzero(~seen.only_gone)
+            records, rows = seen.records, np.flatnonzero(~seen.absent)
             ids = records.ids(g.REACH_ID)[seen.first[rows]]
             reach = self._reaches(self._frame, ids, seen.positions[rows])
             outcome = "The recorded species is kept."

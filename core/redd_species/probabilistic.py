@@ -84,9 +84,7 @@ def classify_probabilistic(
     for number, season in enumerate(seasons):
         step = feedback.part(number / len(seasons), (number + 1) / len(seasons)).in_season(season)
         own = (nests.seasons == season) & ~np.isin(nests.species, ignored)
-        own = np.flatnonzero(
-            own & ~seen.only_gone & (nests.exact | ~np.isnan(nests.features[:, 2]))
-        )
+        own = np.flatnonzero(own & ~seen.absent & (nests.exact | ~np.isnan(nests.features[:, 2])))
         points = gather(
             nests,
             own,
@@ -163,7 +161,10 @@ def _classify(
 
     present = np.flatnonzero(points.allowed.any(axis=0))
     if len(present) == 1 and asked.any():
-        feedback.warn(f"All the evidence is of {names[present[0]]}, and so is every unknown redd.")
+        feedback.warn(
+            f"All the known redds and live fish are {names[present[0]]}, so every unknown redd is "
+            "classified as that species."
+        )
     _warn_of_little_evidence(points, draws[asked], names, feedback)
     best = max(candidates, key=lambda own: round(own.weight, 9))
     held_out = cross_validate(points, grid, best, feedback.part(0.65, 1))

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
 from ..field_data.redds import read_sightings
@@ -123,7 +124,7 @@ class Survey:
                 "species. They get totals of their own and add to no species. Run Classify redd "
                 "species first."
             )
-        if (others := np.isin(species, self.ignore_species) & ~seen.only_gone).any():
+        if (others := np.isin(species, self.ignore_species) & ~seen.absent).any():
             redds.feedback.info(f"Not counted: redds of {listed(sorted(species[others]))}.")
         return species
 
@@ -234,6 +235,13 @@ class Survey:
                     f"{redds} was attached to a different frame: its redds do not lie on the "
                     f"reaches of {self.sample.records} that bear their ids. {_ATTACH}"
                 )
+            if misplaced.any() and self.sample.records.has(g.REVISION):
+                redds.feedback.warn(
+                    f"{redds} has redds that no longer lie on the reaches that bear their ids "
+                    f"({redds.features(some[misplaced])}), since {self.sample.records} has been "
+                    "revised. They are counted on those reaches all the same. Use the sample of "
+                    "their season, or run Attach observations again."
+                )
         undated = np.isnat(seen.dates[seen.first])
         if undated.any():
             redds.feedback.warn(
@@ -261,5 +269,5 @@ class Survey:
                 f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
                 "not reported again. If crews did not record every flag on every visit, survival "
                 "is too low here and the estimates are too high. To count as lost only those "
-                "reported gone, tick 'A flag is lost only if it is reported gone'."
+                f"reported gone, turn on {label_of('ONLY_GONE')}."
             )

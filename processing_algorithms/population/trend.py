@@ -11,19 +11,20 @@ if TYPE_CHECKING:
 
 
 class Trend(Algorithm):
-    """Finds the rate of change in yearly estimates, and the power to detect a decline.
+    """Estimates the trend in annual abundance, and the statistical power to detect a decline.
 
-    Give a row for each year or season, with its estimate and standard error, such as the totals of
-    Estimate redds. Each species, domain and population is a series of its own. Years may be
+    Give a row for each year or season, with its estimate and standard error, such as the totals
+    from Estimate redds. Each species, domain and population is a separate series. Years may be
     missing. Each year is also given as a percentage of earlier ones, as in Walkley and Garwood
-    (2015). If the frame changed size, the tool warns of it, and can fit the density instead.
+    (2015). If the frame changed size, the tool warns you, and it can fit the density instead of the
+    total.
 
-    The method is a random-effects regression of the log of the estimate on the year. Its limits
-    allow for real ups and downs between years as well as for sampling error. A series with zeros is
-    fitted by quasi-Poisson regression instead.
+    The method is a random-effects regression of the logarithm of the estimate on the year. Its 95%
+    confidence interval includes both real variation between years and sampling error. A series with
+    zeros is fitted by quasi-Poisson regression instead.
 
-    Power is the chance that so many yearly estimates, as precise and as variable as these, show the
-    decline at the two-sided 5% level.
+    Power is the probability that a new series, as precise and as variable as this one, would detect
+    the given decline in a two-sided test at the 5% level.
     """
 
     ID = "trend"
@@ -35,19 +36,25 @@ class Trend(Algorithm):
             "INPUT",
             "Yearly estimates",
             TABLE,
-            hint="A row a year, with a year or season, an estimate and its standard error.",
+            hint="One row for each year, with the year or season, the estimate and its standard "
+            "error.",
         )
         add.field(
             "GROUP_FIELD",
-            "Separate series by",
+            "Field that defines separate series",
             "INPUT",
             g.GROUP,
-            "Fields named species, domain, parameter and population always separate them.",
+            "Fields named species, domain, parameter and population always define separate series.",
         )
-        add.number("DECLINE", "Decline to detect, percent", 50, "In all, not each year.")
+        add.number(
+            "DECLINE",
+            "Total decline to detect (%)",
+            50,
+            "This is the decline over the whole period, not in each year.",
+        )
         add.integer(
             "YEARS",
-            "Over this many years",
+            "Number of years in which to detect the decline",
             10,
             4,
             "The number of yearly estimates. The decline is from the first to the last.",
@@ -55,32 +62,35 @@ class Trend(Algorithm):
         add.flag(
             "DENSITY",
             "Fit the trend to the density instead of the total",
-            hint="For a frame that changed size. Each estimate is divided by its frame_km field, "
-            "or else by its n_frame.",
+            hint="Use this if the frame changed size. Each estimate is divided by its frame_km "
+            "field, or else by its n_frame field.",
         )
         more = add.advanced
         more.choice(
             "MODEL",
-            "Ups and downs between years",
-            ["Pass with the year (independent)", "Last into later years (random walk)"],
-            "The second gives wider limits, and suits a series with runs of good or bad years.",
+            "Model of the variation between years",
+            ["Independent from year to year", "Carried into later years (random walk)"],
+            "A random walk gives a wider confidence interval, and suits a series with runs of "
+            "good or bad years.",
         )
         more.number(
             "YEAR_CV",
-            "Variation between years for power, CV in percent",
-            hint="From a longer series nearby. Left empty, it is estimated from this one.",
+            "Coefficient of variation between years, for power (%)",
+            hint="Take it from a longer series nearby. If this is empty, it is estimated from "
+            "this series.",
         )
         more.flag(
             "UNLISTED_IS_ZERO",
-            "A year that lists only other species had none of this one",
-            hint="For totals joined from several runs, in some of which the species was not found.",
+            "Count a species as zero in years that list only other species",
+            hint="Use this for totals that were joined from several runs, in some of which the "
+            "species was not found.",
         )
         more.field(
             "YEAR_FIELD",
             "Year or season field",
             "INPUT",
             g.YEAR,
-            "Such as 2014 or 2014-15. Left empty, a field named year or season is taken.",
+            "Such as 2014 or 2014-15. If this is empty, a field named year or season is used.",
         )
         more.field("VALUE_FIELD", "Estimate field", "INPUT", g.ESTIMATE)
         more.field("SE_FIELD", "Standard error field", "INPUT", g.SE)
@@ -89,7 +99,7 @@ class Trend(Algorithm):
         add.output("OUTPUT", "Trend", TABLE, hint="Each series' rate of change and its power.")
         add.output(
             "ANNUAL",
-            "Years",
+            "Annual estimates with the fitted trend",
             TABLE,
             optional=True,
             hint="Each year with the fitted line, and as a percentage of the years before.",
@@ -99,7 +109,7 @@ class Trend(Algorithm):
             "Years compared",
             TABLE,
             on_request=True,
-            hint="Each year as a percentage of each earlier one, with limits.",
+            hint="Each year as a percentage of each earlier one, with a 95% confidence interval.",
         )
         add.output(
             "POWER",
@@ -115,15 +125,16 @@ class Trend(Algorithm):
             optional=True,
             hint="The rows that were left out, each with its reason.",
         )
-        add.page("REPORT", "Trend page", "The model, results, plots and cautions.")
+        add.page("REPORT", "Trend report", "The model, results, plots and cautions.")
 
     def work(self, job: Job) -> None:
         from ...core.population.power import Target
         from ...core.population.trend import estimate_trends
         from ...core.reports.trend import MODELS, trend_page
+        from ..support.read.season_package import as_totals
 
         result = estimate_trends(
-            job.records("INPUT", geometry=False),
+            as_totals(job, "INPUT", job.records("INPUT", geometry=False)),
             target=Target(
                 job.number("DECLINE"), job.integer("YEARS"), job.optional_number("YEAR_CV")
             ),

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeatureSource, QgsVectorLayer
-
 from ....core import glossary as g
 from ..framework.parameters import TABLE, Parameters
+from .season_package import table_of_package
 
 if TYPE_CHECKING:
     from ....core.tables.records import Records
@@ -19,8 +18,9 @@ HISTORY = "HISTORY"
 def declare_history(add: Parameters, optional: bool = True, use: str = "") -> None:
     """`use` is a sentence on what this tool does with it."""
     hint = (
-        "A table with reach_id, season, species and estimate, in which an empty estimate means not "
-        "surveyed. Reach estimates serve, and so does the GeoPackage from Run a season."
+        "A table with reach_id, season, species and estimate, in which an empty estimate means "
+        "not surveyed. You can use the reach estimates from Estimate redds, or the GeoPackage "
+        "from Run a season."
     )
     label = "Redds by reach in earlier seasons"
     add.layer(HISTORY, label, TABLE, optional=optional, hint=f"{use} {hint}".strip())
@@ -38,20 +38,8 @@ def required_history(job: Job) -> Records:
 
 def _reach_estimates(job: Job, records: Records) -> Records:
     """Any other layer of a season's GeoPackage stands for its reach estimates."""
-    from ....core.prediction.history import PACKAGE_LAYER, is_season_package
-    from ....core.tables.cleaning import clean_table
-    from ..write.database import layer_names
-    from .layers import Source
+    from ....core.prediction.history import PACKAGE_LAYER
 
     if g.ESTIMATE in records.chosen or (records.has(g.REACH_ID) and records.has(g.ESTIMATE)):
         return records
-    path = job.files.get(HISTORY)
-    if path is None or path.suffix.lower() != ".gpkg" or not is_season_package(layer_names(path)):
-        return records
-    name = f"{path.stem}: {PACKAGE_LAYER}"
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    layer = QgsVectorLayer(f"{path}|layername={PACKAGE_LAYER}", name, "ogr", options)
-    features = QgsProcessingFeatureSource(layer, QgsProcessingContext())
-    table = Source(name, features, job.feedback.part(0, 0)).table()
-    job.inputs[HISTORY] = clean_table(job.as_records(HISTORY, table, name))
-    return job.inputs[HISTORY]
+    return table_of_package(job, HISTORY, records, PACKAGE_LAYER)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from kit.layers import rows
+from kit.layers import points, rows
 from kit.running import refusal, run
 from kit.surveys import every, lasting, sample, sightings, walked
 
@@ -91,3 +91,50 @@ def test_the_checks_find_a_redd_outside_its_habitat():
     redds = sightings(lasting({1: days, 2: days}, lambda _: days[:1]))
     findings = run("checksurveys", REDDS=redds, SAMPLE=sample(2, 2, hab_coho=[1, 0])).OUTPUT
     assert findings[["issue", "reach_id"]].values.tolist() == [["outside its habitat", 2]]
+
+
+def with_rows(*extra):
+    """Six redds in 2015 on the first of three reaches out of nine, and more rows."""
+    given = survey([6, 0])
+    redds = lasting({1: every(10, 3, "2015-03-02")}, lambda _: ["2015-03-02"] * 6)
+    redds = [dict(row, count=1) for row in redds] + list(extra)
+    return given | {"REDDS": rows("redds", **{k: [row.get(k) for row in redds] for k in redds[0]})}
+
+
+@pytest.mark.parametrize("has_visits", [True, False])
+def test_a_count_of_zero_with_no_species_is_a_walk_and_no_unknown_redd(has_visits):
+    given = with_rows(*(dict(reach_id=2, date=day, count=0) for day in every(10, 3, "2016-03-02")))
+    result = run("estimateredds", **given | ({} if has_visits else {"VISITS": None}))
+    assert result.TOTALS[["species", "estimate"]].values.tolist() == [["coho", 18], ["coho", 0]]
+    for false in ("unknown species", "2015-16. No redd was ever revisited", "holds back"):
+        assert false not in result.warnings
+
+
+@pytest.mark.parametrize("method", [0, 1])
+def test_a_count_of_zero_does_not_vote(method):
+    zeros = [dict(reach_id=2, date="2015-03-22", species="chinook", count=0)] * 5
+    given = with_rows(*zeros, dict(reach_id=2, redd_id="u", date="2015-03-22", count=1))
+    found = run("classifyspecies", REDDS=given["REDDS"], METHOD=method, SEED=1).OUTPUT
+    assert found.sp_final[found.redd_id == "u"].tolist() == ["coho"]
+
+
+def test_a_crash_years_unknown_redd_does_not_stop_the_other_seasons():
+    given = with_rows(dict(reach_id=2, redd_id="u", date="2016-03-12", age=1, count=1))
+    result = run("runseason", **given, REPORT=None)
+    totals = result.tables("GEOPACKAGE")["totals"]
+    assert totals.species.tolist() == ["coho", "coho", "unknown"]
+    assert totals.estimate.tolist() == [18, 0, 3]
+    assert "unknown redds stay" in result.warnings
+
+
+def test_a_seasons_geopackage_serves_as_the_totals_of_a_trend(tmp_path):
+    path = str(tmp_path / "seasons.gpkg")
+    run("runseason", **survey([16, 8, 4]), GEOPACKAGE=path, REPORT=None)
+    assert run("trend", INPUT=path).OUTPUT.estimate[0] == pytest.approx(-50)
+
+
+def test_redds_attached_before_their_reach_was_cut_short_are_named():
+    from_x = [100 * n for n in range(1, 20)] + [2600]
+    redds = points([(x, 0) for x in from_x], reach_id=1, offset_m=0, date="2021-11-01")
+    result = run("estimateredds", SAMPLE=sample(4, 2, frame_rev=1), REDDS=redds, SPECIES="coho")
+    assert "no longer lie on the reaches that bear their ids (feature 20)" in result.warnings
