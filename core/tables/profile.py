@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -138,10 +139,15 @@ def _unchanged(species: Mapping[str, str]) -> dict[str, str]:
 
 def profile_of(records: Records, crs: str) -> Profile:
     """How a table was read, once it has been."""
-    columns = {
-        item: name
+    used = [
+        (item, name)
         for name, item in records.used.items()
         if item in g.FIELDS and name in records.rows and name not in (SHAPE_X, SHAPE_Y)
+    ]
+    # An item that is in several columns, as the dates of revisits are, is found by their headers.
+    times = Counter(item for item, _ in used)
+    columns = {
+        item: name for item, name in used if times[item] == 1 or records.chosen.get(item) == name
     }
     measures = measure_fields(records)
     columns.update({item: name for item, name in measures.items() if item in records.chosen})
