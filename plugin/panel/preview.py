@@ -27,6 +27,7 @@ from ...core.errors import counted
 from ...core.scratch import scratch_folder
 from ...core.species import RECOGNISED, TEST_DIG
 from ...core.tables.dates import DATE_ORDERS
+from ...core.tables.files import SHAPE_X, SHAPE_Y
 from ...core.tables.profile import Profile
 from ...processing_algorithms.support.framework.parameters import READS, tr
 from . import reading as read
@@ -75,7 +76,6 @@ class Preview(QDialog):
         self.order = w.Choice(self._set_order)
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self.crs.setNotSetText(tr("Latitude and longitude (WGS 84)"))
         self.crs.crsChanged.connect(self._set_crs)
         self.settings = QWidget()
         grid = QGridLayout(self.settings)
@@ -89,7 +89,7 @@ class Preview(QDialog):
         for column, (title, editor) in enumerate(editors.items()):
             grid.addWidget(w.label(tr(title)), 0, column)
             grid.addWidget(editor, 1, column)
-            grid.setColumnStretch(column, 1 if column else 2)
+            grid.setColumnStretch(column, (4, 3, 3, 2)[column])
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.use = w.button("Save the profile and use this file", self._save)
         buttons.addButton(self.use, QDialogButtonBox.ButtonRole.ActionRole)
@@ -169,6 +169,7 @@ class Preview(QDialog):
             choice.offer(options if is_usual else [*options, (other, meaning)], meaning)
             choice.setStyleSheet("QComboBox { font-weight: bold }" if meaning else "")
             choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 30)
+            choice.setEnabled(not (self.reading.has_points and header in (SHAPE_X, SHAPE_Y)))
             self.rows.setCellWidget(0, column, choice)
             least = choice.fontMetrics().horizontalAdvance(choice.currentText()) + 45
             self.rows.setColumnWidth(column, min(max(self.rows.columnWidth(column), least), 260))
@@ -202,6 +203,8 @@ class Preview(QDialog):
         self.order.offer(zip(orders, DATE_ORDERS), profile.conventions.date_order)
         self.order.setEnabled(has_profile)
         self.crs.blockSignals(True)
+        usual = "The file's own" if self.reading.has_points else "Latitude and longitude (WGS 84)"
+        self.crs.setNotSetText(tr(usual))
         self.crs.setCrs(QgsCoordinateReferenceSystem(profile.crs))
         self.crs.blockSignals(False)
         self.crs.setEnabled(has_profile)

@@ -126,6 +126,7 @@ def _codes(records: Records) -> list[Code]:
             continue
         texts = values.map_distinct(values.as_id, records.rows[name].tolist())
         tally = pd.Series(texts[texts != ""], dtype=object).value_counts().head(MOST_CODES)
+        tally = tally.sort_index()
         words = conventions.translated(item, list(tally.index))
         meanings: list[str | None]
         if item == g.SPECIES:

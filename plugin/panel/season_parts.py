@@ -211,7 +211,7 @@ class Results(_OfRecords):
         fields = g.SEASON, g.SPECIES, g.DOMAIN, g.ESTIMATE, g.LOWER, g.UPPER
         rows = [row for row in rows_of(totals, *fields) if row[g.DOMAIN] == g.ALL]
         facts = {row[g.ITEM]: row[g.VALUE] for row in rows_of(record, g.ITEM, g.VALUE)}
-        season = facts.get(REPORTED) or ""
+        season = facts.get(REPORTED) or next((row[g.SEASON] for row in rows), None) or ""
         lines = []
         for row in sorted(rows, key=lambda row: row[g.SPECIES]):
             if (row[g.SEASON] or "") == season and row[g.ESTIMATE] is not None:

@@ -67,7 +67,7 @@ class FrameCard(Card):
     def _browse(self) -> None:
         kinds = QgsProviderRegistry.instance().fileVectorFilters()
         path = browse_for(self, "Choose the stream lines", kinds)
-        layer = path and add_lines(self, self.workflow, path)
+        layer = None if path is None else add_lines(self, self.workflow, path)
         if layer is not None:
             self.workflow.frame.set(INPUT=layer.id())
 

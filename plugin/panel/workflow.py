@@ -16,6 +16,8 @@ from .part import Call, Part, Question, State, Status
 from .runner import ERROR, WARNING, Outcome, Runner, find_tool, load_results
 from .season_parts import KINDS, Checks, Import, Map, Results
 
+_FINDINGS = "Survey findings"
+
 
 class Step(NamedTuple):
     title: str
@@ -153,7 +155,8 @@ class Workflow(QObject):
             if isinstance(request, Call):
                 outcome = yield from self._call(request)
                 answer = outcome.results
-                warnings += outcome.said(WARNING)
+                # The findings have a tab of their own.
+                warnings += [x for x in outcome.said(WARNING) if not x.startswith(_FINDINGS)]
 
     def _call(self, call: Call) -> Generator[Call, Outcome, Outcome]:
         title = find_tool(call.tool).displayName()

@@ -109,6 +109,16 @@ def test_a_class_of_record_can_be_said_to_be_no_redd(panel, tmp_path):
     assert json.loads((tmp_path / "Mill redds profile.json").read_text())["redd_classes"] == ["R"]
 
 
+def test_revisits_in_columns_read_the_same_by_the_saved_profile(panel, tmp_path):
+    text = "redd_id,lat,lon,Date Visit 1,Age Visit 1,Date Visit 2,Age Visit 2\n"
+    text += "A,41.51234,-123.01234,2024-11-23,1,2024-11-30,2"
+    preview = preview_of(panel, tmp_path / "wide.csv", text)
+    assert cells(preview.rows)[0][3:] == ["Date", "Redd age"] * 2
+    press(preview, "Save the profile and use this file")
+    redds = run("importobservations", **panel.workflow.imports["redds"].parameters()).OUTPUT
+    assert list(zip(redds.date, redds.age)) == [("2024-11-23", 1), ("2024-11-30", 2)]
+
+
 def test_a_file_that_is_no_table_gives_import_s_message(panel, tmp_path):
     preview = preview_of(panel, tmp_path / "notes.csv", "%PDF-1.4")
     assert preview.problem.text().startswith("'notes.csv' is a PDF, not a table.")
