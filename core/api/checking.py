@@ -14,10 +14,12 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from ..advice import using_vocabulary
 from ..errors import UserError
 from ..geometry.working_crs import in_one_crs
 from ..tables.conventions import Conventions
 from ..tables.profile import Profile, read_profile
+from .keywords import function_vocabulary
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _WANTED = {
@@ -56,7 +58,8 @@ def api_function(function: _Function) -> _Function:
             raise UserError("Give the option profile as the path of a JSON file.")
         token = _profile.set(read_profile(Path(path).expanduser()) if path else _profile.get())
         try:
-            return run(*bound.args, **bound.kwargs)
+            with using_vocabulary(function_vocabulary(signature.parameters)):
+                return run(*bound.args, **bound.kwargs)
         finally:
             _profile.reset(token)
 

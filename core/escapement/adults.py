@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice, label_of
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
 from ..field_data.redds import read_sightings
@@ -36,8 +37,8 @@ def redds_to_adults(
     Gallagher (2005).
 
     The input is a table of totals, a table by reach, or the redds themselves. Totals keep their own
-    limits, and other rows are added up. The factor's error is common to all rows of a run, so it
-    does not shrink in a sum.
+    confidence limits, and other rows are added up. The factor's error is common to all rows of a
+    run, so it does not shrink in a sum.
     """
     records = groups.with_values(as_records(redds, "redds", feedback))
     records.require_rows()
@@ -94,15 +95,16 @@ def _sightings(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]
         counts[seen.redd].sum(), "counted", "left out as no redds or as other species"
     )
     if not counts.any():
-        raise UserError(f"{records} has no redds that count. Check its species.")
+        raise UserError(f"{records} has no redds of a species that is counted. Check its species.")
     feedback = records.feedback
-    feedback.info(f"{records} is read as the redds themselves. Each counts once.")
+    feedback.info(f"{records} is read as a table of individual redds. Each redd counts once.")
     table = table[counts].assign(**{g.SE: 0.0, g.LOWER: np.nan, g.UPPER: np.nan})
     return table, ["redds that were never flagged", "error of species"]
 
 
 def _rows(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
-    records.require(g.ESTIMATE, "Choose the field with the number of redds (VALUE_FIELD).")
+    remedy = advice(f"Choose the field with the number of redds in {label_of('VALUE_FIELD')}.")
+    records.require(g.ESTIMATE, remedy)
     if groups.quantity_of(records) == g.ADULTS:
         raise UserError(f"{records} already holds adults. Give a table of redds.")
     table = groups.read_keys(records, species)
@@ -126,8 +128,8 @@ def _sums(records: Records, rows: pd.DataFrame, by_reach: bool) -> dict[str, Est
     is_totals = not by_reach and (records.has(g.DOMAIN) or records.has(g.METHOD))
     if is_totals or (g.ALL in strata and len(strata) > 1):
         twins = rows[rows.duplicated(g.STRATUM, keep=False)]
-        advice = "Each is a total for the same species, season and stratum. Select one of them."
-        groups.refuse_rows(records, twins, g.ESTIMATE, advice)
+        remedy = "Each is a total for the same species, season and stratum. Select one of them."
+        groups.refuse_rows(records, twins, g.ESTIMATE, remedy)
         return {name: _added(own) for name, own in strata.items()}
     return {name: _added(own) for name, own in {g.ALL: figures, **strata}.items()}
 
@@ -137,7 +139,8 @@ def _figures(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _added(figures: np.ndarray) -> Estimate:
-    """The sum of independent estimates, with SE √Σse². A single one keeps its own limits."""
+    """The sum of independent estimates, with SE √Σse². A single one keeps its own confidence
+    limits."""
     known = figures[~np.isnan(figures[:, 0])]
     estimate, se, lower, upper = known.T
     if len(known) == 1 and not np.isnan([lower, upper]).any():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..species import species_name
@@ -85,7 +85,10 @@ def area_under_curve(
     if method not in METHODS:
         raise UserError(f"The method '{method}' is not one of: {', '.join(METHODS)}.")
     if method == PEAK and peak_factor is None:
-        raise UserError("Give the fish that each one of the peak count stands for (PEAK_FACTOR).")
+        raise UserError(
+            "The peak count method needs the ratio of the total run to its peak count. Give it "
+            f"in {label_of('PEAK_FACTOR')}."
+        )
     records = as_records(counts, "counts", feedback)
     if sightings or visits is not None:
         walks = None if visits is None else as_records(visits, "visits", feedback)
@@ -128,8 +131,11 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
         days = days.fillna(stay.days)
         if len(alike := set(table[g.SPECIES]) - set(by_species)) > 1:
             records.feedback.warn(
-                f"One residence time serves for {listed(sorted(alike))}. Species differ, "
-                + advice("and each can be given its own (RESIDENCES).", "so run each by itself.")
+                f"The same residence time is used for {listed(sorted(alike))}. Species differ, "
+                + advice(
+                    f"and you can give each its own in {label_of('RESIDENCES')}.",
+                    "so run each by itself.",
+                )
             )
     own = {name: records.numbers(name) for name in (g.RESIDENCE, g.EFFICIENCY)}
     records.refuse(g.RESIDENCE, own[g.RESIDENCE] <= 0, "Give the days, which must be above zero.")
@@ -146,7 +152,8 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
         what = "zero" if stay.days == 0 else "missing"
         raise UserError(
             f"The residence time is {what} for {groups.features(records, lacking)} of {records}. "
-            "Give the days that a fish stays, or that a redd stays visible (RESIDENCE)."
+            "Give the days that a fish stays, or that a redd stays visible, in "
+            f"{label_of('RESIDENCE')}."
         )
     if stay.days:
         Estimate.given("The residence time", stay.days, stay.days_se)
@@ -158,7 +165,7 @@ def with_residence(records: Records, table: pd.DataFrame, stay: ResidenceTime) -
     default = f"{listed(f'{days:g}' for days in blank[g.RESIDENCE])} days"
     warn_of_empty(records, g.RESIDENCE, blank[ROW].to_numpy(), default)
     blank = table[used & table[g.EFFICIENCY].isna()]
-    default = f"{stay.efficiency:g} (EFFICIENCY)"
+    default = f"{stay.efficiency:g}, the value of {label_of('EFFICIENCY')},"
     warn_of_empty(records, g.EFFICIENCY, blank[ROW].to_numpy(), default)
     if added_up:  # such a day takes the mean efficiency of its reach
         usual = table.groupby(KEYS)[g.EFFICIENCY].transform("mean")
@@ -213,16 +220,25 @@ def _warn(
         where = f" ({groups.features(records, rows)})" if len(rows) else ""
         found = f"{records} has a single visit for {some_of(key for key, _ in lone)}{where}."
         if method == PEAK:
-            warn(f"{found} It is taken for the peak, which it may have missed.")
+            warn(
+                f"{found} That count is used as the peak, although it may have missed the true "
+                "peak."
+            )
         elif len(lone) == len(series):
-            raise UserError(f"{found} A curve needs two or more. Or use the peak count (METHOD).")
+            raise UserError(
+                f"{found} A curve needs two or more visits. Add visits, or choose the peak count "
+                f"in {label_of('METHOD')}."
+            )
         else:
-            warn(f"{found} One visit makes no curve. Those are left empty, and out of the totals.")
+            warn(
+                f"{found} A curve cannot be drawn from one visit, so those estimates are empty "
+                "and are left out of the totals."
+            )
     real = [curve for curve in curves if len(curve.days) > 1 and curve.counts.any()]
     if flat := [curve.key for curve in real if curve.method != method]:
         warn(
-            f"The counts have no hump for {some_of(flat)}. The trapezoid is used there, and gives "
-            "no error of the counts."
+            f"The counts have no peak for a Gaussian curve to fit for {some_of(flat)}. The "
+            "trapezoidal method is used there, and it does not estimate the error of the counts."
         )
     if cut := [c.key for c in real if 2 * max(c.counts[0], c.counts[-1]) >= c.counts.max()]:
         warn(
@@ -241,10 +257,10 @@ def _omits(method: str, stay: ResidenceTime, factor: Estimate | None) -> list[st
 
 
 def _figure(curves: list[Curve]) -> tuple[Estimate, list[str]]:
-    """The sum of some curves, and what its limits leave out on their account.
+    """The sum of some curves, and what its confidence limits leave out on their account.
 
-    Var = Σse² + (Σa)² + (Σb)², where a and b are each curve's two `shared` errors. The limits are
-    lognormal, with Satterthwaite's degrees of freedom.
+    Var = Σse² + (Σa)² + (Σb)², where a and b are each curve's two `shared` errors. The confidence
+    limits are lognormal, with Satterthwaite's degrees of freedom.
     """
     known = [curve for curve in curves if not np.isnan(curve.fish.estimate)]
     if not known:

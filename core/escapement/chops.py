@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..tables import numerals, values
 from ..tables.records import Records
@@ -48,7 +49,7 @@ def with_chops(
     for key, rows in split(keys, KEYS):
         if (own := homes.pop(tuple(key.values()), None)) is None:
             chops.feedback.warn(
-                f"{records} has no tags for {named(key)}, so the chops there "
+                f"{records} has no tags for {named(key)}, so the chopped carcasses there "
                 f"({groups.features(chops, rows)} of {chops}) are left out."
             )
             continue
@@ -68,7 +69,9 @@ def with_chops(
         raise UserError(f"No row of {chops} has the species, season and stratum of {records}.")
     if homes:
         lacking = groups.some_of(dict(zip(KEYS, key)) for key in homes)
-        chops.feedback.warn(f"{chops} has no row for {lacking}. No chops are counted there.")
+        chops.feedback.warn(
+            f"{chops} has no row for {lacking}. No chopped carcasses are counted there."
+        )
     total = sum(part[g.CAUGHT].sum() for part in parts[1:])
     chops.report_row_counts(used, f"used, with {counted(total, 'chop')}", "left out")
     return pd.concat(parts, ignore_index=True)
@@ -116,8 +119,8 @@ def _matched(
         spellings = years | {own.casefold(): own for own in ours}
         return given.map(lambda text: spellings.get(text.casefold(), text))
     raise UserError(
-        f"{many} has more than one {name} ({listed(found)}), and {silent} does not say which is "
-        f"its own. Give it a {name} field."
+        f"{many} has more than one {name} ({listed(found)}), and {silent} does not say which one "
+        f"it belongs to. Give it a {name} field."
     )
 
 
@@ -153,7 +156,8 @@ def _on_visits(
         )
     if missing := [label for label in visits if label not in labels]:
         chops.feedback.warn(
-            f"{chops} has no column for visit {listed(missing)}. No chops are counted there."
+            f"{chops} has no column for visit {listed(missing)}. No chopped carcasses are counted "
+            "there."
         )
     kept = [label for label in labels if label in days]
     return pd.DataFrame({DAY: [days[label] for label in kept], LABEL: kept, g.CAUGHT: sums[placed]})
@@ -168,5 +172,5 @@ def _warn_if_repeated(
     if counts.any() and (there.reindex(added[DAY], fill_value=0).to_numpy() == counts).all():
         chops.feedback.warn(
             f"{records} already has as many untagged carcasses on each visit as {chops}. If they "
-            "are the same ones, they are counted twice: leave out the chops (CHOPS)."
+            f"are the same ones, they are counted twice: leave {label_of('CHOPS')} empty."
         )

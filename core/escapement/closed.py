@@ -33,9 +33,11 @@ def schnabel(at_large: np.ndarray, caught: np.ndarray, recaptured: float, limits
 
 
 def _figure(product: float, caught: float, recaptured: float, cv: float, limits: str) -> Estimate:
-    """N = product/(R + 1), with R's Poisson or binomial limits in place of R (Ricker 1975).
+    """N = product/(R + 1), with R's Poisson or binomial confidence limits in place of R (Ricker
+    1975).
 
-    The limits of Lestelle and Weller (2002) omit the + 1. With R = 0 there is only a lower limit.
+    The confidence limits of Lestelle and Weller (2002) omit the + 1. With R = 0 there is only a
+    lower limit.
     """
     if not caught:
         return Estimate()

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
+from ..advice import label_of
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
@@ -59,8 +60,8 @@ def compare_estimates(
     if x_field or y_field:
         if not (x_field and y_field and len(tables) == 1) or x_field == y_field:
             raise UserError(
-                "Choose two different fields of one table (X_FIELD and Y_FIELD), or give several "
-                "tables (INPUT_2, INPUT_3) and leave both fields empty."
+                f"Choose two different fields of one table in {label_of('X_FIELD')} and "
+                f"{label_of('Y_FIELD')}, or give several tables and leave both fields empty."
             )
         parts = [
             _read(tables[0].with_fields({g.ESTIMATE: f}), group_fields, f)
@@ -138,8 +139,8 @@ def _matched(tables: list[Records], group_fields: Sequence[str]) -> list[pd.Data
             part[g.METHOD] = " or ".join(sorted(set(part[g.METHOD]) - {""})) or records.name
         twins = part[part.duplicated([PAIR, g.METHOD], keep=False)]
         advice = (
-            "Those rows are of the same method, species, season and place. Choose the fields that "
-            "tell them apart (GROUP_FIELDS)."
+            "Those rows are of the same method, species, season and place. Choose the fields "
+            f"that tell them apart in {label_of('GROUP_FIELDS')}."
         )
         groups.refuse_rows(groups.with_values(records), twins, g.ESTIMATE, advice)
         if set(part[g.METHOD]) & taken:
@@ -154,8 +155,8 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
     """Each row with the first method's estimate of the same thing."""
     if len(quantities := sorted(set(rows[g.QUANTITY]) - {""})) > 1:
         feedback.warn(
-            f"Some results are {' and some '.join(quantities)}. The slope is then one per the "
-            "other, and their limits are not expected to overlap."
+            f"Some results are {' and some '.join(quantities)}. The slope is then the ratio of "
+            "one to the other, and their confidence intervals are not expected to overlap."
         )
     checkpoint()
     first = rows[rows[g.METHOD] == methods[0]].set_index(PAIR).reindex(rows[PAIR])
@@ -167,7 +168,7 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
     rows[g.OVERLAPS] = (gap >= 0).astype(float).where(gap.notna() & (rows[g.METHOD] != methods[0]))
     if len(alone := rows[rows[g.ESTIMATE].notna() & np.isnan(reference)]):
         feedback.warn(
-            f"{methods[0]} has no result to set beside {counted(len(alone), 'row')}: "
+            f"{methods[0]} has no result to compare with {counted(len(alone), 'row')}: "
             f"{groups.some_of(groups.each_row(alone[KEYS]))}. They are listed all the same."
         )
     rows[NAME] = [named(key) for key in groups.each_row(rows[[*RUN, g.GROUP, *KEYS[2:]]])]
@@ -193,7 +194,8 @@ def _pairs(rows: pd.DataFrame, pool_seasons: bool) -> pd.DataFrame:
 def _regression(
     key: dict[str, str], pairs: pd.DataFrame, first: str, feedback: Feedback
 ) -> tuple[list[Row], np.ndarray]:
-    """Ordinary least squares fit of y = a + bx, with t limits on n − 2 df, and its residuals.
+    """Ordinary least squares fit of y = a + bx, with t confidence limits on n − 2 df, and its
+    residuals.
 
     x is the first method's estimate, as in Tables 7 and 16 of Lestelle and Weller (2002).
     """
@@ -201,7 +203,9 @@ def _regression(
     title = f"{key[g.METHOD]} on {first}, {named({k: key[k] for k in (*RUN, g.GROUP)})}"
     figures, chance, residuals = [Estimate()] * 3, np.nan, x * np.nan
     if n < 3 or not np.ptp(x):
-        feedback.info(f"{title}: {counted(n, 'pair')}. A regression needs 3 that differ.")
+        feedback.info(
+            f"{title}: {counted(n, 'pair')}. A regression needs at least 3 different pairs."
+        )
     else:
         line = stats.linregress(x, y)
         intercept_se = line.stderr * np.sqrt(np.mean(np.square(x)))  # scipy 1.5 does not give it

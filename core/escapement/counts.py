@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError
 from ..tables.counts import counts_or_one, read_counts
 from ..tables.records import Records
@@ -23,7 +24,9 @@ def read_series(records: Records, species: str = "", weeks_suffice: bool = False
     """One row a reach, species and visit, in order. A row with an empty count is no visit."""
     table = groups.read_keys(records, species)
     records.require(
-        g.COUNT, "Choose the field. Import observations turns a column a week into a row a visit."
+        g.COUNT,
+        "Choose the field. Import observations reshapes a table with weekly columns to one "
+        "row for each visit.",
     )
     table[g.COUNT] = read_counts(records, g.COUNT)
     known = table[g.COUNT].notna().to_numpy()
@@ -35,7 +38,10 @@ def read_series(records: Records, species: str = "", weeks_suffice: bool = False
     table = table[known]
     if not by_week:  # a week may well hold two visits
         twins = table[table.duplicated([*KEYS, DAY], keep=False)]
-        advice = "A reach has one count a day for each species. Delete a repeat, or add them up."
+        advice = (
+            "A reach can have only one count for each day and species. Delete a repeat, or add "
+            "them up."
+        )
         groups.refuse_rows(records, twins, g.DATE, advice)
     return _checked(records, table)
 
@@ -57,8 +63,8 @@ def read_tallies(
     walks = [table[[*place, g.STRATUM, ROW]]]
     if visits is None:
         records.feedback.warn(
-            "With no table of visits (VISITS), days on which nothing was seen are missing, and the "
-            "curve runs over them. That makes the estimate too high."
+            "With no table of visits, the days on which nothing was seen are missing from the "
+            f"curve. That makes the estimate too high. Give the table in {label_of('VISITS')}."
         )
     else:
         visits.require(g.REACH_ID)

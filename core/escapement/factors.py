@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice, label_of
 from ..errors import UserError, counted
 from ..field_data.redds import read_sightings
 from ..redd_species.final import final_species
@@ -48,14 +49,15 @@ def given_sex_ratio(males_per_female: float, se: float | None = None) -> Factor:
 def counted_sex_ratio(tables: Sequence[Records]) -> Factor:
     """As `given_sex_ratio`, from fish of known sex: adults per redd = (males + females)/females.
 
-    The limits are the reciprocals of the Clopper-Pearson limits of the proportion female.
+    The confidence limits are the reciprocals of the Clopper-Pearson limits of the proportion
+    female.
     """
     counts = [(records, own) for records in tables if (own := count_sexes(records)) is not None]
     if not counts:
         lacking = "".join(f"{records} has no sex field. " for records in tables)
         raise UserError(
-            f"{lacking}Give the males per female (MALES_PER_FEMALE), which is 1 for an even "
-            "ratio, or fish or carcasses with their sex."
+            f"{lacking}Fill in {label_of('MALES_PER_FEMALE')}, which is 1 for an even sex ratio, "
+            "or give live fish or carcasses with their sex."
         )
     feedback = tables[0].feedback
 
@@ -109,12 +111,13 @@ def by_area(
         if name not in (COHO, STEELHEAD):
             if name != CHINOOK:
                 measured.feedback.warn(
-                    f"There are no size classes for {named(run)}. Each redd is one female."
+                    f"There are no size classes for {named(run)}. Each redd counts as one female."
                 )
             return sex_ratio.of(run, redds)
         if len(own) < 2:
             measured.feedback.warn(
-                f"{measured} has under two measured redds of {named(run)}, which gets no estimate."
+                f"{measured} has fewer than two measured redds of {named(run)}, which gets no "
+                "estimate."
             )
             return Estimate()
         females = females_of(name, own[g.AREA_M2].to_numpy())
@@ -140,8 +143,8 @@ def by_stations(stations: Records) -> Factor:
         table[name] = read_amounts(stations, name)
     for name in (g.SE, g.REDDS_SE):
         table[name] = read_amounts(stations, name) if stations.find(name) else np.nan
-    advice = "Give the station's redds, which must be above zero, or delete the row."
-    refuse_rows(stations, table[table[g.ADULTS].notna() & ~(table[g.REDDS] > 0)], g.REDDS, advice)
+    remedy = "Give the station's redds, which must be above zero, or delete the row."
+    refuse_rows(stations, table[table[g.ADULTS].notna() & ~(table[g.REDDS] > 0)], g.REDDS, remedy)
     table = in_order(table[table[g.ADULTS].notna()], [g.ADULTS, g.REDDS])
     stations.report_row_counts(len(table), "used", "left out for an empty cell")
 
@@ -149,15 +152,17 @@ def by_stations(stations: Records) -> Factor:
         own = of_run(table, run, stations)
         adults, dug, n = own[g.ADULTS].to_numpy(), own[g.REDDS].to_numpy(), len(own)
         if not adults.sum():
-            stations.feedback.warn(f"{stations} has no adults of {named(run)}, so no estimate.")
+            stations.feedback.warn(
+                f"{stations} has no adults of {named(run)}, so there is no estimate."
+            )
             return Estimate()
         ratio = adults.sum() / dug.sum()
         if n > 1:
             others = (adults.sum() - adults) / (dug.sum() - dug)
             return Estimate.skewed(ratio, np.sqrt((n - 1) * others.var()), n - 1)
         stations.feedback.warn(
-            f"{stations} has one station for {named(run)}, so the limits leave out how the ratio "
-            "varies between streams."
+            f"{stations} has one station for {named(run)}, so the confidence interval leaves out "
+            "how the ratio varies between streams."
         )
         own_se = np.nan_to_num([own[g.SE].iloc[0], ratio * own[g.REDDS_SE].iloc[0]])
         return Estimate.skewed(ratio, float(np.hypot(*own_se)) / dug[0])
@@ -179,13 +184,17 @@ def chosen_factor(
     """Rule 0 is fixed, 1 the sex ratio, 2 redd area and 3 stations."""
     if method == 3:
         if stations is None:
-            raise UserError("Give the adults and redds at life-cycle stations (STATIONS).")
+            raise UserError(
+                f"Give the adults and redds at life-cycle stations in {label_of('STATIONS')}."
+            )
         return by_stations(stations)
     if method == 0:
         if males_per_female is not None or stations is not None:
+            place = advice(f" in {label_of('METHOD')}")
             raise UserError(
                 "A sex ratio or stations were given, and the method is a fixed number of adults "
-                "per redd. Choose the method that uses them (METHOD), or leave them out."
+                f"per redd. Choose the method that uses them{place}, or leave "
+                "them out."
             )
         return fixed(adults, se)
     sexes = (

@@ -88,7 +88,8 @@ def _tally(records: Records, name: str) -> np.ndarray:
 
 
 def hatchery_shares(sources: Mapping[str, Records]) -> pd.DataFrame | None:
-    """The hatchery share, clipped/(clipped + unclipped), with Clopper-Pearson 95% limits.
+    """The hatchery share, clipped/(clipped + unclipped), with Clopper-Pearson 95% confidence
+    limits.
 
     This is Table 4 of Walkley and Garwood (2015). The sources, such as live fish and carcasses, are
     kept apart. None if no source tells of clips.
@@ -98,7 +99,9 @@ def hatchery_shares(sources: Mapping[str, Records]) -> pd.DataFrame | None:
         if (own := count_clips(records)) is not None:
             clips.append(own.assign(**{g.SOURCE: source}))
         elif count_sexes(records) is None:
-            records.require(g.CLIP, "Nor has it a sex field. Choose one of them, or leave it out.")
+            records.require(
+                g.CLIP, "It has no sex field either. Choose one of them, or leave it out."
+            )
     if not clips:
         return None
     fish = pd.concat(clips)

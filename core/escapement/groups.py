@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..arrays import lexsort
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, listed
@@ -106,14 +107,16 @@ def some_of(keys: Iterable[Key]) -> str:
 
 def of_run(side: pd.DataFrame, key: Key, records: Records) -> pd.DataFrame:
     """The rows of another table for one run. A key that the table lacks fits every run."""
-    for name, remedy in zip(RUN, ("Name it (SPECIES).", "Give it a season field.")):
+    for name, remedy in zip(
+        RUN, (f"Name the species in {label_of('SPECIES')}.", "Give it a season field.")
+    ):
         own = sorted(set(side[name]) - {""})
         if key[name] and own:
             side = side[side[name] == key[name]]
         elif len(own) > 1:
             raise UserError(
                 f"{records} holds more than one {name} ({listed(own)}), and the main table does "
-                f"not say which is its own. {remedy}"
+                f"not say which one it belongs to. {remedy}"
             )
     return side
 

@@ -109,8 +109,8 @@ def _tags(records: Records) -> np.ndarray:
     tags = tag_checks.read_tags(records)
     if (rounded := rounded_ids.rounded(tags)).any():
         records.feedback.warn(
-            f"{records}, {records.features(rounded)}: {rounded_ids.ROUNDED} Each row is taken for "
-            "a carcass of its own."
+            f"{records}, {records.features(rounded)}: {rounded_ids.ROUNDED} Each row is treated "
+            "as a separate carcass."
         )
     return np.where(rounded, "", tags)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..seeds import settle_seed
@@ -76,7 +77,9 @@ def mark_recapture(
     Petersen pools the strata. `chops` has the untagged carcasses, with one column a visit.
     """
     if method not in METHODS or limits not in closed.LIMITS:
-        raise UserError(f"Choose a method from {METHODS}, and limits from {closed.LIMITS}.")
+        raise UserError(
+            f"Choose a method from {METHODS}, and a confidence interval from {closed.LIMITS}."
+        )
     records = with_header(as_records(study, "tags", feedback))
     two_events = method in (POOLED, STRATIFIED)
     untagged = None if chops is None else as_records(chops, "chops", feedback)
@@ -118,12 +121,12 @@ def _warn_of_design(records: Records, study: Study, method: str, has_chops: bool
     if method == JOLLY_SEBER and not (table[g.REMOVED].any() or records.texts(g.REMOVED).any()):
         lack, remedy = (
             "no field that says which",
-            "Add a removed field, or choose it (REMOVED_FIELD).",
+            f"Add a removed field, or choose it in {label_of('REMOVED_FIELD')}.",
         )
         if is_wide:
             lack, remedy = "no 2 to say which", "Write 2 for the visit on which one was chopped."
         warn(
-            f"{records} has {lack} tagged carcasses were chopped, so all are taken to have been "
+            f"{records} has {lack} tagged carcasses were chopped, so all are assumed to have been "
             f"put back. If any were removed, the estimate is too high. {remedy}"
         )
     if not is_wide:
@@ -131,13 +134,13 @@ def _warn_of_design(records: Records, study: Study, method: str, has_chops: bool
     if method in (POOLED, STRATIFIED) and table[DAY][table[g.MARKED] > 0].nunique() > 2:
         warn(
             f"{records} has tags put on over many visits, and Petersen allows for no arrivals or "
-            "losses between them. For carcasses, choose Jolly-Seber (METHOD)."
+            f"losses between them. For carcasses, choose Jolly-Seber in {label_of('METHOD')}."
         )
     all_tagged = (table[g.CAUGHT] == table[g.MARKED] + table[g.RECAPTURED]).all()
     if method == JOLLY_SEBER and all_tagged and not has_chops:
         warn(
             f"Every carcass in {records} was tagged. If others were chopped without a tag, the "
-            "estimate is too low: give their table (CHOPS)."
+            f"estimate is too low: give their table in {label_of('CHOPS')}."
         )
 
 
@@ -150,9 +153,9 @@ def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str, has_tag
     _warn_if_few(records, key, rows)
     if has_tags and caught == recaptured > 0:
         raise UserError(
-            f"{records} has no untagged fish among those looked at for {named(key)}. Add a row "
-            "with no tag for them, or a table of them (CHOPS). If new fish were tagged on every "
-            "visit, use Schnabel or Jolly-Seber."
+            f"{records} has no untagged fish among those examined for {named(key)}. Add a row "
+            f"with no tag for them, or give a table of them in {label_of('CHOPS')}. If new fish "
+            "were tagged on every visit, use Schnabel or Jolly-Seber."
         )
     by_stratum = rows.groupby(g.STRATUM)[[g.RECAPTURED, g.CAUGHT]].sum().query(f"{g.CAUGHT} > 0")
     if len(by_stratum) > 1 and 0 < recaptured < caught:
@@ -160,7 +163,8 @@ def _pooled(records: Records, key: Key, rows: pd.DataFrame, limits: str, has_tag
         if (chance := stats.chi2_contingency(np.array(counts))[1]) < 0.05:
             records.feedback.warn(
                 f"The share of tagged fish differs between the strata of {named(key)} (P = "
-                f"{chance:.2g}), which can bias a pooled estimate. Compare the stratified one."
+                f"{chance:.2g}), which can bias a pooled estimate. Compare it with the stratified "
+                "Petersen estimate."
             )
     figure = closed.petersen(marked, caught, recaptured, limits) if marked else Estimate()
     return _Found(key, _above(figure, marked + caught - recaptured), POOLED, rows)
@@ -173,8 +177,8 @@ def _stratified(
     strata = [({**run, **key}, own) for key, own in split(rows, [g.STRATUM])]
     if len(strata) == 1:
         raise UserError(
-            f"{records} has one stratum for {named(run)}. Choose the field with the strata "
-            "(STRATUM_FIELD), or the pooled Petersen."
+            f"{records} has one stratum for {named(run)}. Choose the field with the strata in "
+            f"{label_of('STRATUM_FIELD')}, or use the pooled Petersen."
         )
     back = rows[rows[g.RECAPTURED] > 0]
     if (back[ORIGIN] == back[g.STRATUM]).all():
@@ -221,7 +225,11 @@ def _over_visits(
     def refuse(wrong: np.ndarray, name: str, advice: str) -> None:
         groups.refuse_rows(records, rows[rows[DAY].isin(sums.index[wrong])], name, advice)
 
-    refuse(recaptured > at_large, g.RECAPTURED, "That is more recaptures than marks were out.")
+    refuse(
+        recaptured > at_large,
+        g.RECAPTURED,
+        "That is more recaptures than there were marked fish at large.",
+    )
     warn, fitted = records.feedback.warn, [np.full(len(sums), np.nan) for _ in range(3)]
     labels = by_visit[LABEL].first().to_numpy(object)
     # An empty visit between two others tells nothing, and would pass for a loss of every carcass.
@@ -260,13 +268,13 @@ def _over_visits(
         if idle.any():
             warn(
                 f"For {named(key)}, nothing was found on visit {listed(labels[idle])}, in the "
-                "middle of the run. Jolly-Seber takes it as not surveyed."
+                "middle of the run. Jolly-Seber treats that visit as not surveyed."
             )
         if faults := jolly_seber.faults(visits):
             found = " ".join(f"On visit {labels[used[i]]}, {why}." for i, why in faults.items())
             warn(
                 f"The Jolly-Seber fit for {named(key)} is impossible, and its estimate may be far "
-                f"out. {found} Check those records, or join the visit to the next."
+                f"from the truth. {found} Check those records, or join the visit to the next."
             )
         new = caught - recaptured
         if max(new[0], new[-1]) > 0.15 * new.sum():
@@ -288,7 +296,8 @@ def _warn_if_few(records: Records, key: Key, rows: pd.DataFrame) -> None:
         outcome = "the estimate tends to be too low" if recaptured else "there is no estimate"
         records.feedback.warn(
             f"With {counted(recaptured, 'recapture')} for {named(key)} "
-            f"({groups.features(records, rows)}), {outcome}. It takes {FEW_RECAPTURES} or more."
+            f"({groups.features(records, rows)}), {outcome}. A reliable estimate needs "
+            f"{FEW_RECAPTURES} or more."
         )
 
 

@@ -35,14 +35,18 @@ def as_table(rows: Sequence[Row]) -> pd.DataFrame:
 
 
 def report(totals: Sequence[Row], feedback: Feedback) -> None:
-    """Each run's total goes to the log, with what its limits leave out."""
+    """Each run's total goes to the log, with what its confidence limits leave out."""
     for row in totals:
         if row[g.STRATUM] != g.ALL or math.isnan(row[g.ESTIMATE]):
             continue
         known = not math.isnan(row[g.UPPER])
-        limits = f"95% limits {row[g.LOWER]:,.0f} to {row[g.UPPER]:,.0f}" if known else "no limits"
+        limits = (
+            f"95% confidence interval {row[g.LOWER]:,.0f} to {row[g.UPPER]:,.0f}"
+            if known
+            else "no confidence interval"
+        )
         title = named({name: row[name] for name in (g.SPECIES, g.SEASON)})
         feedback.info(
             f"{title.capitalize()}: {row[g.ESTIMATE]:,.0f} {row[g.QUANTITY] or 'in all'} "
-            f"({limits}). Errors left out: {row[g.OMITS] or 'none'}."
+            f"({limits}). Sources of error not included: {row[g.OMITS] or 'none'}."
         )

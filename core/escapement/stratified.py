@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..cancel import iter_cancellable
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
@@ -91,7 +92,10 @@ def _read(
     records: Records, frame: Frame | None, given: Mapping[str, float | str], species: str
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """The reaches that have a value, and each stratum's km of habitat."""
-    records.require(g.ESTIMATE, "Choose the field with each reach's redds or fish (VALUE_FIELD).")
+    records.require(
+        g.ESTIMATE,
+        f"Choose the field with each reach's redds or fish in {label_of('VALUE_FIELD')}.",
+    )
     table = groups.read_keys(records, species)
     table[g.ESTIMATE] = read_amounts(records, g.ESTIMATE)
     se = groups.read_errors(records)
@@ -104,7 +108,9 @@ def _read(
         raise UserError(f"Field '{records.find(g.ESTIMATE)}' of {records} is empty.")
     table, surveyed = table[known].copy(), records.with_rows(records.rows[known])
     twins = table[table.duplicated([*RUN, g.REACH_ID], keep=False) & (table[g.REACH_ID] != "")]
-    groups.refuse_rows(records, twins, g.REACH_ID, "Give one row a reach, species and season.")
+    groups.refuse_rows(
+        records, twins, g.REACH_ID, "Give one row for each reach, species and season."
+    )
 
     habitat = {}
     if frame is not None:
@@ -124,8 +130,9 @@ def _read(
         habitat = {name or g.ALL: as_number(km) for name, km in given.items()}
     if missing := [name for name in table[g.STRATUM] if not habitat.get(name, 0) > 0]:
         raise UserError(
-            f"There is no length of habitat for the stratum {listed(missing)} of {records}. Give a "
-            "frame with the same strata (FRAME), or each stratum's km (HABITAT)."
+            f"There is no length of habitat for the stratum {listed(missing)} of {records}. Give "
+            f"a frame with the same strata in {label_of('FRAME')}, or each stratum's km in "
+            f"{label_of('HABITAT')}."
         )
     if g.ALL in habitat and len(habitat) > 1:
         raise UserError("One stratum is called all, which is the name of the total. Rename it.")
@@ -167,12 +174,12 @@ def _expand(
     if np.isnan(between):
         records.feedback.warn(
             f"There is one index reach for {named(key)} ({groups.features(records, rows)}), so "
-            "that stratum and the total have no SE."
+            "that stratum and the total have no standard error."
         )
     elif between == 0 and share < 0.999:
         records.feedback.warn(
-            f"The index reaches of {named(key)} all have the same density, so they tell nothing "
-            "of its error."
+            f"The index reaches of {named(key)} all have the same density, so its standard error "
+            "cannot be estimated."
         )
     variance = between + within + (walked if walked > 1e-12 else 0)
     return _Stratum(
@@ -186,7 +193,8 @@ def _expand(
 
 
 def _total(key: Key, strata: list[_Stratum], quantity: str, omits: list[str]) -> Row:
-    """The sum of the strata and of their variances, with lognormal limits on Satterthwaite's df."""
+    """The sum of the strata and of their variances, with lognormal confidence limits on
+    Satterthwaite's df."""
     whole = _Stratum(*map(sum, zip(*strata)))
     freedom = satterthwaite_df((s.variance for s in strata), (s.n - 1 for s in strata))
     figure = Estimate.skewed(whole.estimate, np.sqrt(whole.variance), freedom).shown()
@@ -215,7 +223,8 @@ def _curve(key: Key, own: _Stratum, spread: float, gain: float, feedback: Feedba
     level = next(iter(sizes[:-1][-np.diff(cv) < gain]), 0)
     if level:
         feedback.info(
-            f"For {named(key)} the curve levels off at {level} reaches, and {own.n} were surveyed."
+            f"For {named(key)} the performance curve levels off at {level} reaches, and {own.n} "
+            "were surveyed."
         )
     return [
         {

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
@@ -61,14 +62,17 @@ def index_supplemental(
     and 12 for live fish.
 
     `se` is that of equations 8 to 10, which hold only the error of the ratio. `se_full` adds how
-    far a supplemental reach can lie from the ratio, and gives the limits. With `fill`, the frame's
-    unsurveyed reaches take their neighbour's density.
+    far a supplemental reach can lie from the ratio, and gives the confidence limits. With `fill`,
+    the frame's unsurveyed reaches take their neighbour's density.
     """
     records = as_records(counts, "counts", feedback)
     new = None if new_redds is None else as_records(new_redds, "new redds", feedback)
     lines = None if frame is None else Frame(as_records(frame, "frame", feedback))
     if fill and lines is None:
-        raise UserError("To estimate unsurveyed reaches, give the frame that holds them (FRAME).")
+        raise UserError(
+            "To estimate unsurveyed reaches, give the frame that holds them in "
+            f"{label_of('FRAME')}."
+        )
     if stay is not None and new is not None:
         raise UserError(f"{new} is for new redds, and live fish were chosen. Change one of them.")
     runs: dict[tuple[str, ...], list[Reach]] = defaultdict(list)
@@ -133,18 +137,23 @@ def _warn(run: Key, parts: list[_Part], feedback: Feedback) -> None:
 
     if bare := [part for part in parts if part.basis == MINIMUM]:
         feedback.warn(
-            f"No index reach had any visible in the weeks of {reaches(bare)}, so there is no "
-            "ratio. The count stands as it is, and is a minimum."
+            f"No index reach had any redds or fish visible in the weeks of {reaches(bare)}, so "
+            "there is no ratio. The count is not expanded, and is a minimum."
         )
     if away := [part for part in parts if part.ratio and part.pool != _stratum(part)]:
-        feedback.warn(f"All strata's index reaches give the ratio for {reaches(away)}.")
+        feedback.warn(
+            f"The index reaches of all strata together give the ratio for {reaches(away)}."
+        )
     if blind := [part for part in parts if part.ratio and np.isnan(part.ratio.deviations).any()]:
         feedback.warn(
-            f"Only one index reach had any visible in the weeks of {reaches(blind)}. The simple "
-            "ratio is used, and its error cannot be told."
+            "Only one index reach had any redds or fish visible in the weeks of "
+            f"{reaches(blind)}. The simple ratio is used, and its standard error cannot be "
+            "estimated."
         )
     if low := [part for part in parts if part.basis == SIMPLE and part not in blind]:
-        feedback.info(f"The jackknife is under 1, so the simple ratio serves {reaches(low)}.")
+        feedback.info(
+            f"The jackknife ratio is below 1, so the simple ratio is used for {reaches(low)}."
+        )
 
 
 def _unsurveyed(run: Key, parts: list[_Part], frame: Frame, fill: bool) -> list[_Part]:
@@ -158,8 +167,8 @@ def _unsurveyed(run: Key, parts: list[_Part], frame: Frame, fill: bool) -> list[
     )
     if not fill:
         frame.records.feedback.warn(
-            f"For {named(run)}, {idle} had no survey, and are not in the totals. They can take "
-            "their neighbours' density (FILL)."
+            f"For {named(run)}, {idle} had no survey, and are not in the totals. To give them "
+            f"their neighbours' density, turn on {label_of('FILL')}."
         )
         return []
     if (reach < 0).any():
@@ -183,13 +192,15 @@ def _unsurveyed(run: Key, parts: list[_Part], frame: Frame, fill: bool) -> list[
     feedback = frame.records.feedback
     (feedback.warn if km[~surveyed].sum() > 0.1 * km.sum() else feedback.info)(
         f"For {named(run)}, {idle} take their neighbours' density, which adds "
-        f"{sum(part.estimate for part in filled):,.0f}. The limits hold no error for that guess."
+        f"{sum(part.estimate for part in filled):,.0f}. The confidence interval does not "
+        "include the error of that assumption."
     )
     return filled
 
 
 def _figure(parts: list[_Part], stay: ResidenceTime | None) -> tuple[Estimate, float, list[str]]:
-    """The sum of some reaches with the published SE and the full limits, and the full SE.
+    """The sum of some reaches with the published SE and the full confidence limits, and the full
+    SE.
 
     Ratios of different weeks come from the same index reaches, so their deviations are added before
     they are squared. For one week this is equation 8.

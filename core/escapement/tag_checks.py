@@ -82,7 +82,7 @@ def set_aside(
     details = " ".join(f"It has {text}. {fault.reason}" for fault, text in found)
     records.feedback.warn(
         f"{records} has impossible records for {share}. They are left out of the estimate and "
-        f"listed in the rejected rows (REJECTED). {details}"
+        f"listed in the rejected tag records. {details}"
     )
     return reasons
 

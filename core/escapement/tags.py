@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError
 from ..tables import rounded_ids, values
 from ..tables.counts import counts_or_one, read_counts, warn_of_empty
@@ -61,8 +62,9 @@ def read_study(
         table, reasons = _read_tag_records(records, table, clock)
     elif chops is not None:
         raise UserError(
-            f"{records} has no tag_id field, and {chops} (CHOPS) goes only with capture histories "
-            "or tag records. In summary counts, include the chops in the number caught."
+            f"{records} has no tag_id field, and {label_of('CHOPS')} ({chops}) can be used only "
+            "with capture histories or tag records. In summary counts, include the chopped "
+            "carcasses in the number caught."
         )
     else:
         clock = _add_visits(records, table, needed=not two_events)
@@ -186,7 +188,9 @@ def _from_counts(
         recaptured > caught, g.RECAPTURED, "That is more than were caught, tagged ones included."
     )
     if not records.find(g.MARKED):
-        records.feedback.warn(f"{records} has no marked field. Every new fish is taken as tagged.")
+        records.feedback.warn(
+            f"{records} has no marked field. Every new fish is assumed to have been tagged."
+        )
         table[g.MARKED] = caught - recaptured
     if not two_events:
         unmarked = caught - recaptured

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..tables import values
 from ..tables.counts import read_amounts
@@ -102,7 +103,7 @@ def _kinds(records: Records, table: pd.DataFrame, least_visits: int) -> np.ndarr
     groups.refuse_rows(records, torn, g.SURVEY, "A reach is one or the other for a whole season.")
     stated = by_reach.transform("first").fillna("").to_numpy(object)
     visits = by_reach.transform("size").to_numpy()
-    rule = f"Those with {counted(least_visits, 'visit')} or more are taken for index reaches."
+    rule = f"Those with {counted(least_visits, 'visit')} or more are treated as index reaches."
     if not stated.any():
         records.feedback.info(f"{records} does not say which reaches are which. {rule}")
     elif len(silent := table[stated == ""]):
@@ -113,7 +114,7 @@ def _kinds(records: Records, table: pd.DataFrame, least_visits: int) -> np.ndarr
     if len(lone := table[(kinds == g.INDEX) & (visits == 1)]):
         records.feedback.warn(
             f"{records} has a single visit to the index reach {listed(lone[g.REACH_ID], 4)} "
-            f"({groups.features(records, lone)}). It is taken as supplemental."
+            f"({groups.features(records, lone)}). It is treated as supplemental."
         )
     return np.where(visits == 1, g.SUPPLEMENTAL, kinds)
 
@@ -123,7 +124,10 @@ def _new_redds(
 ) -> dict[tuple[str, ...], pd.DataFrame]:
     """The new redds of each species, season and reach."""
     if new is None:
-        advice = "Choose it, give a table of new redds (NEW), or say that these are live fish."
+        advice = (
+            f"Choose it, give a table of new redds in {label_of('NEW')}, or say that these are "
+            "live fish."
+        )
         records.require(g.NEW_REDDS, advice)
         dug = table.assign(**{g.COUNT: read_amounts(records, g.NEW_REDDS)[table[ROW]]})
         blank = dug[dug[g.COUNT].isna() & (dug[g.SURVEY] == g.INDEX)]

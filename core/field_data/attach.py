@@ -219,7 +219,7 @@ def _walked(sample: Sample, seen: Sightings, visits: Table | None, feedback: Fee
     try:
         dates = records.dates(strict=False)
     except UserError as error:
-        feedback.warn(f"{error} Until then, the visits are taken to hold for every season.")
+        feedback.warn(f"{error} Until then, the visits are assumed to apply to every season.")
         dates = np.full(len(records), np.datetime64("NaT", "D"))
     dated, seasons = ~np.isnat(dates), np.full(len(records), "", object)
     dated_rows = records.with_rows(records.rows[dated])
@@ -325,7 +325,8 @@ def _report(
     if foreign.any():
         feedback.warn(
             f"{records}: the recorded reach is not in {sample.records} for "
-            f"{counted(foreign.sum(), 'row')} ({listed(written[foreign])}), so position decided."
+            f"{counted(foreign.sum(), 'row')} ({listed(written[foreign])}), so the reach was "
+            "chosen by position."
         )
     moved = (written != "") & ~foreign & (sample.index_of(written) != reach)
     if moved.any():

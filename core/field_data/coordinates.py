@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted
 from ..tables import values
@@ -166,7 +166,8 @@ def _check_kind(about: str, grid: np.ndarray, angles: np.ndarray, projected: boo
         )
     if not projected and others > degrees.sum():
         remedy = advice(
-            "Choose the CRS that they are in (CRS).", "Give Import observations their CRS."
+            f"Choose the CRS that they are in, in {label_of('CRS')}.",
+            "Give Import observations their CRS.",
         )
         raise UserError(f"{about} do not hold degrees. {remedy}")
 
@@ -204,6 +205,6 @@ def _all_east(xy: np.ndarray) -> bool:
 
 def _how_to_mend() -> str:
     return advice(
-        "Give the frame (FRAME) or the hemisphere (HEMISPHERE) to have them mended.",
-        "Import observations mends them, given the frame or the hemisphere.",
+        f"Fill in {label_of('FRAME')} or {label_of('HEMISPHERE')} to have them corrected.",
+        "Import observations corrects them, if you give it the frame or the hemisphere.",
     )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..species import RECOGNISED, TEST_DIG, species_names
@@ -48,7 +49,10 @@ def crew_forms(
     """
     names = [n for n in dict.fromkeys(species_names(species)) if n not in (g.UNKNOWN, TEST_DIG)]
     if not names:
-        raise UserError("The forms have no species (SPECIES_LIST). Give some, as in: coho, chum")
+        raise UserError(
+            f"The forms have no species. Give some in {label_of('SPECIES_LIST')}, such as: coho, "
+            "chum"
+        )
     if strange := [f"'{name}'" for name in names if name not in RECOGNISED]:
         feedback.warn(
             f"These species are not recognised, and go on the forms as they are: {listed(strange)}."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, counted, listed
 from ..tables import values
 from ..tables.records import Records
@@ -40,7 +40,7 @@ def check_places(
     # A revisit with a bad fix is a slip. Many new redds under old ids are a numbering scheme.
     if (far & (ages <= g.NEW)).sum() > max(2, 0.01 * len(records)) or far.mean() > 0.25:
         raise UserError(f"{found} {_remedy()}")
-    records.feedback.warn(f"{found} Each id is taken as one redd. Check those rows.")
+    records.feedback.warn(f"{found} Each id is counted as one redd. Check those rows.")
 
 
 def check_restarts(
@@ -68,7 +68,7 @@ def check_restarts(
             raise RestartedIds(
                 f"{found} The numbering seems to start again on each visit. {_remedy()}"
             )
-        records.feedback.warn(f"{found} Each id is taken as one redd. Check those rows.")
+        records.feedback.warn(f"{found} Each id is counted as one redd. Check those rows.")
     ageless = revisit & (ages == g.NO_AGE)
     if ageless.sum() <= max(2, revisit.sum() / 2):
         return
@@ -78,15 +78,15 @@ def check_restarts(
     doubtful[blind] = values.map_distinct(lambda i: i.isdigit() and len(i) < 4, ids[blind], bool)
     if doubtful.sum() > ageless.sum() / 2:
         records.feedback.warn(
-            f"{where} repeats ids on later visits ({listed(sorted(ids[doubtful]))}), and no age or "
-            "position shows them to be the same redds. Each id is taken as one redd, so the count "
-            f"is too low if the numbering starts again on each visit. {_remedy()}"
+            f"{where} repeats ids on later visits ({listed(sorted(ids[doubtful]))}), and no age "
+            "or position shows them to be the same redds. Each id is counted as one redd, so the "
+            f"count is too low if the numbering starts again on each visit. {_remedy()}"
         )
 
 
 def _remedy() -> str:
     return advice(
-        "Give each redd an id of its own within its season, choose another field, or tick 'Count "
-        "every row as a different redd' (IGNORE_IDS).",
+        "Give each redd an id of its own within its season, choose another field, or use "
+        f"{label_of('IGNORE_IDS')}.",
         "Give each redd an id of its own within its season.",
     )

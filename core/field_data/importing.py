@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.wkb import write_points
@@ -126,7 +127,7 @@ def import_observations(
     if coordinates is not None and (coordinates.mended != "").any():
         columns[g.MENDED] = coordinates.mended[rows]
     if g.REDD_ID not in columns and (near := records.suggest_field(g.REDD_ID)):
-        feedback.warn(f"{records} has no redd_id field, so no row is taken for a revisit.{near}")
+        feedback.warn(f"{records} has no redd_id field, so no row is treated as a revisit.{near}")
     if kept.conventions.redd_classes and {g.REDD_CLASS, "class of record"} & {*kept.used.values()}:
         columns[g.REDD_CLASS] = values.repeated(LISTED, len(rows))
     columns.update(converted_measures(kept), **note_column(records, reasons, len(rows)))
@@ -298,7 +299,7 @@ def _ages(records: Records) -> dict[str, Any]:
     records.feedback.warn(
         f"{records} has ages that are not recognised in {counted((ages < 0).sum(), 'row')} "
         f"({listed(texts[ages < 0])}), so {'those' if mapped else 'all its ages'} are left as "
-        "written. Before estimating, import it again with each in the table of age codes (AGE_MAP)."
+        f"written. Before estimating, import it again with each in {label_of('AGE_MAP')}."
     )
     return {g.AGE: np.where((ages < 0) | (not mapped), texts, np.where(ages, ages.astype(str), ""))}
 

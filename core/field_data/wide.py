@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..tables import values
 from ..tables.dates import DETECT, read_dates
@@ -55,6 +56,8 @@ def one_row_a_visit(
     _report_odd_headers(records, columns.fields)
     ages = layout == AGES or (layout == DETECT and records.find(g.REDD_ID) is not None)
     item = g.AGE if ages else g.COUNT
+    for field in columns.fields:
+        records.mark_used(field, f"{item} at a visit")
     cells = values.map_distinct(values.as_text, records.rows[columns.fields].to_numpy().ravel())
     filled = (cells != "").reshape(len(records), -1)
     blank = ~filled.any(axis=1)
@@ -115,14 +118,15 @@ def _weeks(
 ) -> dict[str, list[str]]:
     if not 1 <= min(weeks) <= max(weeks) <= 54:
         raise UserError(
-            f"{records} has columns numbered {listed(weeks, 20)}, which are not weeks of the year. "
-            "Head them as Visit 1, or set the layout (LAYOUT) to one row an observation."
+            f"{records} has columns numbered {listed(weeks, 20)}, which are not weeks of the "
+            f"year. Head them as Visit 1, or set {label_of('LAYOUT')} to one row for each "
+            "observation."
         )
     labels = {g.VISIT: [str(number + 1) for number in range(len(weeks))]}
     if year is None:
         records.feedback.warn(
             f"{records} has weeks but no year, so its rows get no dates. Give the year of its "
-            "first week (YEAR)."
+            f"first week in {label_of('YEAR')}."
         )
         return labels
     days = map(week_day, _years(year, weeks, 26), weeks, joined)
@@ -161,7 +165,10 @@ def _dated(
         if (~np.isnat(days)).sum() < 2:
             return None
         if year is None:
-            raise UserError(f"{where} has dates with no year. Give that of the first one (YEAR).")
+            raise UserError(
+                f"{where} has dates with no year. Give the year of the first one in "
+                f"{label_of('YEAR')}."
+            )
         known = days[~np.isnat(days)]
         years = _years(year, known.astype(np.int64).tolist(), 183)
         written = [f"{own}{str(day)[4:]}" for own, day in zip(years, known)]

@@ -8,10 +8,10 @@ CLIP = field("clip", "Fin clip", synonyms="ad_clip adipose_clip fin_clip ad_clip
 LENGTH_CM = field("length_cm", "Length", unit="cm", synonyms="fork_length_cm fl_cm fork_length")
 MALES = field("males", "Males", decimals=0)
 FEMALES = field("females", "Females", decimals=0)
-CLIPPED = field("clipped", "Clipped", decimals=0, heading="Clip")
-UNCLIPPED = field("unclipped", "Not clipped", decimals=0, heading="No clip", synonyms="no_clip")
+CLIPPED = field("clipped", "Clipped", decimals=0)
+UNCLIPPED = field("unclipped", "Not clipped", decimals=0, synonyms="no_clip")
 UNCHECKED = field("unchecked", "Not checked", decimals=0)
-SOURCE = field("source", "Seen as", heading="Of")
+SOURCE = field("source", "Live fish or carcasses", heading="Record type")
 ADULTS = field("adults", synonyms="escapement spawners")
 REDDS_SE = field("redds_se", "Standard error of redds")
 FACTOR_SE = field("factor_se", "Standard error of factor")
@@ -23,16 +23,18 @@ NEIGHBOUR = field("neighbour", "Density taken from", synonyms="neighbor")
 RESIDENCE = field(
     "residence", synonyms="residence_days residence_time stream_life survey_life redd_life"
 )
-FISH_DAYS = field("fish_days", "Area under the curve", unit="days", decimals=0, heading="Area")
+FISH_DAYS = field(
+    "fish_days", "Area under the curve", unit="days", decimals=0, heading="Area under curve"
+)
 PEAK = field("peak", "Peak count")
 PEAK_DATE = field("peak_date", "Date of peak")
 RATIO = field("ratio", "Ratio", decimals=2)
-SE_FULL = field("se_full", "Full standard error")
-IN_INDEX = field("in_index", "In index reaches")
-IN_SUPPLEMENTAL = field("in_supp", "In supplemental reaches")
-IN_UNSURVEYED = field("in_unsurv", "In unsurveyed reaches")
+SE_FULL = field("se_full", "Standard error including variation among reaches")
+IN_INDEX = field("in_index", "Estimate in index reaches")
+IN_SUPPLEMENTAL = field("in_supp", "Estimate in supplemental reaches")
+IN_UNSURVEYED = field("in_unsurv", "Estimate in unsurveyed reaches")
 HABITAT_KM = field("habitat_km", "Habitat", unit="km", decimals=1, heading="km of habitat")
-LEVELS_OFF = field("levels_off", "Curve levels off")
+LEVELS_OFF = field("levels_off", "Performance curve levels off")
 field("surveyed", "Surveyed")  # also a status, under whose constant it goes
 
 # Tags
@@ -41,17 +43,17 @@ MARKED = field("marked", "Newly marked", synonyms="tagged marks newly_marked")
 CAUGHT = field("caught", "Caught", synonyms="examined captured catch inspected")
 RECAPTURED = field("recaptured", "Recaptured", synonyms="recaptures recaps recovered recoveries")
 REMOVED = field("removed", "Removed", synonyms="chopped")
-RETURNED = field("returned", "Later found again")
+RETURNED = field("returned", "Released tags later recovered")
 PRESENT = field("present", "Present")
 ARRIVALS = field("arrivals", "Arrivals")
 
 # Results
 METHOD = field("method", "Method")
 QUANTITY = field("quantity", "Quantity")
-OMITS = field("omits", "Errors left out")
+OMITS = field("omits", "Sources of error not included")
 PER_KM = field("per_km", "Estimate per km")
-REFERENCE = field("reference", "By the first method")
-OVERLAPS = field("overlaps", "Limits overlap")
+REFERENCE = field("reference", "Estimate by the reference method")
+OVERLAPS = field("overlaps", "Confidence intervals overlap")
 RESIDUAL = field("residual", "Residual")
 
 # Values

@@ -8,7 +8,7 @@ EFFECT = field("effect", "Effect")
 SNAP_DISTANCE = field("snap_m", "Distance from the stream", unit="m", decimals=0)
 CUT_OFF_KM = field("cutoff_km", "Stream cut off", unit="km", decimals=2)
 OPENS_KM = field("opens_km", "Stream up to the next barriers", unit="km", decimals=2)
-TO_CHECK = field("to_check", "To check")
+TO_CHECK = field("to_check", "What to check")
 
 # Values of `effect`
 ENDS_HABITAT, ABOVE_ANOTHER = "ends habitat", "above another barrier"

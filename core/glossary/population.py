@@ -9,18 +9,22 @@ POOLS_TWICE = field("pools_two", "Pools with a second pass")
 FISH_SEEN = field("fish", "Fish", decimals=0, heading="Fish seen")
 MEAN_COUNT = field("mean_count", "Mean count in a pool", decimals=1, heading="Mean pool count")
 MEDIAN_COUNT = field("med_count", "Median count in a pool")
-CHANCE = field("chance", "Chance of being occupied", decimals=3, heading="Chance occupied")
+CHANCE = field("chance", "Probability of occupancy", decimals=3, heading="Probability occupied")
 
 # Trend
 POPULATION = field(
     "population", "Population", synonyms="population_name pop_name pop stock group stream river"
 )
-FITTED = field("fitted", "Fitted", decimals=0, heading="On the curve")
+FITTED = field("fitted", "Fitted value", decimals=0, heading="Fitted")
 PCT_PREVIOUS = field(
-    "pct_prev", "Of the year before", unit="%", decimals=0, heading="% of year before"
+    "pct_prev", "Relative to the previous year", unit="%", decimals=0, heading="% of year before"
 )
 PCT_EARLIER = field(
-    "pct_mean", "Of all earlier years", unit="%", decimals=0, heading="% of earlier years' mean"
+    "pct_mean",
+    "Relative to the mean of earlier years",
+    unit="%",
+    decimals=0,
+    heading="% of earlier years' mean",
 )
 SCALE = field("scale", "Scale of the estimates")
 BASE_YEAR = field("base_year", "Earlier year")
@@ -44,11 +48,11 @@ HATCHERY_SHARE = field("phos", synonyms="hatchery_share hatchery_fraction")
 FITNESS = field("fitness", synonyms="relative_fitness rrs")
 EDT_ALPHA = field("edt_alpha", synonyms="edt_productivity")
 EDT_BETA = field("edt_beta", synonyms="edt_capacity")
-INSIDE = field("inside", "Inside the joint region")
+INSIDE = field("inside", "Inside the joint confidence region")
 CURVE = field("model", "Model", heading="Curve")
 NLL = field("nll", "Negative log-likelihood", decimals=2)
 AICC = field("aicc", "AICc", decimals=2)
-DELTA_AICC = field("delta_aicc", "AICc above the best", decimals=2, heading="Above the best")
+DELTA_AICC = field("delta_aicc", "AICc difference from the best model", decimals=2, heading="ΔAICc")
 AICC_WEIGHT = field("aicc_wt", "AICc weight", decimals=2, heading="Weight")
 
 # Values

@@ -8,8 +8,8 @@ MEAN_DATE = field("mean_date", "Mean date")
 N_LENGTHS = field("n_lengths", "Fish measured", decimals=0, heading="Measured")
 MEAN_CM = field("mean_cm", "Mean length", unit="cm", decimals=0, heading="Mean fork length, cm")
 SD_CM = field("sd_cm", "SD of length", unit="cm", decimals=1, heading="SD")
-MIN_CM = field("min_cm", "Least length", unit="cm", decimals=0, heading="Least")
-MAX_CM = field("max_cm", "Greatest length", unit="cm", decimals=0, heading="Most")
+MIN_CM = field("min_cm", "Minimum length", unit="cm", decimals=0, heading="Minimum")
+MAX_CM = field("max_cm", "Maximum length", unit="cm", decimals=0, heading="Maximum")
 RIVER_MILE = field(
     "river_mile", "River mile", synonyms="rm river_miles river_mi riv_mile rmile stream_mile"
 )

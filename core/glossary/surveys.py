@@ -29,7 +29,7 @@ IP = field("ip", "Inclusion probability")
 WEIGHT = field("weight", "Weight", synonyms="wgt design_weight")
 STATUS = field("status", "Status")
 PANEL = field("panel", "Panel")
-N_FRAME = field("n_frame", "Units in frame", decimals=0, heading="Of")
+N_FRAME = field("n_frame", "Units in frame", decimals=0)
 SEED = field("seed", "Random seed")
 DRAW_LEGACY = field("drw_legacy", "Legacy unit")
 DRAW_METHOD = field("drw_method", "Draw method")
@@ -92,16 +92,16 @@ ATTACH_BY = field("attach_by", "Reach chosen by")
 REACH_REC = field("reach_rec", "Reach as recorded")
 SP_FINAL = field("sp_final", "Final species")
 SP_SOURCE = field("sp_source", "Source of species")
-SP_PROB = field("sp_prob", "Support for species")
-SP_FLAG = field("sp_flag", "Doubt about species")
+SP_PROB = field("sp_prob", "Probability or vote share of the species")
+SP_FLAG = field("sp_flag", "Warning about the species")
 SP_LIST = field("sp_list", "Species considered")
-SP_DRAWS = field("sp_draws", "Species guesses")
+SP_DRAWS = field("sp_draws", "Simulated species assignments")
 POOL_ID = field("pool_id", "Pool", synonyms="pool pool_no pool_number")
 PASS = field("pass", "Pass", synonyms="pass_no pass_number")
 WEEK = field("week", "Week")
 VISIT = field("visit", "Visit")
 SHEET = field("sheet", "Sheet")
-MENDED = field("mended", "What was mended")
+MENDED = field("mended", "Coordinate correction")
 
 # Measurements of a redd
 POT_LENGTH = field(
@@ -135,9 +135,9 @@ VISIBILITY = field("visibility", "Visibility", synonyms="visibility_m water_visi
 EFFICIENCY = field("efficiency", "Efficiency")
 GROUP = field("group", "Group")
 P_VALUE = field("p_value", "P-value", decimals=3, heading="P")
-FIXED_LOWER = field("fix_lower", "Lower limit, rates fixed")
-FIXED_UPPER = field("fix_upper", "Upper limit, rates fixed")
-BREAK_EVEN = field("break_even", "Break-even", unit="redds per km")
+FIXED_LOWER = field("fix_lower", "Lower 95% confidence limit, with the rates treated as exact")
+FIXED_UPPER = field("fix_upper", "Upper 95% confidence limit, with the rates treated as exact")
+BREAK_EVEN = field("break_even", "Break-even density", unit="redds per km")
 
 # Checks
 SEVERITY = field("severity", "Severity")
@@ -147,8 +147,14 @@ FEATURE = field("feature", "Feature id", heading="Feature")
 FIRST_DATE = field("first_date", "First date", heading="First")
 LAST_DATE = field("last_date", "Last date", heading="Last")
 MEAN_DAYS = field("mean_days", "Mean days between visits", decimals=0, heading="Mean days between")
-SD_DAYS = field("sd_days", "SD", unit="days", decimals=1)
-MAX_DAYS = field("max_days", "Most days between visits", decimals=0, heading="Longest")
+SD_DAYS = field(
+    "sd_days",
+    "Standard deviation of days between visits",
+    unit="days",
+    decimals=1,
+    heading="SD, days",
+)
+MAX_DAYS = field("max_days", "Maximum days between visits", decimals=0, heading="Longest gap")
 
 # Results
 PARAMETER = field("parameter", "Parameter")
@@ -168,13 +174,13 @@ SE = field(
     heading="SE",
     yearly_synonyms="std_error standard_error std_err estimate_se",
 )
-LOWER = field("lower", "Lower 95% limit", decimals=0, heading="Lower 95%")
-UPPER = field("upper", "Upper 95% limit", decimals=0, heading="Upper 95%")
+LOWER = field("lower", "Lower 95% confidence limit", decimals=0)
+UPPER = field("upper", "Upper 95% confidence limit", decimals=0)
 N = field("n", "Sample size", decimals=0, heading="Number")
 REDDS_KM = field("redds_km", "Redds seen per km", decimals=1, heading="Per km")
-ALL_KM = field("all_km", "Per km, all species")
+ALL_KM = field("all_km", "Redds per km, all species")
 SURVIVAL = field("survival", "Survival")
-S_SOURCE = field("s_source", "Source of survival")
+S_SOURCE = field("s_source", "Source of the survival estimate")
 COVERAGE = field(
     "coverage", "Share of the run that the visits covered", decimals=2, heading="Coverage"
 )
@@ -185,7 +191,7 @@ ROUND = field(
     synonyms="survey_round round_no round_number survey_period cycle",
 )
 VISITS = field("visits", "Visits", decimals=0)
-EXPANDED = field("expanded", "Expanded to frame")
+EXPANDED = field("expanded", "Used in the expansion")
 BASIS = field("basis", "Basis")
 VAR_WITHIN = field("var_within", "Variance within units", decimals=0, heading="Within reaches")
 VAR_BETW = field("var_betw", "Variance between units", decimals=0, heading="Between reaches")
@@ -211,20 +217,20 @@ PCT_OBSERVER = field(
 GROUPING = field("grouping", "Grouping")
 MEAN = field("mean", "Mean")
 MEAN_SE = field("mean_se", "Standard error of mean")
-MEAN_LOWER = field("mean_lower", "Lower 95% limit of mean")
-MEAN_UPPER = field("mean_upper", "Upper 95% limit of mean")
+MEAN_LOWER = field("mean_lower", "Lower 95% confidence limit of the mean")
+MEAN_UPPER = field("mean_upper", "Upper 95% confidence limit of the mean")
 DENSITY = field("density", "Density", decimals=2, heading="Per km")
 DENS_SE = field("dens_se", "Standard error of density")
-DENS_LOWER = field("dens_lower", "Lower 95% limit of density")
-DENS_UPPER = field("dens_upper", "Upper 95% limit of density")
-PLANNED = field("planned", "Planned")
-REACHED = field("reached", "Reached")
-N_SURVEY = field("to_survey", "To survey")
-N_MISSED = field("missed", "Missed")
-N_NONTARGET = field("nontarget", "Nontarget")
+DENS_LOWER = field("dens_lower", "Lower 95% confidence limit of the density")
+DENS_UPPER = field("dens_upper", "Upper 95% confidence limit of the density")
+PLANNED = field("planned", "Planned sample size")
+REACHED = field("reached", "Units evaluated")
+N_SURVEY = field("to_survey", "Units to survey")
+N_MISSED = field("missed", "Units refused or inaccessible")
+N_NONTARGET = field("nontarget", "Nontarget units")
 N_TARGET = field("n_target", "Target units in frame")
 FACTOR = field("factor", "Factor")
-WORKING = field("working", "Working")
+WORKING = field("working", "Calculation")
 YEAR = field(
     "year",
     "Year",
@@ -232,22 +238,32 @@ YEAR = field(
 )
 CYCLE = field("cycle", "Cycle")
 RANDOM_MEAN = field("rand_mean", "Mean of random samples")
-RANDOM_LOW = field("rand_lower", "Lower limit of random samples")
-RANDOM_HIGH = field("rand_upper", "Upper limit of random samples")
-PCT_BETTER = field("pct_better", "Random samples beaten", unit="%")
+RANDOM_LOW = field("rand_lower", "Lower end of the central 95% of random samples")
+RANDOM_HIGH = field("rand_upper", "Upper end of the central 95% of random samples")
+PCT_BETTER = field("pct_better", "Random samples that are less even", unit="%")
 DESIGN = field("design", "Design")
 KM = field("km", "Kilometres", decimals=1, heading="km")
 BIAS_PCT = field("bias_pct", "Bias", unit="%")
-CV_PCT = field("cv_pct", "CV", unit="%")
+CV_PCT = field("cv_pct", "Coefficient of variation", unit="%")
 ERROR_PCT = field(
     "error_pct", "95% of errors within", unit="%", decimals=1, heading="95% fall within ±%"
 )
-LIMITS_PCT = field("limits_pct", "Half-width of limits", unit="%", decimals=1, heading="Limits, ±%")
+LIMITS_PCT = field(
+    "limits_pct",
+    "Half-width of the 95% confidence interval",
+    unit="%",
+    decimals=1,
+    heading="Confidence interval, ±%",
+)
 COVER_PCT = field(
-    "cover_pct", "Limits that hold the truth", unit="%", decimals=1, heading="Limits hold, %"
+    "cover_pct",
+    "Confidence intervals that contain the true total",
+    unit="%",
+    decimals=1,
+    heading="Interval coverage, %",
 )
 MEETS = field("meets", "Meets the target", heading="Meets target")
-SMALLEST = field("smallest", "Smallest that meets it")
+SMALLEST = field("smallest", "Smallest size that meets the target")
 REASON = field("reason", "Reason")
 SIMULATED = field("simulated", "Simulated")
 

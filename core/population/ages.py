@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..feedback import Feedback
 from ..tables.counts import read_amounts
@@ -41,7 +42,7 @@ def read_ages(records: Records, given: Mapping[str, str]) -> tuple[pd.DataFrame,
     if not fields and usual is None:
         raise UserError(
             f"{records} has returns but no ages. Add fields such as age_3 and age_4, or fill in "
-            "the table of age shares (AGE_SHARES)."
+            f"{label_of('AGE_SHARES')}."
         )
     cells = {
         age: read_amounts(records.with_fields({g.AGE: f}), g.AGE)
@@ -72,9 +73,9 @@ def _read_given(given: Mapping[str, str]) -> pd.Series:
     sound = np.isin(ages, range(1, 16)).all() and len(set(ages)) == len(ages)
     if not (sound and (shares >= 0).all() and _is_whole(shares.sum())):
         raise UserError(
-            f"The table of age shares (AGE_SHARES) holds "
-            f"{listed(f'{age}: {share}' for age, share in given.items())}. Give whole ages from 1, "
-            "with shares that add up to 1 or 100, as in 3,0.2,4,0.8"
+            f"{label_of('AGE_SHARES')} holds "
+            f"{listed((f'{age}: {share}' for age, share in given.items()))}. Give whole ages from "
+            "1, with shares that add up to 1 or 100, as in 3,0.2,4,0.8"
         )
     return pd.Series(shares / shares.sum(), ages.astype(int))
 
@@ -102,8 +103,9 @@ def brood_recruits(
         say.warn(f"The returns of {listed(years[lacking], 20)} have no ages, and take {source}.")
     elif not aged.any() and usual is not None and (usual > 0).sum() > 1:
         say.warn(
-            "The same age shares serve for every year. That smooths strong and weak broods, so "
-            "α tends to be too high, and σ and the limits too small."
+            "The same age composition is used for every year. That smooths strong and weak "
+            "broods, so productivity α tends to be too high, σ too small and the confidence "
+            "intervals too narrow."
         )
     usual = shares.mean() if usual is None else usual
     if lacking.any():

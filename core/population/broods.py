@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..feedback import Feedback
 from ..tables.counts import read_amounts
@@ -58,18 +59,21 @@ class BroodTable:
         asked = bool(age_shares or records.chosen.get(g.RETURNS))
         if asked and records.chosen.get(g.RECRUITS):
             raise UserError(
-                f"Both the recruits of {records} (RECRUITS_FIELD) and a way to build them "
-                "(RETURNS_FIELD, AGE_SHARES) are given. Keep one."
+                f"The recruits of {records} are given in {label_of('RECRUITS_FIELD')}, and are "
+                f"also to be reconstructed from {label_of('RETURNS_FIELD')} or "
+                f"{label_of('AGE_SHARES')}. Keep only one of the two ways."
             )
         self.built = asked or (not records.find(g.RECRUITS) and bool(records.find(g.RETURNS)))
         if self.built:
-            advice = "With no catch or hatchery fish, it is the spawners."
+            advice = "With no harvest or hatchery fish, the returns equal the spawners."
             records.require(g.RETURNS, f"{records.how_to_name(g.RETURNS)} {advice}")
             if not self.dated:
-                records.require(g.YEAR, "Recruits can be built from returns only with years.")
+                records.require(
+                    g.YEAR, "Reconstructing recruits from returns needs the year of each row."
+                )
             self._shares, self._usual = read_ages(records, age_shares)
         else:
-            advice = "Returns and their ages can stand in for it."
+            advice = "You can instead give the returns and their ages."
             records.require(g.RECRUITS, f"{records.how_to_name(g.RECRUITS)} {advice}")
             if records.find(g.RECRUITS) == records.find(g.SPAWNERS):
                 raise UserError(f"The spawners and recruits of {records} are the same field.")
@@ -120,8 +124,8 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
     """Effective spawners = natural + relative fitness × hatchery spawners (Rawding 2004)."""
     if not 0 <= hatchery.fitness <= 2:
         raise UserError(
-            f"The relative fitness (FITNESS) is {hatchery.fitness:g}. Give 1 for the same as "
-            "natural fish, or 0.5 for half."
+            f"{label_of('FITNESS')} is {hatchery.fitness:g}. Give 1 for the same as natural fish, "
+            "or 0.5 for half."
         )
     items = [name for name in (g.HATCHERY_SPAWNERS, g.HATCHERY_SHARE) if records.chosen.get(name)]
     items = items or [
@@ -130,14 +134,15 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
     if not items:
         if hatchery != Hatchery() or records.find(g.FITNESS):
             raise UserError(
-                f"{records} has no field of hatchery spawners for a fitness to apply to. Choose "
-                "their number (HATCHERY_FIELD) or their share (HATCHERY_SHARE_FIELD)."
+                f"{records} has no field of hatchery spawners for the relative fitness to apply "
+                f"to. Choose one in {label_of('HATCHERY_FIELD')} or "
+                f"{label_of('HATCHERY_SHARE_FIELD')}."
             )
         return spawners
     if len(items) > 1:
         raise UserError(
-            f"{records} has hatchery spawners as a number and as a share. Choose one of them "
-            "(HATCHERY_FIELD or HATCHERY_SHARE_FIELD)."
+            f"{records} has hatchery spawners as a number and as a share. Choose one of them, in "
+            f"{label_of('HATCHERY_FIELD')} or {label_of('HATCHERY_SHARE_FIELD')}."
         )
     item, values = items[0], read_amounts(records, items[0])
     if item == g.HATCHERY_SHARE:
@@ -145,7 +150,10 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
         natural, strays, how = spawners * (1 - values), spawners * values, "the hatchery share of"
     else:
         if not (values > 1).any():
-            advice = "Those look like shares. Choose the field as that (HATCHERY_SHARE_FIELD)."
+            advice = (
+                f"Those look like shares. Choose the field in {label_of('HATCHERY_SHARE_FIELD')} "
+                "instead."
+            )
             records.refuse(item, fractional(values), advice)
         if hatchery.included:
             records.refuse(item, values > spawners, "That is more than all the spawners.")
@@ -154,7 +162,7 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
     fitness = read_amounts(records, g.FITNESS, required=False)
     records.refuse(g.FITNESS, fitness > 2, "Give 1 for the same as natural fish, or 0.5 for half.")
     own = f"field '{records.find(g.FITNESS)}', or else " if records.find(g.FITNESS) else ""
-    option = "" if item == g.HATCHERY_SHARE else " (HATCHERY_INCLUDED)"
+    option = "" if item == g.HATCHERY_SHARE else f" (see {label_of('HATCHERY_INCLUDED')})"
     records.feedback.warn(
         f"{records}: field '{records.find(item)}' is read as {how} field "
         f"'{records.find(g.SPAWNERS)}'{option}. Their "

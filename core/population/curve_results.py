@@ -33,14 +33,17 @@ def curve_rows(
     if not curve.has_capacity:
         say.warn(
             "Capacity is not identified: recruits that rise in a straight line with spawners fit "
-            "about as well as any curve. It takes broods with more spawners to show it."
+            "about as well as any curve. Estimating it needs broods with more spawners."
         )
     elif rows[1][g.ESTIMATE] > 2 * recruits.max():
-        say.warn("Capacity is over twice the most recruits seen, so it rests on the curve's shape.")
+        say.warn(
+            "Capacity is over twice the largest number of recruits seen, so it is an "
+            "extrapolation of the curve."
+        )
     if not curve.has_productivity:
         say.warn(
-            "Productivity is not identified: recruits that do not depend on spawners fit about as "
-            "well as any curve. It takes broods with fewer spawners to show it."
+            "Productivity is not identified: recruits that do not depend on spawners fit about "
+            "as well as any curve. Estimating it needs broods with fewer spawners."
         )
     if not adults:
         return rows, findings
@@ -71,7 +74,7 @@ def _row(name: str, curve: Curve, measure: Measure, bounded: bool) -> Row:
 def _sentence(label: str, row: Row) -> str:
     estimate, lower, upper = (format_number(row[name]) for name in (g.ESTIMATE, g.LOWER, g.UPPER))
     if estimate:
-        return f"{label} is {estimate} (95% limits {lower} to {upper})."
+        return f"{label} is {estimate} (95% confidence interval {lower} to {upper})."
     bound = (
         f"; it is at most {upper}"
         if upper
@@ -96,10 +99,10 @@ def habitat_verdict(curve: Curve, point: Point, say: Feedback) -> str:
             f"is a little small, and the F test does not reject it (P = {p_value:.3f})."
         )
     if rise <= REGION and not (curve.has_capacity and curve.has_productivity):
-        say.warn("The joint region is open-ended, so being inside it is weak support.")
+        say.warn("The joint confidence region is open-ended, so being inside it is weak support.")
     return (
         f"The habitat model (α {format_number(point[0])}, β {format_number(point[1])}) lies "
-        f"{'inside' if rise <= REGION else 'outside'} the joint 95% region of the Beverton-Holt "
-        f"curve: its negative log-likelihood is {rise:,.2f} above the least, and the region ends "
-        f"at {REGION:g}."
+        f"{'inside' if rise <= REGION else 'outside'} the joint 95% confidence region of the "
+        f"Beverton-Holt curve: its negative log-likelihood is {rise:,.2f} above the minimum, and "
+        f"the region ends at {REGION:g}."
     )

@@ -61,7 +61,7 @@ class Curve:
 
     @property
     def sigma_limits(self) -> np.ndarray:
-        """95% limits of σ: √(SS/χ²), at the quantiles of χ² on n − 2 df."""
+        """95% confidence limits of σ: √(SS/χ²), at the quantiles of χ² on n − 2 df."""
         return np.sqrt(self._least / stats.chi2.ppf([0.975, 0.025], self.n - 2))
 
     @property
@@ -90,9 +90,10 @@ class Curve:
         return alpha(log_alpha, log_k), beta(log_alpha, log_k)
 
     def estimate(self, measure: Measure) -> tuple[float, float, tuple[float, float]]:
-        """A quantity with its delta-method SE and 95% profile likelihood limits.
+        """A quantity with its delta-method SE and 95% profile likelihood confidence limits.
 
-        The limits are its range over SS ≤ least SS·(1 + t²/(n − 2)), with Student's t on n − 2 df.
+        The confidence limits are its range over SS ≤ least SS·(1 + t²/(n − 2)), with Student's t on
+        n − 2 df.
         """
         values = measure(*self._edge(self._cut))
         best, step = np.array([self.log_alpha, self.log_k]), 1e-5

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError
 from ..feedback import Feedback
 from ..tables.counts import read_amounts
@@ -28,8 +29,8 @@ class FrameSizes:
         if not self._sizes:
             raise UserError(
                 f"{self._records} has no {g.FRAME_KM} or {g.N_FRAME} field, so it gives no "
-                "density. Add the km of stream that each total is for, or fit the totals "
-                "themselves (DENSITY)."
+                "density. Add the km of stream that each total is for, or turn off "
+                f"{label_of('DENSITY')}."
             )
         complete = (name for name, sizes in self._sizes.items() if (sizes[rows] > 0).all())
         name = next(complete, next(iter(self._sizes)))
@@ -56,5 +57,5 @@ class FrameSizes:
         feedback.warn(
             f"The frame changed size, from {before} to {after}. The totals are for different "
             "amounts of stream, which can make or hide a trend. To compare like with like, fit "
-            f"the trend to the density {per} (DENSITY)."
+            f"the trend to the density {per}, by turning on {label_of('DENSITY')}."
         )

@@ -5,8 +5,8 @@
 The sampling variance is v = ln(1 + CV²), from each estimate's SE. Year effects have variance σ²,
 and either pass with their year or add up as a random walk. σ² is estimated by REML. The SE of b is
 scaled by the scatter about the line and takes Student's t (the Knapp-Hartung method), but its
-limits are never narrower than sampling error alone makes them. With equal v and independent years,
-that is the ordinary regression.
+confidence limits are never narrower than sampling error alone makes them. With equal v and
+independent years, that is the ordinary regression.
 """
 
 from __future__ import annotations
@@ -83,7 +83,7 @@ def fit_growth(
 
     The fit is by generalised least squares, with σ² by REML. The SE of b is multiplied by
     √(Q/(n − 2)), where Q is the weighted residual sum of squares (the Knapp-Hartung method). The
-    limits of σ² are where Q equals the quantiles of χ² on n − 2 df.
+    confidence limits of σ² are where Q equals the quantiles of χ² on n − 2 df.
 
     >>> found = fit_growth(np.arange(4), np.array([80.0, 40, 20, 10]), np.full(4, 0.01))
     >>> round(math.exp(found.slope), 6), found.sigma

@@ -106,11 +106,13 @@ class Fit(NamedTuple):
 
 
 def fit(histories: Histories, p: float | None = None, psi: float | None = None) -> Fit:
-    """Maximum likelihood estimates (Nichols et al. 2008), with 95% profile likelihood limits.
+    """Maximum likelihood estimates (Nichols et al. 2008), with 95% profile likelihood confidence
+    limits.
 
-    The limits are where 2(nll − least nll) = 1.96². What is given is held, and has no SE or limits.
+    The confidence limits are where 2(nll − least nll) = 1.96². What is given is held, and has no SE
+    or limits.
 
-    An estimate of 1 has limits but no SE, and the others' SEs take it as known.
+    An estimate of 1 has confidence limits but no SE, and the others' SEs take it as known.
     """
     held = {place: value for place, value in ((_PSI, psi), (_P, p)) if value is not None}
     least, best = best_fit(histories, held)

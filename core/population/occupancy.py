@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..statistics.results import Row, parameter_row
@@ -55,8 +56,8 @@ def estimate_occupancy(
     """
     if detection is not None and not 0.01 <= detection <= 1:
         raise UserError(
-            f"The detection probability (DETECTION) is {detection:g}. Give a share from 0.01 to 1, "
-            "such as 0.87, or leave it empty."
+            f"{label_of('DETECTION')} is {detection:g}. Give a probability from 0.01 to 1, such "
+            "as 0.87, or leave it empty."
         )
     general = Cautions(feedback)
     records = as_records(counts, "counts", general.feedback)
@@ -65,12 +66,13 @@ def estimate_occupancy(
     if detection is None and all(pools[PASSES].max() < 2 for _, _, pools, _ in found):
         raise UserError(
             f"No pool of {records} has a second pass, so a fish that was missed cannot be told "
-            "from one that was absent. Give the chance that a pass sees the species (DETECTION), "
-            "from another season or study."
+            "from one that was absent. Give the detection probability in "
+            f"{label_of('DETECTION')}, from another season or study."
         )
     if detection is not None and len({species for species, *_ in found}) > 1:
         general.feedback.warn(
-            f"p is held at {detection:g} for every species. If they differ, select one at a time."
+            f"The detection probability p is fixed at {detection:g} for every species. If they "
+            "differ, select one at a time."
         )
     surveys = []
     for number, (species, season, pools, unlisted) in enumerate(found):
@@ -80,8 +82,8 @@ def estimate_occupancy(
         if unlisted:
             meaning = "as seeing none" if unlisted_is_zero else "as not looking for it"
             own.feedback.warn(
-                f"Passes with no row for this species ({unlisted:,}) count {meaning} "
-                "(UNLISTED_IS_ZERO)."
+                f"Passes with no row for this species ({unlisted:,}) count {meaning}. "
+                f"{label_of('UNLISTED_IS_ZERO')} controls this."
             )
         surveys.append(OccupancyFit(key, *_survey(key, pools, detection, own.feedback), own.texts))
     mapped = None if frame is None else as_records(frame, "frame", general.feedback)
@@ -108,11 +110,15 @@ def _survey(
     elif detection is None and not rechecked:
         lack = "in which it was seen " if passes.max() > 1 else ""
         say.warn(
-            f"No pool {lack}had a second pass, so nothing can be estimated. Give p (DETECTION)."
+            f"No pool {lack}had a second pass, so nothing can be estimated. Give the detection "
+            f"probability in {label_of('DETECTION')}."
         )
         rows = [parameter_row(name, detail="needs second passes, or a given p") for name in NAMES]
     elif len(pools) == len(reaches):
-        say.warn("Every reach has only one pool, so ψ and θ cannot be told apart. Their PAO can.")
+        say.warn(
+            "Every reach has only one pool, so reach occupancy ψ and pool occupancy θ cannot be "
+            "estimated separately. Their product, PAO, can be."
+        )
         rows = _rows(fit(histories, detection, psi=1.0), detection)
         rows[:2] = [parameter_row(name, detail="needs several pools a reach") for name in NAMES[:2]]
     else:
@@ -187,24 +193,28 @@ def _judge(
     A given p is checked by a likelihood ratio test: 2(nll − nll with p free), against χ² on 1 df.
     """
     if len(histories.seen) < _FEW_REACHES:
-        say.warn(f"With only {counted(len(histories.seen), 'reach')}, the limits are rough.")
+        say.warn(
+            f"With only {counted(len(histories.seen), 'reach')}, the confidence intervals are "
+            "approximate."
+        )
     widths = np.diff(fitted.limits).ravel()
     if loose := [_SYMBOLS[name] for name, width in zip(NAMES, widths) if width > _WIDE]:
         say.warn(
-            f"The data say little about {listed(loose)}: the limits are over {_WIDE} apart. "
-            "Quote the limits, not the estimate."
+            f"The data say little about {listed(loose)}: the 95% confidence interval is over "
+            f"{_WIDE} wide. Report the interval, not only the estimate."
         )
     ratio, p_value = histories.dispersion(*fitted.estimate[1:3])
     if p_value < 0.01 and ratio > 1.5:
         say.warn(
-            f"The share of pools with fish differs between reaches {ratio:.1f} times as much, in "
-            "variance, as one θ allows. So the limits of θ and PAO are too narrow, and ψ and the "
-            "chances of reaches where none was seen are probably too low."
+            f"The variance between reaches in the proportion of pools with fish is {ratio:.1f} "
+            "times what a single θ implies. The confidence intervals of θ and PAO are therefore "
+            "too narrow. Both ψ and the probability of occupancy of reaches where none was seen "
+            "are probably too low."
         )
     if detection is not None and rechecked:
         least, best = best_fit(histories, {})
         if stats.chi2.sf(2 * (fitted.nll - least), 1) < 0.05:
             say.warn(
                 f"The second passes give p = {best[2]:.2f}, and do not agree with the "
-                f"{detection:g} that was given. Leave DETECTION empty to use them."
+                f"{detection:g} that was given. Leave {label_of('DETECTION')} empty to use them."
             )

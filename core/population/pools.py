@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..cancel import checkpoint
 from ..errors import UserError, listed
 from ..tables.counts import read_counts
@@ -72,9 +73,9 @@ def _refuse_repeats(records: Records, dives: pd.DataFrame, used: np.ndarray) -> 
         lack = "" if records.find(g.PASS) else " It has no pass field to tell them apart."
         raise UserError(
             f"{records} has more than one count for the same pool, pass and species, first in "
-            f"reach {first[g.REACH_ID]}, pool {first[g.POOL_ID]} ({records.features(again)})."
-            f"{lack} Number the passes or remove the copies. If the rows are lanes or size classes "
-            "of one pass, have them added up (ADD_REPEATS)."
+            f"reach {first[g.REACH_ID]}, pool {first[g.POOL_ID]} "
+            f"({records.features(again)}).{lack} Number the passes or remove the copies. If the "
+            f"rows are lanes or size classes of one pass, turn on {label_of('ADD_REPEATS')}."
         )
 
 

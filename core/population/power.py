@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError
 from ..statistics.results import Row, parameter_row
 from ..tables.outputs import new_table
@@ -41,23 +42,22 @@ class Target(NamedTuple):
     def check(self) -> None:
         if not 1 <= self.decline < 100:
             raise UserError(
-                f"The decline to detect (DECLINE) is {self.decline:g}%. Give a percentage from 1 "
-                "to below 100, such as 50."
+                f"{label_of('DECLINE')} is {self.decline:g}%. Give a percentage from 1 to below "
+                "100, such as 50."
             )
         if not FEWEST_YEARS <= self.years <= MOST_YEARS:
             raise UserError(
-                f"The decline is over {self.years} years (YEARS). Give {FEWEST_YEARS} to "
-                f"{MOST_YEARS}."
+                f"{label_of('YEARS')} is {self.years}. Give {FEWEST_YEARS} to {MOST_YEARS}."
             )
         if self.year_cv is not None and not (self.year_cv == 0 or 1 <= self.year_cv <= 1000):
             raise UserError(
-                f"The variation between years (YEAR_CV) is {self.year_cv:g}%. Give 0, or a "
-                "percentage from 1 to 1,000, such as 40."
+                f"{label_of('YEAR_CV')} is {self.year_cv:g}%. Give 0, or a percentage from 1 to "
+                "1,000, such as 40."
             )
 
 
 def power_rows(target: Target, precision: Precision, sigmas: Sequence[float]) -> list[Row]:
-    """The three answers. Their limits are those at the two `sigmas`, the limits of σ."""
+    """The three answers. Their confidence limits are those at the two `sigmas`, the limits of σ."""
     best, *ends = (
         _answers(target, precision._replace(sigma=s)) for s in (precision.sigma, *sigmas)
     )

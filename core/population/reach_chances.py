@@ -42,7 +42,7 @@ def _read_frame(frame: Records, counts: Records, dived: np.ndarray) -> pd.DataFr
     frame.refuse(
         g.REACH_ID,
         pd.Index(ids).duplicated(keep=False) | (ids == ""),
-        "Every reach needs an id of its own. Adopt frame joins lines that share one.",
+        "Every reach needs an id of its own. Adopt existing frame joins lines that share one.",
     )
     absent = dived[~pd.Index(dived).isin(ids)]  # numpy would compare every pair of texts
     if len(absent) == len(dived):
@@ -73,9 +73,10 @@ def _report_design(frame: Records, dived: np.ndarray) -> None:
     ip = ip[ip > 0]
     if len(ip) and ip.max() > 1.25 * ip.min():
         frame.feedback.warn(
-            f"The surveyed reaches of {frame} had unequal chances of being drawn ({ip.min():.2f} "
-            f"to {ip.max():.2f}), and the model weighs them alike. So ψ and PAO describe these "
-            "reaches, not the frame. Select the counts of one stratum at a time."
+            f"The surveyed reaches of {frame} had unequal probabilities of being drawn "
+            f"({ip.min():.2f} to {ip.max():.2f}), and the model weights them equally. So ψ and "
+            "PAO describe these reaches, not the frame. Select the counts of one stratum at a "
+            "time."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..statistics.results import parameter_row
@@ -129,8 +130,8 @@ def _refuse_juveniles(records: Records) -> None:
     field = records.require(g.RECRUITS)
     if any(word in field.casefold() for word in _JUVENILES):
         raise UserError(
-            f"The recruits of {records} are said to be adults (ADULTS), but come from field "
-            f"'{field}'. Juveniles give no equilibrium or yield: clear that box."
+            f"The recruits of {records} are said to be adults, but come from field '{field}'. "
+            f"Juvenile recruits give no equilibrium or yield, so turn off {label_of('ADULTS')}."
         )
 
 
@@ -151,8 +152,8 @@ def _habitat(
         values += own.tolist()
     if values and (len(values) < 2 or not all(1e-6 < value < 1e15 for value in values)):
         raise UserError(
-            f"The habitat model for {records} needs both a productivity (EDT_ALPHA) and a "
-            "capacity (EDT_BETA), above zero."
+            f"The habitat model for {records} needs both {label_of('EDT_ALPHA')} and "
+            f"{label_of('EDT_BETA')}, each above zero."
         )
     return (values[0], values[1]) if values else None
 
@@ -160,7 +161,7 @@ def _habitat(
 def _lack(broods: Broods) -> str:
     spawners = broods.spawners[broods.reasons == ""]
     if len(spawners) < FEWEST_BROODS:
-        return f"It takes {FEWEST_BROODS} broods, and there are {len(spawners)} to use."
+        return f"A curve needs {FEWEST_BROODS} broods, and there are {len(spawners)} to use."
     return "Every brood has the same spawners." if np.ptp(np.log(spawners)) < 1e-6 else ""
 
 
@@ -178,7 +179,8 @@ def _stock(
         findings.append(_preference(models))
         if models[g.DELTA_AICC][CURVES.index(name)] > _CLEARLY_WORSE:
             say.warn(
-                f"These figures are of the {name} curve. The other fits clearly better (MODEL)."
+                f"These figures are of the {name} curve. The other curve fits clearly better, and "
+                f"you can choose it in {label_of('MODEL')}."
             )
         _judge(broods, fitted, adults, say)
     else:
@@ -221,7 +223,8 @@ def _preference(models: pd.DataFrame) -> str:
     better, gap = models[g.CURVE][models[g.AICC].idxmin()], models[g.DELTA_AICC].max()
     if gap < 2:
         return (
-            f"The data do not choose between Beverton-Holt and Ricker: AICc differs by {gap:.1f}."
+            "The data do not distinguish between Beverton-Holt and Ricker: AICc differs by "
+            f"{gap:.1f}."
         )
     return f"{better} fits better, by {gap:.1f} in AICc."
 
@@ -234,18 +237,20 @@ def _judge(broods: Broods, fitted: np.ndarray, adults: bool, say: Feedback) -> N
         say.warn(f"With only {counted(use.sum(), 'brood')}, one more could change the curve.")
     if (contrast := spawners.max() / spawners.min()) < _LOW_CONTRAST:
         say.warn(
-            f"The most spawners are only {contrast:.1f} times the fewest, which says little about "
-            "the curve's shape. Errors in the counts then pass for crowding."
+            f"The largest number of spawners is only {contrast:.1f} times the smallest, which "
+            "says little about the curve's shape. Errors in the counts can then be mistaken for "
+            "density dependence."
         )
     if r := carry_over(broods.years[use], np.log(recruits / fitted[use])):
         say.warn(
-            f"Good and bad broods come in runs (correlation {r:.2f}), as when the ocean changes. "
-            "The limits and the joint region are then too narrow."
+            f"Good and bad broods come in runs (autocorrelation {r:.2f}), as when ocean "
+            "conditions change. The confidence intervals and the joint confidence region are "
+            "then too narrow."
         )
     if adults and (ratio := np.median(recruits / spawners)) > _MOST_ADULTS:
         say.warn(
-            f"There are about {ratio:,.0f} recruits a spawner, which is a lot for adults. If they "
-            "are juveniles, the equilibrium and yield mean nothing."
+            f"There are about {ratio:,.0f} recruits per spawner, which is a lot for adults. If "
+            "they are juveniles, the equilibrium and yield mean nothing."
         )
 
 

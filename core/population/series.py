@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..tables.records import Records
 from ..tables.values import id_order
@@ -67,8 +68,8 @@ def _refuse_repeats(records: Records, series: Series, years: np.ndarray) -> None
         whose = f" of {title}" if (title := title_of(series.key)) else ""
         raise UserError(
             f"{records} has more than one row for {listed(again)}{whose} "
-            f"({records.features(rows)}). Keep one row a year, or choose the field that tells "
-            "the rows apart (GROUP_FIELD)."
+            f"({records.features(rows)}). Keep one row for each year, or choose the field that "
+            f"tells the rows apart in {label_of('GROUP_FIELD')}."
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from ..statistics.results import Row, parameter_row
@@ -141,7 +142,9 @@ def _read(records: Records) -> tuple[list[_Listed], np.ndarray]:
             series = Yearly(years[use], labels[use], estimates[use], ses[use])
             found.append(_Listed(key, series, use, years[rows]))
         else:
-            records.feedback.warn(f"{title_of(key)} has no estimate in any year, so no results.")
+            records.feedback.warn(
+                f"{title_of(key)} has no estimate in any year, so it has no results."
+            )
     account(records, reasons)
     return found, reasons
 
@@ -157,11 +160,12 @@ def _with_unlisted(
     text = f"Other species have rows for {listed(unlisted, 20)}, and this one has none."
     if not are_zeros:
         say.warn(
-            f"{text} They are taken as not surveyed. If it was looked for and not found, that "
-            "hides a decline: count them as zeros (UNLISTED_IS_ZERO)."
+            f"{text} Those years are treated as not surveyed. If it was looked for and not found, "
+            "that hides a decline: to count them as zeros, turn on "
+            f"{label_of('UNLISTED_IS_ZERO')}."
         )
         return series
-    say.warn(f"{text} They are counted as zeros (UNLISTED_IS_ZERO).")
+    say.warn(f"{text} They are counted as zeros, because {label_of('UNLISTED_IS_ZERO')} is on.")
     zeros = np.zeros(len(unlisted))
     added = unlisted, np.array([others[year] for year in unlisted], object), zeros, zeros
     order = np.argsort(np.append(series.years, unlisted))
@@ -190,7 +194,7 @@ def _course(
         precision = Precision(growth.sigma, sampling, model == WALK)
         sigmas = list(growth.sigma_limits)
     if precision is None:
-        lack = "needs a trend, or a given variation between years (YEAR_CV)"
+        lack = "needs a trend, or a given variation between years"
         rows += [parameter_row(name, detail=lack) for name in (POWER, DETECTABLE, YEARS_NEEDED)]
     else:
         rows += power_rows(target, precision, sigmas)
@@ -220,14 +224,15 @@ def _fit(series: Yearly, walk: bool, say: Feedback) -> tuple[Growth | None, str,
         return None, "", sampling
     if len(years) < _SHORT:
         say.warn(
-            f"With {len(years)} years, one strong or weak brood can pass for a trend, and the "
-            "variation between years, and so the power, is barely known."
+            f"With {len(years)} years, one strong or weak brood can look like a trend. The "
+            "variation between years, and therefore the power, is poorly known."
         )
     if not above.all():
         say.warn(
             f"The estimate is zero in {listed(years[~above], 20)}. Zero has no logarithm, so this "
-            "series is fitted by quasi-Poisson regression, with independent years. Its limits and "
-            "power are rough. If those years were not surveyed, empty their cells."
+            "series is fitted by quasi-Poisson regression, with independent years. Its "
+            "confidence interval and power are approximate. If those years were not surveyed, "
+            "empty their cells."
         )
         counts, squared_cv = fit_counts(years, estimates, ses)
         return counts, COUNTS, math.log1p(squared_cv)
@@ -236,7 +241,7 @@ def _fit(series: Yearly, walk: bool, say: Feedback) -> tuple[Growth | None, str,
 
 
 def _as_a_walk(series: Yearly, growth: Growth, say: Feedback) -> str:
-    """The limits if ups and downs last, which a series can seldom rule out."""
+    """The confidence limits if ups and downs last, which a series can seldom rule out."""
     variances = sampling_variance(series.estimates, _filled_ses(series, QUIET))
     lower, upper = map(
         percent_change, fit_growth(series.years, series.estimates, variances, True).limits
@@ -244,8 +249,9 @@ def _as_a_walk(series: Yearly, growth: Growth, say: Feedback) -> str:
     limits = f"{lower:+,.1f}% to {upper:+,.1f}%"
     if r := carry_over(series.years, np.log(series.estimates) - growth.line):
         say.warn(
-            f"Good and bad years come in runs (correlation {r:.2f}), so these limits are too "
-            f"narrow. As a random walk (MODEL) they are {limits} a year."
+            f"Good and bad years come in runs (autocorrelation {r:.2f}), so this confidence "
+            f"interval is too narrow. With the random walk chosen in {label_of('MODEL')}, it is "
+            f"{limits} a year."
         )
     return f"if ups and downs last (a random walk), {limits}"
 
@@ -255,8 +261,8 @@ def _filled_ses(series: Yearly, say: Feedback) -> np.ndarray:
     lacking = np.isnan(series.ses) & (series.estimates > 0)
     if np.isnan(series.ses).all():
         say.warn(
-            "There are no standard errors, so all years weigh alike, and the variation between "
-            "years includes the sampling error."
+            "There are no standard errors, so all years are weighted equally, and the variation "
+            "between years includes the sampling error."
         )
     if np.isnan(cvs).all():
         return np.nan_to_num(series.ses)

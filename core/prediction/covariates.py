@@ -40,7 +40,7 @@ def read_covariates(frame: Frame, fields: Sequence[str]) -> np.ndarray:
         if not given.all():
             records.feedback.info(
                 f"Field '{field}' of {records} is empty in {counted((~given).sum(), 'reach')}, "
-                "for which it is taken to be average."
+                "for which it is assumed to be average."
             )
     return np.hstack(columns)
 

@@ -115,7 +115,9 @@ def expected_redds(
     found = f"{counted(redds, f'{of}redd')} in {counted(known.sum(), 'reach')}"
     if known.sum() < FEWEST_REACHES or redds < FEWEST_REDDS:
         needed = f"at least {FEWEST_REDDS} redds and {FEWEST_REACHES} surveyed reaches"
-        return Expected(None, f"{records} has only {found}, and it takes {needed}.", past.seasons)
+        return Expected(
+            None, f"{records} has only {found}, and a prediction needs {needed}.", past.seasons
+        )
     counts = reaches.counts(past, species, season)
     mean = forecast(counts, tuned_fit(counts, feedback)).mean
     names = listed(filter(None, past.seasons), 12)

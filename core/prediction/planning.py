@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..sample_design.replay import Population
 from ..sample_design.surveyed import Sample
@@ -55,7 +56,8 @@ def foresight(
         species = as_species(species.strip() or records.species()[0])
     elif len(earlier.species) > 1:
         raise UserError(
-            f"{history} holds {listed(earlier.species)}. Give the species to plan for (SPECIES)."
+            f"{history} holds {listed(earlier.species)}. Give the species to plan for in "
+            f"{label_of('SPECIES')}."
         )
     else:
         species = earlier.species[0]
@@ -73,12 +75,12 @@ def foresight(
     expected, sizes = past.unit_sums(found.redds), np.zeros(len(past))
     sizes[past.primary] = unit_sizes(expected[past.primary])
     note = (
-        f"The designs with history did not learn from the season that is replayed. {found.reason}"
+        f"The designs with history did not learn from the season that is simulated. {found.reason}"
     )
     if population.gaps:
         note += (
-            " With a history, units borrow instead from those that were expected to be like them, "
-            "so the saving is only a rough guide."
+            " With a history, units with no count are given the counts of units with similar "
+            "predictions, so the saving is only a rough guide."
         )
     records.feedback.info(note)
     return Foresight(expected, sizes, found.seasons_surveyed, note)

@@ -181,7 +181,7 @@ def _predict(
         (feedback.warn if is_poor else feedback.info)(
             f"{title}, held-out {what}: the root mean square error is {test.error:.3g} redds, "
             f"against {test.even_error:.3g} for a constant density. The 95% prediction intervals "
-            f"hold {test.inside:.0%} of {counted(test.counts, 'count')}."
+            f"contain {test.inside:.0%} of {counted(test.counts, 'count')}."
         )
     se = redds.mean / np.sqrt(reaches.in_frame_order(fit.rates.shape))
     return _Species(past, redds, se, accuracy)
@@ -242,7 +242,7 @@ def _report(frame: Frame, columns: dict[str, Any], feedback: Feedback) -> None:
         f"{frame.records}: {counted(len(frame), 'reach')}; {surveyed:,} surveyed, "
         f"{len(frame) - surveyed:,} not. Half of the expected redds are in "
         f"{counted(core.sum(), 'reach')}. Their sum is {columns[g.EXPECTED].sum():,.0f}, which is "
-        "no estimate of a season's total: use Estimate redds for that."
+        "not an estimate of a season's total: use Estimate redds for that."
     )
 
 

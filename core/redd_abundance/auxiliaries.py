@@ -39,7 +39,8 @@ class Auxiliaries:
                 )
                 if expected.redds is None:
                     feedback.warn(
-                        f"The {species} totals fall back to the plain estimate. {expected.reason}"
+                        f"The {species} totals fall back to the estimate without earlier seasons. "
+                        f"{expected.reason}"
                     )
                 else:
                     feedback.info(f"The {species} totals draw on other seasons. {expected.reason}")

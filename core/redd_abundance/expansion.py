@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..advice import advice, label_of
 from ..cancel import checkpoint
 from ..errors import UserError
 from ..feedback import QUIET, Feedback
@@ -40,7 +41,8 @@ class Total(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, float]:
-        """95% limits: estimate ± t·√(within + between), as in Walkley and Garwood (2015)."""
+        """95% confidence limits: estimate ± t·√(within + between), as in Walkley and Garwood
+        (2015)."""
         half = half_width(self.se, self.freedom)
         return self.estimate - half, self.estimate + half
 
@@ -68,9 +70,11 @@ def surveyed_units(
     if all_surveyed and visited is None:
         visited = design.primary
         if (design.role == g.SPARE).any():
+            option = advice(label_of("ALL_SURVEYED"), "that option")
             feedback.warn(
-                f"{design.records} holds a draw, yet all its reaches are taken to be surveyed, "
-                "spares too. If only the drawn reaches were, turn that option off."
+                f"{design.records} holds a draw, yet all its reaches are treated as surveyed, "
+                "including the spares. If only the drawn reaches were surveyed, turn off "
+                f"{option}."
             )
     surveyed = design.surveyed(visited)
     if surveyed is None:
@@ -80,12 +84,13 @@ def surveyed_units(
         )
     if not design.has_roles and not surveyed.all() and not all_surveyed:
         feedback.warn(
-            f"{design.records} holds no draw. The surveyed units are taken for a simple random "
+            f"{design.records} holds no draw. The surveyed units are treated as a simple random "
             "sample: if they were hand-picked, the totals are biased."
         )
     if visited is None and not (design.status == g.SURVEYED).any():
         feedback.info(
-            "No status or visits say what was surveyed, so the base units are taken to be."
+            "No status or visits say what was surveyed, so the base units are assumed to have "
+            "been surveyed."
         )
     return surveyed
 

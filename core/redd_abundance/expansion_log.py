@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..advice import label_of
 from ..errors import counted, listed
 from ..sample_design import record
 from ..sample_design.response import excess_of_misses
@@ -40,24 +41,24 @@ def report_design(design: RealisedDesign) -> None:
     if len(extra):
         feedback.warn(
             f"The draw never reached {counted(len(extra), 'surveyed spare unit')} "
-            f"({sample.named(extra)}). Their redds stay out of the expansion, and count only "
+            f"({sample.named(extra)}). Their redds are not used in the expansion, and count only "
             "in a domain that was surveyed whole, or nearly. If they were taken in their turn, "
             "give a status to the spares that were passed over."
         )
     census = design.picked[design.target[design.picked]]
     if len(missed := census[~surveyed[census]]):
         feedback.warn(
-            f"Census units {sample.named(missed)} were not surveyed. A total takes each to hold "
-            "the mean of its surveyed census units, and is empty if under half were surveyed. If "
-            "they are no habitat, set their status to nontarget."
+            f"Census units {sample.named(missed)} were not surveyed. Each is given the mean of "
+            "the surveyed census units, and a total is empty if under half of them were "
+            "surveyed. If they are not habitat, set their status to nontarget."
         )
     for stratum in design.strata:
         _report_stratum(design, stratum)
         _report_classes(design, stratum)
     if record.min_distance(sample.records):
         feedback.warn(
-            f"{sample.records} was drawn with a minimum distance, so its weights are "
-            "approximate. Totals lean towards reaches that lie apart from others."
+            f"{sample.records} was drawn with a minimum distance, so its weights are approximate. "
+            "Isolated reaches have too much influence on the totals."
         )
 
 
@@ -68,14 +69,14 @@ def _report_stratum(design: RealisedDesign, stratum: Weights) -> None:
         besides = " besides those that were certain" if len(stratum.certain) else ""
         feedback.warn(
             f"Only {stratum.walked} of the {len(units):,} units in {sample.named_stratum(units)} "
-            f"counts as surveyed{besides}. A total needs one, and its standard error two; what "
-            "cannot be had is left empty."
+            f"counts as surveyed{besides}. A total needs one surveyed unit, and its standard "
+            "error needs two. What cannot be estimated is left empty."
         )
     large = units[sample.certain(units) & unsettled]
     if len(large):
         feedback.warn(
             f"Units {sample.named(large)} were certain to be drawn, and were not surveyed. "
-            "Smaller units stand in for them, so the totals may be too low."
+            "Smaller units represent them, so the totals may be too low."
         )
 
 
@@ -90,15 +91,15 @@ def _report_classes(design: RealisedDesign, stratum: Weights) -> None:
         for own in [target & (classes == name)]
     )
     design.feedback.info(
-        f"In {where}, surveyed units stand in for the missed ones of their own class. Surveyed in "
-        f"each: {listed(rates, 12)}."
+        f"In {where}, surveyed units represent the missed ones of their own nonresponse class. "
+        f"Surveyed in each: {listed(rates, 12)}."
     )
     if adjustment.unmatched.any():
         names = listed(f"'{name}'" for name in classes[adjustment.unmatched])
         units = design.sample.named(stratum.drawn[adjustment.unmatched])
         design.feedback.warn(
-            f"In {where}, no unit was surveyed in response class {names}, so the mean of the other "
-            f"classes stands in for units {units}. The confidence intervals are widened, but "
+            f"In {where}, no unit was surveyed in response class {names}, so the mean of the "
+            f"other classes is used for units {units}. The confidence intervals are widened, but "
             "the totals are biased if those units differ."
         )
 
@@ -130,6 +131,6 @@ def report_clusters(design: RealisedDesign, members: Mapping[str, np.ndarray]) -
     if clustered:
         feedback.warn(
             f"Refusals and other missed units cluster in domain {listed(clustered)}. Units "
-            "elsewhere stand in for them, which biases the totals. Choose the domain field, or one "
-            "that explains the refusals, as the 'Field that groups reaches for refusals'."
+            "elsewhere represent them, which biases the totals. Choose the domain field, or one "
+            f"that explains the refusals, in {label_of('RESPONSE_FIELD')}."
         )

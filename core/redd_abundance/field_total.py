@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
@@ -109,13 +110,14 @@ def _estimator(
         return TotalEstimator(expansion, value, name)
     if g.normalised(auxiliary_field) == g.normalised(value_field):
         raise UserError(
-            f"Field '{value_field}' is both the value and the auxiliary. A season cannot be its "
-            "own history: choose a field from another season or source."
+            f"Field '{value_field}' is both the value and the auxiliary variable. Choose an "
+            "auxiliary field from another season or source."
         )
     if not design.whole:
         raise UserError(
-            f"An auxiliary must be known for the whole frame, and {design.records} holds only the "
-            "drawn sites. Use a sample with every reach of its frame, or leave the auxiliary empty."
+            f"An auxiliary variable must be known for the whole frame, and {design.records} holds "
+            "only the drawn sites. Use a sample with every reach of its frame, or leave "
+            f"{label_of('AUXILIARY_FIELD')} empty."
         )
     refuse_own_prediction(design, auxiliary_field, np.where(expansion.surveyed, value, np.nan))
     return TotalEstimator(expansion, value, name, *read_auxiliary(design, auxiliary_field))
@@ -187,7 +189,7 @@ def _surveyed(design: Sample, value: np.ndarray, empty_is_zero: bool) -> np.ndar
     by_value = not design.has_roles and not (design.status == g.SURVEYED).any()
     valued = np.flatnonzero(~blank | empty_is_zero) if by_value else None
     surveyed = surveyed_units(design, valued, records.feedback)
-    advice = "If empty means none, tick 'Empty values are zeros'."
+    advice = f"If an empty value means none, turn on {label_of('EMPTY_IS_ZERO')}."
     if not empty_is_zero:
         marked = design.is_unit & blank & (design.status == g.SURVEYED)
         records.refuse(VALUE, design.by_row(marked), f"They are marked as surveyed. {advice}")
@@ -226,7 +228,7 @@ def _groups(design: Sample, domain_field: str | None) -> list[tuple[str, str, np
 def _ratio(
     expansion: Expansion, y: np.ndarray, x: np.ndarray, member: np.ndarray
 ) -> tuple[float, ...]:
-    """The ratio R = Y/X of two estimated totals, with its SE and t limits.
+    """The ratio R = Y/X of two estimated totals, with its SE and t confidence limits.
 
     By Taylor linearisation, the SE is that of the estimated total of (y − Rx)/X.
     """

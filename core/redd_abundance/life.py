@@ -34,8 +34,8 @@ def mean_life(days: np.ndarray, flags: np.ndarray, survived: np.ndarray) -> dict
     """Mean life 1/λ, by maximum likelihood for exponential survival exp(−λ·days).
 
     Flags that outlast the season count too. Storms take flags together, so SE(ln λ) = √(φ/I), with
-    I the Fisher information and φ the Pearson dispersion, at least 1. The limits are lognormal. It
-    is empty unless some flags survived and some were lost.
+    I the Fisher information and φ the Pearson dispersion, at least 1. The confidence limits are
+    lognormal. It is empty unless some flags survived and some were lost.
 
     Half of the flags survive ten days, so their life is 10 / ln 2:
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..advice import label_of
 from ..errors import UserError
 from ..option_limits import check_replicates
 from ..sample_design.variance import SIMPLE
@@ -38,7 +39,10 @@ class Settings:
         if self.method not in METHODS:
             raise UserError(f"The method '{self.method}' is not one of: {', '.join(METHODS)}.")
         if self.method == PUBLISHED and self.efficiency != _PERFECT:
-            raise UserError("The published method has no observer efficiency. Choose the full one.")
+            raise UserError(
+                "The published method has no observer efficiency. Use the full method, or leave "
+                f"{label_of('EFFICIENCY')} at 1."
+            )
         if not 0 < self.survival <= 1:
             raise UserError(
                 f"The assumed survival is {self.survival:g}. Give a share above 0, up to 1."

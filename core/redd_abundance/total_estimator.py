@@ -93,7 +93,9 @@ class TotalEstimator:
         if auxiliary is None:
             return
         if not strata:
-            expansion.feedback.info(f"The auxiliary is not used for {name}: nothing is expanded.")
+            expansion.feedback.info(
+                f"The auxiliary variable is not used for {name}: nothing is expanded."
+            )
             return
         self._stratum = np.full(len(value), -1)
         for number, stratum in enumerate(strata):
@@ -117,16 +119,17 @@ class TotalEstimator:
         self.is_assisted = not reason
         if reason:
             expansion.feedback.warn(
-                f"The auxiliary is not used for {name}, because {reason}. The totals fall back to "
-                "the plain estimate."
+                f"The auxiliary variable is not used for {name}, because {reason}. The totals "
+                "fall back to the plain estimate."
             )
 
     def _refuse_own_value(self, y: np.ndarray, x: np.ndarray, name: str) -> None:
         y, x = y[self._units], x[self._units]
         if len(np.unique(y)) > 2 and np.allclose(y, x, rtol=1e-9, atol=0):
             raise UserError(
-                f"The auxiliary equals this season's own {name} on every surveyed unit, so it "
-                "would make the total look exact. Choose a field from another season or source."
+                f"The auxiliary variable equals this season's own {name} on every surveyed unit, "
+                "so it would make the total look exact. Choose a field from another season or "
+                "source."
             )
 
     def plain(self, t: np.ndarray, v: np.ndarray, inside: np.ndarray) -> Total:
@@ -184,7 +187,7 @@ class TotalEstimator:
 def report_gain(row: Mapping[str, Any], name: str, feedback: Feedback) -> None:
     if row.get(g.ASSISTED) and np.isfinite(gain := row[g.GAIN_PCT]):
         feedback.info(
-            f"Without the auxiliary, the total of {name} would be {row[g.PLAIN_ESTIMATE]:,.1f} (SE "
-            f"{row[g.PLAIN_SE]:,.1f}). The auxiliary {'lowers' if gain >= 0 else 'raises'} the "
-            f"standard error by {abs(gain):.0f}%."
+            f"Without the auxiliary variable, the total of {name} would be "
+            f"{row[g.PLAIN_ESTIMATE]:,.1f} (SE {row[g.PLAIN_SE]:,.1f}). It "
+            f"{'lowers' if gain >= 0 else 'raises'} the standard error by {abs(gain):.0f}%."
         )

@@ -153,13 +153,13 @@ def _report_loss(
     say.info(
         f"Redds faded at {loss.daily_rate():.1%} a day"
         + (f", and storms took {storms}. " if storms else ", and the flags show no storm. ")
-        + f"{1 - share:.0%} of the redds came and went unseen between visits."
+        + f"{1 - share:.0%} of the redds were built and lost unseen between visits."
     )
     if (probability[chance < 0.25] > 0.5).any():
         say.warn(
             "After some gaps, under a quarter of the new redds can have been left to find. Each "
-            f"of those stands for up to {1 / chance[probability > 0.5].min():.0f}, so the totals "
-            "lean on the model of loss."
+            f"of those represents up to {1 / chance[probability > 0.5].min():.0f}, so the totals "
+            "depend heavily on the model of redd loss."
         )
 
 

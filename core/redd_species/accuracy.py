@@ -27,8 +27,8 @@ def accuracy_table(matrix: np.ndarray, species: Sequence[str]) -> pd.DataFrame:
 
     Accuracy is the share predicted rightly. A species' sensitivity is the share of its redds
     predicted as it, and its specificity the share of the others not predicted as it. Each has exact
-    (Clopper-Pearson) 95% limits, and is NULL where it is a share of nothing. The matrix follows,
-    one `confusion` row a cell, with the true species in `species`.
+    (Clopper-Pearson) 95% confidence limits, and is NULL where it is a share of nothing. The matrix
+    follows, one `confusion` row a cell, with the true species in `species`.
 
     >>> table = accuracy_table(np.array([[33, 3, 2], [3, 318, 2], [3, 0, 24]]), "abc")
     >>> table.loc[0, ["estimate", "lower", "upper"]].astype(float).round(3).tolist()
@@ -130,7 +130,7 @@ def assessment(
 def estimate_rows(
     parameter: str, species: np.ndarray, estimate: np.ndarray, draws: np.ndarray | None = None
 ) -> pd.DataFrame:
-    """More rows for an accuracy table, with an SE and limits if there are `draws`."""
+    """More rows for an accuracy table, with an SE and confidence limits if there are `draws`."""
     columns = {g.PARAMETER: np.full(len(species), parameter), g.SPECIES: species}
     columns |= {g.ESTIMATE: estimate, g.N: integer_column(np.full(len(species), np.nan))}
     if draws is not None:

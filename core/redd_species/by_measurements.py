@@ -160,7 +160,7 @@ def _days(seen: Sightings, day_one: str) -> np.ndarray:
     days = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
     for season in set(seasons[~np.isnan(days)]):
         own = seasons == season
-        days[own] -= nearest_day(day_one, np.nanmedian(days[own]) - 45, "Day 1 (DAY_ONE)") - 1
+        days[own] -= nearest_day(day_one, np.nanmedian(days[own]) - 45, "Day 1 of the season") - 1
     if (np.abs(days) > 300).any():
         seen.records.feedback.warn(
             f"Some redds of {seen.records} are over 300 days from day 1, {day_one}. To have it "

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings
@@ -67,7 +67,11 @@ def check_species(records: Records, species: list[str]) -> None:
         raise UserError(
             f"{records} has {len(species)} species ({listed(species)}), and probabilities are "
             "given for up to 12. "
-            + advice("Correct the slips, or leave some out (IGNORE_SPECIES).", "Correct the slips.")
+            + advice(
+                "Correct any typing errors, or leave some species out in "
+                f"{label_of('IGNORE_SPECIES')}.",
+                "Correct any typing errors.",
+            )
         )
 
 
@@ -155,7 +159,7 @@ def read_chances(seen: Sightings, final: np.ndarray) -> Chances:
     if predicted.any():
         records.feedback.warn(
             f"{records} has no probabilities for {counted(predicted.sum(), 'predicted redd')}, so "
-            "their species are taken as certain and the confidence intervals are too narrow. Run "
-            "Classify redd species with the probabilistic method."
+            "their species are treated as certain and the confidence intervals are too narrow. "
+            "Run Classify redd species with the probabilistic method."
         )
     return found

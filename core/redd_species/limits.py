@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..sample_frame.river import SNAP_M, River
 from ..tables.dates import nearest_day
@@ -39,8 +40,10 @@ class Limits:
         if self.upper is None or not len(self.upper):
             return allowed
         if river is None:
-            raise UserError(f"The limits in {self.upper} need the frame (FRAME).")
-        self.upper.require(g.SPECIES, "Give each limit the species that it stops.")
+            raise UserError(
+                f"The upstream limits in {self.upper} need a frame. Give it in {label_of('FRAME')}."
+            )
+        self.upper.require(g.SPECIES, "Give each upstream limit the species that it applies to.")
         xy = self.upper.points()
         if (astray := river.places(xy)[0] < 0).any():
             raise UserError(
@@ -54,7 +57,7 @@ class Limits:
 def _column(name: str, species: list[str]) -> int:
     if as_species(name) not in species:
         raise UserError(
-            f"A limit is given for '{name}', and the records have no such species. They have: "
-            f"{listed(species)}."
+            f"An upstream limit or a first or last day is given for '{name}', and the records "
+            f"have no such species. They have: {listed(species)}."
         )
     return species.index(as_species(name))

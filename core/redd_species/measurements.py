@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings
 from ..tables import values
@@ -52,7 +53,7 @@ def read_areas(seen: Sightings, metres_per_unit: float) -> np.ndarray:
     if not _USUAL_M2[0] < (usual := np.nanmedian(area)) < _USUAL_M2[1]:
         raise UserError(
             f"The median redd of {records} would cover {usual:,.4g} m². Check the unit of its "
-            "measurements (UNIT). An area field must be in square metres."
+            f"measurements in {label_of('UNIT')}. An area field must be in square metres."
         )
     return area
 
@@ -60,7 +61,10 @@ def read_areas(seen: Sightings, metres_per_unit: float) -> np.ndarray:
 def read_substrate(seen: Sightings) -> np.ndarray:
     """The size of each redd's pot gravel in cm."""
     records = seen.records
-    records.require(g.POT_SUBSTRATE, "Choose it, or say that there are no Chinook (NO_CHINOOK).")
+    records.require(
+        g.POT_SUBSTRATE,
+        f"Choose it, or use {label_of('NO_CHINOOK')} to say that there are no Chinook.",
+    )
     size = _first(seen, _measure(records, g.POT_SUBSTRATE))
     if np.isnan(size).all() or np.nanmedian(size) > _USUAL_CM:
         raise UserError(

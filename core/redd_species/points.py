@@ -113,8 +113,9 @@ def gather(
     barred = (code >= 0) & ~allowed[np.arange(len(code)), code] if len(names) else code >= 0
     if barred.any():
         feedback.warn(
-            f"{counted(barred.sum(), 'known redd or fish')} beyond the limits of its species keeps "
-            "that species, and is no evidence for others. Check that the limits are reliable."
+            f"{counted(barred.sum(), 'known redd or fish')} outside the place or dates allowed "
+            "for its species keeps that species, and is not used to predict other redds. Check "
+            "that those restrictions are reliable."
         )
     inside = habitat.allowed(reaches, given[:, :2], names)
     allowed &= inside

@@ -24,11 +24,11 @@ _MARKS = (
 )
 _TITLE = "How many reaches are enough?"
 _METHOD = (
-    "A size meets the target if 95% of the replayed estimates fall that near to the true total, "
-    "and the 95% confidence intervals that they report are on average no wider. Only the error of "
-    "sampling is replayed: missed redds, species and refusals add to it. Another season may be "
-    "patchier, so compare several, and plan for the scarcest species. Sizes within about 5% of "
-    "each other may differ only by the chance of the replays."
+    "A sample size meets the target if 95% of the simulated estimates are within the target of "
+    "the true total, and their 95% confidence intervals are on average no wider than the target. "
+    "Only sampling error is simulated: missed redds, uncertain species and refusals add to it. "
+    "Another season may be patchier, so compare several, and plan for the scarcest species. "
+    "Sample sizes within about 5% of each other may differ only through simulation error."
 )
 _COLUMNS = columns_of(
     g.DESIGN,
@@ -60,11 +60,11 @@ def _figure(comparison: Comparison, title: str) -> Figure:
         (
             g.LIMITS_PCT,
             "Reported precision",
-            "95% intervals average ±%",
+            "Mean 95% confidence interval, ±%",
             comparison.target,
         ),
-        (g.COVER_PCT, "Coverage", "Intervals that hold the truth, %", 95),
-        (g.KM, "Effort", "km walked in one round", None),
+        (g.COVER_PCT, "Coverage", "Intervals containing the true total, %", 95),
+        (g.KM, "Effort", "km surveyed in one round", None),
     )
     designs = comparison.table.groupby(g.DESIGN, sort=False)
     for plot, (field, heading, label, line) in zip(axes, panels):

@@ -35,7 +35,11 @@ def _listing(table: pd.DataFrame, form: str, more: Columns) -> Listing:
 
 def _totals(table: pd.DataFrame, more: Columns) -> list[object]:
     omits = dict.fromkeys(part for text in table[g.OMITS].dropna() for part in text.split("; "))
-    return [_listing(table, ",.0f", more), "The limits leave out these errors:", list(omits)]
+    return [
+        _listing(table, ",.0f", more),
+        "The confidence intervals leave out these sources of error:",
+        list(omits),
+    ]
 
 
 def curves_page(
@@ -72,7 +76,8 @@ def curves_page(
     parts = [
         *_totals(areas.totals, column(g.N, "Reaches")),
         Heading("Curves"),
-        "Dots are the counts over the efficiency, and the shading is the area that was used."
+        "Dots are the counts divided by the observer efficiency, and the shading is the area "
+        "that was used."
         + (f" Reaches where every count was zero ({idle:,}) are not drawn." if idle else ""),
         *panels(drawn, draw, "Counts by date", simulated, feedback),
         Heading("Reaches"),
@@ -99,9 +104,9 @@ def performance_page(index: Index, simulated: bool = False, feedback: Feedback =
     parts = [
         *_totals(index.totals, more),
         Heading("Performance curves"),
-        "Each shows the precision that so many reaches would give, if they vary as the index "
-        "reaches did. The dot is this survey. The ring is where one more reach adds little. A "
-        "stratum with one reach, or with the same density in all, has no curve.",
+        "Each curve shows the precision that a given number of reaches would give, if they vary "
+        "as the index reaches did. The dot is this survey. The ring is where one more reach adds "
+        "little. A stratum with one reach, or with the same density in all, has no curve.",
         *panels(list(split(curve, [*RUN, g.STRATUM])), draw, "Precision", simulated, feedback),
     ]
     return page("Stratified index", parts, simulated)
@@ -147,7 +152,7 @@ def _side_by_side(rows: pd.DataFrame, methods: Sequence[str], simulated: bool) -
     pictures: list[object] = []
     for key, own in split(rows.dropna(subset=[g.ESTIMATE]), [g.SPECIES]):
         names = list(dict.fromkeys(own[NAME]))
-        title = f"Estimates and 95% limits{key[g.SPECIES] and ': '}{key[g.SPECIES]}"
+        title = f"Estimates and 95% confidence intervals{key[g.SPECIES] and ': '}{key[g.SPECIES]}"
         inches = (9.0, 1.7 + len(names) * (0.12 + 0.13 * len(methods)))
         figure, (plot,) = new_figure(title + simulated_suffix(simulated), 1, 1, inches)
         for i, method in enumerate(methods):

@@ -20,7 +20,7 @@ def results_listing(table: pd.DataFrame, labels: Mapping[str, str]) -> Listing:
 
 
 def caution_parts(texts: Sequence[str]) -> list[object]:
-    return ["Take care:", list(texts)] if texts else []
+    return ["Cautions:", list(texts)] if texts else []
 
 
 def input_parts(texts: Sequence[str]) -> list[object]:

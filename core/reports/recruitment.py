@@ -28,7 +28,7 @@ from .population import caution_parts, input_parts, results_listing
 
 _FORMULAS = {BEVERTON_HOLT: "αS / (1 + αS/β)", RICKER: "αS · exp(−αS / (eβ))"}
 _LABELS = {
-    ALPHA: "α, recruits a spawner when few",
+    ALPHA: "α, productivity (recruits per spawner)",
     BETA: "β, capacity in recruits",
     SIGMA: "σ, SD of ln recruits",
     EQUILIBRIUM: "Equilibrium abundance",
@@ -37,7 +37,7 @@ _LABELS = {
 }
 _MODELS = columns_of(g.CURVE, g.NLL, g.AICC, g.DELTA_AICC, g.AICC_WEIGHT)
 _BROODS = columns_of(
-    column(g.YEAR, "Brood"), g.SPAWNERS, g.RECRUITS, g.FITTED, column(g.REASON, "Left out, with")
+    column(g.YEAR, "Brood"), g.SPAWNERS, g.RECRUITS, g.FITTED, column(g.REASON, "Reason left out")
 )
 _OPEN_SPAN = 30
 _TICKS = ((10, (1, 1.5, 2, 3, 5, 7)), (100, (1, 2, 5)), (np.inf, (1,)))
@@ -47,8 +47,9 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 def recruitment_model(curve: str) -> str:
     return (
         f"Model ({curve}): R = {_FORMULAS[curve]} · exp(ε), for S spawners and R recruits, with ε "
-        "normal with SD σ. It is fitted by maximum likelihood, with 95% profile limits. The curve "
-        "is the median of recruits, and the spawners are taken as exact."
+        "normal with SD σ. It is fitted by maximum likelihood, with 95% profile likelihood "
+        "confidence intervals. The curve is the median of recruits, and the spawners are treated "
+        "as exact."
     )
 
 
@@ -62,7 +63,9 @@ def recruitment_page(
         parts += [Heading(title), stock.findings, *caution_parts(stock.cautions)]
         if stock.curves:
             plot = _plot(stock, found.curve, title[:70] + simulated_suffix(simulated))
-            parts += [Picture(plot, "Recruits by spawners, and the joint region of α and β")]
+            parts += [
+                Picture(plot, "Recruits by spawners, and the joint confidence region of α and β")
+            ]
             parts += [results_listing(stock.table, _LABELS), Listing(stock.models, _MODELS)]
         parts.append(Listing(stock.broods, _BROODS))
     return page("Spawners and recruits", parts, simulated)
@@ -105,9 +108,11 @@ def _curves(plot: Any, stock: Stock, chosen: str) -> None:
 
 
 def _region(plot: Any, curve: Curve, habitat: Point | None) -> None:
-    plot.fill(*curve.region(REGION), color=p.GREY, alpha=0.6, lw=0, label="Joint 95% region")
+    plot.fill(
+        *curve.region(REGION), color=p.GREY, alpha=0.6, lw=0, label="Joint 95% confidence region"
+    )
     wider = curve.region(curve.exact_region)
-    plot.fill(*wider, fill=False, ec=p.GREY, ls="--", lw=0.9, label="Allowing for few broods")
+    plot.fill(*wider, fill=False, ec=p.GREY, ls="--", lw=0.9, label="With small-sample correction")
     best = alpha(curve.log_alpha, curve.log_k), beta(curve.log_alpha, curve.log_k)
     shown = []
     if curve.has_capacity and curve.has_productivity:

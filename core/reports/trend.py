@@ -38,26 +38,26 @@ MODELS = {
     COUNTS: "Model: mean = exp(a + b·year), with a variance in proportion to it; rate = eᵇ − 1.",
 }
 _LABELS = {
-    RATE: "Change a year, %",
-    CHANGE: "Change in all, %",
+    RATE: "Annual change, %",
+    CHANGE: "Total change, %",
     YEAR_CV: "CV between years, %",
-    SAMPLE_CV: "CV of sampling, %",
+    SAMPLE_CV: "Sampling CV, %",
     POWER: "Power, %",
     DETECTABLE: "Detectable decline, %",
     YEARS_NEEDED: "Years needed",
 }
 _BASE_YEARS = 8
 _POWER = (
-    "Power is the chance that a new series of yearly estimates, as precise and as variable as this "
-    "one, shows a real decline at the two-sided 5% level. Its limits are those of the variation "
-    "between years."
+    "Power is the probability that a new series of yearly estimates, as precise and as variable "
+    "as this one, detects a real decline in a two-sided test at the 5% level. Its confidence "
+    "interval comes from the uncertainty in the variation between years."
 )
 
 
 def trend_page(found: Trends, simulated: bool = False, feedback: Feedback = QUIET) -> str:
     parts: list[object] = [_POWER]
     if found.target.year_cv is not None:
-        parts.append(f"For power, the CV between years is taken as {found.target.year_cv:g}%.")
+        parts.append(f"For power, the CV between years is fixed at {found.target.year_cv:g}%.")
     if len(found.courses) > 1:
         parts.append([f"{_title(course)}. {course.verdict}" for course in found.courses])
     parts += input_parts(found.cautions)
@@ -110,7 +110,7 @@ def _estimates(plot: Any, course: SeriesTrend) -> None:
     positive = np.where(estimates > 0, estimates, np.nan)
     factor = np.exp(stats.norm.ppf(0.975) * np.sqrt(sampling_variance(positive, ses)))
     plot.plot([years, years], [positive / factor, positive * factor], color=p.BLUE, lw=1)
-    label = "Estimate" if np.isnan(ses).all() else "Estimate, 95% limits"
+    label = "Estimate" if np.isnan(ses).all() else "Estimate and 95% confidence interval"
     plot.plot(years, estimates, "o", color=p.BLUE, ms=5, label=label, clip_on=False, zorder=3)
     top = 1.3 * np.nanmax([*estimates, *np.minimum(positive * factor, 2 * np.nanmax(estimates))])
     if course.growth is not None:
@@ -118,7 +118,7 @@ def _estimates(plot: Any, course: SeriesTrend) -> None:
         if course.model == COUNTS:
             middle = np.average(years, weights=line)
         plot.plot(years, line, color=p.VERMILION, label="Trend")
-        for limit, label in zip(course.growth.limits, ("At the limits of its rate", "")):
+        for limit, label in zip(course.growth.limits, ("95% confidence limits of the rate", "")):
             turn = np.clip((limit - course.growth.slope) * (years - middle), -30, 30)
             plot.plot(years, line * np.exp(turn), "--", color=p.VERMILION, lw=0.8, label=label)
     quantity = f"Estimate {course.key.get(g.SCALE, '')}".strip()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
@@ -41,8 +42,8 @@ def adopt_draw(frame: Table, size: int | None = None, feedback: Feedback = LOGGI
     records = as_records(frame, "frame", feedback)
     if not holds_draw(records):
         raise UserError(
-            f"{records} holds no draw. Choose its order field (ORDER_FIELD) or its weight field "
-            "(WEIGHT_FIELD), or leave the size empty."
+            f"{records} holds no draw. Choose its field in {label_of('ORDER_FIELD')} or "
+            f"{label_of('WEIGHT_FIELD')}, or leave {label_of('SIZE')} empty."
         )
     reaches = Frame(records)
     rows = reaches.rows[reaches.primary]
@@ -101,7 +102,7 @@ def _roles(reaches: Frame, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if near.any():
         records.feedback.warn(
             f"{records} has {counted(near.sum(), 'nearest-neighbour replacement')}. They get no "
-            "place in the draw, and stay out of the expansion."
+            "place in the draw, and are not used in the expansion."
         )
     if (unordered := (role == g.SPARE) & np.isnan(order)).any() and np.isnan(order).all():
         records.feedback.warn(
@@ -153,8 +154,8 @@ def _base(
         return order <= max(round(len(order) / weighted[0]), 1)
     if ordered.all() and (not len(weighted) or (weight > 1).all()):
         raise UserError(
-            f"{where} has a draw order for every unit. Say how many make the base sample (SIZE). "
-            "If these are only the drawn reaches, add the rest of the frame."
+            f"{where} has a draw order for every unit. Say how many make the base sample in "
+            f"{label_of('SIZE')}. If these are only the drawn reaches, add the rest of the frame."
         )
     if len(weighted):
         return ~np.isnan(weight)
@@ -183,7 +184,8 @@ def _probabilities(
         raise UserError(
             f"{found} The layer must hold the whole frame, with weights that count reaches. Add "
             "the reaches that were not drawn, or choose the stratum and parent fields. For sites "
-            "whose weights are lengths of stream, use Estimate total with their unit of weight."
+            "whose weights are lengths of stream, use Estimate total of a field with their unit "
+            "of weight."
         )
     if not equal:
         feedback.info(f"{where} has unequal weights, which are kept as they are.")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..sample_frame.frame import Frame
 from ..tables import values
@@ -19,7 +20,9 @@ VALUE = "value"
 def read_values(records: Records) -> np.ndarray:
     """The value of each row, NaN where it is empty."""
     if not records.chosen.get(VALUE):
-        raise UserError(f"Choose the field of {records} that holds the values (VALUE_FIELD).")
+        raise UserError(
+            f"Choose the field of {records} that holds the values in {label_of('VALUE_FIELD')}."
+        )
     values = records.numbers(VALUE)
     records.refuse_missing_codes(VALUE, values)
     return values

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import xlogy
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from ..geometry.points import nearest, point_tree
@@ -69,9 +70,9 @@ def spatial_balance(
     judged, stratum = judged[units], design.stratum[units]
     if not 2 <= judged.sum() < len(units):
         raise UserError(
-            f"{records} gives {counted(judged.sum(), 'unit')} to judge, in a frame of "
+            f"{records} gives {counted(judged.sum(), 'unit')} to measure, in a frame of "
             f"{len(units):,}. Balance needs at least two, and fewer than all. If the layer holds "
-            "only the drawn reaches, give the frame as well (FRAME)."
+            f"only the drawn reaches, give the whole frame in {label_of('FRAME')}."
         )
     check_replicates(replicates, least=2)
     xy, seed = design.unit_locations()[units], settle_seed(seed, feedback)
@@ -82,7 +83,10 @@ def spatial_balance(
         if 2 <= judged[own].sum() < len(own):
             parts[name if name != g.ALL else f"{name} ({g.STRATUM})"] = own
         else:
-            feedback.warn(f"Stratum '{name}' has no balance: under two units are judged, or all.")
+            feedback.warn(
+                f"Stratum '{name}' has no measure of balance, because fewer than two of its units "
+                "are selected, or all of them are."
+            )
 
     def measure(drawn: np.ndarray) -> list[tuple[float, float]]:
         return [balance(xy[own], ip[own], np.flatnonzero(drawn[own])) for own in parts.values()]
@@ -101,7 +105,10 @@ def spatial_balance(
         for i, (name, own) in enumerate(parts.items())
         for k, kind in enumerate(MEASURES)
     ]
-    feedback.info(f"Judged {judged.sum():,} of {counted(len(units), 'unit')}. Lower is more even.")
+    feedback.info(
+        f"Measured the balance of {judged.sum():,} of {counted(len(units), 'unit')}. Lower values "
+        "mean a more even spread."
+    )
     for row in rows[: len(MEASURES)]:
         feedback.info(
             f"This sample has {row[g.ESTIMATE]:.3g} for {_NAMES[row[g.PARAMETER]]}, where random "
@@ -122,7 +129,8 @@ def _judged(design: Sample, records: Records, chosen: np.ndarray | None, apart: 
         if not chosen.any():
             raise UserError(
                 f"{records} does not say which units were drawn. Use the output of Draw sample, "
-                "give a condition for them (CHOSEN), or give the frame as well (FRAME)."
+                f"give a condition for them in {label_of('CHOSEN')}, or give the whole frame in "
+                f"{label_of('FRAME')}."
             )
     design.strata()  # which stops at a sample that is cut down to its base
     advice = "Run Attach observations to give points their reach."

@@ -132,7 +132,10 @@ def compare_designs(
             for n in sorted(tried)
         ]
         notes.append(_answer(name, best, tried, units, target, feedback))
-    feedback.info(f"Replayed {counted(len(rows), 'case')}, {replicates:,} times each.")
+    feedback.info(
+        f"Simulated {counted(len(rows), 'case')} of design and sample size, with {replicates:,} "
+        "draws each."
+    )
     smallest = min((row[g.N] for row in rows if row[g.SMALLEST]), default=None)
     table = table_of_rows(rows)
     if foreseen is not None:
@@ -164,8 +167,8 @@ def _saving(today: float | None, assisted: float | None, target: float) -> str:
         "history."
     )
     if assisted >= 0.95 * today:
-        return f"{text} This history saves no walking to speak of."
-    return f"{text} That is {1 - assisted / today:.0%} less walking."
+        return f"{text} This history saves almost no survey effort."
+    return f"{text} That is {1 - assisted / today:.0%} less survey effort."
 
 
 def _read_sizes(sizes: Sequence[object], units: int) -> list[int]:
@@ -218,7 +221,7 @@ def _answer(
     row = tried[best]
     text = (
         f"{name}: {counted(best, 'unit')} ({best / units:.0%} of the frame, {row[g.KM]:,.1f} km a "
-        f"round) meet ±{target:g}%. Their 95% confidence intervals hold the truth "
+        f"round) meet ±{target:g}%. Their 95% confidence intervals contain the true total "
         f"{row[g.COVER_PCT]:.0f}% of the time."
     )
     (say.warn if row[g.COVER_PCT] < _LOW_COVERAGE else say.info)(text)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import counted, listed
 from ..feedback import Feedback
 from .design import SPSURVEY
@@ -21,14 +22,14 @@ def report_draw(
     if not design.stratum_field and len(set(records.ids(g.STRATUM))) > 1:
         feedback.warn(
             f"{records} has a stratum field, and the draw does not use it. To draw by strata, "
-            "choose that field (STRATUM_FIELD)."
+            f"choose that field in {label_of('STRATUM_FIELD')}."
         )
     for stratum, order in zip(strata, orders):
         _report_stratum(plan, stratum, len(order) - stratum.size, feedback)
     if (census := plan.census & frame.is_unit).any():
         feedback.info(
-            f"On top of those, {counted(census.sum(), 'census unit')} at weight 1: "
-            f"{frame.named(census)}."
+            f"The sample also has {counted(census.sum(), 'census unit')}, each with a weight of "
+            f"1: {frame.named(census)}."
         )
     lonely = [plan.where(s.name) for s in strata if s.size == 1 and len(s.units) > 1]
     if lonely:
@@ -42,12 +43,13 @@ def report_draw(
         feedback.warn(
             f"The base sample keeps {counted(legacy.sum(), 'legacy unit')} "
             f"({frame.named(legacy)}). The stated probabilities {exact} they were drawn at random "
-            "from this frame by a like design. Reaches that were picked must be census units."
+            "from this frame by a similar design. Reaches that were hand-picked must be census "
+            "units."
         )
     if design.min_distance > 0:
         feedback.warn(
             "With a minimum distance the stated probabilities are approximate: units with many "
-            "close neighbours are drawn less often than stated, and lone ones more often."
+            "close neighbours are drawn less often than stated, and isolated ones more often."
         )
 
 
@@ -73,8 +75,9 @@ def _report_stratum(plan: Plan, stratum: Stratum, spares: int, feedback: Feedbac
     pool = certain.sum() + pool_size(ip[~certain], stratum.size - certain.sum())
     if plan.design.method != SPSURVEY and pool < units:
         feedback.info(
-            f"Chances keep those proportions up to place {pool:,} in the order. The units left "
-            "after that are all equally likely to come next, and the estimators allow for it."
+            f"Inclusion probabilities keep those proportions up to place {pool:,} in the order. "
+            "The units left after that are all equally likely to come next, and the estimators "
+            "allow for it."
         )
     if ip.max() > _UNEVEN * ip.min():
         feedback.warn(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
@@ -48,7 +49,10 @@ def assign_panels(
     lengths, weights = _read_cycles(cycles, shares)
     year, years = first_year if year is None else year, years or int(lengths.max())
     if year < first_year:
-        raise UserError(f"The year is {year}, before the first year (FIRST_YEAR), {first_year}.")
+        raise UserError(
+            f"The year is {year}, but {label_of('FIRST_YEAR')} is {first_year}. Give that year or "
+            "a later one."
+        )
     if years > _MOST_YEARS:
         raise UserError(f"The schedule is to cover {years:,} years. Give up to {_MOST_YEARS}.")
     design = ordered_sample(sample, feedback)
@@ -132,8 +136,8 @@ def _cut(
     if size < len(lengths):
         raise UserError(
             f"There {'is' if size == 1 else 'are'} {counted(size, 'unit')} a year to rotate in "
-            f"{where}, too few for {counted(len(lengths), 'cycle')}. Give fewer cycles (CYCLES), "
-            "or draw a larger sample."
+            f"{where}, too few for {counted(len(lengths), 'cycle')}. Give fewer cycles in "
+            f"{label_of('CYCLES')}, or draw a larger sample."
         )
 
     def each(count: int) -> np.ndarray:
@@ -146,7 +150,8 @@ def _cut(
         raise UserError(
             f"Cycles of {listed(lengths)} years, at {size:,} units a year, need "
             f"{sizes @ lengths:,} units, and {where} has {len(ordered):,} in its order. Give "
-            f"shorter cycles (CYCLES), {fewer}, or a larger share to the short ones (SHARES)."
+            f"shorter cycles in {label_of('CYCLES')}, {fewer}, or a larger share to the short "
+            f"ones in {label_of('SHARES')}."
         )
     runs = [(p, c, n) for c, n in zip(lengths.tolist(), sizes.tolist()) for p in range(c)]
     phases, cycles, counts = np.array(sorted(runs)).T

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..tables.records import Records
 from ..tables.values import as_species
@@ -52,9 +53,10 @@ def read_past(
         )
         return past, population, [note]
     note = (
-        f"A pilot: {about} has values for {found:,} of {size}. Each replay fills in the others "
-        "from those, without regard to place or length, so little gain from balance or from "
-        "probability by size can show. If empty means none, tick 'Empty values are zeros'."
+        f"A pilot: {about} has values for {found:,} of {size}. Each simulated draw fills in the "
+        "others from those, without regard to place or length, so little gain from balance or "
+        "from probability by size can show. If an empty value means none, turn on "
+        f"{label_of('EMPTY_IS_ZERO')}."
     )
     if found < _FEW:
         note += " So few units give only a rough idea of the variation, and often too low a one."
@@ -72,7 +74,10 @@ def _one_result(records: Records, species: str) -> Records:
         if not keep.any():
             raise UserError(f"{records} has no rows of '{species}'. It has: {listed(held)}.")
     ids = records.ids(g.REACH_ID)[keep]
-    advice = {g.SPECIES: "Give the species to plan for (SPECIES).", g.SEASON: "Filter it to one."}
+    advice = {
+        g.SPECIES: f"Give the species to plan for in {label_of('SPECIES')}.",
+        g.SEASON: "Filter it to one.",
+    }
     for name in advice if len(set(ids)) < len(ids) else ():
         if len(found := sorted(set(records.texts(name)[keep]))) > 1:
             raise UserError(f"{records} has rows for {listed(found)}. {advice[name]}")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..sample_frame.frame import Frame
 from ..tables.values import as_id, as_number, as_text
@@ -42,7 +43,8 @@ class Plan:
         if (both := self.census & self.legacy & frame.is_unit).any():
             raise UserError(
                 f"In {frame.records}, units {frame.named(both)} are both census and legacy units. "
-                "A legacy unit was drawn at random, and a census unit was picked: choose one."
+                "A legacy unit was drawn at random, and a census unit was hand-picked: choose "
+                "one."
             )
         units = frame.primary[~self.census[frame.primary]]
         if not len(units):
@@ -84,8 +86,8 @@ class Plan:
             size = _percent_of(design.percent, units)
         if size is None:
             raise UserError(
-                "Say how many reaches to survey: a number (SIZE), a percentage (PERCENT), or a "
-                "size for each stratum (STRATUM_SIZES)."
+                f"Say how many reaches to survey. Fill in {label_of('SIZE')}, "
+                f"{label_of('PERCENT')} or {label_of('STRATUM_SIZES')}."
             )
         self._check_size(str(self.frame.records), size, units)
         if size < len(self._names):
@@ -161,20 +163,27 @@ def _check_choices(design: Design) -> None:
         if given not in allowed:
             raise UserError(f"'{given}' is not one of: {', '.join(allowed)}.")
     sizes = {
-        "a number (SIZE)": design.size is not None,
-        "a percentage (PERCENT)": design.percent is not None,
-        "sizes of strata (STRATUM_SIZES)": bool(design.stratum_sizes),
+        f"{label_of('SIZE')}": design.size is not None,
+        f"{label_of('PERCENT')}": design.percent is not None,
+        f"{label_of('STRATUM_SIZES')}": bool(design.stratum_sizes),
     }
     if sum(sizes.values()) > 1:
-        found = " and as ".join(name for name, given in sizes.items() if given)
-        raise UserError(f"The sample size is given as {found}. Give only one.")
+        found = " and in ".join(name for name, given in sizes.items() if given)
+        raise UserError(f"The sample size is given in {found}. Give only one.")
     if design.stratum_sizes and not design.stratum_field:
-        raise UserError("Sizes of strata need the field that holds them (STRATUM_FIELD).")
+        raise UserError(
+            "Sample sizes by stratum need the field that holds the strata. Choose it in "
+            f"{label_of('STRATUM_FIELD')}."
+        )
     if design.category_sizes and not design.category_field:
-        raise UserError("Sizes of categories need the field that holds them (CATEGORY_FIELD).")
+        raise UserError(
+            "Sample sizes by category need the field that holds the categories. Choose it in "
+            f"{label_of('CATEGORY_FIELD')}."
+        )
     if design.size_field and design.category_field:
         raise UserError(
-            "Probabilities can follow a size (SIZE_FIELD) or a category (CATEGORY_FIELD), not both."
+            f"Inclusion probabilities can follow {label_of('SIZE_FIELD')} or "
+            f"{label_of('CATEGORY_FIELD')}, not both."
         )
 
 
@@ -198,8 +207,9 @@ def _look_up(
         )
     missing = [f"'{name}'" for name in needed if not cells.get(name.casefold())]
     if missing:
+        table = label_of("STRATUM_SIZES") if noun == "stratum" else label_of("CATEGORY_SIZES")
         raise UserError(
             f"No size is given for {noun} {listed(missing)} of field '{field}'. Add a row for "
-            f"each to the table of sizes ({noun.upper()}_SIZES)."
+            f"each to {table}."
         )
     return [cells[name.casefold()] for name in needed]

@@ -161,9 +161,9 @@ def _report_changes(
         feedback.warn(f"Units {design.named(released)} are no longer needed, and are spares again.")
     if (census := (design.role == g.CENSUS) & lost & unit).any():
         feedback.warn(
-            f"No spare can replace census units {design.named(census)}. Unless they are nontarget, "
-            "totals take each to hold the mean of the surveyed census units, and are empty if "
-            "under half of those were surveyed."
+            f"No spare can replace census units {design.named(census)}. Unless they are "
+            "nontarget, each is given the mean of the surveyed census units. The totals are "
+            "empty if under half of those were surveyed."
         )
 
 
@@ -173,8 +173,8 @@ def _report_out_of_order(design: Sample, found: Weights, walked: np.ndarray) -> 
         design.records.feedback.warn(
             f"Units {design.named(waiting[walked[waiting]])} were surveyed out of order: the next "
             f"spare in {design.named_stratum(found.units)} is unit {design.ids[waiting[0]]}. They "
-            "stay spares, and out of the expansion, until every spare before them is surveyed or "
-            "has a status."
+            "stay spares, and are not used in the expansion, until every spare before them is "
+            "surveyed or has a status."
         )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError
 from ..sample_frame.draw_fields import LEGACY, NEAR, draw_roles
 from ..tables import values
@@ -13,7 +14,6 @@ from ..tables.records import Records
 from ..units import LENGTHS
 
 WEIGHT_UNITS = REACHES, KM, METRES, MILES = "reaches", "km", "m", "mi"
-ASK_FOR_UNIT = "Say what the weights measure, as the 'Unit of the design weights'."
 _UNIT_NAMES = {KM: "kilometres", METRES: "metres", MILES: "miles", "ft": "feet"}
 _STATUS_WORDS = {
     g.SURVEYED: "sampled targetsampled ts",
@@ -129,9 +129,9 @@ def refuse_weights_that_are_lengths(records: Records) -> None:
     if (unit := split_unit(field)[1]) in _UNIT_NAMES:
         sign = f"its name says {_UNIT_NAMES[unit]}"
     elif weight.min() < 1 - 1e-6:
-        sign = "it has weights below 1, and a drawn reach stands for itself at least"
+        sign = "it has weights below 1, and a drawn reach represents at least itself"
     elif np.median(weight) >= _MOST_REACHES_A_SITE:
-        sign = f"each site would stand for about {np.median(weight):,.0f} reaches"
+        sign = f"each site would represent about {np.median(weight):,.0f} reaches"
     elif from_spsurvey and _add_up_to_a_fraction(records):
         sign = "the base sites' equal weights do not add up to a whole number of reaches"
     elif from_spsurvey and _are_points_of_one_length(records):
@@ -139,7 +139,8 @@ def refuse_weights_that_are_lengths(records: Records) -> None:
     else:
         return
     raise UserError(
-        f"Field '{field}' of {records} seems to hold lengths of stream: {sign}. {ASK_FOR_UNIT}"
+        f"Field '{field}' of {records} seems to hold lengths of stream: {sign}. Choose what the "
+        f"weights measure in {label_of('WEIGHT_UNIT')}."
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted
 from ..sample_frame.draw_fields import LEGACY, draw_orders, draw_roles
 from ..tables.records import Records
@@ -76,7 +77,9 @@ class Sites(Sample):
         self.added, self.order = over[self.rows] & used[self.rows], np.full(len(self), np.nan)
         self.ip = columns[g.IP][self.rows][self.unit]
         if (self.ip > 1 + 1e-6).any():
-            raise UserError(f"Sites {self.named(self.ip > 1 + 1e-6)} of {records} weigh under 1.")
+            raise UserError(
+                f"Sites {self.named(self.ip > 1 + 1e-06)} of {records} have weights below 1."
+            )
         self.is_on_lines, self.scale = unit != REACHES, np.nan_to_num(self.piece_km / km[self.rows])
         self.stream_km = np.where(used, weight, 0)[self.rows] if self.is_on_lines else None
         self._share_out_by_weight(walked[self.rows], response_classes(self, response_field))
@@ -103,7 +106,7 @@ class Sites(Sample):
             else f"{self.stream_km.sum():,.1f} km of stream"
         )
         feedback.info(
-            f"{self.records}: the {counted(drawn.sum(), 'evaluated site')} stand for {size}. "
+            f"{self.records}: the {counted(drawn.sum(), 'evaluated site')} represent {size}. "
             f"{self.added.sum():,} are from the oversample, and "
             f"{(drawn & np.isin(self.status, LOST)).sum():,} are refused, inaccessible or "
             "nontarget."
@@ -142,7 +145,7 @@ def _require_lengths(records: Records, missing: np.ndarray) -> None:
         raise UserError(
             f"{records} does not give the length of stream that was surveyed in "
             f"{records.features(missing)}. Weights in lengths of stream need it: fill in a field "
-            "such as length_m, or choose the 'Field with the length surveyed at each site'."
+            f"such as length_m, or choose one in {label_of('LENGTH_FIELD')}."
         )
 
 
@@ -164,21 +167,22 @@ def _for_oversample(
     order, strata = draw_orders(records), records.ids(g.STRATUM)
     if np.isnan(weight[(over & ~used) | lost]).any():
         records.feedback.info(
-            f"Sites of {records} that were not used have no weight, so the weights are taken to be "
-            "adjusted for the oversample already."
+            f"Sites of {records} that were not used have no weight, so the weights are assumed to "
+            "be adjusted for the oversample already."
         )
         return weight
     if not lost.any() and (over <= used).all():
         numbers = order[base & ~np.isnan(order)]
         if len(numbers) and numbers.max() > len(numbers) + (order[over] < numbers.max()).sum():
             records.feedback.warn(
-                f"{records} lacks some of its base sites, so its weights are taken to be adjusted "
-                "already. If they are as drawn, put back the refused and nontarget sites."
+                f"{records} lacks some of its base sites, so its weights are assumed to be "
+                "adjusted already. If they are as drawn, put back the refused and nontarget "
+                "sites."
             )
             return weight
         records.feedback.warn(
             f"{records} has surveyed oversample sites, and no site that they replace. They are "
-            "taken to enlarge the sample. If lost sites were deleted, put them back with their "
+            "assumed to enlarge the sample. If lost sites were deleted, put them back with their "
             "status."
         )
     weight, categories = weight.copy(), records.ids("caty")
@@ -196,7 +200,7 @@ def _for_oversample(
             if (skipped := cell & over & ~used & (order < last)).any():
                 records.feedback.warn(
                     f"Oversample sites of {records} were passed over with no status "
-                    f"({records.features(skipped)}). The totals hold only if sites were taken in "
-                    "order, so give those a status."
+                    f"({records.features(skipped)}). The totals are valid only if sites were "
+                    "taken in order, so give those a status."
                 )
     return weight

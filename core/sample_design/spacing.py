@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..advice import label_of
 from ..errors import UserError
 from ..feedback import Feedback
 from ..geometry.points import pairs_within, point_tree
@@ -42,7 +43,7 @@ class _Selection:
         if self._pairs > _MOST_PAIRS:
             raise UserError(
                 f"Over {_MOST_PAIRS:,} pairs of drawn units would be closer than the minimum "
-                "distance. Give a far shorter one (MIN_DISTANCE), in metres."
+                f"distance. Give a far shorter one in {label_of('MIN_DISTANCE')}, in metres."
             )
 
     def remove(self, point: int) -> None:

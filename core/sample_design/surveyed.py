@@ -117,8 +117,9 @@ class Sample(Frame):
             else:
                 feedback.warn(
                     "Nothing says which units were surveyed in this season, so today's statuses "
-                    f"and roles in {self.records} are taken to hold for each season. If other "
-                    "units were surveyed, add the season's visits, or a field such as status_2019."
+                    f"and roles in {self.records} are assumed to apply to each season. If other "
+                    "units were surveyed, add the season's visits, or a field such as "
+                    "status_2019."
                 )
         then.own_status, then.status = status, status[self.unit]
         return then
@@ -231,8 +232,8 @@ class Sample(Frame):
             return
         if (ip > 1 + 1e-6).any():
             raise UserError(
-                f"{self.records} gives units {self.named(units[ip > 1 + 1e-6])} a probability (ip) "
-                "above 1, or a weight below 1. Correct them, or draw again."
+                f"{self.records} gives units {self.named(units[ip > 1 + 1e-06])} an inclusion "
+                "probability (ip) above 1, or a weight below 1. Correct them, or draw again."
             )
         # Known for the whole frame, probabilities add up to the size of the base.
         size, spares = self.planned(units), (self.role[units] == g.SPARE).any()

@@ -50,8 +50,8 @@ class Variance:
             self._weights = neighbourhoods(xy, ip)
         elif len(ip) > 1:
             warn(
-                f"Local variance needs {_NEIGHBOURS} surveyed units, and {where} has {len(ip)}. "
-                "The simple formula is used there."
+                f"The local neighbourhood variance needs {_NEIGHBOURS} surveyed units, and "
+                f"{where} has {len(ip)}. The simple random sampling formula is used there."
             )
 
     def __call__(self, z: np.ndarray) -> float:
@@ -67,8 +67,8 @@ class Variance:
             if variance > -1e-12 * (z**2).sum() or not z.any():
                 return max(float(variance), 0.0)
             self._warn(
-                f"A local variance in {self._where} came out below zero. The simple formula is "
-                "used for it."
+                f"A local variance in {self._where} came out below zero. The simple random "
+                "sampling formula is used for it."
             )
         return simple_variance(z, self._ip)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..arrays import first_by
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
@@ -135,9 +136,9 @@ def _reach_ids(
     records = source.records
     if records.find(g.REACH_ID) is None:
         records.feedback.warn(
-            f"{records} has no reach_id field, so its reaches are numbered from the mouth up."
-            f"{records.suggest_field(g.REACH_ID)} To keep your own ids, choose their field "
-            "(ID_FIELD)."
+            f"{records} has no reach_id field, so its reaches are numbered from the mouth "
+            f"up.{records.suggest_field(g.REACH_ID)} To keep your own ids, choose their field in "
+            f"{label_of('ID_FIELD')}."
         )
         order = pd.unique(source.rows[np.append(tree.edges.part, np.arange(len(source.rows)))])
         return (np.argsort(order) + 1).astype(str).astype(object)
@@ -151,8 +152,8 @@ def _reach_ids(
     apart = pd.Series(piece).groupby(ids).transform("nunique").to_numpy() > 1
     if duplicates == STOP:
         advice = (
-            "Those lines share an id but do not meet end to end. Correct the ids, or say whether "
-            "to join them or to number them apart (DUPLICATES)."
+            "Those lines share an id but do not meet end to end. Correct the ids, or choose in "
+            f"{label_of('DUPLICATES')} whether to join them or to give each its own id."
         )
         records.refuse(g.REACH_ID, apart, advice)
     new = _numbered_apart(ids, piece, source) if duplicates == NUMBER else ids

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..arrays import first_by
 from ..errors import counted
 from ..geometry.nearest import Hits, SegmentIndex
@@ -114,7 +115,7 @@ def report_unplaced(issue: str, sites: Sites, limit: float, ledger: Ledger) -> N
     if lost.any():
         points.feedback.warn(
             f"{points}: no stream is within {limit:g} m of {points.features(lost)}. Such a point "
-            "has no effect. Move it, or raise the distance that points may be off the line."
+            f"has no effect. Move it, or raise {label_of('POINT_DISTANCE')}."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.lines import Lines
@@ -92,7 +93,7 @@ def build_frame(
     """
     lengths, habitat = lengths or Lengths(), habitat or Habitat()
     if tolerance < 0:
-        raise UserError(f"The tolerance is {tolerance:g} m. Give zero or more.")
+        raise UserError(f"{label_of('TOLERANCE')} is {tolerance:g} m. Give zero or more.")
     records = as_records(flowlines, "flowlines", feedback)
     table = None if routing is None else as_records(routing, VAA_TABLE, feedback)
     source = Flowlines(records, table)

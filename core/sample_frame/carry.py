@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..advice import label_of
 from ..arrays import first_by
 from ..errors import UserError, counted, listed
 from ..geometry.crossings import Polygons
@@ -116,7 +117,8 @@ def zone_names(zones: Records, field: str | None, lines: Lines) -> pd.Series:
     """The value of the polygon that holds most of each reach."""
     if not field:
         raise UserError(
-            f"{zones} is to name the reaches, but no field of it is chosen (ZONE_FIELD)."
+            f"{zones} is given as the zones, but no field of it is chosen. Choose one in "
+            f"{label_of('ZONE_FIELD')}."
         )
     code, cells = _coded(zones, field)
     reach = np.repeat(np.arange(len(lines)), _ZONE_STATIONS)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry.crossings import Polygons
@@ -158,7 +159,7 @@ def _frontage(sample: Sample, wanted: np.ndarray, land: Records, bank: float) ->
         land.feedback.warn(
             f"{land} has no parcel within {bank:,g} m of {gaps[g.LENGTH_M].sum() / 1000:,.2f} km "
             f"of stream, in reaches {listed(sample.ids[gaps['reach']], 12)}. Those stretches are "
-            "listed with no parcel. On a wide river, allow a greater distance to the banks."
+            f"listed with no parcel. On a wide river, raise {label_of('BANK_DISTANCE')}."
         )
     return found.iloc[np.lexsort((found["row"] < 0, found[g.OWNER] == ""))]
 

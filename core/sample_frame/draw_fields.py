@@ -22,8 +22,8 @@ _SITE_ID = "siteid"
 """spsurvey numbers its sites in the order of their use."""
 _LENGTH_UNITS = {"km": "kilometres", "mi": "miles", "m": "metres", "ft": "feet"}
 _FOR_LENGTHS = (
-    "A draw of points on lines is no draw of reaches, and cannot be adopted. Give its sites to "
-    "Estimate total, with their unit of weight."
+    "A draw of points on lines is not a draw of reaches, and cannot be adopted. Give its sites "
+    "to Estimate total of a field, with their unit of weight."
 )
 
 
@@ -68,7 +68,9 @@ def draw_roles(records: Records, warn: bool = False) -> np.ndarray:
 def draw_weights(records: Records) -> np.ndarray:
     """Each row's design weight. Zero, which shapefiles often hold for none, is NaN."""
     weight = records.numbers(g.WEIGHT)
-    advice = "A weight is the number of reaches that a drawn reach stands for, so 1 or more."
+    advice = (
+        "A weight is the number of reaches that a drawn reach represents, so it must be 1 or more."
+    )
     records.refuse(g.WEIGHT, (weight < 1) & (weight != 0), advice)
     return np.where(weight > 0, weight, np.nan)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..advice import label_of
 from ..errors import UserError, counted
 from ..feedback import Feedback
 from ..geometry.crossings import Polygons
@@ -201,7 +202,7 @@ def _slopes(flowlines: Flowlines, field: str, scale: float) -> np.ndarray:
     if (slope > 1).mean() > 0.1:
         raise UserError(
             f"Field '{field}' of {flowlines.records} would make many streams steeper than 100%. "
-            "It seems to hold percentages: set the gradient field's unit."
+            f"It seems to hold percentages: set {label_of('GRADIENT_UNIT')}."
         )
     return slope
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..advice import label_of
 from ..arrays import first_by, run_starts
 from ..geometry.crossings import Polygons
 from ..geometry.lines import Lines
@@ -96,8 +97,8 @@ def _warn_of_strays(river: River, lines: Lines, habitat: Records, tolerance: flo
     if off > max(on / 5, 5 * tolerance):
         habitat.feedback.warn(
             f"{habitat}: {off / 1000:,.1f} km of its lines pass near the frame, but over "
-            f"{tolerance:,g} m from it, and mark nothing. If they are the same streams, allow a "
-            "greater distance from the frame."
+            f"{tolerance:,g} m from it, and mark nothing. If they are the same streams, raise "
+            f"{label_of('TOLERANCE')}."
         )
 
 

@@ -36,10 +36,13 @@ def read_parents(
     none |= (parent < 0) & np.isin(written, ("0", "-1"))
     missing = ~none & (parent < 0)
     if missing.sum() > max((~none).sum() / 2, 2):
-        found = f"Field '{field}' of {records} holds {listed(written[missing])}: no reach's ids."
+        found = (
+            f"Field '{field}' of {records} holds {listed(written[missing])}, which are not the "
+            "ids of any reach."
+        )
         if g.UNIT_ID in records.chosen:
             raise UserError(f"{found} Check the id field and the parent field.")
-        records.feedback.warn(f"{found} It is not taken for the parent.")
+        records.feedback.warn(f"{found} It is not used as the parent field.")
         return None
     parent = np.where(none, np.arange(len(ids)), parent)
     if g.normalised(field) == g.normalised(g.UNIT_ID):

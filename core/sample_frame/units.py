@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, counted, listed
 from ..tables.records import Records
 from .breaks import SLACK_M
@@ -81,7 +82,7 @@ def _short_tributaries(
         records.feedback.warn(
             f"No field of {records} marks sub-reaches, so tributaries under {limit:,g} m become "
             f"sub-reaches of the reach that they enter: {counted(short.sum(), 'line')}. To keep "
-            "every line as a reach, set the sub-reach length (SUBREACH_LENGTH) to 0."
+            f"every line as a reach, set {label_of('SUBREACH_LENGTH')} to 0."
         )
     return short
 

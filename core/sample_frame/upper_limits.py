@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..arrays import first_by, spans
 from ..errors import UserError, counted
 from ..geometry.nearest import Hits, project
@@ -61,7 +62,7 @@ def _placed(river: River, limits: Records, species: str, tolerance: float) -> Hi
     if unused.all():
         raise UserError(
             f"No upper limit of {species} in {limits} is within {tolerance:,g} m of "
-            f"{frame.records}. Check its CRS, or allow a greater distance from the frame."
+            f"{frame.records}. Check its CRS, or raise {label_of('TOLERANCE')}."
         )
     if unused.any():
         limits.feedback.warn(

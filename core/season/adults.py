@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError
 from ..escapement import factors
 from ..escapement.adults import redds_to_adults
@@ -39,7 +40,7 @@ class AdultRule(NamedTuple):
         for what in (what for what, is_ignored in ignored.items() if is_ignored):
             raise UserError(
                 f"{what} was given, but would not be used. Choose the way to estimate adults that "
-                "uses it (ADULTS_METHOD), or leave it out."
+                f"uses it in {label_of('ADULTS_METHOD')}, or leave it out."
             )
         if self.name:
             no_redds = Records(pd.DataFrame())

@@ -19,7 +19,8 @@ class Estimate(NamedTuple):
 
     @classmethod
     def skewed(cls, estimate: float, se: float, freedom: float = 0, floor: float = 0) -> Estimate:
-        """With lognormal 95% limits above a floor, such as the fish that were handled."""
+        """With lognormal 95% confidence limits above a floor, such as the fish that were
+        handled."""
         if not se > 0:
             return cls(estimate, se, estimate + se, estimate + se)
         limits = lognormal_interval(estimate, se, math.ceil(freedom - 1e-9), min(floor, estimate))
@@ -31,8 +32,8 @@ class Estimate(NamedTuple):
         if not 0 < value <= most or (se or 0) < 0 or (se or 0) > value:
             bound = f", and at most {most:g}" if math.isfinite(most) else ""
             raise UserError(
-                f"{what} is {value:g}, with SE {se or 0:g}. Give a number above zero{bound}, and "
-                "an SE that is smaller than it."
+                f"{what} is {value:g}, with a standard error of {se or 0:g}. Give a number above "
+                f"zero{bound}, and a standard error that is smaller than it."
             )
         return cls.skewed(value, se or 0.0)
 
@@ -54,7 +55,7 @@ class Estimate(NamedTuple):
         return Estimate(a * b, se, *(round(limit, 9) for limit in limits))
 
     def inverse(self) -> Estimate:
-        """1/x, with delta-method SE se/x², and the reciprocals of the limits."""
+        """1/x, with delta-method SE se/x², and the reciprocals of the confidence limits."""
         value, se, lower, upper = self
         return Estimate(1 / value, se / value**2, 1 / upper, 1 / lower if lower else math.inf)
 
@@ -62,5 +63,6 @@ class Estimate(NamedTuple):
         return Estimate(self.estimate + amount, self.se, self.lower + amount, self.upper + amount)
 
     def shown(self) -> Estimate:
-        """With no SE or limits where no error at all is known, since zero would claim too much."""
+        """With no SE or confidence limits where no error at all is known, since zero would claim
+        too much."""
         return self if self.se > 0 or self.upper > self.estimate else Estimate(self.estimate)

@@ -10,9 +10,11 @@ from scipy import stats
 
 
 def exact_shares(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Proportions p = x/n, with SE √(p(1 − p)/n) and Clopper-Pearson limits. NaN where n is 0.
+    """Proportions p = x/n, with SE √(p(1 − p)/n) and Clopper-Pearson confidence limits. NaN where n
+    is 0.
 
-    The limits are the 2.5% quantile of Beta(x, n − x + 1) and the 97.5% of Beta(x + 1, n − x).
+    The confidence limits are the 2.5% quantile of Beta(x, n − x + 1) and the 97.5% of Beta(x + 1, n
+    − x).
     """
     n = np.where(trials > 0, trials, np.nan)
     share = hits / n
@@ -22,9 +24,10 @@ def exact_shares(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, ...]
 
 
 def exact_rates(counts: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Poisson rates x/exposure, with SE √x/exposure and exact limits.
+    """Poisson rates x/exposure, with SE √x/exposure and exact confidence limits.
 
-    The limits of x are the 2.5% quantile of Gamma(x) and the 97.5% quantile of Gamma(x + 1).
+    The confidence limits of x are the 2.5% quantile of Gamma(x) and the 97.5% quantile of Gamma(x +
+    1).
 
     >>> [round(float(figure), 1) for figure in exact_rates(np.array(10), np.array(1))]
     [10.0, 3.2, 4.8, 18.4]
@@ -42,7 +45,8 @@ def half_width(se: float, freedom: int) -> float:
 def lognormal_interval(
     estimate: float, se: float, freedom: int, floor: float
 ) -> tuple[float, float]:
-    """Lognormal 95% limits above a floor: floor + D/C and floor + D·C, with D = estimate − floor.
+    """Lognormal 95% confidence limits above a floor: floor + D/C and floor + D·C, with D = estimate
+    − floor.
 
     C = exp(z·√ln(1 + (t·se/(z·D))²)), where z = 1.96. Widening the SE by t/z, with Student's t, is
     the project's own addition.

@@ -1,4 +1,5 @@
-"""Rows of results: what each is of, an estimate with its SE and 95% limits, and its details."""
+"""Rows of results: what each is of, an estimate with its SE and 95% confidence limits, and its
+details."""
 
 from __future__ import annotations
 
@@ -14,8 +15,8 @@ _FIGURES = (g.ESTIMATE, g.SE, g.LOWER, g.UPPER)
 
 
 def result_row(keys: Row, figures: Iterable[float], details: Row) -> Row:
-    """`figures` are the estimate, and then as many as there are of its SE and limits. Any that is
-    missing or infinite is left empty.
+    """`figures` are the estimate, and then as many as there are of its SE and confidence limits.
+    Any that is missing or infinite is left empty.
 
     >>> result_row({"parameter": "beta"}, [250, math.inf], {"n": 12})
     {'parameter': 'beta', 'estimate': 250.0, 'se': nan, 'lower': nan, 'upper': nan, 'n': 12}

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import label_of
+from ..advice import advice, label_of
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
 from ..field_data.redds import read_sightings
@@ -268,6 +268,8 @@ class Survey:
             self.redds.feedback.in_season(season).warn(
                 f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
                 "not reported again. If crews did not record every flag on every visit, survival "
-                "is too low here and the estimates are too high. To count as lost only those "
-                f"reported gone, turn on {label_of('ONLY_GONE')}."
+                "is too low here and the estimates are too high."
+                + advice(
+                    f" To count as lost only those reported gone, turn on {label_of('ONLY_GONE')}."
+                )
             )

@@ -67,5 +67,5 @@ def _report(
         feedback.warn(
             f"{sample.records} marks {counted(only_sightings.sum(), 'reach')} as surveyed with no "
             f"visit ({sample.named(only_sightings)}). Each has sightings, so it counts, and is "
-            "taken to have been walked all season. Add its visits."
+            "assumed to have been surveyed all season. Add its visits."
         )

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import glossary as g
-from ..advice import advice
 from ..errors import UserError
 from ..species import TEST_DIG
 from .headers import MEASURES, unit_named
@@ -38,15 +37,13 @@ class Conventions:
         for code, name in self.species.items():
             if not as_id(name):
                 raise UserError(
-                    f"The table of species codes{advice(' (SPECIES_MAP)')} gives '{code}' no "
-                    "species. Write one, or unknown."
+                    f"The table of species codes gives '{code}' no species. Write one, or unknown."
                 )
         for code, age in self.ages.items():
             if as_age(age) < 0:
                 raise UserError(
-                    f"The table of age codes{advice(' (AGE_MAP)')} turns '{code}' into '{age}'. "
-                    "Give 1 new, 2 measurable, 3 visible, 4 gone, 5 could not be seen, "
-                    f"{TEST_DIG}, or nothing."
+                    f"The table of age codes turns '{code}' into '{age}'. Give 1 new, 2 "
+                    f"measurable, 3 visible, 4 gone, 5 could not be seen, {TEST_DIG}, or nothing."
                 )
         for column, unit in self.units.items():
             if not unit_named(unit):

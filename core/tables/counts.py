@@ -49,7 +49,7 @@ def warn_of_empty(records: Readable, name: str, rows: np.ndarray, default: str) 
     if len(rows) and (field := records.find(name)):
         records.remark(
             f"Field '{field}' of {records} is empty in {records.features(np.unique(rows))}. It is "
-            f"taken as {default} there. Fill it in if that is wrong."
+            f"read as {default} there. Fill it in if that is wrong."
         )
 
 

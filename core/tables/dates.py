@@ -10,7 +10,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, counted
 from ..feedback import LOGGING, Feedback
 from .values import as_id, map_distinct
@@ -97,9 +97,9 @@ def read_local_dates(
     else:
         if marked.any():
             feedback.warn(
-                f"{where} has times in UTC, and nothing tells the local day. They keep their day "
-                "in UTC, which may be a day out. Import the file with its time zone"
-                f"{advice(' (TIME_ZONE)')}."
+                f"{where} has times in UTC, and nothing shows the local time zone. They keep "
+                "their day in UTC, which may be a day out. Import the file with its time "
+                f"zone{_in_time_zone()}."
             )
         return days
     moved = local // _DAY != written // _DAY
@@ -111,8 +111,8 @@ def read_local_dates(
         else:
             moved &= marked
             feedback.warn(
-                f"{where} has times at night, which are taken as local. If they are in UTC, some "
-                f"dates are a day out: import the file with its time zone{advice(' (TIME_ZONE)')}."
+                f"{where} has times at night, which are read as local times. If they are in UTC, "
+                f"some dates are a day out: import the file with its time zone{_in_time_zone()}."
             )
     if moved.any():
         days[rows[moved]] = (local[moved] // _DAY).astype("datetime64[D]")
@@ -167,8 +167,8 @@ def _time_zone(zone: str) -> datetime.tzinfo | None:
         with suppress(KeyError, ValueError, OSError):
             return pd.Timestamp(0, tz=zone).tzinfo
     raise UserError(
-        f"The time zone{advice(' (TIME_ZONE)')} '{zone}' is not known. Give a name such as "
-        "America/Los_Angeles, or an offset such as -08:00."
+        f"The time zone '{zone}' is not known. Give a name such as America/Los_Angeles, or an "
+        "offset such as -08:00."
     )
 
 
@@ -300,4 +300,8 @@ def _detect(open_dates: dict[str, tuple[int, int, int]], where: str) -> str:
 
 
 def _with_order() -> str:
-    return f"import the file with Date order{advice(' (DATE_ORDER)')} set"
+    return advice(f"set {label_of('DATE_ORDER')}", "set the date order in Import observations")
+
+
+def _in_time_zone() -> str:
+    return advice(f" in {label_of('TIME_ZONE')}")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..advice import advice
+from ..advice import advice, label_of
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError
 from ..feedback import LOGGING, Feedback
@@ -70,10 +70,10 @@ def _decode(path: Path, name: str, code_page: str, feedback: Feedback) -> str:
     except UnicodeDecodeError:
         text = _by_line(data, code_page or "cp1252")
         if not code_page and "\0" not in text:
+            remedy = advice(f"give its encoding in {label_of('ENCODING')}, or ")
             feedback.warn(
                 f"{name} is not all UTF-8, and is read as Western European (Windows-1252). If "
-                f"accents look wrong, {advice('give its code page (ENCODING), or ')}save it as CSV "
-                "UTF-8."
+                f"accents look wrong, {remedy}save it as CSV UTF-8."
             )
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice, in_dialog
+from ..advice import advice, in_dialog, label_of
 from ..cancel import iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import LOGGING, QUIET, Feedback
@@ -261,7 +261,7 @@ class Records:
         if left := self.conventions.unmapped_ages(self.ids(g.AGE)):
             self.feedback.warn(
                 f"{self} has ages that are not in the table of age codes: {listed(left)}. They "
-                "are taken to mean what ours do."
+                "are read as the standard redd ages."
             )
 
     def test_digs(self) -> np.ndarray:
@@ -294,8 +294,8 @@ class Records:
                 f"{self} has species codes that are not recognised: {found}. Each is kept as a "
                 "species of its own. "
                 + advice(
-                    "Correct any slip, or give a table of codes (SPECIES_MAP).",
-                    "Correct any slip, or translate the codes in Import observations.",
+                    f"Correct any typing error, or list the codes in {label_of('SPECIES_MAP')}.",
+                    "Correct any typing error, or translate the codes in Import observations.",
                 )
             )
         return species

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import counted, listed
 from . import values
 from .redd_columns import Table, not_redds
@@ -56,6 +56,6 @@ def stray_ages(records: AgedTable, ages: np.ndarray) -> np.ndarray:
 
 def age_codes_advice() -> str:
     return advice(
-        "Correct them, or put each in the table of age codes (AGE_MAP).",
+        f"Correct them, or put each in {label_of('AGE_MAP')}.",
         "Correct them, or translate them in Import observations.",
     )

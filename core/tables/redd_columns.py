@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, counted, listed
 from . import values
 from .conventions import Conventions
@@ -66,7 +66,8 @@ def not_redds(records: Table) -> np.ndarray:
         raise UserError(
             f"No field of {records} holds the classes {listed(listed_classes)}. "
             + advice(
-                "Choose the field (CLASS_FIELD), or clear the classes (REDD_CLASSES).",
+                f"Choose the field in {label_of('CLASS_FIELD')}, or clear "
+                f"{label_of('REDD_CLASSES')}.",
                 "Name its column redd_class.",
             )
         )
@@ -118,8 +119,8 @@ def _by_class(records: Table, field: str, is_class: bool) -> np.ndarray:
     redds = set(map(g.normalised, records.conventions.redd_classes)) if is_class else set()
     if redds and not redds & set(words.values()) and not records.conventions.from_profile:
         raise UserError(
-            f"Field '{field}' of {records} has none of the classes that are redds"
-            f"{advice(' (REDD_CLASSES)')}. It has: {listed(sorted(words), 20)}."
+            f"Field '{field}' of {records} has none of the classes that were listed as redds. It "
+            f"has: {listed(sorted(words), 20)}."
         )
     if redds:
         others = {text for text, word in words.items() if word not in redds}
@@ -148,7 +149,8 @@ def _by_class(records: Table, field: str, is_class: bool) -> np.ndarray:
 
 
 def _list_them() -> str:
-    return f"list the classes that are redds on import{advice(' (REDD_CLASSES)')}"
+    place = advice(label_of("REDD_CLASSES"), "Import observations")
+    return f"list the classes that are redds in {place}"
 
 
 def _is_known(word: str) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, counted, listed
 from ..feedback import Feedback
 from .dates import read_dates
@@ -257,10 +257,11 @@ class RelatedTables:
         redds[field] = np.where(ids == "", keys, ids)
         repeated = redds[field].duplicated() & (redds[field] != "")
         if repeated.any():
+            column = advice(label_of("REDD_ID_FIELD"), "Import observations")
             self.feedback.warn(
                 f"'{title}' in {self.name} has the same {field} on several rows "
                 f"({listed(redds[field][repeated])}). If they are different redds, give {key} as "
-                f"the redd id column{advice(' (REDD_ID_FIELD)', ' in Import observations')}."
+                f"the redd id column in {column}."
             )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import advice, label_of
 from ..cancel import checkpoint, iter_cancellable
 from ..errors import UserError, counted, listed
 from ..feedback import Feedback
@@ -60,7 +61,7 @@ def without_repeats(
         if sources := _sources(sheet, others):
             reason = f"repeats the rows of {listed(sources, 30)}"
         elif sheet.is_summary and details and all(d.items & _DETAIL - sheet.items for d in details):
-            reason = "is taken for a summary of the other sheets"
+            reason = "appears to be a summary of the other sheets"
         else:
             continue
         feedback.warn(f"'{sheet.title}' in {name} {reason}, so it is not read.")
@@ -72,8 +73,8 @@ def without_repeats(
         if sheet.is_summary and not left_out and len(kept) > 1:
             feedback.warn(
                 f"'{sheet.title}' in {name} is named like a summary, but its rows are not on the "
-                "other sheets, so it is read too. If it sums them up, name the others in SHEET, "
-                "with commas between."
+                "other sheets, so it is read too. If it sums them up, name the others in "
+                f"{_sheet_option()}, separated by commas."
             )
     return {title: table for title, table in tables.items() if title not in left_out}
 
@@ -135,8 +136,12 @@ def _check_overlap(first: _Sheet, second: _Sheet, name: str, feedback: Feedback)
     )
     if count and (first.is_summary or second.is_summary):
         raise UserError(
-            f"{message}, but neither holds all of the other. Give the sheets to read as SHEET, "
-            "with commas between."
+            f"{message}, but neither holds all of the other. Give the sheets to read in "
+            f"{_sheet_option()}, separated by commas."
         )
     if count and (position or count == smaller or (_identifies(fields) and 2 * count > smaller)):
         feedback.warn(f"{message}. Both are read, so check that nothing is counted twice.")
+
+
+def _sheet_option() -> str:
+    return advice(label_of("SHEET"), "Import observations")

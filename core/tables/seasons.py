@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, counted, listed
 from .dates import read_day_of_year
 from .headers import field_for
@@ -83,7 +83,9 @@ def _refuse_long(records: Records, seasons: np.ndarray, dates: np.ndarray) -> No
             raise UserError(
                 f"Season '{season}' of {records} runs from {own.min().date()} to "
                 f"{own.max().date()}. Correct the dates, or give each year its own season."
-                + advice(" You can also give the first day of a season (SEASON_START).")
+                + advice(
+                    f" You can also give the first day of a season in {label_of('SEASON_START')}."
+                )
             )
 
 
@@ -228,7 +230,8 @@ def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
             f"{records} has dates all year round, so its seasons are cut at a gap of only "
             f"{gaps.max():.0f} days. "
             + advice(
-                "Give their first day (SEASON_START), or a season field.", "Add a season field."
+                f"Give their first day in {label_of('SEASON_START')}, or add a season field.",
+                "Add a season field.",
             )
         )
     sizes = pd.Series(winter).value_counts()

@@ -48,7 +48,7 @@ def missed_visits(records: Records) -> np.ndarray:
         )
         if kind == "done" and (strange := sorted(words.keys() - missed - set(known))):
             records.remark(
-                f"Field '{field}' of {records} has {listed(strange)}. Those rows are taken as "
+                f"Field '{field}' of {records} has {listed(strange)}. Those rows are treated as "
                 "visits that happened. Write 'not surveyed' for any that did not."
             )
     return reasons

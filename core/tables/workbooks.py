@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, QUIET, Feedback
 from .headers import item_named, split_unit
@@ -72,7 +72,7 @@ def read_workbook(
     if not chosen:
         problem = f"no sheet '{choice}'" if choice else "several sheets"
         remedy = advice(
-            "Give one of these as the sheet (SHEET), or all to join them",
+            f"Give one of these in {label_of('SHEET')}, or all to join them",
             "Load one of these as a layer",
         )
         raise SheetNotChosen(

@@ -40,7 +40,7 @@ def read_years(records: Records) -> np.ndarray:
     if 0 < spans.sum() < len(spans):
         records.feedback.warn(
             f"Field '{records.find(item)}' of {records} mixes single years with seasons. A season "
-            "such as 2014-15 is taken for 2014."
+            "such as 2014-15 is read as 2014."
         )
     known = np.unique(years[given])
     for place in np.flatnonzero(np.diff(known) > _LONG_GAP):

@@ -12,15 +12,19 @@ if TYPE_CHECKING:
 
 
 class AreaUnderCurve(Algorithm):
-    """Estimates fish from repeated live counts, as fish-days over the days that a fish stays.
+    """Estimates escapement from repeated live counts, by the area under the curve (AUC).
 
-    The trapezoid (Lestelle and Weller 2002) joins the counts with straight lines, and adds a zero
-    seven days beyond a first or last count that is not zero. Its only errors are those that you
-    give for residence and efficiency. The Gaussian method (Millar et al. 2012) fits a hump to the
-    counts, which gives their own error too. Where there is no hump it falls back on the trapezoid.
-    The third method multiplies the peak count by a factor.
+    The area under the curve of counts is in fish-days. It is divided by the residence time, which
+    is the number of days that a fish stays in the reach, and by the observer efficiency.
 
-    Visible redds and their life in days work in place of fish and their residence.
+    The trapezoidal method (Lestelle and Weller 2002) joins the counts with straight lines, and adds
+    a zero seven days beyond a first or last count that is not zero. Its confidence interval
+    includes only the standard errors that you give for residence time and efficiency. The Gaussian
+    method (Millar et al. 2012) fits a bell-shaped curve, so it also estimates the error of the
+    counts. Where the counts have no peak, the trapezoidal method is used instead. The peak count
+    method multiplies the highest count by an expansion factor.
+
+    To estimate redds, give counts of visible redds, and give the redd life as the residence time.
     """
 
     ID = "areaundercurve"
@@ -28,46 +32,84 @@ class AreaUnderCurve(Algorithm):
     TAGS = "escapement, auc, fish days, live counts, residence, stream life, gaussian, peak count"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Counts", TABLE, hint="With reach_id, date and count. Zeros matter.")
+        add.layer(
+            "INPUT",
+            "Counts of live fish or visible redds",
+            TABLE,
+            hint="A table with reach_id, date and count fields. Include the visits with a count of "
+            "zero.",
+        )
         add.choice(
             "METHOD",
-            "Method",
+            "Estimation method",
             ["Trapezoid", "Gaussian curve", "Peak count"],
-            "Only the Gaussian curve gives an error for the counts themselves.",
+            "Only the Gaussian curve estimates the error of the counts themselves.",
         )
         add.number(
             "RESIDENCE",
-            "Residence time or redd life, in days",
-            hint="Published: coho 11 or 15, Chinook 9.3, steelhead 12.6 in tributaries and 41.3 "
-            "in main stems.",
+            "Residence time or redd life (days)",
+            hint="Published residence times are 11 or 15 for coho, 9.3 for Chinook, and for "
+            "steelhead 12.6 in tributaries and 41.3 in main stems.",
         )
-        add.number("RESIDENCE_SE", "Its standard error", hint="Left empty, it is taken as exact.")
+        add.number(
+            "RESIDENCE_SE",
+            "Standard error of the residence time (days)",
+            hint="If this is empty, the residence time is treated as exact.",
+        )
         common.add_efficiency(add, "fish")
         common.add_frame(add)
         more = add.advanced
         more.choice(
-            "COUNTED", "These are counts of", ["Redds", "Live fish"], "It names the result.", 1
+            "COUNTED", "What was counted", ["Redds", "Live fish"], "This only labels the result.", 1
         )
         more.matrix(
-            "RESIDENCES", "Residence by species", ["Species", "Days"], "For several species."
+            "RESIDENCES",
+            "Residence time of each species",
+            ["Species", "Days"],
+            "Use this when the counts are of several species.",
         )
-        more.number("PEAK_FACTOR", "Peak count factor", hint="The run over its peak count.")
         more.number(
-            "PEAK_FACTOR_SE", "Its standard error", hint="Left empty, it is taken as exact."
+            "PEAK_FACTOR",
+            "Peak count expansion factor",
+            hint="The ratio of the total run to its peak count.",
         )
-        more.number("TAIL_DAYS", "Days to the zero at each end", 7, "For the trapezoid.")
-        hint = "Those of one reach and day are added up, and a row with no count is one fish."
-        more.flag("SIGHTINGS", "Rows are sightings", hint=hint)
-        hint = "With sightings, it gives the days on which nothing was seen."
+        more.number(
+            "PEAK_FACTOR_SE",
+            "Standard error of the peak count expansion factor",
+            hint="If this is empty, the factor is treated as exact.",
+        )
+        more.number(
+            "TAIL_DAYS",
+            "Days from the first and last counts to an assumed zero",
+            7,
+            "Only the trapezoidal method uses this.",
+        )
+        hint = "Sightings in one reach on one day are added up. A row with no count is one fish."
+        more.flag("SIGHTINGS", "Each row is a sighting, not a reach's total count", hint=hint)
+        hint = "With sightings, this table supplies the visits on which nothing was seen."
         more.layer("VISITS", "Visits", TABLE, optional=True, hint=hint)
         more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
-        more.field("RESIDENCE_FIELD", "Residence field, by reach", "INPUT", g.RESIDENCE)
-        more.field("EFFICIENCY_FIELD", "Efficiency field, by visit", "INPUT", g.EFFICIENCY)
+        more.field(
+            "RESIDENCE_FIELD", "Field with each reach's residence time", "INPUT", g.RESIDENCE
+        )
+        more.field(
+            "EFFICIENCY_FIELD", "Field with each visit's observer efficiency", "INPUT", g.EFFICIENCY
+        )
         common.add_keys(more)
-        add.output("OUTPUT", "Area under the curve", TABLE, hint="By reach.")
-        add.output("TOTALS", "Totals by the curve", TABLE, True, hint="The sum of those reaches.")
+        add.output("OUTPUT", "Area under the curve", TABLE, hint="The estimate for each reach.")
+        add.output(
+            "TOTALS",
+            "Area-under-the-curve totals",
+            TABLE,
+            True,
+            hint="The sum of the reach estimates.",
+        )
         common.add_map(add, "Area under the curve on the frame")
-        add.page("REPORT", "Totals and curves", "A page with a plot of each curve.")
+        add.page(
+            "REPORT",
+            "Area-under-the-curve report",
+            "A page with the totals and a plot of each curve.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.escapement.auc import METHODS, area_under_curve

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..support.framework.job import Job
     from ..support.style.qml import Style
 
-VALUES = "Left empty, it is found by the name estimate, redds or count."
+VALUES = "If this is empty, a field named estimate, redds or count is used."
 
 
 def add_frame(add: Parameters, hint: str = "") -> None:
@@ -25,7 +25,13 @@ def add_frame(add: Parameters, hint: str = "") -> None:
 
 
 def add_map(add: Parameters, label: str) -> None:
-    add.output("REACHES", label, LINES, True, hint="The frame's lines. It needs a frame.")
+    add.output(
+        "REACHES",
+        label,
+        LINES,
+        True,
+        hint="The results on the frame's lines. This is made only if you give a frame.",
+    )
 
 
 def add_keys(add: Parameters, dated: bool = True) -> None:
@@ -34,15 +40,25 @@ def add_keys(add: Parameters, dated: bool = True) -> None:
     add.field("REACH_FIELD", "Reach id field", "INPUT", g.REACH_ID)
     add.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
     add.species_codes()
-    add.text("SPECIES", "Take every row to be this species", hint="For a table that names none.")
+    add.text(
+        "SPECIES",
+        "Species to assign to every row",
+        hint="Use this for a table that has no species field.",
+    )
     if dated:
         add.field("DATE_FIELD", "Date field", "INPUT", g.DATE)
     add.season_start()
 
 
 def add_efficiency(add: Parameters, what: str) -> None:
-    add.number("EFFICIENCY", "Observer efficiency", 1, f"The share of {what} that crews see.")
-    add.number("EFFICIENCY_SE", "Its standard error", hint="Left empty, it is taken as exact.")
+    add.number(
+        "EFFICIENCY", "Observer efficiency", 1, f"The share of {what} that crews see, from 0 to 1."
+    )
+    add.number(
+        "EFFICIENCY_SE",
+        "Standard error of the observer efficiency",
+        hint="If this is empty, the efficiency is treated as exact.",
+    )
 
 
 def read_residence(job: Job, by_species: dict[str, str] | None = None) -> ResidenceTime:

@@ -11,19 +11,20 @@ if TYPE_CHECKING:
 
 
 _OTHERS = {
-    f"INPUT_{n}": f"{word} results"
+    f"INPUT_{n}": f"Results of the {word.lower()} method"
     for n, word in enumerate(("Second", "Third", "Fourth", "Fifth"), 2)
 }
 
 
 class CompareEstimates(Algorithm):
-    """Sets several methods' estimates and limits side by side, and regresses each on the first.
+    """Compares the estimates of several methods, and regresses each method on the first.
 
     Give the results of two or more tools. Rows are matched by species, season, and reach or
-    stratum. Or give one table with a method field, or with two methods in two fields.
+    stratum, and are shown side by side with their 95% confidence intervals. You can instead give
+    one table that has a method field, or that has two methods in two fields.
 
-    Each species and group gets its own least-squares line, as in Lestelle and Weller (2002). So
-    does each season, if it has three pairs or more.
+    A least-squares line is fitted for each species and group, as in Lestelle and Weller (2002).
+    Each season gets its own line if it has at least three pairs of estimates.
     """
 
     ID = "compareestimates"
@@ -31,24 +32,65 @@ class CompareEstimates(Algorithm):
     TAGS = "escapement, methods, regression, validation, calibration, intervals, plot"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "First results", TABLE, hint="The reference for the others.")
+        add.layer(
+            "INPUT",
+            "Results of the first (reference) method",
+            TABLE,
+            hint="The other methods are compared with this one.",
+        )
         for number, (name, label) in enumerate(_OTHERS.items()):
             section = add if number < 2 else add.advanced
-            section.layer(name, label, TABLE, optional=True, hint="By another method.")
-        add.field("X_FIELD", "Or compare this field", "INPUT", hint="The reference, such as redds.")
+            section.layer(
+                name,
+                label,
+                TABLE,
+                optional=True,
+                hint="Estimates of the same fish or redds by another method.",
+            )
         add.field(
-            "Y_FIELD", "With this field", "INPUT", hint="Such as fish by area under the curve."
+            "X_FIELD",
+            "Field with the reference estimates (X)",
+            "INPUT",
+            hint="Use this to compare two fields of one table. An example is the number of redds.",
         )
-        add.fields("GROUP_FIELDS", "A regression for each", "INPUT", "Such as a river.")
+        add.field(
+            "Y_FIELD",
+            "Field with the estimates to compare (Y)",
+            "INPUT",
+            hint="An example is the number of fish by area under the curve.",
+        )
+        add.fields(
+            "GROUP_FIELDS",
+            "Fields that define separate regressions",
+            "INPUT",
+            "For example, choose a river field to fit a line for each river.",
+        )
         more = add.advanced
         more.flag(
-            "POOL_SEASONS", "One regression over all seasons", hint="Each pair is of one season."
+            "POOL_SEASONS",
+            "Fit one regression across all seasons",
+            hint="The two estimates of each pair are still from the same season.",
         )
         common.add_frame(more)
-        add.output("OUTPUT", "Estimates compared", TABLE, hint="Each with its ratio to the first.")
-        add.output("REGRESSION", "Regressions", TABLE, True, hint="Slope, intercept and r2.")
+        add.output(
+            "OUTPUT",
+            "Estimates compared",
+            TABLE,
+            hint="Each estimate, with its ratio to that of the first method.",
+        )
+        add.output(
+            "REGRESSION",
+            "Regressions",
+            TABLE,
+            True,
+            hint="The slope, intercept and r² of each regression.",
+        )
         common.add_map(add, "Second method against the first")
-        add.page("REPORT", "Comparison", "A page with plots of the limits and the regressions.")
+        add.page(
+            "REPORT",
+            "Comparison report",
+            "A page with plots of the confidence intervals and the regressions.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.escapement.compare import compare_estimates

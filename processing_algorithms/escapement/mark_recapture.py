@@ -12,21 +12,24 @@ if TYPE_CHECKING:
 
 
 class MarkRecapture(Algorithm):
-    """Estimates fish from the share of those examined that carry a tag.
+    """Estimates abundance from the proportion of examined fish that carry a tag.
 
-    Give tag records, with a row each time a fish was handled (tag_id, date, removed), or summary
-    counts (marked, caught, recaptured). A row with no tag is fish that were examined and left
-    untagged.
+    Give tag records, with a row for each time that a fish was handled (tag_id, date, removed), or
+    give summary counts (marked, caught, recaptured). A row with no tag stands for fish that were
+    examined and not tagged.
 
-    Or give capture histories, with a row a tag and a column a visit: 0 not found, 1 found, 2 found
-    and chopped. Carcasses that were chopped without a tag go in a second table with the same
-    columns. A few impossible tags are set aside and listed.
+    You can also give capture histories, with a row for each tag and a column for each visit: 0
+    means not found, 1 found, and 2 found and chopped. Carcasses that were chopped without a tag go
+    in a second table with the same columns. If a few tags have impossible histories, they are left
+    out and listed.
 
-    The adjusted Petersen (Ricker 1975) is for fish tagged at one place and examined at another,
-    pooled or by stratum. Schnabel is for repeated visits to a closed population. Jolly-Seber (Seber
-    1982) is for carcasses, which arrive, wash away and are chopped between visits.
+    Use the adjusted Petersen estimator (Ricker 1975), pooled or stratified, for fish that are
+    tagged at one place and examined at another. Use Schnabel for repeated visits to a closed
+    population. Use Jolly-Seber (Seber 1982) for carcasses, which arrive, wash away and are chopped
+    between visits.
 
-    With fewer than seven recaptures, Jolly-Seber gives way to Schnabel, and Petersen warns.
+    With fewer than seven recaptures, Schnabel is used in place of Jolly-Seber, and Petersen gives a
+    warning.
     """
 
     ID = "markrecapture"
@@ -34,27 +37,33 @@ class MarkRecapture(Algorithm):
     TAGS = "escapement, petersen, chapman, darroch, schnabel, jolly-seber, carcass, tag, resight"
 
     def declare(self, add: Parameters) -> None:
-        hint = "Capture histories have a column a visit. Tag records have a tag_id and a date."
+        hint = (
+            "Capture histories have a column for each visit. Tag records have tag_id and date "
+            "fields."
+        )
         add.layer("INPUT", "Tag records, capture histories or summary counts", TABLE, hint=hint)
         add.choice(
             "METHOD",
-            "Method",
+            "Estimation method",
             ["Petersen, pooled", "Petersen, stratified", "Schnabel", "Jolly-Seber"],
-            "Where tagged fish change stratum, the stratified Petersen is Darroch's.",
+            "Where tagged fish move between strata, the stratified Petersen uses Darroch's "
+            "estimator.",
         )
-        hint = "With a column a visit. It goes with capture histories or tag records."
+        hint = "A table with a column for each visit. Use it with capture histories or tag records."
         add.layer("CHOPS", "Untagged carcasses chopped", TABLE, optional=True, hint=hint)
         more = add.advanced
         more.choice(
             "INTERVAL",
-            "Limits of Petersen and Schnabel",
+            "Confidence interval for Petersen and Schnabel estimates",
             ["Poisson, as Ricker", "Poisson, as Lestelle and Weller", "Binomial"],
-            "The binomial is narrower where over a tenth of the fish examined had tags.",
+            "The binomial interval is narrower where over a tenth of the examined fish had tags.",
         )
         more.flag(
-            "EACH_REACH", "Estimate each reach apart", hint="Only if fish stay in their reach."
+            "EACH_REACH",
+            "Estimate each reach separately",
+            hint="Use this only if fish stay in the reach where they were tagged.",
         )
-        common.add_frame(more, "For estimates by reach.")
+        common.add_frame(more, "This is used only for estimates by reach.")
         more.field("TAG_FIELD", "Tag field", "INPUT", g.TAG_ID)
         more.field("VISIT_FIELD", "Visit number field", "INPUT", g.VISIT)
         more.field("COUNT_FIELD", "Count field, for untagged fish", "INPUT", g.COUNT)
@@ -62,20 +71,32 @@ class MarkRecapture(Algorithm):
         more.field("MARKED_FIELD", "Newly marked field", "INPUT", g.MARKED)
         more.field("CAUGHT_FIELD", "Caught or examined field", "INPUT", g.CAUGHT)
         more.field("RECAPTURED_FIELD", "Recaptured field", "INPUT", g.RECAPTURED)
-        more.field("RETURNED_FIELD", "Later found again field", "INPUT", g.RETURNED)
+        more.field(
+            "RETURNED_FIELD",
+            "Field with the number of released tags later recovered",
+            "INPUT",
+            g.RETURNED,
+        )
         common.add_keys(more)
         more.seed()
         add.output(
-            "OUTPUT", "Mark-recapture estimates", TABLE, hint="By species, season and stratum."
+            "OUTPUT",
+            "Mark-recapture estimates",
+            TABLE,
+            hint="Estimates by species, season and stratum.",
         )
-        hint = "For Schnabel and Jolly-Seber."
+        hint = "The counts on each visit, for the Schnabel and Jolly-Seber methods."
         add.output("BY_VISIT", "Tags by visit", TABLE, on_request=True, hint=hint)
         add.output(
-            "BY_REACH", "Mark-recapture by reach", TABLE, True, hint="If they are kept apart."
+            "BY_REACH",
+            "Mark-recapture by reach",
+            TABLE,
+            True,
+            hint="This is made only if each reach is estimated separately.",
         )
         common.add_map(add, "Mark-recapture on the frame")
-        hint = "Impossible tags and empty rows, each with its reason."
-        add.output("REJECTED", "Tags set aside", TABLE, on_request=True, hint=hint)
+        hint = "Tags with impossible histories and empty rows, each with its reason."
+        add.output("REJECTED", "Rejected tag records", TABLE, on_request=True, hint=hint)
 
     def work(self, job: Job) -> None:
         from ...core.escapement.closed import LIMITS

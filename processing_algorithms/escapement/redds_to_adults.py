@@ -12,15 +12,18 @@ if TYPE_CHECKING:
 
 
 class ReddsToAdults(Algorithm):
-    """Turns redds into adult fish, and gives the hatchery share.
+    """Converts redds to adult escapement, and estimates the proportion of hatchery fish.
 
-    Give the totals of Estimate redds, any table with a number of redds a row, or the redds
-    themselves. Adults per redd can be a fixed number (Lestelle and Weller 2002), one female a redd
-    with her males, a share of a female by the redd's area (Gallagher and Gallagher 2005), or the
-    ratio at life-cycle stations. The errors of the redds and of that factor both reach the limits.
+    Give the totals from Estimate redds, any table with a number of redds in each row, or the redds
+    themselves. The number of adults per redd can be fixed (Lestelle and Weller 2002). It can also
+    come from the sex ratio with one female per redd, from the sex ratio and each redd's area
+    (Gallagher and Gallagher 2005), or from the ratio of adults to redds at life-cycle monitoring
+    stations. The 95% confidence interval includes the errors of both the redds and the conversion
+    factor.
 
-    Fish and carcasses with a sex field give the sex ratio. With a clip field they give the hatchery
-    share, among those that could be checked, with exact limits (Walkley and Garwood 2015).
+    Live fish and carcasses with a sex field give the sex ratio. With a fin clip field, they give
+    the proportion of hatchery fish among those that could be checked, with an exact binomial
+    confidence interval (Walkley and Garwood 2015).
     """
 
     ID = "reddstoadults"
@@ -29,47 +32,93 @@ class ReddsToAdults(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer(
-            "INPUT", "Redd totals, counts or redds", TABLE, hint="Such as Estimate redds gives."
+            "INPUT",
+            "Redd totals, counts or redds",
+            TABLE,
+            hint="For example, the totals from Estimate redds.",
         )
         add.choice(
             "METHOD",
-            "Adults per redd by",
+            "Source of the number of adults per redd",
             [
                 "A fixed number",
                 "The sex ratio",
                 "Redd area and the sex ratio",
                 "Life-cycle stations",
             ],
-            "The sex ratio is typed, or counted from fish and carcasses.",
+            "You can type the sex ratio, or have it calculated from live fish and carcasses.",
         )
-        add.number("ADULTS_PER_REDD", "Fixed adults per redd", 2, "For the first method.")
-        add.number("MALES_PER_FEMALE", "Males per female", hint="Left empty, they are counted.")
-        add.number("FACTOR_SE", "Standard error of that number", hint="Of whichever one is used.")
-        add.layer("FISH", "Live fish", TABLE, optional=True, hint="With a sex or a clip field.")
+        add.number(
+            "ADULTS_PER_REDD",
+            "Fixed number of adults per redd",
+            2,
+            "This is used only when the source is a fixed number.",
+        )
+        add.number(
+            "MALES_PER_FEMALE",
+            "Males per female",
+            hint="If this is empty, the ratio is calculated from the live fish and carcasses.",
+        )
+        add.number(
+            "FACTOR_SE",
+            "Standard error of the adults per redd or males per female",
+            hint="It applies to whichever of the two numbers is used.",
+        )
         add.layer(
-            "CARCASSES", "Carcasses", TABLE, optional=True, hint="With a sex or a clip field."
+            "FISH",
+            "Live fish",
+            TABLE,
+            optional=True,
+            hint="A table with a sex field, a fin clip field or both.",
+        )
+        add.layer(
+            "CARCASSES",
+            "Carcasses",
+            TABLE,
+            optional=True,
+            hint="A table with a sex field, a fin clip field or both.",
         )
         common.add_frame(add)
         more = add.advanced
-        hint = "For redd area, where the first input is not the redds themselves."
+        hint = "These supply the redd areas when the main input holds totals or counts."
         more.layer("REDDS", "Measured redds", TABLE, optional=True, hint=hint)
-        more.field("AREA_FIELD", "Their area field, in m²", "REDDS", g.AREA_M2)
-        more.choice("UNIT", "Pots and tailspills are measured in", list(REDD_UNITS), "Not areas.")
-        hint = "A row a station, with fields adults and redds, and perhaps se and redds_se."
+        more.field("AREA_FIELD", "Area field of the measured redds (m²)", "REDDS", g.AREA_M2)
+        more.choice(
+            "UNIT",
+            "Unit of pot and tailspill measurements",
+            list(REDD_UNITS),
+            "An area field is always in square metres.",
+        )
+        hint = (
+            "One row for each station, with fields named adults and redds, and optionally se and "
+            "redds_se."
+        )
         more.layer("STATIONS", "Life-cycle stations", TABLE, optional=True, hint=hint)
         common.add_efficiency(more, "redds")
-        more.field("VALUE_FIELD", "Redds field", "INPUT", g.ESTIMATE, common.VALUES)
-        more.field("SE_FIELD", "Its standard error field", "INPUT", g.SE)
+        more.field(
+            "VALUE_FIELD", "Field with the number of redds", "INPUT", g.ESTIMATE, common.VALUES
+        )
+        more.field("SE_FIELD", "Field with the standard error of the redds", "INPUT", g.SE)
         common.add_keys(more)
         for layer in ("FISH", "CARCASSES"):
             for name, item in (("SEX", g.SEX), ("CLIP", g.CLIP), ("STRATUM", g.STRATUM)):
                 label = f"{item.capitalize()} field of the {layer.lower()}"
                 more.field(f"{layer}_{name}_FIELD", label, layer, item)
-        add.output("OUTPUT", "Adults", TABLE, hint="By species, season and stratum.")
+        add.output("OUTPUT", "Adults", TABLE, hint="Estimates by species, season and stratum.")
         add.output(
-            "HATCHERY", "Hatchery share", TABLE, True, hint="It needs fish with a clip field."
+            "HATCHERY",
+            "Hatchery share",
+            TABLE,
+            True,
+            hint="This is made only if the live fish or carcasses have a fin clip field.",
         )
-        add.output("BY_REACH", "Adults by reach", TABLE, True, hint="Where the input has reaches.")
+        add.output(
+            "BY_REACH",
+            "Adults by reach",
+            TABLE,
+            True,
+            hint="This is made only if the input has reach ids.",
+        )
         common.add_map(add, "Adults on the frame")
 
     def work(self, job: Job) -> None:

@@ -12,15 +12,16 @@ if TYPE_CHECKING:
 
 
 class StratifiedIndex(Algorithm):
-    """Multiplies the density in index reaches by the length of habitat, stratum by stratum.
+    """Multiplies the density in index reaches by the length of habitat in each stratum.
 
-    Give a row for each index reach with its redds or fish, and either a frame or each stratum's km
-    of habitat. A reach with an empty value was not surveyed. The method is that of Irvine et al.
-    (1992), as Gallagher and Gallagher (2005) used it.
+    Give a row for each index reach with its redds or fish. Also give either a frame or the
+    kilometres of habitat in each stratum. A reach with an empty value is treated as not surveyed.
+    The method is that of Irvine et al. (1992), as used by Gallagher and Gallagher (2005).
 
-    The performance curve shows the precision that each number of reaches would give, and where more
-    of them stop helping. The limits hold only if the reaches were chosen at random. For a drawn
-    sample, Estimate total uses the design's own weights.
+    The performance curve shows the precision that each number of reaches would give, and where
+    adding reaches stops helping. The 95% confidence intervals are valid only if the index reaches
+    were chosen at random. For a sample from Draw sample, use Estimate total of a field, which
+    applies the design weights.
     """
 
     ID = "stratifiedindex"
@@ -28,30 +29,58 @@ class StratifiedIndex(Algorithm):
     TAGS = "escapement, density, habitat length, performance curve, index reach, gallagher, irvine"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Index reaches", TABLE, hint="One row a reach, species and season.")
-        add.field("VALUE_FIELD", "Redds or fish field", "INPUT", g.ESTIMATE, common.VALUES)
-        common.add_frame(add, "It gives lengths and strata.")
-        hint = "In place of a frame's. With no strata, call the one row all."
-        add.matrix("HABITAT", "Or the habitat in each stratum", ["Stratum", "km"], hint)
+        add.layer(
+            "INPUT",
+            "Counts in the index reaches",
+            TABLE,
+            hint="One row for each reach, species and season.",
+        )
+        add.field(
+            "VALUE_FIELD",
+            "Field with the number of redds or fish",
+            "INPUT",
+            g.ESTIMATE,
+            common.VALUES,
+        )
+        common.add_frame(add, "The frame supplies the reach lengths and strata.")
+        hint = "Use this in place of a frame. If there are no strata, give one row and name it all."
+        add.matrix("HABITAT", "Length of habitat in each stratum", ["Stratum", "km"], hint)
         more = add.advanced
         more.choice(
             "METHOD",
-            "Density is",
-            ["The mean of the reaches' densities", "All that was counted over all that was walked"],
-            "The second is steadier where reaches differ much in length.",
+            "Density estimator",
+            [
+                "The mean of the reaches' densities",
+                "Total count divided by total length surveyed (ratio)",
+            ],
+            "The ratio estimator is more stable where reaches differ much in length.",
         )
-        hint = "The curve levels off where one more reach cuts the SE by fewer points than this."
-        more.number("LEAST_GAIN", "Least gain worth a reach, % of the estimate", 1, hint)
-        more.field("LENGTH_FIELD", "Length field, in metres", "INPUT", g.LENGTH_M)
+        hint = (
+            "The performance curve levels off where one more reach lowers the standard error by "
+            "less than this."
+        )
+        more.number(
+            "LEAST_GAIN",
+            "Smallest worthwhile gain from one more reach (% of the estimate)",
+            1,
+            hint,
+        )
+        more.field("LENGTH_FIELD", "Reach length field (m)", "INPUT", g.LENGTH_M)
         more.field("SE_FIELD", "Standard error field", "INPUT", g.SE)
         more.field("FRAME_STRATUM_FIELD", "Stratum field of the frame", "FRAME", g.STRATUM)
         common.add_keys(more, dated=False)
-        add.output("OUTPUT", "Stratified index", TABLE, hint="By species, season and stratum.")
+        add.output(
+            "OUTPUT", "Stratified index", TABLE, hint="Estimates by species, season and stratum."
+        )
         add.output(
             "CURVE", "Performance curve", TABLE, True, hint="A row for each number of reaches."
         )
         common.add_map(add, "Index reaches")
-        add.page("REPORT", "Totals and performance curves", "A page with a plot for each stratum.")
+        add.page(
+            "REPORT",
+            "Stratified index report",
+            "A page with the totals, and the performance curve of each stratum.",
+        )
 
     def work(self, job: Job) -> None:
         from ...core.escapement.stratified import stratified_index

@@ -19,7 +19,13 @@ def ratios(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     own, other = f'"{g.ESTIMATE}"', f'"{g.REFERENCE}"'
     classes = [
         ("Over 1.5 times the first method", f"{own} > 1.5 * {other}", p.VERMILION, 1.3, False),
-        ("Near to it", f"{own} <= 1.5 * {other} AND 1.5 * {own} >= {other}", p.GREY, 1.0, False),
-        ("Under two thirds of it", f"1.5 * {own} < {other}", p.BLUE, 1.3, False),
+        (
+            "Similar to the first method",
+            f"{own} <= 1.5 * {other} AND 1.5 * {own} >= {other}",
+            p.GREY,
+            1.0,
+            False,
+        ),
+        ("Under two thirds of the first method", f"1.5 * {own} < {other}", p.BLUE, 1.3, False),
     ]
-    set_rules_by_run(layer, table, classes, "Not estimated by both", "Second method")
+    set_rules_by_run(layer, table, classes, "Not estimated by both methods", "Second method")

@@ -12,17 +12,19 @@ if TYPE_CHECKING:
 
 
 class AttachObservations(Algorithm):
-    """Gives each redd, live fish or carcass its reach, and its distance up that reach.
+    """Assigns each redd, live fish or carcass to a reach, and measures its distance up that reach.
 
-    A reach that the crew recorded wins if the point is in range of it. Otherwise the nearest does,
-    except that near a confluence a surveyed reach wins over one that was not surveyed. The field
-    attach_by says which rule decided, and flags ties. All sightings of a redd land on one reach.
+    The reach that the crew recorded is used if the point is within the maximum distance of it.
+    Otherwise the nearest reach is used, except that near a confluence a surveyed reach is preferred
+    to one that was not surveyed. The attach_by field says which rule applied, and marks ties. All
+    sightings of one redd are assigned to the same reach.
 
-    The points stay where they were recorded. Those too far from every reach are rejected, with the
-    distance. Use the sample as the frame, so that the tool knows which reaches were surveyed.
+    The points are not moved. Those that are too far from every reach are rejected, and their
+    distance is given. Give the sample rather than the frame, so that the tool knows which reaches
+    were surveyed.
 
-    A record with only a reach or a river mile gets an approximate point, which the style outlines.
-    It is for maps, and no estimate uses it.
+    A record that has only a reach or a river mile gets an approximate point, which is drawn as an
+    outline. That point is for maps only, and no estimate uses it.
     """
 
     ID = "attachobservations"
@@ -31,7 +33,11 @@ class AttachObservations(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer(
-            "INPUT", "Redds, live fish or carcasses", POINTS, TABLE, hint="One point a sighting."
+            "INPUT",
+            "Redds, live fish or carcasses",
+            POINTS,
+            TABLE,
+            hint="One point for each sighting.",
         )
         add.layer(
             "FRAME",
@@ -50,13 +56,15 @@ class AttachObservations(Algorithm):
             "Visits",
             TABLE,
             optional=True,
-            hint="Says which reaches were surveyed, where their status does not.",
+            hint="The visits show which reaches were surveyed, where the sample's status field "
+            "does not.",
         )
         add.advanced.distance(
             "CONFLUENCE_DISTANCE",
-            "A surveyed reach wins this near to a confluence",
+            "Distance from a confluence within which surveyed reaches are preferred",
             50,
-            hint="Over a nearer reach that was not surveyed.",
+            hint="Within this distance, a point goes to a surveyed reach even if an unsurveyed "
+            "one is nearer.",
         )
         add.advanced.field("REACH_FIELD", "Recorded reach field", "INPUT", g.REACH_ID)
         add.advanced.redd_ids("INPUT")
@@ -68,14 +76,14 @@ class AttachObservations(Algorithm):
             "OUTPUT",
             "Attached observations",
             POINTS,
-            hint="With their reach, and their place along it.",
+            hint="Each observation, with its reach and its distance up that reach.",
         )
         add.output(
             "REJECTED",
             "Observations not attached",
             POINTS,
             optional=True,
-            hint="Each with its reason.",
+            hint="The observations that were left out, each with its reason.",
         )
 
     def work(self, job: Job) -> None:

@@ -12,17 +12,19 @@ if TYPE_CHECKING:
 
 
 class CheckSurveys(Algorithm):
-    """Lists what is wrong or missing in a season's records, while crews can still put it right.
+    """Lists errors and omissions in a season's records, while crews can still correct them.
 
-    It looks at each redd's id, place, age and species from one visit to the next; at dates; at
-    drawn reaches and sub-reaches that were not walked, or not often enough; and at points that all
-    lie to one side of the river, as they do in the wrong datum.
+    It checks that each redd's id, position, age and species are consistent from one visit to the
+    next. It also finds unlikely dates, drawn reaches and sub-reaches that were not surveyed often
+    enough, and points that all lie to one side of the river, which suggests the wrong datum.
 
-    Findings come as points on the map and as a short page. An error would change the estimates,
-    and a warning may. The survey effort is Table 1 of Walkley and Garwood (2015): each reach's
-    visits, and the mean, SD and longest of the intervals between them.
+    The findings are points on the map and a short report. An error would change the estimates, and
+    a warning might. The survey effort table follows Table 1 of Walkley and Garwood (2015). It gives
+    the number of visits to each reach, and the mean, standard deviation and maximum of the days
+    between them.
 
-    Give what you have: the page says which checks need more. Nothing is changed.
+    Give whichever inputs you have. The report lists the checks that could not be made without the
+    others. Your records are not changed.
     """
 
     ID = "checksurveys"
@@ -30,31 +32,45 @@ class CheckSurveys(Algorithm):
     TAGS = "qa, qc, quality, errors, duplicates, effort, visits, gaps, datum, validate"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("REDDS", "Redds", TABLE, optional=True, hint="Attached or not.")
+        add.layer(
+            "REDDS", "Redds", TABLE, optional=True, hint="They need not be attached to reaches yet."
+        )
         add.layer(
             "SAMPLE",
             "Sample or frame",
             LINES,
             optional=True,
-            hint="It tells which reaches were to be walked.",
+            hint="This shows which reaches should have been surveyed.",
         )
         add.layer(
             "VISITS",
             "Visits",
             TABLE,
             optional=True,
-            hint="One row for each reach and date that was walked.",
+            hint="One row for each reach and date that was surveyed.",
         )
-        add.layer("FISH", "Live fish or carcasses", TABLE, optional=True, hint="Attached or not.")
+        add.layer(
+            "FISH",
+            "Live fish or carcasses",
+            TABLE,
+            optional=True,
+            hint="They need not be attached to reaches yet.",
+        )
         add.season_start()
         add.text("SEASON_END", "Last day of a season", hint="Such as 31 March, or 2027-03-31.")
-        add.integer("MAX_GAP", "Most days between visits", 14, 1, hint="Longer gaps are listed.")
+        add.integer(
+            "MAX_GAP",
+            "Maximum number of days between visits",
+            14,
+            1,
+            hint="Longer gaps are listed.",
+        )
         more = add.advanced
         more.distance(
             "MAX_MOVE",
-            "Fixes of one redd may differ by",
+            "Maximum distance between GPS positions of one redd",
             30,
-            hint="A redd that moves further is listed.",
+            hint="A redd whose positions differ by more than this is listed.",
         )
         more.field("REDD_ID_FIELD", "Redd id field", "REDDS", g.REDD_ID)
         more.field("DATE_FIELD", "Date field", "REDDS", g.DATE)
@@ -67,7 +83,7 @@ class CheckSurveys(Algorithm):
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
         add.advanced.table_crs()
-        add.output("OUTPUT", "Survey findings", POINTS, hint="A point for each thing found.")
+        add.output("OUTPUT", "Survey findings", POINTS, hint="A point for each error or warning.")
         add.output(
             "EFFORT",
             "Survey effort",
@@ -76,7 +92,7 @@ class CheckSurveys(Algorithm):
             hint="The visits to each reach, and the days between them.",
         )
         add.page(
-            "REPORT", "Page of findings", hint="The latest findings of each kind, with advice."
+            "REPORT", "Survey check report", hint="The latest findings of each kind, with advice."
         )
         add.result("ERRORS", "Number of errors")
 

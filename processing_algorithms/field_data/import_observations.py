@@ -20,16 +20,16 @@ class ImportObservations(Algorithm):
 
     The file may be CSV, Excel, GPX, a shapefile, a GeoPackage or a File Geodatabase. Columns are
     found by their usual names. Dates, coordinates, species codes and redd ages are put into the
-    forms that the other tools use, and each row gets its season. A row that cannot be used, or is a
-    test dig, goes to the rejected rows, with its line number and the reason.
+    forms that the other tools use, and each row gets its season. Test digs and rows that cannot be
+    used go to the rejected rows, each with its line number and the reason.
 
     Latitude and longitude, in any usual spelling, are taken as WGS 84 unless you choose a CRS;
-    eastings and northings need one, or a column of UTM zones. Give the frame or the hemisphere, and
-    missing minus signs and swapped axes are mended.
+    eastings and northings need one, or a column of UTM zones. If you give the frame or the
+    hemisphere, missing minus signs and swapped axes are corrected.
 
-    A row with no coordinates is kept if it has a reach id or a river mile. A table with one column
-    a week, or with revisits in columns, becomes one row a visit. Times in UTC become the local day,
-    and columns of UTM zones and datums are applied.
+    A row with no coordinates is kept if it has a reach id or a river mile. A table with a column
+    for each week or revisit is reshaped to one row for each visit. Times in UTC are converted to
+    the local date, and columns of UTM zones and datums are applied.
     """
 
     ID = "importobservations"
@@ -48,19 +48,25 @@ class ImportObservations(Algorithm):
         add.text(
             "SHEET",
             "Sheet of a workbook",
-            hint="Its name or number, several with commas, or all. Needed if several hold records.",
+            hint="Give its name or number, several separated by commas, or the word all. This is "
+            "needed only if several sheets hold records.",
         )
-        add.crs("CRS", "CRS of the coordinates", "Left empty, they are WGS 84 degrees.")
+        add.crs(
+            "CRS",
+            "CRS of the coordinates",
+            "If this is empty, the coordinates are read as WGS 84 degrees.",
+        )
         add.layer(
             "FRAME",
-            "Frame, to check the coordinates against",
+            "Frame to check the coordinates against",
             SHAPES,
             optional=True,
-            hint="Any layer of the river will do. It settles missing signs and swapped axes.",
+            hint="Any layer of the river will do. It is used to correct missing minus signs and "
+            "swapped axes.",
         )
         add.choice(
             "HEMISPHERE",
-            "Hemisphere, to check the coordinates against",
+            "Hemisphere of the coordinates",
             [
                 "Take the coordinates as written",
                 "North and west (North America)",
@@ -68,32 +74,33 @@ class ImportObservations(Algorithm):
                 "South and west",
                 "South and east",
             ],
-            hint="It settles longitudes with no sign, and swapped axes.",
+            hint="This is used to correct missing minus signs and swapped axes.",
         )
         add.text(
             "SPECIES",
-            "Take every row to be this species",
-            hint="For a survey of one species, such as coho.",
+            "Species to assign to every row",
+            hint="Use this for a survey of one species, such as coho.",
         )
         add.choice(
             "DATE_ORDER",
             "Date order",
             ["Find it from the dates", "Month, day, year", "Day, month, year", "Year, month, day"],
-            hint="Needed only where every date could be read either way.",
+            hint="This is needed only if every date could be read in more than one way.",
         )
         add.advanced.species_codes()
         add.advanced.age_codes()
         add.advanced.season_start()
         add.advanced.choice(
             "LAYOUT",
-            "Layout",
+            "Table layout",
             [
                 "Find it from the headers",
-                "One row an observation",
-                "One column a week or visit, with counts",
-                "One column a week or visit, with redd ages",
+                "One row for each observation",
+                "One column for each week or visit, with counts",
+                "One column for each week or visit, with redd ages",
             ],
-            hint="A column a week or visit becomes a row a visit.",
+            hint="A table with a column for each week or visit is reshaped to one row for each "
+            "visit.",
         )
         add.advanced.integer(
             "YEAR",
@@ -105,8 +112,9 @@ class ImportObservations(Algorithm):
         )
         add.advanced.text(
             "ENCODING",
-            "Code page of text that is not Unicode",
-            hint="Such as windows-1251. Left empty, it is Western European.",
+            "Text encoding of the file",
+            hint="This is for text that is not Unicode, such as windows-1251. If it is empty, "
+            "Western European is assumed.",
         )
         add.advanced.header("X_FIELD", "Longitude or easting column", "INPUT", g.EASTING)
         add.advanced.header("Y_FIELD", "Latitude or northing column", "INPUT", g.NORTHING)
@@ -116,17 +124,20 @@ class ImportObservations(Algorithm):
         add.advanced.header("AGE_FIELD", "Redd age column", "INPUT", g.AGE)
         add.advanced.header("REACH_FIELD", "Reach id column", "INPUT", g.REACH_ID)
         add.advanced.header("COUNT_FIELD", "Count column", "INPUT", g.COUNT)
-        add.advanced.header("CLASS_FIELD", "Class of record column", "INPUT", g.REDD_CLASS)
+        add.advanced.header(
+            "CLASS_FIELD", "Record class column (redd, test dig and so on)", "INPUT", g.REDD_CLASS
+        )
         add.advanced.text(
             "REDD_CLASSES",
-            "Classes of record that are redds",
-            hint="Your codes, with commas between. Rows of any other class are rejected.",
+            "Record classes that count as redds",
+            hint="Separate your codes with commas. Rows of any other class are rejected.",
         )
         add.advanced.header("STATUS_FIELD", "Visit status column", "INPUT", g.VISIT_STATUS)
         add.advanced.text(
             "TIME_ZONE",
             "Time zone, for times in UTC",
-            hint="Such as America/Los_Angeles or -08:00. Left empty, it goes by the longitude.",
+            hint="Such as America/Los_Angeles or -08:00. If this is empty, the longitude gives "
+            "the time zone.",
         )
         add.advanced.matrix(
             "UNITS",
@@ -137,15 +148,23 @@ class ImportObservations(Algorithm):
         add.output(
             "OUTPUT", "Observations", POINTS, hint="Points, or a table if there are no coordinates."
         )
-        add.output("REJECTED", "Rejected rows", TABLE, optional=True, hint="Each with its reason.")
+        add.output(
+            "REJECTED",
+            "Rejected rows",
+            TABLE,
+            optional=True,
+            hint="The rows that could not be used, each with its reason.",
+        )
         add.output(
             "VISITS",
             "Visits",
             TABLE,
             optional=True,
-            hint="Only if the file has a table of surveys.",
+            hint="This is made only if the file has a table of surveys.",
         )
-        hint = "These columns, codes, units and CRS, for any tool to take next time."
+        hint = (
+            "It saves these columns, codes, units and CRS, so that any tool can use them next time."
+        )
         add.document("SAVE_PROFILE", "Profile to save", PROFILES, on_request=True, hint=hint)
 
     def work(self, job: Job) -> None:

@@ -12,18 +12,20 @@ if TYPE_CHECKING:
 
 
 class Occupancy(Algorithm):
-    """Estimates the share of reaches and pools that hold juveniles, from snorkel counts.
+    """Estimates the proportion of reaches and pools occupied by juveniles, from snorkel counts.
 
     Give a row for each reach, pool and pass, with a zero where nothing was seen. Each species and
-    season is fitted on its own. A pass that has no row, or an empty count, was not made and is not
-    a zero.
+    season is fitted separately. A pass with no row, or with an empty count, is treated as not made
+    rather than as a zero.
 
-    The method is the multi-scale model of Nichols et al. (2008), as Walkley and Garwood (2015) used
-    it. Psi is the share of reaches occupied, theta the share of pools occupied within those, and p
-    the chance that one pass sees the species. PAO, the proportion of area occupied, is psi times
-    theta. The 95% limits are from the profile likelihood.
+    The method is the multi-scale occupancy model of Nichols et al. (2008), as used by Walkley and
+    Garwood (2015). Psi (ψ) is the proportion of reaches occupied, theta (θ) is the proportion of
+    pools occupied within those reaches, and p is the probability of detecting the species on one
+    pass of an occupied pool. The proportion of area occupied (PAO) is psi times theta. The 95%
+    confidence intervals are from the profile likelihood.
 
-    Pools that were dived twice tell p. If there are none, give it.
+    The detection probability is estimated from pools that were snorkelled twice. If there are none,
+    you must give it.
     """
 
     ID = "occupancy"
@@ -35,25 +37,33 @@ class Occupancy(Algorithm):
             "INPUT",
             "Snorkel counts",
             TABLE,
-            hint="A row for each reach, pool and pass, as Import observations gives.",
+            hint="One row for each reach, pool and pass, such as Import observations makes.",
         )
-        add.layer("FRAME", "Frame", LINES, optional=True, hint="Give it to get a map.")
+        add.layer(
+            "FRAME",
+            "Frame",
+            LINES,
+            optional=True,
+            hint="Give the frame to get a map of the results.",
+        )
         add.number(
             "DETECTION",
-            "Chance that a pass sees the species (p)",
-            hint="Such as 0.87. Left empty, it is estimated from the pools with a second pass.",
+            "Detection probability on one pass (p)",
+            hint="For example, 0.87. If this is empty, it is estimated from the pools with a "
+            "second pass.",
         )
         more = add.advanced
         more.flag(
             "UNLISTED_IS_ZERO",
-            "A pass that lists only other species saw none of this one",
+            "Count a species as zero on passes that list only other species",
             True,
-            "Clear it if divers did not look for every species on every pass.",
+            "Untick this if divers did not look for every species on every pass.",
         )
         more.flag(
             "ADD_REPEATS",
             "Add up rows of the same pool, pass and species",
-            hint="For counts by lane or size class. Otherwise such rows are refused as copies.",
+            hint="Use this for counts by lane or size class. Otherwise such rows are refused as "
+            "duplicates.",
         )
         more.field("REACH_FIELD", "Reach id field", "INPUT", g.REACH_ID)
         more.field("POOL_FIELD", "Pool id field", "INPUT", g.POOL_ID)
@@ -66,7 +76,8 @@ class Occupancy(Algorithm):
             "Season field",
             "INPUT",
             g.SEASON,
-            "Left empty, a field named season or year tells, or else the dates.",
+            "If this is empty, the season comes from a field named season or year, or else from "
+            "the dates.",
         )
         more.field("DATE_FIELD", "Date field", "INPUT", g.DATE)
         more.season_start()
@@ -75,7 +86,8 @@ class Occupancy(Algorithm):
             "OUTPUT",
             "Occupancy",
             TABLE,
-            hint="Psi, theta, p and PAO for each species and season, with limits and pool counts.",
+            hint="Psi, theta, p and PAO for each species and season, with 95% confidence "
+            "intervals and pool counts.",
         )
         add.output(
             "BY_REACH",
@@ -86,10 +98,11 @@ class Occupancy(Algorithm):
         )
         add.output(
             "REACHES",
-            "Chance of being occupied",
+            "Probability of occupancy",
             LINES,
             optional=True,
-            hint="Each reach of the frame, given what was seen there. Made only with a frame.",
+            hint="The probability that each reach is occupied, given what was seen there. This is "
+            "made only if you give a frame.",
         )
         add.output(
             "REJECTED",
@@ -98,7 +111,7 @@ class Occupancy(Algorithm):
             optional=True,
             hint="The rows that were left out, each with its reason.",
         )
-        add.page("REPORT", "Occupancy page", "The model, results, plots and cautions.")
+        add.page("REPORT", "Occupancy report", "The model, results, plots and cautions.")
 
     def work(self, job: Job) -> None:
         from ...core.population.occupancy import estimate_occupancy

@@ -13,17 +13,17 @@ if TYPE_CHECKING:
 class SpawnerRecruit(Algorithm):
     """Fits a spawner-recruit curve, and tests a habitat model's productivity and capacity.
 
-    Give a row for each brood year, with its spawners and recruits. Or give each year's returns with
-    their ages, in fields such as age_3 and age_4, and the recruits are built from them. Broods that
-    are incomplete, or have a zero, are left out and listed.
+    Give a row for each brood year, with its spawners and recruits. You can instead give each year's
+    returns with their age composition, in fields such as age_3 and age_4, and the recruits are
+    reconstructed from them. Broods that are incomplete, or have a zero, are left out and listed.
 
-    The method is that of Rawding (2004): a Beverton-Holt curve with lognormal error, by maximum
-    likelihood. Alpha is the recruits per spawner when spawners are few, and beta is the capacity. A
-    habitat model such as EDT agrees with the data if its alpha and beta lie in their joint 95%
-    region. A Ricker curve is fitted too, and compared by AICc.
+    The method is that of Rawding (2004): a Beverton-Holt curve with lognormal error, fitted by
+    maximum likelihood. Alpha is the productivity, or recruits per spawner at low abundance, and
+    beta is the capacity. A habitat model such as EDT agrees with the data if its alpha and beta lie
+    in their joint 95% confidence region. A Ricker curve is fitted too, and compared by AICc.
 
-    Where the data put no upper limit on alpha or beta, it is reported as not identified, with only
-    its lower limit.
+    Where the data give no upper bound for alpha or beta, it is reported as not identified, with
+    only its lower 95% confidence limit.
     """
 
     ID = "spawnerrecruit"
@@ -35,71 +35,77 @@ class SpawnerRecruit(Algorithm):
             "INPUT",
             "Spawners and recruits",
             TABLE,
-            hint="A row a brood year, with spawners and either recruits or returns.",
+            hint="One row for each brood year, with spawners and either recruits or returns.",
         )
         add.field(
             "GROUP_FIELD",
-            "Separate curves by",
+            "Field that defines separate curves",
             "INPUT",
             g.GROUP,
-            "Fields named species, domain and population always separate them.",
+            "Fields named species, domain and population always define separate curves.",
         )
         add.flag(
             "ADULTS",
             "The recruits are adults",
-            hint="Adds the equilibrium abundance and the spawners for maximum yield.",
+            hint="This adds the equilibrium abundance and the number of spawners at maximum "
+            "sustainable yield.",
         )
         add.number(
             "EDT_ALPHA",
             "Habitat model's productivity (alpha)",
-            hint="In the same recruits as the table. For several populations, use field edt_alpha.",
+            hint="Use the same life stage of recruits as in the table. For several populations, "
+            "use a field named edt_alpha.",
         )
         add.number(
             "EDT_BETA",
             "Habitat model's capacity (beta)",
-            hint="In the same recruits as the table. For several populations, use field edt_beta.",
+            hint="Use the same life stage of recruits as in the table. For several populations, "
+            "use a field named edt_beta.",
         )
         more = add.advanced
         more.choice(
             "MODEL",
             "Curve to report",
             ["Beverton-Holt", "Ricker"],
-            "Both are fitted and compared. A habitat model is always held against Beverton-Holt.",
+            "Both are fitted and compared. A habitat model is always tested against Beverton-Holt.",
         )
         more.field("SPAWNERS_FIELD", "Spawners field", "INPUT", g.SPAWNERS)
         more.field("RECRUITS_FIELD", "Recruits field", "INPUT", g.RECRUITS)
         more.field("YEAR_FIELD", "Brood year field", "INPUT", g.YEAR)
         more.field(
             "RETURNS_FIELD",
-            "Returns field, to build recruits from",
+            "Returns field, for reconstructing recruits",
             "INPUT",
             g.RETURNS,
-            "The natural-origin adults that came back in that year, with those that were caught.",
+            "The natural-origin adults that returned in that year, including those that were "
+            "harvested.",
         )
         more.matrix(
             "AGE_SHARES",
-            "Age shares of the returns",
+            "Age composition of the returns",
             ["Total age in years", "Share"],
-            "For years that have none in fields such as age_3. They add up to 1 or 100.",
+            "This is used for years with no ages in fields such as age_3. The shares must add up "
+            "to 1 or 100.",
         )
         more.field(
             "HATCHERY_FIELD",
-            "Hatchery spawners field",
+            "Field with the number of hatchery spawners",
             "INPUT",
             g.HATCHERY_SPAWNERS,
-            "Their number. Left empty, a field named hos or hatchery is taken.",
+            "If this is empty, a field named hos or hatchery is used.",
         )
         more.flag(
             "HATCHERY_INCLUDED",
-            "The spawners field includes that number",
+            "The spawners field includes hatchery spawners",
             hint="Otherwise the hatchery spawners are added to it.",
         )
         more.field(
             "HATCHERY_SHARE_FIELD",
-            "Or, hatchery share field",
+            "Field with the proportion of hatchery spawners (pHOS)",
             "INPUT",
             g.HATCHERY_SHARE,
-            "Their share of the spawners field, from 0 to 1. Left empty, phos is taken.",
+            "A proportion of the spawners field, from 0 to 1. If this is empty, a field named "
+            "phos is used.",
         )
         more.number(
             "FITNESS",
@@ -112,7 +118,8 @@ class SpawnerRecruit(Algorithm):
             "Relative fitness field",
             "INPUT",
             g.FITNESS,
-            "For broods whose own fitness is known. The others take the number above.",
+            "Use this for broods whose own relative fitness is known. The others use the single "
+            "value.",
         )
         more.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
         more.species_codes()
@@ -120,7 +127,8 @@ class SpawnerRecruit(Algorithm):
             "OUTPUT",
             "Spawner-recruit curve",
             TABLE,
-            hint="Alpha, beta and sigma with their limits, and the test of the habitat model.",
+            hint="Alpha, beta and sigma with their 95% confidence intervals, and the test of the "
+            "habitat model.",
         )
         add.output("MODELS", "Curves compared", TABLE, optional=True, hint="Both curves' AICc.")
         add.output(
@@ -137,7 +145,7 @@ class SpawnerRecruit(Algorithm):
             optional=True,
             hint="The rows that were left out, each with its reason.",
         )
-        add.page("REPORT", "Spawner-recruit page", "The model, results, plots and cautions.")
+        add.page("REPORT", "Spawner-recruit report", "The model, results, plots and cautions.")
 
     def work(self, job: Job) -> None:
         from ...core.population.broods import Hatchery

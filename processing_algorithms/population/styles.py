@@ -27,6 +27,8 @@ def occupancy(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     classes = [("Seen", equals(g.BASIS, g.FISH_WERE_SEEN), p.DENSITY[-1], 1.6, False)]
     for label, low, high, colour in _NONE_SEEN:
         between = f"{unseen} AND {chance} >= {low} AND {chance} < {high}"
-        classes.append((f"None seen; chance {label}", between, colour, 1.2, False))
-    classes.append(("None seen; chance unknown", f"{unseen} AND {chance} IS NULL", p.GREY, 1, True))
+        classes.append((f"None seen; probability {label}", between, colour, 1.2, False))
+    classes.append(
+        ("None seen; probability unknown", f"{unseen} AND {chance} IS NULL", p.GREY, 1, True)
+    )
     set_rules_by_run(layer, table, classes, "Not surveyed", "Occupancy")

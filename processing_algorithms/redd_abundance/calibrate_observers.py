@@ -12,25 +12,26 @@ if TYPE_CHECKING:
 
 
 class CalibrateObservers(Algorithm):
-    """Measures how many redds observers miss or imagine, and whether they differ.
+    """Estimates how often observers miss redds or count false ones, and whether observers differ.
 
     Trials against known redds (Muhlfeld et al. 2006) need a row for each observer and section, with
-    the redds known, detected and falsely counted, and the length. They give both rates, and how
-    much those vary from survey to survey. Choose covariates, such as experience and flow, to let
-    the rates depend on them.
+    the numbers of known, detected and false redds, and the length surveyed. They give the detection
+    probability, the false redds per km, and how much both vary between surveys. Choose covariates,
+    such as experience and flow, to let the rates depend on them.
 
-    Where a secondary observer records only the redds that the primary observer missed (Walkley and
-    Garwood 2015), give the redds, with a field that says who found each. This is the dependent
-    double-observer method (Nichols et al. 2000).
+    The dependent double-observer method (Nichols et al. 2000) is for surveys on which a secondary
+    observer records only the redds that the primary observer missed (Walkley and Garwood 2015).
+    Give the redds, with a field that says who found each one.
 
-    With no known truth, surveyors who counted the same blocks are compared by analysis of variance
-    (Lestelle and Weller 2002).
+    Where the true number of redds is unknown, surveyors who counted the same blocks are compared by
+    analysis of variance (Lestelle and Weller 2002).
 
-    Flags found again (Gallagher and Gallagher 2005) need a row for each survey, with its flags and
-    how many were refound; or its reach and date, and the attached redds. With flow and visibility,
-    efficiency is regressed on those.
+    Resighting of flagged redds (Gallagher and Gallagher 2005) needs a row for each survey, with the
+    number of flags present and the number found again. You can instead give each survey's reach and
+    date, together with the attached redds. If flow and visibility were recorded, observer
+    efficiency is regressed on them.
 
-    Correct observer error takes the result.
+    Give the result to Correct observer error.
     """
 
     ID = "calibrateobservers"
@@ -49,33 +50,41 @@ class CalibrateObservers(Algorithm):
         )
         add.choice(
             "METHOD",
-            "Kind of records",
+            "Kind of calibration records",
             [
-                "Told by their fields",
+                "Recognise it from the field names",
                 "Trials against known redds",
                 "Surveyors' counts of the same blocks",
                 "Surveys on which flags were found again",
                 "Redds found by a primary or a secondary observer",
             ],
-            hint="The fields usually tell.",
+            hint="The kind can usually be recognised from the field names.",
         )
         add.fields(
             "COVARIATES",
             "Covariates of detection and false counts",
             "INPUT",
-            "For trials: numbers such as flow, or categories such as experience. The counts to be "
-            "corrected need fields of the same names, in the same units.",
+            "These apply to trials, and may be numbers such as flow or categories such as "
+            "experience. The counts to be corrected need fields of the same names, in the same "
+            "units.",
         )
         add.layer(
             "REDDS",
-            "Attached redds, to count the flags from",
+            "Attached redds, for counting flags",
             TABLE,
             optional=True,
-            hint="Where the surveys do not list their flags.",
+            hint="Give these if the surveys do not list their numbers of flags.",
         )
-        add.number("KM", "Length of every trial section, in km", hint="Left empty, a field tells.")
+        add.number(
+            "KM",
+            "Length of every trial section (km)",
+            hint="If this is empty, the length is read from a field.",
+        )
         add.choice(
-            "FLOW_UNIT", "Flow is in", list(FLOW_UNITS), hint="For the regression of efficiency."
+            "FLOW_UNIT",
+            "Unit of flow",
+            list(FLOW_UNITS),
+            hint="This is used in the regression of observer efficiency.",
         )
         more = add.advanced
         for name, label, item in (
@@ -84,15 +93,15 @@ class CalibrateObservers(Algorithm):
             ("KNOWN", "Known redds", g.KNOWN),
             ("DETECTED", "Detected redds", g.DETECTED),
             ("FALSE", "False redds", g.FALSE),
-            ("LENGTH", "Metres walked", g.LENGTH_M),
+            ("LENGTH", "Surveyed length (m)", g.LENGTH_M),
             ("BLOCK", "Block", g.BLOCK),
             ("COUNT", "Count", g.COUNT),
             ("FLAGS", "Flags present", g.FLAGS),
             ("REFOUND", "Flags found again", g.REFOUND),
             ("DATE", "Date", g.DATE),
             ("FLOW", "Flow", g.FLOW),
-            ("VISIBILITY", "Visibility in metres", g.VISIBILITY),
-            ("FOUND_BY", "Who found the redd", g.FOUND_BY),
+            ("VISIBILITY", "Water visibility (m)", g.VISIBILITY),
+            ("FOUND_BY", "Redd finder (primary or secondary observer)", g.FOUND_BY),
             ("PRIMARY", "Primary observer", g.PRIMARY_OBSERVER),
             ("SECONDARY", "Secondary observer", g.SECONDARY_OBSERVER),
         ):
@@ -102,7 +111,7 @@ class CalibrateObservers(Algorithm):
             "Bootstrap replicates",
             10_000,
             100,
-            hint="For the tests of over-dispersion.",
+            hint="They are used in the tests for overdispersion.",
             most=MAX_REPLICATES,
         )
         more.seed()
@@ -110,7 +119,8 @@ class CalibrateObservers(Algorithm):
             "OUTPUT",
             "Observer calibration",
             TABLE,
-            hint="Rates with their confidence intervals, which Correct observer error takes.",
+            hint="The error rates with their 95% confidence intervals, for use in Correct "
+            "observer error.",
         )
 
     def work(self, job: Job) -> None:

@@ -11,19 +11,20 @@ if TYPE_CHECKING:
 
 
 class CorrectObserverError(Algorithm):
-    """Corrects a series of redd counts for the redds that observers miss or imagine.
+    """Corrects a series of redd counts for missed redds and false identifications.
 
-    The first method (Muhlfeld et al. 2006) takes off the false counts that the length walked
-    implies, and divides by the chance of detection. Its confidence intervals also carry the errors
-    of both rates, and how much they vary from survey to survey. If the calibration has covariates,
-    each count gets its own rates from its fields of the same names. Below the break-even density
-    counts are too high, and above it too low.
+    Correction by detection and false counts (Muhlfeld et al. 2006) subtracts the false redds
+    expected in the length surveyed, and divides by the detection probability. Its 95% confidence
+    intervals include the errors of both rates, and their variation between surveys. If the
+    calibration has covariates, each count gets its own rates from its fields of the same names. The
+    two errors cancel at the break-even density: raw counts are too high below it, and too low above
+    it.
 
-    The second (Gallagher and Gallagher 2005) divides each count by the efficiency that its flow and
-    visibility predict.
+    Correction by flow and visibility (Gallagher and Gallagher 2005) divides each count by the
+    observer efficiency that those conditions predict.
 
-    Give the result of Calibrate observers, or type the rates. With no calibration, the second
-    method uses the published equation from northern California.
+    Give the result of Calibrate observers, or type the rates. With no calibration, correction by
+    flow and visibility uses the published equation from northern California.
     """
 
     ID = "correctobservererror"
@@ -31,12 +32,13 @@ class CorrectObserverError(Algorithm):
     TAGS = "detection, false counts, efficiency, bias, muhlfeld, gallagher, index, bull trout"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Counts", TABLE, hint="A row for each count.")
+        add.layer("INPUT", "Redd counts", TABLE, hint="A row for each count.")
         add.choice(
             "METHOD",
-            "Correct by",
+            "Correction method",
             ["Detection and false counts", "Flow and visibility"],
-            hint="The first is Muhlfeld's, and the second Gallagher's.",
+            hint="The first follows Muhlfeld et al. (2006), and the second Gallagher and "
+            "Gallagher (2005).",
         )
         add.layer(
             "CALIBRATION",
@@ -47,38 +49,47 @@ class CorrectObserverError(Algorithm):
         )
         add.number(
             "DETECTION",
-            "Share of redds detected",
-            hint="In place of a calibration's. Muhlfeld found 0.82.",
+            "Detection probability of a redd",
+            hint="This replaces the value in a calibration. Muhlfeld et al. (2006) found 0.82.",
         )
         add.number(
             "DETECTION_SE",
             "Standard error of detection or efficiency",
-            hint="Left empty, the intervals leave that error out.",
+            hint="If this is empty, the confidence intervals leave out that error.",
         )
-        add.number("FALSE_RATE", "False redds per km", hint="Muhlfeld found 0.85.")
+        add.number("FALSE_RATE", "False redds per km", hint="Muhlfeld et al. (2006) found 0.85.")
         add.number(
             "FALSE_RATE_SE",
             "Standard error of false redds per km",
-            hint="Left empty, the intervals leave that error out.",
+            hint="If this is empty, the confidence intervals leave out that error.",
         )
-        add.number("KM", "Length of every count, in km", hint="Left empty, a field tells.")
+        add.number(
+            "KM",
+            "Length surveyed for every count (km)",
+            hint="If this is empty, the length is read from a field.",
+        )
         more = add.advanced
         for name, rate in (("DETECTION", "detection"), ("FALSE_RATE", "false redds per km")):
             more.number(
                 f"{name}_SD",
                 f"Standard deviation of {rate} among surveys",
-                hint="For a rate that you type. A calibration gives its own.",
+                hint="Use this with a rate that you type. A calibration supplies its own.",
             )
-        more.choice("FLOW_UNIT", "Flow is in", list(FLOW_UNITS), hint="For the second method.")
+        more.choice(
+            "FLOW_UNIT",
+            "Unit of flow",
+            list(FLOW_UNITS),
+            hint="This is used only in the correction by flow and visibility.",
+        )
         more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
-        more.field("LENGTH_FIELD", "Metres walked field", "INPUT", g.LENGTH_M)
+        more.field("LENGTH_FIELD", "Surveyed length (m) field", "INPUT", g.LENGTH_M)
         more.field("FLOW_FIELD", "Flow field", "INPUT", g.FLOW)
-        more.field("VISIBILITY_FIELD", "Visibility in metres field", "INPUT", g.VISIBILITY)
+        more.field("VISIBILITY_FIELD", "Water visibility (m) field", "INPUT", g.VISIBILITY)
         add.output(
             "OUTPUT",
             "Corrected counts",
             TABLE,
-            hint="Each row with its estimate and confidence interval.",
+            hint="Each row with its estimate and 95% confidence interval.",
         )
 
     def work(self, job: Job) -> None:

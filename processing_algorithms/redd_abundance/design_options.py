@@ -15,31 +15,33 @@ def declare_all_surveyed(add: Parameters) -> None:
     add.flag(
         "ALL_SURVEYED",
         "All reaches were surveyed (a census or index reaches)",
-        hint="The total is their sum, with no expansion. With visits, it is the sum of the reaches "
-        "that were walked in each season.",
+        hint="The total is their sum, with no expansion. With visits, it is the sum of the "
+        "reaches that were surveyed in each season.",
     )
 
 
 def declare_design_options(add: Parameters) -> None:
     add.number(
         "MIN_COVERAGE",
-        "Minimum coverage of the run, from 0 to 1",
+        "Minimum coverage of the spawning run (0 to 1)",
         0,
-        "A reach whose visits covered less of a species' run counts as not surveyed for it.",
+        "If the visits to a reach covered a smaller proportion of a species' run, the reach "
+        "counts as not surveyed for that species.",
     )
     add.field(
         "RESPONSE_FIELD",
-        "Field that groups reaches for refusals",
+        "Field that groups reaches for the nonresponse adjustment",
         "SAMPLE",
-        hint="Such as ownership. Surveyed reaches stand in for the missed ones of their own group. "
-        "Left empty, the groups are the categories of the draw.",
+        hint="For example, land ownership. Surveyed reaches represent the refused and "
+        "inaccessible reaches of their own group. If this is empty, the groups are the "
+        "categories of the draw.",
     )
     add.field(
         "AUXILIARY_FIELD",
-        "Auxiliary field known for every reach",
+        "Auxiliary field for model-assisted totals",
         "SAMPLE",
-        hint="A number that is known for every reach and goes with its redds, such as expected "
-        "redds, a peak count or habitat. It makes the totals more precise.",
+        hint="A number that is known for every reach and is correlated with its redds, such as "
+        "expected redds, a peak count or habitat area. It makes the totals more precise.",
     )
     declare_history(add, use="It predicts each reach's redds, which makes the totals more precise.")
 

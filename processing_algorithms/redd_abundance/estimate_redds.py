@@ -15,24 +15,26 @@ if TYPE_CHECKING:
 class EstimateRedds(Algorithm):
     """Estimates each species' redds by reach and in total, with 95% confidence intervals.
 
-    Counts are raised for the redds that came and went between visits, by how long flagged redds
-    stayed visible, and are then expanded from the sample to the frame. This is the method of
-    Walkley and Garwood (2015).
+    The published method is that of Walkley and Garwood (2015). It corrects the counts for redds
+    that were built and lost between visits, using the survival of flagged redds, and then expands
+    them from the sample to the frame. Report it when you compare with past reports.
 
-    The full method sums species probabilities instead of votes, and works out the loss of redds day
-    by day, so that storms and long gaps count. It adds the redds that a reach's visits missed
-    by starting late or ending early. Its confidence intervals carry the errors of species, loss,
-    coverage, observers and sampling, and never go below the redds verified in the field.
+    The full method gives the best estimate and a trustworthy confidence interval, so report it
+    otherwise. It sums species probabilities instead of votes, and models the loss of redds day by
+    day, which allows for storms and long gaps. It adds the redds that were missed where visits
+    started late or ended early. Its interval includes the errors of species, redd loss, coverage,
+    observers and sampling, and never goes below the number of redds verified in the field.
 
-    A unit counts as surveyed by its status, else by the visits, else by its role in the draw. Give
-    the visits if you have them: a visit that found nothing is a zero that no redd can show. Spare
-    units that the draw never reached stay out of the expansion.
+    A sample unit is a reach with its sub-reaches. Its status says whether it was surveyed. If it
+    has no status the visits decide, and if there are no visits its role in the draw decides. Give
+    the visits if you have them, because only they record a survey that found nothing. Spare
+    (oversample) units that were not needed as replacements are not used in the expansion.
 
-    A domain field, such as a sub-basin, adds totals for each of its values. A domain that was
-    surveyed whole gets its census estimate.
+    A domain field, such as a sub-basin, adds totals for each of its values. A domain in which every
+    unit was surveyed gets its census estimate.
 
-    On the map, tick a species or a season in the legend of the reach estimates to see it alone.
-    Redd density, which is made on request, shows where along each reach the redds were seen.
+    On the map, tick a species or a season in the legend of the reach estimates to see it alone. The
+    optional redd density layer shows where along each reach the redds were seen.
     """
 
     ID = "estimateredds"
@@ -40,7 +42,7 @@ class EstimateRedds(Algorithm):
     TAGS = "abundance, total, expansion, survival, bootstrap, variance, density, census"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("SAMPLE", "Sample", LINES, hint="The whole sample, spares too.")
+        add.layer("SAMPLE", "Sample", LINES, hint="The whole sample, including the spare units.")
         add.layer(
             "REDDS",
             "Attached and classified redds",
@@ -52,22 +54,32 @@ class EstimateRedds(Algorithm):
             "Visits",
             TABLE,
             optional=True,
-            hint="One row for each reach and date that was walked.",
+            hint="One row for each reach and date that was surveyed.",
         )
         add.layer(
             "FISH",
             "Attached live fish",
             TABLE,
             optional=True,
-            hint="Their dates add to the visits.",
+            hint="The dates on which fish were seen count as visits too.",
         )
-        add.field("DOMAIN_FIELD", "Also give totals by", "SAMPLE", hint="Such as a sub-basin.")
+        add.field(
+            "DOMAIN_FIELD",
+            "Domain field for subtotals",
+            "SAMPLE",
+            hint="Totals are also given for each value of this field, such as each sub-basin.",
+        )
         declare_all_surveyed(add)
         add.choice(
             "METHOD",
-            "Method",
-            ["Published", "Full uncertainty"],
-            hint="Use the published one to compare with past reports.",
+            "Estimation method",
+            [
+                "Published (Walkley and Garwood 2015)",
+                "Full (best estimate, with all sources of error)",
+            ],
+            hint="Report the published method (Walkley and Garwood 2015) to compare with past "
+            "reports. Report the full method for the best estimate and a trustworthy "
+            "confidence interval.",
         )
         add.seed()
         more = add.advanced
@@ -82,29 +94,37 @@ class EstimateRedds(Algorithm):
         more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
         more.distance(
             "BIN_LENGTH",
-            "Length of the bins of redd density",
+            "Length of the stream segments for redd density",
             100,
-            "Bins run up from each reach's lower end. The last takes what remains.",
+            "Segments are measured from each reach's lower end. The last one takes the remainder.",
         )
         add.output(
             "REACHES",
             "Reach estimates",
             LINES,
             optional=True,
-            hint="A row for each reach and species. One not surveyed is empty.",
+            hint="A row for each reach and species. The estimate is empty where a reach was not "
+            "surveyed.",
         )
         add.output(
-            "TOTALS", "Redd totals", TABLE, hint="By species, for the frame and each domain."
+            "TOTALS",
+            "Redd totals",
+            TABLE,
+            hint="Totals by species, for the frame and for each domain.",
         )
         add.output(
             "LIFE",
             "Redd life",
             TABLE,
             optional=True,
-            hint="The mean days that a redd stays visible.",
+            hint="The mean number of days that a redd stays visible.",
         )
         add.output(
-            "REJECTED", "Redds not counted", TABLE, optional=True, hint="Each with its reason."
+            "REJECTED",
+            "Redds not counted",
+            TABLE,
+            optional=True,
+            hint="The redds that were left out, each with its reason.",
         )
         add.output(
             "DENSITY",

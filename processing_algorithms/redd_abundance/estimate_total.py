@@ -15,20 +15,22 @@ class EstimateTotal(Algorithm):
     """Estimates the total, mean and density of any field, from a sample's surveyed reaches.
 
     The field holds something counted or measured on each reach, such as carcasses or pool area. A
-    sub-reach adds to its unit. There is a row for the whole frame, for each stratum, and for each
-    value of the domain field. The mean is for one unit, and the density for one km.
+    sub-reach's value is added to that of its sample unit. There is a row for the whole frame, for
+    each stratum, and for each value of the domain field. The mean is per unit, and the density is
+    per km.
 
-    A unit counts as surveyed by its status, or else by its role in the draw. An empty value is not
-    a zero, unless you say so.
+    A unit's status says whether it was surveyed. If it has no status, its role in the draw decides.
+    An empty value is treated as missing, unless you choose to treat it as zero.
 
     Sites that spsurvey drew on lines are accepted too, with their oversample. Give the unit of
     their weights, and the length that was surveyed at each.
 
-    An auxiliary field that follows the value and is known for every reach gives a model-assisted
-    total, with a narrower interval. If it does not help, the plain total is given.
+    An auxiliary field that is correlated with the value and is known for every reach gives a
+    model-assisted total, with a narrower confidence interval. If it does not help, the ordinary
+    design-based total is given.
 
     The local-neighbourhood variance (Stevens and Olsen 2003) compares each unit with its nearest
-    neighbours, so it gives a spatially balanced sample credit for its balance.
+    neighbours, so it reflects the higher precision of a spatially balanced sample.
     """
 
     ID = "estimatetotal"
@@ -40,37 +42,40 @@ class EstimateTotal(Algorithm):
             "SAMPLE",
             "Sample",
             TABLE,
-            hint="The whole sample, or the drawn units of another draw with their ip or weight.",
+            hint="The whole sample, or the drawn units from another program with their inclusion "
+            "probability (ip) or weight.",
         )
         add.values("SAMPLE")
         add.field(
             "DOMAIN_FIELD",
-            "Also give totals by",
+            "Domain field for subtotals",
             "SAMPLE",
-            hint="Such as a sub-basin. Strata always get their own.",
+            hint="Totals are also given for each value of this field, such as each sub-basin. "
+            "Strata always get their own totals.",
         )
         add.variance()
         add.field(
             "RESPONSE_FIELD",
-            "Field that groups reaches for refusals",
+            "Field that groups reaches for the nonresponse adjustment",
             "SAMPLE",
-            hint="Such as ownership. Surveyed reaches stand in for the missed ones of their own "
-            "group. Left empty, the groups are the categories of the draw.",
+            hint="For example, land ownership. Surveyed reaches represent the refused and "
+            "inaccessible reaches of their own group. If this is empty, the groups are the "
+            "categories of the draw.",
         )
         add.field(
             "AUXILIARY_FIELD",
             "Auxiliary field for model-assisted totals",
             "SAMPLE",
-            hint="A number that is known for every reach, such as expected redds, another season's "
-            "census, a peak count or habitat area. It narrows the interval, and the plain estimate "
-            "is shown too.",
+            hint="A number that is known for every reach, such as expected redds, another "
+            "season's census, a peak count or habitat area. It narrows the confidence "
+            "interval. The estimate without it is shown too.",
         )
         add.choice(
             "WEIGHT_UNIT",
             "Unit of the design weights",
             ["Reaches", "Kilometres of stream", "Metres of stream", "Miles of stream"],
-            "For sites drawn as points on lines, whose weights are lengths. Left empty, weights "
-            "count reaches, and the tool stops if they look like lengths.",
+            "Sites drawn as points on lines have weights that are lengths. If this is empty, "
+            "weights count reaches, and the tool stops if they look like lengths.",
         )
         # With a default, the tool could not tell whether the user had thought about the unit.
         unit = self.parameterDefinition("WEIGHT_UNIT")
@@ -80,8 +85,9 @@ class EstimateTotal(Algorithm):
             "LENGTH_FIELD",
             "Field with the length surveyed at each site",
             "SAMPLE",
-            hint="For weights that are lengths. It is in metres, unless its name ends in a unit, "
-            "as length_mi does. Left empty, it is found by name, or the site's line is measured.",
+            hint="This is needed when the weights are lengths. It is in metres, unless its name "
+            "ends in a unit, as length_mi does. If this is empty, it is found by name, or "
+            "the site's line is measured.",
         )
         add.output(
             "TOTALS",

@@ -15,17 +15,18 @@ if TYPE_CHECKING:
 class PredictReaches(Algorithm):
     """Predicts the redds in every reach, surveyed or not, and maps where the fish spawn.
 
-    It learns from any mix of earlier censuses and samples, from nearby reaches along the stream,
-    from length, and from covariates such as gradient. Each reach gets its expected redds with a
-    95% prediction interval, its share of the basin's redds, and the number of seasons in which it
-    was used. The log says how well held-out reaches were predicted.
+    The model uses any mix of earlier censuses and samples, nearby reaches along the stream, reach
+    length, and covariates such as gradient. Each reach gets its expected redds with a 95%
+    prediction interval, its share of the basin's redds, and the number of seasons in which it was
+    used. The log gives the cross-validated error of the predictions.
 
     On the map, surveyed reaches are solid, predicted ones are dashed, and poorly known ones are
     faint. The core spawning area, which holds half of the redds, is highlighted.
 
-    To draw good reaches more often, give the result to Draw sample, and choose draw_size as its
-    size field. Every reach keeps a fair chance, so a return to empty water is still seen. Then give
-    the same history to Estimate redds or Run a season.
+    To sample productive reaches more often, give the result to Draw sample, and choose draw_size as
+    its size field. Every reach keeps a reasonable inclusion probability, so a return of fish to
+    unused reaches can still be detected. Then give the same history to Estimate redds or Run a
+    season.
     """
 
     ID = "predictreaches"
@@ -38,13 +39,14 @@ class PredictReaches(Algorithm):
         add.text(
             "SPECIES",
             "Species to predict",
-            hint="The draw size favours it. Left empty, the species are added up, and the draw "
-            "size balances them.",
+            hint="The draw_size field then favours this species. If this is empty, the species "
+            "are added together, and draw_size balances them.",
         )
         add.text(
             "SEASON",
             "Season to predict",
-            hint="Such as 2024-25. Left empty, it is the season after those of the history.",
+            hint="For example, 2024-25. If this is empty, it is the season after those of the "
+            "history.",
         )
         add.fields(
             "COVARIATES",

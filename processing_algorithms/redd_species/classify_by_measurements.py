@@ -12,17 +12,17 @@ if TYPE_CHECKING:
 
 
 class ClassifyByMeasurements(Algorithm):
-    """Predicts the species of unknown redds from their date, their area and their gravel.
+    """Predicts the species of unknown redds from their date, area and substrate size.
 
-    These are the two logistic models of Gallagher and Gallagher (2005), from northern California:
-    small, late redds are steelhead, and among the others coarse gravel means Chinook. They can
-    also be refitted to your own known redds.
+    It uses the two logistic regression models of Gallagher and Gallagher (2005), from northern
+    California: small, late redds are steelhead, and among the others coarse gravel means Chinook.
+    They can also be refitted to your own known redds.
 
     The area comes from the pot and tailspill measurements, or from a field. Day 1 was early
     December in the study. Keep it there for the published models, even if your surveys start in
-    October, or coho will turn into steelhead.
+    October, or coho redds will be classified as steelhead.
 
-    The result goes to Estimate redds like that of Classify redd species.
+    Give the result to Estimate redds.
     """
 
     ID = "classifybymeasurements"
@@ -34,13 +34,15 @@ class ClassifyByMeasurements(Algorithm):
             "REDDS",
             "Measured redds",
             TABLE,
-            hint="With dates, and an area or the size of the pot and tailspill.",
+            hint="Each needs a date, and either an area or the measurements of its pot and "
+            "tailspill.",
         )
         add.choice(
             "METHOD",
-            "Models",
+            "Classification models",
             ["As published", "Refitted to the known redds"],
-            hint="The published ones are from northern California.",
+            hint="The published models are those of Gallagher and Gallagher (2005), from northern "
+            "California.",
         )
         add.text(
             "DAY_ONE",
@@ -50,11 +52,15 @@ class ClassifyByMeasurements(Algorithm):
         )
         add.choice(
             "UNIT",
-            "Pots and tailspills are measured in",
+            "Unit of pot and tailspill measurements",
             list(REDD_UNITS),
             hint="An area field is always in square metres.",
         )
-        add.flag("NO_CHINOOK", "There are no Chinook here", hint="No substrate is then needed.")
+        add.flag(
+            "NO_CHINOOK",
+            "Chinook do not spawn in this basin",
+            hint="The substrate size is then not needed.",
+        )
         add.layer(
             "FRAME",
             "Sample or frame",
@@ -68,19 +74,24 @@ class ClassifyByMeasurements(Algorithm):
         more.field("TAIL_LENGTH_FIELD", "Tailspill length field", "REDDS", g.TAIL_LENGTH)
         more.field("TAIL_WIDTH_FIELD", "First tailspill width field", "REDDS", g.TAIL_WIDTH)
         more.field("TAIL_WIDTH_2_FIELD", "Second tailspill width field", "REDDS", g.TAIL_WIDTH_2)
-        more.field("AREA_FIELD", "Or an area field, in m²", "REDDS", g.AREA_M2)
-        more.field("SUBSTRATE_FIELD", "Pot substrate field, in cm", "REDDS", g.POT_SUBSTRATE)
+        more.field("AREA_FIELD", "Redd area field (m²)", "REDDS", g.AREA_M2)
+        more.field("SUBSTRATE_FIELD", "Pot substrate size field (cm)", "REDDS", g.POT_SUBSTRATE)
         more.field("SPECIES_FIELD", "Species field", "REDDS", g.SPECIES)
         more.species_codes()
         more.redd_ids("REDDS")
         more.seed()
-        add.output("OUTPUT", "Classified redds", TABLE, hint="With the species in sp_final.")
+        add.output(
+            "OUTPUT",
+            "Classified redds",
+            TABLE,
+            hint="The redds, with their final species in the sp_final field.",
+        )
         add.output(
             "ACCURACY",
             "Classification accuracy",
             TABLE,
             optional=True,
-            hint="How often known redds are predicted rightly.",
+            hint="How often known redds are classified correctly.",
         )
         add.output(
             "COEFFICIENTS",

@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...core import glossary as g
+from ...core.advice import label_of
 from ...core.errors import UserError
 from ...core.option_limits import MAX_NEIGHBOURS
 from ..support.framework.algorithm import Algorithm
@@ -14,23 +15,26 @@ if TYPE_CHECKING:
 
 
 class ClassifySpecies(Algorithm):
-    """Predicts the species of redds with no fish on them, from neighbours in place and time.
+    """Predicts the species of redds with no fish on them, from neighbours in space and time.
 
-    Redds of known species, and live fish that were not on one, vote. This is the
-    k-nearest-neighbour method of Walkley and Garwood (2015). The result is in sp_final, with the
-    share of the vote in sp_prob. The species field stays as the crew recorded it.
+    The published method is the k-nearest-neighbour (kNN) vote of Walkley and Garwood (2015). The
+    nearest redds of known species vote, as do live fish that were not on such a redd. Use it to
+    compare with past reports. The predicted species is in the sp_final field, and its share of the
+    vote is in sp_prob. The species field stays as the crew recorded it.
 
-    A majority vote tends to move redds from the species that is seen least to the others. The
+    A majority vote tends to assign too few redds to the species that is seen least. The
     probabilistic method instead gives each redd a probability for every species, from run timing
     and from where that species was seen. It allows for species that are seen less often and for
-    fish that become harder to see, and takes limits on where and when a species can be. Use it
-    with the full method of Estimate redds.
+    fish that become harder to see. You can also restrict where and when each species can spawn. Use
+    it with the full method of Estimate redds, for the best estimate and a trustworthy confidence
+    interval.
 
     If the frame has been through Mark species habitat, neither method predicts a species outside
     its habitat.
 
-    The accuracy table shows how often each known redd is predicted rightly from the others. Look at
-    the sensitivity of your scarcest species.
+    The accuracy table shows how often each known redd is classified correctly from the others.
+    Check the sensitivity for your scarcest species, which is the proportion of its redds that are
+    classified correctly.
     """
 
     ID = "classifyspecies"
@@ -43,7 +47,7 @@ class ClassifySpecies(Algorithm):
             "Redds",
             POINTS,
             TABLE,
-            hint="With a species where the crew saw one, and a date.",
+            hint="Each needs a date, and a species where the crew identified one.",
         )
         add.layer(
             "FISH",
@@ -55,17 +59,18 @@ class ClassifySpecies(Algorithm):
         )
         add.integer(
             "NEIGHBORS",
-            "Number of neighbours",
+            "Number of nearest neighbours (k)",
             3,
             1,
-            hint="For the published vote.",
+            hint="This many neighbours vote in the published method.",
             most=MAX_NEIGHBOURS,
         )
         add.choice(
             "METHOD",
-            "Method",
-            ["Published kNN", "Probabilistic"],
-            hint="The second gives each redd a probability for every species.",
+            "Classification method",
+            ["Published (k-nearest-neighbour vote)", "Probabilistic"],
+            hint="The published method is the vote of Walkley and Garwood (2015). The "
+            "probabilistic method gives each redd a probability for every species.",
         )
         add.layer(
             "FRAME",
@@ -77,7 +82,7 @@ class ClassifySpecies(Algorithm):
         )
         add.advanced.layer(
             "LIMITS",
-            "Upper limits of species",
+            "Upstream limits of each species",
             POINTS,
             optional=True,
             hint="Points with a species field. That species is never predicted above its points.",
@@ -87,20 +92,20 @@ class ClassifySpecies(Algorithm):
                 name,
                 f"{end} day for new redds of a species",
                 ["Species", "Day, as in 15 February"],
-                "For the probabilistic method, which never predicts it beyond that day.",
+                "The probabilistic method never predicts the species beyond that day.",
             )
         add.advanced.distance(
             "FAR_DISTANCE",
-            "Flag redds further from any evidence than",
+            "Distance from known redds and fish beyond which a prediction is doubtful",
             5000,
-            hint="For the probabilistic method, in the field sp_flag.",
+            hint="The probabilistic method marks such redds in the sp_flag field.",
         )
         add.advanced.integer(
             "FAR_DAYS",
-            "Flag redds more days from any evidence than",
+            "Days from known redds and fish beyond which a prediction is doubtful",
             21,
             0,
-            hint="For the probabilistic method, in the field sp_flag.",
+            hint="The probabilistic method marks such redds in the sp_flag field.",
         )
         add.advanced.seed()
         add.advanced.species("REDDS")
@@ -109,13 +114,18 @@ class ClassifySpecies(Algorithm):
         add.advanced.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
         add.advanced.field("FISH_COUNT_FIELD", "Count field of the fish", "FISH", g.COUNT)
         add.advanced.table_crs()
-        add.output("OUTPUT", "Classified redds", POINTS, hint="With the species in sp_final.")
+        add.output(
+            "OUTPUT",
+            "Classified redds",
+            POINTS,
+            hint="The redds, with their final species in the sp_final field.",
+        )
         add.output(
             "ACCURACY",
             "Classification accuracy",
             TABLE,
             optional=True,
-            hint="How often known redds are predicted rightly from the others.",
+            hint="How often known redds are classified correctly from the others.",
         )
 
     def work(self, job: Job) -> None:
@@ -143,8 +153,9 @@ class ClassifySpecies(Algorithm):
             )
         elif limits:
             raise UserError(
-                "The published vote takes no limits (LIMITS, FIRST_DAYS or LAST_DAYS). Clear "
-                "them, or choose the other method (METHOD)."
+                f"The published method does not use {label_of('LIMITS')}, "
+                f"{label_of('FIRST_DAYS')} or {label_of('LAST_DAYS')}. Clear them, or choose the "
+                f"probabilistic method in {label_of('METHOD')}."
             )
         else:
             result = classify_species(

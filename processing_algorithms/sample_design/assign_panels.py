@@ -18,17 +18,18 @@ _PRESETS = {
 
 
 class AssignPanels(Algorithm):
-    """Divides a sample's order into rotating panels, and gives the sample for one year.
+    """Divides a sample into rotating panels, and gives the sample for one year.
 
-    Reaches that are walked every year show trend, and those that rotate cover more of the basin. A
-    cycle of 3 years has three panels, one for each year. Every year has as many units as the base
-    sample, and the first year is the base sample as it was drawn.
+    Reaches that are surveyed every year show the trend, and those that rotate cover more of the
+    basin. A cycle of 3 years has three panels, one for each year. Every year has as many units as
+    the base sample, and the first year is the base sample as it was drawn.
 
-    In the result, the chosen year's panels are the base, with their weights, so Replace reaches and
-    the estimators take it like any sample. Each year, run this again with the same cycles. The
-    schedule lists every year's units.
+    In the result, the chosen year's panels are the base sample, with their weights, so Replace
+    reaches and the estimators use it like any other sample. Run this tool again each year with the
+    same cycles. The schedule lists the units for every year.
 
-    Long cycles need a large frame: Oregon's need ten times the yearly sample.
+    Long cycles need a large frame. Oregon's design needs a frame ten times the size of the annual
+    sample.
     """
 
     ID = "assignpanels"
@@ -36,29 +37,41 @@ class AssignPanels(Algorithm):
     TAGS = "rotation, revisit, schedule, year, trend, oregon, grts"
 
     def declare(self, add: Parameters) -> None:
-        add.layer("SAMPLE", "Sample", LINES, POINTS, hint="The whole sample, spares too.")
+        add.layer(
+            "SAMPLE", "Sample", LINES, POINTS, hint="The whole sample, including the spare units."
+        )
         add.choice(
             "PRESET",
-            "Cycles",
+            "Rotation cycles",
             list(_PRESETS),
-            hint="The years between visits to each kind of panel.",
+            hint="The number of years between surveys of each kind of panel.",
         )
-        add.text("CYCLES", "Or other cycles, in years", hint="Such as 1, 4, 12.")
+        add.text(
+            "CYCLES",
+            "Custom rotation cycles (years)",
+            hint="For example, 1, 4, 12. These replace the preset cycles.",
+        )
         add.integer("FIRST_YEAR", "First year of the rotation", 1, 1, "Such as 2027.")
         add.integer(
-            "YEAR", "Give the sample for year", None, 1, "Left empty, the first.", optional=True
+            "YEAR",
+            "Year to give the sample for",
+            None,
+            1,
+            "If this is empty, it is the first year of the rotation.",
+            optional=True,
         )
         add.advanced.text(
             "SHARES",
             "Each cycle's share of a year's sample",
-            hint="One number a cycle, such as 50, 25, 25. Left empty, they are equal.",
+            hint="Give one number for each cycle, such as 50, 25, 25. If this is empty, the "
+            "shares are equal.",
         )
         add.advanced.integer(
             "YEARS",
-            "Years in the schedule",
+            "Number of years in the schedule",
             None,
             1,
-            "Left empty, the longest cycle.",
+            "If this is empty, it is the length of the longest cycle.",
             optional=True,
         )
         add.output(

@@ -12,22 +12,22 @@ if TYPE_CHECKING:
 
 
 class CompareDesigns(Algorithm):
-    """Finds how many reaches are enough, by replaying designs on a past census or a pilot.
+    """Finds how many reaches to survey, by simulating sample designs on a past census or a pilot.
 
-    Give a frame with a count on each reach, such as the reach estimates of Estimate redds. Each
-    design is drawn hundreds of times at several sizes, and its estimates are held against the true
-    total. The page plots precision, coverage and km walked, and gives the smallest size that meets
-    your target.
+    Give a frame with a count on each reach, such as the reach estimates from Estimate redds. Each
+    design is drawn hundreds of times at several sample sizes, and its estimates are compared with
+    the true total. The report plots precision, confidence interval coverage and kilometres
+    surveyed, and gives the smallest sample size that meets your target.
 
-    A size meets the target if 95% of its estimates fall that near to the truth, and the confidence
-    intervals that it reports are on average no wider.
+    A sample size meets the target if 95% of its estimates are within the target of the true total,
+    and its 95% confidence intervals are on average no wider than the target.
 
-    Give earlier seasons to see how much walking they save. Two more designs are then replayed,
-    which use them in the estimate and in the draw too. Neither learns from the season that it is
-    judged on.
+    Give earlier seasons to see how much survey effort they save. Two more designs are then
+    simulated: one uses them in the estimate, and the other in the draw too. Neither uses the season
+    on which it is tested.
 
-    Where only a pilot's reaches have counts, the others borrow from them at random. That answers
-    for the size, but cannot show what spatial balance gains.
+    Where only a pilot's reaches have counts, the other reaches are given counts from them at
+    random. That shows the sample size that is needed, but not the gain from spatial balance.
     """
 
     ID = "comparedesigns"
@@ -43,47 +43,66 @@ class CompareDesigns(Algorithm):
             hint="A frame, a sample or reach estimates, from a census or a pilot.",
         )
         add.values("INPUT")
-        add.text("SPECIES", "Species", hint="For reach estimates that hold several.")
+        add.text(
+            "SPECIES",
+            "Species to plan for",
+            hint="This is needed if the counts are of several species.",
+        )
         declare_history(add, use="It adds the designs that use history.")
         add.text(
             "SEASON",
-            "Season to replay",
+            "Season to simulate sampling from",
             hint="It is left out of the history. If the frame holds several seasons and there is "
             "no history, the others serve as one.",
         )
         add.number(
             "TARGET",
-            "Target precision, ± percent",
+            "Target precision (± % of the total)",
             30,
-            hint="The smallest size that meets it is named.",
+            hint="The report gives the smallest sample size that meets it.",
         )
-        add.field("STRATUM_FIELD", "Also try these strata", "INPUT", hint="Shared in proportion.")
-        add.field("SIZE_FIELD", "Also try probability by", "INPUT", hint="Such as length_m.")
+        add.field(
+            "STRATUM_FIELD",
+            "Stratum field, to also test a stratified design",
+            "INPUT",
+            hint="The sample is allocated to the strata in proportion to their size.",
+        )
+        add.field(
+            "SIZE_FIELD",
+            "Size field, to also test probability proportional to size",
+            "INPUT",
+            hint="For example, length_m.",
+        )
         add.variance()
         add.seed()
         more = add.advanced
         more.choices(
             "METHODS",
-            "Methods",
+            "Sampling methods to compare",
             ["GRTS", "Local pivotal", "Simple random"],
-            hint="Each is replayed at every size.",
+            hint="Each is simulated at every sample size.",
         )
         more.text(
             "SIZES",
-            "Sizes to try",
-            hint="Such as 20, 30, 40. Left empty, the smallest that is enough is searched for.",
+            "Sample sizes to test",
+            hint="For example, 20, 30, 40. If this is empty, the tool searches for the smallest "
+            "size that meets the target.",
         )
         more.integer(
             "REPLICATES",
-            "Replays of each size",
+            "Number of simulated draws at each sample size",
             500,
             20,
-            hint="More give steadier curves.",
+            hint="More draws give smoother curves.",
             most=MAX_REPLICATES,
         )
         add.output("OUTPUT", "Design comparison", TABLE, hint="A row for each design and size.")
-        add.page("REPORT", "Design comparison page", hint="The answer, with its plot.")
-        add.picture("PLOT", "Plot", hint="The page's plot as a picture.")
+        add.page(
+            "REPORT",
+            "Design comparison report",
+            hint="The sample size that each design needs, with a plot.",
+        )
+        add.picture("PLOT", "Design comparison plot", hint="The report's plot as a picture.")
         add.result("SIZE", "Smallest size that meets the target")
         add.result("KM", "Kilometres that meet the target with the first method")
         add.result("KM_HISTORY", "Kilometres that meet the target with history")

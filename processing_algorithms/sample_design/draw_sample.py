@@ -13,22 +13,23 @@ if TYPE_CHECKING:
 
 
 class DrawSample(Algorithm):
-    """Draws a spatially balanced sample of reaches, by strata and with unequal chances if you wish.
+    """Draws a spatially balanced sample of reaches, with optional strata and unequal probabilities.
 
-    The result is the whole frame in drawn order. In each stratum the first units are the base
-    sample, and the rest are spares: when a reach is refused, Replace reaches takes the next one.
-    Only primary reaches are drawn, and a sub-reach goes with its unit.
+    The result is the whole frame in draw order. In each stratum the first units are the base
+    sample, and the rest are spares (the oversample). When access to a reach is refused, Replace
+    reaches takes the next spare. A sample unit is a primary reach together with its sub-reaches.
 
-    Give the size in one way: as a number, as a percentage, or for each stratum. Census units, such
-    as life-cycle stations and index reaches, come on top of it. Legacy units, from an earlier
-    random draw, count towards it.
+    Give the sample size in one way only: as a number, as a percentage, or for each stratum. Census
+    units, such as life-cycle stations and index reaches, are always surveyed and are additional to
+    that size. Legacy units, from an earlier random draw, count towards it.
 
-    GRTS (Stevens and Olsen 2004) suits most programmes: with equal chances, a larger size with the
-    same seed keeps the reaches already drawn. The local pivotal method spreads a sample more evenly
-    still. GRTS by spsurvey needs R, spsurvey and rpy2.
+    Generalised random tessellation stratified (GRTS) sampling (Stevens and Olsen 2004) suits most
+    programmes. With equal probabilities, a larger sample with the same seed keeps the reaches
+    already drawn. The local pivotal method spreads a sample still more evenly. GRTS by spsurvey
+    needs R, spsurvey and rpy2.
 
-    Keep the whole layer, spares too. It holds the size of the frame, and the seed, design and
-    fingerprint with which the draw can be repeated.
+    Keep the whole layer, including the spares. It records the size of the frame, and the seed,
+    design and frame fingerprint that are needed to repeat the draw.
     """
 
     ID = "drawsample"
@@ -45,81 +46,96 @@ class DrawSample(Algorithm):
             None,
             1,
             optional=True,
-            hint="Of all strata together. Sub-reaches come with their reaches.",
+            hint="This is the total over all strata. Sub-reaches are surveyed with their reaches, "
+            "and are not counted.",
         )
-        add.number("PERCENT", "Or the percentage of reaches", hint="Of those that can be drawn.")
+        add.number(
+            "PERCENT",
+            "Percentage of reaches to survey",
+            hint="Use this in place of a number. It is a percentage of the units that can be "
+            "drawn.",
+        )
         add.field(
-            "STRATUM_FIELD", "Stratum field", "INPUT", hint="Left empty, there are no strata."
+            "STRATUM_FIELD",
+            "Stratum field",
+            "INPUT",
+            hint="If this is empty, the sample is not stratified.",
         )
         add.choice(
             "ALLOCATION",
-            "Share the sample among strata",
+            "Allocation of the sample among strata",
             ["In proportion to their size", "Equally"],
             "A stratum's size is its number of units, or its sum of the size field.",
         )
         add.matrix(
             "STRATUM_SIZES",
-            "Or give each stratum its own size",
+            "Sample size of each stratum",
             ["Stratum", "Number, or percentage as 25%"],
-            hint="A number or a percentage each. On a command line: north,10,south,25%",
+            hint="Use this in place of a total size. Give a number or a percentage for each "
+            "stratum. On a command line, write north,10,south,25%",
         )
         add.expression(
             "CENSUS",
-            "Census units, surveyed by choice",
+            "Census units, which are always surveyed",
             "INPUT",
-            'A condition, such as "reach_id" IN (4, 17). They stand for themselves, at weight 1.',
+            'A condition, such as "reach_id" IN (4, 17). Each represents only itself, with a '
+            "weight of 1.",
         )
         add.seed()
         more = add.advanced
         more.choice(
             "METHOD",
-            "Method",
+            "Sampling method",
             ["GRTS", "Local pivotal", "Simple random", "GRTS by spsurvey"],
-            hint="The last needs R, spsurvey and rpy2.",
+            hint="GRTS by spsurvey needs R, spsurvey and rpy2.",
         )
         more.field(
             "SIZE_FIELD",
-            "Probability in proportion to",
+            "Size field, for probability proportional to size",
             "INPUT",
-            hint="A size such as length_m. A unit's size includes that of its sub-reaches.",
+            hint="For example, length_m. A unit's size includes that of its sub-reaches.",
         )
         more.field(
             "CATEGORY_FIELD",
-            "Or probability by category",
+            "Category field, for unequal probabilities",
             "INPUT",
-            hint="Give each category's expected number in the table below.",
+            hint="Also give the expected sample size of each category.",
         )
         more.matrix(
             "CATEGORY_SIZES",
-            "Each category's part of the sample",
+            "Expected sample size of each category",
             ["Category", "Expected number or share"],
-            "They are scaled to each stratum's size. Unlike a stratum's, the number drawn varies.",
+            "These are scaled to each stratum's sample size. The number actually drawn from a "
+            "category varies.",
         )
         more.expression(
             "LEGACY",
             "Legacy units, from an earlier random draw",
             "INPUT",
-            "A condition, such as \"role\" = 'base' on the earlier sample. They stay in the base.",
+            "A condition, such as \"role\" = 'base' on the earlier sample. They stay in the base "
+            "sample.",
         )
         more.distance(
             "MIN_DISTANCE",
             "Minimum distance between drawn reaches",
             0,
-            "In a straight line between their midpoints. It makes the probabilities approximate.",
+            "This is measured in a straight line between midpoints. It makes the inclusion "
+            "probabilities approximate.",
         )
         more.integer(
             "SPARES",
-            "Spares in each stratum, for spsurvey",
+            "Number of spares in each stratum (spsurvey only)",
             None,
             0,
-            "Left empty, as many as the base. The other methods order the whole frame.",
+            "If this is empty, there are as many spares as base units. The other methods put the "
+            "whole frame in order.",
             optional=True,
         )
         add.output(
             "OUTPUT",
             "Sample",
             SHAPES,
-            hint="The whole frame in drawn order, with each unit's role and weight.",
+            hint="The whole frame in draw order, with each unit's role and weight.",
         )
         add.output(
             "CLOSE_PAIRS",

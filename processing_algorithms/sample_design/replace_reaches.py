@@ -12,16 +12,16 @@ if TYPE_CHECKING:
 
 
 class ReplaceReaches(Algorithm):
-    """Marks reaches that cannot be surveyed, takes the next spares, and works out the new weights.
+    """Replaces reaches that cannot be surveyed with the next spares, and adjusts the weights.
 
-    A refused or inaccessible reach is still habitat, so the surveyed ones stand in for it. A
-    nontarget reach is no habitat, so it shrinks the frame. Either way, the next spare of its
-    stratum joins the base sample.
+    A refused or inaccessible reach is still habitat, so the surveyed reaches represent it (a
+    nonresponse adjustment). A nontarget reach is not habitat, so it reduces the estimated size of
+    the frame. In both cases, the next spare (oversample) unit of its stratum joins the base sample.
 
-    List the reach ids here, or set their status in the table first. Run it again on its own result
-    as more refusals come in. The log and the table of weights show the arithmetic.
+    List the reach ids here, or set their status in the attribute table first. Run the tool again on
+    its own result as more refusals come in. The log and the table of weights show the calculation.
 
-    A spare that was surveyed before its turn gets a warning, and stays out of the expansion.
+    A spare that was surveyed before its turn gets a warning, and is not used in the expansion.
     """
 
     ID = "replacereaches"
@@ -29,19 +29,19 @@ class ReplaceReaches(Algorithm):
     TAGS = "spare, oversample, refused, access, nontarget, nonresponse, adjust weights"
 
     def declare(self, add: Parameters) -> None:
-        ids = "Reach ids, with commas between them."
+        ids = "Separate the reach ids with commas."
         add.layer(
             "SAMPLE", "Sample", LINES, POINTS, hint="The whole sample, with any statuses so far."
         )
-        add.text("REFUSED", "Refused by the landowner", hint=ids)
-        add.text("INACCESSIBLE", "Inaccessible or unsafe", hint=ids)
-        add.text("NONTARGET", "Nontarget: no habitat", hint=ids)
+        add.text("REFUSED", "Reaches where the landowner refused access", hint=ids)
+        add.text("INACCESSIBLE", "Reaches that are inaccessible or unsafe", hint=ids)
+        add.text("NONTARGET", "Reaches that are not habitat (nontarget)", hint=ids)
         add.layer(
             "VISITS",
             "Visits so far",
             TABLE,
             optional=True,
-            hint="This season's, to find spares that were surveyed out of order.",
+            hint="This season's visits are used to find spares that were surveyed out of order.",
         )
         add.advanced.field(
             "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
@@ -50,14 +50,14 @@ class ReplaceReaches(Algorithm):
             "OUTPUT",
             "Sample with replacements",
             SHAPES,
-            hint="With new statuses, roles and weights.",
+            hint="The sample, with its new statuses, roles and weights.",
         )
         add.output(
             "WEIGHTS",
             "Weights by stratum",
             TABLE,
             optional=True,
-            hint="The arithmetic behind each weight.",
+            hint="The calculation of each weight.",
         )
 
     def work(self, job: Job) -> None:

@@ -11,13 +11,14 @@ if TYPE_CHECKING:
 
 
 class SpatialBalance(Algorithm):
-    """Measures how evenly a sample is spread over its frame, beside random samples of that size.
+    """Measures how evenly a sample is spread over its frame, compared with random samples.
 
-    Each unit of the frame is given to the nearest sampled unit. In an even sample they all get
-    about the same share, and both Pielou's index and the Voronoi variance are near zero.
+    Each unit of the frame is assigned to the nearest sampled unit. In a balanced sample, every
+    sampled unit gets about the same share, and both Pielou's index and the Voronoi variance are
+    near zero.
 
-    It judges the units that are to be surveyed, so it also shows what refusals have done to a
-    sample. For any other set of reaches, give a condition, or give their layer with its frame.
+    The tool measures the units that are to be surveyed, so it also shows the effect of refusals. To
+    measure any other set of reaches, give a condition, or give their layer together with its frame.
     """
 
     ID = "spatialbalance"
@@ -29,7 +30,7 @@ class SpatialBalance(Algorithm):
             "SAMPLE",
             "Sample",
             TABLE,
-            hint="The units to be surveyed are judged, without census units.",
+            hint="The units to be surveyed are measured. Census units are left out.",
         )
         add.layer(
             "FRAME",
@@ -41,14 +42,14 @@ class SpatialBalance(Algorithm):
         )
         add.expression(
             "CHOSEN",
-            "Judge these reaches instead",
+            "Condition that selects other reaches to measure",
             "SAMPLE",
             "A condition, such as \"panel\" = 'annual'.",
         )
         add.seed()
         add.advanced.integer(
             "REPLICATES",
-            "Random samples to compare with",
+            "Number of random samples to compare with",
             500,
             2,
             hint="Each is of the same size.",

@@ -32,11 +32,11 @@ def habitat(species: list[str]) -> Style:
             rules = [
                 ("Inside", f"{share} = 1", stroke(layer, colour, 0.9, tick=True)),
                 (
-                    "Partly inside (counts as habitat)",
+                    "Partly habitat (counts as habitat)",
                     f"{share} > 0 AND {share} < 1",
                     stroke(layer, colour, 0.9, dashed=True, tick=True),
                 ),
-                ("Outside (known zero)", f"{share} = 0", stroke(layer, p.PALE, 0.5)),
+                ("Not habitat", f"{share} = 0", stroke(layer, p.PALE, 0.5)),
                 ("Not marked", "ELSE", stroke(layer, p.GREY, 0.5, dashed=True)),
             ]
             root.appendChild(rule_group(f"Habitat of {name}", "", rules, name == species[0]))

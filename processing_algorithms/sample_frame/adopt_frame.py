@@ -13,17 +13,18 @@ if TYPE_CHECKING:
 
 
 class AdoptFrame(Algorithm):
-    """Makes a frame of a reach layer that you already have, and keeps its ids and fields.
+    """Makes a sample frame from a reach layer that you already have, and keeps its ids and fields.
 
     No line is cut or dropped, though one drawn upstream is reversed. Sub-reaches are linked by the
-    parent field. Without one, short tributaries become sub-reaches of the reach that they enter.
-    A parent field that names the next reach downstream is recognised, and makes no sub-reaches.
-    Duplicate ids, overlaps and orphans are marked in the issues.
+    parent field. Without one, short tributaries become sub-reaches of the reach that they enter. A
+    parent field that names the next reach downstream is recognised, and makes no sub-reaches.
+    Duplicate ids, overlaps and sub-reaches with no parent are marked in the layer of issues.
 
     To keep a draw that was made elsewhere, choose its order or weight field: the result is then a
     sample, ready for Estimate redds. The layer must hold the whole frame, with that field empty on
     the reaches that were not drawn. spsurvey's siteuse, siteID and wgt fields are read as they are.
-    Weights must count reaches: for sites weighted by length of stream, use Estimate total.
+    Weights must count reaches: for sites weighted by length of stream, use Estimate total of a
+    field.
     """
 
     ID = "adoptframe"
@@ -35,7 +36,7 @@ class AdoptFrame(Algorithm):
             "INPUT", "Reaches", LINES, hint="Your programme's own reaches. None is cut or moved."
         )
         add.field("ID_FIELD", "Reach id field", "INPUT", g.REACH_ID)
-        add.field("PARENT_FIELD", "Field with a sub-reach's parent", "INPUT", g.UNIT_ID)
+        add.field("PARENT_FIELD", "Parent reach field of the sub-reaches", "INPUT", g.UNIT_ID)
         add.distance(
             "SUBREACH_LENGTH",
             "Length under which a tributary is a sub-reach",
@@ -51,14 +52,15 @@ class AdoptFrame(Algorithm):
             "Size of the base sample in each stratum",
             None,
             1,
-            "Needed only where the order runs on through the spares, and no field marks the base.",
+            "This is needed only if the draw order continues through the spares and no field "
+            "marks the base sample.",
             optional=True,
         )
         add.advanced.choice(
             "DUPLICATES",
-            "Lines that share an id but do not meet end to end",
-            ["Stop and list them", "Join them into one reach", "Number them apart"],
-            hint="Lines of one id that do meet are always joined.",
+            "Treatment of separate lines that share an id",
+            ["Stop and list them", "Join them into one reach", "Give each its own id"],
+            hint="Lines with the same id that meet end to end are always joined.",
         )
         add.advanced.layer(
             "OUTLETS",
@@ -69,13 +71,22 @@ class AdoptFrame(Algorithm):
         )
         add.advanced.search_distance(
             "TOLERANCE",
-            "Reaches connect across gaps of up to",
+            "Maximum gap between connected reaches",
             20,
             hint="It only decides which reach flows into which.",
         )
-        add.output("OUTPUT", "Frame", LINES, hint="With a draw made elsewhere, it is a sample.")
         add.output(
-            "ISSUES", "Frame issues", POINTS, optional=True, hint="Points at the things to look at."
+            "OUTPUT",
+            "Frame",
+            LINES,
+            hint="If the layer holds a draw that was made elsewhere, the result is a sample.",
+        )
+        add.output(
+            "ISSUES",
+            "Frame issues",
+            POINTS,
+            optional=True,
+            hint="A point at each problem that you should check.",
         )
 
     def work(self, job: Job) -> None:

@@ -19,23 +19,23 @@ _DEM_UNITS = {"Metres": 1.0, "Feet": 0.3048, "Centimetres": 0.01}
 
 
 class BuildFrame(Algorithm):
-    """Cuts a stream layer into the reaches that a sample is drawn from.
+    """Builds a sample frame by cutting a stream layer into survey reaches.
 
     The lines are joined into a network, whichever way they were drawn. Each stream is followed from
-    its mouth, by name or else by the longest way up, and cut into reaches. Short tributaries become
-    sub-reaches of the reach that they enter, and are surveyed with it.
+    its mouth, by its name or else along its longest branch, and cut into reaches. Short tributaries
+    become sub-reaches of the reach that they enter, and are surveyed with it.
 
     Habitat ends at barriers, upper limits and the first stretch that is too steep. The filter,
     exclusion areas, and minimum discharge or drainage area drop lines but let fish through to those
     above. Most of these rules are among the advanced parameters.
 
-    NHD, NHDPlus, 3DHP, OpenStreetMap and the Freshwater Atlas are read as they come. A barrier on
-    one channel of a braid blocks only if no way round is open. The barrier report says where each
-    barrier was put, and how much it cuts off.
+    NHD, NHDPlus, 3DHP, OpenStreetMap and the Freshwater Atlas are read without any preparation. A
+    barrier on one channel of a braid blocks fish only if no other channel is passable. The barrier
+    report says where each barrier was put, and how much it cuts off.
 
-    Every metre of input ends in the frame or in the excluded lines, with a reason. Look through the
-    issues before you draw: they mark each outlet that was assumed, and each gap, flip, loop,
-    overlap and orphan, with what was done there.
+    Every metre of input ends in the frame or in the excluded lines, with a reason. Check the
+    network issues before you draw a sample. They mark each assumed outlet, gap, reversed line,
+    loop, overlap and disconnected stream, and say what was done there.
     """
 
     ID = "buildframe"
@@ -52,7 +52,7 @@ class BuildFrame(Algorithm):
         add.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
         add.expression(
             "FILTER",
-            "Keep only lines where",
+            "Condition for the flowlines to keep",
             "INPUT",
             "Fish still pass through the lines that are dropped.",
         )
@@ -79,9 +79,9 @@ class BuildFrame(Algorithm):
         )
         add.expression(
             "BARRIER_FILTER",
-            "Barriers block only where",
+            "Condition for the barriers that block fish",
             "BARRIERS",
-            hint="An expression. Left empty, every barrier blocks.",
+            hint="If this is empty, every barrier blocks fish.",
         )
         add.distance(
             "MIN_LENGTH",
@@ -92,13 +92,13 @@ class BuildFrame(Algorithm):
         add.distance("MAX_LENGTH", "Maximum reach length", 3200, hint="Longer stretches are cut.")
         add.distance(
             "SUBREACH_LENGTH",
-            "Tributaries are sub-reaches under",
+            "Length under which a tributary is a sub-reach",
             1000,
             hint="A sub-reach is drawn and surveyed with the reach that it joins.",
         )
         add.search_distance(
             "TOLERANCE",
-            "Close gaps of up to",
+            "Maximum gap to close between lines",
             20,
             hint="Line ends that are this near to another line are joined to it.",
         )
@@ -108,14 +108,16 @@ class BuildFrame(Algorithm):
             "Id field of the barriers",
             "BARRIERS",
             g.BARRIER_ID,
-            hint="For the barrier report. Left empty, a usual name such as site_id is sought.",
+            hint="It identifies barriers in the barrier report. If this is empty, a usual name "
+            "such as site_id is looked for.",
         )
         more.field(
             "BARRIER_STREAM_FIELD",
             "Stream name field of the barriers",
             "BARRIERS",
             g.STREAM,
-            hint="A barrier is put on the stream that it names, if that is nearly the nearest.",
+            hint="A barrier is put on the stream that it names, if that stream is almost as close "
+            "as the nearest one.",
         )
         more.layer(
             "UPPER_LIMITS",
@@ -133,7 +135,7 @@ class BuildFrame(Algorithm):
             "GRADIENT_FIELD",
             "Gradient field",
             "INPUT",
-            hint="Left empty, the DEM gives the gradient.",
+            hint="If this is empty, the gradient is calculated from the DEM.",
         )
         more.choice(
             "GRADIENT_UNIT",
@@ -144,7 +146,7 @@ class BuildFrame(Algorithm):
         more.raster(
             "DEM",
             "Elevation model (DEM)",
-            "Gives the gradient, and finds outlets where the lines have no Z.",
+            "It gives the gradient, and is used to find outlets where the lines have no Z values.",
         )
         more.choice(
             "DEM_UNIT",
@@ -154,14 +156,14 @@ class BuildFrame(Algorithm):
         )
         more.distance(
             "GRADIENT_DISTANCE",
-            "Measure the gradient over",
+            "Stream length over which gradient is measured",
             200,
             "A shorter steep stretch is averaged with the stream above it.",
         )
         more.field("FLOW_FIELD", "Discharge field", "INPUT", hint="Such as mean annual flow.")
         more.number(
             "MIN_FLOW",
-            "Minimum discharge, in that field's unit",
+            "Minimum discharge (in the unit of the discharge field)",
             hint="Smaller streams are left out.",
         )
         more.field(
@@ -169,7 +171,7 @@ class BuildFrame(Algorithm):
         )
         more.number(
             "MIN_AREA",
-            "Minimum drainage area, in that field's unit",
+            "Minimum drainage area (in the unit of the drainage area field)",
             hint="Smaller streams are left out.",
         )
         more.layer(
@@ -181,7 +183,7 @@ class BuildFrame(Algorithm):
         )
         more.choice(
             "SIDE_CHANNELS",
-            "Side channels",
+            "Treatment of side channels",
             ["Make them sub-reaches", "Exclude them"],
             hint="Channels that leave a stream and join it again.",
         )
@@ -201,54 +203,60 @@ class BuildFrame(Algorithm):
             "BREAK_AT_CONFLUENCES",
             "End reaches at confluences where lengths allow",
             True,
-            "Unticked, each stream is cut into equal reaches.",
+            "If this is unticked, each stream is cut into equal reaches.",
         )
         more.search_distance(
             "POINT_DISTANCE",
-            "Barriers, limits and access points may be off the line by",
+            "Maximum distance of a barrier, upper limit or access point from a stream",
             100,
-            hint="A point that is further off is reported, and not used.",
+            hint="A point that is further away is reported, and is not used.",
         )
         more.fields(
             "KEEP_FIELDS",
-            "Fields to carry over",
+            "Flowline fields to copy to the reaches",
             "INPUT",
-            "A reach takes the mean by length of a score or a measurement, and otherwise the "
-            "value that covers most of it.",
+            "A reach gets the length-weighted mean of a score or measurement. For any other "
+            "field, it gets the value that covers most of its length.",
         )
         more.fields(
             "MEAN_FIELDS",
-            "Fields to carry over as means",
+            "Flowline fields to copy as length-weighted means",
             "INPUT",
-            "For scores in whole numbers, which could be taken for codes.",
+            "Use this for scores in whole numbers, which could be mistaken for codes.",
         )
         more.field(
             "SOURCE_ID_FIELD",
-            "Id field to list in source_ids",
+            "Id field of the flowlines",
             "INPUT",
-            hint="It traces each reach back to its flowlines.",
+            hint="Each reach lists the ids of its flowlines in the source_ids field.",
         )
         more.layer(
             "ZONES",
-            "Polygons that name the reaches",
+            "Zone polygons, such as strata or sub-basins",
             POLYGONS,
             optional=True,
-            hint="Strata or sub-basins.",
+            hint="Each reach is labelled with the zone that it lies in.",
         )
         more.field(
             "ZONE_FIELD",
-            "Name field of those polygons",
+            "Name field of the zone polygons",
             "ZONES",
-            hint="Each reach takes its value.",
+            hint="Each reach gets the value of this field.",
         )
         add.output("OUTPUT", "Frame", LINES, hint="Reaches and sub-reaches, ready for a draw.")
-        add.output("EXCLUDED", "Excluded lines", LINES, optional=True, hint="Each with its reason.")
+        add.output(
+            "EXCLUDED",
+            "Excluded lines",
+            LINES,
+            optional=True,
+            hint="The lines that are not in the frame, each with its reason.",
+        )
         add.output(
             "ISSUES",
             "Network issues",
             POINTS,
             optional=True,
-            hint="Points at the gaps, loops and other things to look at.",
+            hint="Points at the gaps, loops and other problems that you should check.",
         )
         add.output(
             "BARRIER_REPORT",

@@ -20,7 +20,7 @@ _LINES = {
     g.ADDED: ("Added", p.GREEN, 1.3),
     g.SPLIT: ("Split", p.ORANGE, 1.3),
     g.MERGED: ("Merged", p.WINE, 1.3),
-    g.TRANSFERRED: ("Took water from a neighbour", p.PINK, 1.3),
+    g.TRANSFERRED: ("Gained length from a neighbouring reach", p.PINK, 1.3),
     g.RESHAPED: ("Extended, shortened or reshaped", p.BLUE, 1.3),
     g.KEPT: ("Kept", p.PALE, 0.5),
 }

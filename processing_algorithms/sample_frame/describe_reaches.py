@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class DescribeReaches(Algorithm):
-    """Says where each reach is, and lists the landowners to ask for access.
+    """Describes the location of each reach, and lists the landowners to ask for access.
 
     Each reach gets its river kilometres or miles from its stream's mouth, the latitude and
     longitude of both ends, and a sentence such as "Mill Creek, from the mouth of Rock Creek
@@ -20,7 +20,7 @@ class DescribeReaches(Algorithm):
 
     With a layer of parcels, the contact list gives each owner, parcel and length of stream, for the
     reaches to be surveyed and the next spares. It keeps the parcels' other fields, such as
-    addresses. Owners' names go nowhere else unless you ask.
+    addresses. Owners' names appear in no other output unless you ask for them.
     """
 
     ID = "describereaches"
@@ -37,10 +37,10 @@ class DescribeReaches(Algorithm):
         add.field("PARCEL_FIELD", "Parcel number field", "PARCELS", g.PARCEL_ID)
         add.integer(
             "SPARES",
-            "Spare units to list from each stratum",
+            "Number of spare units to list from each stratum",
             5,
             0,
-            "The next in the draw's order, so that you can ask for access in good time.",
+            "These are the next units in draw order, so that you can ask for access in good time.",
         )
         more = add.advanced
         more.field("NAME_FIELD", "Stream name field", "INPUT", g.STREAM)
@@ -48,11 +48,11 @@ class DescribeReaches(Algorithm):
             "OUTLET_DISTANCE",
             "River km or mile at the frame's outlet",
             0,
-            "For a frame that begins above the mouth of its main river.",
+            "Use this for a frame that begins above the mouth of its main river.",
         )
         more.distance(
             "BANK_DISTANCE",
-            "Greatest distance of a parcel from the stream's line",
+            "Maximum distance of a parcel from the stream line",
             15,
             "A parcel that ends at the bank is listed too. Allow half the width of a wide river.",
             most=g.MAX_BANK_M,

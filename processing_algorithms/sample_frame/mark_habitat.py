@@ -18,8 +18,9 @@ class MarkHabitat(Algorithm):
     layer has a species field, each feature is used for the species that it names.
 
     Each species gets a field, such as hab_coho, with the share of each reach that is habitat. A
-    reach with more than 20 m of habitat counts as habitat. A reach marked 0 is a known zero: the
-    classifiers assign no redd there to that species, and the estimates expand only to its habitat.
+    reach with more than 20 m of habitat counts as habitat. A reach marked 0 is known to have no
+    redds of that species: the classifiers assign no redd there to that species, and the estimates
+    expand only to its habitat.
 
     You can mark a frame or a sample, and run the tool again for another species.
     """
@@ -31,11 +32,17 @@ class MarkHabitat(Algorithm):
     )
 
     def declare(self, add: Parameters) -> None:
-        add.layer("INPUT", "Frame or sample", LINES, hint="Its other marks and its draw are kept.")
+        add.layer(
+            "INPUT",
+            "Frame or sample",
+            LINES,
+            hint="Its draw, and the habitat already marked for other species, are kept.",
+        )
         add.text(
             "SPECIES",
             "Species to mark",
-            hint="Separate them with commas. Left empty, all that the layers name are marked.",
+            hint="Separate them with commas. If this is empty, every species that the layers name "
+            "is marked.",
         )
         add.layer(
             "HABITAT",
@@ -50,7 +57,8 @@ class MarkHabitat(Algorithm):
             "Upper limits of the habitat",
             POINTS,
             optional=True,
-            hint="Everything upstream of a point is outside. A stream with none stays inside.",
+            hint="Everything upstream of a point is outside the habitat. A stream with no point "
+            "stays inside it.",
         )
         more = add.advanced
         more.field("HABITAT_SPECIES_FIELD", "Species field of the habitat", "HABITAT", g.SPECIES)
@@ -60,9 +68,9 @@ class MarkHabitat(Algorithm):
         more.species_codes()
         more.search_distance(
             "TOLERANCE",
-            "Greatest distance of a habitat line or upper limit from the frame",
+            "Maximum distance of a habitat line or upper limit from the frame",
             100,
-            "It allows for other hydrography and for GPS error.",
+            "This allows for differences between stream maps, and for GPS error.",
         )
         add.output("OUTPUT", "Frame with habitat", LINES, hint="Every reach, with the new fields.")
         add.output(

@@ -19,14 +19,15 @@ class UpdateFrame(Algorithm):
     """Brings a frame or sample up to date after you edit its lines or build it again.
 
     Split, merge, reshape, add or delete reaches with QGIS's own tools, and leave their attributes
-    alone. This works out the lengths, links and units again, and gives new pieces their ids. Keep a
-    copy from before the edits, and give it as the previous frame.
+    alone. This tool recalculates the lengths, links and sample units, and gives new pieces their
+    ids. Keep a copy from before the edits, and give it as the previous frame.
 
     A frame that was built again, as after a barrier is removed, needs the previous frame. It gets
-    back the old ids and boundaries wherever the water is the same. No id is ever used twice.
+    back the old ids and boundaries wherever it follows the same stream. No id is ever used twice.
 
     A sample keeps its draw and its size. Old units keep their relative order, and new units enter
-    at random places, so some old units may give way to new ones. Update between seasons.
+    at random places, so new units may displace some old ones from the base sample. Update the frame
+    between seasons, not during one.
 
     The changes show what was kept, split, merged, added and retired, with the old and new ids.
     """
@@ -63,18 +64,23 @@ class UpdateFrame(Algorithm):
         )
         add.advanced.distance(
             "TOLERANCE",
-            "Greatest distance between old and new lines of the same water",
+            "Maximum distance between old and new lines of the same stream",
             50,
             f"Raise it if new hydrography has moved the streams. At most {_MOST_M} m.",
             _MOST_M,
         )
         add.advanced.distance(
             "SUBREACH_LENGTH",
-            "Length under which new water is a sub-reach",
+            "Length under which an added stream is a sub-reach",
             1000,
-            "For a new tributary, or a short stretch above an old reach.",
+            "This applies to a new tributary, or to a short stretch above an old reach.",
         )
-        add.output("OUTPUT", "Updated frame", LINES, hint="With a draw, it is a sample.")
+        add.output(
+            "OUTPUT",
+            "Updated frame",
+            LINES,
+            hint="If the input holds a draw, the result is a sample.",
+        )
         add.output(
             "CHANGES",
             "Frame changes",

@@ -195,15 +195,15 @@ def _declare_adults(add: Parameters) -> None:
     rules = ["A fixed number per redd", "The sex ratio", "Redd area and the sex ratio"]
     add.choice(
         "ADULTS_METHOD",
-        "Estimate adults from redds by",
+        "Method for estimating adults from redds",
         ["Do not estimate adults", *rules, "Life-cycle stations"],
         "As in Convert redds to adults. The report gains a table of adults.",
     )
     add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2)
-    hint = "Left empty, they are counted among the live fish and carcasses."
+    hint = "If this is empty, the ratio is calculated from the live fish and carcasses."
     add.number("MALES_PER_FEMALE", "Males per female", hint=hint)
     label = "Standard error of the adults per redd or males per female"
-    add.number("FACTOR_SE", label, hint="Left empty, the number is taken as exact.")
+    add.number("FACTOR_SE", label, hint="If this is empty, the number is treated as exact.")
     hint = "For adults by redd area. A field of areas is always in square metres."
     add.choice("UNIT", "Unit of pot and tailspill measurements", list(REDD_UNITS), hint)
     hint = "One row for each station, with the fields adults and redds."

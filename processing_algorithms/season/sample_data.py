@@ -21,9 +21,10 @@ class SampleData(Algorithm):
     at sea. Chinook, coho and steelhead spawn in it, and crews walk the sampled reaches about every
     two weeks, flag redds, revisit them and count live fish.
 
-    Give them to Run a season, or attach, classify and estimate them step by step, and compare the
-    result with the true totals. Building a frame from the streams, and drawing from it
-    with the same seed, gives this same sample. The earlier seasons show what history adds.
+    Give the layers to Run a season, or attach, classify and estimate them step by step, and compare
+    the result with the true totals. Building a frame from the streams, and drawing from it with the
+    same seed, gives this same sample. The earlier seasons show how past surveys can improve an
+    estimate.
     """
 
     ID = "sampledata"
@@ -49,7 +50,7 @@ class SampleData(Algorithm):
             "CARCASSES", "Carcasses", POINTS, optional=True, hint="With their sex, length and clip."
         )
         add.output(
-            "VISITS", "Visits", TABLE, optional=True, hint="Each reach and date that was walked."
+            "VISITS", "Visits", TABLE, optional=True, hint="Each reach and date that was surveyed."
         )
         add.output(
             "DISCHARGE", "Discharge", TABLE, optional=True, hint="Daily, in cubic metres a second."

@@ -1,16 +1,22 @@
-"""No message may send the user to a parameter that the running tool lacks.
+"""Messages name a parameter as the running tool does, and never one that it lacks.
 
 Each tool's source is followed, name by name, to every function and class that it can reach.
 """
 
 import ast
+import inspect
+import re
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from qgis.core import QgsApplication
 
-from kit.running import algorithm
-from reddframe.core.advice import PARAMETER_ID
+import reddframe
+from kit.running import algorithm, refusal, run
+from reddframe.core.api.keywords import function_vocabulary
+from reddframe.core.errors import UserError
 
 ROOT = Path(__file__).parents[2]
 NEVER_SHOWN = {
@@ -62,8 +68,8 @@ def contents(path, name):
         return [], [imported[name]] if name in imported else []
     named, used = [], []
     for node in inside(own[name]):
-        if isinstance(node, ast.Constant) and isinstance(node.value, str):
-            named += PARAMETER_ID.findall(node.value)
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "label_of":
+            named.append(node.args[0].value)
         elif isinstance(node, ast.Name):
             used.append((path, node.id))
         elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in imported:
@@ -72,9 +78,10 @@ def contents(path, name):
 
 
 def suggested(tool):
-    """Each parameter that the tool's messages can name, with where they do."""
-    module = ROOT.joinpath(*type(tool).__module__.split(".")[1:]).with_suffix(".py")
-    waiting, seen = [(module, type(tool).__name__)], set()
+    """Each parameter that the messages of a tool or API function can name, with where they do."""
+    start = tool if inspect.isfunction(tool) else type(tool)
+    module = ROOT.joinpath(*start.__module__.split(".")[1:]).with_suffix(".py")
+    waiting, seen = [(module, start.__name__)], set()
     while waiting:
         if (place := waiting.pop()) not in seen:
             seen.add(place)
@@ -99,3 +106,43 @@ def test_no_message_names_a_parameter_that_its_tool_lacks(provider):
 @pytest.mark.parametrize(("tool", "name"), [("importobservations", "YEAR"), ("trend", "YEAR_CV")])
 def test_the_search_reaches_messages_deep_in_the_core(tool, name):
     assert name in dict(suggested(algorithm(tool)))
+
+
+def test_no_message_names_an_option_that_its_function_lacks():
+    functions = [getattr(reddframe, name) for name in reddframe.__all__]
+    functions = [function for function in functions if hasattr(function, "__wrapped__")]
+    assert len(functions) > 25
+    lacking = set()
+    for function in functions:
+        look_up = function_vocabulary(inspect.signature(function).parameters).look_up
+        hidden = NEVER_SHOWN.get(function.__name__.replace("_", ""), ())
+        lacking |= {
+            f"{function.__name__}: {name} in {place}"
+            for name, place in suggested(function)
+            if not place.startswith(hidden) and look_up(name) is None
+        }
+    assert not lacking, "Add these to core/api/keywords.py:\n" + "\n".join(sorted(lacking))
+
+
+def test_no_message_spells_out_an_id_or_a_label(provider):
+    parameters = [p for tool in provider.algorithms() for p in tool.parameterDefinitions()]
+    ids = "|".join({p.name() for p in parameters} - {"DEM"})
+    labels = "|".join({re.escape(p.description()) for p in parameters if " " in p.description()})
+    spelt = re.compile(rf"\(({ids})[,)]| (?=[A-Z]+_)({ids})\b.*[a-z]|'({labels})'")
+    found = []
+    for path in [*ROOT.glob("core/**/*.py"), *ROOT.glob("processing_algorithms/*/*.py")]:
+        for node in inside(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Constant) and spelt.search(str(node.value)):
+                found.append(f"{path.name}: {node.value}")
+    assert not found, "Use label_of():\n" + "\n".join(found)
+
+
+def test_one_refusal_is_worded_for_the_desktop_a_script_and_python(monkeypatch):
+    frame = run("sampledata", SIZE=3, SEED=1)["SAMPLE"]
+    given = {"INPUT": frame, "SIZE": 3, "PERCENT": 10}
+    number, percent = "'Number of reaches to survey'", "'Percentage of reaches to survey'"
+    assert f"in {number} (SIZE) and in {percent} (PERCENT)." in refusal("drawsample", **given)
+    monkeypatch.setattr(QgsApplication, "platform", lambda: "desktop")
+    assert f"in {number} and in {percent}." in refusal("drawsample", **given)
+    with pytest.raises(UserError, match="in `size` and in `percent`"):
+        reddframe.draw_sample(pd.DataFrame({"reach_id": range(1, 9)}), size=3, percent=10)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...advice import label_of
 from ...arrays import distinct_rows
 from ...errors import UserError
 from ...geometry.points import nearest, point_tree
@@ -89,7 +90,9 @@ def out_of_season(dates: pd.Series, start: str, end: str) -> pd.Series:
         stray = (distinct <= 2) & (rows < rows.max() / 4) & (distinct[rows.argmax()] > 2)
         reasons[stray[run]] = f"It is over {_APART_DAYS} days from the other records."
     if end.strip() and not start.strip():
-        raise UserError("A last day of the season needs a first one (SEASON_START).")
+        raise UserError(
+            f"A last day of the season needs a first one. Give it in {label_of('SEASON_START')}."
+        )
     if start.strip():
         first = read_day_of_year(start, "The start of the season")
         last = read_day_of_year(end, "The end of the season") if end.strip() else None

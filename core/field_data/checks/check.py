@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ... import glossary as g
+from ...advice import label_of
 from ...errors import UserError, counted
 from ...feedback import LOGGING, Feedback
 from ...geometry.working_crs import in_one_crs
@@ -74,7 +75,10 @@ def check_records(
     given = dict(zip(_INPUTS, inputs))
     tables = {k: as_records(table, k, feedback) for k, table in given.items() if table is not None}
     if not any(map(len, tables.values())):
-        raise UserError("There is nothing to check. Give redds (REDDS) or visits (VISITS).")
+        raise UserError(
+            f"There is nothing to check. Give a layer in {label_of('REDDS')} or "
+            f"{label_of('VISITS')}."
+        )
     tables = {name: records for name, records in tables.items() if len(records)}
     for name, records in tables.items():
         records.require(g.DATE)

@@ -40,7 +40,9 @@ BACK = _error(
 )
 NEW_TWICE = _error("new twice", "Either it is a revisit, or a new redd that needs a new id.")
 ROUNDED_ID = _error("id rounded", "Export the original records again, with the ids as text.")
-SPECIES_CHANGED = _error("species changed", "The species recorded most often would win.")
+SPECIES_CHANGED = _error(
+    "species changed", "The species that was recorded most often would be used."
+)
 UNKNOWN_CODE = _error("code not recognised", "Correct it, or put it in the table of codes.")
 NO_DATE = _error("no date", "Without a date it belongs to no visit.")
 OUT_OF_SEASON = _error("out of season", "Check the year. It is left out of the survey effort.")
@@ -65,8 +67,8 @@ NO_SPECIES = _warning("no species", "Choose the field, or name one species for e
 OUTSIDE_HABITAT = _warning(
     "outside its habitat", "Check the species, or extend the marked habitat."
 )
-NOT_WALKED = _warning("not yet walked", "Walk it, or mark it in Replace reaches.")
-LONG_GAP = _warning("long gap", "Redds may have come and gone unseen.")
+NOT_WALKED = _warning("not yet walked", "Survey it, or mark it in Replace reaches.")
+LONG_GAP = _warning("long gap", "Redds may have been built and lost between the visits.")
 OVERDUE = _warning("overdue", "Other reaches have been walked since.")
 SUBREACH_MISSED = _warning("sub-reach missed", "A sub-reach is to be walked with its unit.")
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...advice import label_of
 from ...errors import UserError, counted, listed
 from ...feedback import LOGGING, Feedback
 from ...tables.counts import read_counts
@@ -55,12 +56,12 @@ def rate(
         found = VaryingRate(given, se or 0.0)
     elif calibration is None:
         raise UserError(
-            "Give a calibration (CALIBRATION), or both the share detected (DETECTION) and the "
-            "false redds per km (FALSE_RATE), which may be 0."
+            f"Give a table in {label_of('CALIBRATION')}, or fill in both {label_of('DETECTION')} "
+            f"and {label_of('FALSE_RATE')}. The false redds may be 0."
         )
     elif name == FALSE_RATE and has_parameter(calibration, PRIMARY_SHARE):
         calibration.feedback.info(
-            "Double observers do not measure false redds, so none are taken off."
+            "Double observers do not measure false redds, so none are subtracted."
         )
         found = VaryingRate(0.0)
     else:
@@ -112,9 +113,9 @@ def correct_by_rates(
     (mean_p, p_se), (per_km, rate_se) = detection, false_per_km
     if not 0 < mean_p <= 1 or not 0 <= p_se < mean_p / Z or min(per_km, rate_se) < 0:
         raise UserError(
-            f"Detection is {mean_p:g} (SE {p_se:g}), and false counts {per_km:g} a km (SE "
-            f"{rate_se:g}). Detection must be a share up to 1 and over twice its SE, and nothing "
-            "negative."
+            f"Detection is {mean_p:g} (SE {p_se:g}), and false counts {per_km:g} per km (SE "
+            f"{rate_se:g}). Detection must be a probability of at most 1 and over twice its "
+            "standard error, and no value may be negative."
         )
     records, count = _read(counts, feedback)
     of_p, of_false = (getattr(own, "variation", None) for own in (detection, false_per_km))
@@ -164,7 +165,7 @@ def correct_by_rates(
             )
     if mean_p < 1 and per_km:
         feedback.info(
-            f"Misses and false counts cancel at {per_km / (1 - mean_p):.2f} redds a km. Above "
+            f"Misses and false counts cancel at {per_km / (1 - mean_p):.2f} redds per km. Above "
             "that, counts are too low."
         )
     if (swamped := count < false).any():
@@ -173,7 +174,9 @@ def correct_by_rates(
             "all. The estimate is zero."
         )
     if not p_se or (per_km and not rate_se):
-        feedback.warn("A rate has no SE, so the confidence intervals leave out its uncertainty.")
+        feedback.warn(
+            "A rate has no standard error, so the confidence intervals leave out its uncertainty."
+        )
     return _corrected(records, columns)
 
 
@@ -220,7 +223,8 @@ def correct_by_water(
     }
     if not efficiency_se:
         feedback.warn(
-            "The efficiency has no SE, so the confidence intervals leave out its uncertainty."
+            "The efficiency has no standard error, so the confidence intervals leave out its "
+            "uncertainty."
         )
     return _corrected(records, columns)
 

@@ -28,7 +28,9 @@ def read_km(records: Records, otherwise: float | None) -> np.ndarray:
         if not otherwise > 0:
             raise UserError(f"The length is {otherwise:g} km. Give one above zero.")
         return np.full(len(records), float(otherwise))
-    records.require(g.LENGTH_M, "Choose the field with the metres walked, or give the km (KM).")
+    records.require(
+        g.LENGTH_M, "Choose the field with the surveyed length in metres, or fill in <KM>."
+    )
     metres = records.numbers(g.LENGTH_M)
     records.refuse(g.LENGTH_M, ~(metres >= 10), "Give the length that was walked, in metres.")
     return metres / 1000

@@ -98,7 +98,9 @@ def calibrate_by_trials(
 
 def _report(rates: list[Row], sds: list[Row], feedback: Feedback) -> None:
     (p, false), (p_sd, false_sd) = ([row[g.ESTIMATE] for row in own] for own in (rates, sds))
-    feedback.info(f"Observers detect {p:.3f} of the redds, and count {false:.3f} false ones a km.")
+    feedback.info(
+        f"Observers detect {p:.3f} of the redds, and count {false:.3f} false ones per km."
+    )
     if not np.isnan(p_sd + false_sd):
         feedback.info(
             f"From survey to survey, beyond chance, those rates have standard deviations of "

@@ -39,5 +39,5 @@ def read_earlier(records: Records) -> pd.DataFrame:
     keys[g.METHOD] = FULL if records.has(g.PCT_SAMPLE) else PUBLISHED
     keys = keys[keys[g.STRATUM] == g.ALL]
     twins = keys[keys.duplicated(groups.RUN, keep=False)]
-    groups.refuse_rows(records, twins, g.ESTIMATE, "Give one total a species and season.")
+    groups.refuse_rows(records, twins, g.ESTIMATE, "Give one total for each species and season.")
     return keys

@@ -38,7 +38,7 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
     strata = len(sample.strata())
     in_strata = f", in {strata} strata" if strata > 1 else ""
     evidence = "its role in the draw" if run.visits is None else "the visits"
-    how = f"A unit counts as surveyed by its status, or else {evidence}."
+    how = f"Whether a unit was surveyed was decided by its status, or else by {evidence}."
     if run.options.all_surveyed:
         draw = "The reaches are a census or an index, so a total is their sum, with no expansion"
         if run.visits is None:
@@ -71,8 +71,7 @@ def _records(run: SeasonRun) -> str:
     if not run.sample.drawn_lengths.any():
         how = "Each record was assigned to the reach that it names."
     return (
-        f"{how} Over all seasons "
-        f"that placed {', '.join(tallies)}."
+        f"{how} Over all seasons, this placed {', '.join(tallies)}."
         + (f" Of the placed sightings, {uncounted:,} do not count." if uncounted else "")
         + " The GeoPackage has each row that was left out, with its reason."
     )
@@ -85,9 +84,9 @@ def _species(run: SeasonRun) -> str:
     ignored = [name for name in species_names(o.ignore_species) if name != "none"]
     and_fish = " and live fish" if g.LIVE in run.attached else ""
     return (
-        f"For the published method, a redd of unknown species took the vote of its {o.neighbours} "
-        "nearest neighbours in place and date, among known redds"
-        f"{and_fish}. Test digs do not count"
+        "For the published method, a redd of unknown species was classified by a majority vote "
+        f"of its {o.neighbours} nearest neighbours in space and time, among known "
+        f"redds{and_fish}. Test digs do not count"
         + (f", nor do redds of {listed(map(common_name, ignored))}" if ignored else "")
         + "."
     )
@@ -103,7 +102,7 @@ def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
     else:
         lost = "was not reported again" if o.silent_is_lost else "was reported gone"
         survival = (
-            f"A flag was lost when it {lost}. "
+            f"A flagged redd counted as lost when it {lost}. "
             + (
                 "Reaches with no survival estimate of their own used the pooled survival of all "
                 "reaches. "
@@ -121,8 +120,8 @@ def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
     )
     return (
         "The published method is that of Walkley and Garwood (2015). In each reach, redds found "
-        f"after the first visit were divided by the square root of the flags' survival. {survival} "
-        f"{expansion}"
+        "after the first visit were divided by the square root of the survival of flagged redds. "
+        f"{survival} {expansion}"
     )
 
 

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ...advice import label_of
 from ...errors import UserError
 from ...feedback import Feedback
 from ..plan import Plan, Stratum
@@ -74,8 +75,9 @@ def spsurvey_orders(
         ip = proportional(plan.measure[stratum.units], total) * stratum.size / total
         if not np.allclose(ip, stratum.ip):
             feedback.warn(
-                f"With this many spares, spsurvey evens out the probabilities of the largest units "
-                f"in {plan.where(stratum.name)}. Give fewer (SPARES) to keep them in proportion."
+                "With this many spares, spsurvey evens out the probabilities of the largest "
+                f"units in {plan.where(stratum.name)}. Give fewer in {label_of('SPARES')} to keep "
+                "the probabilities in proportion."
             )
         ip[np.searchsorted(stratum.units, sites[own])] = np.array(answer["ip"])[own]
         stated.append(stratum._replace(ip=ip))

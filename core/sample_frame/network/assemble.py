@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...advice import label_of
 from ...arrays import first_by
 from ...errors import UserError, counted
 from ...feedback import Feedback
@@ -153,7 +154,8 @@ def report_network(
     else:
         feedback.warn(
             "The direction of flow is inferred from the network's shape and how its lines are "
-            "drawn. Check the outlets in the issues, and give your own (OUTLETS) if one is wrong."
+            f"drawn. Check the outlets in the issues, and give your own in {label_of('OUTLETS')} "
+            "if one is wrong."
         )
     _report_repairs(tree, ledger, feedback)
     done = "kept as a basin of its own" if assumed else f"{unconnected}, as it reaches no outlet"

@@ -36,7 +36,7 @@ def stream_names(records: Records, lines: Lines, rows: np.ndarray) -> tuple[np.n
             f"Field '{field}' of {records} says '{spellings[commonest]}' on nearly every line, "
             "tributaries included, so it is not used as the streams' names."
         )
-    records.feedback.info(f"{records} has no name field: streams follow the longest way up.")
+    records.feedback.info(f"{records} has no name field: each stream follows its longest branch.")
     return np.full(len(records), -1), np.array([""], dtype=object)
 
 

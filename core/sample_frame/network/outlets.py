@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...advice import label_of
 from ...arrays import first_by
 from ...errors import UserError, counted
 from ...feedback import Feedback
@@ -80,5 +81,5 @@ def report_basins(
         feedback.warn(
             f"Not connected to the rest: {counted(orphan.sum(), 'piece')} of stream, "
             f"{lengths[orphan].sum() / 1000:,.1f} km in all. Each is {done}. See the orphans in "
-            "the issues, and raise the tolerance if they should join."
+            f"the issues, and raise {label_of('TOLERANCE')} if they should join."
         )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...advice import label_of
 from ...errors import UserError, counted, listed
 from ...feedback import LOGGING, Feedback
 from ...geometry.wkb import write_multilines
@@ -59,7 +60,9 @@ def update_frame(
     the `previous` frame. Without a previous frame, the attributes tell what there was before.
     """
     if not 0 <= tolerance <= MAX_TOLERANCE_M:
-        raise UserError(f"The tolerance is {tolerance:g} m. Give from 0 to {MAX_TOLERANCE_M} m.")
+        raise UserError(
+            f"{label_of('TOLERANCE')} is {tolerance:g} m. Give from 0 to {MAX_TOLERANCE_M} m."
+        )
     rows = Rows(as_records(frame, "frame", feedback))
     records, history = rows.records, History.of(rows.records)
     old = None if previous is None else _previous(as_records(previous, "previous frame", feedback))
@@ -89,7 +92,7 @@ def update_frame(
             origin = EDITED if is_edited else REBUILT
         former, history = Former(old.ids, old.drawn_lengths), History.of(old.records)
         if origin == EDITED:
-            feedback.info(f"{records} is taken as edited by hand, so its boundaries are kept.")
+            feedback.info(f"{records} is treated as edited by hand, so its boundaries are kept.")
             draft = edits.by_lines(rows, network, found, old)
         else:
             _check_rebuilt(rows, old, has_own_draw=is_drawn and sample is not old)
@@ -148,8 +151,8 @@ def _check_rebuilt(rows: Rows, old: Frame, has_own_draw: bool) -> None:
         )
     say = records.feedback.warn if rows.resized.any() else records.feedback.info
     say(
-        f"{records} is taken as rebuilt, so it is cut again at the boundaries of {old.records} "
-        "wherever the water is the same, and its own ids are replaced."
+        f"{records} is treated as rebuilt, so it is cut again at the boundaries of {old.records} "
+        "wherever it follows the same stream, and its own ids are replaced."
     )
 
 
@@ -256,7 +259,7 @@ def _report(revised: Revised, table: pd.DataFrame) -> None:
         if alone.any():
             feedback.warn(
                 f"New reaches {listed(lineage.ids[alone])} meet no other at their lower end, so "
-                "each is taken as an outlet. If one is a tributary, snap it to its river."
+                "each is treated as an outlet. If one is a tributary, snap it to its river."
             )
 
 

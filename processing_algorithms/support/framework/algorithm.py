@@ -9,8 +9,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from qgis import utils
 from qgis.core import (
+    QgsApplication,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -24,6 +24,7 @@ from ....core.cancel import cancel_check
 from ....core.errors import Cancelled, UserError
 from ..compat.collector import collector_paused
 from ..compat.old_batch import allow_pages, release_later
+from ..compat.thread_state import keep_thread_state
 from ..read.input_files import table_file
 from .libraries import import_problem, version_problem
 from .parameters import TABLE, Parameters, tr
@@ -138,6 +139,7 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        keep_thread_state()
         allow_pages()
         release_later(inspect.currentframe())
         feedback = feedback or QgsProcessingFeedback()
@@ -147,7 +149,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 return self._run(parameters, context, feedback)
         except UserError as error:
             # With no desktop, the reader is running a script or qgis_process, and needs the ids.
-            message = str(error) if utils.iface else words.with_ids(str(error))
+            is_desktop = QgsApplication.platform() == "desktop"
+            message = str(error) if is_desktop else words.with_ids(str(error))
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")
         except ImportError as error:

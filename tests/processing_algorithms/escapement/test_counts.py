@@ -51,7 +51,7 @@ def test_counts_with_no_hump_fall_back_on_the_trapezoid(count):
     result = run("areaundercurve", INPUT=counts(range(0, 35, 7), count), RESIDENCE=7, METHOD=1)
     assert result.OUTPUT.estimate.item() == pytest.approx(sum(count))
     assert result.OUTPUT.method.item() == "trapezoid AUC"
-    assert "no hump for [2024-25, reach 1]" in result.warnings
+    assert "no peak for a Gaussian curve to fit for [2024-25, reach 1]" in result.warnings
 
 
 def test_peak_counts_and_redds():
@@ -165,7 +165,7 @@ def test_one_index_reach_or_nothing_visible_has_a_stated_outcome():
 def test_a_stratum_with_no_index_reach_borrows_and_strata_add_up():
     result = run("indexsupplemental", INPUT=survey(stratum=["a"] * 16 + ["b"]))
     assert result.TOTALS.estimate.tolist() == pytest.approx([90, 78, 12])
-    assert "All strata's index reaches" in result.warnings
+    assert "index reaches of all strata" in result.warnings
 
 
 def test_a_missed_week_is_left_out_or_interpolated():

@@ -76,9 +76,17 @@ def test_a_header_can_say_utc_and_a_grid_can_give_the_longitude(imported):
 
 
 def test_a_local_day_that_cannot_be_told_is_a_warning(imported, path):
-    assert "(TIME_ZONE)" in imported("date,lat,lon\n2021-12-01 00:45,49.3,-123.1\n").warnings
-    assert "(TIME_ZONE)" not in imported("date,lat,lon\n2021-12-01 07:45,49.3,-123.1\n").warnings
-    assert "(TIME_ZONE)" in imported("reach,date\n1,2021-12-01T00:45Z\n").warnings
+    assert (
+        "in 'Time zone, for times in UTC'"
+        in imported("date,lat,lon\n2021-12-01 00:45,49.3,-123.1\n").warnings
+    )
+    assert (
+        "in 'Time zone, for times in UTC'"
+        not in imported("date,lat,lon\n2021-12-01 07:45,49.3,-123.1\n").warnings
+    )
+    assert (
+        "in 'Time zone, for times in UTC'" in imported("reach,date\n1,2021-12-01T00:45Z\n").warnings
+    )
     assert "'Pacific' is not" in refusal("importobservations", INPUT=str(path), TIME_ZONE="Pacific")
 
 

@@ -112,7 +112,7 @@ def test_revisits_share_their_redds_id_whichever_column_holds_it(tmp_path):
     path = written(tmp_path / "form.gpkg", survey=SURVEYS, redds=redds, revisits=REVISITS)
     result = run("importobservations", INPUT=path)
     assert result.OUTPUT.redd_id.tolist() == ["1", "1", "1"]
-    assert "(REDD_ID_FIELD)" in result.warnings
+    assert "in 'Redd id column'" in result.warnings
     ids = [row[0] for row in sightings(path, REDD_ID_FIELD="globalid")]
     assert ids == [key(11), key(12), key(12)]
 

@@ -49,7 +49,9 @@ def test_the_smith_rivers_coho():
         [9, 3, 2.7, 8],
         [13, 5, 8.8, 44],
     ]
-    assert "as one θ allows" in result.warnings  # 1 of 32 pools in one reach, 22 of 22 in another
+    assert (
+        "what a single θ implies" in result.warnings
+    )  # 1 of 32 pools in one reach, 22 of 22 in another
 
 
 def test_the_smith_rivers_pools_as_single_passes():
@@ -192,7 +194,7 @@ def test_the_map_draws_one_species_and_season_at_a_time():
 
 def test_an_unequal_sample_is_reported():
     sample = frame(range(1, 9), draw_order=range(1, 9), ip=[0.2, 0.6] * 4)
-    assert "unequal chances" in fitted(dives(), FRAME=sample)[0].warnings
+    assert "unequal probabilities" in fitted(dives(), FRAME=sample)[0].warnings
 
 
 def test_imported_counts_with_a_column_a_pass(tmp_path):

@@ -102,7 +102,7 @@ def test_one_unit_in_a_stratum_gets_a_warning_and_no_error_of_zero(variance):
     assert result.TOTALS.estimate.tolist() == pytest.approx([14, 6, 8])
     assert result.TOTALS[["se", "mean_se"]].isna().all(axis=1).tolist() == [True, False, True]
     assert "Only 1 of the 2 units in stratum 'b'" in result.warnings
-    assert ("The simple formula is used there" in result.warnings) == bool(variance)
+    assert ("simple random sampling formula is used there" in result.warnings) == bool(variance)
 
 
 def test_a_domain_with_one_surveyed_unit_keeps_its_weight_and_has_no_error_for_its_mean():

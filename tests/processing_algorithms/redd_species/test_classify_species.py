@@ -98,7 +98,7 @@ def test_cutthroat_and_lamprey_do_not_vote():
 def test_one_species():
     result = classify([0, 1, 2, 3, 4], ["coho"] * 4 + [None])
     assert predicted(result) == [("coho", 1)]
-    assert "Every voter is coho" in result.warnings
+    assert "Every known redd and live fish is coho" in result.warnings
     assert np.isnan(result.ACCURACY.set_index("parameter").estimate["specificity"])
 
 

@@ -133,8 +133,8 @@ def test_limits_rule_a_species_out_above_a_point_and_after_a_date():
     assert (above, late) == (0, 1)
     assert 0.1 < min(below, other_creek) <= max(below, other_creek) < 0.9
     assert "5 known redd" in result.warnings
-    assert "need the frame" in refusal("classifyspecies", REDDS=layer, METHOD=1, **limits)
-    assert "takes no limits" in refusal("classifyspecies", REDDS=layer, **limits)
+    assert "need a frame" in refusal("classifyspecies", REDDS=layer, METHOD=1, **limits)
+    assert "does not use 'Upstream" in refusal("classifyspecies", REDDS=layer, **limits)
     assert "'chum'" in refusal("classifyspecies", REDDS=layer, METHOD=1, LAST_DAYS="chum,1 Jan")
 
 

@@ -162,12 +162,16 @@ def test_an_agency_s_own_panels_are_kept():
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({}, "need 40 units, and 'sample' has 12 in its order. Give shorter cycles (CYCLES), such"),
+        (
+            {},
+            "need 40 units, and 'sample' has 12 in its order. Give shorter cycles in "
+            "'Custom rotation cycles (years)' (CYCLES), such",
+        ),
         (dict(CYCLES="1,2,3,4,5"), "too few for 5 cycles"),
         (dict(CYCLES="1, 2.5"), "whole numbers"),
         (dict(CYCLES="3, 3"), "different"),
         (dict(PRESET=2, SHARES="1"), "each of the 2 cycles"),
-        (dict(PRESET=2, FIRST_YEAR=2027, YEAR=2), "before the first year"),
+        (dict(PRESET=2, FIRST_YEAR=2027, YEAR=2), "(FIRST_YEAR) is 2027"),
     ],
 )
 def test_a_rotation_that_cannot_be_is_refused(parameters, message):

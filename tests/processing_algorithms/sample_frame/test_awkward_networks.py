@@ -126,7 +126,7 @@ def test_a_gap_beyond_the_tolerance_leaves_an_orphan():
     streams = lines([LOWER, [(5000, 0), (3030, 0)]])
     apart = run("buildframe", INPUT=streams)
     assert "another stream is 30 m away" in issues_of(apart, "orphan").action.item()
-    assert "raise the tolerance" in apart.warnings
+    assert "raise 'Maximum gap to close between lines'" in apart.warnings
     assert mouths(run("buildframe", INPUT=streams, TOLERANCE=35)) == [[0, 0]]
     with_outlet = run("buildframe", INPUT=streams, OUTLETS=points([(0, 0)]))
     assert reasons(with_outlet) == {"not connected to an outlet": 1970}

@@ -105,9 +105,9 @@ def test_one_layer_serves_several_species():
     result = mark(UPPER_LIMITS=limits, SPECIES="")
     assert shares(result, "hab_chin") == [1, 0.25, 0, 0, 1]
     assert shares(result, "hab_coho") == shares(result, "hab_sthd") == [1, 1, 0.5, 0.5, 1]
-    assert labels(result["OUTPUT"]).count("Outside (known zero)") == 2
+    assert labels(result["OUTPUT"]).count("Not habitat") == 2
     tick(result["OUTPUT"], "Habitat of coho")
-    assert labels(result["OUTPUT"]).count("Partly inside (counts as habitat)") == 2
+    assert labels(result["OUTPUT"]).count("Partly habitat (counts as habitat)") == 2
 
 
 def test_marks_add_up_are_replaced_and_survive_a_draw_and_a_shapefile(tmp_path):

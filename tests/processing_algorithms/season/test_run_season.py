@@ -173,7 +173,7 @@ def test_a_part_with_no_data_is_left_out_with_its_reason(tmp_path):
         "Left out. Every redd was taken to be of one species.",
         "Left out. There is one season, and no earlier totals.",
         "Discharge is left out of the plots. None was given.",
-        "The flags could not give it, so it was assumed to be 1.",
+        "could not be estimated from the flags, so it was assumed to be 1.",
     ):
         assert line in report.text
     assert not {"fish", "hatchery", "fish_by_reach"} & set(package)
