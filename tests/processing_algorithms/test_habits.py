@@ -25,7 +25,8 @@ NAMES = [tool.ID for tool in ALGORITHMS]
 
 
 @pytest.fixture
-def project():
+def project(monkeypatch):
+    monkeypatch.setattr("processing.gui.Postprocessing.iface", None, raising=False)
     yield core.QgsProject.instance()
     core.QgsProject.instance().clear()
 

@@ -42,9 +42,9 @@ def make_dialog(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
 
 
 def _put_heading(text: str, above: Any) -> None:
-    layout = above.parentWidget().layout()
-    if isinstance(layout, QBoxLayout) and layout.indexOf(above) >= 0:
-        heading = QLabel(text)
+    layouts = above.parentWidget().findChildren(QBoxLayout)
+    for layout in (x for x in layouts if x.indexOf(above) >= 0):
+        heading = QLabel(text, above.parentWidget())  # without a parent, Python would delete it
         heading.setObjectName("topic")
         heading.setStyleSheet(
             "QLabel { font-weight: bold; margin-top: 10px; border-bottom: 1px solid palette(mid) }"
