@@ -15,7 +15,7 @@ BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
 VERMILION, PINK, WINE, INDIGO, OLIVE = "#d55e00", "#cc79a7", "#882255", "#332288", "#999933"
 INK, GREY, PALE = "#222222", "#777777", "#c4c9cf"
 GLOW = "#fbe58a"
-WATER, WATER_NAME, SURVEYED = "#a5c9e4", "#27597f", "#2f6ea3"
+WATER, WATER_NAME, SURVEYED = "#8db8db", "#27597f", "#225c8f"
 LAND, SEA = "#f3f0e8", "#d9e8f2"
 REDD, REDD_CENTRE = "#f9a65a", "#7a1405"
 

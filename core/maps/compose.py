@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import glossary as g
+from ..advice import label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
@@ -47,7 +48,7 @@ def compose_map(
         if results is None:
             raise UserError(
                 f"{data.name} holds no juvenile occupancy. Run the occupancy tool with the frame, "
-                "and give its reaches as 'Juvenile occupancy by reach'."
+                f"and give its reaches in {label_of('OCCUPANCY')}."
             )
         content = reach_maps.occupancy_map(data, results, season, species)
     elif kind == PREDICTED:

@@ -55,7 +55,10 @@ def frame_map(data: SeasonData, season: str) -> Content:
         (np.isin(role, (g.BASE, g.CENSUS)), "Drawn, not surveyed", p.INDIGO, 0.8, True),
     )
     symbols = np.select([kind[0] for kind in kinds], list(range(len(kinds))), len(kinds))
-    marks = [Mark(label, *look, REACH_LINE, dashed=dashed) for _, label, *look, dashed in kinds]
+    marks = [
+        Mark(label, colour, width, REACH_LINE, dashed=dashed)
+        for _, label, colour, width, dashed in kinds
+    ]
     marks.append(Mark("Rest of the frame", p.WATER, 0.5))
     units = np.bincount(symbols[frame.primary], minlength=len(marks))
     marks = [mark._replace(label=f"{mark.label} ({n:,})") for mark, n in zip(marks, units)]

@@ -17,7 +17,7 @@ from ..geometry.lines import Lines
 from ..sample_frame.frame import LINK_M, Frame
 from .content import NO_MARK, STREAM_NAMES, Bounds, Mark, Theme, grouped_lines, theme_of
 
-_WIDTHS_MM = (1.0, 0.8, 0.62, 0.46, 0.33, 0.22)
+_WIDTHS_MM = (1.0, 0.8, 0.62, 0.46, 0.34, 0.25)
 _MOST_NAMES, _SHORTEST_NAMED_MM, _LETTER_MM = 60, 9.0, 1.5
 _NO_NAME = r"(?i)^\s*(unnamed|no name|unknown|none|null|n/?a|$)"
 
@@ -27,6 +27,7 @@ class Streams:
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
+        self._named: dict[tuple[Bounds, float, int], Theme] = {}
         self.lines, self._reach = frame.parts
         self.geometries = grouped_lines(self.lines, self._reach, len(frame))
 
@@ -84,8 +85,14 @@ class Streams:
 
     def names(self, bounds: Bounds, metres_per_mm: float, most: int = _MOST_NAMES) -> Theme:
         """The longest named streams in view, each as a line that is smooth enough to letter."""
+        if (key := (bounds, metres_per_mm, most)) not in self._named:
+            self._named[key] = self._names(*key)
+        return self._named[key]
+
+    def _names(self, bounds: Bounds, metres_per_mm: float, most: int) -> Theme:
         frame = self.frame
-        names = pd.Series(frame.records.texts(g.STREAM)[frame.rows])
+        texts = frame.records.texts(g.STREAM)[frame.rows]
+        names = pd.Series(texts, dtype=object)
         lines, low, high = self.lines, np.array(bounds[:2]), np.array(bounds[2:])
         inside = ((lines.xy >= low) & (lines.xy <= high)).all(axis=1)
         in_view = np.isin(np.arange(len(frame)), self._reach[lines.line_of[inside]])
@@ -93,7 +100,7 @@ class Streams:
         lengths = pd.Series(frame.drawn_lengths[named]).groupby(names.to_numpy()[named]).sum()
         paths, labels = [], []
         for name in iter_cancellable(lengths.nlargest(most).index, 1):
-            own = np.flatnonzero((names == name).to_numpy() & in_view)
+            own = np.flatnonzero((texts == name) & in_view)
             for course in self._courses(own, metres_per_mm):
                 if course.lengths.sum() > 0.7 * _LETTER_MM * len(name) * metres_per_mm:
                     paths.append(_smoothed(course, metres_per_mm, _LETTER_MM * len(name) + 6))
@@ -125,10 +132,9 @@ class Streams:
         members, lengths = set(reaches.tolist()), self.frame.drawn_lengths
         longest: dict[int, list[int]] = {}
         for source in iter_cancellable(sorted(members - set(self.down[reaches].tolist()))):
-            path, left = [source], members - {source}
-            while (below := int(self.down[path[-1]])) in left:
+            path = [source]
+            while (below := int(self.down[path[-1]])) in members and len(path) < len(members):
                 path.append(below)
-                left.remove(below)
             if lengths[path].sum() > lengths[longest.get(path[-1], [])].sum():
                 longest[path[-1]] = path
         paths = sorted(longest.values(), key=lambda path: -lengths[path].sum())[:2]

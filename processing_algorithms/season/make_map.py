@@ -47,23 +47,26 @@ class MakeMap(Algorithm):
         hint = "The GeoPackage that Run a season wrote."
         add.file("INPUT", "Season results", "GeoPackage files (*.gpkg)", hint)
         add.choice("KIND", "Kind of map", KINDS)
-        add.text("SPECIES", "Species to map", hint="Such as coho. Left empty, all together.")
+        hint = "Such as coho. If this is empty, all species are mapped together."
+        add.text("SPECIES", "Species to map", hint=hint)
         add.text(
             "SEASON",
             "Season to map",
-            hint="Such as 2024-25. Left empty, the one that was reported. For seasons side by "
-            "side, list them with commas; left empty, the latest twelve are shown.",
+            hint="Such as 2024-25. If this is empty, it is the one that was reported. For "
+            "seasons side by side, list them with commas, or else the latest twelve are shown.",
         )
         hint = "A basemap, hillshade, boundary or roads. They keep their own styles."
         add.layers("BACKGROUND", "Background layers", hint)
-        add.extent("EXTENT", "Extent of the map", "Left empty, the whole frame.")
+        add.extent("EXTENT", "Extent of the map", "If this is empty, the whole frame is shown.")
         more = add.advanced
-        hint = "From Predict redds by reach. Left empty, the season's own estimates are modelled."
+        hint = "From Predict redds by reach. If this is empty, the season's estimates are used."
         more.layer("PREDICTION", "Predicted redds by reach", LINES, optional=True, hint=hint)
-        hint = "From the occupancy tool. Left empty, it is looked for in the GeoPackage."
+        hint = "From the occupancy tool. If this is empty, it is looked for in the GeoPackage."
         label = "Juvenile occupancy by reach"
         more.layer("OCCUPANCY", label, LINES, TABLE, optional=True, hint=hint)
-        more.text("TITLE", "Title of the map", hint="Left empty, it names the species and season.")
+        more.text(
+            "TITLE", "Title of the map", hint="If this is empty, it names the species and season."
+        )
         more.text("CREDITS", "Credits", hint="Such as who surveyed, and the source of the streams.")
         more.choice("PAPER", "Paper size", list(PAPERS))
         hint = "It is listed under Project > Layouts, and its layers are saved with the project."

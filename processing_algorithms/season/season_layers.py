@@ -39,7 +39,7 @@ _INPUTS = {
     g.CARCASSES: ("CARCASSES", "carcasses", "Carcasses"),
 }
 _SHOWN = ("redds", "reaches")
-_MOST_MAPS, _REPORT_DPI = 8, 200
+_MOST_MAPS, _REPORT_DPI = 8, 180
 
 
 def package(job: Job, run: SeasonRun, record: pd.DataFrame, maps: SeasonMaps) -> dict[str, Layer]:

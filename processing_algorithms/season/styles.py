@@ -25,7 +25,8 @@ def locations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
         (g.LIVE, "Live fish", palette.BLUE, "triangle"),
         (g.CARCASSES, "Carcass", palette.GREY, "square"),
     )
-    set_rules(layer, [(label, equals(g.SOURCE, own), marker(*mark)) for own, label, *mark in kinds])
+    rules = [(label, equals(g.SOURCE, own), marker(ink, shape)) for own, label, ink, shape in kinds]
+    set_rules(layer, rules)
 
 
 def by_season(

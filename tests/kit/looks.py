@@ -40,13 +40,13 @@ def tick(layer, heading):
         rule.setActive(rule.label() == heading)
 
 
-def drawn_labels(layer, *beneath):
+def drawn_labels(layer, *beneath, margin=300):
     """The labels that QGIS places on a map of the whole layer."""
     settings = core.QgsMapSettings()
     settings.setLayers([layer, *beneath])
     settings.setDestinationCrs(layer.crs())
     settings.setOutputSize(QSize(1000, 700))
-    settings.setExtent(layer.extent().buffered(300))
+    settings.setExtent(layer.extent().buffered(margin))
     context = core.QgsExpressionContext()
     context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
     settings.setExpressionContext(context)

@@ -25,6 +25,7 @@ Steps = Generator[float, None, None]
 Export = Callable[[core.QgsPrintLayout, Path], Steps]
 _BOOK_DPI = 200
 PRINT_DPI = 300
+_PNG_SPEED = 70  # Qt calls it quality, but a PNG loses nothing: the file is only a little larger
 
 
 class Setting(NamedTuple):
@@ -75,6 +76,9 @@ def as_svg(layout: core.QgsPrintLayout, file: Path, dpi: int = PRINT_DPI) -> Ste
     settings = core.QgsLayoutExporter.SvgExportSettings()
     settings.dpi, settings.forceVectorOutput, settings.exportMetadata = dpi, True, False
     settings.textRenderFormat = core.Qgis.TextRenderFormat.AlwaysOutlines
+    for item in layout.items():
+        if isinstance(item, core.QgsLayoutItemMap):
+            _cut_at_frame(item)
     named = file.with_suffix(".svg")
     result = core.QgsLayoutExporter(layout).exportToSvg(str(named), settings)
     is_written = result == core.QgsLayoutExporter.ExportResult.Success
@@ -84,9 +88,26 @@ def as_svg(layout: core.QgsPrintLayout, file: Path, dpi: int = PRINT_DPI) -> Ste
     yield 1.0
 
 
+def _cut_at_frame(picture: core.QgsLayoutItemMap) -> None:
+    """Qt writes no clipping to an SVG, so lines would run on across the page."""
+    project, view, shown = picture.layout().project(), picture.extent(), picture.layers()
+    request = core.QgsFeatureRequest().setDestinationCrs(picture.crs(), project.transformContext())
+    for place, layer in enumerate(shown):
+        if isinstance(layer, core.QgsVectorLayer):
+            cut, style = layer.materialize(request.setFilterRect(view)), core.QgsMapLayerStyle()
+            shapes = {part.id(): part.geometry().clipped(view) for part in cut.getFeatures()}
+            if layer.geometryType() != core.QgsWkbTypes.GeometryType.PointGeometry:
+                cut.dataProvider().changeGeometryValues(shapes)
+            style.readFromLayer(layer)
+            style.writeToLayer(cut)
+            cut.setCrs(picture.crs())
+            shown[place] = project.addMapLayer(cut, False)
+    picture.setLayers(shown)
+
+
 def as_png(layout: core.QgsPrintLayout, file: Path, dpi: int = PRINT_DPI) -> Steps:
     image = yield from page_image(layout, dpi)
-    if not image.save(str(file), "PNG"):
+    if not image.save(str(file), "PNG", _PNG_SPEED):
         raise _unwritten(file)
     yield 1.0
 

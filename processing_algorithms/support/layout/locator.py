@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 from osgeo import gdal
 from qgis import core
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 
 from ....core import glossary as g
 
 _WORLD = Path("resources", "data", "world_map.gpkg")
 _LEAST_SPAN_M, _LEAST_NAMED_SHARE = 900_000, 0.06
-Crs = core.QgsCoordinateReferenceSystem
 
 
 def locator_extent(view: core.QgsRectangle) -> core.QgsRectangle:

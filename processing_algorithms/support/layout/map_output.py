@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+from osgeo import gdal
 from qgis import core
 from qgis.PyQt import sip
 
@@ -150,7 +152,10 @@ def _stored_layers(
         options.driverName, options.layerName = "GPKG", f"layer_{number + 1}"
         if number:
             options.actionOnExistingFile = writer.ActionOnExistingFile.CreateOrOverwriteLayer
-        result = writer.writeAsVectorFormatV3(scratch, file, project.transformContext(), options)
+        options.layerOptions = ["SPATIAL_INDEX=NO"]
+        with _without_flushing():
+            transforms = project.transformContext()
+            result = writer.writeAsVectorFormatV3(scratch, file, transforms, options)
         if result[0] != writer.WriterError.NoError:
             raise UserError(f"The layers of '{name}' could not be saved: {result[1]}")
         layers[title] = f"{file}|layername={options.layerName}"
@@ -160,6 +165,17 @@ def _stored_layers(
     drawing.style(opened)
     project.addMapLayers(list(opened.values()), False)
     return opened
+
+
+@contextmanager
+def _without_flushing() -> Iterator[None]:
+    """An attached file is a scratch copy until the project is saved, and the desktop is waiting."""
+    before = gdal.GetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", None)
+    gdal.SetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", "OFF")
+    try:
+        yield
+    finally:
+        gdal.SetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", before)
 
 
 def _to_end(steps: Generator[float, None, _Result]) -> _Result:

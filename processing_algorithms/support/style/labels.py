@@ -65,22 +65,25 @@ def set_labels(
     expression: str,
     largest_scale: float,
     bold: bool = True,
+    *,
+    stacked: bool = False,
 ) -> None:
     """Label the features, only when zoomed in past `largest_scale`.
 
-    A label has just one place, beside a line's middle or a point. So where layers or rows are
-    stacked on the same reach or redd, their labels collide and QGIS draws only one.
+    A line's label has just one place, beside its middle. So where layers or rows lie on the same
+    reach, their labels collide and QGIS draws only one. Points that may be `stacked` do the same.
     """
     settings, key = core.QgsPalLayerSettings(), core.QgsPalLayerSettings.Property
     settings.setFormat(halo_format(9 if bold else 8.5, bold=bold))
     settings.fieldName, settings.isExpression = expression, layer.fields().indexOf(expression) < 0
     settings.scaleVisibility, settings.minimumScale = True, largest_scale
-    settings.placement = core.QgsPalLayerSettings.Placement.OverPoint
-    offset, corner = "array(1.3, -1.3)", "2"
+    settings.dist = 2.0  # mm clear of the mark, which a label on top would hide
+    place: tuple[str, ...] = ("array(1.3, -1.3)", "2") if stacked else ()
     if layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry:
         label_at_middle(settings)
-        offset, corner = _BESIDE, _CORNER
-    for name, rule in ((key.OffsetXY, offset), (key.OffsetQuad, corner)):
+        place = (_BESIDE, _CORNER)
+    for name, rule in zip((key.OffsetXY, key.OffsetQuad), place):
+        settings.placement = core.QgsPalLayerSettings.Placement.OverPoint
         settings.dataDefinedProperties().setProperty(name, core.QgsProperty.fromExpression(rule))
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -66,7 +66,7 @@ def observations(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     set_time(layer, records)
     if flag := records.find(g.REDD_ID):
         label = f"if({revisit or 'false'}, NULL, {QgsExpression.quotedColumnRef(flag)})"
-        set_labels(layer, label, _REDD_SCALE, bold=False)
+        set_labels(layer, label, _REDD_SCALE, bold=False, stacked=True)
 
 
 def approximate_outlines(table: pd.DataFrame) -> list[Rule]:

@@ -15,13 +15,11 @@ def stored_season(folder):
 
 def makemap(folder):
     def accounted(result, given):
-        if "OUTPUT" not in result.results:  # only a log came back
-            return "reaches surveyed" in result.log
         return sorted(_size(result.results["OUTPUT"])) == [2550, 3300]
 
     def zeros(result):
-        """Reaches that were not surveyed are told from those that were."""
-        return " of 65 reaches surveyed" in result.log and "65 of" not in result.log
+        """Its sample has 62 reaches, of which 4 were drawn."""
+        return "4 of 62 reaches surveyed" in result.log
 
     return Case(
         dict(INPUT=stored_season(folder), KIND=1, LAYOUT=False),

@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 from qgis import core
-from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtGui import QImage, QPainter
+from qgis.PyQt.QtSvg import QSvgRenderer
 
 from kit.cases.maps import stored_season
 from kit.layers import ORIGIN, boxes, points
@@ -70,9 +71,7 @@ def test_the_layout_is_saved_with_the_project(package, project, tmp_path):
     given = dict(INPUT=package, BACKGROUND=[area], OUTPUT=str(tmp_path / "map.svg"))
     (layout,) = load("makemap", project, **given)
     assert ElementTree.parse(tmp_path / "map.svg").getroot().get("width") == "279.4mm"
-    assert re.fullmatch(
-        "Coho salmon redds and live fish, 2022-23", layout.itemById("Title").text()
-    )
+    assert re.fullmatch("Coho salmon redds and live fish, 2022-23", layout.itemById("Title").text())
     assert layout.itemById("Map").layers()[-1] == area
     assert "Background: Park." in layout.itemById("Note").text()
     assert project.write(str(tmp_path / "river.qgz"))
@@ -124,6 +123,19 @@ def test_a_season_of_the_first_release_can_be_mapped(kind, tmp_path):
     assert min(map(int, sizes)) >= 3 * 7 - 1  # Poppler rounds down
 
 
+def test_lines_in_an_svg_stop_at_the_frame(package, tmp_path):
+    """The stream runs west of this extent, across the page's margin of 12 mm."""
+    extent, path = f"{X0 + 2000},{X0 + 3000},{Y0 - 300},{Y0 + 300} [EPSG:32610]", tmp_path / "a.svg"
+    run("makemap", INPUT=package, EXTENT=extent, OUTPUT=str(path))
+    image = QImage(279, 216, QImage.Format.Format_RGB32)
+    image.fill(0xFFFFFF)
+    painter = QPainter(image)
+    QSvgRenderer(str(path)).render(painter)
+    painter.end()
+    margin, inside = ({image.pixelColor(x, y).name() for y in range(35, 150)} for x in (8, 30))
+    assert margin == {"#ffffff"} != inside
+
+
 def test_a_wrong_file_is_named(package, tmp_path):
     (tmp_path / "notes.gpkg").write_text("notes")
     other = run("native:savefeatures", INPUT=sample(1, 1), OUTPUT=str(tmp_path / "a.gpkg"))
@@ -137,3 +149,9 @@ def test_stacked_layers_label_a_reach_once(package):
     names = ("sample", "reaches", "reaches_full")
     layers = [core.QgsVectorLayer(f"{package}|layername={name}") for name in names]
     assert [text[0] for text in drawn_labels(*layers)] == ["1", "2"]
+
+
+def test_stacked_layers_label_a_redd_once():
+    redds = points([(0, 0), (60, 0)], redd_id=["A", "B"], species="coho")
+    layers = [run("attachobservations", INPUT=redds, FRAME=sample(1, 1))["OUTPUT"] for _ in "12"]
+    assert drawn_labels(*layers, margin=50) == ["A", "B"]

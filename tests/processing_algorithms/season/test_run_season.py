@@ -102,7 +102,7 @@ def test_the_report_s_numbers_are_the_geopackage_s(whole):
 def test_the_report_is_one_file_with_its_plots_maps_and_csv(whole):
     result, package, report = whole
     assert {link[:5] for link in report.links} == {"data:", "#part"}
-    assert report.tags.count("img") == 2 + package["totals"].species.nunique()
+    assert report.tags.count("img") == 3 + package["totals"].species.nunique()
     with zipfile.ZipFile(result.results["TABLES"]) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
     assert set(files) == {f"{name}.csv" for name in report.tables}
