@@ -35,7 +35,8 @@ class AdultRule(NamedTuple):
             "A number of adults per redd": self.adults_per_redd != USUAL_ADULTS
             and self.name != FIXED,
             "A sex ratio": self.males_per_female is not None and self.name not in (SEX_RATIO, AREA),
-            "A table of life-cycle stations": self.stations is not None and self.name != STATIONS,
+            f"The table of life-cycle stations, {self.stations},": self.stations is not None
+            and self.name != STATIONS,
         }
         for what in (what for what, is_ignored in ignored.items() if is_ignored):
             raise UserError(

@@ -26,7 +26,8 @@ NAMES = [tool.ID for tool in ALGORITHMS]
 
 @pytest.fixture
 def project(monkeypatch):
-    monkeypatch.setattr("processing.gui.Postprocessing.iface", None, raising=False)
+    for module in ("Postprocessing", "ParametersPanel", "AlgorithmDialog"):
+        monkeypatch.setattr(f"processing.gui.{module}.iface", None, raising=False)
     yield core.QgsProject.instance()
     core.QgsProject.instance().clear()
 
