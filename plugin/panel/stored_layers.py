@@ -8,10 +8,11 @@ from typing import Any
 
 from qgis import core
 
+from ...core import glossary as g
 from ...core.errors import UserError
 from ...processing_algorithms.support.framework.parameters import tr
 from ...processing_algorithms.support.write.legend_ticks import ticks_kept
-from ...processing_algorithms.support.write.loading import name_apart
+from ...processing_algorithms.support.write.loading import SIMULATED, name_apart
 from .memory import Memory
 from .stamps import MISSING, forget_stamps, layer_stamp, table_names, table_stamp
 
@@ -113,6 +114,8 @@ class StoredLayer:
             self._project.removeMapLayer(self.record["layer"])
 
     def _place(self, layer: core.QgsVectorLayer, ticked: bool) -> None:
+        if layer.fields().lookupField(g.SIMULATED) >= 0:
+            layer.setName(self.title + SIMULATED)
         name_apart(layer, self._project)
         root = self._project.layerTreeRoot()
         group = next((own for own in root.findGroups() if own.customProperty(_GROUP)), None)

@@ -40,7 +40,7 @@ def note(panel, name):
 
 
 def layer(name):
-    (found,) = PROJECT.mapLayersByName(name)
+    (found,) = PROJECT.mapLayersByName(name) or PROJECT.mapLayersByName(f"{name} (simulated)")
     return found
 
 
