@@ -201,7 +201,7 @@ def read_the_manual():
     menu_item("Open the manual").trigger()
     (pages,) = (p for p in iface.mainWindow().findChildren(QTextBrowser) if hasattr(p, "trail"))
     picture("manual", pages.window())
-    pages.anchorClicked.emit(QUrl("docs/tutorial.md"))
+    pages.anchorClicked.emit(QUrl("tutorial.md"))
     picture("tutorial", pages.window())
     pages.anchorClicked.emit(QUrl("tools.md#run-a-season"))
     picture("reference", pages.window())

@@ -1,5 +1,6 @@
-"""The manual's links lead somewhere, and its commands and code run."""
+"""The manual's links lead somewhere, its labels exist, and its commands and code run."""
 
+import ast
 import re
 import shlex
 import subprocess
@@ -12,7 +13,14 @@ from headless import Profile
 from kit.shared import ROOT
 from package import build_zip
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *DOCS]
+PROSE = [page for page in PAGES if page.name != "tools.md"]
+QGIS_LABELS = """Advanced Parameters; Autofill; Cumulative range; Install from ZIP; Layer
+Properties; Fields; Layouts; Load layers on completion; Lock layers; Log; Manage and Install
+Plugins; Merge vector layers; Options; Plugins; Processing; Project; Providers; Results Viewer;
+Run; Run as Batch Process; Selected features only; Settings; Show Map Tips; Temporal Controller;
+View"""
 
 
 def blocks(language):
@@ -20,6 +28,10 @@ def blocks(language):
     return [
         code for text in texts for code in re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
     ]
+
+
+def without_code(page):
+    return re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
 
 
 def commands(program):
@@ -42,9 +54,48 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
             ], link
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    assert [page.name for page in DOCS if f"({page.name})" not in index] == ["index.md"]
+
+
+def test_every_picture_is_shown_and_is_small():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    pictures = {path.name: path.stat().st_size for path in (ROOT / "docs").rglob("*.png")}
+    assert set(pictures) == set(re.findall(r"pictures/([\w-]+\.png)\)", text))
+    assert max(pictures.values()) < 200_000
+
+
+def test_every_name_in_italics_is_on_the_screen(provider):
+    """As a tool, parameter or choice, as other text of the plugin, or as one of QGIS's own."""
+    known = {" ".join(label.split()) for label in QGIS_LABELS.split(";")}
+    for tool in provider.algorithms():
+        known.add(tool.displayName())
+        for parameter in tool.parameterDefinitions():
+            known.add(parameter.description())
+            known.update(parameter.options() if parameter.type() == "enum" else ())
+    for folder in ("plugin", "processing_algorithms", "core/glossary", "core/maps"):
+        for file in (ROOT / folder).rglob("*.py"):
+            nodes = ast.walk(ast.parse(file.read_bytes()))
+            known |= {str(n.value).rstrip("…") for n in nodes if isinstance(n, ast.Constant)}
+    named = {
+        (page.name, name)
+        for page in PROSE
+        for path in re.findall(r"(?<![*\w])\*([^*\s][^*]*)\*(?!\*)", without_code(page))
+        for name in re.split(" [>▸] ", " ".join(path.split()))
+    }
+    assert ("tutorial.md", "Run a season") in named
+    assert sorted(found for found in named if found[1] not in known) == []
+
+
+def test_only_the_reference_and_the_scripting_page_name_parameters_by_id(provider):
+    ids = {p.name() for tool in provider.algorithms() for p in tool.parameterDefinitions()}
+    pages = [
+        page.name
+        for page in PAGES
+        if ids & set(re.findall(r"`([A-Z_0-9]+)[`=]", page.read_text(encoding="utf-8")))
+    ]
+    assert pages == ["python.md", "tools.md"]
 
 
 def test_every_make_target_that_it_names_exists():
