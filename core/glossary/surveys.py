@@ -178,7 +178,7 @@ LOWER = field("lower", "Lower 95% confidence limit", decimals=0)
 UPPER = field("upper", "Upper 95% confidence limit", decimals=0)
 N = field("n", "Sample size", decimals=0, heading="Number")
 REDDS_KM = field("redds_km", "Redds seen per km", decimals=1, heading="Per km")
-ALL_KM = field("all_km", "Redds per km, all species")
+ALL_KM = field("all_km", "Number per km, all species")
 SURVIVAL = field("survival", "Survival")
 S_SOURCE = field("s_source", "Source of the survival estimate")
 COVERAGE = field(

@@ -11,7 +11,7 @@ from .. import glossary as g
 from ..errors import counted, listed
 from ..feedback import QUIET
 from ..tables.records import Records, as_records
-from ..tables.seasons import match_seasons, read_seasons
+from ..tables.seasons import day_number, match_seasons, read_seasons
 
 _YEAR = 365.2425
 _ONE_SEASON_DAYS = 330
@@ -24,7 +24,8 @@ def visit_seasons(
 ) -> np.ndarray:
     """Each visit's season: that of the redds around it, or else one in which none was found.
 
-    A few visits that stand alone are taken for a mistyped year, and get None.
+    A few visits that stand alone are taken for a mistyped year, and get None. One round of most
+    reaches is a season, unless the redds show a walk a year away that the visits lack.
     """
     if not len(redd_seasons):
         return read_seasons(visits, dates)
@@ -33,12 +34,17 @@ def visit_seasons(
     if not (apart := pd.isna(seasons)).any():
         return seasons
     usual = pd.Series(seasons[~apart], dtype=object).value_counts().median()
-    names = _names(quiet, dates, redd_seasons, redd_dates)
+    names, reach = _names(quiet, dates, redd_seasons, redd_dates), visits.ids(g.REACH_ID)
+    usual_reaches = pd.Series(reach[~apart]).groupby(seasons[~apart]).nunique().median()
+    unlisted = day_number(np.setdiff1d(redd_dates[~np.isnat(redd_dates)], dates))
     for name in set(names[apart]) - {"", *redd_seasons}:
         own = apart & (names == name)
         days = np.unique(dates[own])
         has_redd = len(days) > 1 and np.isin(days, redd_dates).any()
-        if (has_redd or own.sum() >= _LEAST_EFFORT * usual) and days[0] <= np.datetime64("today"):
+        is_round = len(set(reach[own])) > max(usual_reaches / 2, 1)
+        is_round &= not np.isin(day_number(days), unlisted).any()
+        is_season = has_redd or is_round or own.sum() >= _LEAST_EFFORT * usual
+        if is_season and days[0] <= np.datetime64("today"):
             seasons[own] = name
     if (apart := pd.isna(seasons)).any():
         visits.feedback.warn(

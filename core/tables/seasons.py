@@ -243,7 +243,7 @@ def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
             records.feedback.warn(
                 f"{records}: the date {dates[dated][rows][0]} stands alone, a season away from "
                 f"the rest ({records.features(np.flatnonzero(dated)[rows])}). It is counted in "
-                f"{_name(neighbour)}. Check its year."
+                f"{_name(neighbour)}, unless the visits show a season of its own. Check its year."
             )
     seasons = np.full(len(dates), "", object)
     for year in np.unique(winter):

@@ -60,8 +60,9 @@ def use_dialog(name, parameters, report):
             )
             style = layer.renderer().type() if layer.isSpatial() else None
             report[output.name()] = {"name": layer.name(), "style": style, "path": path}
-        for output in packages(dialog.algorithm()):
-            report[output] = {"path": str(JOB.with_name(f"{name} {output}.gpkg"))}
+        for output in packages(dialog.algorithm()) or ([] if sinks else ["OUTPUT"]):
+            ending = Path(results[output]).suffix
+            report[output] = {"path": str(JOB.with_name(f"{name} {output}{ending}"))}
             shutil.copy(results[output], report[output]["path"])
         report["groups"] = {
             group.name(): [described(node.layer()) for node in group.findLayers()]
@@ -79,7 +80,7 @@ def use_batch(tool, parameters):
     files = {
         p.name(): str(JOB.with_name(f"{tool.name()} batch {p.name()}.{p.defaultFileExtension()}"))
         for p in tool.destinationParameterDefinitions()
-        if p.type() == "sink" or packages(tool)
+        if p.type() == "sink" or packages(tool) or not p.flags() & p.Flag.FlagOptional
     }
     dialog = batch_dialog(tool, [parameters | files])
     press_run(dialog)

@@ -70,7 +70,10 @@ def row_order_changes_nothing(name, case, folder, request):
         shuffled = with_main(case, np.random.RandomState(1).permutation(len(main_table(case))))
     one, other = run(name, **case.parameters), run(name, **shuffled)
     ones, others = _layers(name, one), _layers(name, other)
-    assert ones
+    if not ones:  # its one result is a picture
+        assert (
+            Path(one.results["OUTPUT"]).read_bytes() == Path(other.results["OUTPUT"]).read_bytes()
+        )
     assert ones.keys() == others.keys()
     for key in ones:
         pd.testing.assert_frame_equal(_sorted(ones[key]), _sorted(others[key]))
@@ -126,7 +129,7 @@ def desktop(installed, tmp_path_factory):
 def it_runs_from_its_dialog(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
     assert "error" not in arrived, arrived["error"]
-    files = {o: arrived[o]["path"] for o in outputs(name) + packages(name) if o in arrived}
+    files = {o: arrived[o]["path"] for o in temporary(name) if o in arrived}
     for output in outputs(name):
         has_rows = core.QgsVectorLayer(arrived["batch"][output]).featureCount() > 0
         assert (output in files) == (has_rows or output == outputs(name)[0]), output

@@ -55,6 +55,16 @@ def test_one_visit_with_a_mistyped_year_makes_no_season():
     assert "2014-03-22" in result.warnings
 
 
+@pytest.mark.parametrize("is_mistyped", [False, True])
+def test_one_round_of_every_reach_is_a_season_unless_it_is_missing_from_another(is_mistyped):
+    days = every(10, 6, "2015-03-02")
+    listed = [*days[: 6 - is_mistyped], days[-1].replace("2015", "2016")]
+    redds = sightings(lasting({1: days}, lambda _: days[:1] * 4))
+    given = survey([1]) | dict(REDDS=redds, VISITS=walked(dict.fromkeys((1, 2, 3), listed)))
+    totals = run("estimateredds", **given).TOTALS
+    assert totals.estimate.tolist() == ([12] if is_mistyped else [12, 0])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("counts", [[12, 0], [0]])
 def test_a_season_of_zeros_gets_its_report(counts, tmp_path):
