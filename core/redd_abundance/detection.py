@@ -38,7 +38,7 @@ class DetectionProbability:
 
     def chances(self, rates: LossRates) -> np.ndarray:
         """A row for each redd and a column for each species."""
-        by_visit = self._by_visit(self._loss.survival(*self._waits, rates)) / self._covered
+        by_visit = self._by_visit(self._loss.survival(*self._waits, rates=rates)) / self._covered
         by_visit = np.vstack([by_visit, np.ones(by_visit.shape[1])])
         return np.clip(by_visit, _LEAST_CHANCE, 1)[self._row]
 

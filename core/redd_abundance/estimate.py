@@ -211,7 +211,8 @@ def _seasons(survey: Survey, reasons: np.ndarray, feedback: Feedback) -> list[st
     with_redds, walked = set(seen.seasons[reasons == ""]), survey.visited_seasons()
     stated = set(seen.seasons[reasons == _NONE_FOUND])
     if not survey.has_visits:
-        walked = set(seen.seasons[reasons == NO_REDD]) - set(survey.lone)
+        walked = set(seen.seasons[reasons == NO_REDD])
+    walked -= set(survey.lone)
     walked |= stated - set(survey.lone)
     if not with_redds and len(records):
         if seen.only_gone.all():

@@ -75,7 +75,9 @@ class Schedule:
         """Nothing tells of losses before the season's first round."""
         return (~self.is_first | self.after_gap)[visit]
 
-    def waits(self, visit: np.ndarray, day: np.ndarray) -> tuple[np.ndarray, ...]:
+    def waits(
+        self, visit: np.ndarray, day: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The reach, the day from which a redd was at risk, and the day of its visit."""
         built = self.origin + day
         built = np.where(self.is_first[visit], np.maximum(built, self.opening), built)

@@ -114,7 +114,7 @@ class Sample(Frame):
             status[disproved & (status != "")] = g.SURVEYED
             if has_visits or due is not None:
                 status[status == g.SURVEYED] = ""
-            else:
+            elif visited is None or (status == g.SURVEYED).any():
                 feedback.warn(
                     "Nothing says which units were surveyed in this season, so today's statuses "
                     f"and roles in {self.records} are assumed to apply to each season. If other "

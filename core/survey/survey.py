@@ -203,11 +203,17 @@ class Survey:
         visits.refuse(g.DATE, np.isnat(dates), "Give every visit a date.")
         return Walks(reach, dates, seasons, round_labels(visits))
 
+    def _was_walked(self, season: str) -> bool:
+        """Whether the visits list several days of it that have passed."""
+        visits = self._visits
+        days = np.unique([] if visits is None else visits.dates[visits.seasons == season])
+        return len(days) > 1 and days[0] <= np.datetime64("today")
+
     def _lone_seasons(self) -> list[str]:
         """One day is a season's first, and no slip, if the visits list it and none is a revisit."""
         seen, listed_days = self.seen, [] if self._visits is None else self._visits.dates
         far = lone_seasons(seen.dates, seen.seasons, far_only=True)
-        lone = [name for name in far if name not in self.visited_seasons()]
+        lone = [name for name in far if not self._was_walked(name)]
         for name in sorted(set(lone_seasons(seen.dates, seen.seasons)) - set(far)):
             rows = seen.seasons == name
             day = seen.dates[rows & ~np.isnat(seen.dates)][0]

@@ -96,13 +96,13 @@ class BuildFrame(Algorithm):
             1000,
             hint="A sub-reach is drawn and surveyed with the reach that it joins.",
         )
-        add.search_distance(
+        more = add.advanced
+        more.search_distance(
             "TOLERANCE",
             "Maximum gap to close between lines",
             20,
             hint="Line ends that are this near to another line are joined to it.",
         )
-        more = add.advanced
         more.field(
             "BARRIER_ID_FIELD",
             "Id field of the barriers",

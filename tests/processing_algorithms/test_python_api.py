@@ -18,7 +18,9 @@ RENAMED = {
 
 def test_each_tool_has_one_function(provider):
     functions = {name.replace("_", ""): name for name in rf.__all__ if name.islower()}
-    named = [functions.get(tool.name()) or RENAMED[tool.name()] for tool in provider.algorithms()]
+    tools = [tool.name() for tool in provider.algorithms()]
+    tools.remove("makemap")  # it draws with QGIS, which the library does without
+    named = [functions.get(name) or RENAMED[name] for name in tools]
     assert sorted(named) == sorted(functions.values())
 
 
