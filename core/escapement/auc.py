@@ -237,8 +237,9 @@ def _warn(
     real = [curve for curve in curves if len(curve.days) > 1 and curve.counts.any()]
     if flat := [curve.key for curve in real if curve.method != method]:
         warn(
-            f"The counts have no peak for a Gaussian curve to fit for {some_of(flat)}. The "
-            "trapezoidal method is used there, and it does not estimate the error of the counts."
+            f"No Gaussian curve fits the counts for {some_of(flat)}, because they have no peak. "
+            "The trapezoidal method is used there, and it does not estimate the error of the "
+            "counts."
         )
     if cut := [c.key for c in real if 2 * max(c.counts[0], c.counts[-1]) >= c.counts.max()]:
         warn(

@@ -166,7 +166,7 @@ def _check_kind(about: str, grid: np.ndarray, angles: np.ndarray, projected: boo
         )
     if not projected and others > degrees.sum():
         remedy = advice(
-            f"Choose the CRS that they are in, in {label_of('CRS')}.",
+            f"Choose their CRS in {label_of('CRS')}.",
             "Give Import observations their CRS.",
         )
         raise UserError(f"{about} do not hold degrees. {remedy}")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import glossary as g
-from ..advice import label_of
+from ..advice import advice, label_of
 from ..errors import UserError, listed
 from ..feedback import LOGGING, Feedback
 from ..geometry import wkb
@@ -18,6 +18,8 @@ from .page import Sheet, plan_page, spans
 from .season_data import SeasonData
 
 MOST_SEASONS = 12
+_THINNING = {PREDICTED: 0.3, DENSITY: 0.6, SEASONS: 0.5}
+"""Where the width of a line shows a value, the streams beneath it are thinner."""
 
 
 def compose_map(
@@ -47,8 +49,8 @@ def compose_map(
     if kind == OCCUPANCY:
         if results is None:
             raise UserError(
-                f"{data.name} holds no juvenile occupancy. Run the occupancy tool with the frame, "
-                f"and give its reaches in {label_of('OCCUPANCY')}."
+                f"{data.name} holds no juvenile occupancy. Run the occupancy tool with the frame"
+                + advice(f", and give its reaches in {label_of('OCCUPANCY')}.", ".")
             )
         content = reach_maps.occupancy_map(data, results, season, species)
     elif kind == PREDICTED:
@@ -77,7 +79,7 @@ def compose_map(
     if has_lines:
         is_small = len(content.panels) > 1
         names = data.streams.names(view, scale, **({"most": 4} if is_small else {}))
-        base = [names, data.streams.theme(0.3 if kind == PREDICTED else 0.7 if is_small else 1.0)]
+        base = [names, data.streams.theme(_THINNING.get(kind, 1.0))]
     note = content.note
     if bounds is not None:
         note = f"{note} Numbers are for the whole survey, not only the part shown.".strip()

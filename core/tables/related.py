@@ -257,11 +257,11 @@ class RelatedTables:
         redds[field] = np.where(ids == "", keys, ids)
         repeated = redds[field].duplicated() & (redds[field] != "")
         if repeated.any():
-            column = advice(label_of("REDD_ID_FIELD"), "Import observations")
+            column = advice(label_of("REDD_ID_FIELD"), "Import observations as the redd id column")
             self.feedback.warn(
                 f"'{title}' in {self.name} has the same {field} on several rows "
-                f"({listed(redds[field][repeated])}). If they are different redds, give {key} as "
-                f"the redd id column in {column}."
+                f"({listed(redds[field][repeated])}). If they are different redds, give {key} in "
+                f"{column}."
             )
 
 

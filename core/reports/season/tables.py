@@ -218,7 +218,7 @@ def classification(table: pd.DataFrame, other: pd.DataFrame | None) -> list[obje
     }
     shares = table[table[g.PARAMETER].isin([ACCURACY, SENSITIVITY, SPECIFICITY])]
     figures = columns_of(g.ESTIMATE, g.LOWER, g.UPPER, form=".3f")
-    figures = columns_of(column(g.PARAMETER, "Measure"), g.SPECIES, figures, column(g.N, "Of"))
+    figures = columns_of(column(g.PARAMETER, "Measure"), g.SPECIES, figures, column(g.N, "Redds"))
     parts: list[object] = [
         "Table 6a. Leave-one-out cross-validation: each redd of known species is classified by "
         "its nearest neighbours.",

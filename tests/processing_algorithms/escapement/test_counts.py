@@ -51,7 +51,7 @@ def test_counts_with_no_hump_fall_back_on_the_trapezoid(count):
     result = run("areaundercurve", INPUT=counts(range(0, 35, 7), count), RESIDENCE=7, METHOD=1)
     assert result.OUTPUT.estimate.item() == pytest.approx(sum(count))
     assert result.OUTPUT.method.item() == "trapezoid AUC"
-    assert "no peak for a Gaussian curve to fit for [2024-25, reach 1]" in result.warnings
+    assert "No Gaussian curve fits the counts for [2024-25, reach 1]" in result.warnings
 
 
 def test_peak_counts_and_redds():

@@ -111,14 +111,14 @@ def test_chops_that_do_not_fit_are_refused(untagged, said):
 
 
 def test_what_the_tables_do_not_say_is_a_warning():
-    assert "(CHOPS)" in fit(histories()).warnings
+    assert "'Untagged carcasses chopped'" in fit(histories()).warnings
     assert "no column for visit 4" in fit(histories(), chops(VISITS[:3])).warnings
     assert "empty cells in 'S1'" in fit(histories(), chops(counts=[None, 5, 20, 20])).warnings
     assert "'S3b'" in fit(histories(["S1", "S2", "S3b", "S4"]), None, refusal)
     unchopped = histories(fish=[history.replace("2", "1") for history in FISH])
     assert "no 2 to say" in fit(unchopped, chops()).warnings
     silent = {name: cells for name, cells in records().items() if name != "chopped"}
-    assert "REMOVED_FIELD" in fit(silent).warnings
+    assert "'Removed or chopped field'" in fit(silent).warnings
     assert (
         "choose Jolly-Seber"
         in run("markrecapture", INPUT=rows(**histories()), CHOPS=chops()).warnings
@@ -202,7 +202,7 @@ def test_empty_efficiency_and_residence_are_named(tool):
     )
     result = run(tool, INPUT=counts, RESIDENCE=10, COUNTED=1)
     assert result.OUTPUT.estimate.tolist() == pytest.approx([14, 14])
-    assert "'Efficiency' of 'table' is empty in feature 3. It is taken as 1 " in result.warnings
+    assert "'Efficiency' of 'table' is empty in feature 3. It is read as 1, " in result.warnings
     assert "'stream_life' of 'table' is empty in features 5, 6, 7, 8." in result.warnings
 
 

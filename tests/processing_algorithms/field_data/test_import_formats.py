@@ -169,7 +169,7 @@ def test_weeks_with_no_year_keep_their_order_and_say_what_is_missing(tmp_path):
         [1, 3, 7],
         [2, 4, 8],
     ]
-    assert "(YEAR)" in result.warnings
+    assert "'Year of the first week column'" in result.warnings
     assert len(wide(tmp_path, "reach,52,1,2\nA,5,6,7\n", LAYOUT=1).OUTPUT) == 1
 
 

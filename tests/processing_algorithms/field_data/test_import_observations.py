@@ -187,7 +187,7 @@ def test_signs_and_axes_are_mended_where_something_settles_them(by, tmp_path):
 def test_otherwise_they_are_not(tmp_path):
     result = imported(tmp_path, MESSY)
     assert result.REJECTED.line.tolist() == [5, 6]
-    assert "(HEMISPHERE)" in result.warnings
+    assert "'Hemisphere of the coordinates'" in result.warnings
     unsigned = imported(tmp_path, "lat,lon\n53.1,158.6\n")
     assert places(unsigned) == [(158.6, 53.1)]
     assert "lack their minus signs" in unsigned.warnings

@@ -128,7 +128,7 @@ def test_muhlfeld_s_swan_river_counts():
     assert result.OUTPUT.estimate.round().tolist() == [200, 711]
     assert round(result.OUTPUT.fix_lower[1]) == round(result.OUTPUT.lower[1]) == 683
     assert round(result.OUTPUT.break_even[0]) == 5
-    assert "has no SE" in result.warnings
+    assert "has no standard error" in result.warnings
 
 
 @pytest.mark.slow
