@@ -128,7 +128,13 @@ def density_map(
         )
         for season, table in zip(seasons, tables)
     ]
-    stretch = f"stretches of about {length:,} m" if length <= 2000 else "whole reaches or parts"
+    stretch = (
+        f"stretches of about {length:,} m"
+        if length <= 2000
+        else "whole reaches or long parts of them"
+    )
+    if length <= 2000 and any((table[g.LENGTH_M] > 2 * length).any() for table in tables):
+        stretch += ", or in whole reaches where a redd has no position"
     note = f"{_SEEN_ONLY} Density is in {stretch}."
     every = "" if species else "All species. "
     if len(seasons) > 1:
@@ -149,7 +155,7 @@ def _stretches(data: SeasonData, season: str, species: str, length: float) -> pd
     how = {g.OBSERVED: "sum", g.TO_M: "first", g.GEOMETRY: "first"}
     bins = rows.groupby([g.REACH_ID, g.FROM_M], as_index=False).agg(how).iloc[::-1]
     if not len(bins):
-        return pd.DataFrame({g.OBSERVED: [], g.REDDS_KM: [], g.GEOMETRY: []})
+        return pd.DataFrame({g.OBSERVED: [], g.REDDS_KM: [], g.LENGTH_M: [], g.GEOMETRY: []})
     reach = bins[g.REACH_ID].to_numpy(np.int64)
     low, high = bins[g.FROM_M].to_numpy(float), bins[g.TO_M].to_numpy(float)
     whole = np.maximum(pd.Series(high).groupby(reach).transform("max").to_numpy(), 1)
@@ -164,7 +170,9 @@ def _stretches(data: SeasonData, season: str, species: str, length: float) -> pd
         joined, starts = lines.merged(stretch[row], 0.01)
         shapes = grouped_lines(joined, stretch[row][starts], len(redds))
     density = np.round(1000 * redds / np.maximum(metres, 1e-9), 6)
-    return pd.DataFrame({g.OBSERVED: redds, g.REDDS_KM: density, g.GEOMETRY: shapes})
+    return pd.DataFrame(
+        {g.OBSERVED: redds, g.REDDS_KM: density, g.LENGTH_M: metres, g.GEOMETRY: shapes}
+    )
 
 
 def own_prediction(data: SeasonData, season: str, species: str, feedback: Feedback) -> Records:
