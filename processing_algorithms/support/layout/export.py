@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +38,25 @@ class Setting(NamedTuple):
     crs: core.QgsCoordinateReferenceSystem | None
 
 
+@contextmanager
+def scratch_project(transforms: core.QgsCoordinateTransformContext) -> Iterator[core.QgsProject]:
+    project = core.QgsProject()
+    try:
+        project.setTransformContext(transforms)
+        project.setEllipsoid("WGS84")
+        yield project
+    finally:
+        sip.delete(project)
+
+
+def export_once(layout: core.QgsPrintLayout, export: Export, file: Path) -> Steps:
+    """The layout is then deleted: it must go before its project, which it uses as it goes."""
+    try:
+        yield from export(layout, file)
+    finally:
+        sip.delete(layout)
+
+
 def export_layout(
     make: Layout,
     layers: Mapping[str, Layer],
@@ -48,21 +68,13 @@ def export_layout(
     """The layers go to a scratch file and a project of their own, so the user's is not touched."""
 
     def steps(package: Package, file: Path) -> Steps:
-        project, layout = core.QgsProject(), None
-        try:
-            project.setTransformContext(transforms)
-            project.setEllipsoid("WGS84")
+        with scratch_project(transforms) as project:
             opened = {
                 name: core.QgsVectorLayer(f"{package.path}|layername={name}", layer.title, "ogr")
                 for name, layer in layers.items()
             }
             project.addMapLayers(list(opened.values()))
-            layout = make(project, opened)
-            yield from export(layout, file)
-        finally:
-            if layout is not None:
-                sip.delete(layout)  # before its project, which it uses as it goes
-            sip.delete(project)
+            yield from export_once(make(project, opened), export, file)
 
     with scratch_folder(Path(core.QgsProcessingUtils.tempFolder())) as folder:
         package, file = Package(folder / "layers.gpkg", "print", layers), folder / "print"

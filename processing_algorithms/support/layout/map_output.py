@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from osgeo import gdal
 from qgis import core
-from qgis.PyQt import sip
 
 from ....core.errors import UserError
 from ....core.feedback import Feedback
@@ -17,7 +16,7 @@ from ....core.scratch import scratch_folder
 from ..compat.main_thread import run_steps
 from ..style.labels import escape_layout_text
 from ..write.loading import load_layer
-from .export import Export, Steps
+from .export import Export, Steps, export_once, scratch_project
 from .thematic_map import REGIONS, WRITTEN, Layers, ThematicMap, map_id
 
 _KEY, _GROUP = "reddframe/map", "Layers of the maps"
@@ -33,19 +32,11 @@ def export_map(
     """It is drawn in a project of its own, so the user's is not touched."""
 
     def steps(file: Path) -> Steps:
-        project, layout = core.QgsProject(), None
-        try:
-            project.setTransformContext(transforms)
-            project.setEllipsoid("WGS84")
+        with scratch_project(transforms) as project:
             layers = yield from drawing.make_layers()
             project.addMapLayers(list(layers.values()), False)
             drawing.style(layers)
-            layout = drawing.layout(project, layers, drawing.title)
-            yield from export(layout, file)
-        finally:
-            if layout is not None:
-                sip.delete(layout)  # before its project, which it uses as it goes
-            sip.delete(project)
+            yield from export_once(drawing.layout(project, layers, drawing.title), export, file)
 
     with scratch_folder(Path(core.QgsProcessingUtils.tempFolder())) as folder:
         run_steps(steps(folder / "print"), feedback.progress)
