@@ -28,7 +28,8 @@ def seen(folder):
 
 
 def test_the_zip_installs_a_small_menu_that_loads_the_styled_sample(seen):
-    assert len(seen["menu"]) <= 10
+    assert seen["menu"][0] == "Season panel"
+    assert len(seen["menu"]) <= 11
     assert seen["sample"][0] == ["Redds (simulated)", "RuleRenderer"]
     assert {style for _, style in seen["sample"]} == {"RuleRenderer", None}
 
