@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from ... import glossary as g
+from ...advice import advice, label_of
 from ...errors import UserError
 from ...statistics.results import Row
 from ...tables.outputs import table_of_rows
@@ -29,7 +30,9 @@ def read_km(records: Records, otherwise: float | None) -> np.ndarray:
             raise UserError(f"The length is {otherwise:g} km. Give one above zero.")
         return np.full(len(records), float(otherwise))
     records.require(
-        g.LENGTH_M, "Choose the field with the surveyed length in metres, or fill in <KM>."
+        g.LENGTH_M,
+        "Choose the field with the surveyed length in metres"
+        + advice(f", or fill in {label_of('KM')}.", "."),
     )
     metres = records.numbers(g.LENGTH_M)
     records.refuse(g.LENGTH_M, ~(metres >= 10), "Give the length that was walked, in metres.")
