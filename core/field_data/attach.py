@@ -96,6 +96,7 @@ def attach_observations(
     )
     walked = _walked(sample, seen, visits, feedback)
     has_fix = ~np.isnan(seen.positions[seen.redd, 0])
+    has_fix &= sample.drawn_lengths.any() or not (written != "").any()  # else reach ids decide
     if has_fix.any():
         sample.require_geometry(np.flatnonzero(sample.drawn_lengths == 0))
         limits = max_distance, confluence_distance

@@ -84,7 +84,7 @@ def read_rows(
     if sample is not None and has_mile.any():
         places = place_rows(records, sample)
         reach, unplaced = np.where(no_fix, places.reach, reach), places.reason
-    if sample is not None and not np.isnan(xy).all():
+    if sample is not None and sample.drawn_lengths.any() and not np.isnan(xy).all():
         nearest, off = _nearest(records, sample)
         reach = np.where(reach < 0, nearest, reach)
     index = records.rows.index

@@ -148,3 +148,12 @@ def test_redds_attached_before_their_reach_was_cut_short_are_named():
     redds = points([(x, 0) for x in from_x], reach_id=1, offset_m=0, date="2021-11-01")
     result = run("estimateredds", SAMPLE=sample(4, 2, frame_rev=1), REDDS=redds, SPECIES="coho")
     assert "no longer lie on the reaches that bear their ids (feature 20)" in result.warnings
+
+
+def test_with_no_frame_redds_that_have_points_go_by_their_recorded_reaches():
+    places = [(100 * n, 5 * n) for n in range(7)]
+    redds = points(places, reach_id=list("AAAABBB"), date="2021-11-01", species="coho")
+    tables = run("runseason", REDDS=redds, SEED=1).tables("GEOPACKAGE")
+    assert tables["totals"][["estimate", "n"]].values.tolist() == [[7, 2]]
+    assert tables["totals_full"].estimate.tolist() == [7]
+    assert tables["redds"].geometry.notna().all()
