@@ -187,7 +187,7 @@ def test_a_row_of_totals_is_no_brood(dated):
     [
         (BROODS.astype(str).replace("1200", "1.200"), {}, "'1.200' in feature 10"),
         (BROODS.assign(year=None), {}, "No row has a year"),
-        (BROODS[:4], {}, "It takes 5 broods, and there are 4"),
+        (BROODS[:4], {}, "A curve needs 5 broods, and there are 4"),
         (BROODS.assign(spawners=50), {}, "the same spawners"),
         (BROODS.assign(year=2000), {}, "more than one row for 2000"),
         (BROODS.assign(recruits=-1), {}, "Field 'recruits' of 'table' has '-1'"),
