@@ -73,7 +73,7 @@ def test_a_column_is_read_rightly_or_refused_and_never_misread(order):
         try:
             outcomes.append(read_dates(texts, "").tolist() == days.tolist())
         except UserError as error:
-            outcomes.append(None if "DATE_ORDER" in str(error) else False)
+            outcomes.append(None if "set the date order" in str(error) else False)
         assert outcomes[-1] is not False, texts
     assert outcomes.count(True) > 400
 
