@@ -71,6 +71,10 @@ def mark_habitat(
     MarkedHabitatResult
         ``frame`` has every reach, and ``habitat_units`` only the units that hold some habitat.
 
+    References
+    ----------
+    Walkley and Garwood (2015), for a sample frame of spawning habitat.
+
     Examples
     --------
     >>> import geopandas, reddframe as rf
@@ -145,6 +149,10 @@ def describe_reaches(
     DescribedReachesResult
         ``reaches`` gain a sentence, river distances, and the WGS 84 coordinates of their ends.
         ``contacts`` has a row for each owner, parcel and reach, and is None without parcels.
+
+    References
+    ----------
+    Walkley and Garwood (2015), for the part that landowners' permission plays in a survey.
 
     Examples
     --------

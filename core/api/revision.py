@@ -71,7 +71,7 @@ def update_frame(
     ...     return geopandas.GeoDataFrame(geometry=[line], crs=32610)
     >>> old, rebuilt = rf.build_frame(river(5)).frame, rf.build_frame(river(9)).frame
     >>> updated = rf.update_frame(rebuilt, old)
-    >>> updated.frame.length_m.round().tolist()
+    >>> updated.frame.sort_values("mouth_m").length_m.round().tolist()
     [2500.0, 2500.0, 1750.0, 2250.0]
     >>> updated.changes.change.tolist()
     ['kept', 'kept', 'added', 'added']

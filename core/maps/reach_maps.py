@@ -266,7 +266,7 @@ def occupancy_map(data: SeasonData, occupancy: Records, season: str, species: st
     )
     symbols = np.select([kind[0] for kind in kinds], list(range(len(kinds))), -1)
     marks = [kind[1] for kind in kinds]
-    heading = "Chance of being occupied"
+    heading = "Occupancy probability"
     theme = theme_of("Occupancy", _lines(data, rows), symbols, marks, heading=heading)
     if (seen | unseen).sum() < len(data.frame.primary):
         theme = replace(theme, marks=[*theme.marks, _NOT_SURVEYED])

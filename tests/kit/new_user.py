@@ -125,6 +125,7 @@ def run_the_chain():
     SEEN["totals"] = cells(found["TOTALS"], "species", "observed", "estimate")
     SEEN["reaches"] = cells(found["REACHES"], "reach_id", "species", "estimate")
     SEEN["layers after the chain"] = [x.name() for x in PROJECT.mapLayers().values()]
+    SEEN["listed after the chain"] = len(PROJECT.layerTreeRoot().findLayers())
     picture("chain")
 
 

@@ -1,6 +1,7 @@
 """A new user's first hour, in a real QGIS desktop. `kit/new_user.py` does the clicking."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -80,13 +81,20 @@ def test_a_cancelled_run_says_so_and_adds_nothing(seen):
 
 
 def test_the_models_open_and_run_with_styled_results(seen):
-    assert seen["Hydrography to sample"]["Sample 3 (simulated)"] == "RuleRenderer"
-    assert seen["Records to estimates"]["Reach estimates 3 (simulated)"] == "RuleRenderer"
+    for model, output in (
+        ("Hydrography to sample", "Sample"),
+        ("Records to estimates", "Reach estimates"),
+    ):
+        (name,) = (
+            name for name in seen[model] if re.fullmatch(rf"{output} \d \(simulated\)", name)
+        )
+        assert seen[model][name] == "RuleRenderer"
 
 
 def test_the_project_stays_small_and_no_two_layers_share_a_name(seen):
     names = seen["layers after the chain"]
-    assert len(set(names)) == len(names) < 30
+    assert len(set(names)) == len(names)
+    assert seen["listed after the chain"] < 30  # the others belong to the print layout
     assert "Earlier seasons (simulated)" in names
 
 

@@ -140,7 +140,7 @@ def test_a_background_run_draws_on_the_main_thread_and_can_be_cancelled(
     given = dict(SAMPLE=sample(30 if cancel else 2, 30), **documents("crewpackage", tmp_path))
     ended = in_background("crewpackage", given, new_context(), log)
     assert threads == [threading.main_thread()]
-    assert (ended[0], len(list(tmp_path.iterdir()))) == ((False, 0) if cancel else (True, 3))
+    assert (ended[0], len(list(tmp_path.iterdir()))) == ((False, 0) if cancel else (True, 4))
 
 
 def opened_as_qfield_does(path):

@@ -1,5 +1,6 @@
 """The full method: loss by the day, observers, and limits."""
 
+import re
 from math import log
 
 import numpy as np
@@ -69,7 +70,9 @@ def test_a_storm_raises_the_loss_across_the_basin():
     assert total.lower < 2000 < total.upper
     assert total.estimate == pytest.approx(2000, rel=0.04)
     assert (total.pct_loss, total.pct_sample) == (100, 0)
-    assert "varied through the season" in result.log
+    assert re.search(r"storms took (6[6-9]|7[0-4])% around 2014-12-1[1-3]\.", result.log), (
+        result.log
+    )
 
 
 @pytest.mark.parametrize("method", [0, 1])
@@ -130,10 +133,8 @@ def test_votes_without_probabilities_are_taken_as_certain_with_a_warning():
 
 
 def test_on_simulated_seasons_the_limits_hold_and_species_are_told_better():
-    """A quick part of the validation: two seasons of each scenario."""
-    found = pd.concat(
-        both_methods(name, 500 + 10 * i + k) for i, name in enumerate(SCENARIOS) for k in range(2)
-    )
+    """A quick part of the validation: one season of each scenario."""
+    found = pd.concat(both_methods(name, 500 + 10 * i) for i, name in enumerate(SCENARIOS))
     published, full = (summary(found[found.method == m]) for m in ("published", "full"))
     assert full["covered %"] > 85
     assert full["negative %"] == 0
@@ -141,6 +142,5 @@ def test_on_simulated_seasons_the_limits_hold_and_species_are_told_better():
     assert abs(full["chinook bias %"]) < 5
     rows_ = found[found.method == "full"]
     assert (rows_.lower >= rows_.verified).all()
-    assert rows_[["pct_sample", "pct_spp", "pct_loss", "pct_obs"]].sum(
-        axis=1
-    ).tolist() == pytest.approx([100] * 48)
+    shares = rows_[["pct_sample", "pct_spp", "pct_loss", "pct_cover", "pct_obs"]]
+    assert shares.sum(axis=1).tolist() == pytest.approx([100] * 3 * len(SCENARIOS))

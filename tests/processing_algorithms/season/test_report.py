@@ -49,7 +49,9 @@ def test_species_and_methods_are_named_as_biologists_do(season):
 def test_a_programme_with_no_lines_hears_nothing_of_kilometres_or_a_frame(season):
     result, report, _ = season
     assert "Crews made 4 reach visits." in report.text
-    assert not re.search(r"\b0(\.0)? km|whole sample frame|single segment", report.text + result.log)
+    assert not re.search(
+        r"\b0(\.0)? km|whole sample frame|single segment", report.text + result.log
+    )
     assert not {"km", "Per km"} & set(report.tables["table 5 redds"])
 
 
