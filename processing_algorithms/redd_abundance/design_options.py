@@ -20,14 +20,7 @@ def declare_all_surveyed(add: Parameters) -> None:
     )
 
 
-def declare_design_options(add: Parameters) -> None:
-    add.number(
-        "MIN_COVERAGE",
-        "Minimum coverage of the spawning run (0 to 1)",
-        0,
-        "If the visits to a reach covered a smaller proportion of a species' run, the reach "
-        "counts as not surveyed for that species.",
-    )
+def declare_expansion_fields(add: Parameters) -> None:
     add.field(
         "RESPONSE_FIELD",
         "Field that groups reaches for the nonresponse adjustment",
@@ -40,9 +33,21 @@ def declare_design_options(add: Parameters) -> None:
         "AUXILIARY_FIELD",
         "Auxiliary field for model-assisted totals",
         "SAMPLE",
-        hint="A number that is known for every reach and is correlated with its redds, such as "
-        "expected redds, a peak count or habitat area. It makes the totals more precise.",
+        hint="A number that is known for every reach and is correlated with what is "
+        "totalled, such as expected redds, a peak count or habitat area. It makes the totals more "
+        "precise. The estimate without it is shown too.",
     )
+
+
+def declare_design_options(add: Parameters) -> None:
+    add.number(
+        "MIN_COVERAGE",
+        "Minimum coverage of the spawning run (0 to 1)",
+        0,
+        "If the visits to a reach covered a smaller proportion of a species' run, the reach "
+        "counts as not surveyed for that species.",
+    )
+    declare_expansion_fields(add)
     declare_history(add, use="It predicts each reach's redds, which makes the totals more precise.")
 
 

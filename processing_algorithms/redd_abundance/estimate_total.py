@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingParameterDefinition
 
 from ..support.framework.algorithm import Algorithm
 from ..support.framework.parameters import TABLE, Parameters
+from .design_options import declare_expansion_fields
 
 if TYPE_CHECKING:
     from ..support.framework.job import Job
@@ -54,22 +55,7 @@ class EstimateTotal(Algorithm):
             "Strata always get their own totals.",
         )
         add.variance()
-        add.field(
-            "RESPONSE_FIELD",
-            "Field that groups reaches for the nonresponse adjustment",
-            "SAMPLE",
-            hint="For example, land ownership. Surveyed reaches represent the refused and "
-            "inaccessible reaches of their own group. If this is empty, the groups are the "
-            "categories of the draw.",
-        )
-        add.field(
-            "AUXILIARY_FIELD",
-            "Auxiliary field for model-assisted totals",
-            "SAMPLE",
-            hint="A number that is known for every reach, such as expected redds, another "
-            "season's census, a peak count or habitat area. It narrows the confidence "
-            "interval. The estimate without it is shown too.",
-        )
+        declare_expansion_fields(add)
         add.choice(
             "WEIGHT_UNIT",
             "Unit of the design weights",
