@@ -60,7 +60,7 @@ def sample_posterior(
     state, kept, rounds = chains.evaluate(position), [], _WARM_UP + DRAWS // _CHAINS
     for number in range(rounds):
         start = random.standard_normal(position.shape)
-        angle = random.uniform(*_ANGLES, (_CHAINS, 1))
+        angle = _ANGLES[0] + (_ANGLES[1] - _ANGLES[0]) * random.random_sample((_CHAINS, 1))
         cos, sin = np.cos(angle), np.sin(angle)
         moved, speed, reached = position, start, state
         with np.errstate(all="ignore"):  # a path that diverges is refused below

@@ -73,9 +73,9 @@ class CompareDesigns(Algorithm):
             "INPUT",
             hint="For example, length_m.",
         )
-        add.variance()
         add.seed()
         more = add.advanced
+        more.variance()
         more.choices(
             "METHODS",
             "Sampling methods to compare",
