@@ -5,8 +5,8 @@ export PROJ_DATA ?= /usr/share/proj
 
 SHIPPED = __init__.py core plugin processing_algorithms
 
-.PHONY: demo test test-quick test-ltr test-newest test-windows test-macos zip lint reference \
-	interface pictures validate benchmark setup
+.PHONY: demo test test-qgis test-quick test-ltr test-newest test-windows test-macos zip lint \
+	reference interface pictures validate benchmark setup
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
@@ -14,12 +14,16 @@ demo: setup
 test: setup
 	$(PYTHON) -m pytest
 
+# What can differ from one version of QGIS to the next.
+test-qgis: setup
+	$(PYTHON) -m pytest --ignore tests/core -m "not any_qgis"
+
 test-quick: setup
 	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest -m "not slow"
 
 # These two need root. The newest libraries need a newer Python than Debian 12's.
 test-ltr:
-	sh scripts/in_ltr.sh make demo test
+	sh scripts/in_ltr.sh make demo test-qgis
 
 test-newest:
 	sh scripts/in_ltr.sh sh scripts/test_core.sh

@@ -68,7 +68,7 @@ def use_dialog(name, parameters, report):
             group.name(): [described(node.layer()) for node in group.findLayers()]
             for group in project.layerTreeRoot().findGroups()
         }
-        report["layers"] = project.count()
+        report["layers"] = len(project.layerTreeRoot().findLayers())
         report["layouts"] = [layout.name() for layout in project.layoutManager().layouts()]
     except Exception:
         report["error"] = traceback.format_exc()

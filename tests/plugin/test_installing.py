@@ -73,6 +73,7 @@ def test_a_clone_in_the_plugin_folder_runs_the_main_job(url, name, tmp_path, tmp
     assert ((both.estimate - both.redds).abs() < 3 * both.se).all()
 
 
+@pytest.mark.any_qgis
 def test_the_wheel_holds_the_core_and_its_templates_and_nothing_else(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
@@ -81,6 +82,7 @@ def test_the_wheel_holds_the_core_and_its_templates_and_nothing_else(wheel):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.any_qgis
 def test_pip_gives_a_core_that_runs_the_main_job_without_qgis(
     plain_python, wheel, url, source, tmp_path
 ):

@@ -59,6 +59,7 @@ def test_yuba_from_raw_flowlines_to_species():
 
 
 @pytest.mark.parametrize(("year", "rows", "rejected"), [(2019, 773, 0), (2020, 805, 3)])
+@pytest.mark.any_qgis
 def test_newaukum_s_census_comes_out_of_every_unit_and_of_the_mean_draw(year, rows, rejected):
     frame, attached = newaukum_census(year)
     assert (len(attached.OUTPUT), len(attached.REJECTED)) == (rows, rejected)
@@ -72,6 +73,7 @@ def test_newaukum_s_census_comes_out_of_every_unit_and_of_the_mean_draw(year, ro
     assert abs(np.mean(totals) - count) < 3 * np.std(totals, ddof=1) / np.sqrt(len(totals))
 
 
+@pytest.mark.any_qgis
 def test_totals_of_simulated_seasons_are_close_to_unbiased():
     seasons = simulated_seasons(range(60))
     sums = seasons.groupby("species")[["estimate", "redds"]].sum()
@@ -80,6 +82,7 @@ def test_totals_of_simulated_seasons_are_close_to_unbiased():
     assert sums.estimate.tolist() == pytest.approx(sums.redds.tolist(), rel=0.15)
 
 
+@pytest.mark.any_qgis
 def test_with_species_known_each_total_is_within_monte_carlo_error():
     with with_every_redd_attended():
         seasons = simulated_seasons(range(40))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ... import glossary as g
@@ -108,7 +109,8 @@ def check_records(
 
     effort = read_effort(sound, reaches, _VISITS) if survey is None else survey.effort
     listed = sound.get(_VISITS)
-    walked, due = rounds_table(effort), read_due(design, effort)
+    marked = np.zeros(len(reaches.ids), bool) if design is None else design.status == g.SURVEYED
+    walked, due = rounds_table(effort, marked), read_due(design, effort)
     if listed is None:
         found.skipped.append(
             "Visits and their gaps: there is no table of visits. The survey effort counts only "

@@ -35,14 +35,21 @@ def read_effort(sound: dict[str, pd.DataFrame], reaches: Reaches, visits: str) -
     return Effort(reaches.unit, listed, [walks(sound[name]) for name in names if name != visits])
 
 
-def rounds_table(effort: Effort) -> pd.DataFrame:
-    """Each season, reach and round that was walked, in order, with its first and last date."""
+def rounds_table(effort: Effort, marked: np.ndarray) -> pd.DataFrame:
+    """Each season, reach and round that was walked, in order, with its first and last date.
+
+    As in the estimates, sightings on a unit that the season's visits lack count only if it is
+    `marked` as surveyed.
+    """
     parts = []
     for season in effort.seasons() or [""]:
         rounds = effort.rounds(season)
         first, last = (day.astype("datetime64[ns]") for day in (rounds.first_day, rounds.last_day))
         parts.append(pd.DataFrame(dict(zip(_KEYS, (season, rounds.reach, first)))))
         parts[-1][g.LAST_DATE] = last
+        if (visited := effort.listed(season)) is not None and len(visited):
+            named = np.isin(effort.unit, effort.unit[visited])
+            parts[-1] = parts[-1][(named | marked)[rounds.reach]]
     return pd.concat(parts, ignore_index=True)
 
 

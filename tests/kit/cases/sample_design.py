@@ -52,7 +52,7 @@ def spatialbalance(folder):
         dict(SAMPLE=plain_sample(), SEED=1, REPLICATES=20),
         "SAMPLE",
         lambda result, given: set(result.OUTPUT.n_frame) == {units(given)},
-        r"Judged 4 of \d+ units",
+        r"Measured the balance of 4 of \d+ units",
         dict(CHOSEN="depth > 3"),
         "depth",
         zeros,

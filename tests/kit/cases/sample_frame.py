@@ -16,8 +16,8 @@ def buildframe(folder):
     zero_above = [0 if f["area_km2"] > 3 else None for f in streams.getFeatures()]
     return Case(
         dict(
-            INPUT=copy_of(streams, tally=zero_above),
-            KEEP_FIELDS=["tally"],
+            INPUT=copy_of(streams, tally=zero_above, note="walked"),
+            KEEP_FIELDS=["tally", "note"],
             FILTER="area_km2 > 1.2",
         ),
         "INPUT",
@@ -26,7 +26,7 @@ def buildframe(folder):
         dict(FILTER="depth > 3"),
         "depth",
         keeps_zeros("OUTPUT"),
-        "name",
+        "note",  # one name on every line would be a basin's, and is not kept
     )
 
 

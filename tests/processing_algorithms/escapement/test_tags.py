@@ -214,6 +214,7 @@ def test_results_of_several_tools_are_matched_by_season():
         "Jolly-Seber, 1,000 carcasses",
     ],
 )
+@pytest.mark.any_qgis
 def test_simulated_studies_recover_their_truth(name):
     """The bounds are three standard errors or more of 80 studies."""
     bias, coverage, _ = escapements.bias_and_coverage(name, 80)

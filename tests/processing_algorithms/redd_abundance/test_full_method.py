@@ -132,6 +132,7 @@ def test_votes_without_probabilities_are_taken_as_certain_with_a_warning():
     assert "no probabilities for 1 predicted redd" in result.warnings
 
 
+@pytest.mark.any_qgis
 def test_on_simulated_seasons_the_limits_hold_and_species_are_told_better():
     """A quick part of the validation: one season of each scenario."""
     found = pd.concat(both_methods(name, 500 + 10 * i) for i, name in enumerate(SCENARIOS))
