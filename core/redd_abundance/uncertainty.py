@@ -14,7 +14,7 @@ from ..feedback import Feedback
 from ..redd_species.chances import DRAWS, Chances
 from ..statistics.intervals import half_width
 from ..survey.survey import Season
-from .coverage import Coverage, Watch, new_by_visit
+from .coverage import Coverage, Watch, new_by_visit, read_watch
 from .detection import DetectionProbability
 from .loss import LossModel
 from .run_timing import RunTiming
@@ -69,8 +69,8 @@ def count_reaches(
     random: np.random.RandomState,
     feedback: Feedback,
     *,
-    watch: Watch | None,
-    habitat_km: Callable[[str], np.ndarray],
+    watch: Watch | None = None,
+    habitat_km: Callable[[str], np.ndarray] | None = None,
 ) -> tuple[dict[str, Counted], str]:
     """Each reach's redds by the project's own estimator, (Σ p/c + u)/e, and the source of c.
 
@@ -79,8 +79,10 @@ def count_reaches(
     of Σ p(1 − c)/(c²e), and redds that observers overlooked Σ p(1 − e)/(ce)².
 
     `chances` and `verified` are for the redds of all seasons, and the `kinds` of species are in the
-    result even if no redd is theirs. `habitat_km` gives each reach's length for a species.
+    result even if no redd is theirs. `habitat_km` gives each reach's length for a species, and
+    without it all are alike.
     """
+    watch = watch or read_watch(season, assumed_survival, always=True)
     redds, reaches, verified = season.redds, len(season.visits), verified[season.numbers]
     probability, count = chances.probability[season.numbers], len(redds.reach)
     to_reach = sparse.csr_matrix(
@@ -122,9 +124,8 @@ def count_reaches(
             )
             if watch:
                 coverage = Coverage(watch, timings[code])
-                counted[name] = _with_missed(
-                    counted[name], coverage, habitat_km(name), seen, random
-                )
+                km = np.ones(reaches) if habitat_km is None else habitat_km(name)
+                counted[name] = _with_missed(counted[name], coverage, km, seen, random)
     return counted, source
 
 

@@ -29,7 +29,12 @@ class DescribeReaches(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer("INPUT", "Frame or sample", LINES, hint="The whole layer, with its spares.")
-        add.choice("UNITS", "Unit of river distances", ["Kilometres", "Miles"])
+        add.choice(
+            "UNITS",
+            "Unit of river distances",
+            ["Kilometres", "Miles"],
+            "It is used in the sentences too.",
+        )
         add.layer(
             "PARCELS", "Parcels", POLYGONS, optional=True, hint="Needed only for the contact list."
         )

@@ -46,7 +46,7 @@ class MakeMap(Algorithm):
     def declare(self, add: Parameters) -> None:
         hint = "The GeoPackage that Run a season wrote."
         add.file("INPUT", "Season results", "GeoPackage files (*.gpkg)", hint)
-        add.choice("KIND", "Kind of map", KINDS)
+        add.choice("KIND", "Kind of map", KINDS, "A batch can make one of each.")
         hint = "Such as coho. If this is empty, all species are mapped together."
         add.text("SPECIES", "Species to map", hint=hint)
         add.text(
@@ -68,7 +68,7 @@ class MakeMap(Algorithm):
             "TITLE", "Title of the map", hint="If this is empty, it names the species and season."
         )
         more.text("CREDITS", "Credits", hint="Such as who surveyed, and the source of the streams.")
-        more.choice("PAPER", "Paper size", list(PAPERS))
+        more.choice("PAPER", "Paper size", list(PAPERS), "The page is turned to fit the river.")
         hint = "It is listed under Project > Layouts, and its layers are saved with the project."
         more.flag("LAYOUT", "Add a print layout to the project", True, hint)
         add.document("OUTPUT", "Map", _FORMATS, optional=False, hint="PNG, PDF or SVG, at 300 dpi.")

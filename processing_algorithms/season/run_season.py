@@ -199,7 +199,8 @@ def _declare_adults(add: Parameters) -> None:
         ["Do not estimate adults", *rules, "Life-cycle stations"],
         "As in Convert redds to adults. The report gains a table of adults.",
     )
-    add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2)
+    hint = "It is used only if the adults are estimated by a fixed number."
+    add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2, hint)
     hint = "If this is empty, the ratio is calculated from the live fish and carcasses."
     add.number("MALES_PER_FEMALE", "Males per female", hint=hint)
     label = "Standard error of the adults per redd or males per female"

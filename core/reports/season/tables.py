@@ -61,7 +61,7 @@ def _methods_across(totals: pd.DataFrame, keys: list[str]) -> tuple[pd.DataFrame
     return wide.reset_index(), columns
 
 
-def headline(totals: pd.DataFrame, has_frame: bool) -> list[object]:
+def headline(totals: pd.DataFrame, has_frame: bool = True) -> list[object]:
     wide, columns = _methods_across(totals, [g.SPECIES])
     observed = totals[totals[g.METHOD] == PUBLISHED].set_index(g.SPECIES)[g.OBSERVED]
     wide[g.OBSERVED] = wide[g.SPECIES].map(observed)
