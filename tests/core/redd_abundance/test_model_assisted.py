@@ -49,8 +49,9 @@ def test_the_tool_and_the_function_for_simulations_agree_with_strata_and_unequal
     order = np.tile(np.argsort(np.argsort(~DRAWN[:40], kind="stable")) + 1, 2)
     row = totals(frame(stratum=stratum, ip=ip, draw_order=order))[0].iloc[0]
     found = assisted_total(REDDS[DRAWN], PAST, np.flatnonzero(DRAWN), ip[DRAWN], stratum)
-    fields = ["estimate", "se", "lower", "upper", "plain_est", "plain_se", "assisted"]
-    assert row[fields].tolist() == pytest.approx(list(found))
+    fields = ["estimate", "se", "lower", "upper", "plain_est", "plain_se"]
+    assert row[fields].tolist() == pytest.approx(list(found[:-1]))
+    assert found.used
     assert row.assisted
 
 
