@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import linecache
 import pkgutil
 import subprocess
 import sys
@@ -22,7 +23,12 @@ MODULES = [
 
 
 def test_the_examples_in_the_docstrings():
-    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    finder, runner, results = doctest.DocTestFinder(), doctest.DocTestRunner(), []
+    for name in MODULES:
+        for test in finder.find(importlib.import_module(name)):
+            if test.examples:
+                linecache.clearcache()  # or each run checks every file in it, which is slow in Wine
+                results.append(runner.run(test))
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 20
 
