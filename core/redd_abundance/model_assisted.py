@@ -167,7 +167,7 @@ def assisted_interval(
     The units that were not surveyed may hold nothing, which a lognormal rules out. So the bound's
     height above the count is multiplied by 1 − r⁴, where r is t·se over the estimate for them.
 
-    >>> assisted_interval(103, 2, 20, 100)[0] == 100
+    >>> bool(assisted_interval(103, 2, 20, 100)[0] == 100)
     True
     """
     lower, upper = lognormal_interval(estimate, se, freedom, counted)
