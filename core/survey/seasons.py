@@ -11,9 +11,8 @@ from .. import glossary as g
 from ..errors import counted, listed
 from ..feedback import QUIET
 from ..tables.records import Records, as_records
-from ..tables.seasons import day_number, match_seasons, read_seasons
+from ..tables.seasons import YEAR_DAYS, day_number, match_seasons, read_seasons
 
-_YEAR = 365.2425
 _ONE_SEASON_DAYS = 330
 _LEAST_EFFORT = 0.25
 _YEARS = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:(\W)(\d\d)(?!\d))?")
@@ -90,7 +89,7 @@ def _names(
     middles = pd.Series(redd_dates[use].astype(np.int64)).groupby(redd_seasons[use]).median()
     names = np.full(len(dates), "", object)
     for day in np.unique(dates[~np.isnat(dates)]):
-        years = (day.astype(np.int64) - middles) / _YEAR
+        years = (day.astype(np.int64) - middles) / YEAR_DAYS
         nearest, rows = years.abs().idxmin(), dates == day
         names[rows] = shifted_name(nearest, round(years[nearest])) or own[rows]
     return names

@@ -15,10 +15,10 @@ from .headers import field_for
 from .records import Records
 from .values import map_distinct
 
-_YEAR = 365.2425
+YEAR_DAYS = 365.2425
 _SHORT_GAP_DAYS, _LONGEST_DAYS = 30, 330
 _STRAY_SHARE, _FEW_SHARE = 0.05, 0.25
-_FAR_DAYS = 1.5 * _YEAR
+_FAR_DAYS = 1.5 * YEAR_DAYS
 
 
 def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
@@ -198,7 +198,7 @@ def _nearest_season(dates: np.ndarray, seasons: np.ndarray, known: np.ndarray) -
     for name, own in pd.Series(known[use].astype(np.int64)).groupby(seasons[use]):
         apart = np.maximum(np.maximum(own.min() - days, days - own.max()), 0)
         middle = np.clip((own.min() + own.max()) / 2, own.median() - 90, own.median() + 90)
-        closer = (apart < least) & (np.abs(days - middle) <= _YEAR / 2)
+        closer = (apart < least) & (np.abs(days - middle) <= YEAR_DAYS / 2)
         nearest[closer], least[closer] = name, apart[closer]
     return nearest
 
@@ -220,11 +220,11 @@ def day_number(dates: np.ndarray) -> np.ndarray:
 def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
     dated = ~np.isnat(dates)
     days = dates[dated].astype(np.int64)
-    in_year = np.unique(days % _YEAR)
-    gaps = np.diff(in_year, append=in_year[0] + _YEAR)
-    cut = (in_year[gaps.argmax()] + gaps.max() / 2) % _YEAR
+    in_year = np.unique(days % YEAR_DAYS)
+    gaps = np.diff(in_year, append=in_year[0] + YEAR_DAYS)
+    cut = (in_year[gaps.argmax()] + gaps.max() / 2) % YEAR_DAYS
     # A season's middle is half a year after the cut, and winters run from July to June.
-    winter = 1970 + np.floor((days - cut) / _YEAR).astype(np.int64)
+    winter = 1970 + np.floor((days - cut) / YEAR_DAYS).astype(np.int64)
     if gaps.max() < _SHORT_GAP_DAYS and len(set(winter)) > 1:
         records.feedback.warn(
             f"{records} has dates all year round, so its seasons are cut at a gap of only "
