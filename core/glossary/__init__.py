@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 # Where two fields share a synonym, a header stands for the one that is entered later.
 from .population import *  # noqa: F403
@@ -31,4 +32,9 @@ def normalised(text: object) -> str:
     >>> normalised(" Survey Date") == normalised("SURVEY_DATE")
     True
     """
-    return re.sub(r"[\W_]+", "", str(text).casefold())
+    return _normalised(str(text))
+
+
+@lru_cache(maxsize=4096)  # a run compares the same few headers thousands of times
+def _normalised(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text.casefold())

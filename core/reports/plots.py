@@ -39,7 +39,7 @@ def new_figure(
     heights: Sequence[float] | None = None,
 ) -> tuple[Figure, list[Any]]:
     """A figure, and its axes row by row."""
-    figure = Figure(figsize=inches, constrained_layout=True)
+    figure = Figure(figsize=inches, dpi=110, constrained_layout=True)
     FigureCanvasAgg(figure)
     figure.suptitle(literal(title), fontweight="bold")
     grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw={"height_ratios": heights})
@@ -49,12 +49,14 @@ def new_figure(
             plot.spines[side].set_visible(False)
         plot.grid(color=palette.PALE, linewidth=0.4)
         plot.set_axisbelow(True)
+        plot.set_title("", y=1)  # or matplotlib measures every tick again, to place no title
     return figure, axes
 
 
 def png(figure: Figure) -> bytes:
+    """Straight from the canvas, since `savefig` draws the figure twice."""
     data = BytesIO()
-    figure.savefig(data, format="png", dpi=110, metadata={"Software": None})
+    figure.canvas.print_png(data, metadata={"Software": None})
     return data.getvalue()
 
 
