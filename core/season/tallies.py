@@ -110,7 +110,7 @@ def timing(seen: pd.DataFrame, fish: Mapping[str, Records]) -> pd.DataFrame:
     rows = seen[seen[g.VERIFIED] & (seen[g.COUNT] > 0) & (seen[g.SPECIES] != g.UNKNOWN)]
     rows = rows.assign(**{g.SEX: "", g.LENGTH_CM: np.nan})
     if not len(rows):
-        raise UserError("No redd or fish that counts is of known species.")
+        raise UserError("None of the counted redds or fish is of known species.")
     for source, records in fish.items():
         own = rows[g.SOURCE] == source
         if records.find(g.SEX):

@@ -45,7 +45,9 @@ def earlier_seasons(
     The random stream is its own, so that the current season is the same with or without them.
     """
     if not 0 <= seasons <= MOST_SEASONS:
-        raise UserError(f"There are to be {seasons:,} earlier seasons. Give 0 to {MOST_SEASONS}.")
+        raise UserError(
+            f"The number of earlier seasons must be 0 to {MOST_SEASONS}, not {seasons:,}."
+        )
     random, xy = np.random.RandomState([seed, 3]), frame.locations()
     runs = [other_seasons(own, frame.midpoints(), random) for own in expected.values()]
     redds = np.full((seasons, len(frame), len(runs)), np.nan)

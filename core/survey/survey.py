@@ -25,7 +25,7 @@ from .effort import Effort, Walks, round_labels
 from .flags import Trials, flag_trials
 from .seasons import visit_seasons, with_visit_seasons
 
-_ATTACH = "Run Attach observations with this sample first."
+_ATTACH = "Run Attach observations to reaches with this sample first."
 _MISPLACED_M = 50.0
 
 
@@ -121,8 +121,8 @@ class Survey:
         if (species == g.UNKNOWN).any():
             redds.feedback.warn(
                 f"{redds} has {counted((species == g.UNKNOWN).sum(), 'redd')} of unknown "
-                "species. They get totals of their own and add to no species. Run Classify redd "
-                "species first."
+                "species. They are totalled separately, and are in no species' total. Run Classify "
+                "redd species first."
             )
         if (others := np.isin(species, self.ignore_species) & ~seen.absent).any():
             redds.feedback.info(f"Not counted: redds of {listed(sorted(species[others]))}.")
@@ -222,7 +222,8 @@ class Survey:
                 self.redds.feedback.warn(
                     f"{self.redds}: season {name} has only the date {day} "
                     f"({self.redds.features(rows)}). Check its year, since those rows may be "
-                    "missing from another season. A report is of that season only if you name it."
+                    "missing from another season. A report covers that season only if you ask for "
+                    "it by name."
                 )
         return lone
 
@@ -252,7 +253,8 @@ class Survey:
         if undated.any():
             redds.feedback.warn(
                 f"{redds} has no date for {counted(undated.sum(), 'redd')} "
-                f"({redds.features(seen.first[undated])}). Each is counted, but not corrected."
+                f"({redds.features(seen.first[undated])}). Each is counted once, with no "
+                "correction for redds lost between visits."
             )
         old = (seen.ids == "") & (self._ages > g.NEW) & ~seen.digs & ~seen.only_gone[seen.redd]
         if old.any():
@@ -273,8 +275,8 @@ class Survey:
         if len(silent) > max(len(lost) / 2, 5):
             self.redds.feedback.in_season(season).warn(
                 f"{len(silent):,} of the {len(lost):,} lost flags were never reported gone, only "
-                "not reported again. If crews did not record every flag on every visit, survival "
-                "is too low here and the estimates are too high."
+                "omitted on later visits. If crews did not record every flag on every visit, "
+                "survival is too low here and the estimates are too high."
                 + advice(
                     f" To count as lost only those reported gone, turn on {label_of('ONLY_GONE')}."
                 )
