@@ -85,7 +85,7 @@ class CompareEstimates(Algorithm):
             True,
             hint="The slope, intercept and r² of each regression.",
         )
-        common.add_map(add, "Second method against the first")
+        common.add_map(add, "Ratio of the second method to the first, by reach")
         add.page(
             "REPORT",
             "Comparison report",

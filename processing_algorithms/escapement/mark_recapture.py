@@ -55,7 +55,7 @@ class MarkRecapture(Algorithm):
         more.choice(
             "INTERVAL",
             "Confidence interval for Petersen and Schnabel estimates",
-            ["Poisson, as Ricker", "Poisson, as Lestelle and Weller", "Binomial"],
+            ["Poisson (Ricker 1975)", "Poisson (Lestelle and Weller 2002)", "Binomial"],
             "The binomial interval is narrower where over a tenth of the examined fish had tags.",
         )
         more.flag(
@@ -64,13 +64,19 @@ class MarkRecapture(Algorithm):
             hint="Use this only if fish stay in the reach where they were tagged.",
         )
         common.add_frame(more, "This is used only for estimates by reach.")
-        more.field("TAG_FIELD", "Tag field", "INPUT", g.TAG_ID)
+        more.field("TAG_FIELD", "Tag id field", "INPUT", g.TAG_ID)
         more.field("VISIT_FIELD", "Visit number field", "INPUT", g.VISIT)
         more.field("COUNT_FIELD", "Count field, for untagged fish", "INPUT", g.COUNT)
-        more.field("REMOVED_FIELD", "Removed or chopped field", "INPUT", g.REMOVED)
-        more.field("MARKED_FIELD", "Newly marked field", "INPUT", g.MARKED)
-        more.field("CAUGHT_FIELD", "Caught or examined field", "INPUT", g.CAUGHT)
-        more.field("RECAPTURED_FIELD", "Recaptured field", "INPUT", g.RECAPTURED)
+        more.field(
+            "REMOVED_FIELD", "Field that marks fish as removed or chopped", "INPUT", g.REMOVED
+        )
+        more.field("MARKED_FIELD", "Field with the number of fish newly marked", "INPUT", g.MARKED)
+        more.field(
+            "CAUGHT_FIELD", "Field with the number of fish caught or examined", "INPUT", g.CAUGHT
+        )
+        more.field(
+            "RECAPTURED_FIELD", "Field with the number of fish recaptured", "INPUT", g.RECAPTURED
+        )
         more.field(
             "RETURNED_FIELD",
             "Field with the number of released tags later recovered",

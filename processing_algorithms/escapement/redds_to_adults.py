@@ -100,10 +100,10 @@ class ReddsToAdults(Algorithm):
         )
         more.field("SE_FIELD", "Field with the standard error of the redds", "INPUT", g.SE)
         common.add_keys(more)
-        for layer in ("FISH", "CARCASSES"):
-            for name, item in (("SEX", g.SEX), ("CLIP", g.CLIP), ("STRATUM", g.STRATUM)):
-                label = f"{item.capitalize()} field of the {layer.lower()}"
-                more.field(f"{layer}_{name}_FIELD", label, layer, item)
+        for layer, title in (("FISH", "live fish"), ("CARCASSES", "carcasses")):
+            for item, word in ((g.SEX, "Sex"), (g.CLIP, "Fin clip"), (g.STRATUM, "Stratum")):
+                label = f"{word} field of the {title}"
+                more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
         add.output("OUTPUT", "Adults", TABLE, hint="Estimates by species, season and stratum.")
         add.output(
             "HATCHERY",

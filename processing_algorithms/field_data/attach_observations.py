@@ -66,7 +66,9 @@ class AttachObservations(Algorithm):
             hint="Within this distance, a point goes to a surveyed reach even if an unsurveyed "
             "one is nearer.",
         )
-        add.advanced.field("REACH_FIELD", "Recorded reach field", "INPUT", g.REACH_ID)
+        add.advanced.field(
+            "REACH_FIELD", "Field with the reach id that the crew recorded", "INPUT", g.REACH_ID
+        )
         add.advanced.redd_ids("INPUT")
         add.advanced.field(
             "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID

@@ -84,7 +84,7 @@ class ImportObservations(Algorithm):
         add.choice(
             "DATE_ORDER",
             "Date order",
-            ["Find it from the dates", "Month, day, year", "Day, month, year", "Year, month, day"],
+            ["Detect from the dates", "Month, day, year", "Day, month, year", "Year, month, day"],
             hint="This is needed only if every date could be read in more than one way.",
         )
         add.advanced.species_codes()
@@ -94,7 +94,7 @@ class ImportObservations(Algorithm):
             "LAYOUT",
             "Table layout",
             [
-                "Find it from the headers",
+                "Detect from the headers",
                 "One row for each observation",
                 "One column for each week or visit, with counts",
                 "One column for each week or visit, with redd ages",

@@ -67,7 +67,7 @@ class Occupancy(Algorithm):
         )
         more.field("REACH_FIELD", "Reach id field", "INPUT", g.REACH_ID)
         more.field("POOL_FIELD", "Pool id field", "INPUT", g.POOL_ID)
-        more.field("PASS_FIELD", "Pass field", "INPUT", g.PASS)
+        more.field("PASS_FIELD", "Snorkel pass field", "INPUT", g.PASS)
         more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
         more.field("SPECIES_FIELD", "Species field", "INPUT", g.SPECIES)
         more.species_codes()

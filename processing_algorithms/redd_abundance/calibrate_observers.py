@@ -44,7 +44,7 @@ class CalibrateObservers(Algorithm):
     def declare(self, add: Parameters) -> None:
         add.layer(
             "INPUT",
-            "Trials, counts, surveys or redds",
+            "Calibration records (trials, counts, surveys or redds)",
             TABLE,
             hint="A row for each observer and trial, for each survey, or for each redd.",
         )
@@ -52,7 +52,7 @@ class CalibrateObservers(Algorithm):
             "METHOD",
             "Kind of calibration records",
             [
-                "Recognise it from the field names",
+                "Detect from the field names",
                 "Trials against known redds",
                 "Surveyors' counts of the same blocks",
                 "Surveys on which flags were found again",
@@ -88,24 +88,24 @@ class CalibrateObservers(Algorithm):
         )
         more = add.advanced
         for name, label, item in (
-            ("OBSERVER", "Observer", g.OBSERVER),
-            ("REACH", "Section or reach id", g.REACH_ID),
-            ("KNOWN", "Known redds", g.KNOWN),
-            ("DETECTED", "Detected redds", g.DETECTED),
-            ("FALSE", "False redds", g.FALSE),
-            ("LENGTH", "Surveyed length (m)", g.LENGTH_M),
-            ("BLOCK", "Block", g.BLOCK),
-            ("COUNT", "Count", g.COUNT),
-            ("FLAGS", "Flags present", g.FLAGS),
-            ("REFOUND", "Flags found again", g.REFOUND),
-            ("DATE", "Date", g.DATE),
-            ("FLOW", "Flow", g.FLOW),
-            ("VISIBILITY", "Water visibility (m)", g.VISIBILITY),
-            ("FOUND_BY", "Redd finder (primary or secondary observer)", g.FOUND_BY),
-            ("PRIMARY", "Primary observer", g.PRIMARY_OBSERVER),
-            ("SECONDARY", "Secondary observer", g.SECONDARY_OBSERVER),
+            ("OBSERVER", "Observer field", g.OBSERVER),
+            ("REACH", "Section or reach id field", g.REACH_ID),
+            ("KNOWN", "Field with the number of known redds", g.KNOWN),
+            ("DETECTED", "Field with the number of known redds detected", g.DETECTED),
+            ("FALSE", "Field with the number of false redds", g.FALSE),
+            ("LENGTH", "Surveyed length field (m)", g.LENGTH_M),
+            ("BLOCK", "Survey block field", g.BLOCK),
+            ("COUNT", "Count field", g.COUNT),
+            ("FLAGS", "Field with the number of flags present", g.FLAGS),
+            ("REFOUND", "Field with the number of flags found again", g.REFOUND),
+            ("DATE", "Date field", g.DATE),
+            ("FLOW", "Flow field", g.FLOW),
+            ("VISIBILITY", "Water visibility field (m)", g.VISIBILITY),
+            ("FOUND_BY", "Field that says which observer found each redd", g.FOUND_BY),
+            ("PRIMARY", "Primary observer field", g.PRIMARY_OBSERVER),
+            ("SECONDARY", "Secondary observer field", g.SECONDARY_OBSERVER),
         ):
-            more.field(f"{name}_FIELD", f"{label} field", "INPUT", item)
+            more.field(f"{name}_FIELD", label, "INPUT", item)
         more.integer(
             "REPLICATES",
             "Bootstrap replicates",

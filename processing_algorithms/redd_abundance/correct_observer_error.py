@@ -82,9 +82,9 @@ class CorrectObserverError(Algorithm):
             hint="This is used only in the correction by flow and visibility.",
         )
         more.field("COUNT_FIELD", "Count field", "INPUT", g.COUNT)
-        more.field("LENGTH_FIELD", "Surveyed length (m) field", "INPUT", g.LENGTH_M)
+        more.field("LENGTH_FIELD", "Surveyed length field (m)", "INPUT", g.LENGTH_M)
         more.field("FLOW_FIELD", "Flow field", "INPUT", g.FLOW)
-        more.field("VISIBILITY_FIELD", "Water visibility (m) field", "INPUT", g.VISIBILITY)
+        more.field("VISIBILITY_FIELD", "Water visibility field (m)", "INPUT", g.VISIBILITY)
         add.output(
             "OUTPUT",
             "Corrected counts",

@@ -75,7 +75,7 @@ class EstimateRedds(Algorithm):
             "Estimation method",
             [
                 "Published (Walkley and Garwood 2015)",
-                "Full (best estimate, with all sources of error)",
+                "Full (allows for more sources of error)",
             ],
             hint="Report the published method (Walkley and Garwood 2015) to compare with past "
             "reports. Report the full method for the best estimate and a trustworthy "

@@ -55,10 +55,15 @@ class PredictReaches(Algorithm):
             hint="Numbers or classes, such as gradient, intrinsic potential or geology.",
         )
         more = add.advanced
-        more.field("REACH_FIELD", "Reach id field of the history", HISTORY, g.REACH_ID)
-        more.field("SEASON_FIELD", "Season field of the history", HISTORY, g.SEASON)
-        more.field("SPECIES_FIELD", "Species field of the history", HISTORY, g.SPECIES)
-        more.field("ESTIMATE_FIELD", "Field of the history with the redds", HISTORY, g.ESTIMATE)
+        more.field("REACH_FIELD", "Reach id field of the earlier seasons", HISTORY, g.REACH_ID)
+        more.field("SEASON_FIELD", "Season field of the earlier seasons", HISTORY, g.SEASON)
+        more.field("SPECIES_FIELD", "Species field of the earlier seasons", HISTORY, g.SPECIES)
+        more.field(
+            "ESTIMATE_FIELD",
+            "Field with the number of redds in the earlier seasons",
+            HISTORY,
+            g.ESTIMATE,
+        )
         more.species_codes()
         add.output("OUTPUT", "Predicted redds", SHAPES, hint="The input, with the predictions.")
         add.output(

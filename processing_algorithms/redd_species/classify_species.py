@@ -68,7 +68,7 @@ class ClassifySpecies(Algorithm):
         add.choice(
             "METHOD",
             "Classification method",
-            ["Published (k-nearest-neighbour vote)", "Probabilistic"],
+            ["Published (k-nearest-neighbour vote)", "Probabilistic (for the full method)"],
             hint="The published method is the vote of Walkley and Garwood (2015). The "
             "probabilistic method gives each redd a probability for every species.",
         )

@@ -76,7 +76,7 @@ class DrawSample(Algorithm):
         )
         add.expression(
             "CENSUS",
-            "Census units, which are always surveyed",
+            "Condition for census units, which are always surveyed",
             "INPUT",
             'A condition, such as "reach_id" IN (4, 17). Each represents only itself, with a '
             "weight of 1.",
@@ -110,7 +110,7 @@ class DrawSample(Algorithm):
         )
         more.expression(
             "LEGACY",
-            "Legacy units, from an earlier random draw",
+            "Condition for legacy units, from an earlier random draw",
             "INPUT",
             "A condition, such as \"role\" = 'base' on the earlier sample. They stay in the base "
             "sample.",
@@ -139,7 +139,7 @@ class DrawSample(Algorithm):
         )
         add.output(
             "CLOSE_PAIRS",
-            "Pairs under the minimum distance",
+            "Pairs of reaches closer than the minimum distance",
             LINES,
             on_request=True,
             hint="Lines between units that could not be kept apart.",

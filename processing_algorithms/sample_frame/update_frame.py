@@ -56,7 +56,7 @@ class UpdateFrame(Algorithm):
             "ORIGIN",
             "How the frame was changed",
             [
-                "Find out from the layers",
+                "Detect from the layers",
                 "Edited by hand: keep its boundaries",
                 "Rebuilt: restore the previous boundaries",
             ],

@@ -122,9 +122,9 @@ class RunSeason(Algorithm):
         more.age_codes()
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
-        for layer in ("FISH", "CARCASSES"):
+        for layer, title in (("FISH", "live fish"), ("CARCASSES", "carcasses")):
             for item in (g.SPECIES, g.DATE, g.COUNT):
-                label = f"{item.capitalize()} field of the {layer.lower()}"
+                label = f"{item.capitalize()} field of the {title}"
                 more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
         more.field("FLOW_FIELD", "Flow field of the discharge table", "DISCHARGE", g.FLOW)
         add.advanced.table_crs()

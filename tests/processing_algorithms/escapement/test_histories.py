@@ -118,7 +118,7 @@ def test_what_the_tables_do_not_say_is_a_warning():
     unchopped = histories(fish=[history.replace("2", "1") for history in FISH])
     assert "no 2 to say" in fit(unchopped, chops()).warnings
     silent = {name: cells for name, cells in records().items() if name != "chopped"}
-    assert "'Removed or chopped field'" in fit(silent).warnings
+    assert "'Field that marks fish as removed or chopped'" in fit(silent).warnings
     assert (
         "choose Jolly-Seber"
         in run("markrecapture", INPUT=rows(**histories()), CHOPS=chops()).warnings
