@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem as Crs
@@ -14,6 +14,7 @@ from qgis.core import (
     QgsCsException,
     QgsDatumTransform,
     QgsDistanceArea,
+    QgsEllipsoidUtils,
     QgsPointXY,
 )
 
@@ -30,6 +31,13 @@ from ....core.geometry.projection import (
 _ASSIGN = "Give it its true CRS with 'Assign projection'."
 _failed: set[tuple[str, str]] = set()
 """Pairs of CRSs whose grid could not be had. Asked again, QGIS may silently shift no datum."""
+
+
+class _Way(NamedTuple):
+    """A coordinate operation. Its accuracy is in metres, and infinite if it is not known."""
+
+    accuracy: float
+    proj: str
 
 
 def describe(crs: Crs) -> str:
@@ -58,53 +66,101 @@ def ensure_route(
     context: QgsCoordinateTransformContext,
     feedback: Feedback,
 ) -> None:
-    """If a place cannot be transformed, give the context the best way that needs no grid file.
+    """Give the context the best way that needs no grid file, where QGIS's own way is faulty.
 
-    With its network switched on, PROJ chooses a datum grid that it may then fail to download.
+    With its network switched on, PROJ chooses a datum grid that it may then fail to download. With
+    it off, QGIS goes from NAD27 to NAD83 with no datum shift at all, which is up to 100 m wrong.
     """
     pair = origin.toWkt(), destination.toWkt()
     is_doubtful = pair in _failed and not context.hasTransform(origin, destination)
-    if not is_doubtful and _transforms(origin, destination, place, context):
+    moved = None if is_doubtful else _transformed(origin, destination, place, context)
+    if moved is not None and not _lacks_shift(origin, destination, place, moved):
         return
-    ways = [way for way in QgsDatumTransform.operations(origin, destination) if not way.grids]
-    for way in sorted(ways, key=lambda way: way.accuracy if way.accuracy >= 0 else math.inf):
+    crss = f"'{name}' from {describe(origin)} to {describe(destination)}"
+    for way in _ways_without_grids(origin, destination, place):
         trial = QgsCoordinateTransformContext(context)
         trial.addCoordinateOperation(origin, destination, way.proj, False)
-        if _covers(way, place, origin) and _transforms(origin, destination, place, trial):
+        if _transformed(origin, destination, place, trial) is None:
+            continue
+        context.addCoordinateOperation(origin, destination, way.proj, False)
+        if moved is None:
             _failed.add(pair)
-            context.addCoordinateOperation(origin, destination, way.proj, False)
-            accuracy = f"about {way.accuracy:g} m" if way.accuracy >= 0 else "not known"
-            feedback.warn(
-                f"QGIS could not fetch the datum grid for '{name}', in {describe(origin)}. It is "
-                f"transformed without one, and the accuracy of that is {accuracy}. To use the "
-                "grid, connect to the internet or install it, and restart QGIS."
-            )
-            return
-
-
-def _covers(way: Any, place: Sequence[float], crs: Crs) -> bool:
-    """Whether a datum transformation is meant for this place. Its area is in degrees."""
-    degrees = Crs.fromProj("+proj=longlat +ellps=WGS84 +no_defs")  # with no datum, it needs no grid
-    try:
-        point = QgsCoordinateTransform(crs, degrees, QgsCoordinateTransformContext()).transform(
-            QgsPointXY(*place)
+            cause, remedy = "could not fetch the", "connect to the internet or install it"
+        elif way.accuracy < math.inf:
+            cause, remedy = "has no", "install it"
+        else:
+            break
+        accuracy = f"about {way.accuracy:.0f} m" if way.accuracy < math.inf else "not known"
+        feedback.warn(
+            f"QGIS {cause} datum grid for transforming {crss}. The layer is transformed without "
+            f"it, and the accuracy of that is {accuracy}. To use the grid, {remedy}, and restart "
+            "QGIS."
         )
-    except QgsCsException:
+        return
+    if moved is not None:
+        feedback.warn(
+            f"QGIS knows no datum shift for transforming {crss}, so its positions may be wrong by "
+            "100 m or more. Check that both CRSs are right, or put all the layers in one CRS."
+        )
+
+
+def _lacks_shift(
+    origin: Crs, destination: Crs, place: Sequence[float], moved: Sequence[float]
+) -> bool:
+    """Whether a place kept its very latitude and longitude on an ellipsoid of another size.
+
+    The datums that share the size of WGS 84's, as NAD83 does, lie within a few metres of it.
+    """
+    one, other = (
+        QgsEllipsoidUtils.ellipsoidParameters(crs.ellipsoidAcronym())
+        for crs in (origin, destination)
+    )
+    if not (one.valid and other.valid) or abs(one.semiMajor - other.semiMajor) < 1:
         return False
-    return bool(way.bounds.isEmpty() or way.bounds.contains(point))
+    before, after = _own_degrees(place, origin), _own_degrees(moved, destination)
+    return before is not None and after is not None and math.dist(before, after) < 1e-7
 
 
-def _transforms(
+def _ways_without_grids(origin: Crs, destination: Crs, place: Sequence[float]) -> list[_Way]:
+    """Those that are meant for this place, direct or by way of WGS 84, the most accurate first."""
+    degrees, wgs84 = _own_degrees(place, origin), Crs("EPSG:4326")
+    if degrees is None:
+        return []
+
+    def between(start: Crs, end: Crs) -> list[_Way]:
+        return sorted(
+            _Way(way.accuracy if way.accuracy >= 0 else math.inf, way.proj)
+            for way in QgsDatumTransform.operations(start, end)
+            if not way.grids and (way.bounds.isEmpty() or way.bounds.contains(QgsPointXY(*degrees)))
+        )
+
+    ways = between(origin, destination)
+    if not ways or ways[0].accuracy == math.inf:
+        legs = between(origin, wgs84)[:1] + between(wgs84, destination)[:1]
+        if len(legs) == 2:
+            steps = (leg.proj.replace("+proj=pipeline +step", "", 1) for leg in legs)
+            pipeline = " +step ".join(["+proj=pipeline", *steps])
+            ways.append(_Way(math.hypot(legs[0].accuracy, legs[1].accuracy), pipeline))
+    return sorted(ways, key=lambda way: way.accuracy)
+
+
+def _own_degrees(place: Sequence[float], crs: Crs) -> Place | None:
+    """A place's longitude and latitude on the datum of its own CRS."""
+    degrees = Crs.fromProj("+proj=longlat +ellps=WGS84 +no_defs")  # with no datum, it needs no grid
+    return _transformed(crs, degrees, place, QgsCoordinateTransformContext())
+
+
+def _transformed(
     origin: Crs,
     destination: Crs,
     place: Sequence[float],
     context: QgsCoordinateTransformContext,
-) -> bool:
+) -> Place | None:
     try:
-        QgsCoordinateTransform(origin, destination, context).transform(QgsPointXY(*place))
+        point = QgsCoordinateTransform(origin, destination, context).transform(QgsPointXY(*place))
     except QgsCsException:
-        return False
-    return True
+        return None
+    return point.x(), point.y()
 
 
 def working_crs(
