@@ -12,7 +12,7 @@ from ..statistics.intervals import lognormal_interval
 from ..tables.outputs import table_of_rows
 from .expansion import CENSUS, INDEX, SAMPLE, Expansion, Total
 from .total_estimator import TotalEstimator
-from .totals import BySpecies, estimators, total_row
+from .totals import BySpecies, domain_row, estimators
 from .uncertainty import Counted, Efficiency, robust_variance
 
 _SAMPLING_DRAWS = 20
@@ -67,7 +67,7 @@ def full_totals(
             observed = sample.unit_sums(found.observed * inside)
             whole = sum(parts.values())
             rows.append(
-                total_row(species, domain, total, observed, own.extent(inside))
+                domain_row(species, domain, total, observed, own.extent(inside))
                 | {g.LOWER: lower, g.UPPER: upper, g.VERIFIED: int(floor)}
                 | {
                     name: 100 * part / whole if whole > _NO_VARIANCE else np.nan

@@ -106,7 +106,7 @@ def totals_table(
                 estimator.expansion,
                 estimator.total(found.estimate, found.variance, inside),
             )
-            row = total_row(species, domain, total, observed, own.extent(inside))
+            row = domain_row(species, domain, total, observed, own.extent(inside))
             row[g.LOWER], row[g.UPPER] = estimator.interval(
                 total, observed[own.counted(member)].sum()
             )
@@ -121,7 +121,7 @@ def totals_table(
     return table_of_rows(rows)
 
 
-def total_row(
+def domain_row(
     species: str, domain: str, total: Total, observed: np.ndarray, extent: tuple[int, float]
 ) -> dict[str, Any]:
     variance, (lower, upper) = total.within + total.between, total.limits
