@@ -45,7 +45,8 @@ def predict_reaches(
         A frame or a sample.
     history : DataFrame, path, or a list of them
         Rows of ``reach_id``, ``season``, ``species`` and ``estimate``, which is empty where a reach
-        was not surveyed. Reach estimates serve, and so does the GeoPackage of a season.
+        was not surveyed. It may instead have one column a season, named like ``2019`` or
+        ``2019-20``. Reach estimates serve, and so does the GeoPackage of a season.
     species : str or list of str
         The species to predict, which ``draw_size`` favours. By default they are all added up, and
         ``draw_size`` balances them.

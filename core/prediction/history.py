@@ -17,11 +17,13 @@ from ..tables.counts import read_amounts
 from ..tables.records import Records
 from ..tables.seasons import read_table_seasons, with_synonyms
 from ..tables.values import codes, map_distinct
+from .season_columns import one_row_a_season, season_columns
 from .seasons import season_key, season_times
 
 _ADVICE = (
     "A history has a row for each reach, season and species, with its redds in a field named "
-    "estimate. The reach estimates of earlier seasons can be used as they are."
+    "estimate. It can instead have a column for each season, named like 2019 or 2019-20. The "
+    "reach estimates of earlier seasons can be used as they are."
 )
 _NO_SPECIES = (g.UNKNOWN, g.ALL, "total", TEST_DIG)
 PACKAGE_LAYER, PACKAGE_TOTALS = "reaches", "totals"
@@ -55,6 +57,8 @@ class SpeciesHistory(NamedTuple):
 
 class History:
     """A table of `reach_id`, `season`, `species` and `estimate`, matched to a frame.
+
+    It may have one column a season in place of `season` and `estimate`.
 
     An empty estimate, like a missing row, is a reach that was not surveyed. `species` lists those
     that it holds, and is `[UNKNOWN]` for a table that names none, which serves for any species.
@@ -169,14 +173,17 @@ class History:
 
 
 def _with_estimates(records: Records) -> Records:
-    """The redds are in `estimate`, or else in a field named as a total or a count is."""
-    found = with_synonyms(records, g.ESTIMATE)
-    if found.field_of(g.ESTIMATE) is None:
-        fields = map(records.field_of, (g.OBSERVED, g.COUNT, g.NEW_REDDS))
-        if not (field := next(filter(None, fields), None)):
-            records.require(g.ESTIMATE, _ADVICE)
-        found = records.with_fields({g.ESTIMATE: field})
-    return found
+    """The redds are in `estimate`, in a field named as a total or a count is, or in one column a
+    season. Beside several such columns, a total is their sum and no season."""
+    if g.ESTIMATE in records.chosen:
+        return records
+    found = with_synonyms(records, g.ESTIMATE, g.YEAR)
+    fields = map(found.field_of, (g.ESTIMATE, g.OBSERVED, g.COUNT, g.NEW_REDDS))
+    field, columns = next(filter(None, fields), None), season_columns(records)
+    is_long = records.has(g.ESTIMATE) or any(map(found.field_of, (g.SEASON, g.YEAR)))
+    if columns and (field is None or (len(columns) > 1 and not is_long)):
+        return one_row_a_season(records, columns)
+    return records.with_fields({g.ESTIMATE: field or records.require(g.ESTIMATE, _ADVICE)})
 
 
 def _read_seasons(records: Records) -> np.ndarray:
@@ -191,14 +198,15 @@ def stacked(tables: Sequence[Records]) -> Records:
     if len(tables) == 1:
         return tables[0]
     parts = []
-    for records in tables:
-        records.require_rows()
-        records.require(g.REACH_ID, _ADVICE)
+    for table in tables:
+        table.require_rows()
+        table.require(g.REACH_ID, _ADVICE)
+        records = _with_estimates(table)
         columns = {
             g.REACH_ID: records.ids(g.REACH_ID),
             g.SEASON: read_table_seasons(records),
             g.SPECIES: records.species(),
-            g.ESTIMATE: read_amounts(_with_estimates(records), g.ESTIMATE),
+            g.ESTIMATE: read_amounts(records, g.ESTIMATE),
         }
         if records.has(g.LENGTH_M):
             columns[g.LENGTH_M] = records.numbers(g.LENGTH_M)
