@@ -13,7 +13,7 @@ from ...tables.records import Records
 from .attributes import COASTLINE, NO_WATERWAY
 from .chains import Chains
 from .conduits import long_conduits, through_conduits
-from .direction import Elevation, Flow, assume_outlets, find_flow, node_heights, other_sinks
+from .direction import Elevation, Flow, assume_outlets, end_heights, find_flow, other_sinks
 from .edges import SNAP_M, Edges
 from .flowlines import Flowlines
 from .gaps import close_gaps
@@ -76,7 +76,7 @@ def assemble(
     flow = find_flow(edges, flowlines)
     sinks = other_sinks(edges, flow, flowlines, np.append(streams, edges.part))
     chains = Chains(edges, np.append(mouths, sinks))
-    heights = node_heights(edges, flowlines, flow, elevation)
+    heights = end_heights(edges, flowlines, flow, elevation)
     assumed = assume_outlets(edges, chains, flow, flowlines.name[edges.part], heights)
     assumed = assumed[~np.isin(edges.networks[assumed], edges.networks[mouths])]
     feedback.progress(0.85)

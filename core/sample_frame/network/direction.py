@@ -70,7 +70,7 @@ def _by_node_ids(edges: Edges, flowlines: Flowlines) -> np.ndarray:
     return np.where(support[edges.part] < 0, -1, 1)
 
 
-def node_heights(
+def end_heights(
     edges: Edges, flowlines: Flowlines, flow: Flow, elevation: Elevation | None
 ) -> np.ndarray:
     """The height of each loose end from Z, or else from the DEM. NaN for all other nodes.
