@@ -275,6 +275,7 @@ def check_surveys(
     *,
     visits: Source | None = None,
     fish: Source | None = None,
+    carcasses: Source | None = None,
     max_gap: int = 14,
     max_move: float = 30.0,
     season_end: str = "",
@@ -293,6 +294,8 @@ def check_surveys(
         One row for each reach and date that was walked.
     fish : GeoDataFrame or path, optional
         Live fish or carcasses.
+    carcasses : GeoDataFrame or path, optional
+        Carcasses, if they are in a table of their own.
     max_gap : int
         Longer gaps between visits, in days, are listed.
     max_move : float
@@ -327,12 +330,13 @@ def check_surveys(
     call = Call(conventions)
     design = call.optional_layer(sample, "sample", leads=True)
     seen = None if redds is None else call.layer(redds, "redds", fields)
-    others = call.optional_layer(fish, "fish")
+    live, dead = call.optional_layer(fish, "fish"), call.optional_layer(carcasses, "carcasses")
     found = check.check_surveys(
         seen,
         design,
         visits=call.optional_table(visits, "visits"),
-        fish=others,
+        fish=live,
+        carcasses=dead,
         max_gap=max_gap,
         max_move=max_move,
         season_end=season_end,
@@ -341,7 +345,7 @@ def check_surveys(
     return call.result(
         CheckResult,
         _make_report=partial(check_page, found, call.simulated),
-        findings=call.like(found.findings, seen or others or design),
+        findings=call.like(found.findings, seen or live or dead or design),
         effort=found.effort,
         errors=int((found.findings[g.SEVERITY] == g.ERROR).sum()),
     )

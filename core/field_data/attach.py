@@ -149,6 +149,7 @@ def _by_position(
     index, feedback = SegmentIndex(sample.parts[0]), seen.records.feedback
     hits = _search(index, sample, seen.xy, max_distance, feedback.part(0, 0.8))
     is_recorded = recorded[hits.point] == hits.line
+    is_recorded |= sample.was_split_from(hits.line, recorded[hits.point])
     best, rule = _choose(
         sample, hits, is_recorded, walked(hits.point, hits.line), confluence_distance
     )
@@ -330,6 +331,7 @@ def _report(
             "chosen by position."
         )
     moved = (written != "") & ~foreign & (sample.index_of(written) != reach)
+    moved &= ~sample.was_split_from(reach, sample.index_of(written))
     if moved.any():
         feedback.warn(
             f"{records}: {counted(moved.sum(), 'row')} went to another reach than the recorded "

@@ -59,7 +59,7 @@ def place_rows(records: Records, frame: Frame) -> Places:
         on, height, reason[rows] = streams.locate(records.texts(g.STREAM)[rows], metres[rows])
         rows, height, on = rows[on >= 0], height[on >= 0], on[on >= 0]
         below, above = streams.neighbours(on, height)
-        free = reach[rows] < 0
+        free = (reach[rows] < 0) | frame.was_split_from(on, reach[rows])
         beside[rows[free]] = np.maximum(below, above)[free]
         reach[rows[free]] = on[free]
         fits = (reach[rows] == on) | (reach[rows] == below) | (reach[rows] == above)

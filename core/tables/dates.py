@@ -6,6 +6,7 @@ import datetime
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -212,6 +213,7 @@ def _check_half_read(parts: dict[str, np.datetime64 | tuple[int, int, int]], whe
         )
 
 
+@lru_cache(maxsize=4096)
 def _split(text: str) -> np.datetime64 | tuple[int, int, int]:
     """The date where its spelling settles it, otherwise its three numbers as written."""
     text = _WEEKDAY.sub("", _TIME.sub("", text.casefold()))

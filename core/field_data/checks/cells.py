@@ -24,7 +24,7 @@ _APART_DAYS = 90
 _ALONE_M = 100_000.0
 
 
-def check_cells(
+def check_row_values(
     records: Records, rows: pd.DataFrame, reach_ids: np.ndarray | None, found: Findings
 ) -> None:
     """`reach_ids` are those of the sample, if there is one."""

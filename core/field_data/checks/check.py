@@ -21,11 +21,11 @@ from ...tables.records import Records, Table, as_records
 from ...tables.values import id_column
 from ..redds import Sightings, group_sightings
 from . import findings as f
-from .cells import check_cells, out_of_season
-from .effort import check_sightings, check_visits, effort_table, read_effort, rounds_table
+from .cells import check_row_values, out_of_season
+from .effort import check_schedule, check_sighting_dates, effort_by_reach, read_effort, rounds_table
 from .findings import REACH, Findings
 from .histories import check_histories
-from .inputs import REDD, read_due, read_reaches, read_rows, with_redds
+from .inputs import REDD, read_due, read_known_reaches, read_rows, with_redds
 from .offset import check_offset
 
 MAX_MOVE_M = 30.0
@@ -50,13 +50,15 @@ def check_surveys(
     max_move: float = MAX_MOVE_M,
     season_end: str = "",
     feedback: Feedback = LOGGING,
+    carcasses: Table | None = None,
 ) -> Checked:
     """List the faults of `findings.KINDS`, season by season, and sum up each reach's visits.
 
     Points need not have been attached. `max_gap` is in days and `max_move` in metres. The season's
     first day is among the records' `conventions`.
     """
-    return check_records((redds, visits, fish), sample, max_gap, max_move, season_end, feedback)[0]
+    inputs = redds, visits, fish, carcasses
+    return check_records(inputs, sample, max_gap, max_move, season_end, feedback)[0]
 
 
 @in_one_crs
@@ -86,7 +88,7 @@ def check_records(
         if name == _VISITS:
             records.require(g.REACH_ID)
     design = None if sample is None else Sample(as_records(sample, "sample", feedback))
-    reaches, found = read_reaches(design, list(tables.values())), Findings()
+    reaches, found = read_known_reaches(design, list(tables.values())), Findings()
     if _REDDS in tables:
         tables[_REDDS] = with_visit_seasons(tables[_REDDS], tables.get(_VISITS))
     seen = group_sightings(tables[_REDDS], strict_dates=False) if _REDDS in tables else None
@@ -101,7 +103,7 @@ def check_records(
     sound = {}
     for name, own in rows.items():
         shown = reaches.placed(own) if name == _VISITS else own
-        check_cells(tables[name], own, None if design is None else design.ids, found)
+        check_row_values(tables[name], own, None if design is None else design.ids, found)
         stray = own[g.DATE].isin(strays.index)
         found.add(f.OUT_OF_SEASON, shown[stray], strays[own[g.DATE][stray]])
         sound[name] = own[~stray & own[g.DATE].notna() & (own[REACH] >= 0)]
@@ -117,10 +119,10 @@ def check_records(
             "days with a record, so it is a minimum."
         )
     else:
-        check_visits(listed, effort, reaches, due, max_gap, found)
+        check_schedule(listed, effort, reaches, due, max_gap, found)
         by_visits = read_effort({_VISITS: listed}, reaches, _VISITS)
         for name in (name for name in sound if name != _VISITS):
-            check_sightings(sound[name], by_visits, found)
+            check_sighting_dates(sound[name], by_visits, found)
     if seen is not None:
         if seen.records.find(g.SPECIES) is None and not (survey and survey.declared_species):
             detail = f"It has no species field.{seen.records.suggest_field(g.SPECIES)}"
@@ -147,7 +149,7 @@ def check_records(
     mapped = next((records for records in layers if g.GEOMETRY in records.rows), first)
     findings = found.table(id_column(reaches.ids), mapped)
     summary = _report(tables, findings, found.skipped, feedback)
-    table = effort_table(walked, reaches, due)
+    table = effort_by_reach(walked, reaches, due)
     return Checked(findings, table, summary, found.skipped), walked
 
 

@@ -13,7 +13,7 @@ from ...tables.outputs import integer_column, new_table
 from ...tables.values import id_column
 from . import findings as f
 from .findings import REACH, Findings, days
-from .inputs import REDD, Reaches
+from .inputs import REDD, KnownReaches
 
 _KEYS = [g.SEASON, REACH, g.DATE]
 Due = dict[str, np.ndarray]
@@ -21,7 +21,7 @@ Due = dict[str, np.ndarray]
 _SAME_ROUND = pd.Timedelta(days=3)
 
 
-def read_effort(sound: dict[str, pd.DataFrame], reaches: Reaches, visits: str) -> Effort:
+def read_effort(sound: dict[str, pd.DataFrame], reaches: KnownReaches, visits: str) -> Effort:
     """From the working tables of the inputs. Carcasses count only where there is nothing else."""
 
     def walks(rows: pd.DataFrame) -> Walks:
@@ -58,7 +58,7 @@ def _intervals(walked: pd.DataFrame) -> pd.Series:
     return (walked[g.DATE] - since) / pd.Timedelta(days=1)
 
 
-def effort_table(walked: pd.DataFrame, reaches: Reaches, due: Due) -> pd.DataFrame:
+def effort_by_reach(walked: pd.DataFrame, reaches: KnownReaches, due: Due) -> pd.DataFrame:
     """A row for each reach that was walked or is due. As in the report, the SD divides by n."""
     groups = walked.assign(gap=_intervals(walked)).groupby([g.SEASON, REACH])
     meant = [pd.DataFrame({g.SEASON: s, REACH: np.flatnonzero(own)}) for s, own in due.items()]
@@ -87,7 +87,7 @@ def effort_table(walked: pd.DataFrame, reaches: Reaches, due: Due) -> pd.DataFra
     return new_table(columns)
 
 
-def check_sightings(sightings: pd.DataFrame, listed: Effort, found: Findings) -> None:
+def check_sighting_dates(sightings: pd.DataFrame, listed: Effort, found: Findings) -> None:
     """`listed` is the effort by the table of visits alone."""
     on_record = np.zeros(len(sightings), dtype=bool)
     for season, rows in sightings.groupby(g.SEASON).indices.items():
@@ -97,8 +97,13 @@ def check_sightings(sightings: pd.DataFrame, listed: Effort, found: Findings) ->
     found.add(f.NO_VISIT, sightings[~on_record], "The visits do not list its reach on this date.")
 
 
-def check_visits(
-    visits: pd.DataFrame, effort: Effort, reaches: Reaches, due: Due, max_gap: int, found: Findings
+def check_schedule(
+    visits: pd.DataFrame,
+    effort: Effort,
+    reaches: KnownReaches,
+    due: Due,
+    max_gap: int,
+    found: Findings,
 ) -> None:
     """A unit counts as walked on a day when any of its reaches was."""
     units = visits[_KEYS].assign(**{REACH: reaches.unit[visits[REACH]]})
@@ -131,7 +136,7 @@ def check_visits(
 
 
 def _check_subreaches(
-    visits: pd.DataFrame, minor: np.ndarray, reaches: Reaches, found: Findings
+    visits: pd.DataFrame, minor: np.ndarray, reaches: KnownReaches, found: Findings
 ) -> None:
     """`visits` are of one season, and `minor` lists the sub-reaches of the units that they name."""
     if not len(minor):

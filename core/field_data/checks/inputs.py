@@ -26,7 +26,7 @@ RECORDED, REDD, OFF_M = "recorded", "redd", "off_m"
 HAS_MILE, UNPLACED = "has_mile", "unplaced"
 
 
-class Reaches(NamedTuple):
+class KnownReaches(NamedTuple):
     """Those of the sample, or without one, those that the records name."""
 
     ids: np.ndarray
@@ -43,14 +43,14 @@ class Reaches(NamedTuple):
         return rows.assign(**{X: xy[:, 0], Y: xy[:, 1]})
 
 
-def read_reaches(sample: Sample | None, tables: list[Records]) -> Reaches:
+def read_known_reaches(sample: Sample | None, tables: list[Records]) -> KnownReaches:
     if sample is not None:
-        return Reaches(sample.ids, sample.unit, sample.midpoints(), sample.lengths())
+        return KnownReaches(sample.ids, sample.unit, sample.midpoints(), sample.lengths())
     ids = pd.unique(np.concatenate([records.ids(g.REACH_ID) for records in tables]))
     ids = ids[ids != ""]
     nothing = np.full((len(ids), 2), np.nan)
     own = np.arange(len(ids))
-    return Reaches(ids[values.id_order(ids)], own, nothing, nothing[:, 0])
+    return KnownReaches(ids[values.id_order(ids)], own, nothing, nothing[:, 0])
 
 
 def read_due(sample: Sample | None, effort: Effort) -> dict[str, np.ndarray]:
@@ -69,7 +69,7 @@ def read_due(sample: Sample | None, effort: Effort) -> dict[str, np.ndarray]:
 
 
 def read_rows(
-    records: Records, reaches: Reaches, sample: Sample | None, redds: Sightings | None
+    records: Records, reaches: KnownReaches, sample: Sample | None, redds: Sightings | None
 ) -> pd.DataFrame:
     """A working table of any records. They take the seasons of the `redds` where they can."""
     if redds is not None and redds.records is records:
