@@ -23,6 +23,7 @@ from ..sample_frame.frame import Frame
 from ..tables.outputs import extend, integer_column, restated
 from ..tables.records import Records, Table, as_records
 from .probabilities import is_even
+from .statuses import read_statuses
 
 _WEIGHT_SLACK = 0.1
 
@@ -196,11 +197,9 @@ def _probabilities(
 
 
 def _statuses(records: Records) -> np.ndarray:
-    status = records.words(g.STATUS)
-    if np.isin(status, ("", *g.STATUSES)).all():
-        return status
-    records.feedback.warn(
-        f"Field '{records.find(g.STATUS)}' of {records} has words other than "
-        f"{', '.join(g.STATUSES)}, so the sample's status is left empty for you to fill in."
-    )
-    return np.full(len(records), "", object)
+    """A frame made elsewhere may use a field named status for something else."""
+    try:
+        return read_statuses(records)
+    except UserError as error:
+        records.feedback.warn(f"The sample's statuses are left empty for you to fill in. {error}")
+        return np.full(len(records), "", object)

@@ -23,6 +23,7 @@ from .attributes import group_names
 from .design import RANDOM
 from .ordering import draw_order
 from .probabilities import is_even, proportional
+from .statuses import read_statuses
 from .surveyed import LOST, Sample, stated_probabilities
 
 MEASURES = PIELOU, VORONOI = "pielou", "voronoi_variance"
@@ -121,7 +122,7 @@ def spatial_balance(
 def _judged(design: Sample, records: Records, chosen: np.ndarray | None, apart: bool) -> np.ndarray:
     """Whether each reach of the frame is in a unit to judge. The rows may lie `apart` from it."""
     if chosen is None:
-        role, status = records.choices(g.ROLE, g.ROLES), records.choices(g.STATUS, g.STATUSES)
+        role, status = records.choices(g.ROLE, g.ROLES), read_statuses(records)
         planned = role == g.BASE if (role != "").any() else np.full(len(records), apart)
         if not planned.any() and not (status == g.SURVEYED).any():
             planned = ~np.isnan(stated_probabilities(records))

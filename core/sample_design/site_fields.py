@@ -15,15 +15,6 @@ from ..units import LENGTHS
 
 WEIGHT_UNITS = REACHES, KM, METRES, MILES = "reaches", "km", "m", "mi"
 _UNIT_NAMES = {KM: "kilometres", METRES: "metres", MILES: "miles", "ft": "feet"}
-_STATUS_WORDS = {
-    g.SURVEYED: "sampled targetsampled ts",
-    g.REFUSED: "landownerdenial landownerdenied denied denial accessdenied noaccess ld "
-    "targetnotsampled notsampled tns",
-    g.INACCESSIBLE: "physicalbarrier physicallyinaccessible unsafe pb",
-    g.NONTARGET: "nottarget nt",
-    "": "noteval notevaluated notneeded nn",
-}
-_STATUSES = {word: ours for ours, words in _STATUS_WORDS.items() for word in (ours, *words.split())}
 _MOST_REACHES_A_SITE, _SHORTEST_SURVEY_M = 1000, 20
 
 
@@ -61,12 +52,6 @@ def is_list_of_sites(records: Records) -> bool:
     is_over = (role == g.SPARE) & (records.words(g.ROLE) != g.SPARE)
     is_foreign = (is_over | np.isin(role, (LEGACY, NEAR))).any()
     return bool(is_foreign or g.normalised(records.field_of(g.STATUS)) == "evalstatus")
-
-
-def site_statuses(records: Records) -> np.ndarray:
-    status = values.map_distinct(lambda word: _STATUSES.get(word, "?"), records.words(g.STATUS))
-    records.refuse(g.STATUS, status == "?", f"Use one of: {', '.join(g.STATUSES)}.")
-    return status
 
 
 def site_weights(records: Records, unit: str) -> np.ndarray:

@@ -12,7 +12,8 @@ from ..sample_frame.draw_fields import LEGACY, draw_orders, draw_roles
 from ..tables.records import Records
 from .attributes import read_values
 from .response import response_classes
-from .site_fields import REACHES, site_statuses, site_weights, surveyed_km
+from .site_fields import REACHES, site_weights, surveyed_km
+from .statuses import read_statuses
 from .surveyed import LOST, MISSED, Sample
 
 _OWN = {name: f"site {name}" for name in (g.ROLE, g.STATUS, g.IP)}
@@ -39,7 +40,7 @@ class Sites(Sample):
         finite: bool = False,
     ) -> None:
         records.require_rows()
-        status, has_value = site_statuses(records), ~np.isnan(read_values(records))
+        status, has_value = read_statuses(records), ~np.isnan(read_values(records))
         weight, role = site_weights(records, unit), draw_roles(records)
         if not (role != "").any():
             records.choices(g.ROLE, (g.BASE, LEGACY, "over"))

@@ -15,6 +15,7 @@ from ..tables.records import Records
 from . import record
 from .past_seasons import other_panels, status_field
 from .probabilities import is_certain, is_even, of_places
+from .statuses import read_statuses
 
 MISSED = (g.REFUSED, g.INACCESSIBLE)
 LOST = (*MISSED, g.NONTARGET)
@@ -45,7 +46,7 @@ class Sample(Frame):
     def __init__(self, records: Records, weights_suffice: bool = False) -> None:
         record.check_format(records)
         super().__init__(records)
-        self.own_status = records.choices(g.STATUS, g.STATUSES)[self.rows]
+        self.own_status = read_statuses(records)[self.rows]
         self.status = self.own_status[self.unit]
         self.role = self.of_unit(records.choices(g.ROLE, g.ROLES))
         self.order = self.of_unit(records.numbers(g.DRAW_ORDER))
@@ -106,7 +107,7 @@ class Sample(Frame):
             then._take_as_base(base if due is None else due, panel)
         if field is not None:
             records = self.records.with_fields({g.STATUS: field})
-            status = records.choices(g.STATUS, g.STATUSES)[self.rows]
+            status = read_statuses(records)[self.rows]
             feedback.info(f"The statuses are those of field '{field}' of {self.records}.")
         else:
             status = self.own_status.copy()

@@ -16,6 +16,7 @@ from ...sample_design import record
 from ...sample_design.draw import pairs_table
 from ...sample_design.replace import replace_reaches
 from ...sample_design.revise import old_strata, revise_draw
+from ...sample_design.statuses import read_statuses
 from ...sample_design.surveyed import LOST, Sample
 from ...seeds import settle_seed
 from ...tables import values
@@ -84,7 +85,7 @@ def carry_draw(
 
     is_drawn = holds_draw(records)
     has_own = is_drawn and is_edited and records.has(g.STATUS)
-    own = records.choices(g.STATUS, g.STATUSES)[rows.rows[draft.row]] if has_own else None
+    own = read_statuses(records)[rows.rows[draft.row]] if has_own else None
     status = new_statuses(own, draft, former, lineage, sample if is_previous else None)
     columns[g.STATUS] = status
     for name in filter(sample.records.has, attributes.DRAW_CONSTANTS):
