@@ -105,6 +105,19 @@ class Frame:
         """The ids of reaches that were merged into others, and the reach that each is now in."""
         return listed_ids(self.records.texts(g.FORMER_IDS)[self.rows])
 
+    @cached_property
+    def splits(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a reach that kept its id when it was split, and a piece that got another."""
+        ids, piece = listed_ids(self.records.texts(g.SPLIT_FROM)[self.rows])
+        kept = self.index_of(ids)
+        known = (kept >= 0) & (kept != piece)
+        return kept[known], piece[known]
+
+    def was_split_from(self, piece: np.ndarray, kept: np.ndarray) -> np.ndarray:
+        """Whether each `piece` was once part of the reach beside it in `kept`, which may be -1."""
+        known = self.splits[0] * len(self) + self.splits[1]
+        return (piece >= 0) & np.isin(kept.astype(np.int64) * len(self) + piece, known)
+
     def reaches_of(self, records: Records, advice: str) -> np.ndarray:
         """The reach of each row of another table, all of which must name one of this frame."""
         records.require(g.REACH_ID, advice)

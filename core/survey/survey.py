@@ -24,6 +24,7 @@ from ..tables.seasons import lone_seasons, match_seasons, require_seasons
 from .effort import Effort, Walks, round_labels
 from .flags import Trials, flag_trials
 from .seasons import visit_seasons, with_visit_seasons
+from .splits import allow_for_splits
 
 _ATTACH = "Run Attach observations to reaches with this sample first."
 _MISPLACED_M = 50.0
@@ -93,6 +94,9 @@ class Survey:
             fish.require(g.DATE)
             self.fish_seasons = self.seasons_of(fish)
             records.append(Walks(sample.reaches_of(fish, _ATTACH), fish.dates(), self.fish_seasons))
+        if len(sample.splits[0]):
+            tables = [redds, *([] if fish is None or not len(fish) else [fish])]
+            self._visits = allow_for_splits(sample, self._visits, list(zip(tables, records)))
         self.effort = Effort(sample.unit, self._visits, records)
         self._fish = fish
         self.seasons = sorted({*seen.seasons, *self.visited_seasons()})

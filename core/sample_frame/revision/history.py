@@ -13,7 +13,7 @@ from ... import glossary as g
 from ...tables import values
 from ...tables.records import Records
 
-FIELDS = (g.REVISION, g.REVISION_LOG, g.LAST_ID, g.RETIRED_IDS, g.FORMER_IDS)
+FIELDS = (g.REVISION, g.REVISION_LOG, g.LAST_ID, g.RETIRED_IDS, g.FORMER_IDS, g.SPLIT_FROM)
 _DIGITS, _RANGE = 15, re.compile(r"\[([0-9,-]*)\]")
 _ROOM = 200
 """The most characters for the ranges of numbers, so that a shapefile's 254 hold them."""

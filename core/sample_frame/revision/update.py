@@ -107,6 +107,7 @@ def update_frame(
     changes = find_changes(draft, lineage)
     revised = Revised(rows, draft, former, lineage, unit, changes, is_edited=origin == EDITED)
     table = _table(revised, old, inherited)
+    attributes.set_fields(table, {g.SPLIT_FROM: _split_from(revised, old)}, records)
     _report(revised, table)
     feedback.progress(0.75)
 
@@ -164,6 +165,28 @@ def _former_ids(rows: Rows, old: Frame | None, former: Former) -> tuple[np.ndarr
     holder = positions(rows.origin[row], former.ids)
     keep = (holder >= 0) & ~pd.Series(ids).duplicated().to_numpy()
     return ids[keep], holder[keep]
+
+
+def _split_from(revised: Revised, old: Frame | None) -> np.ndarray:
+    """For each reach, the ids of the others that it was once part of, by every revision so far."""
+    rows, _, former, lineage, _, changes, _ = revised
+    if old is not None:
+        ids, holder = listed_ids(old.records.texts(g.SPLIT_FROM)[old.rows])
+    else:
+        ids, row = listed_ids(rows.records.texts(g.SPLIT_FROM)[rows.rows])
+        holder = positions(rows.origin[row], former.ids)
+    goes_on = np.isin(changes.kind, (g.KEPT, g.RESHAPED, g.SPLIT, g.MERGED))
+    links = pd.DataFrame({"old": changes.old[goes_on], "new": changes.new[goes_on]})
+    pieces = links[lineage.heir[links.old] != links.new]
+    pairs = pd.concat(
+        [
+            links.merge(pd.DataFrame({"old": holder, "id": ids})),
+            pieces.assign(id=former.ids[pieces.old]),
+        ]
+    ).drop_duplicates(["new", "id"])
+    pairs = pairs[pairs.id != lineage.ids[pairs.new]]
+    lists = pairs.groupby("new").id.agg(g.ID_SEPARATOR.join)
+    return lists.reindex(range(len(lineage.ids)), fill_value="").to_numpy(object)
 
 
 def _in_order_of_id(draft: Draft, lineage: Lineage) -> tuple[Draft, Lineage]:
