@@ -37,10 +37,6 @@ _SHORT_NAMES = {
     "cutthroat": "cutt",
     "lamprey": "lamp",
 }
-_WORDS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "present"), 1.0),
-    **dict.fromkeys(("no", "n", "false", "f", "absent"), 0.0),
-}
 
 
 def habitat_field(species: str) -> str:
@@ -74,9 +70,7 @@ def habitat_shares(frame: Frame, species: str) -> np.ndarray | None:
     if (field := records.find(name)) is None:
         return None
     texts = records.texts(name)
-    shares = values.map_distinct(
-        lambda text: _WORDS.get(text.casefold(), values.as_number(text)), texts, float
-    )
+    shares = values.map_distinct(_as_share, texts, float)
     if (wrong := (texts != "") & ~((shares >= 0) & (shares <= 1))).any():
         records.remark(
             f"Field '{field}' of {records} is not used as the habitat of {species}, since it has "
@@ -85,6 +79,19 @@ def habitat_shares(frame: Frame, species: str) -> np.ndarray | None:
         )
         return None
     return None if np.isnan(shares).all() else shares[frame.rows]
+
+
+def _as_share(text: str) -> float:
+    """A number, or a word for yes or no. An x could be a tick or a cross, so it is neither.
+
+    >>> [_as_share(text) for text in ("0.1", "Yes", "present", "N", "absent", "x", "-1")]
+    [0.1, 1.0, 1.0, 0.0, 0.0, nan, -1.0]
+    """
+    if not text.isalpha():
+        return values.as_number(text)
+    if text.casefold() in values.NO | {"absent"}:
+        return 0.0
+    return 1.0 if values.as_flag(text) else np.nan
 
 
 def in_habitat(frame: Frame, species: str) -> np.ndarray | None:
