@@ -5,6 +5,7 @@ from ..tables.conventions import Conventions
 from ..tables.records import Records
 from .access import describe_reaches, mark_habitat
 from .adopting import adopt_frame
+from .design_evaluation import compare_designs, spatial_balance
 from .escapement import (
     area_under_curve,
     compare_estimates,
@@ -21,13 +22,7 @@ from .prediction import predict_reaches
 from .redd_abundance import estimate_redds
 from .redd_species import classify_by_measurements, classify_species
 from .revision import update_frame
-from .sample_design import (
-    assign_panels,
-    compare_designs,
-    draw_sample,
-    replace_reaches,
-    spatial_balance,
-)
+from .sample_design import assign_panels, draw_sample, replace_reaches
 from .sample_frame import build_frame
 from .season import run_season, sample_data
 
