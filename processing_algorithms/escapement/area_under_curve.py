@@ -48,8 +48,8 @@ class AreaUnderCurve(Algorithm):
         add.number(
             "RESIDENCE",
             "Residence time or redd life (days)",
-            hint="Published residence times are 11 or 15 for coho, 9.3 for Chinook, and for "
-            "steelhead 12.6 in tributaries and 41.3 in main stems.",
+            hint="Published residence times, in days, are 11 or 15 for coho, 9.3 for Chinook, "
+            "and for steelhead 12.6 in tributaries and 41.3 in main stems.",
         )
         add.number(
             "RESIDENCE_SE",

@@ -87,7 +87,8 @@ class ReddsToAdults(Algorithm):
             "UNIT",
             "Unit of pot and tailspill measurements",
             list(REDD_UNITS),
-            "An area field is always in square metres.",
+            "A field whose name states its unit, as pot_length_ft does, is read in that "
+            "unit. An area field is otherwise in square metres.",
         )
         hint = (
             "One row for each station, with fields named adults and redds, and optionally se and "

@@ -49,7 +49,7 @@ class AttachObservations(Algorithm):
             "MAX_DISTANCE",
             "Maximum distance from a reach",
             100,
-            hint="A point that is further from every reach is left out.",
+            hint="An observation that is further than this from every reach is left out.",
         )
         add.layer(
             "VISITS",

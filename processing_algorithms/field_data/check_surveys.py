@@ -57,7 +57,11 @@ class CheckSurveys(Algorithm):
             hint="They need not be attached to reaches yet.",
         )
         add.season_start()
-        add.text("SEASON_END", "Last day of a season", hint="Such as 31 March, or 2027-03-31.")
+        add.text(
+            "SEASON_END",
+            "Last day of a season",
+            hint="For example, 31 March or 2027-03-31. Any later date is listed.",
+        )
         add.integer(
             "MAX_GAP",
             "Maximum number of days between visits",

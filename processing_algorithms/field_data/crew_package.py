@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 class CrewPackage(Algorithm):
     """Makes what crews take into the field: forms for QField, a map book, and a file for GPS units.
 
-    It covers the base and census units of the sample with their sub-reaches, except those whose
-    status is refused, inaccessible or nontarget.
+    It covers the reaches that are to be surveyed, with their sub-reaches. Those are the base sample
+    and any census units, except those whose status is refused, inaccessible or nontarget.
 
     The GeoPackage holds those reaches, and empty forms for redds, live fish, carcasses and visits.
     Copy it to a phone or tablet and open it in QField. For Mergin Maps, make a project of the
@@ -53,12 +53,18 @@ class CrewPackage(Algorithm):
             "These are the next units in draw order. They are marked as spares, for use when "
             "access is refused.",
         )
-        more.choice("PAPER", "Paper size", list(PAPERS), "For the map book, which is landscape.")
+        more.choice(
+            "PAPER",
+            "Paper size",
+            list(PAPERS),
+            "This is for the map book, whose pages are landscape.",
+        )
         more.flag(
             "LOAD",
             "Open the package in the project",
             True,
-            "Adds its layers as one group, and the map book as a print layout that you can change.",
+            "Its layers are added as one group, and the map book as a print layout that "
+            "you can edit.",
         )
         hint = "Anyone who has the package can then read the names."
         more.flag("OWNERS", "Include the fields about landowners", hint=hint)
@@ -85,7 +91,7 @@ class CrewPackage(Algorithm):
             "GPX",
             "Reach ends and tracks for GPS units",
             "GPX files (*.gpx)",
-            hint="In WGS 84, as GPS units expect.",
+            hint="The coordinates are in WGS 84, as GPS units expect.",
         )
 
     def work(self, job: Job) -> None:

@@ -17,18 +17,21 @@ class EstimateRedds(Algorithm):
 
     The published method is that of Walkley and Garwood (2015). It corrects the counts for redds
     that were built and lost between visits, using the survival of flagged redds, and then expands
-    them from the sample to the frame. Report it when you compare with past reports.
+    them from the sample to the frame. Report it if your results must be comparable with earlier
+    years that used it, or if a protocol names it.
 
-    The full method gives the best estimate and a trustworthy confidence interval, so report it
-    otherwise. It sums species probabilities instead of votes, and models the loss of redds day by
-    day, which allows for storms and long gaps. It adds the redds that were missed where visits
-    started late or ended early. Its interval includes the errors of species, redd loss, coverage,
-    observers and sampling, and never goes below the number of redds verified in the field.
+    Otherwise report the full method, whose confidence intervals are more reliable. Run Classify
+    redd species with the probabilistic method first. The full method sums those species
+    probabilities, and models the loss of redds day by day, which allows for storms and long gaps.
+    It adds the redds that were missed where visits started late or ended early. Its interval
+    includes the errors of species, redd loss, coverage, observers and sampling, and never goes
+    below the number of redds whose species was identified in the field.
 
-    A sample unit is a reach with its sub-reaches. Its status says whether it was surveyed. If it
-    has no status the visits decide, and if there are no visits its role in the draw decides. Give
-    the visits if you have them, because only they record a survey that found nothing. Spare
-    (oversample) units that were not needed as replacements are not used in the expansion.
+    A sample unit is a reach with its sub-reaches. Its status field says whether it was surveyed. If
+    that is empty, it counts as surveyed if it has visits. With no table of visits, the base sample
+    is assumed to have been surveyed. Give the visits if you have them, because only they record a
+    survey that found nothing. Spare (oversample) units that were not needed as replacements are not
+    used in the expansion.
 
     A domain field, such as a sub-basin, adds totals for each of its values. A domain in which every
     unit was surveyed gets its census estimate.
@@ -77,9 +80,9 @@ class EstimateRedds(Algorithm):
                 "Published (Walkley and Garwood 2015)",
                 "Full (allows for more sources of error)",
             ],
-            hint="Report the published method (Walkley and Garwood 2015) to compare with past "
-            "reports. Report the full method for the best estimate and a trustworthy "
-            "confidence interval.",
+            hint="Report the published method to compare with earlier years that used it, or "
+            "if a protocol names it. Otherwise report the full method, which also allows "
+            "for uncertain species, storms and missed parts of the run.",
         )
         add.seed()
         more = add.advanced

@@ -20,8 +20,9 @@ class EstimateTotal(Algorithm):
     each stratum, and for each value of the domain field. The mean is per unit, and the density is
     per km.
 
-    A unit's status says whether it was surveyed. If it has no status, its role in the draw decides.
-    An empty value is treated as missing, unless you choose to treat it as zero.
+    A unit's status field says whether it was surveyed. If that is empty, the base sample is assumed
+    to have been surveyed. An empty value is treated as missing, unless you choose to treat it as
+    zero.
 
     Sites that spsurvey drew on lines are accepted too, with their oversample. Give the unit of
     their weights, and the length that was surveyed at each.

@@ -23,10 +23,10 @@ class PredictReaches(Algorithm):
     On the map, surveyed reaches are solid, predicted ones are dashed, and poorly known ones are
     faint. The core spawning area, which holds half of the redds, is highlighted.
 
-    To sample productive reaches more often, give the result to Draw sample, and choose draw_size as
-    its size field. Every reach keeps a reasonable inclusion probability, so a return of fish to
-    unused reaches can still be detected. Then give the same history to Estimate redds or Run a
-    season.
+    To sample productive reaches more often, give the result to Draw sample, and choose the
+    draw_size field for probability proportional to size. Every reach keeps a reasonable inclusion
+    probability, so a return of fish to unused reaches can still be detected. Then give the same
+    earlier seasons to Estimate redds or Run a season.
     """
 
     ID = "predictreaches"
@@ -39,14 +39,14 @@ class PredictReaches(Algorithm):
         add.text(
             "SPECIES",
             "Species to predict",
-            hint="The draw_size field then favours this species. If this is empty, the species "
-            "are added together, and draw_size balances them.",
+            hint="The draw_size field then favours this species. If this is empty, the "
+            "species are added together, and draw_size gives each species equal weight.",
         )
         add.text(
             "SEASON",
             "Season to predict",
-            hint="For example, 2024-25. If this is empty, it is the season after those of the "
-            "history.",
+            hint="For example, 2024-25. If this is empty, it is the season after the last one "
+            "in the table.",
         )
         add.fields(
             "COVARIATES",
@@ -71,7 +71,8 @@ class PredictReaches(Algorithm):
             "Prediction accuracy",
             TABLE,
             optional=True,
-            hint="The error on held-out reaches, beside that of a constant density.",
+            hint="The cross-validated error, compared with that of assuming one density for "
+            "all reaches.",
         )
 
     def work(self, job: Job) -> None:

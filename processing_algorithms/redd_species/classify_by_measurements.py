@@ -19,7 +19,7 @@ class ClassifyByMeasurements(Algorithm):
     They can also be refitted to your own known redds.
 
     The area comes from the pot and tailspill measurements, or from a field. Day 1 was early
-    December in the study. Keep it there for the published models, even if your surveys start in
+    December in the study. Keep that date for the published models, even if your surveys start in
     October, or coho redds will be classified as steelhead.
 
     Give the result to Estimate redds.
@@ -41,8 +41,8 @@ class ClassifyByMeasurements(Algorithm):
             "METHOD",
             "Classification models",
             ["As published", "Refitted to the known redds"],
-            hint="The published models are those of Gallagher and Gallagher (2005), from northern "
-            "California.",
+            hint="The published models are those of Gallagher and Gallagher (2005), from "
+            "northern California. Refitting needs measured redds of known species.",
         )
         add.text(
             "DAY_ONE",
@@ -54,7 +54,8 @@ class ClassifyByMeasurements(Algorithm):
             "UNIT",
             "Unit of pot and tailspill measurements",
             list(REDD_UNITS),
-            hint="An area field is always in square metres.",
+            hint="A field whose name states its unit, as pot_length_ft does, is read in that "
+            "unit. An area field is otherwise in square metres.",
         )
         add.flag(
             "NO_CHINOOK",

@@ -18,16 +18,17 @@ class ClassifySpecies(Algorithm):
     """Predicts the species of redds with no fish on them, from neighbours in space and time.
 
     The published method is the k-nearest-neighbour (kNN) vote of Walkley and Garwood (2015). The
-    nearest redds of known species vote, as do live fish that were not on such a redd. Use it to
-    compare with past reports. The predicted species is in the sp_final field, and its share of the
-    vote is in sp_prob. The species field stays as the crew recorded it.
+    nearest redds of known species vote, as do live fish that were not on such a redd. Use it with
+    the published method of Estimate redds, to compare with earlier years that used it. The
+    predicted species is in the sp_final field, and its share of the vote is in sp_prob. The species
+    field stays as the crew recorded it.
 
     A majority vote tends to assign too few redds to the species that is seen least. The
     probabilistic method instead gives each redd a probability for every species, from run timing
     and from where that species was seen. It allows for species that are seen less often and for
     fish that become harder to see. You can also restrict where and when each species can spawn. Use
-    it with the full method of Estimate redds, for the best estimate and a trustworthy confidence
-    interval.
+    it with the full method of Estimate redds, whose confidence intervals include the uncertainty
+    about species.
 
     If the frame has been through Mark species habitat, neither method predicts a species outside
     its habitat.
@@ -55,7 +56,8 @@ class ClassifySpecies(Algorithm):
             POINTS,
             TABLE,
             optional=True,
-            hint="Those that were not on a known redd count as evidence too.",
+            hint="Fish that were not on a redd of known species are also used as evidence of "
+            "species.",
         )
         add.integer(
             "NEIGHBORS",
@@ -85,14 +87,15 @@ class ClassifySpecies(Algorithm):
             "Upstream limits of each species",
             POINTS,
             optional=True,
-            hint="Points with a species field. That species is never predicted above its points.",
+            hint="Points with a species field. The probabilistic method never predicts that "
+            "species above its points. This needs the sample or frame.",
         )
         for name, end in (("FIRST_DAYS", "First"), ("LAST_DAYS", "Last")):
             add.advanced.matrix(
                 name,
                 f"{end} day for new redds of a species",
                 ["Species", "Day, as in 15 February"],
-                "The probabilistic method never predicts the species beyond that day.",
+                "The probabilistic method predicts a species only between its first and last days.",
             )
         add.advanced.distance(
             "FAR_DISTANCE",

@@ -51,7 +51,13 @@ class AssignPanels(Algorithm):
             "Custom rotation cycles (years)",
             hint="For example, 1, 4, 12. These replace the preset cycles.",
         )
-        add.integer("FIRST_YEAR", "First year of the rotation", 1, 1, "Such as 2027.")
+        add.integer(
+            "FIRST_YEAR",
+            "First year of the rotation",
+            1,
+            1,
+            "For example, 2027. With 1, the years are numbered 1, 2, 3 and so on.",
+        )
         add.integer(
             "YEAR",
             "Year to give the sample for",
@@ -75,7 +81,10 @@ class AssignPanels(Algorithm):
             optional=True,
         )
         add.output(
-            "OUTPUT", "Sample for the year", SHAPES, hint="That year's panels are its base units."
+            "OUTPUT",
+            "Sample for the year",
+            SHAPES,
+            hint="The whole sample, with that year's panels as the base sample.",
         )
         add.output(
             "SCHEDULE", "Panel schedule", TABLE, optional=True, hint="A row for each year and unit."

@@ -26,8 +26,9 @@ class CompareDesigns(Algorithm):
     simulated: one uses them in the estimate, and the other in the draw too. Neither uses the season
     on which it is tested.
 
-    Where only a pilot's reaches have counts, the other reaches are given counts from them at
-    random. That shows the sample size that is needed, but not the gain from spatial balance.
+    If only the reaches of a pilot survey have counts, the other reaches are given counts that are
+    resampled from them. That shows the sample size that is needed, but not the gain from spatial
+    balance.
     """
 
     ID = "comparedesigns"
@@ -48,12 +49,12 @@ class CompareDesigns(Algorithm):
             "Species to plan for",
             hint="This is needed if the counts are of several species.",
         )
-        declare_history(add, use="It adds the designs that use history.")
+        declare_history(add, use="It adds two designs that use earlier seasons.")
         add.text(
             "SEASON",
             "Season to simulate sampling from",
-            hint="It is left out of the history. If the frame holds several seasons and there is "
-            "no history, the others serve as one.",
+            hint="This season is left out of the earlier seasons. If the frame holds several "
+            "seasons and you give no earlier ones, its other seasons are used as those.",
         )
         add.number(
             "TARGET",
@@ -105,7 +106,7 @@ class CompareDesigns(Algorithm):
         add.picture("PLOT", "Design comparison plot", hint="The report's plot as a picture.")
         add.result("SIZE", "Smallest size that meets the target")
         add.result("KM", "Kilometres that meet the target with the first method")
-        add.result("KM_HISTORY", "Kilometres that meet the target with history")
+        add.result("KM_HISTORY", "Kilometres that meet the target with earlier seasons")
 
     def work(self, job: Job) -> None:
         from ...core.reports.designs import comparison_page, comparison_plot

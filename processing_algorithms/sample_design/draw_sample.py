@@ -38,7 +38,11 @@ class DrawSample(Algorithm):
 
     def declare(self, add: Parameters) -> None:
         add.layer(
-            "INPUT", "Frame", LINES, POINTS, hint="A frame, or points with a reach_id or unit_id."
+            "INPUT",
+            "Frame",
+            LINES,
+            POINTS,
+            hint="A frame, or points with a reach_id or unit_id field.",
         )
         add.integer(
             "SIZE",

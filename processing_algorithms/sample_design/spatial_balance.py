@@ -52,7 +52,7 @@ class SpatialBalance(Algorithm):
             "Number of random samples to compare with",
             500,
             2,
-            hint="Each is of the same size.",
+            hint="Each is a simple random sample of the same size as yours.",
             most=MAX_REPLICATES,
         )
         add.output(

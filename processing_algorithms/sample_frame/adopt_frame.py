@@ -67,7 +67,7 @@ class AdoptFrame(Algorithm):
             "Outlets",
             POINTS,
             optional=True,
-            hint="A point at each mouth, to find how the reaches connect.",
+            hint="A point at each river's mouth, which shows the direction of flow.",
         )
         add.advanced.search_distance(
             "TOLERANCE",

@@ -26,12 +26,12 @@ class BuildFrame(Algorithm):
     become sub-reaches of the reach that they enter, and are surveyed with it.
 
     Habitat ends at barriers, upper limits and the first stretch that is too steep. The filter,
-    exclusion areas, and minimum discharge or drainage area drop lines but let fish through to those
-    above. Most of these rules are among the advanced parameters.
+    exclusion areas, and minimum discharge or drainage area drop lines from the frame, but do not
+    end the habitat above them. Most of these rules are among the advanced parameters.
 
     NHD, NHDPlus, 3DHP, OpenStreetMap and the Freshwater Atlas are read without any preparation. A
     barrier on one channel of a braid blocks fish only if no other channel is passable. The barrier
-    report says where each barrier was put, and how much it cuts off.
+    report says where each barrier was snapped to a stream, and how much habitat it cuts off.
 
     Every metre of input ends in the frame or in the excluded lines, with a reason. Check the
     network issues before you draw a sample. They mark each assumed outlet, gap, reversed line,
@@ -54,7 +54,7 @@ class BuildFrame(Algorithm):
             "FILTER",
             "Condition for the flowlines to keep",
             "INPUT",
-            "Fish still pass through the lines that are dropped.",
+            "Other lines are left out of the frame, but do not block fish.",
         )
         add.layer(
             "OUTLETS",
@@ -87,9 +87,14 @@ class BuildFrame(Algorithm):
             "MIN_LENGTH",
             "Minimum reach length",
             1600,
-            hint="A short stream may still be one shorter reach.",
+            hint="A stream that is shorter than this can still be a reach of its own.",
         )
-        add.distance("MAX_LENGTH", "Maximum reach length", 3200, hint="Longer stretches are cut.")
+        add.distance(
+            "MAX_LENGTH",
+            "Maximum reach length",
+            3200,
+            hint="Longer stretches of stream are divided into several reaches.",
+        )
         add.distance(
             "SUBREACH_LENGTH",
             "Length under which a tributary is a sub-reach",
@@ -152,7 +157,7 @@ class BuildFrame(Algorithm):
             "DEM_UNIT",
             "Unit of the DEM's heights",
             list(_DEM_UNITS),
-            hint="It need not be the unit of the map.",
+            hint="This can differ from the unit of the DEM's coordinates.",
         )
         more.distance(
             "GRADIENT_DISTANCE",
@@ -160,7 +165,7 @@ class BuildFrame(Algorithm):
             200,
             "A shorter steep stretch is averaged with the stream above it.",
         )
-        more.field("FLOW_FIELD", "Discharge field", "INPUT", hint="Such as mean annual flow.")
+        more.field("FLOW_FIELD", "Discharge field", "INPUT", hint="For example, mean annual flow.")
         more.number(
             "MIN_FLOW",
             "Minimum discharge (in the unit of the discharge field)",
@@ -179,7 +184,8 @@ class BuildFrame(Algorithm):
             "Exclusion areas",
             POLYGONS,
             optional=True,
-            hint="Lakes, wilderness or tidewater. Fish still pass through.",
+            hint="For example, lakes, wilderness or tidewater. Streams inside them are left "
+            "out, but do not block fish.",
         )
         more.choice(
             "SIDE_CHANNELS",
@@ -197,7 +203,7 @@ class BuildFrame(Algorithm):
             "Access points at which reaches must end",
             POINTS,
             optional=True,
-            hint="Points, such as bridges.",
+            hint="For example, bridges.",
         )
         more.flag(
             "BREAK_AT_CONFLUENCES",
@@ -263,7 +269,8 @@ class BuildFrame(Algorithm):
             "Barrier report",
             POINTS,
             optional=True,
-            hint="Each barrier and upper limit where it was put, with the km that it cuts off.",
+            hint="Each barrier and upper limit where it was snapped to a stream, with the km "
+            "that it cuts off.",
         )
 
     def work(self, job: Job) -> None:

@@ -33,7 +33,7 @@ class DescribeReaches(Algorithm):
             "UNITS",
             "Unit of river distances",
             ["Kilometres", "Miles"],
-            "It is used in the sentences too.",
+            "This unit is also used in each reach's description.",
         )
         add.layer(
             "PARCELS", "Parcels", POLYGONS, optional=True, hint="Needed only for the contact list."

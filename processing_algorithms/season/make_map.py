@@ -26,15 +26,15 @@ _OTHER_TOOLS = {
 
 
 class MakeMap(Algorithm):
-    """Makes a map of a season that is fit to print, as a file and as a layout that you can edit.
+    """Makes a printable map of a season, as a file and as a layout that you can edit.
 
-    It reads the GeoPackage that Run a season wrote. One choice of season and species drives the
-    title, the layers and the legend. The page is turned to fit the river, and has stream names, a
-    legend, a locator, a scale bar, a north arrow and credits. Redds that are too close to tell
-    apart share a circle that is sized by their number.
+    It reads the GeoPackage that Run a season wrote. The title, layers and legend follow the season
+    and species that you choose. The page is portrait or landscape to fit the river, and has stream
+    names, a legend, a locator map, a scale bar, a north arrow and credits. Redds that are too close
+    to tell apart share a circle that is sized by their number.
 
-    Add your own basemap, hillshade, boundary or roads as background layers. Nothing is fetched
-    from the internet unless one of them is.
+    Add your own basemap, hillshade, boundary or roads as background layers. Nothing is fetched from
+    the internet unless one of them is a web map.
 
     For a map of each species or season, run it as a batch process.
     """
@@ -46,29 +46,47 @@ class MakeMap(Algorithm):
     def declare(self, add: Parameters) -> None:
         hint = "The GeoPackage that Run a season wrote."
         add.file("INPUT", "Season results", "GeoPackage files (*.gpkg)", hint)
-        add.choice("KIND", "Kind of map", KINDS, "A batch can make one of each.")
-        hint = "Such as coho. If this is empty, all species are mapped together."
+        add.choice(
+            "KIND", "Kind of map", KINDS, "To make several kinds, run the tool as a batch process."
+        )
+        hint = "For example, coho. If this is empty, all species are mapped together."
         add.text("SPECIES", "Species to map", hint=hint)
         add.text(
             "SEASON",
             "Season to map",
-            hint="Such as 2024-25. If this is empty, it is the one that was reported. For "
-            "seasons side by side, list them with commas, or else the latest twelve are shown.",
+            hint="For example, 2024-25. If this is empty, the season of the report is mapped. "
+            "For a map of seasons side by side, separate them with commas, or leave "
+            "this empty for the latest twelve.",
         )
         hint = "A basemap, hillshade, boundary or roads. They keep their own styles."
         add.layers("BACKGROUND", "Background layers", hint)
         add.extent("EXTENT", "Extent of the map", "If this is empty, the whole frame is shown.")
         more = add.advanced
-        hint = "From Predict redds by reach. If this is empty, the season's estimates are used."
+        hint = (
+            "The output of Predict redds by reach. If this is empty, the season's estimates "
+            "are used."
+        )
         more.layer("PREDICTION", "Predicted redds by reach", LINES, optional=True, hint=hint)
-        hint = "From the occupancy tool. If this is empty, it is looked for in the GeoPackage."
+        hint = (
+            "The output of Estimate juvenile occupancy. If this is empty, it is looked for "
+            "in the GeoPackage."
+        )
         label = "Juvenile occupancy by reach"
         more.layer("OCCUPANCY", label, LINES, TABLE, optional=True, hint=hint)
         more.text(
             "TITLE", "Title of the map", hint="If this is empty, it names the species and season."
         )
-        more.text("CREDITS", "Credits", hint="Such as who surveyed, and the source of the streams.")
-        more.choice("PAPER", "Paper size", list(PAPERS), "The page is turned to fit the river.")
+        more.text(
+            "CREDITS",
+            "Credits",
+            hint="For example, who did the surveys, and the source of the streams.",
+        )
+        more.choice(
+            "PAPER",
+            "Paper size",
+            list(PAPERS),
+            "The page is portrait or landscape to fit the river.",
+        )
         hint = "It is listed under Project > Layouts, and its layers are saved with the project."
         more.flag("LAYOUT", "Add a print layout to the project", True, hint)
         add.document("OUTPUT", "Map", _FORMATS, optional=False, hint="PNG, PDF or SVG, at 300 dpi.")

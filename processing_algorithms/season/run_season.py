@@ -31,16 +31,17 @@ class RunSeason(Algorithm):
     It checks the records, attaches them to reaches, classifies the redds by species and estimates
     the totals. The numbers are the same as those from the separate tools.
 
-    The totals are given by two methods. The published method is that of Walkley and Garwood (2015):
-    report it to compare with past reports. The full method also allows for uncertain species,
-    storms, long gaps between visits and missed parts of the run: report it for the best estimate
-    and a trustworthy 95% confidence interval.
+    The totals are given by two methods. The published method is that of Walkley and Garwood (2015).
+    Report it if your results must be comparable with earlier years that used it, or if a protocol
+    names it. Otherwise report the full method. It also allows for uncertain species, storms, long
+    gaps between visits and missed parts of the run, so its 95% confidence intervals are more
+    reliable.
 
     One GeoPackage holds every layer and table with its style, and a record of the inputs,
     parameters, seed and versions. The report is one HTML file, which also prints. A part of it that
     has no data is left out, with a line that says why.
 
-    The records may span several seasons. The GeoPackage has them all, and the report is of one.
+    The records may span several seasons. The GeoPackage holds them all, and the report covers one.
     """
 
     ID = "runseason"
@@ -54,8 +55,8 @@ class RunSeason(Algorithm):
             LINES,
             TABLE,
             optional=True,
-            hint="From Draw sample, or any frame. It may have no lines. If this is empty, the "
-            "reaches that the records name are treated as a census.",
+            hint="The output of Draw sample, any frame, or a table of reaches. If this is "
+            "empty, the reaches that the records name are treated as a census.",
         )
         add.layer(
             "REDDS",
@@ -66,9 +67,15 @@ class RunSeason(Algorithm):
         )
         hint = "They are used to classify redds of unknown species."
         add.layer("FISH", "Live fish", POINTS, TABLE, optional=True, hint=hint)
-        hint = "With sex, length_cm and clip, if you have them."
+        hint = (
+            "Fields named sex, length_cm and clip add sex ratios, lengths and hatchery fish "
+            "to the report."
+        )
         add.layer("CARCASSES", "Carcasses", POINTS, TABLE, optional=True, hint=hint)
-        hint = "One row for each reach and date that was surveyed. Give them if you can."
+        hint = (
+            "One row for each reach and date that was surveyed. Without it, a survey that "
+            "found nothing is not known to have taken place."
+        )
         add.layer("VISITS", "Visits", TABLE, optional=True, hint=hint)
         add.field(
             "DOMAIN_FIELD",
@@ -77,26 +84,37 @@ class RunSeason(Algorithm):
             hint="Totals are also given for each value of this field, such as each sub-basin.",
         )
         declare_all_surveyed(add)
-        add.text("TITLE", "Title of the report", hint="Such as the river's name.")
+        add.text(
+            "TITLE",
+            "Title of the report",
+            hint="For example, the river's name. The season is added to it.",
+        )
         more = add.advanced
         more.text(
             "SEASON",
             "Season to report",
             hint="For example, 2024-25. If this is empty, the latest season is reported.",
         )
-        hint = "With date and flow. It is drawn above the plots."
+        hint = (
+            "A table with date and flow fields. It is drawn above the plots of effort and "
+            "run timing."
+        )
         more.layer("DISCHARGE", "Discharge", TABLE, optional=True, hint=hint)
         more.choice(
             "FLOW_UNIT",
             "Unit of discharge",
             list(FLOW_UNITS),
-            "This only labels the axis of the plots.",
+            "The plots use this unit. The flow field is assumed to be in it too, unless "
+            "its name states another, as flow_cfs does.",
         )
-        hint = "With species, season and estimate. They are plotted beside this run's."
+        hint = (
+            "A table with species, season and estimate fields, or the GeoPackage of an "
+            "earlier run. The report plots them beside the new totals."
+        )
         more.layer("EARLIER", "Totals of earlier seasons", TABLE, optional=True, hint=hint)
         _declare_adults(more)
         more.seed()
-        hint = "A point that is further from every reach is left out."
+        hint = "An observation that is further than this from every reach is left out."
         more.search_distance("MAX_DISTANCE", "Maximum distance from a reach", 100, hint)
         more.integer(
             "NEIGHBORS",
@@ -113,11 +131,15 @@ class RunSeason(Algorithm):
             "Maximum number of days between visits",
             14,
             1,
-            "The checks list longer gaps.",
+            "The checks list longer gaps. This does not change the estimates.",
         )
         more.species("REDDS")
         more.redd_ids("REDDS")
-        more.text("SEASON_END", "Last day of a season", hint="Such as 31 March, for the checks.")
+        more.text(
+            "SEASON_END",
+            "Last day of a season",
+            hint="For example, 31 March. The checks list any later date.",
+        )
         more.field("AGE_FIELD", "Redd age field", "REDDS", g.AGE)
         more.age_codes()
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
@@ -128,9 +150,14 @@ class RunSeason(Algorithm):
                 more.field(f"{layer}_{item.upper()}_FIELD", label, layer, item)
         more.field("FLOW_FIELD", "Flow field of the discharge table", "DISCHARGE", g.FLOW)
         add.advanced.table_crs()
-        hint = "Adds its main layers as one group, and a print layout. The rest stay in the file."
+        hint = (
+            "The main layers are added as one group, with a print layout. The others stay in "
+            "the GeoPackage."
+        )
         more.flag("LOAD", "Open the results in the project", True, hint)
-        hint = "Every layer and table. Your own layers in the file are kept."
+        hint = (
+            "A GeoPackage of every layer and table. Any layers of your own in that file are kept."
+        )
         add.document("GEOPACKAGE", "Season results", "GeoPackage files (*.gpkg)", False, hint=hint)
         add.page("REPORT", "Season report", "Open it in a browser to print it.")
         hint = "A CSV file for each table of the report."
@@ -197,7 +224,8 @@ def _declare_adults(add: Parameters) -> None:
         "ADULTS_METHOD",
         "Method for estimating adults from redds",
         ["Do not estimate adults", *rules, "Life-cycle stations"],
-        "As in Convert redds to adults. The report gains a table of adults.",
+        "This adds a table of adults to the report. The methods are those of Convert "
+        "redds to adults.",
     )
     hint = "It is used only if the adults are estimated by a fixed number."
     add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2, hint)
@@ -205,7 +233,10 @@ def _declare_adults(add: Parameters) -> None:
     add.number("MALES_PER_FEMALE", "Males per female", hint=hint)
     label = "Standard error of the adults per redd or males per female"
     add.number("FACTOR_SE", label, hint="If this is empty, the number is treated as exact.")
-    hint = "For adults by redd area. A field of areas is always in square metres."
+    hint = (
+        "A field whose name states its unit, as pot_length_ft does, is read in that unit. An "
+        "area field is otherwise in square metres."
+    )
     add.choice("UNIT", "Unit of pot and tailspill measurements", list(REDD_UNITS), hint)
     hint = "One row for each station, with the fields adults and redds."
     add.layer("STATIONS", "Life-cycle stations", TABLE, optional=True, hint=hint)

@@ -32,38 +32,56 @@ class SampleData(Algorithm):
     TAGS = "example, demo, tutorial, simulation, test data"
 
     def declare(self, add: Parameters) -> None:
-        add.integer("SIZE", "Number of reaches to survey", 20, 2, hint="They are drawn by GRTS.")
+        add.integer(
+            "SIZE",
+            "Number of reaches to survey",
+            20,
+            2,
+            hint="They are drawn as a spatially balanced (GRTS) sample.",
+        )
         add.seed()
         hint = "Each has its own sample of the same size."
         add.integer(
             "SEASONS", "Number of earlier seasons", 5, 1, hint, optional=True, most=MOST_SEASONS
         )
         add.output("STREAMS", "Streams", LINES, hint="Flowlines, for Build frame.")
-        add.output("SAMPLE", "Sample", LINES, optional=True, hint="The frame with its draw.")
+        add.output("SAMPLE", "Sample", LINES, optional=True, hint="The whole frame in draw order.")
         add.output(
             "REDDS", "Redds", POINTS, optional=True, hint="Every sighting of every flagged redd."
         )
         add.output(
-            "FISH", "Live fish", POINTS, optional=True, hint="With their reach, sex and clip."
+            "FISH", "Live fish", POINTS, optional=True, hint="Each has its reach, sex and fin clip."
         )
         add.output(
-            "CARCASSES", "Carcasses", POINTS, optional=True, hint="With their sex, length and clip."
+            "CARCASSES",
+            "Carcasses",
+            POINTS,
+            optional=True,
+            hint="Each has its sex, length and fin clip.",
         )
         add.output(
             "VISITS", "Visits", TABLE, optional=True, hint="Each reach and date that was surveyed."
         )
         add.output(
-            "DISCHARGE", "Discharge", TABLE, optional=True, hint="Daily, in cubic metres a second."
+            "DISCHARGE",
+            "Discharge",
+            TABLE,
+            optional=True,
+            hint="Daily flow, in cubic metres per second.",
         )
         add.output(
-            "TRUTH", "True totals", TABLE, optional=True, hint="The redds that were really built."
+            "TRUTH",
+            "True totals",
+            TABLE,
+            optional=True,
+            hint="The number of redds that were built in the simulation.",
         )
         add.output(
             "HISTORY",
             "Earlier seasons",
             TABLE,
             optional=True,
-            hint="Their redds by reach, for the tools that take a history.",
+            hint="The redds by reach in those seasons, for the tools that use earlier seasons.",
         )
 
     def work(self, job: Job) -> None:

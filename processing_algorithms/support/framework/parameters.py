@@ -82,7 +82,9 @@ class Parameters:
         self._add(parameter, hint)
 
     def profile(self) -> None:
-        hint = "Your columns, codes and CRS, as Import observations saved them."
+        hint = (
+            "A file that Import observations saved, with your column names, codes, units and CRS."
+        )
         self.file("PROFILE", "Programme profile", PROFILES, hint, optional=True)
 
     def table_crs(self) -> None:
@@ -282,7 +284,10 @@ class Parameters:
         self.flag(
             "ONLY_GONE", "Count a flagged redd as lost only if it is reported gone", hint=hint
         )
-        hint = "The published method uses them to estimate the variance within reaches."
+        hint = (
+            "The published method resamples the flagged redds this many times, to estimate "
+            "the variance within reaches."
+        )
         self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint, most=MAX_REPLICATES)
 
     def redd_ids(self, layer: str) -> None:
