@@ -31,6 +31,7 @@ from .totals import report_totals
 from .uncertainty import Efficiency
 
 PUBLISHED, FULL = METHODS
+_NOT_COUNTED = "species is not counted"
 _NONE_FOUND = "it has a count of zero and no species"
 
 
@@ -162,6 +163,7 @@ def estimate_survey(
     found = set(survey.species[seen.redd[reasons == ""]])
     everywhere = found - {g.UNKNOWN} or found or survey.expected_species()
     estimator = SeasonEstimator(survey, settings, sorted(everywhere), seed)
+    reasons[(reasons == _NOT_COUNTED) & estimator.has_counted_share()[seen.redd]] = ""
     reaches, totals, lives = {}, {}, {}
     for number, name in enumerate(names):
         step = feedback.part(number / len(names), (number + 1) / len(names)).in_season(name)
@@ -180,7 +182,7 @@ def estimate_survey(
         )
 
         season = survey.season(name, np.flatnonzero(own & ~stray), surveyed.reaches)
-        kinds = sorted({*survey.species[seen.redd[own]], *everywhere})
+        kinds = sorted({*survey.species[seen.redd[own & ~survey.ignored[seen.redd]]], *everywhere})
         reaches[name], table = estimator.tables(name, season, surveyed, kinds, by_reach, step)
         totals[name], lives[name] = table.assign(**{g.SEED: seed}), life_table(design, season)
         report_totals(totals[name], step)
@@ -197,7 +199,7 @@ def estimate_survey(
 def _reasons(survey: Survey) -> np.ndarray:
     """Why each row does not count, wherever it lies, or empty text."""
     seen = survey.seen
-    reasons = np.where(survey.ignored[seen.redd], "species is not counted", "").astype(object)
+    reasons = np.where(survey.ignored[seen.redd], _NOT_COUNTED, "").astype(object)
     reasons[(seen.absent & (survey.species == TEST_DIG))[seen.redd]] = _NONE_FOUND
     reasons[seen.only_gone[seen.redd]] = ONLY_GONE
     reasons[seen.digs] = NO_REDD

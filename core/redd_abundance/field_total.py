@@ -21,6 +21,7 @@ from ..sample_design.site_fields import (
     with_site_fields,
 )
 from ..sample_design.sites import Sites
+from ..sample_design.statuses import read_statuses
 from ..sample_design.surveyed import Sample, stated_probabilities
 from ..sample_design.variance import LOCAL_FINITE, SIMPLE
 from ..statistics.intervals import half_width
@@ -168,12 +169,12 @@ def _with_roles(records: Records) -> Records:
     base = ~np.isnan(stated_probabilities(records))
     if not base.any():
         return records
-    if not base.all() and (base | (records.texts(g.STATUS) != "")).all():
+    status = read_statuses(records)
+    if not base.all() and (base | (status != "")).all():
         field = g.IP if records.find(g.WEIGHT) is None else g.WEIGHT
         advice = "Give every surveyed unit its weight or probability."
-        records.refuse(field, ~base & (records.words(g.STATUS) == g.SURVEYED), advice)
+        records.refuse(field, ~base & (status == g.SURVEYED), advice)
     if base.all():  # the whole frame may have them
-        status = records.words(g.STATUS)
         base = status != "" if (status == g.SURVEYED).any() else records.texts(VALUE) != ""
         base |= status != ""
     records.feedback.info(

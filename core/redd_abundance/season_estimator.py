@@ -41,6 +41,13 @@ class SeasonEstimator:
             self._verified = ~is_predicted(survey.seen, survey.species)
             self._verified |= bool(survey.declared_species)
 
+    def has_counted_share(self) -> np.ndarray:
+        """The redds that may be of a species that is counted, whichever is their likeliest."""
+        survey = self._survey
+        if not self._is_full:
+            return ~survey.ignored
+        return ~survey.ignored | self._chances.probability.any(axis=1)
+
     def tables(
         self,
         name: str,

@@ -25,6 +25,7 @@ from .chances import DRAWS, Chances, check_species, classified, pick
 from .evidence import report_result
 from .habitat import read_habitat, warn_of_ruled_out
 from .measurements import read_areas, read_substrate
+from .strays import usable_days
 
 SPECIES = [CHINOOK, COHO, STEELHEAD]
 PUBLISHED = {
@@ -95,11 +96,12 @@ def classify_by_measurements(
     check_species(records, species)
     chances, final = Chances.certain(recorded, species), recorded.copy()
     allowed = _allowed(seen, recorded, frame, feedback) & [chinook, True, True]
-    ruled_out = (recorded == g.UNKNOWN) & ~allowed.any(axis=1)
+    unknown, lends = (recorded == g.UNKNOWN) & ~seen.absent, whole & ~seen.absent
+    lends &= ~np.isin(recorded, ignored)
+    ruled_out = unknown & ~allowed.any(axis=1)
     warn_of_ruled_out(seen, ruled_out)
-    asked = (recorded == g.UNKNOWN) & ~np.isnan(x[:, _DAY]) & whole.any()
-    asked = np.flatnonzero(asked & ~ruled_out)
-    cases, allowed = _with_lenders(x, asked, whole), allowed[asked]
+    asked = np.flatnonzero(unknown & ~np.isnan(x[:, _DAY]) & lends.any() & ~ruled_out)
+    cases, allowed = _with_lenders(x[asked], x[lends]), allowed[asked]
     probability = _among(_chances(models, cases), allowed)
     columns = np.array([species.index(name) for name in SPECIES])
     chances.probability[asked[:, None], columns] = probability
@@ -117,13 +119,13 @@ def classify_by_measurements(
     flags = np.select([np.isnan(x[:, _DAY]), ~whole], ["no date", "not measured"], "").astype(
         object
     )
-    flags[recorded != g.UNKNOWN] = ""
+    flags[(recorded != g.UNKNOWN) | seen.absent] = ""
     if (flags != "").any():
         feedback.warn(
             f"Flagged in {g.SP_FLAG}: {counted((flags != '').sum(), 'unknown redd')} with no date, "
             "which stay unknown, or not fully measured, which borrow from redds of their time."
         )
-    if len(asked) or (recorded != g.UNKNOWN).all():
+    if len(asked) or not unknown.any():
         report_result(seen, recorded, final, ignored)
     table = classified(seen, recorded, final, share, chances, flags)
     area = {g.AREA_M2: x[seen.redd[seen.order], _AREA]}
@@ -157,7 +159,7 @@ def _among(probability: np.ndarray, allowed: np.ndarray) -> np.ndarray:
 def _days(seen: Sightings, day_one: str) -> np.ndarray:
     """Each redd's day when first seen, counted from 1 in its own season."""
     dates, seasons = seen.dates[seen.first], seen.seasons[seen.first]
-    days = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
+    days = usable_days(seen.records, seen.first, dates, seasons)
     for season in set(seasons[~np.isnan(days)]):
         own = seasons == season
         days[own] -= nearest_day(day_one, np.nanmedian(days[own]) - 45, "Day 1 of the season") - 1
@@ -195,13 +197,22 @@ def _decide(probability: np.ndarray) -> np.ndarray:
     return np.where(steelhead >= 0.5, 2, np.where(chinook >= coho, 0, 1))
 
 
-def _with_lenders(x: np.ndarray, asked: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """For each redd, its own measurements with the gaps filled from each of several others."""
-    lenders = x[whole][np.lexsort(x[whole].T[::-1])]
-    count = min(_LENDERS, len(lenders)) if not whole[asked].all() else 1
-    start = np.searchsorted(lenders[:, _DAY], x[asked, _DAY]) - count // 2
-    near = lenders[np.clip(start, 0, len(lenders) - count)[:, None] + np.arange(count)]
-    return np.where(np.isnan(x[asked, None]), near, x[asked, None])
+def _with_lenders(asked: np.ndarray, lenders: np.ndarray) -> np.ndarray:
+    """For each redd, its own measurements with the gaps filled from each of several others.
+
+    Those are the nearest in date. Many redds share a day, so they are spread over the sizes of all
+    that are as near as the last.
+    """
+    lacking = np.isnan(asked).any(axis=1)
+    count = min(_LENDERS, len(lenders)) if lacking.any() else 1
+    cases = np.repeat(asked[:, None], count, axis=1)
+    lenders = lenders[np.lexsort(lenders[:, [_DAY, _SUBSTRATE, _AREA]].T)]
+    for day in np.unique(asked[lacking, _DAY]):
+        apart, own = np.abs(lenders[:, _DAY] - day), lacking & (asked[:, _DAY] == day)
+        near = lenders[apart <= np.partition(apart, count - 1)[count - 1]]
+        near = near[((np.arange(count) + 0.5) * len(near) / count).astype(np.int64)]
+        cases[own] = np.where(np.isnan(cases[own]), near, cases[own])
+    return cases
 
 
 def _accuracy(

@@ -22,7 +22,7 @@ from ..field_data.redds import Sightings
 from ..tables.outputs import extend
 from ..tables.records import Records
 from ..tables.values import repeated
-from .final import usual_species
+from .final import recorded_codes
 
 DRAWS = 200
 """As many letters as a shapefile's text field holds with room to spare."""
@@ -89,7 +89,7 @@ def classified(
     )
     columns: dict[str, Any] = dict(zip(_ANY_CLASSIFIER, (final, source, share)))
     # This tells later whether it was the crews' species or the final one that was edited.
-    columns[g.SP_REC] = usual_species(seen)
+    columns[g.SP_REC] = recorded_codes(seen)
     if chances is not None:
         predicted = final != recorded
         letters = np.frombuffer(ascii_lowercase.encode(), np.uint8)

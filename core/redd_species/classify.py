@@ -42,8 +42,9 @@ def classify_species(
 
     This is the method of Walkley and Garwood (2015). Easting, northing and date become z-scores
     over the season's redds and fish. Redds of known species vote once each, at the date first seen,
-    and so does each live fish that was not on a known redd. `ignore_species` have no vote, and keep
-    their names. Accuracy is leave-one-out over the known redds. Seasons are classified apart.
+    and so does each live fish that was not on a known redd. A row with a count has that many votes.
+    `ignore_species` have no vote, and keep their names. Accuracy is leave-one-out over the known
+    redds. Seasons are classified apart.
     `species` declares every redd to be of one species. A live fish that names an unknown redd's
     id gives it its species. A redd with no position goes by date and reach. Where the `frame`
     marks species' habitat, only the species that can be in a redd's reach vote on it.
@@ -61,7 +62,7 @@ def classify_species(
     for done, season in enumerate(names):
         feedback.progress((done + 0.5) / len(names))
         own = np.flatnonzero((nests.seasons == season) & ~np.isin(recorded, ignored) & ~seen.absent)
-        about = feedback.in_season(season)
+        own, about = np.repeat(own, nests.counts[own].astype(np.int64)), feedback.in_season(season)
         final[own], share[own], ruled_out[own], tables[season] = _classify_season(
             season,
             nests,

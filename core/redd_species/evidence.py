@@ -17,7 +17,7 @@ from ..field_data.redds import Sightings, read_sightings
 from ..tables import values
 from ..tables.records import Records, Table, as_records
 from ..tables.seasons import match_seasons, require_seasons
-from .strays import fish_positions, redd_positions
+from .strays import fish_positions, redd_positions, usable_days
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,8 @@ def read_evidence(
     seen = read_sightings(records)
     require_seasons(records, seen.seasons)
     recorded, first = seen.species(every=species, ignored=ignored), seen.first
-    features = _features(redd_positions(seen), seen.dates[first])
+    days = usable_days(records, first, seen.dates[first], seen.seasons[first])
+    features = np.column_stack([redd_positions(seen), days])
     nests = _evidence(records, first, features, recorded, seen.counts, seen.seasons[first])
     live = None
     if fish is not None:
@@ -84,10 +85,6 @@ def report_result(
     )
 
 
-def _features(xy: np.ndarray, dates: np.ndarray) -> np.ndarray:
-    return np.column_stack([xy, np.where(np.isnat(dates), np.nan, dates.astype(np.int64))])
-
-
 def _evidence(
     records: Records,
     rows: np.ndarray,
@@ -121,7 +118,7 @@ def _check_features(seen: Sightings, nests: Evidence, ignored: list[str]) -> Non
     if not (active & (nests.species == g.UNKNOWN)).any():
         return
     records.require(g.DATE)
-    if (undated := np.isnan(nests.features[:, 2]) & active).any():
+    if (undated := np.isnat(seen.dates[seen.first]) & active).any():
         records.feedback.warn(
             f"{records} lacks a date for {records.features(seen.first[undated])}. Those redds do "
             "not vote, and the unknown among them are predicted from position alone, if at all."
@@ -153,12 +150,13 @@ def _read_fish(fish: Records, seen: Sightings, nests: Evidence) -> tuple[Evidenc
     on_known |= fish.flags(g.ON_REDD) & (ids == "")
     if (undated := np.isnat(dates)).any():
         fish.feedback.warn(f"{fish} lacks a date for {fish.features(undated)}.")
-    counts = np.where(on_known | undated | (species == g.UNKNOWN), 0, counts)
+    days = usable_days(fish, np.arange(len(fish)), dates, seasons)
+    counts = np.where(on_known | np.isnan(days) | (species == g.UNKNOWN), 0, counts)
     fish.feedback.info(
         f"{fish}: {counted(len(fish), 'row')}; {on_known.sum():,} are on a known redd, which votes "
         f"for them, and {(species == g.UNKNOWN).sum():,} are of unknown species."
     )
-    features = _features(fish_positions(fish, nests.features[:, :2]), dates)
+    features = np.column_stack([fish_positions(fish, nests.features[:, :2]), days])
     live = _evidence(fish, np.arange(len(fish)), features, species, counts, seasons)
     if (lost := ~live.exact & (live.reaches == "") & (counts > 0)).any():
         fish.feedback.warn(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from .. import glossary as g
 from ..errors import counted, listed
 from ..field_data.redds import Sightings
 from ..species import TEST_DIG
+from ..tables.conventions import Conventions
 from ..tables.headers import field_for
+from ..tables.values import as_species, map_distinct
 
 
 def final_species(seen: Sightings, every: str, ignored: Collection[str] = ()) -> np.ndarray:
@@ -38,6 +41,15 @@ def usual_species(seen: Sightings) -> np.ndarray:
     return seen.species_as_written(_usual_field(seen))
 
 
+def recorded_codes(seen: Sightings) -> np.ndarray:
+    """`usual_species` without the programme's table of codes, which a later run may lack."""
+    if not seen.records.conventions.species:
+        return usual_species(seen)
+    plain = seen.records.with_fields({})
+    plain.conventions = Conventions()
+    return usual_species(replace(seen, records=plain))
+
+
 def _usual_field(seen: Sightings) -> str | None:
     return field_for(g.SPECIES, list(seen.records.rows.columns))
 
@@ -45,7 +57,8 @@ def _usual_field(seen: Sightings) -> str | None:
 def _classified(seen: Sightings) -> np.ndarray:
     records, final = seen.records, seen.species(g.SP_FINAL)
     chosen = records.chosen.get(g.SPECIES) and records.find(g.SPECIES)
-    now, then = usual_species(seen), seen.species_as_written(records.find(g.SP_REC))
+    now, codes = usual_species(seen), seen.species_as_written(records.find(g.SP_REC))
+    then = map_distinct(as_species, records.conventions.translated(g.SPECIES, codes.tolist()))
     if chosen and (chosen != _usual_field(seen) or ((then != g.UNKNOWN) & (then != final)).any()):
         species = seen.species()
         if ((species == final) | (species == g.UNKNOWN)).all():
@@ -55,7 +68,9 @@ def _classified(seen: Sightings) -> np.ndarray:
             "chosen, so the predicted species are not used."
         )
         return species
-    changed = (now != g.UNKNOWN) & (now != final) & (now != then)
+    withdrawn = (then == final) & (_usual_field(seen) is not None)
+    changed = ((now != g.UNKNOWN) | withdrawn) & (now != final)
+    changed &= (now != codes) & (recorded_codes(seen) != codes)
     if changed.any() and not records.find(g.SP_REC):
         # Release 0.1.0 did not keep the crews' species, so either field may have been edited.
         unclear = changed & (records.texts(g.SP_SOURCE)[seen.first] != g.FROM_PREDICTION)

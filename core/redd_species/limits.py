@@ -11,6 +11,7 @@ from .. import glossary as g
 from ..advice import label_of
 from ..errors import UserError, listed
 from ..sample_frame.river import SNAP_M, River
+from ..species import RECOGNISED
 from ..tables.dates import nearest_day
 from ..tables.records import Records
 from ..tables.values import as_species
@@ -29,14 +30,24 @@ class Limits:
         return bool(self.upper is not None or self.first_days or self.last_days)
 
     def allowed(
-        self, species: list[str], features: np.ndarray, river: River | None, middle: float
+        self,
+        species: list[str],
+        features: np.ndarray,
+        river: River | None,
+        middle: float | np.ndarray,
     ) -> np.ndarray:
-        """For rows of easting, northing and day, one column a species. `middle` is mid-season."""
+        """For rows of easting, northing and day, one column a species.
+
+        `middle` is a day within each species' run, or one for all. A first or last day with no year
+        is the one nearest to it.
+        """
+        middles = np.broadcast_to(middle, len(species))
         allowed = np.ones((len(features), len(species)), dtype=bool)
         for days, sign, what in ((self.first_days, -1, "first"), (self.last_days, 1, "last")):
             for name, text in days.items():
-                day = nearest_day(text, middle, f"The {what} day of {name}")
-                allowed[sign * (features[:, 2] - day) > 0, _column(name, species)] = False
+                column = _column(name, species)
+                day = nearest_day(text, middles[column], f"The {what} day of {name}")
+                allowed[sign * (features[:, 2] - day) > 0, column] = False
         if self.upper is None or not len(self.upper):
             return allowed
         if river is None:
@@ -50,7 +61,9 @@ class Limits:
                 f"In {self.upper}, {self.upper.features(astray)} is over {SNAP_M:g} m from a reach."
             )
         for name, above in zip(self.upper.species(), river.above(features[:, :2], xy).T):
-            allowed[above, _column(name, species)] = False
+            # A programme's layer has limits for species that some seasons lack.
+            if name in species or name not in RECOGNISED or name == g.UNKNOWN:
+                allowed[above, _column(name, species)] = False
         return allowed
 
 

@@ -106,7 +106,7 @@ def gather(
     )
     features = model_positions(given, exact, reaches, measures, frame)
     code, dated = pd.Index(names, dtype=object).get_indexer(species), ~np.isnan(features[:, 2])
-    middle = float(np.median(features[dated, 2])) if dated.any() else 0.0
+    middle = _run_middles(features[dated, 2], code[dated], len(names))
     allowed = limits.allowed(
         names, lowest_positions(features, exact, reaches, measures, frame), river, middle
     )
@@ -135,6 +135,12 @@ def gather(
         electorate=Electorate(*(column[point] for column in voters)),
         point=point,
     )
+
+
+def _run_middles(days: np.ndarray, code: np.ndarray, species: int) -> np.ndarray:
+    """Each species' median day, or the season's for one that was not seen in it."""
+    overall = np.median(days) if len(days) else 0.0
+    return pd.Series(days).groupby(code).median().reindex(range(species)).fillna(overall).to_numpy()
 
 
 def _blocks(features: np.ndarray, reach: np.ndarray) -> np.ndarray:

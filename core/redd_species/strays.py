@@ -1,17 +1,19 @@
-"""GPS fixes that are far from the river. One alone would stretch the scale of every distance."""
+"""GPS fixes and dates that are far from the rest. One would stretch the scale of every distance."""
 
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted
+from ..errors import UserError, counted, listed
 from ..field_data.redds import Sightings
 from ..tables import values
 from ..tables.records import Records
 
 _OFF_THE_STREAM_M = 10_000.0
 _FAR_M = 100_000.0
+_FAR_DAYS = 240
 
 
 def redd_positions(seen: Sightings) -> np.ndarray:
@@ -51,6 +53,29 @@ def fish_positions(fish: Records, redds: np.ndarray) -> np.ndarray:
     if stray.any():
         _report(fish, stray, "the redds")
     return np.where(stray[:, None], np.nan, xy)
+
+
+def usable_days(
+    records: Records, rows: np.ndarray, dates: np.ndarray, seasons: np.ndarray
+) -> np.ndarray:
+    """The dates of these rows as numbers of days, or NaN where there is none.
+
+    A few that lie most of a year from the rest of their season are mistyped, and are NaN too.
+    """
+    days = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
+    stray = np.zeros(len(days), dtype=bool)
+    for _, own in pd.Series(days).dropna().groupby(seasons[~np.isnan(days)]):
+        ordered = own.sort_values()
+        period = (ordered.diff() > _FAR_DAYS).cumsum().to_numpy()
+        apart = period != np.bincount(period).argmax()
+        stray[ordered.index[apart]] = apart.sum() <= max(min(2, len(own) / 3), 0.05 * len(own))
+    if stray.any():
+        records.feedback.warn(
+            f"{records} has dates that are far from the rest of their season "
+            f"({listed(np.unique(dates[stray]))}, in {records.features(rows[stray])}). They are "
+            "not used to predict species. Check their year."
+        )
+    return np.where(stray, np.nan, days)
 
 
 def _report(records: Records, stray: np.ndarray, others: str) -> None:
