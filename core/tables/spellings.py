@@ -14,10 +14,10 @@ def spelling_key(text: str) -> str:
     return "".join(text.casefold().split()).rstrip(".,")
 
 
-def one_spelling(names: np.ndarray) -> np.ndarray:
+def commonest_spelling(names: np.ndarray) -> np.ndarray:
     """Each name in its commonest spelling, or of equally common ones the first in order.
 
-    >>> one_spelling(np.array(["ANN", "Ann", "Bo", "Ann.", "Ann"], object)).tolist()
+    >>> commonest_spelling(np.array(["ANN", "Ann", "Bo", "Ann.", "Ann"], object)).tolist()
     ['Ann', 'Ann', 'Bo', 'Ann', 'Ann']
     """
     uses, usual = Counter(names.tolist()), dict[str, str]()

@@ -12,7 +12,7 @@ from ...errors import UserError, listed
 from ...statistics.results import Row, calibration_row
 from ...tables import values
 from ...tables.records import Records
-from ...tables.spellings import one_spelling, spelling_key
+from ...tables.spellings import commonest_spelling, spelling_key
 
 _FIGURES = ("covariate_mean", "covariate_sd", "covariate_min", "covariate_max")
 _IS = " = "
@@ -52,7 +52,7 @@ class Covariates(NamedTuple):
             texts = own.texts(field)
             use = use & (texts != "")
             if np.isnan(values.map_distinct(values.as_number, texts, float)).all():
-                names = one_spelling(texts)
+                names = commonest_spelling(texts)
                 columns |= {
                     field + _IS + name: 1.0 * (names == name) for name in sorted(set(names))
                 }

@@ -18,7 +18,7 @@ from ...statistics.results import Row, calibration_row
 from ...tables import values
 from ...tables.outputs import table_of_rows
 from ...tables.records import Records, Table, as_records
-from ...tables.spellings import one_spelling
+from ...tables.spellings import commonest_spelling
 from .rates import Trials, fit_rate, pooled_rate
 from .results import DETECTION
 
@@ -95,7 +95,7 @@ def calibrate_by_double_observer(redds: Table, feedback: Feedback = LOGGING) -> 
 def _read_roles(records: Records, new: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Whether the primary observer found each redd, and the two observers' names where known."""
     fields = (g.FOUND_BY, g.PRIMARY_OBSERVER, g.SECONDARY_OBSERVER)
-    names = one_spelling(np.concatenate([records.ids(field) for field in fields]))
+    names = commonest_spelling(np.concatenate([records.ids(field) for field in fields]))
     finder, primary, secondary = names.reshape(3, -1)
     role = values.map_distinct(
         lambda name: float(_ROLES.get(g.normalised(name), np.nan)), finder, float

@@ -13,7 +13,7 @@ from ...feedback import LOGGING, Feedback
 from ...statistics.results import calibration_row
 from ...tables.counts import read_counts
 from ...tables.records import Table, as_records
-from ...tables.spellings import one_spelling
+from ...tables.spellings import commonest_spelling
 from .results import as_table
 
 
@@ -32,7 +32,9 @@ def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFra
     for name in (g.OBSERVER, g.BLOCK):
         records.require(name)
         records.refuse(name, use & (records.ids(name) == ""), f"Give every count its {name}.")
-        labels.append(one_spelling(records.ids(name)) if name == g.OBSERVER else records.ids(name))
+        labels.append(
+            commonest_spelling(records.ids(name)) if name == g.OBSERVER else records.ids(name)
+        )
     twice = (
         pd.DataFrame(dict(enumerate(labels))).where(pd.Series(use), axis=0).duplicated(keep=False)
     )

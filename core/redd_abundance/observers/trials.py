@@ -18,7 +18,7 @@ from ...seeds import TRIALS_DTYPE, settle_seed
 from ...statistics.results import Row, calibration_row
 from ...tables.counts import read_counts
 from ...tables.records import Records, Table, as_records
-from ...tables.spellings import one_spelling
+from ...tables.spellings import commonest_spelling
 from .covariates import Covariates
 from .rates import Trials, fit_rate, pooled_rate, rate_correlation
 from .results import BREAK_EVEN, DETECTION, FALSE_RATE, as_table, read_km
@@ -56,7 +56,7 @@ def calibrate_by_trials(
     }
     observer = np.arange(use.sum())
     if g.OBSERVER in groups:
-        groups[g.OBSERVER] = one_spelling(groups[g.OBSERVER])
+        groups[g.OBSERVER] = commonest_spelling(groups[g.OBSERVER])
         observer = pd.factorize(groups[g.OBSERVER], sort=True)[0]
     counts = {
         DETECTION: Trials(detected[use], known[use], True, observer),
