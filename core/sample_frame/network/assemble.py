@@ -69,7 +69,7 @@ def assemble(
 
     mouths = np.empty(0, np.int64)
     if len(given):
-        places = place_outlets(edges, outlets, given)
+        places = place_outlets(edges, outlets, given, find_flow(edges, flowlines).along)
         xy = edges.lines.point_at(places.line, places.measure)
         edges = edges.split(places.line, places.measure)[0]
         mouths = np.unique(nearest(point_tree(edges.nodes.xy), xy)[1])
@@ -129,13 +129,21 @@ def _above_outlets(tree: Tree, mouths: np.ndarray, edges: Edges, flow: Flow) -> 
 
 
 def _check_outlets(tree: Tree, feedback: Feedback) -> None:
-    mouths = tree.edges.nodes.ends[(tree.down < 0) & tree.in_frame, 0]
-    shared = (np.bincount(mouths) > 1).sum()
-    if shared:
+    lowest = (tree.down < 0) & tree.in_frame
+    mouths = tree.edges.nodes.ends[lowest, 0]
+    if shared := (np.bincount(mouths) > 1).sum():
         feedback.warn(
-            f"Streams reach {counted(shared, 'outlet')} from more than one side, and all are kept. "
-            "If one side is downstream, the lines do not show it: delete them, or put a barrier "
-            "there."
+            f"Streams reach {counted(shared, 'outlet')} from more than one side, and all are kept, "
+            "because the lines do not show which side is downstream. If the outlet is partway "
+            "along a river, delete the lines below it, or put a barrier just below it."
+        )
+    network = tree.edges.networks[tree.edges.nodes.ends[:, 0]]
+    drained = np.bincount(network, lowest & ~tree.side) > 0
+    if stranded := len(np.unique(network[lowest & ~drained[network]])):
+        feedback.warn(
+            f"In {counted(stranded, 'river')}, the outlet is on a side channel, so the main "
+            "channel and the streams above it are left out. To include them, move the outlet to "
+            "below the place where the channels rejoin."
         )
 
 

@@ -10,6 +10,7 @@ from ...errors import UserError, counted
 from ...feedback import Feedback
 from ...geometry.nearest import Hits, SegmentIndex
 from ...tables.records import Records
+from .chains import Chains
 from .edges import Edges
 from .ledger import Ledger
 from .tree import Tree
@@ -30,8 +31,13 @@ def read_outlets(outlets: Records | None) -> np.ndarray:
     return xy
 
 
-def place_outlets(edges: Edges, outlets: Records | None, xy: np.ndarray) -> Hits:
-    """The nearest place on a line to each outlet, or a loose end that is hardly further."""
+def place_outlets(
+    edges: Edges, outlets: Records | None, xy: np.ndarray, along: np.ndarray | None = None
+) -> Hits:
+    """The nearest place on a line to each outlet, or a loose end that is hardly further.
+
+    Given the flow `along` each edge, that end cannot be the head of another stream.
+    """
     hits = SegmentIndex(edges.lines).within(xy, _RANGE_M)
     lost = ~np.isin(np.arange(len(xy)), hits.point)
     if outlets is not None and lost.any():
@@ -40,6 +46,12 @@ def place_outlets(edges: Edges, outlets: Records | None, xy: np.ndarray) -> Hits
             "each outlet at the mouth of its river, and check the layer's CRS."
         )
     row, at_last = np.nonzero(edges.nodes.degree[edges.nodes.ends[hits.line]] == 1)
+    if along is not None:
+        chain = Chains(edges).locate(hits.line, hits.measure)[0]
+        on_nearest = chain == chain[first_by(hits.point, hits.distance)][hits.point]
+        is_head = along[hits.line[row]] * (1 - 2 * at_last) > 0
+        possible = on_nearest[row] | ~is_head
+        row, at_last = row[possible], at_last[possible]
     ends = hits.where(row)
     measure = at_last * edges.lines.lengths[ends.line]
     distance = np.hypot(*(edges.lines.point_at(ends.line, measure) - xy[ends.point]).T)

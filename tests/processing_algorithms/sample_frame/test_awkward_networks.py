@@ -217,3 +217,23 @@ def test_fish_pass_through_a_culvert():
     result = run("buildframe", INPUT=lines(paths, ftype=[460, 428, 460]))
     assert result.OUTPUT.down_id.fillna(0).tolist() == [0, 1]
     assert reasons(result) == {"pipeline": 50}
+
+
+@pytest.mark.parametrize("fields", [dict(ftype="StreamRiver"), {}])
+def test_an_outlet_is_not_drawn_to_the_head_of_a_tributary_beside_the_river(fields):
+    beside = [(1000, 60), (400, 60), (400, 0)]
+    others = [[(x + 500, 900), (x, 0)] for x in (4000, 5000)]
+    streams = lines([LOWER, UPPER, FORK, beside, *others], **fields)
+    result = run("buildframe", INPUT=streams, OUTLETS=points([(1000, 0)]))
+    assert mouths(result) == [[1000, 0]]
+    assert reasons(result) == {"not above an outlet": 1660}
+
+
+def test_an_outlet_on_a_side_channel_is_not_passed_over_in_silence():
+    paths = [[(2000, 0), (0, 0)], [(3000, 0), (2000, 0)], [(6000, 0), (3000, 0)]]
+    island = [(3000, 0), (2600, 300), (2400, 300), (2000, 0)]
+    nodes = dict(fromnode=[2, 3, 4, 3], tonode=[1, 2, 3, 2], divergence=[0, 1, 0, 2])
+    streams = lines([*paths, island], **nodes)
+    result = run("buildframe", INPUT=streams, OUTLETS=points([(2500, 300)]))
+    assert "on a side channel" in result.warnings
+    assert not run("buildframe", INPUT=streams, OUTLETS=points([(1500, 0)])).warnings
