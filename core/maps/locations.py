@@ -16,7 +16,7 @@ from ..feedback import QUIET
 from ..field_data.checks.findings import REACH
 from ..geometry import wkb
 from ..sample_design.surveyed import Sample
-from ..season.tallies import observations
+from ..season.tallies import observation_rows
 from ..survey.survey import Survey
 from ..tables.conventions import Conventions
 from ..tables.outputs import integer_column, new_table, with_geometry
@@ -27,7 +27,7 @@ LAYERS = {g.REDDS: "redds", g.LIVE: "fish", g.CARCASSES: "carcasses"}
 
 
 def locations(seen: pd.DataFrame, sources: Mapping[str, Records]) -> pd.DataFrame:
-    """`seen` is as `tallies.observations` gives it, and its rows name rows of the `sources`."""
+    """`seen` is as `tallies.observation_rows` gives it, and its rows name rows of the `sources`."""
     seen = seen[seen[g.COUNT] > 0]
     xy, clips = np.full((len(seen), 2), np.nan), np.full((len(seen), 2), np.nan)
     approximate = np.zeros(len(seen), bool)
@@ -78,7 +78,7 @@ def recovered_locations(
     }
     sample = Sample(Records(tables["sample"], "sample", feedback=QUIET))
     survey = Survey(sample, redds, None, None, species=settings.get("SPECIES", ""))
-    seen = observations(survey, redds, sources, "")
+    seen = observation_rows(survey, redds, sources, "")
     reaches = tables["reaches"][tables["reaches"][g.OBSERVED].notna()]
     reach = sample.index_of(Records(reaches, feedback=QUIET).ids(g.REACH_ID))
     estimated = set(zip(reaches[g.SEASON].fillna(""), reaches[g.SPECIES], reach))

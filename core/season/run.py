@@ -84,7 +84,7 @@ class SeasonRun:
     counted: pd.DataFrame
     """The sightings of the redds that count."""
     seen: pd.DataFrame
-    """Each redd, group of live fish and carcass, as `tallies.observations` gives them."""
+    """Each redd, group of live fish and carcass, as `tallies.observation_rows` gives them."""
     walked: pd.DataFrame
     """Each season, reach and round that was walked."""
     redds_by_reach: pd.DataFrame
@@ -205,7 +205,7 @@ def run_season(
         max_move=MAX_MOVE_M,
         season_end=options.season_end,
         # Not among the run's warnings, since the report has these in a table.
-        feedback=replace(step, warn=lambda text: feedback.warn(f"Survey findings. {text}")),
+        feedback=replace(step, warn=feedback.warn),
         survey=survey,
     )
 
@@ -225,7 +225,7 @@ def run_season(
     on_reach[g.REDDS] = final = voted.redds
     density = density_of(voted, reaches, feedback=step)
     counted = final.with_rows(final.rows.drop(index=published.estimates.rejected.index))
-    seen = tallies.observations(voted, counted, on_reach, options.domain_field)
+    seen = tallies.observation_rows(voted, counted, on_reach, options.domain_field)
     adults = None
     if options.adults.name:
         methods = {PUBLISHED: published, FULL: full}

@@ -24,7 +24,7 @@ from ..tables.records import Records
 _LONGEST_CM = 200
 
 
-def observations(
+def observation_rows(
     survey: Survey, counted: Records, tables: Mapping[str, Records], domain_field: str
 ) -> pd.DataFrame:
     """A row for each redd that counts, at its first sighting, and for each row of fish.
