@@ -94,8 +94,8 @@ def _roles(reaches: Frame, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if legacy.any():
         records.feedback.warn(
             f"The base sample of {records} includes {counted(legacy.sum(), 'legacy unit')} "
-            f"({reaches.named(reaches.primary[legacy])}). The weights hold only if they were drawn "
-            "at random. If they were picked, change their role to census."
+            f"({reaches.named(reaches.primary[legacy])}). The weights are valid only if they were "
+            "drawn at random. If they were hand-picked, change their role to census."
         )
         if not np.isnan(order).all():
             first = np.nan_to_num(order[legacy]).argsort(kind="stable").argsort()
@@ -128,8 +128,8 @@ def _orders(records: Records, rows: np.ndarray, stratum: np.ndarray) -> np.ndarr
     order = draw_orders(records)[rows]
     tied = pd.DataFrame({"stratum": stratum, "order": order}).duplicated(keep=False).to_numpy()
     advice = (
-        "Two units of a stratum cannot have one place in the draw. Choose the stratum field, or "
-        "the parent field if one is a sub-reach."
+        "Two units of a stratum cannot have the same number in the draw order. Choose the stratum "
+        "field, or the parent field if one of them is a sub-reach."
     )
     wrong = np.isin(np.arange(len(records)), rows[tied & ~np.isnan(order)])
     records.refuse(g.DRAW_ORDER, wrong, advice)
@@ -144,8 +144,9 @@ def _base(
     if size is not None:
         if not 1 <= size <= ordered.sum():
             raise UserError(
-                f"{where} has a draw order for {counted(ordered.sum(), 'unit')}, and the size is "
-                f"{size:,}. Choose the order field, and give a size from 1 to that number."
+                f"{where} has a draw order for {counted(ordered.sum(), 'unit')}, but the size of "
+                f"the base sample is given as {size:,}. Choose the draw order field, and give a "
+                "size from 1 to that number."
             )
         return order <= size
     if (role == g.BASE).any():
@@ -161,7 +162,10 @@ def _base(
     if len(weighted):
         return ~np.isnan(weight)
     if not ordered.any():
-        raise UserError(f"{where} has no drawn unit, so it can have no estimate. Check the fields.")
+        raise UserError(
+            f"{where} has no drawn unit, so it can have no estimate. Check the stratum, draw order "
+            "and weight fields."
+        )
     return ordered
 
 
@@ -183,10 +187,10 @@ def _probabilities(
     found = f"{where} has {counted(units, 'unit')}, but its weights add up to {implied:,.1f}."
     if abs(implied - units) > max(slack * units, 1):
         raise UserError(
-            f"{found} The layer must hold the whole frame, with weights that count reaches. Add "
-            "the reaches that were not drawn, or choose the stratum and parent fields. For sites "
-            "whose weights are lengths of stream, use Estimate total of a field with their unit "
-            "of weight."
+            f"{found} The layer must hold the whole frame, and each weight must be a number of "
+            "reaches. Add the reaches that were not drawn, or choose the stratum and parent "
+            "fields. For sites whose weights are lengths of stream, use Estimate total of a field, "
+            "and choose the unit of their weights there."
         )
     if not equal:
         feedback.info(f"{where} has unequal weights, which are kept as they are.")

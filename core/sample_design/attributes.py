@@ -54,7 +54,7 @@ def read_groups(frame: Frame, field: str, noun: str) -> np.ndarray:
     astray = (own != "") & (own != own[frame.unit])
     if astray.any():
         records.feedback.info(
-            f"A sub-reach goes in the {noun} of its unit, which changes that of "
+            f"A sub-reach takes the {noun} of its primary reach. That changes the {noun} of "
             f"{counted(astray.sum(), 'sub-reach')} ({frame.named(astray)})."
         )
     return own[frame.unit]

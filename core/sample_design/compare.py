@@ -158,13 +158,15 @@ def kilometres_needed(table: pd.DataFrame) -> tuple[float | None, float | None]:
 def _saving(today: float | None, assisted: float | None, target: float) -> str:
     if today is None or assisted is None:
         without, using = (
-            "more than any size tried" if km is None else f"{km:,.1f} km a round"
+            "more than any size tried" if km is None else f"{km:,.1f} km per survey round"
             for km in (today, assisted)
         )
-        return f"Meeting ±{target:g}% takes {without} today, and {using} with history."
+        return (
+            f"Meeting ±{target:g}% takes {without} without earlier seasons, and {using} with them."
+        )
     text = (
-        f"Meeting ±{target:g}% takes {today:,.1f} km a round today, and {assisted:,.1f} km with "
-        "history."
+        f"Meeting ±{target:g}% takes {today:,.1f} km per survey round without earlier seasons, and "
+        f"{assisted:,.1f} km with them."
     )
     if assisted >= 0.95 * today:
         return f"{text} This history saves almost no survey effort."
@@ -220,9 +222,9 @@ def _answer(
         return text
     row = tried[best]
     text = (
-        f"{name}: {counted(best, 'unit')} ({best / units:.0%} of the frame, {row[g.KM]:,.1f} km a "
-        f"round) meet ±{target:g}%. Their 95% confidence intervals contain the true total "
-        f"{row[g.COVER_PCT]:.0f}% of the time."
+        f"{name}: {counted(best, 'unit')} ({best / units:.0%} of the frame, {row[g.KM]:,.1f} km "
+        f"per survey round) meet ±{target:g}%. Their 95% confidence intervals contain the true "
+        f"total {row[g.COVER_PCT]:.0f}% of the time."
     )
     (say.warn if row[g.COVER_PCT] < _LOW_COVERAGE else say.info)(text)
     return text

@@ -75,12 +75,12 @@ def _report_stratum(plan: Plan, stratum: Stratum, spares: int, feedback: Feedbac
     pool = certain.sum() + pool_size(ip[~certain], stratum.size - certain.sum())
     if plan.design.method != SPSURVEY and pool < units:
         feedback.info(
-            f"Inclusion probabilities keep those proportions up to place {pool:,} in the order. "
-            "The units left after that are all equally likely to come next, and the estimators "
-            "allow for it."
+            f"Inclusion probabilities stay proportional to size up to number {pool:,} in the draw "
+            "order. Later spares are in an equal-probability order, which the estimators allow for."
         )
     if ip.max() > _UNEVEN * ip.min():
         feedback.warn(
-            f"Weights in {plan.where(stratum.name)} run up to {1 / ip.min():,.0f}. A few redds in "
-            "such a reach would swing the total widely. Consider more even probabilities."
+            f"Design weights in {plan.where(stratum.name)} are as high as {1 / ip.min():,.0f}. A "
+            "few redds in such a reach would change the total greatly. Consider more even "
+            "inclusion probabilities."
         )

@@ -40,7 +40,8 @@ def read_past(
     if found < _FEWEST or not np.nansum(value) > 0:
         raise UserError(
             f"There are values for {counted(found, 'unit')} in {about}, and they add up to "
-            f"{np.nansum(value):g}. Planning needs at least {_FEWEST}, and not all zero."
+            f"{np.nansum(value):g}. Comparing designs needs values for at least {_FEWEST} units, "
+            "and they must not all be zero."
         )
     groups = read_groups(past, stratum_field, "stratum") if stratum_field else past.stratum
     gaps = [_lenders(past, groups == name, known, name) for name in group_names(groups)]
@@ -49,17 +50,17 @@ def read_past(
     size = f"{counted(units, 'unit')} ({km.sum():,.1f} km)"
     if found == units:
         records.feedback.info(
-            note := f"A census: {about} adds up to {value.sum():,.6g} over {size}."
+            note := f"The data are a census: {about} adds up to {value.sum():,.6g} over {size}."
         )
         return past, population, [note]
     note = (
-        f"A pilot: {about} has values for {found:,} of {size}. Each simulated draw fills in the "
-        "others from those, without regard to place or length, so little gain from balance or "
-        "from probability by size can show. If an empty value means none, turn on "
-        f"{label_of('EMPTY_IS_ZERO')}."
+        f"The data are a pilot survey: {about} has values for {found:,} of {size}. Each simulated "
+        "draw fills in the other units at random from those, so the comparison shows little gain "
+        "from spatial balance or from probability proportional to size. If an empty value means "
+        f"zero, turn on {label_of('EMPTY_IS_ZERO')}."
     )
     if found < _FEW:
-        note += " So few units give only a rough idea of the variation, and often too low a one."
+        note += " So few units give only a rough estimate of the variance, and it is often too low."
     records.feedback.warn(note)
     return past, population, [note]
 

@@ -93,7 +93,7 @@ class Plan:
         if size < len(self._names):
             raise UserError(
                 f"A sample of {size:,} leaves some of the {len(self._names):,} strata in field "
-                f"'{design.stratum_field}' with no size. Give {2 * len(self._names):,} or more, so "
+                f"'{design.stratum_field}' unsampled. Give {2 * len(self._names):,} or more, so "
                 "that each can have a standard error, or use fewer strata."
             )
         return size
@@ -144,16 +144,17 @@ class Plan:
             category = self._category[units[measure.argmax()]]
             held = self._category[units] == category
             raise UserError(
-                f"Category '{category}' is to get {size * measure[held].sum() / measure.sum():.3g} "
-                f"of the sample, and {self.where(name)} has only {counted(held.sum(), 'unit')} of "
-                "it. Give that category a smaller size."
+                f"Category '{category}' has an expected sample size of "
+                f"{size * measure[held].sum() / measure.sum():.3g}, but {self.where(name)} has "
+                f"only {counted(held.sum(), 'unit')} of it. Give that category a smaller size."
             )
         ip = proportional(measure, size)
         kept = (self.legacy[units] | is_certain(ip)).sum()
         if kept > size:
             raise UserError(
-                f"The sample size is {size:,}, and {self.where(name)} must keep {kept:,} legacy or "
-                f"certain units, which count towards it. Give it a size of {kept:,} or more."
+                f"The sample size is {size:,}, but {self.where(name)} must keep {kept:,} units "
+                "that are legacy units or are drawn with certainty, and these count towards it. "
+                f"Give it a size of {kept:,} or more."
             )
         return Stratum(name, units, size, ip)
 

@@ -136,14 +136,15 @@ def check_frame(frame: Frame, stratum: np.ndarray) -> None:
         return
     if (late := not_in_draw(frame)).any():
         raise UserError(
-            f"{records} has {counted(late.sum(), 'unit')} ({frame.named(late)}) that "
-            "came into the frame or its stratum after the draw. Such a unit would raise the total, "
-            "and could never be drawn. Run Update frame, which gives each a random place."
+            f"{records} has {counted(late.sum(), 'unit')} ({frame.named(late)}) that came into the "
+            "frame or its stratum after the draw. Such a unit had no chance of being drawn, so the "
+            "total would be biased. Run Update frame, which gives each a random place in the draw "
+            "order."
         )
     if stated:
         records.feedback.warn(
-            f"{records} no longer matches the fingerprint of its frame: since the draw, reaches "
-            "were added, removed, renumbered, or moved to another unit or stratum. Check the "
-            "layer's selection and filter. The results are for the reaches that are there now. "
-            f"{AFTER_EDITS}"
+            f"{records} no longer matches the frame that it was drawn from (its fingerprint "
+            "differs). Since the draw, reaches were added, removed, renumbered, or moved to "
+            "another unit or stratum. Check the layer's selection and filter. The results are for "
+            f"the reaches that are there now. {AFTER_EDITS}"
         )

@@ -113,8 +113,8 @@ def _mark(design: Sample, lists: Mapping[str, Collection[object]]) -> None:
         given[reach] = status
     if (alone := (given != "") & (given[design.unit] == "")).any():
         records.feedback.warn(
-            f"Sub-reaches {design.named(alone)} are marked, but their units are not. Those units "
-            "stay in the sample without them, and no spare is taken."
+            f"Sub-reaches {design.named(alone)} are listed, but their primary reaches are not. "
+            "Those primary reaches stay in the sample without them, and no spare is taken."
         )
     if (changed := (given != "") & (design.own_status == g.SURVEYED)).any():
         records.feedback.warn(
@@ -191,24 +191,27 @@ def _arithmetic(
         working = "No unit is left to survey, so there is no weight."
     elif found.adjustment.has_classes:
         working = (
-            "Weight: (to survey + missed) / to survey within each category, over each unit's ip "
-            f"of being among the {len(reached)} reached. Frame: the weights add up to {target:.6g}."
+            "Each weight is the inverse of the unit's probability of being among the "
+            f"{len(reached)} evaluated, times (to survey + missed) / to survey in its category. "
+            f"The weights add up to {target:.6g} units of habitat."
         )
     elif even:
         working = (
-            f"Frame: {frame} × ({len(reached)} reached − {nontarget} nontarget) / {len(reached)} = "
-            f"{target:.6g}. Weight: {target:.6g} / {found.walked} to survey = {each:.6g}."
+            f"Units of habitat in the frame: {frame} × ({len(reached)} evaluated − {nontarget} "
+            f"nontarget) / {len(reached)} = {target:.6g}. Weight: {target:.6g} / {found.walked} to "
+            f"survey = {each:.6g}."
         )
     else:
         working = (
-            f"Weight: ({found.walked} to survey + {found.missed} missed) / {found.walked} = "
-            f"{found.factor:.6g}, over each unit's ip of being among the {len(reached)} reached. A "
-            f"certain unit's is 1. Frame: the weights add up to {target:.6g}."
+            "Each weight is the inverse of the unit's probability of being among the "
+            f"{len(reached)} evaluated, times ({found.walked} to survey + {found.missed} missed) / "
+            f"{found.walked} = {found.factor:.6g}. A unit drawn with certainty has a weight of 1. "
+            f"The weights add up to {target:.6g} units of habitat."
         )
     design.records.feedback.info(
-        f"In {design.named_stratum(units)} the draw reached {len(reached):,} of "
-        f"{counted(frame, 'unit')}: {len(surveyed):,} to survey, {found.missed:,} refused or "
-        f"inaccessible, {nontarget:,} nontarget. {working}"
+        f"In {design.named_stratum(units)}, {len(reached):,} of {counted(frame, 'unit')} have been "
+        f"evaluated: {len(surveyed):,} to survey, {found.missed:,} refused or inaccessible, "
+        f"{nontarget:,} nontarget. {working}"
     )
     return {
         g.STRATUM: design.stratum[units[0]] or g.ALL,

@@ -24,7 +24,8 @@ def ordered_sample(table: Table, feedback: Feedback) -> Sample:
     if not sample.has_roles or np.isnan(sample.order).all():
         raise UserError(
             f"{sample.records} has no {g.DRAW_ORDER if sample.has_roles else g.ROLE} field, or it "
-            "is empty. Use the output of Draw sample, or of Adopt existing frame with the order."
+            "is empty. Use the output of Draw sample, or run Adopt existing frame with a draw "
+            "order field."
         )
     return sample
 

@@ -95,8 +95,9 @@ def revise_draw(
         size, counts[name] = min(old.size, len(own)), len(own)
         if name not in strata:
             frame.records.feedback.warn(
-                f"Stratum '{name}' is new to the draw. It gets {size:,} of its "
-                f"{counted(len(own), 'unit')}, at the other strata's rate and no fewer than two."
+                f"Stratum '{name}' is new to the draw. Of its {counted(len(own), 'unit')}, "
+                f"{size:,} are drawn: the same sampling fraction as in the other strata, and at "
+                "least two where possible."
             )
         random = np.random.RandomState([*seed, 7, crc32(name.encode())])
         draw.revise(name, own, old, proportional(measures.of(own), size), random)

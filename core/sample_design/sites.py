@@ -79,7 +79,8 @@ class Sites(Sample):
         self.ip = columns[g.IP][self.rows][self.unit]
         if (self.ip > 1 + 1e-6).any():
             raise UserError(
-                f"Sites {self.named(self.ip > 1 + 1e-06)} of {records} have weights below 1."
+                f"Sites {self.named(self.ip > 1 + 1e-06)} of {records} have weights below 1, but a "
+                "site represents at least itself. Check the weights and their unit."
             )
         self.is_on_lines, self.scale = unit != REACHES, np.nan_to_num(self.piece_km / km[self.rows])
         self.stream_km = np.where(used, weight, 0)[self.rows] if self.is_on_lines else None
@@ -114,8 +115,8 @@ class Sites(Sample):
         )
         if (legacy := role == LEGACY).any():
             feedback.info(
-                f"Legacy sites {self.named(legacy)} count with their weights, which holds only if "
-                "they were first chosen at random."
+                f"Legacy sites {self.named(legacy)} are expanded by their weights, which is valid "
+                "only if they were first chosen at random."
             )
 
 
@@ -177,8 +178,8 @@ def _for_oversample(
         if len(numbers) and numbers.max() > len(numbers) + (order[over] < numbers.max()).sum():
             records.feedback.warn(
                 f"{records} lacks some of its base sites, so its weights are assumed to be "
-                "adjusted already. If they are as drawn, put back the refused and nontarget "
-                "sites."
+                "adjusted already. If they are the original design weights, put back the refused "
+                "and nontarget sites."
             )
             return weight
         records.feedback.warn(

@@ -1,4 +1,4 @@
-"""Which units of a sample were surveyed, and which of those may speak for the frame."""
+"""Which units of a sample were surveyed, and which of those are used in the expansion."""
 
 from __future__ import annotations
 
@@ -117,10 +117,10 @@ class Sample(Frame):
                 status[status == g.SURVEYED] = ""
             elif visited is None or (status == g.SURVEYED).any():
                 feedback.warn(
-                    "Nothing says which units were surveyed in this season, so today's statuses "
-                    f"and roles in {self.records} are assumed to apply to each season. If other "
-                    "units were surveyed, add the season's visits, or a field such as "
-                    "status_2019."
+                    "There is no record of which units were surveyed in this season, so the "
+                    f"current statuses and roles in {self.records} are assumed to apply to each "
+                    "season. If other units were surveyed, add the season's visits, or a field "
+                    "such as status_2019."
                 )
         then.own_status, then.status = status, status[self.unit]
         return then
@@ -201,8 +201,9 @@ class Sample(Frame):
         unknown = np.isnan(found) & np.isin(stratum, taken)
         if unknown.any():
             raise UserError(
-                f"{self.records} has unequal probabilities, and none for units "
-                f"{self.named(stratum[unknown])}. Give every drawn unit its ip, spares too."
+                f"{self.records} has unequal inclusion probabilities, and none for units "
+                f"{self.named(stratum[unknown])}. Give every drawn unit, including the spares, its "
+                "probability in the field ip."
             )
         return found
 
@@ -227,7 +228,8 @@ class Sample(Frame):
         if not self.has_roles and not is_even(self._unused_ip):
             self.records.feedback.warn(
                 f"{self.records} has an ip or weight field, which is not used, since no role field "
-                "says which units were drawn. If it is of a draw, run Adopt existing frame first."
+                "says which units were drawn. If that field comes from a sample draw, run Adopt "
+                "existing frame first."
             )
         if is_even(ip) and not self._weights_suffice:
             return
@@ -240,10 +242,10 @@ class Sample(Frame):
         size, spares = self.planned(units), (self.role[units] == g.SPARE).any()
         if spares and not is_even(ip) and abs(ip.sum() - size) > max(0.5, 0.1 * size):
             raise UserError(
-                f"The probabilities (ip) in {self.named_stratum(units)} add up to {ip.sum():.4g}, "
-                f"and it has {counted(size, 'base unit')}. Clear the layer's selection or filter. "
-                "To bring in spares, use Replace reaches and do not change roles by hand. "
-                f"{AFTER_EDITS}"
+                f"The inclusion probabilities (ip) in {self.named_stratum(units)} add up to "
+                f"{ip.sum():.4g}, but should add up to its {counted(size, 'base unit')}. Clear the "
+                "layer's selection or filter. To bring in spares, use Replace reaches and do not "
+                f"change roles by hand. {AFTER_EDITS}"
             )
 
     def _check_whole(self, units: np.ndarray, stated: np.ndarray) -> None:
@@ -262,16 +264,17 @@ class Sample(Frame):
         if self._weights_suffice and bare and np.isnan(stated).all() and len(ip) == len(units):
             self.whole = False
             self.records.feedback.warn(
-                f"{found} That is by its ip or weight field, which is taken as it stands. If that "
-                "field is not from the draw, rename it. If it holds lengths of stream, give its "
-                "unit."
+                f"{found} That number comes from its ip or weight field, whose values are used "
+                "unchanged. If that field is not from the draw, rename it. If it holds lengths of "
+                "stream, choose the unit of the weights."
             )
             return
         cut_by_draw = bare or (self.status[units] != "").all()
         if cut_by_draw or np.nanmax([*self.order[units], 0]) < drawn_from / 2 + len(units) / 2:
             raise UserError(
-                f"{found} The expansion needs the whole frame, spares too: clear the layer's "
-                "selection or filter, and use a domain field for totals of its parts."
+                f"{found} The expansion needs the whole frame, including the spares. Clear the "
+                "layer's selection or filter. For the total of a part of the frame, use a domain "
+                "field."
             )
         self.records.feedback.warn(
             f"{found} The totals cover only the units that are there. {AFTER_EDITS}"

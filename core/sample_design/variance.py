@@ -67,8 +67,8 @@ class Variance:
             if variance > -1e-12 * (z**2).sum() or not z.any():
                 return max(float(variance), 0.0)
             self._warn(
-                f"A local variance in {self._where} came out below zero. The simple random "
-                "sampling formula is used for it."
+                f"A local neighbourhood variance in {self._where} came out below zero. The simple "
+                "random sampling formula is used instead."
             )
         return simple_variance(z, self._ip)
 

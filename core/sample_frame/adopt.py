@@ -34,7 +34,7 @@ from .units import find_units
 
 DUPLICATES = STOP, JOIN, NUMBER = "stop", "join", "number"
 _DUPLICATE = "duplicate id"
-_CONNECTED = "taken as connected; the lines are unchanged"
+_CONNECTED = "treated as connected; the lines are unchanged"
 _ACTIONS = {
     "gap": _CONNECTED,
     "overshoot": _CONNECTED,
@@ -165,9 +165,9 @@ def _reach_ids(
     ]
     ledger.note(_DUPLICATE, source.lines.midpoints()[parts], actions, source.lines.lengths[parts])
     records.feedback.warn(
-        f"{records} has duplicate ids: {listed(sorted(ids[repeated]))}. Their "
-        f"{repeated.sum():,} rows make {counted(len(set(new[repeated])), 'reach')}, each with the "
-        "attributes of its longest row. See the issues."
+        f"{records} has duplicate ids: {listed(sorted(ids[repeated]))}. Their {repeated.sum():,} "
+        f"rows make {counted(len(set(new[repeated])), 'reach')}, each with the attributes of its "
+        "longest row. The network issues show where they are."
     )
     return new
 
@@ -207,7 +207,7 @@ def _numbered_apart(ids: np.ndarray, piece: np.ndarray, source: Flowlines) -> np
 
 
 def _longest_rows(source: Flowlines, reach: np.ndarray) -> np.ndarray:
-    """For each reach, the row that speaks for it."""
+    """For each reach, the row that gives its attributes."""
     metres = np.round(np.bincount(source.rows, source.lines.lengths), 2)[source.rows]
     return source.rows[first_by(reach[source.rows], -metres)]
 
@@ -238,6 +238,7 @@ def _report_overlaps(records: Records, issues: pd.DataFrame) -> None:
     if len(overlaps):
         records.feedback.warn(
             f"{records}: {overlaps[g.SIZE_M].sum() / 1000:,.2f} km of reaches lie on top of "
-            f"others, in {counted(len(overlaps), 'place')}. They are left as they are. A redd "
-            "there is attached to one reach only. See the overlaps in the issues."
+            f"others, in {counted(len(overlaps), 'place')}. They are left as they are, and a redd "
+            "there is attached to one reach only. See the points marked overlap in the network "
+            "issues."
         )

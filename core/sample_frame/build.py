@@ -180,8 +180,9 @@ def _without_slivers(
         if tree.in_frame.any() and (streams.size[streams.stream[short]] < sliver).all():
             return tree, streams, find_stretches(tree, streams)
     raise UserError(
-        f"Nothing of {source.records} is left for a frame: {listed(sorted(tree.reason))}. Check "
-        "the filter and the habitat rules, and that the layer's CRS is right."
+        f"Nothing of {source.records} is left for a frame. The lines were left out for these "
+        f"reasons: {listed(sorted(tree.reason))}. Check the filter, the outlets and the habitat "
+        "rules, and that the layer's CRS is right."
     )
 
 

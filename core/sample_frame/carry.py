@@ -92,9 +92,11 @@ def carried(
             code[code < 0] = len(cells)  # so that no value can win too
             columns[name] = cells.reindex(overlay.commonest(code[rows])).reset_index(drop=True)
     if averaged:
-        records.feedback.info(f"Carried over as means by length: {listed(averaged, 30)}.")
+        records.feedback.info(f"Fields copied as length-weighted means: {listed(averaged, 30)}.")
     if others := [name for name in columns if name not in averaged]:
-        records.feedback.info(f"Carried over by what covers most of a reach: {listed(others, 30)}.")
+        records.feedback.info(
+            f"Fields copied as the value that covers most of a reach: {listed(others, 30)}."
+        )
     return pd.DataFrame(columns, index=pd.RangeIndex(overlay.count))
 
 
@@ -130,7 +132,10 @@ def zone_names(zones: Records, field: str | None, lines: Lines) -> pd.Series:
     held, by = map(np.concatenate, zip(*found))
     best = _commonest(held, by, np.ones(len(held)), len(lines))
     if (best < 0).any():
-        zones.feedback.warn(f"{zones} gives no name to {counted((best < 0).sum(), 'reach')}.")
+        zones.feedback.warn(
+            f"{zones} has no named polygon over {counted((best < 0).sum(), 'reach')}, whose zone "
+            "is left empty."
+        )
     return cells.reindex(best).reset_index(drop=True)
 
 

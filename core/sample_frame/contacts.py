@@ -128,7 +128,10 @@ def _frontage(sample: Sample, wanted: np.ndarray, land: Records, bank: float) ->
         raise UserError(f"{land} has no polygons. Give a layer of parcels.")
     land.require(g.OWNER)
     if not len(wanted):
-        raise UserError(f"The status of every reach of {sample.records} rules it out.")
+        raise UserError(
+            f"Every reach of {sample.records} is refused, inaccessible or nontarget, so there are "
+            "no landowners to list."
+        )
     parts = np.flatnonzero(np.isin(sample.parts[1], wanted))
     metres, part, piece, row = _pieces_by_parcel(sample.parts[0].take(parts), polygons, bank)
     if not len(row):

@@ -22,8 +22,9 @@ _SITE_ID = "siteid"
 """spsurvey numbers its sites in the order of their use."""
 _LENGTH_UNITS = {"km": "kilometres", "mi": "miles", "m": "metres", "ft": "feet"}
 _FOR_LENGTHS = (
-    "A draw of points on lines is not a draw of reaches, and cannot be adopted. Give its sites "
-    "to Estimate total of a field, with their unit of weight."
+    "Such weights come from a sample of points along streams, which cannot be adopted as a sample "
+    "of reaches. Give its sites to Estimate total of a field, and choose the unit of their weights "
+    "there."
 )
 
 
@@ -102,5 +103,5 @@ def refuse_length_weights(
         if abs(total * LENGTHS[unit] - metres.sum()) <= fit * metres.sum():
             raise UserError(
                 f"{where} has weights that add up to {total:,.1f}, which is its length in {name} "
-                f"and not its {len(metres):,} units. {_FOR_LENGTHS}"
+                f"and not its number of units ({len(metres):,}). {_FOR_LENGTHS}"
             )

@@ -129,8 +129,9 @@ class Frame:
         if len(former := self.former_ids[0]) and (merged := pd.Series(ids).isin(former)).any():
             records.remark(
                 f"{records} names reaches that have since been merged into others in "
-                f"{self.records}: {listed(ids[merged])}. Their rows go to the merged reaches. To "
-                "estimate a season from before that revision, use the sample of that season."
+                f"{self.records}: {listed(ids[merged])}. Those rows are counted on the merged "
+                "reaches. To estimate a season from before that revision, use the sample of that "
+                "season."
             )
         return reach
 
@@ -231,7 +232,8 @@ class Frame:
         if records.has(g.DOWN_ID) and len(turned := self._reversed()):
             records.remark(
                 f"{records}: the line runs upstream in {counted(len(turned), 'reach')} "
-                f"({self.named(turned)}), so measures there start at the wrong end. {AFTER_EDITS}"
+                f"({self.named(turned)}), so distances along it are measured from the wrong end. "
+                f"{AFTER_EDITS}"
             )
 
     def _reversed(self) -> np.ndarray:
@@ -244,6 +246,11 @@ class Frame:
         return reach[self.project(lower[reach], down[reach])[0] > LINK_M]
 
     def require_geometry(self, missing: np.ndarray) -> None:
+        if len(missing) and not self.drawn_lengths.any():
+            raise UserError(
+                f"{self.records} has no line for any reach, and this step needs their positions. "
+                "Give the reaches as a layer of lines."
+            )
         if len(missing):
             raise UserError(
                 f"{self.records} has no line for {counted(len(missing), 'reach')} "

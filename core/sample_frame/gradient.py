@@ -64,7 +64,8 @@ def report_missing(missing: float, feedback: Feedback) -> None:
         raise UserError("The DEM has no heights under the streams. Check its extent and CRS.")
     if missing > 0.001:
         feedback.warn(
-            f"The DEM misses {missing:.1%} of the streams. No gradient ends habitat there."
+            f"The DEM misses {missing:.1%} of the streams. The maximum gradient is not applied "
+            "there."
         )
 
 

@@ -90,7 +90,12 @@ def apply_habitat(
                 raise UserError(
                     f"A minimum {what} needs both a field and a value. Give both, or neither."
                 )
-            amount = _numbers(flowlines, field, what, "They go with the line below them.")
+            amount = _numbers(
+                flowlines,
+                field,
+                what,
+                "Each is kept or left out together with the line downstream of it.",
+            )
             tree = tree.excluding(
                 _inherited(tree, amount[tree.edges.part]) < least, f"{what} under the minimum"
             )
@@ -143,7 +148,9 @@ def _apply_ends(
         metres = tree.edges.lines.lengths * (is_stream & (tree.reason == ABOVE[kind]))
         outcomes.append(outcome_of(tree, kind, sites, passage, metres))
         report_outcome(outcomes[-1], rules.point_distance, ledger)
-        action = "left out: it leaves stream that is cut off. If fish enter here, give an outlet."
+        action = (
+            "left out: it branches from stream that is cut off. If fish enter here, give an outlet."
+        )
         ends = passage.dead_ends
         ledger.note(MISSED, tree.edges.lines.first[ends], action, tree.sum_above(metres)[ends])
     if not mouths_given:
@@ -198,7 +205,7 @@ def _apply_gradient(
 
 
 def _slopes(flowlines: Flowlines, field: str, scale: float) -> np.ndarray:
-    slope = _numbers(flowlines, field, "gradient", "They do not end habitat.") * scale
+    slope = _numbers(flowlines, field, "gradient", "Those lines are treated as level.") * scale
     if (slope > 1).mean() > 0.1:
         raise UserError(
             f"Field '{field}' of {flowlines.records} would make many streams steeper than 100%. "

@@ -97,8 +97,8 @@ def _warn_of_strays(river: River, lines: Lines, habitat: Records, tolerance: flo
     if off > max(on / 5, 5 * tolerance):
         habitat.feedback.warn(
             f"{habitat}: {off / 1000:,.1f} km of its lines pass near the frame, but over "
-            f"{tolerance:,g} m from it, and mark nothing. If they are the same streams, raise "
-            f"{label_of('TOLERANCE')}."
+            f"{tolerance:,g} m from it, so they mark no habitat. If they are the same streams, "
+            f"raise {label_of('TOLERANCE')}."
         )
 
 

@@ -72,7 +72,7 @@ def mark_habitat(
         if all(records is None for records in own):
             raise UserError(
                 f"{' and '.join(str(source.records) for source in sources)}: no feature is for "
-                f"{name}. The species there are: {listed(_named_in(sources), 20)}."
+                f"{name}. The features name these species: {listed(_named_in(sources), 20)}."
             )
         if extent is not None and own[0] is None:
             feedback.warn(f"{extent.records} has no {name}, so only its upper limits are used.")
@@ -144,8 +144,8 @@ def _species_to_mark(given: Sequence[str], sources: list[_Source], feedback: Fee
     names = list(dict.fromkeys(names))
     if strange := [n for n in names if n not in (*RECOGNISED, *conventions.own_species())]:
         feedback.warn(
-            f"Not recognised as a species: {listed(strange)}. Such marks apply only to redds "
-            "recorded under the very same name."
+            f"Not recognised as a species: {listed(strange)}. That habitat applies only to redds "
+            "that are recorded under exactly the same name."
         )
     for source in sources:
         codes = [n for n in _named_in([source]) if n not in (*RECOGNISED, *names)]

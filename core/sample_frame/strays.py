@@ -79,15 +79,16 @@ def cut_off_strays(
         (
             doubtful,
             "kept, but it may lie above a barrier",
-            "Each is still in the frame, but ends near stream that is cut off, or has its name. "
-            "If it drains there, connect it, or give the outlets.",
+            "Each is still in the frame, but it ends near stream that is cut off, or has the same "
+            "name. If it drains to that stream, connect the lines, or give the outlets.",
         ),
     ):
         if (which := which & (metres > 0)).any():
             ledger.note(MISSED, lines.first[mouths[which]], action, metres[which])
             feedback.warn(
-                f"A barrier may have missed {counted(which.sum(), 'unconnected piece')} of stream, "
-                f"{metres[which].sum() / 1000:,.1f} km in all. {sentence} See the missed pieces "
-                "in the issues."
+                f"The layer has {counted(which.sum(), 'unconnected piece')} of stream "
+                f"({metres[which].sum() / 1000:,.1f} km in all) that may lie above a barrier or "
+                f"another end of habitat. {sentence} See the points marked missed piece in the "
+                "network issues."
             )
     return tree

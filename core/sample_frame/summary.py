@@ -27,8 +27,8 @@ def report_excluded(
 ) -> None:
     habitat = frame_km + excluded[g.LENGTH_M][excluded[g.REASON].isin(SET_ASIDE)].sum() / 1000
     feedback.info(
-        f"That is {frame_km / habitat:.1%} of the {habitat:,.1f} km of habitat, which includes "
-        "what the filter and exclusion areas drop."
+        f"The frame covers {frame_km / habitat:.1%} of the {habitat:,.1f} km of habitat. Habitat "
+        "includes the streams that the filter and the exclusion areas left out."
     )
     left_out = excluded[g.LENGTH_M].sum() / 1000
     added = max(frame_km + left_out - input_km, 0)

@@ -98,6 +98,7 @@ def _report_strays(
     ]
     ledger.note("orphan", links.lines.midpoints()[np.searchsorted(links.reach, stray)], actions)
     records.feedback.warn(
-        f"{records} does not hold the parent of {counted(len(stray), 'sub-reach')} "
-        f"({listed(ids[stray])}). Each goes with the reach that it enters, or else stands alone."
+        f"{records} does not hold the parent reach of {counted(len(stray), 'sub-reach')} "
+        f"({listed(ids[stray])}). Each becomes a sub-reach of the reach that it flows into, or a "
+        "primary reach if it flows into none."
     )

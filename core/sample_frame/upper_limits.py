@@ -78,8 +78,8 @@ def _placed(river: River, limits: Records, species: str, tolerance: float) -> Hi
     if foreign.any() and is_stream_field:
         rows = nearest.point[foreign]
         limits.feedback.warn(
-            f"In {limits}, {limits.features(rows)}: the upper limit names another stream than the "
-            f"one that it is put on ({limits.texts(g.STREAM)[rows[0]]}, for one). Check its place."
+            f"In {limits}, {limits.features(rows)}: the upper limit names another stream (such as "
+            f"{limits.texts(g.STREAM)[rows[0]]}) than the one that it lies on. Check its position."
         )
     _warn_of_junctions(river, limits, nearest.where(~matched))
     return nearest

@@ -105,7 +105,10 @@ def _watercourses(flowlines: Flowlines, ledger: Ledger) -> Edges:
 
 def _no_streams(flowlines: Flowlines, reasons: np.ndarray) -> UserError:
     found = ", ".join(sorted(set(reasons) - {""}))
-    return UserError(f"{flowlines.records} holds no streams, only: {found}.")
+    return UserError(
+        f"{flowlines.records} holds no streams, only: {found}. Choose a layer of streams, and "
+        "check its filter and selection."
+    )
 
 
 def _drained(edges: Edges, outlets: np.ndarray) -> np.ndarray:
@@ -162,8 +165,8 @@ def report_network(
     else:
         feedback.warn(
             "The direction of flow is inferred from the network's shape and how its lines are "
-            f"drawn. Check the outlets in the issues, and give your own in {label_of('OUTLETS')} "
-            "if one is wrong."
+            "drawn. Check the points marked outlet in the network issues. If one is not a river's "
+            f"mouth, give the true mouths in {label_of('OUTLETS')}."
         )
     _report_repairs(tree, ledger, feedback)
     done = "kept as a basin of its own" if assumed else f"{unconnected}, as it reaches no outlet"

@@ -224,7 +224,7 @@ def with_routing(records: Records, table: Records) -> Records:
         if (cells := _read(table, item)) is not None
     }
     records.feedback.info(
-        f"{table} gives the routing of {(row >= 0).sum():,} of the "
+        f"{table} gives the flow network attributes of {(row >= 0).sum():,} of the "
         f"{counted(len(records), 'line')} of {records}."
     )
     return records.with_new_fields(records.rows.assign(**joined))

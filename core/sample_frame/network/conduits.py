@@ -91,12 +91,14 @@ def report_conduits(tree: Tree, ledger: Ledger, feedback: Feedback) -> None:
     entries = np.flatnonzero(tree.in_frame & ~tree.side & (run > CULVERT_M))
     if len(entries):
         above = tree.sum_above(metres * tree.in_frame)[entries]
-        actions = [f"kept: fish are taken to pass the {m:,.0f} m below here" for m in run[entries]]
+        actions = [
+            f"kept: fish are assumed to pass the {m:,.0f} m below here" for m in run[entries]
+        ]
         ledger.note("canal or pipe", tree.edges.lines.first[entries], actions, above)
         feedback.warn(
-            f"In {counted(len(entries), 'place')}, the frame goes on above more than "
-            f"{CULVERT_M:g} m of canal, pipeline or tunnel. See the issues, and put a barrier on "
-            "any that fish cannot pass."
+            f"In {counted(len(entries), 'place')}, the frame includes stream that lies above more "
+            f"than {CULVERT_M:g} m of canal, pipeline or tunnel. See the network issues, and put a "
+            "barrier on any of these that fish cannot pass."
         )
 
 

@@ -36,7 +36,9 @@ def stream_names(records: Records, lines: Lines, rows: np.ndarray) -> tuple[np.n
             f"Field '{field}' of {records} says '{spellings[commonest]}' on nearly every line, "
             "tributaries included, so it is not used as the streams' names."
         )
-    records.feedback.info(f"{records} has no name field: each stream follows its longest branch.")
+    records.feedback.info(
+        f"{records} has no name field, so the longest branch is taken as each stream's main stem."
+    )
     return np.full(len(records), -1), np.array([""], dtype=object)
 
 

@@ -27,7 +27,10 @@ def read_outlets(outlets: Records | None) -> np.ndarray:
     outlets.require_rows()
     xy = outlets.points()
     if np.isnan(xy).any():
-        raise UserError(f"{outlets} has no point for {outlets.features(np.isnan(xy[:, 0]))}.")
+        raise UserError(
+            f"{outlets} has no point for {outlets.features(np.isnan(xy[:, 0]))}. Draw or delete "
+            "each."
+        )
     return xy
 
 
@@ -91,7 +94,8 @@ def report_basins(
     ledger.note("outlet", xy[~orphan], f"assumed, from {basis}", lengths[~orphan])
     if orphan.any():
         feedback.warn(
-            f"Not connected to the rest: {counted(orphan.sum(), 'piece')} of stream, "
-            f"{lengths[orphan].sum() / 1000:,.1f} km in all. Each is {done}. See the orphans in "
-            f"the issues, and raise {label_of('TOLERANCE')} if they should join."
+            f"The layer has {counted(orphan.sum(), 'piece')} of stream "
+            f"({lengths[orphan].sum() / 1000:,.1f} km in all) not connected to the rest. Each is "
+            f"{done}. See the points marked orphan in the network issues, and raise "
+            f"{label_of('TOLERANCE')} if the pieces should be connected."
         )

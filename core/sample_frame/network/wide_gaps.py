@@ -74,7 +74,7 @@ def connect_wide_gaps(
     evidence = [found[i].evidence for i in rank[used]] + ["it ends in a gap"] * len(spurs)
     added = (bridges + spurs).lines
     actions = [
-        f"taken as connected, as {why}; no line is added"
+        f"treated as connected, because {why}; no line is added"
         if width > tolerance
         else "joined by a straight line"
         for why, width in zip(evidence, added.lengths.tolist())

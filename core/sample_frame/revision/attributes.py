@@ -93,5 +93,6 @@ def clear_outdated(
             table[field], tools[tool] = taken(table[field], np.where(stale, -1, every)), None
     for tool in tools:
         records.feedback.warn(
-            f"The fields from {tool} are emptied where the lines have changed. Run it again."
+            f"The fields that {tool} added are emptied where the lines have changed. Run that tool "
+            "again."
         )

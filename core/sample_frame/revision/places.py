@@ -115,9 +115,9 @@ def settle_merges(
             return
     descent.place[units] = -1
     feedback.warn(
-        f"Merged units {listed(lineage.ids[units])} enter the draw again at random places, since "
-        "the layer no longer shows the places of all their parts. To keep those, give the sample "
-        "as it was before the edits as the previous frame."
+        f"Merged units {listed(lineage.ids[units])} get new random places in the draw order, "
+        "because the layer no longer shows the places of all their parts. To keep those places, "
+        "give the sample as it was before the edits as the previous frame."
     )
 
 

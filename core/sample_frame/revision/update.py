@@ -77,7 +77,10 @@ def update_frame(
     floor: int | None = history.last_id
     if old is None:
         if origin == REBUILT:
-            raise UserError(f"Give the previous frame whose ids {records} is to keep.")
+            raise UserError(
+                "A rebuilt frame takes its reach ids from the previous frame. Give the previous "
+                f"frame of {records}."
+            )
         (draft, former), origin = edits.by_attributes(rows, network, history), EDITED
         floor = floor or None
     else:
@@ -147,8 +150,8 @@ def _check_rebuilt(rows: Rows, old: Frame, has_own_draw: bool) -> None:
     records = rows.records
     if has_own_draw:
         raise UserError(
-            f"{records} holds a draw from reaches that are not those of {old.records}. Update the "
-            "frame first, and draw from the result."
+            f"{records} holds a draw of its own, from other reaches than those of {old.records}. "
+            "Update the frame first, and draw from the result."
         )
     say = records.feedback.warn if rows.resized.any() else records.feedback.info
     say(
@@ -274,8 +277,9 @@ def _report(revised: Revised, table: pd.DataFrame) -> None:
         feedback.info(f"Reversed to run downstream: {listed(lineage.ids[network.turned], 20)}.")
     if 2 * (lineage.heir < 0).sum() > len(former.ids):
         feedback.warn(
-            f"Over half of the previous reaches are retired. If that is not meant, clear the "
-            f"selection and filter of {records}, and run this again."
+            "Over half of the previous reaches are retired, because they are no longer in the "
+            f"layer. If you did not intend that, clear the selection and filter of {records}, and "
+            "run this again."
         )
     if is_edited and (alone := (lineage.source < 0) & (network.down < 0)).any():
         alone &= ~np.isin(np.arange(len(alone)), network.down[lineage.source >= 0])

@@ -162,7 +162,7 @@ def test_the_fingerprint_tells_frames_apart_and_the_estimators_check_it(tmp_path
     whole = save(sample, tmp_path / "sample.csv")
     assert "fingerprint" not in run("estimatetotal", SAMPLE=whole, VALUE_FIELD="redds").log
     north = run("estimatetotal", SAMPLE=copy_of(sample, range(15)), VALUE_FIELD="redds")
-    assert "no longer matches the fingerprint" in north.warnings
+    assert "no longer matches the frame" in north.warnings
 
 
 PINS = {
@@ -234,7 +234,7 @@ def test_a_stored_seed_gives_the_same_draw_in_every_release(name):
             dict(SIZE=8, CATEGORY_FIELD="basin", CATEGORY_SIZES="north,1,south,7"),
             "only 5 units",
         ),
-        ({}, dict(SIZE=2, LEGACY="unit_id < 4"), "must keep 3 legacy"),
+        ({}, dict(SIZE=2, LEGACY="unit_id < 4"), "must keep 3 units"),
         ({}, dict(SIZE=4, LEGACY="unit_id = 1", CENSUS="unit_id = 1"), "both census and legacy"),
     ],
 )

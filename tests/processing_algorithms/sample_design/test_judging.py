@@ -103,7 +103,7 @@ def test_a_pilot_gives_the_precision_that_its_own_variation_implies():
     result = compare(as_points(units), METHODS=[2], SIZES="50", REPLICATES=1500)
     cv = 100 * pilot.std(ddof=0) / pilot.mean() * np.sqrt((1 - 50 / 200) / 50)
     assert result.OUTPUT.cv_pct[0] == pytest.approx(cv, rel=0.06)
-    assert "A pilot: field 'redds' of 'frame' has values for 30 of 200" in result.warnings
+    assert "pilot survey: field 'redds' of 'frame' has values for 30 of 200" in result.warnings
 
 
 def test_reach_estimates_serve_as_a_pilot_once_a_species_is_chosen():
@@ -129,7 +129,7 @@ def test_the_newaukum_census_gets_an_answer_a_page_and_a_plot(tmp_path):
 @pytest.mark.parametrize(
     ("redds", "parameters", "message"),
     [
-        (0, {}, "not all zero"),
+        (0, {}, "not all be zero"),
         ([1, 2, *[None] * 18], {}, "values for 2 units"),
         ([-1, *[2] * 19], {}, "'-1' in feature 1"),
         (range(20), dict(TARGET=0), "±0%"),

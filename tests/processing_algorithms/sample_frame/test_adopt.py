@@ -188,7 +188,7 @@ def test_strata_and_census_units():
         (dict(draw_order=[1, 2, 3, 4, 5], weight=[5.0] * 3 + [None] * 2), {}, "the whole frame"),
         (dict(weight=0.2), {}, "so it must be 1 or more"),
         (dict(draw_order=[1, 2, 3, 4, 5]), {}, "(SIZE)"),
-        (dict(draw_order=[1, 1, None, None, None]), {}, "one place in the draw"),
+        (dict(draw_order=[1, 1, None, None, None]), {}, "same number in the draw"),
         (dict(draw_order=[1, 2, None, None, None]), dict(SIZE=3), "for 2 units"),
         ({}, dict(SIZE=3), "holds no draw"),
     ],

@@ -114,7 +114,7 @@ def test_a_broken_channel_above_a_barrier_is_no_second_way_in():
 def test_an_unnamed_piece_that_stops_short_of_cut_off_water(gap, left, action):
     result = build([*river(0, 6000), [(4000, 2000 + gap), (4000, gap)]], None, [(1800, 0)])
     assert km(result) == left
-    assert "may have missed 1 unconnected piece of stream, 2.0 km" in result.warnings
+    assert "has 1 unconnected piece of stream (2.0 km in all)" in result.warnings
     assert issues_of(result, "missed piece").action.item().startswith(action)
 
 

@@ -120,7 +120,7 @@ def test_nhdplus_hr_s_table_is_found_in_the_same_database(tmp_path):
     source = f"{path}|layername=NHDFlowline"
     result = run("buildframe", INPUT=source, SIDE_CHANNELS=1)
     assert reasons(result) == {"side channel": 1000}
-    assert "gives the routing of 4 of the 4 lines" in result.log
+    assert "gives the flow network attributes of 4 of the 4 lines" in result.log
     pytest.importorskip("geopandas")
     excluded = rf.build_frame(source, keep_side_channels=False).excluded
     assert excluded.length_m.tolist() == pytest.approx([1000])

@@ -92,7 +92,7 @@ def test_a_merged_unit_has_the_same_place_whichever_attributes_were_kept(with_pr
 
 def test_several_merges_with_no_previous_sample_enter_anew():
     result = update(Edits(drawn()["OUTPUT"]).merge(3, 4).merge(9, 8))
-    assert "Merged units 3, 9 enter the draw again" in result.warnings
+    assert "Merged units 3, 9 get new random places" in result.warnings
 
 
 def test_strata_census_units_and_sizes():
