@@ -47,6 +47,7 @@ def assign_panels(
     every year. The schedule covers `years`, by default the longest cycle.
     """
     lengths, weights = _read_cycles(cycles, shares)
+    is_carried_on = first_year == 1 and year is not None
     year, years = first_year if year is None else year, years or int(lengths.max())
     if year < first_year:
         raise UserError(
@@ -61,6 +62,16 @@ def assign_panels(
     for units in strata:
         _cut(design, units, lengths, weights, cycle, phase)
     feedback.progress(0.5)
+    if (began := _other_first_year(design, cycle, phase, first_year)) is not None:
+        if is_carried_on and year >= began:
+            first_year = began
+            feedback.info(f"The rotation in {design.records} is carried on from year {began}.")
+        elif first_year != 1:
+            feedback.warn(
+                f"{label_of('FIRST_YEAR')} is {first_year}, which does not fit the rotation that "
+                f"{design.records} already has, so panels will be surveyed out of turn. To carry "
+                f"that rotation on, give {began}."
+            )
 
     def due(when: int) -> np.ndarray:
         return design.is_unit & (cycle > 0) & ((when - first_year) % np.maximum(cycle, 1) == phase)
@@ -158,12 +169,28 @@ def _cut(
     taken = ordered[: counts.sum()]
     cycle[taken], phase[taken] = np.repeat(cycles, counts), np.repeat(phases, counts)
     cycle[units[certain]] = 1
-    parts = (f"{counted(c, 'panel')} of {n:,}" for c, n in zip(lengths, sizes))
+    parts = (f"{counted(c, 'panel')} of {counted(n, 'unit')}" for c, n in zip(lengths, sizes))
     design.records.feedback.info(
-        f"In {where}: {', '.join(parts)}. They take the first {len(taken):,} places in the order, "
-        f"and repeat after {counted(math.lcm(*lengths.tolist()), 'year')}. "
-        f"{len(ordered) - len(taken):,} more are spares, which come before other years' units."
+        f"In {where}: {', '.join(parts)}. They take the first {len(taken):,} places in the draw "
+        f"order, and repeat after {counted(math.lcm(*lengths.tolist()), 'year')}. "
+        f"{len(ordered) - len(taken):,} more are spares, which are used as replacements before the "
+        "units of other years' panels."
     )
+
+
+def _other_first_year(
+    design: Sample, cycle: np.ndarray, phase: np.ndarray, first_year: int
+) -> int | None:
+    """The latest first year that gives the layer's own panels for its own year, unless
+    `first_year` does so too. None also where the layer has no such panels."""
+    held = np.nanmax([*design.records.numbers(g.PANEL_YEAR), 0])
+    base = design.is_unit & (design.role == g.BASE) & ~design.added
+    if not held or (cycle[base] == 0).any():
+        return None
+    pairs = set(zip(cycle[base].tolist(), phase[base].tolist()))
+    starts = (first_year, *range(int(held), max(int(held) - _MOST_YEARS, 0), -1))
+    began = next((s for s in starts if all((held - s) % c == p for c, p in pairs)), None)
+    return None if began == first_year else began
 
 
 def _carried_status(design: Sample, panel: np.ndarray, year: int, first_year: int) -> np.ndarray:
@@ -196,6 +223,6 @@ def _report(design: Sample, panel: np.ndarray, now: np.ndarray, year: int) -> No
     )
     if (lost := now & np.isin(design.status, LOST)).any():
         feedback.warn(
-            f"Of those, units {design.named(lost)} are marked refused, inaccessible or nontarget. "
-            "Clear any status that no longer holds, and run Replace reaches."
+            f"This year's units {design.named(lost)} are marked refused, inaccessible or "
+            "nontarget. Clear any status that no longer applies, and run Replace reaches."
         )

@@ -37,7 +37,10 @@ def test_a_refusal_takes_the_next_spare_and_leaves_the_frame_as_it_was():
 def test_a_nontarget_unit_shrinks_the_frame():
     result = replace(sample(20, 4), NONTARGET="3")
     assert to_survey(result) == {1: 4, 2: 4, 4: 4, 5: 4}
-    working = "Frame: 20 × (5 reached − 1 nontarget) / 5 = 16. Weight: 16 / 4 to survey = 4."
+    working = (
+        "Units of habitat in the frame: 20 × (5 evaluated − 1 nontarget) / 5 = 16. "
+        "Weight: 16 / 4 to survey = 4."
+    )
     assert result.WEIGHTS.working[0] == working
     assert working in result.log
     assert total(result, counted(r1=3, r5=1)).estimate == 16
@@ -176,3 +179,15 @@ def test_an_agency_s_own_panels_are_kept():
 )
 def test_a_rotation_that_cannot_be_is_refused(parameters, message):
     assert message in refusal("assignpanels", SAMPLE=sample(12, 4), **parameters)
+
+
+def test_a_rotation_is_carried_on_when_its_first_year_is_not_given_again():
+    """Units 1 and 2 are annual, and the three panels are 3 and 4, 5 and 6, and 7 and 8."""
+    layer = run("assignpanels", SAMPLE=sample(20, 4), CYCLES="1, 3", FIRST_YEAR=2027)["OUTPUT"]
+    for year, due in ((2028, [5, 6]), (2029, [7, 8]), (2031, [5, 6])):
+        result = run("assignpanels", SAMPLE=layer, CYCLES="1, 3", YEAR=year)
+        assert sorted(to_survey(result)) == [1, 2, *due]
+        layer = result["OUTPUT"]
+    assert not run("assignpanels", SAMPLE=layer, CYCLES="1, 3", FIRST_YEAR=2027).warnings
+    afresh = run("assignpanels", SAMPLE=layer, CYCLES="1, 3", FIRST_YEAR=2032)
+    assert "out of turn" in afresh.warnings
