@@ -50,7 +50,7 @@ def load_sample_basin(iface: Any) -> None:
             continue  # an earlier version made the file
         layer = layers[name] = QgsVectorLayer(uris[name], title, "ogr")
         if not layer.isValid():
-            raise OSError(f"'{file}' has no layer {name.lower()}. Delete it, and it is made anew.")
+            raise OSError(f"'{file}' has no layer {name.lower()}. Delete the file, and try again.")
         layer.loadDefaultStyle()  # the constructor drops the style's time
         node = project.layerTreeRoot().addLayer(project.addMapLayer(layer, False))
         node.setItemVisibilityChecked(shown)

@@ -8,7 +8,9 @@ from typing import Any
 from qgis.core import NULL, QgsFeature, QgsFeatureRequest, QgsProject, QgsVectorLayer
 
 from ...core import glossary as g
-from ...core.errors import UserError, counted
+from ...core.errors import UserError, counted, listed
+from ...core.sample_design.statuses import as_status
+from ...core.sample_design.surveyed import LOST
 from ...processing_algorithms.support.read.input_files import file_of
 from .memory import Memory
 from .part import METHOD, Call, Part, Question, Work
@@ -17,7 +19,7 @@ from .stored_layers import StoredLayer, as_destination
 DESIGN_FILE = "frame.gpkg"
 BUILD, ADOPT = "buildframe", "adoptframe"
 DRAW, CENSUS, ADOPTED = "draw", "census", "adopted"
-LOST = (g.REFUSED, g.INACCESSIBLE, g.NONTARGET)
+_OWN_DRAW = "your own reaches"
 
 
 def rows_of(layer: QgsVectorLayer, *fields: str) -> list[dict[str, Any]]:
@@ -69,14 +71,16 @@ class Frame(Part):
 
     def lacking(self) -> str:
         what = "stream lines" if self.tool_name == BUILD else "reaches"
-        return "" if "INPUT" in self.values else f"Choose the layer or file of {what}."
+        if "INPUT" not in self.values:
+            return f"Choose the layer or file of {what}."
+        return self.output.unsaved_edits()
 
     def signature(self) -> dict[str, str]:
         return {METHOD: self.tool_name, **super().signature()}
 
     def output_problem(self) -> str:
         if not self.output.exists():
-            return "Its file is no longer there."
+            return "The file that held this result has been moved or deleted."
         return (
             "The frame was edited, so its lengths and ids need updating." * self.output.is_edited()
         )
@@ -85,16 +89,18 @@ class Frame(Part):
         is_edited = self.output.is_edited()
         if is_edited and not self.changes(self.last_run().get("signature", {})):
             yield from self._update({"INPUT": self.output.uri()})
+            self.output.note(has_edits=True)
             return self._summary()
-        if is_edited:
+        has_edits = is_edited or (self.output.exists() and "has_edits" in self.output.record)
+        if has_edits:
             yield Question(
-                "You have edited the frame by hand, and making it anew leaves those edits out. "
-                f"The edited frame stays in '{self.output.record['path'].name}'.",
-                "Make it anew",
+                "You have edited the frame by hand. Rebuilding it from its source layer leaves "
+                f"those edits out. The edited frame stays in '{self.output.record['path'].name}'.",
+                "Rebuild the frame",
             )
         is_revised = self.keeps_ids() and self.tool_name == BUILD
         made = self.stored("rebuilt", "Rebuilt frame", DESIGN_FILE) if is_revised else self.output
-        place = made.next_place(keep_earlier=self.is_in_use() and not is_revised)
+        place = made.next_place(keep_earlier=(has_edits or self.is_in_use()) and not is_revised)
         issues = self.issues.next_place()
         outputs = {"OUTPUT": as_destination(place), "ISSUES": as_destination(issues)}
         yield Call(self.tool_name, {**self.parameters(), **outputs})
@@ -106,6 +112,7 @@ class Frame(Part):
         else:
             self.output.show()
             self.revisions.remove()
+        self.output.note(has_edits=None)
         return self._summary()
 
     def _update(self, inputs: dict[str, Any]) -> Generator[Call, Any, None]:
@@ -152,16 +159,20 @@ class Sample(Part):
 
     def lacking(self) -> str:
         if self.method != DRAW or self.values.keys() & {"SIZE", "PERCENT", "STRATUM_SIZES"}:
-            return ""
+            return self.layer().unsaved_edits()
         return "Give the number of reaches to survey, or say that all are surveyed."
 
     def signature(self) -> dict[str, str]:
         design = super().signature() if self.method == DRAW else {}
+        if self.method == ADOPTED:  # the draw comes from the frame's source and settings
+            design = {_OWN_DRAW: repr(sorted(self.frame.last_run().get("signature", {}).items()))}
         return {**design, METHOD: self.method, "INPUT": self.frame.output.stamp()}
 
     def output_problem(self) -> str:
         if self.method == DRAW and not self.output.exists():
-            return "Its file is no longer there."
+            return "The file that held this result has been moved or deleted."
+        if self._has_own_layer() and "carried_marks" in self.output.record:
+            return "The reaches that cannot be surveyed have yet to be replaced in the new draw."
         is_edited = self._has_own_layer() and self.output.is_edited()
         return "The sample was edited, so its spares and weights need updating." * is_edited
 
@@ -172,23 +183,22 @@ class Sample(Part):
             self.frame.output.tick(not self._has_own_layer())
         if self.method == CENSUS:
             units = sum(map(is_unit, rows_of(self.layer().opened(), g.REACH_ID, g.UNIT_ID)))
-            return f"All {counted(units, 'reach')} are to be surveyed, so totals are sums."
+            return f"All {counted(units, 'reach')} are to be surveyed, so no expansion is needed."
         has_own = self._has_own_layer()
         is_edited = has_own and self.output.is_edited()
         changes = set(self.changes(self.output.record["made_from"])) if has_own else set()
         if self.method == ADOPTED and self.frame.output.opened().fields().lookupField(g.ROLE) < 0:
             raise UserError(
-                "The frame holds no draw. Use your own reaches as the frame, and choose their draw "
-                "order or weight field under All settings."
+                "Your reaches have no draw order. In the Frame step, start from your own reaches "
+                "and choose their draw order or weight field under All settings."
             )
         if changes == {"INPUT"} and self.frame.keeps_ids():
             given = {"INPUT": self.frame.output.source(), "PREVIOUS": self.output.uri()}
             yield from self._write("updateframe", {**given, "SEED": self.values["SEED"]})
-        elif self.method == DRAW and (changes or not has_own):
-            marks = yield from self._draw(has_own, same_ids="INPUT" not in changes)
-        elif changes:
-            yield Question("The frame has changed, and your marks will be left out.", "Go on")
-            yield from self._write("replacereaches", {"SAMPLE": self.frame.output.source()})
+        elif changes or (self.method == DRAW and not has_own):
+            yield from self._draw(has_own)
+        if self._has_own_layer():
+            marks = {**self.output.record.get("carried_marks", {}), **marks}
         if marks or is_edited:
             yield from self._replace(marks)
         return self._summary()
@@ -196,19 +206,38 @@ class Sample(Part):
     def _has_own_layer(self) -> bool:
         return self.output.exists() and self.output.record["made_from"][METHOD] == self.method
 
-    def _draw(self, has_own: bool, same_ids: bool) -> Generator[Any, Any, dict[str, str]]:
-        """Returns the marks that carry over to the new draw."""
-        marks = {}
-        if has_own:
-            yield Question(
-                "This draws the sample anew, and other reaches may be chosen. The present draw "
-                f"stays in '{self.output.record['path'].name}'.",
-                "Draw anew",
-            )
-            rows = rows_of(self.output.opened(), g.REACH_ID, g.STATUS) if same_ids else []
-            marks = {str(row[g.REACH_ID]): row[g.STATUS] for row in rows if row[g.STATUS] in LOST}
-        yield from self._write(self.tool_name, self.parameters())
-        return marks
+    def _draw(self, has_own: bool) -> Generator[Call | Question, Any, None]:
+        """The marks that carry over are noted with the new draw, in case the run is cancelled."""
+        is_ours = self.method == DRAW
+        marks, dropped = self._marks_that_carry_over() if has_own else ({}, [])
+        if has_own and (is_ours or dropped):
+            text = "Your own reaches have changed, so their draw is read again."
+            if is_ours:
+                text = "This draws the sample again, and different reaches may be selected."
+            if dropped:
+                text += f" These reaches have changed, and lose their status: {listed(dropped)}."
+            text += f" The present sample stays in '{self.output.record['path'].name}'."
+            yield Question(text, "Draw again" if is_ours else "Continue")
+        if is_ours:
+            yield from self._write(self.tool_name, self.parameters(), marks=marks)
+        else:
+            given = {"SAMPLE": self.frame.output.source()}
+            yield from self._write("replacereaches", given, marks=marks)
+
+    def _marks_that_carry_over(self) -> tuple[dict[str, str], list[str]]:
+        """Those of the reaches whose ids and lines are as they were, and the ids of the others."""
+        lines = {str(x[g.REACH_ID]): x.geometry() for x in self.frame.output.opened().getFeatures()}
+        marks, dropped = dict(self.output.record.get("carried_marks", {})), []
+        for reach in self.output.opened().getFeatures():
+            row = values_of(reach, g.REACH_ID, g.STATUS)
+            name, line = str(row[g.REACH_ID]), reach.geometry()
+            if (status := marks.pop(name, as_status(row[g.STATUS]))) not in LOST:
+                continue
+            if name in lines and 0 <= line.hausdorffDistance(lines[name]) <= line.length() / 1000:
+                marks[name] = status
+            else:
+                dropped.append(name)
+        return marks, dropped
 
     def _replace(self, marks: dict[str, str]) -> Generator[Call, Any, None]:
         """From a copy, since no tool writes over its input."""
@@ -229,12 +258,16 @@ class Sample(Part):
         yield from self._write("replacereaches", {"SAMPLE": copy, **lists}, keep_earlier=False)
 
     def _write(
-        self, tool: str, parameters: dict[str, Any], keep_earlier: bool = True
+        self,
+        tool: str,
+        parameters: dict[str, Any],
+        keep_earlier: bool = True,
+        marks: dict[str, str] | None = None,
     ) -> Generator[Call, Any, None]:
         is_first, made_from = not self._has_own_layer(), self.signature()
         place = self.output.next_place(keep_earlier=keep_earlier or is_first)
         yield Call(tool, {**parameters, "OUTPUT": as_destination(place)})
-        self.output.written(place, made_from=made_from)
+        self.output.written(place, made_from=made_from, carried_marks=marks or None)
         self.output.show()
         if is_first:  # the sample shows the same reaches as the frame
             self.output.tick(True)
@@ -242,7 +275,8 @@ class Sample(Part):
 
     def units(self) -> list[dict[str, Any]]:
         fields = g.REACH_ID, g.UNIT_ID, g.ROLE, g.STATUS, g.REPLACES, g.STREAM
-        return list(filter(is_unit, rows_of(self.layer().opened(), *fields)))
+        units = filter(is_unit, rows_of(self.layer().opened(), *fields))
+        return [{**unit, g.STATUS: as_status(unit[g.STATUS])} for unit in units]
 
     def _summary(self) -> str:
         units = self.units()

@@ -35,7 +35,7 @@ from .workflow import Step, Workflow
 
 _LOOK_EVERY_MS = 2000
 """For changes to files, as when a CSV is corrected in a spreadsheet."""
-_UNSAVED = "Save the project first. The panel keeps its files beside it."
+_UNSAVED = "Save the project first. The panel keeps its files in the project's folder."
 _UNREADABLE = (
     "This project's panel settings are damaged or from a later ReddFrame. Using the panel will "
     "replace them."
@@ -69,7 +69,7 @@ class SeasonPanel(QgsDockWidget):
             "Run",
             self.run,
             icon="mActionStart.svg",
-            tip="Runs each step that is out of date, and makes the report and the map anew.",
+            tip="Runs each step that is out of date, and remakes the report and the map.",
         )
         self.run_button.setStyleSheet("QPushButton { font-weight: bold; padding: 6px }")
         self.progress, self.cancel = QProgressBar(), w.button("Cancel", self.workflow.cancel)

@@ -57,10 +57,13 @@ class Findings(QWidget):
             "Correct this record…",
             self._open_record,
             icon="mActionToggleEditing.svg",
-            tip="Opens its form. The correction is saved in the layer, and not in the file.",
+            tip="Opens its form. The correction is saved in the layer, not in the crew's file.",
         )
         self._record: tuple[core.QgsVectorLayer, int] | None = None
         layout = QVBoxLayout(self)
+        self.outdated = w.note(w.AMBER)
+        self.outdated.setText(tr("These findings are out of date. Run the Records step again."))
+        layout.addWidget(self.outdated)
         layout.addWidget(self.tree, 1)
         layout.addWidget(self.detail)
         layout.addWidget(w.row(self.edit, None))
@@ -69,6 +72,7 @@ class Findings(QWidget):
         flow = self._workflow
         imports = [part for part in flow.imports.values() if "INPUT" in part.values]
         tables = [flow.checks.findings, flow.frame.issues, *(part.rejected for part in imports)]
+        self.outdated.setVisible(flow.checks.findings.exists() and not flow.checks.is_done())
         if (stamps := [table.stored_stamp() for table in tables]) == self._stamps:
             return
         self._stamps, kinds = stamps, defaultdict(list)
@@ -115,7 +119,10 @@ class Findings(QWidget):
             if len(found) > _MOST:
                 QTreeWidgetItem(branch, [f"and {len(found) - _MOST:,} more"]).setDisabled(True)
             branch.setExpanded(severity == g.ERROR or (severity != _NOTE and len(found) <= 5))
-        hint = "Click a finding to see it on the map. An error would change the estimates."
+        hint = (
+            "Click a finding to see it on the map. Errors would change the estimates, and warnings "
+            "might."
+        )
         if not self._workflow.checks.findings.exists():
             hint = "The records are checked when the Records step is run."
         elif not self.count:
@@ -138,7 +145,7 @@ class Findings(QWidget):
             show_shapes(self._iface.mapCanvas(), [row.geometry()], table.crs())
             self._ring = ring(self._iface.mapCanvas(), row.geometry(), table)
         else:
-            lines.append(tr("It has no place on the map."))
+            lines.append(tr("It has no position, so it cannot be shown on the map."))
         w.show_text(self.detail, "\n".join(lines))
         self._record = self._find_record(finding)
         self.edit.setEnabled(self._record is not None)
@@ -147,6 +154,8 @@ class Findings(QWidget):
 
     def _find_record(self, finding: Finding) -> tuple[core.QgsVectorLayer, int] | None:
         flow = self._workflow
+        if flow.checks.findings.record.get("imported") != flow.checks.imported():
+            return None  # its row number may now be another record's
         for layer in (part.layer() for part in flow.imports.values()):
             if layer is None or finding.feature is None or layer.name() != finding.layer:
                 continue

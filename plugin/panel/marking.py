@@ -11,8 +11,10 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ...core import glossary as g
 from ...core.errors import listed
+from ...core.sample_design.statuses import as_status
+from ...core.sample_design.surveyed import LOST
 from ...processing_algorithms.support.framework.parameters import tr
-from .design_parts import CENSUS, LOST, is_unit, values_of
+from .design_parts import CENSUS, is_unit, values_of
 from .map_view import nearest_feature, show_shapes
 from .widgets import as_menu_text
 from .workflow import Workflow
@@ -45,7 +47,7 @@ class Marking:
                 title = f"Reach {unit[g.REACH_ID]}, with its sub-reaches"
                 self._add(menu, title, str(unit[g.REACH_ID]), unit[g.STATUS])
         kind = "Reach" if is_unit(row) else "Only sub-reach"
-        self._add(menu, f"{kind} {reach}{stream}", reach, row[g.STATUS])
+        self._add(menu, f"{kind} {reach}{stream}", reach, as_status(row[g.STATUS]))
 
     def _add(self, menu: QMenu, title: str, reach: str, status: str | None) -> None:
         own = menu.addMenu(as_menu_text(title))

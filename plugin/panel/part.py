@@ -90,6 +90,10 @@ class Part:
     def default_values(self) -> dict[str, Any]:
         return {}
 
+    def warnings(self) -> list[str]:
+        """The panel's own, to go with those of the tool."""
+        return []
+
     def output_problem(self) -> str:
         """Why what it wrote no longer stands, as a sentence."""
         return ""

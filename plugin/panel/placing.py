@@ -140,7 +140,9 @@ class Placing:
         names = [name for name in kind.parameters if self._frame.tool.parameterDefinition(name)]
         free = [name for name in names if values.get(name, ours) == ours]
         if not free:
-            raise UserError(f"The frame has a layer of {kind.noun}s of your own. Add it there.")
+            raise UserError(
+                f"The frame uses your own layer of {kind.noun}s. Add the {kind.noun} to that layer."
+            )
         return min(free, key=lambda name: name not in values)
 
     def _streams(self) -> core.QgsVectorLayer:

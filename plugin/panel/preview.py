@@ -83,7 +83,7 @@ class Preview(QDialog):
         editors = {
             "CRS of the coordinates": self.crs,
             "Date order": self.order,
-            "Species": self.species,
+            "Species of all rows": self.species,
             "Sheet of a workbook": self.sheet,
         }
         for column, (title, editor) in enumerate(editors.items()):
@@ -94,7 +94,9 @@ class Preview(QDialog):
         self.use = w.button("Save the profile and use this file", self._save)
         buttons.addButton(self.use, QDialogButtonBox.ButtonRole.ActionRole)
         buttons.rejected.connect(self.reject)
-        saved = w.label(f"The profile is saved as '{self._part.profile_file().name}'.")
+        saved = w.label(
+            f"These choices are saved as the profile '{self._part.profile_file().name}'."
+        )
         layout = QVBoxLayout(self)
         for widget in (self.verdict, self.problem, self.tabs, self.settings):
             layout.addWidget(widget)
@@ -177,7 +179,7 @@ class Preview(QDialog):
     def _show_codes(self) -> None:
         codes = self.reading.codes
         rows = [[read.MEANINGS[x.item], x.written, f"{x.rows:,}", ""] for x in codes]
-        w.fill_table(self.codes, [tr(x) for x in ("Kind", "Code", "Rows", "Taken as")], rows)
+        w.fill_table(self.codes, [tr(x) for x in ("Kind", "Code", "Rows", "Read as")], rows)
         self.codes.setColumnWidth(3, 220)
         for number, code in enumerate(codes):
             choice = w.Choice(partial(self._set_code, code))
@@ -198,7 +200,9 @@ class Preview(QDialog):
     def _show_settings(self) -> None:
         profile, has_profile = self.reading.profile or Profile(), self.reading.profile is not None
         names = [(f"All are {name}", name) for name in RECOGNISED if name != TEST_DIG]
-        self.species.offer([(tr("As the file says"), ""), *names], self._values.get("SPECIES", ""))
+        self.species.offer(
+            [(tr("Read from the file"), ""), *names], self._values.get("SPECIES", "")
+        )
         orders = self._part.tool.parameterDefinition("DATE_ORDER").options()
         self.order.offer(zip(orders, DATE_ORDERS), profile.conventions.date_order)
         self.order.setEnabled(has_profile)

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 
 from ...core import glossary as g
-from ...core.errors import counted
+from ...core.errors import counted, listed
 from ...core.species import species_heading
 from .design_parts import CENSUS, Frame, Sample, rows_of
 from .memory import Memory
@@ -19,6 +19,14 @@ from .stored_layers import StoredLayer, as_destination, beside_project
 
 RECORDS_FILE = "records.gpkg"
 KINDS = {"redds": "Redds", "fish": "Live fish", "carcasses": "Carcasses", "visits": "Visits"}
+_TWO_METHODS = (
+    "Report the full method, which allows for uncertain species, storms and missed parts of the "
+    "run. The published method (Walkley and Garwood 2015) is for comparison with earlier reports."
+)
+_ONE_METHOD = (
+    "The published method is that of Walkley and Garwood (2015). The report says why the full "
+    "method, which allows for more sources of error, could not be run."
+)
 
 
 class Import(Part):
@@ -84,7 +92,7 @@ class Import(Part):
 
     def work(self) -> Work:
         if self.option("layer"):
-            return f"{self.title}: taken from the layer as it is."
+            return f"{self.title}: read directly from the layer."
         if self.output.is_edited():
             yield Question(
                 f"You have corrected the imported {self.title.lower()} in QGIS. Importing "
@@ -123,6 +131,15 @@ class _OfRecords(Part):
         given["SAMPLE"] = self.sample.layer() if self.sample.layer().exists() else None
         return {name: layer for name, layer in given.items() if layer is not None}
 
+    def warnings(self) -> list[str]:
+        layers = (part.layer() for part in self.imports.values())
+        return [
+            f"'{layer.name()}' has a filter, so only the rows that match it were used: "
+            f"{layer.subsetString()}"
+            for layer in layers
+            if layer is not None and layer.subsetString()
+        ]
+
 
 class Checks(_OfRecords):
     key, title, tool_name = "checks", "Checks", "checksurveys"
@@ -140,15 +157,14 @@ class Checks(_OfRecords):
             name: x for name, x in season.items() if has(name) and not has(name).isDestination()
         }
 
-    def links(self) -> dict[str, StoredLayer | str]:
-        links = super().links()
-        carcasses = links.pop("CARCASSES", None)  # the tool takes either
-        return links if carcasses is None else {"FISH": carcasses, **links}
+    def imported(self) -> list[str]:
+        """Changes when a file is imported again, which renumbers its rows."""
+        return [part.output.record.get("stamp", "") for part in self.imports.values()]
 
     def work(self) -> Work:
         place = self.findings.next_place()
         yield Call(self.tool_name, {**self.parameters(), "OUTPUT": as_destination(place)})
-        self.findings.written(place)
+        self.findings.written(place, imported=self.imported())
         found = [row[g.SEVERITY] for row in rows_of(self.findings.opened(), g.SEVERITY)]
         if not found:
             return "The checks found nothing wrong."
@@ -194,33 +210,65 @@ class Results(_OfRecords):
 
     def work(self) -> Work:
         is_first = not self.last_run()
+        if files := self._kept_from_another_project():
+            yield Question(
+                f"This run would replace {listed(files)}, made before the project was saved under "
+                "its present name. To keep those results, cancel and name other files under All "
+                "settings.",
+                "Replace",
+            )
         yield Call(self.tool_name, self.parameters())
+        owner = self.project.baseName()
+        self.set_option("written_by", {k: [x.name, owner] for k, x in self.files().items()})
         forget_stamps()
         if is_first:  # the results show the same things
             for layer in (self.sample.layer(), *(part.output for part in self.imports.values())):
                 layer.tick(False)
         return self._summary()
 
+    def _kept_from_another_project(self) -> list[str]:
+        """Files that the settings name, which a project saved under a new name would write over."""
+        owners = self.option("written_by", {})
+        return [
+            f"'{path.name}'"
+            for name, path in self.files().items()
+            if path.exists() and owners.get(name, [""])[0] == path.name
+            if owners[name][1] != self.project.baseName()
+        ]
+
     def _summary(self) -> str:
         from ...core.maps.season_data import REPORTED
 
-        totals, record = (
-            QgsVectorLayer(f"{self.files()['GEOPACKAGE']}|layername={name}", name, "ogr")
-            for name in ("totals", "record")
-        )
-        fields = g.SEASON, g.SPECIES, g.DOMAIN, g.ESTIMATE, g.LOWER, g.UPPER
-        rows = [row for row in rows_of(totals, *fields) if row[g.DOMAIN] == g.ALL]
+        record, published, full = map(self._table, ("record", "totals", "totals_full"))
         facts = {row[g.ITEM]: row[g.VALUE] for row in rows_of(record, g.ITEM, g.VALUE)}
-        season = facts.get(REPORTED) or next((row[g.SEASON] for row in rows), None) or ""
-        lines = []
-        for row in sorted(rows, key=lambda row: row[g.SPECIES]):
-            if (row[g.SEASON] or "") == season and row[g.ESTIMATE] is not None:
-                lower, upper = row[g.LOWER], row[g.UPPER]
-                has_width = None not in (lower, upper) and round(lower) != round(upper)
-                interval = f" (95% CI {lower:,.0f} to {upper:,.0f})" if has_width else ""
-                lines.append(f"{species_heading(row[g.SPECIES])}: {row[g.ESTIMATE]:,.0f}{interval}")
-        heading = f"Redds{f' in {season}' if season else ''}, by the published method:"
-        return "\n".join([heading, *lines]) if lines else "There is no estimate. See the report."
+        seasons = (row[g.SEASON] for row in rows_of(published, g.SEASON))
+        season = facts.get(REPORTED) or next(seasons, None) or ""
+        by_full, by_published = (_estimates(totals, season) for totals in (full, published))
+        if not by_published:
+            return "No total could be estimated. The report says why."
+        simulated = " (simulated)" if published.fields().lookupField(g.SIMULATED) >= 0 else ""
+        during = f" in {season}" if season else ""
+        lines = [f"Estimated redds{during}{simulated}, with 95% confidence intervals"]
+        if by_full:
+            lines += ["", "Full method:", *by_full]
+        lines += ["", "Published method:", *by_published, ""]
+        return "\n".join([*lines, _TWO_METHODS if by_full else _ONE_METHOD])
+
+    def _table(self, name: str) -> QgsVectorLayer:
+        return QgsVectorLayer(f"{self.files()['GEOPACKAGE']}|layername={name}", name, "ogr")
+
+
+def _estimates(totals: QgsVectorLayer, season: str) -> list[str]:
+    """A line for each species, over the whole frame."""
+    fields, lines = (g.SEASON, g.SPECIES, g.DOMAIN, g.ESTIMATE, g.LOWER, g.UPPER), []
+    for row in rows_of(totals, *fields) if totals.isValid() else ():
+        is_wanted = row[g.DOMAIN] == g.ALL and (row[g.SEASON] or "") == season
+        if is_wanted and row[g.ESTIMATE] is not None:
+            lower, upper = row[g.LOWER], row[g.UPPER]
+            has_width = None not in (lower, upper) and round(lower) != round(upper)
+            interval = f"{lower:,.0f} to {upper:,.0f}" if has_width else "no interval"
+            lines.append(f"{species_heading(row[g.SPECIES])}: {row[g.ESTIMATE]:,.0f} ({interval})")
+    return sorted(lines)
 
 
 class Map(Part):

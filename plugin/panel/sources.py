@@ -44,7 +44,11 @@ class SourceBox(QWidget):
         if isinstance(current, Path):
             options.append((current.name, current))
         elif current not in [value for _, value in options]:
-            name = Path(str(current)).name if "|" in str(current) else tr("A layer that is gone")
+            name = (
+                Path(str(current)).name
+                if "|" in str(current)
+                else tr("(Layer removed from the project)")
+            )
             options.append((name, current))
         self.choice.offer(options, current)
         self.choice.setToolTip(w.as_tip(str(current) if isinstance(current, Path) else ""))

@@ -33,18 +33,18 @@ class FrameCard(Card):
         self.outlet, self.barrier = (
             w.button(title, action(partial(self.panel.placing.start, kind)), tip=tip)
             for title, kind, tip in (
-                ("Place an outlet", OUTLET, "Only what drains to an outlet is kept."),
-                ("Place a barrier", BARRIER, "Everything above a barrier is left out."),
+                ("Place an outlet", OUTLET, "Only streams that drain to an outlet are kept."),
+                ("Place a barrier", BARRIER, "Streams above a barrier are left out."),
             )
         )
-        self.keep = QCheckBox(tr("Keep reach ids and the draw when it changes"))
+        self.keep = QCheckBox(tr("Keep the reach ids and the sample"))
         self.keep.setToolTip(
-            w.as_tip(tr("The old reaches keep their ends. Untick this to cut them to new lengths."))
+            w.as_tip(tr("When the frame changes. Untick this first to cut reaches of new lengths."))
         )
         self.keep.clicked.connect(self.option_setter(part, "keep"))
         self.others = w.label()
         self.add_row("Start from", self.method)
-        self.add_row("Lines", self.lines)
+        self.add_row("Line layer", self.lines)
         for widget in (w.row(self.outlet, self.barrier), self.keep, self.others):
             self.form.addRow(widget)
         self.form.addRow(w.row(self.settings_button(part), self.run_button))
@@ -84,8 +84,8 @@ class SampleCard(Card):
         self.others, self.settings = w.label(), self.settings_button(part)
         self.hint = w.label(tr("Right-click a reach on the map if it cannot be surveyed."))
         self.crews = w.button("Make crew package…", self.panel.action(self._open_crew_package))
-        self.add_row("Reaches", self.method)
-        self.add_row("How many", self.size_box)
+        self.add_row("Design", self.method)
+        self.add_row("Number of reaches", self.size_box)
         for widget in (self.others, self.hint, self.crews, w.row(self.settings, self.run_button)):
             self.form.addRow(widget)
 
@@ -176,10 +176,10 @@ class ResultsCard(Card):
         self.edit_map = w.button("Edit as a layout…", self.panel.action(self._make_layout), tip=tip)
         self._layouts: set[str] | None = None
         self.workflow.ended.connect(self._open_layout)
-        self.add_row("Title", self.title)
+        self.add_row("Report title", self.title)
         self.add_row("Season", self.season)
-        self.add_row("Map", self.kind)
-        self.add_row("Map's species", self.species)
+        self.add_row("Kind of map", self.kind)
+        self.add_row("Species to map", self.species)
         settings = self.settings_button(results), self.settings_button(picture, "Map settings…")
         for widget in (
             self.others,
@@ -200,7 +200,7 @@ class ResultsCard(Card):
         kinds = [(text, number) for number, text in enumerate(kind.options())]
         self.kind.offer(kinds, picture.values.get("KIND", kind.defaultValue()))
         names = [name for name in results.recorded(g.SPECIES) if name != g.UNKNOWN]
-        species = [(tr("All together"), ""), *((species_heading(name), name) for name in names)]
+        species = [(tr("All species"), ""), *((species_heading(name), name) for name in names)]
         self.species.offer(species, picture.values.get("SPECIES", ""))
         self.show_others(self.others, results, {"TITLE", "SEASON"})
         self.show_others(self.map_others, picture, {"KIND", "SPECIES"})

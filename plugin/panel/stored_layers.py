@@ -19,6 +19,7 @@ from .stamps import MISSING, forget_stamps, layer_stamp, table_names, table_stam
 _GROUP, PANEL_LAYER = "reddframe/panel_group", "reddframe/panel_layer"
 _ORDER = "barriers outlets redds fish carcasses visits issues changes sample frame".split()
 """From the top of the map down."""
+_TAKEN_WHOLE = ("frame", "sample")
 
 
 def beside_project(project: core.QgsProject, ending: str) -> Path:
@@ -27,14 +28,18 @@ def beside_project(project: core.QgsProject, ending: str) -> Path:
 
 
 class StoredLayer:
-    """One layer of the project, whose table in a GeoPackage a step replaces."""
+    """One layer of the project, whose table in a GeoPackage a step replaces.
+
+    A filter on a frame or sample only changes the view. The steps take all of it, since they would
+    otherwise retire the hidden reaches, or expand the estimate to the wrong frame.
+    """
 
     def __init__(
         self, project: core.QgsProject, memory: Memory, *, key: str, title: str, file: str
     ) -> None:
         self._project, self._memory, self._file = project, memory, file
         self.key, self.title = key, title
-        self._section = f"layer {key}"
+        self._section, self._is_whole = f"layer {key}", key in _TAKEN_WHOLE
 
     @property
     def record(self) -> dict[str, Any]:
@@ -47,7 +52,7 @@ class StoredLayer:
     def stamp(self) -> str:
         """With the filter and the unsaved edits that a tool would see."""
         layer = self.loaded()
-        return self.stored_stamp() if layer is None else layer_stamp(layer)
+        return self.stored_stamp() if layer is None or self._is_whole else layer_stamp(layer)
 
     def exists(self) -> bool:
         return self.stored_stamp() != MISSING
@@ -62,7 +67,16 @@ class StoredLayer:
     def source(self) -> str:
         """As the value of a tool's parameter."""
         layer = self.loaded()
-        return self.uri() if layer is None else str(layer.id())
+        if layer is None or (self._is_whole and layer.subsetString()):
+            return self.uri()
+        return str(layer.id())
+
+    def unsaved_edits(self) -> str:
+        """A sentence, if it has any."""
+        layer = self.loaded()
+        if layer is None or not layer.isModified():
+            return ""
+        return f"'{layer.name()}' has unsaved edits. Save or discard them first."
 
     def loaded(self) -> core.QgsVectorLayer | None:
         layer = self._project.mapLayer(self.record.get("layer", ""))
@@ -74,10 +88,9 @@ class StoredLayer:
 
     def next_place(self, *, keep_earlier: bool = False) -> tuple[Path, str]:
         """Where to write it next. Only our own table, as we left it, is ever written over."""
-        layer, record = self.loaded(), self.record
-        if layer is not None and layer.isModified():
-            raise UserError(f"'{layer.name()}' has unsaved edits. Save or discard them first.")
-        path = beside_project(self._project, self._file)
+        if problem := self.unsaved_edits():
+            raise UserError(problem)
+        record, path = self.record, beside_project(self._project, self._file)
         if record.get("path") == path and not keep_earlier and not self.is_edited():
             return path, record["table"]
         taken = table_names(path)
@@ -88,6 +101,10 @@ class StoredLayer:
         forget_stamps()
         path, table = place
         self._memory.update(self._section, path=path, table=table, stamp=table_stamp(*place))
+        self.note(**notes)
+
+    def note(self, **notes: Any) -> None:
+        """Remember these in its record. None is forgotten."""
         self._memory.update(self._section, **notes)
 
     def show(self, *, ticked: bool = True, unless_empty: bool = False) -> None:
@@ -96,8 +113,9 @@ class StoredLayer:
         if unless_empty and self.opened().featureCount() <= 0:
             self.remove()
         elif layer is None:
-            layer = self._project.addMapLayer(self.opened(), False)
+            layer = self.opened()
             layer.loadDefaultStyle()  # the constructor drops the style's time
+            self._project.addMapLayer(layer, False)
             self._place(layer, ticked)
             self._memory.update(self._section, layer=layer.id())
         else:

@@ -16,7 +16,7 @@ from .part import Call, Part, Question, State, Status
 from .runner import ERROR, WARNING, Outcome, Runner, find_tool, load_results
 from .season_parts import KINDS, Checks, Import, Map, Results
 
-_FINDINGS = "Survey findings"
+_FINDINGS = "The survey checks found"
 
 
 class Step(NamedTuple):
@@ -82,7 +82,7 @@ class Workflow(QObject):
         text = next((x.text for x in own if x.state != State.DONE and x.text), "")
         if states == {State.NOT_STARTED}:
             return Status(State.NOT_STARTED, text)
-        return Status(State.OUT_OF_DATE, text or "A part of it has not been run yet.")
+        return Status(State.OUT_OF_DATE, text or "Part of this step has not been run yet.")
 
     def run(self, last: Step | None = None) -> None:
         """Bring the steps up to date as far as this one, and repeat its checks or results."""
@@ -142,7 +142,7 @@ class Workflow(QObject):
     def _one(self, part: Part) -> Generator[Call, Outcome, None]:
         part.settle_seed()
         signature, work, answer = part.signature(), part.work(), None
-        warnings: list[str] = []
+        warnings = part.warnings()
         while True:
             try:
                 request = work.send(answer)

@@ -134,10 +134,42 @@ def test_a_new_draw_needs_consent_and_keeps_the_marks_and_the_old_draw(drawn, fo
     drawn.cards[1].size_box.setValue(4)
     answering(lambda: run_step(drawn, 1), QMessageBox.reject)
     assert (states(drawn)[1], to_survey()) == (STALE, order[1:4])
-    answering(lambda: run_step(drawn, 1), lambda box: press(box, "Draw anew"))
+    answering(lambda: run_step(drawn, 1), lambda box: press(box, "Draw again"))
     assert (states(drawn)[1], to_survey()) == (DONE, order[1:5])
     old = table(QgsVectorLayer(f"{folder / 'Mill frame.gpkg'}|layername=sample"))
     assert (old.role == "base").sum() == 4  # three, and the one that was refused
+
+
+def test_marks_survive_a_run_that_is_cancelled_just_after_the_new_draw(drawn):
+    order, flow = list(sample().reach_id), drawn.workflow
+    mark(drawn, order[0], "Mark as refused")
+    drawn.cards[1].size_box.setValue(4)
+
+    def draw_and_cancel(box):
+        press(box, "Draw again")
+        layer_named("Sample").dataSourceChanged.connect(flow.cancel)
+
+    answering(lambda: run_step(drawn, 1), draw_and_cancel)
+    layer_named("Sample").dataSourceChanged.disconnect(flow.cancel)
+    assert to_survey() == order[:4]
+    assert states(drawn)[1] == STALE
+    run_step(drawn, 1)
+    assert to_survey() == order[1:5]
+
+
+def test_neither_unsaved_edits_nor_a_filter_reach_the_next_step(drawn):
+    layer = layer_named("Frame")
+    layer.startEditing()
+    layer.deleteFeature(1)
+    run_step(drawn, 1)
+    assert drawn.notice.text() == "'Frame' has unsaved edits. Save or discard them first."
+    layer.rollBack()
+    assert (states(drawn)[:2], len(sample())) == ([DONE, DONE], 8)
+    layer_named("Frame").setSubsetString("reach_id < 4")
+    layer_named("Sample").setSubsetString("role = 'base'")
+    assert states(drawn)[:2] == [DONE, DONE]
+    for part, name in ((drawn.workflow.sample, "INPUT"), (drawn.workflow.results, "SAMPLE")):
+        assert QgsVectorLayer(part.parameters()[name]).featureCount() == 8
 
 
 def test_a_copy_of_the_folder_is_up_to_date_and_uses_its_own_files(drawn, folder):
@@ -216,6 +248,9 @@ def test_a_programme_s_own_reaches_keep_their_draw_and_take_its_spares(panel):
     menu_action(right_click(panel, 1000), "Reach 11", "Mark as inaccessible").trigger()
     settle(panel)
     assert to_survey() == [13, 14]
+    panel.workflow.frame.set(SIZE=3)
+    answering(lambda: run_step(panel, 1))
+    assert to_survey() == [13, 14, 12]
 
 
 def test_a_reach_that_is_deleted_by_hand_leaves_the_frame_and_the_draw(drawn):
@@ -227,3 +262,8 @@ def test_a_reach_that_is_deleted_by_hand_leaves_the_frame_and_the_draw(drawn):
     answering(lambda: run_step(drawn, 1))
     assert list(sample().reach_id) == [reach for reach in before.reach_id if reach != top]
     assert drawn.cards[1].text.text() == "3 of 7 reaches to survey."
+    drawn.workflow.frame.set(TOLERANCE=25.0)
+    answering(lambda: run_step(drawn, 0), QMessageBox.reject)
+    assert layer.featureCount() == 7
+    answering(lambda: run_step(drawn, 0), lambda box: press(box, "Rebuild the frame"))
+    assert layer.featureCount() == 8

@@ -130,8 +130,10 @@ def test_the_preview_shows_how_the_raw_file_is_read(seen, job):
 def test_the_raw_files_become_a_report_and_a_map_in_the_background(seen, job, folder):
     assert seen["running after the click"]
     assert seen["observed"] == job["redds seen"]
-    heading, *totals = seen["texts"]["all done"][3].splitlines()
-    assert heading == f"Redds in {job['season']}, by the published method:"
+    heading, *_, published, _ = seen["texts"]["all done"][3].split("\n\n")
+    assert heading.startswith(f"Estimated redds in {job['season']}")
+    method, *totals = published.splitlines()
+    assert method == "Published method:"
     # No redd was revisited, so nothing is added for those that were missed.
     assert sum(int(line.split(": ")[1].split()[0]) for line in totals) == job["redds seen"]
     report = Report(folder / "season" / f"{job['river']} report.html")

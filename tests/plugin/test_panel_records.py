@@ -162,6 +162,40 @@ def test_corrections_in_the_layer_are_not_lost_to_a_changed_file_unasked(checked
     assert not [title for title in branches(checked.findings) if "rejected" in title]
 
 
+def test_findings_from_before_an_import_open_no_record(checked, tmp_path):
+    (tmp_path / "redds.csv").write_text(PLAIN.replace("\nA,", f"\nZ,2024-11-03,coho,1,{X},{Y}\nA,"))
+    checked.workflow.run_parts([checked.workflow.imports["redds"]], [])
+    settle(checked)
+    (item,) = branches(checked.findings)["New twice (1)"]
+    checked.findings.tree.itemClicked.emit(item, 0)
+    assert not checked.findings.edit.isEnabled()
+    assert not checked.findings.outdated.isHidden()
+
+
+def test_both_live_fish_and_carcasses_are_checked_and_a_filter_is_warned_of(checked):
+    for key in ("fish", "carcasses"):
+        layer = points([(100, 0)] * 3, key, date=["2024-11-03", None, None], n=[1, 2, 3])
+        checked.workflow.imports[key].choose(QgsProject.instance().addMapLayer(layer).id())
+    layer.setSubsetString("n < 3")
+    run_step(checked, 2)
+    found = table(checked.workflow.checks.findings.opened())
+    assert sorted(found.layer[found.issue == "no date"]) == ["carcasses", "fish", "fish"]
+    assert "'carcasses' has a filter" in checked.cards[2].warnings.text()
+    assert "no date" not in checked.cards[2].warnings.text()  # it is in the Findings tab
+
+
+def test_a_project_saved_under_a_new_name_asks_before_it_replaces_results(checked, tmp_path):
+    flow, report = checked.workflow, tmp_path / "named.html"
+    flow.results.set(REPORT=report, LOAD=False, REPLICATES=2)
+    flow.run_parts([flow.results], [])
+    settle(checked)
+    assert "Coho salmon: " in flow.results.status().text
+    before = report.read_bytes()
+    QgsProject.instance().setFileName(str(tmp_path / "Next year.qgs"))
+    answering(lambda: flow.run_parts([flow.results], []), QMessageBox.reject)
+    assert report.read_bytes() == before
+
+
 def test_a_layer_of_the_project_is_taken_as_it_is(checked):
     own = points(
         [(100, 0), (200, 0)], "Mine", date=["2024-11-03", "2024-11-04"], species=["coho"] * 2
