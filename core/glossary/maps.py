@@ -2,9 +2,9 @@
 
 from .fields import field
 
-FROM_M = field("from_m", "From", unit="m up reach")
-TO_M = field("to_m", "To", unit="m up reach")
-END = field("end", "End")
+FROM_M = field("from_m", "Start of the segment", unit="m upstream")
+TO_M = field("to_m", "End of the segment", unit="m upstream")
+END = field("end", "End of the reach")
 PAGE = field("page", "Page")
 NOTES = field("notes", "Notes")
 UTM_ZONE = field("utm_zone", "UTM zone", synonyms="zone_utm utm_zn utm_zone_number grid_zone")

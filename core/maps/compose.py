@@ -82,7 +82,7 @@ def compose_map(
         base = [names, data.streams.theme(_THINNING.get(kind, 1.0))]
     note = content.note
     if bounds is not None:
-        note = f"{note} Numbers are for the whole survey, not only the part shown.".strip()
+        note = f"{note} Totals are for the whole survey, not only the part shown.".strip()
     return replace(
         _tidied(content),
         subtitle=". ".join(filter(None, (data.title, content.subtitle))),

@@ -15,6 +15,7 @@ from ..geometry.lines import Lines
 
 LINE, REACH_LINE, NO_MARK = "line", "line with its upper end marked", "none"
 STREAM_NAMES, REACH_IDS = "stream names", "reach ids"
+INSET_NOTE = "The inset enlarges the boxed area."
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in metres."""
 
@@ -88,6 +89,8 @@ class Content:
     is_detail: bool = False
     """Whether it shows a small part of the frame, which the locator then shows whole."""
     inset: Inset | None = None
+    season: str = ""
+    """Set on a map of redds, whose layout a later run of the same season brings up to date."""
 
 
 def theme_of(

@@ -12,7 +12,7 @@ from .. import palette as p
 from ..errors import UserError, counted
 from ..geometry import wkb
 from .clusters import DIAMETERS_MM, SPACING_MM, Clusters, cluster, count_classes
-from .content import Content, Mark, Panel, Theme, theme_of
+from .content import INSET_NOTE, Content, Mark, Panel, Theme, theme_of
 from .page import Box, plan_inset
 from .season_data import SeasonData
 from .wording import during, of_species, sentences, titled
@@ -37,7 +37,7 @@ def redd_map(
     is_mixed = bool((known < counts).any() and known.any())
     inset = frame and plan_inset(xy, data.streams.lines.xy, frame, data.bounds, metres_per_mm)
     scales = [metres_per_mm, *([inset.metres_per_mm] if inset else [])]
-    share = Mark("Species seen (share)", p.REDD_CENTRE, 1.5, "circle", on_top=True)
+    share = Mark("Share with species observed", p.REDD_CENTRE, 1.5, "circle", on_top=True)
     circles = [
         _circles(
             cluster(xy, counts, SPACING_MM * scale),
@@ -60,18 +60,17 @@ def redd_map(
     subtitle = f"{counted(total, 'redd')}{of_all} seen in {_effort(data, season)}"
     note = sentences(
         _joined("Redds", metres_per_mm) if len(groups.xy) < len(xy) else "",
-        "The inset enlarges the boxed area." if inset else "",
-        f"The species was seen on {seen:,} of the {total:,}, and predicted for the rest."
+        INSET_NOTE if inset else "",
+        f"The species was observed for {seen:,} of the {total:,} redds and predicted for the rest."
         if 0 < seen < total and g.UNKNOWN not in set(redds[g.SPECIES])
         else "",
-        "Live fish are drawn beside the stream, and count each time that they were seen."
-        if len(live.table)
-        else "",
+        "Live fish are drawn beside the stream, and summed over visits." if len(live.table) else "",
         _unmapped(total - counts.sum(), "redd"),
     )
     subject = "redds and live fish" if len(live.table) else "redds"
     panel = Panel("", [live, circles[0], reaches])
-    return Content(titled(subject, species, season), subtitle, note, [panel], inset=inset)
+    title = titled(subject, species, season)
+    return Content(title, subtitle, note, [panel], inset=inset, season=season)
 
 
 def hatchery_map(data: SeasonData, season: str, species: str, metres_per_mm: float) -> Content:
@@ -93,7 +92,7 @@ def hatchery_map(data: SeasonData, season: str, species: str, metres_per_mm: flo
         groups,
         mapped,
         mapped[g.CLIPPED].to_numpy(float),
-        heading="Fish checked for a clip",
+        heading="Fish checked for a fin clip",
         fill="#ffffff",
         share=Mark("Share clipped (hatchery)", p.WINE, 1.5, "circle", on_top=True),
         largest=groups.sums(counts).max(initial=1),
@@ -107,9 +106,9 @@ def hatchery_map(data: SeasonData, season: str, species: str, metres_per_mm: flo
     ]
     note = sentences(
         _joined("Fish", metres_per_mm) if len(groups.xy) < len(xy) else "",
-        "A live fish counts each time that it was seen." if g.LIVE in sums.index else "",
-        "Hatchery fish with no clip cannot be told from wild fish.",
-        _unmapped(fish[g.COUNT].sum() - counts.sum(), "record"),
+        "Counts of live fish are summed over visits." if g.LIVE in sums.index else "",
+        "Unmarked hatchery fish cannot be distinguished from natural-origin fish.",
+        _unmapped(fish[g.COUNT].sum() - counts.sum(), "fish"),
     )
     title = titled("of hatchery origin" if species else "hatchery fish", species, season)
     subtitle = f"Fin clips were found on {' and '.join(shares)} that were checked"
@@ -179,7 +178,7 @@ def _live_fish(data: SeasonData, fish: pd.DataFrame, metres_per_mm: float) -> Th
         wkb.write_points(beside),
         np.searchsorted(limits, totals),
         marks,
-        heading="Live fish",
+        heading="Live fish sightings",
         **{g.COUNT: totals},
     )
 
@@ -203,4 +202,5 @@ def _joined(what: str, metres_per_mm: float) -> str:
 
 
 def _unmapped(count: float, noun: str) -> str:
-    return f"Not shown: {counted(count, noun)} with no position." if count else ""
+    things = f"{count:,.0f} fish" if noun == "fish" else counted(count, noun)
+    return f"The map omits {things} with no position." if count else ""

@@ -13,8 +13,10 @@ from .. import palette as p
 from ..errors import UserError, counted, listed
 from ..feedback import QUIET, Feedback
 from ..geometry import wkb
+from ..sample_design.statuses import as_status
 from ..species import species_name
 from ..tables.records import Records
+from ..tables.values import map_distinct
 from .classes import round_limits
 from .content import (
     REACH_IDS,
@@ -32,7 +34,7 @@ from .wording import sentences, titled
 _STRETCHES_M = (100, 200, 500, 1000, 2000, 5000, 10_000, 100_000)
 _SHORTEST_STRETCH_MM, _MOST_REACH_IDS = 2.4, 80
 _NOT_SURVEYED = Mark("Not surveyed", p.WATER, 0.5, is_for_base=True)
-_SEEN_ONLY = "These are the redds that crews saw, before any correction."
+_SEEN_ONLY = "These are observed counts, not corrected for redds that were missed."
 
 
 def frame_map(data: SeasonData, season: str) -> Content:
@@ -42,7 +44,7 @@ def frame_map(data: SeasonData, season: str) -> Content:
     def of_unit(name: str) -> np.ndarray:
         return frame.records.words(name)[frame.rows][frame.unit]
 
-    role, status = of_unit(g.ROLE), of_unit(g.STATUS)
+    role, status = of_unit(g.ROLE), map_distinct(as_status, of_unit(g.STATUS))
     is_lost = np.isin(status, (g.REFUSED, g.INACCESSIBLE))
     replaces = (of_unit(g.REPLACES) != "") | (role == g.SPARE)
     kinds = (
@@ -81,7 +83,8 @@ def frame_map(data: SeasonData, season: str) -> Content:
     )
     note = sentences(
         "Numbers on the map are reach ids." if has_label.any() else "",
-        "A thinner line is a sub-reach, which is surveyed with its reach and not counted apart."
+        "White dots separate the reaches." if in_draw.any() else "",
+        "A thinner line is a sub-reach, which is surveyed and counted with its main reach."
         if (in_draw & ~frame.is_unit).any()
         else "",
     )
@@ -134,8 +137,8 @@ def density_map(
         else "whole reaches or long parts of them"
     )
     if length <= 2000 and any((table[g.LENGTH_M] > 2 * length).any() for table in tables):
-        stretch += ", or in whole reaches where a redd has no position"
-    note = f"{_SEEN_ONLY} Density is in {stretch}."
+        stretch += ", or for whole reaches where a redd has no position"
+    note = f"{_SEEN_ONLY} Density is calculated for {stretch}."
     every = "" if species else "All species. "
     if len(seasons) > 1:
         title = titled("redd density", species, f"{seasons[0]} to {seasons[-1]}")
@@ -193,7 +196,7 @@ def own_prediction(data: SeasonData, season: str, species: str, feedback: Feedba
 def prediction_map(data: SeasonData, predicted: Records, season: str, species: str) -> Content:
     """`season` and `species` are those asked for, if any. The layer says what it is of."""
     fields = [g.EXPECTED, g.EXPECTED_KM, g.PREDICTION_BASIS, g.CORE_AREA, g.PREDICTED_FOR]
-    _require_output(predicted, fields, "the Predicted redds of Predict redds by reach")
+    _require_output(predicted, fields, "the layer that Predict redds by reach made")
     subject, _, when = predicted.texts(g.PREDICTED_FOR)[0].rpartition(", ")
     names = [name for name in subject.replace(" and ", ", ").split(", ") if name]
     chosen(season, [when], "prediction for the season", str(predicted))
@@ -216,8 +219,8 @@ def prediction_map(data: SeasonData, predicted: Records, season: str, species: s
         title = titled("redds, predicted distribution", names[0], when)
     subtitle = "Expected redds in every reach, whether or not it was surveyed"
     note = (
-        "Values come from a model of the surveys and of nearby reaches. They show where fish are "
-        "likely to spawn, and are not the season's estimate."
+        "Values are modelled from the surveys of each reach and of nearby reaches. They show where "
+        "fish are likely to spawn, and are not the season's abundance estimate."
     )
     every = "All species. " if len(names) > 1 else ""
     return Content(title, every + subtitle, note, [Panel("", _prediction_themes(table))])
@@ -237,7 +240,7 @@ def _prediction_themes(table: pd.DataFrame) -> list[Theme]:
         for own, heading in headings.items()
     ]
     core = table[table[g.CORE_AREA]].assign(**{g.PREDICTION_BASIS: ""})
-    return [*themes, Theme("Core area", core, heading="Where most spawn", whole=table)]
+    return [*themes, Theme("Core area", core, heading="Core spawning area", whole=table)]
 
 
 def occupancy_map(data: SeasonData, occupancy: Records, season: str, species: str) -> Content:
@@ -258,20 +261,29 @@ def occupancy_map(data: SeasonData, occupancy: Records, season: str, species: st
         (seen, Mark("Juveniles seen", p.DENSITY[4], 2.0)),
         (
             unseen & (chance >= 0.5),
-            Mark("None seen, 50% or more", p.DENSITY[2], 1.5, outline=p.INK),
+            Mark("Not seen; probability 50% or more", p.DENSITY[2], 1.5, outline=p.INK),
         ),
-        (unseen & (chance >= 0.1), Mark("None seen, 10 to 50%", p.DENSITY[0], 1.2, outline=p.INK)),
-        (unseen & (chance >= 0), Mark("None seen, under 10%", "#ffffff", 1.0, outline=p.INK)),
-        (unseen, Mark("None seen, chance unknown", p.GREY, 1.0, dashed=True)),
+        (
+            unseen & (chance >= 0.1),
+            Mark("Not seen; probability 10 to 50%", p.DENSITY[0], 1.2, outline=p.INK),
+        ),
+        (
+            unseen & (chance >= 0),
+            Mark("Not seen; probability under 10%", "#ffffff", 1.0, outline=p.INK),
+        ),
+        (unseen, Mark("Not seen; probability unknown", p.GREY, 1.0, dashed=True)),
     )
     symbols = np.select([kind[0] for kind in kinds], list(range(len(kinds))), -1)
     marks = [kind[1] for kind in kinds]
-    heading = "Occupancy probability"
+    heading = "Occupancy"
     theme = theme_of("Occupancy", _lines(data, rows), symbols, marks, heading=heading)
-    if (seen | unseen).sum() < len(data.frame.primary):
+    if (surveyed := (seen | unseen).sum()) < len(data.frame.primary):
         theme = replace(theme, marks=[*theme.marks, _NOT_SURVEYED])
-    subtitle = f"Seen in {seen.sum():,} of {counted((seen | unseen).sum(), 'surveyed reach')}"
-    note = "Where none were seen, the chance allows for fish that divers could have missed."
+    subtitle = f"Juveniles were seen in {seen.sum():,} of {counted(surveyed, 'surveyed reach')}"
+    note = (
+        "Where no juveniles were seen, the map gives the probability that they were present but "
+        "not detected."
+    )
     title = titled("juvenile occupancy", species, season)
     return Content(title, subtitle, note, [Panel("", [theme])])
 

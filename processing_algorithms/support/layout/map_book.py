@@ -28,7 +28,7 @@ _DETAIL = (
 )
 _NOTE = (
     "Page [% @atlas_featurenumber %] of [% @atlas_totalfeatures %]\n"
-    "Ends are in latitude and longitude, WGS 84."
+    "Reach ends are in latitude and longitude (WGS 84)."
 )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +20,7 @@ from ..write.loading import load_layer
 from .export import Export, Steps, export_once, scratch_project
 from .thematic_map import REGIONS, WRITTEN, Layers, ThematicMap, map_id
 
-_KEY, _GROUP = "reddframe/map", "Layers of the maps"
+_KEY, _GROUP = "reddframe/map_of", "Layers of the maps"
 _Result = TypeVar("_Result")
 
 
@@ -56,7 +57,7 @@ def add_on_completion(drawing: ThematicMap, context: core.QgsProcessingContext) 
         while manager.layoutByName(name) is not None or root.findGroup(name) is not None:
             number += 1
             name = f"{drawing.title} {number}"
-        layers = _stored_layers(drawing, project, name)
+        layers = _stored_layers(drawing, project)
         parent = root.findGroup(_GROUP)
         if parent is None:
             parent = root.addGroup(_GROUP)
@@ -80,17 +81,26 @@ def package_layout(
 ) -> core.QgsPrintLayout:
     """The layout that comes with a GeoPackage. Its layers stay out of the Layers panel.
 
-    A layout of the same map from an earlier run keeps its arrangement, and gets the new results.
+    A layout of the same file and season keeps its arrangement, and gets the new results.
     """
-    file = next(iter(package.values())).source().partition("|")[0]
-    key = f"{Path(file).name}: {drawing.title}"
-    earlier = [x for x in project.mapLayers().values() if x.customProperty(_KEY) == key]
-    layers = _stored_layers(drawing, project, key)
+    file, season = next(iter(package.values())).source().partition("|")[0], drawing.content.season
+    ids = [layer.id() for layer in package.values()]
+    key = json.dumps({"file": file, "season": season, "layers": ids})
+
+    def is_earlier(item: core.QgsMapLayer | core.QgsPrintLayout) -> bool:
+        """The file is known by its layers too, since it may have moved with the project."""
+        noted = json.loads(item.customProperty(_KEY) or "{}")
+        return noted.get("season") == season and (
+            noted["file"] == file or not set(ids).isdisjoint(noted["layers"])
+        )
+
+    earlier = list(filter(is_earlier, project.mapLayers().values()))
+    layers = _stored_layers(drawing, project)
     for layer in layers.values():
         layer.setCustomProperty(_KEY, key)
-    for layout in project.layoutManager().printLayouts():
-        if layout.customProperty(_KEY) == key:
-            _refresh(layout, drawing, layers, earlier)
+    for layout in filter(is_earlier, project.layoutManager().printLayouts()):
+        _refresh(layout, drawing, layers, earlier)
+        layout.setCustomProperty(_KEY, key)
     files = {layer.source().partition("|")[0] for layer in earlier}
     project.removeMapLayers([layer.id() for layer in earlier])
     for stale in files:
@@ -109,7 +119,8 @@ def _refresh(
     """Layers that the user added stay, and so does a text that they have changed."""
     stacks = {map_id(0): drawing.stack(layers, 0), "Locator": [drawing.locator_layer(layers)]}
     stacks["Inset"] = drawing.inset_stack(layers)
-    texts = drawing.texts([], REGIONS in layers)
+    has_inset = layout.itemById("Inset") is not None
+    texts = drawing.texts([], REGIONS in layers, has_inset=has_inset)
     for item in layout.items():
         if isinstance(item, core.QgsLayoutItemMap):
             old = item.layers()
@@ -133,7 +144,7 @@ def _is_as_written(label: core.QgsLayoutItemLabel) -> bool:
 
 
 def _stored_layers(
-    drawing: ThematicMap, project: core.QgsProject, name: str
+    drawing: ThematicMap, project: core.QgsProject
 ) -> dict[str, core.QgsVectorLayer]:
     """They go in a file that is attached to the project, so they are saved and moved with it."""
     file, layers = project.createAttachedFile("map.gpkg"), {}
@@ -148,10 +159,11 @@ def _stored_layers(
             transforms = project.transformContext()
             result = writer.writeAsVectorFormatV3(scratch, file, transforms, options)
         if result[0] != writer.WriterError.NoError:
-            raise UserError(f"The layers of '{name}' could not be saved: {result[1]}")
+            raise UserError(f"The layers of '{drawing.title}' could not be saved: {result[1]}")
         layers[title] = f"{file}|layername={options.layerName}"
+    # QGIS lists them wherever a layer is chosen, so they must not pass for the records themselves.
     opened = {
-        title: core.QgsVectorLayer(uri, f"{title} ({name})", "ogr") for title, uri in layers.items()
+        x: core.QgsVectorLayer(uri, f"{x} (print layout)", "ogr") for x, uri in layers.items()
     }
     drawing.style(opened)
     project.addMapLayers(list(opened.values()), False)

@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import glossary as g
 from ....core import palette
-from ....core.maps.content import Content, Inset, Theme
+from ....core.maps.content import INSET_NOTE, Content, Inset, Theme
 from ....core.maps.page import (
     PANEL_TITLE,
     Box,
@@ -103,7 +103,9 @@ class ThematicMap:
         for theme in sorted(themes, key=lambda theme: not theme.is_key):
             list_layer(legend, layers[theme.title], escape_layout_text(theme.heading or ""))
 
-    def texts(self, under: Sequence[core.QgsMapLayer], has_regions: bool) -> dict[str, str]:
+    def texts(
+        self, under: Sequence[core.QgsMapLayer], has_regions: bool, has_inset: bool = True
+    ) -> dict[str, str]:
         """By the ids of their labels. A figure's title and note are in its caption."""
         sources = [
             self.credits.strip(),
@@ -115,7 +117,8 @@ class ThematicMap:
         credits = " ".join(f"{text.rstrip('.')}." for text in sources if text)
         if self.sheet.is_figure:
             return {"Note": credits}
-        note = f"{self.content.note}\n{credits}"
+        own = self.content.note if has_inset else self.content.note.replace(INSET_NOTE, "")
+        note = f"{own}\n{credits}"
         return {"Title": self.title, "Subtitle": self.content.subtitle, "Note": note}
 
     def layout(self, project: core.QgsProject, layers: Layers, name: str) -> core.QgsPrintLayout:
@@ -161,6 +164,7 @@ class ThematicMap:
         legend.setSymbolWidth(6)
         legend.setSymbolHeight(2.4)
         legend.setColumnSpace(4)
+        legend.setBoxSpace(0.5)  # the dot at the end of a reach's symbol juts out
         legend.setStyleMargin(LEGEND_PART.Symbol, core.QgsLegendStyle.Side.Top, 1.1)
         legend.setStyleMargin(LEGEND_PART.Subgroup, core.QgsLegendStyle.Side.Top, 2.6)
         is_alone = len(legend.model().rootGroup().children()) == 1

@@ -63,7 +63,7 @@ def set_species_tip(layer: QgsVectorLayer, density: str, missing: str) -> None:
     place = [f"'Reach ', {shown(field(g.REACH_ID))}", f"', ' || {shown(field(g.SEASON))}"]
     if has(g.FROM_M):
         place.insert(
-            1, f"', ' || round(\"{g.FROM_M}\") || ' to ' || round(\"{g.TO_M}\") || ' m up'"
+            1, f"', ' || round(\"{g.FROM_M}\") || ' to ' || round(\"{g.TO_M}\") || ' m upstream'"
         )
     rows = (
         f"'<tr>{heads}</tr>' || aggregate(@layer, 'concatenate', "

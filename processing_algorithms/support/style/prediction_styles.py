@@ -23,8 +23,8 @@ _GROUPS = (
 _HALO = "#bfe6f5"
 _ALIASES = {
     g.EXPECTED: "Expected redds",
-    g.LOWER: "95% prediction interval, from",
-    g.UPPER: "95% prediction interval, to",
+    g.LOWER: "Lower 95% prediction limit",
+    g.UPPER: "Upper 95% prediction limit",
 }
 _TIP = (
     *(g.STREAM, g.REACH_ID, g.PREDICTED_FOR, g.EXPECTED, g.LOWER, g.UPPER, g.EXPECTED_KM),
@@ -40,7 +40,7 @@ def predicted_redds(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     limits = round_limits(float(table[field][table[field] > 0].quantile(0.95)))[:-1]
     held = set(table[g.PREDICTION_BASIS])
     core = stroke(layer, _HALO, 4.2)
-    others = [("Core area, with half of the redds", f'"{g.CORE_AREA}"', core)]
+    others = [("Core area (half of all redds)", f'"{g.CORE_AREA}"', core)]
     if g.NOT_HABITAT in held:
         outside = equals(g.PREDICTION_BASIS, g.NOT_HABITAT)
         others.append(("Outside the marked habitat", outside, stroke(layer, p.PALE, 0.35)))
@@ -63,7 +63,7 @@ def _classes(
     """From the most redds to the fewest."""
     rules = []
     for i, (low, high) in enumerate(zip(limits, [*limits[1:], None])):
-        label, own = f"Over {low:g}", f'"{field}" > {low:g}'
+        label, own = f"Over {low:g}", f'"{field}" {">" if low else ">="} {low:g}'
         if high is not None:
             label = f"{low:g} to {high:g}" if low else f"Up to {high:g}"
             own = f'{own} AND "{field}" <= {high:g}'

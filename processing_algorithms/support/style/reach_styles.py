@@ -60,14 +60,9 @@ def set_sample_rules(
 ) -> None:
     """A reach is drawn as the first kind that it matches: a label, filter, colour and width."""
     fields = {name.casefold() for name in table.columns}
-    status = f'lower(trim("{g.STATUS}"))'
     lost = [
-        (
-            "Refused or inaccessible",
-            f"{status} IN ('{g.REFUSED}', '{g.INACCESSIBLE}')",
-            p.VERMILION,
-        ),
-        ("Not habitat (nontarget)", f"{status} = '{g.NONTARGET}'", p.INK),
+        ("Refused or inaccessible", _has_status(g.REFUSED, g.INACCESSIBLE), p.VERMILION),
+        ("Not habitat (nontarget)", _has_status(g.NONTARGET), p.INK),
     ]
     kinds = [*((*kind, 0.6) for kind in lost), *kinds]
     cases = " ".join(f"WHEN {kind[1]} THEN {number}" for number, kind in enumerate(kinds))
@@ -84,6 +79,14 @@ def set_sample_rules(
             rules.append((f"{label}, sub-reach", own.replace(" AND NOT ", " AND "), dashed))
     set_rules(layer, rules)
     set_labels(layer, f"if({equals(g.ROLE, g.SPARE)}, NULL, {reach_label(table)})", LABEL_SCALE)
+
+
+def _has_status(*statuses: str) -> str:
+    """An expression for any of the words that the tools read as these statuses."""
+    from ....core.sample_design.statuses import status_words
+
+    words = ", ".join(map(QgsExpression.quotedString, status_words(*statuses)))
+    return f"regexp_replace(lower(\"{g.STATUS}\"), '[^a-z]', '') IN ({words})"
 
 
 def set_rules_by_run(

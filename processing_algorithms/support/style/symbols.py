@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis import core
 
 from ....core import palette
 from .labels import escape_layout_text
-
-if TYPE_CHECKING:
-    pass
 
 Rule = tuple[str, str, core.QgsSymbol]
 """A legend's label, the filter, and the symbol."""

@@ -168,7 +168,7 @@ def _fill(
             continue
         is_new = layer is None
         if layer is None:
-            layer = project.addMapLayer(core.QgsVectorLayer(uri, entry.title, "ogr"), False)
+            layer = project.addMapLayer(_styled(uri, entry, project), False)
             node = group.insertLayer(min(len(layers), len(group.children())), layer)
             node.setCustomProperty(_TABLE, entry.name)
             node.setItemVisibilityChecked(entry.shown)
@@ -176,11 +176,11 @@ def _fill(
         layers[entry.name] = layer
         if layer.isEditable():  # reading it anew would drop unsaved edits
             continue
-        with ticks_kept(layer):
-            if not is_new:
+        if not is_new:
+            with ticks_kept(layer):
                 options = core.QgsDataProvider.ProviderOptions()
                 layer.setDataSource(uri, layer.name(), "ogr", options)
-            apply_style(layer, entry.qml)
+                apply_style(layer, entry.qml)
         _unfold(layer, project)
         if layer.customProperty(_TITLE) != entry.title:  # otherwise its name may be the user's own
             layer.setName(entry.title)
@@ -188,6 +188,16 @@ def _fill(
             name_apart(layer, project)
     project.removeMapLayers([layer.id() for layer in earlier.values()])
     return layers
+
+
+def _styled(uri: str, entry: Entry, project: core.QgsProject) -> core.QgsVectorLayer:
+    """Styled before it joins the project. Until a layer arrives with its time already set, the
+    Temporal Controller reads the dates of every row in the project whenever any layer is added."""
+    options = core.QgsVectorLayer.LayerOptions(project.transformContext(), False)
+    layer = core.QgsVectorLayer(uri, entry.title, "ogr", options)
+    with ticks_kept(layer):
+        apply_style(layer, entry.qml)
+    return layer
 
 
 def _add_layout(

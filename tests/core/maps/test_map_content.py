@@ -83,7 +83,7 @@ def test_one_choice_drives_the_title_the_symbols_and_the_legend():
 def test_a_redd_with_no_position_is_counted_and_said_to_be_missing():
     content = compose_map(river(*redds(2, 500), *redds(1, np.nan)), REDDS, Sheet())
     assert content.subtitle.startswith("3 redds")
-    assert "Not shown: 1 redd with no position." in content.note
+    assert "The map omits 1 redd with no position." in content.note
 
 
 def test_crowded_points_keep_their_number_and_their_distance_in_any_order():
@@ -133,8 +133,9 @@ def test_the_hatchery_share_leaves_out_fish_that_were_not_checked():
     assert table.size_mm[1] == pytest.approx((table.size_mm[0] - 0.6) / 2)
 
 
-def test_the_frame_map_tells_drawn_from_surveyed():
-    roles = dict(role=["Base", "spare", "base", "base"], status=["", "", "refused", ""])
+@pytest.mark.parametrize("refused", ["refused", "Landowner denied"])
+def test_the_frame_map_tells_drawn_from_surveyed(refused):
+    roles = dict(role=["Base", "spare", "base", "base"], status=["", "", refused, ""])
     content = compose_map(river(*redds(1, 50), **roles), FRAME, Sheet())
     assert entries(themes(content)["Reaches"]) == [
         "Drawn and surveyed (1)",
@@ -150,7 +151,10 @@ def test_occupancy_is_of_one_summer():
     given = Records(pd.DataFrame(table), feedback=QUIET)
     content = compose_map(river(*redds(1, 50)), OCCUPANCY, Sheet(), season="2024", results=given)
     assert content.title == "Coho salmon juvenile occupancy, 2024"
-    assert entries(content.panels[0].themes[0]) == ["Juveniles seen", "None seen, 10 to 50%"]
+    assert entries(content.panels[0].themes[0]) == [
+        "Juveniles seen",
+        "Not seen; probability 10 to 50%",
+    ]
 
 
 @pytest.mark.parametrize("links", [{}, {"down_id": [None, "1", "2", "1"]}])

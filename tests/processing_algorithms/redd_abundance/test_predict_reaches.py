@@ -54,7 +54,7 @@ def test_the_map_tells_surveyed_from_predicted_and_poorly_known(tmp_path):
     frame = stream(hab_coho=[1] * 29 + [0])
     result = predict(past(counts, species="coho"), frame, OUTPUT=str(tmp_path / "map.gpkg"))
     layer = result["OUTPUT"]
-    assert "95% prediction interval, to" in text_of(map_tips(layer, 1)[0])
+    assert "Upper 95% prediction limit" in text_of(map_tips(layer, 1)[0])
     layer.renderer().rootRule().children()[0].setActive(False)  # the core area's halo
     entries = legend(layer)
     dashed = [symbol.symbolLayer(0).useCustomDashPattern() for _, symbol in entries]
@@ -117,14 +117,14 @@ def test_counts_follow_reaches_that_were_merged_since():
 
 
 def test_a_frame_that_was_built_anew_is_noticed():
-    assert "built anew" in predict(past(GOOD_BELOW, length_m=[400, 2500] * 15)).warnings
+    assert "was rebuilt" in predict(past(GOOD_BELOW, length_m=[400, 2500] * 15)).warnings
 
 
 @pytest.mark.parametrize(
     ("history", "parameters", "said"),
     [
-        (lambda: past([0.0] * 30), {}, "nothing to learn from"),
-        (lambda: past([None] * 30), {}, "nothing to learn from"),
+        (lambda: past([0.0] * 30), {}, "nothing can be"),
+        (lambda: past([None] * 30), {}, "nothing can be"),
         (lambda: past([-1.0, *GOOD_BELOW[1:]]), {}, "Field 'estimate' of 'past' has '-1'"),
         (lambda: rows("past", reach_id=IDS), {}, "no estimate field"),
         (lambda: joined(past(GOOD_BELOW), past([1.0] * 30)), {}, "different counts for reach 1"),
@@ -175,7 +175,7 @@ def test_planning_says_how_many_km_history_saves():
     frame = stream(estimate=patchy(1))
     result = compare(frame, HISTORY=past(patchy(2)))
     assert (result.results["KM"], result.results["KM_HISTORY"]) == pytest.approx((26, 12), abs=0.1)
-    assert "takes 26.0 km a round today, and 12.0 km with history" in result.log
+    assert "26.0 km a round without earlier seasons, and 12.0 km with them" in result.log
     assert result.OUTPUT[:2].equals(compare(frame).OUTPUT)
 
     # The season that is replayed teaches nothing, whatever the history calls it.

@@ -84,15 +84,19 @@ def test_the_layout_is_saved_with_the_project(package, project, tmp_path):
 
 def test_a_run_again_corrects_the_layout_and_another_season_gets_its_own(project, tmp_path):
     given = dict(GEOPACKAGE=str(tmp_path / "season.gpkg"), SEASON_START="1 October", SEED=1)
-    (layout,) = load("runseason", project, **winters(), **given, SEASON="2022-23")
+    without_fish = winters() | {"FISH": None}  # so the next run's map has another title
+    (layout,) = load("runseason", project, **without_fish, **given, SEASON="2022-23")
     layout.itemById("Title").setText("Mine")
-    before = project.count()
     assert load("runseason", project, **winters(4), **given, SEASON="2022-23") == [layout]
     assert (redds_on(layout), layout.itemById("Title").text()) == (4, "Mine")
     assert layout.itemById("Subtitle").text().startswith("4 redds")
-    assert project.count() == before
+    assert [x.name() for x in project.mapLayers().values()].count("Redds (print layout)") == 1
     layouts = load("runseason", project, **winters(4), **given, SEASON="2023-24")
     assert list(map(redds_on, layouts)) == [4, 5]
+    (tmp_path / "other river").mkdir()
+    given["GEOPACKAGE"] = str(tmp_path / "other river" / "season.gpkg")
+    layouts = load("runseason", project, **winters(2), **given, SEASON="2022-23")
+    assert list(map(redds_on, layouts)) == [4, 5, 2]
 
 
 def test_an_extent_in_another_crs_sets_the_view(package, project, tmp_path):
