@@ -8,7 +8,7 @@ import pytest
 
 from kit.released import CORE, core_names, describe, package_of, resolve
 from kit.shared import ROOT
-from reddframe.core.old_names import OLD_NAMES
+from reddframe.core.old_names import OLD_NAMES, OLD_TOOLBOX_NAMES
 
 RELEASED = json.loads(Path(__file__).with_name("names_0.1.0.json").read_text())
 SOURCE = ["core", "plugin", "processing_algorithms", "scripts"]
@@ -80,6 +80,18 @@ def test_an_old_name_leads_to_the_new_one(old, new):
         own = [name for name, x in held.items() if not isinstance(x, type(module))]
         assert module.__name__ == f"{CORE}.{old}"
         assert [name for name in own if getattr(module, name) is not held[name]] == []
+
+
+@pytest.mark.parametrize(("old", "new"), OLD_TOOLBOX_NAMES.items())
+def test_an_old_name_in_the_toolbox_leads_to_the_new_one(old, new):
+    def public(path):
+        module, _, name = path.partition(":")
+        found = import_module(f"reddframe.processing_algorithms.{module}")
+        if name:
+            return [getattr(found, name)]
+        return [value for key, value in vars(found).items() if not key.startswith("_")]
+
+    assert public(old) == public(new) != []
 
 
 def old_names_in(source, package):
