@@ -92,12 +92,14 @@ def comparison(folder: Path) -> str:
         {row["species"]: row for row in _open(folder, name).getFeatures() if row["domain"] == "all"}
         for name in ("totals", "truth")
     )
-    lines = [f"{'Simulated':<12}{'seen':>7}{'estimate':>10}{'SE':>7}{'95% limits':>18}{'truth':>8}"]
+    lines = [
+        f"{'Simulated':<12}{'seen':>7}{'estimate':>10}{'SE':>7}{'95% interval':>18}{'truth':>8}"
+    ]
     for species, row in totals.items():
-        limits = f"{row['lower']:,.0f} to {row['upper']:,.0f}"
+        interval = f"{row['lower']:,.0f} to {row['upper']:,.0f}"
         lines.append(
             f"{species:<12}{row['observed']:>7,}{row['estimate']:>10,.0f}{row['se']:>7,.0f}"
-            f"{limits:>18}{truth[species]['redds']:>8,}"
+            f"{interval:>18}{truth[species]['redds']:>8,}"
         )
     return "\n".join(lines)
 
