@@ -14,8 +14,9 @@ from .escapement import (
     redds_to_adults,
     stratified_index,
 )
-from .field_data import attach_observations, check_surveys, crew_package, import_observations
+from .field_data import attach_observations, check_surveys, crew_package
 from .field_totals import estimate_total
+from .importing import import_observations
 from .observers import calibrate_observers, correct_observer_error
 from .population import estimate_occupancy, estimate_trend, fit_spawner_recruit
 from .prediction import predict_reaches
