@@ -19,7 +19,7 @@ from ..option_limits import check_search_distance
 from ..sample_design.surveyed import Sample
 from ..survey.seasons import visit_seasons, with_visit_seasons
 from ..tables.outputs import extend, left_out
-from ..tables.records import BY_REACH, Records, Table, as_records
+from ..tables.records import BY_KM, BY_MILE, BY_REACH, Records, Table, as_records
 from ..tables.values import id_column, repeated
 from .approximate import with_approximate_points
 from .id_checks import SAME_REDD_M, RestartedIds, check_places
@@ -27,7 +27,17 @@ from .placing import NO_POSITION, ROUNDING_M, place_rows, unknown_reaches
 from .redds import Sightings, read_sightings
 
 NEAREST, RECORDED, SURVEYED, TIE = "nearest", "recorded", "surveyed", "tie"
+MAX_DISTANCE_M = 100.0
 _TIE_M = 0.01
+_HOW = {
+    RECORDED: "as the crew recorded it",
+    NEAREST: "as the nearest reach",
+    SURVEYED: "as the surveyed reach at a confluence",
+    TIE: "from among equally near reaches",
+    BY_REACH: "from the reach id alone",
+    BY_MILE: "from the river mile",
+    BY_KM: "from the river km",
+}
 _OWN_FIELDS = (g.REACH_ID, g.UNIT_ID, g.MEASURE_M, g.OFFSET_M, g.ATTACH_BY, g.REACH_REC)
 
 
@@ -53,7 +63,7 @@ _Walked = Callable[[np.ndarray, np.ndarray], np.ndarray]
 def attach_observations(
     points: Table,
     frame: Table,
-    max_distance: float = 100.0,
+    max_distance: float = MAX_DISTANCE_M,
     confluence_distance: float = 50.0,
     visits: Table | None = None,
     feedback: Feedback = LOGGING,
@@ -83,7 +93,8 @@ def attach_observations(
         seen = read_sightings(records.with_fields({g.REDD_ID: None}), strict_dates=False)
     fields = {str(field).casefold(): field for field in records.rows.columns}
     rerun = all(name in fields for name in (g.REACH_ID, g.MEASURE_M, g.OFFSET_M))
-    if rerun and records.find(g.REACH_ID) == fields[g.REACH_ID]:
+    # With no lines to attach them to again, the rows keep the reaches that they were given.
+    if rerun and sample.drawn_lengths.any() and records.find(g.REACH_ID) == fields[g.REACH_ID]:
         records = records.with_fields({g.REACH_ID: fields.get(g.REACH_REC)})
     written = records.ids(g.REACH_ID)
 
@@ -123,6 +134,7 @@ def attach_observations(
     rejected = left_out(records, reasons, {g.OFFSET_M: np.round(placed.offset, 2)})
     if cause := unknown_reaches(written, sample):
         feedback.warn(f"{records} names reaches that are not in {sample.records}.{cause}")
+    records.report_row_counts(len(rows), "attached", _why_rejected(placed, max_distance))
     _report(
         records,
         sample,
@@ -205,9 +217,10 @@ def _by_record(
     placed.rule[rows], placed.reason[wanted] = own.rule[source[rows]], own.reason[wanted]
     if by_miles := (~named[anchor[rows]] & (placed.rule[rows] != BY_REACH)).sum():
         records.feedback.warn(
-            f"{records}: a river mile or km gave the reach of {counted(by_miles, 'row')}. It is "
-            f"measured along {sample.records}, from each stream's lowest point there. If the "
-            "crews' measures start elsewhere, give each row its reach."
+            f"{records}: the river mile or km was used to find the reach of "
+            f"{counted(by_miles, 'row')}. Those distances are measured along {sample.records}, "
+            "from each stream's lowest point in that layer. If the crews measured from "
+            "elsewhere, give each row its reach id."
         )
 
 
@@ -221,7 +234,7 @@ def _walked(sample: Sample, seen: Sightings, visits: Table | None, feedback: Fee
     try:
         dates = records.dates(strict=False)
     except UserError as error:
-        feedback.warn(f"{error} Until then, the visits are assumed to apply to every season.")
+        feedback.warn(f"{error} For this run, the visits are assumed to apply to every season.")
         dates = np.full(len(records), np.datetime64("NaT", "D"))
     dated, seasons = ~np.isnat(dates), np.full(len(records), "", object)
     dated_rows = records.with_rows(records.rows[dated])
@@ -309,6 +322,13 @@ def _places(
     return offset, along
 
 
+def _why_rejected(placed: _Placed, max_distance: float) -> str:
+    has_fix = ~np.isnan(placed.offset[placed.reach < 0])
+    causes = [f"being over {max_distance:,g} m from every reach"] if has_fix.any() else []
+    causes += [] if has_fix.all() else ["having no usable position"]
+    return f"rejected for {' or '.join(causes)}" if causes else "rejected"
+
+
 def _report(
     records: Records,
     sample: Sample,
@@ -319,10 +339,9 @@ def _report(
     far: np.ndarray,
 ) -> None:
     feedback = records.feedback
-    records.report_row_counts(len(rows), "attached", "rejected")
-    rules = ", ".join(f"{n:,} {name}" for name, n in pd.Series(rule).value_counts().items())
-    if rules:
-        feedback.info(f"How the reach was chosen (field attach_by): {rules}.")
+    tally = pd.Series(rule).value_counts()
+    if rules := [f"{_HOW[name]} for {counted(n, 'row')}" for name, n in tally.items()]:
+        feedback.info(f"The reach was chosen {', and '.join(rules)}. See the attach_by field.")
     foreign = (written != "") & (sample.index_of(written) < 0)
     if foreign.any():
         feedback.warn(
@@ -334,11 +353,13 @@ def _report(
     moved &= ~sample.was_split_from(reach, sample.index_of(written))
     if moved.any():
         feedback.warn(
-            f"{records}: {counted(moved.sum(), 'row')} went to another reach than the recorded "
-            f"one, which is out of range or not the redd's ({records.features(rows[moved])})."
+            f"{records}: {counted(moved.sum(), 'row')} went to a reach other than the recorded "
+            "one, because that reach is too far away or another sighting of the redd decided its "
+            f"reach ({records.features(rows[moved])})."
         )
     if far.any():
         feedback.warn(
-            f"{records}: {counted(far.sum(), 'sighting')} out of range stayed with the redd's "
-            f"other sightings ({records.features(rows[far])})."
+            f"{records}: the maximum distance from the reach is exceeded by "
+            f"{counted(far.sum(), 'sighting')} ({records.features(rows[far])}). Each is kept on "
+            "the same reach as the other sightings of its redd. Check their coordinates."
         )

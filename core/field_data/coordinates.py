@@ -162,7 +162,8 @@ def _check_kind(about: str, grid: np.ndarray, angles: np.ndarray, projected: boo
     others = (~degrees & ~np.isnan(grid).any(axis=1)).sum()
     if projected and degrees.sum() > others:
         raise UserError(
-            f"{about} hold degrees, but the CRS is projected. Clear it, or choose a geographic one."
+            f"{about} hold degrees, but the CRS is projected. Clear the CRS, or choose a "
+            "geographic one."
         )
     if not projected and others > degrees.sum():
         remedy = advice(
@@ -188,7 +189,9 @@ def _check_degrees(records: Records, about: str, xy: np.ndarray, faults: np.ndar
             return np.abs(points - middle).max(axis=1) < _MIRROR_DEGREES
 
         mirrored = close(xy * (-1, 1)) | close(xy * (1, -1)) | close(xy[:, ::-1])
-        faults[mirrored & ~close(xy) & ~beyond] = "a sign or the axes differ from the other rows'"
+        faults[mirrored & ~close(xy) & ~beyond] = (
+            "compared with the other rows, a sign is wrong or the axes are swapped"
+        )
     if (wrong := written & (faults != "")).any():
         records.feedback.warn(
             f"{about} have a wrong sign or swapped axes on {records.features(wrong)}. "

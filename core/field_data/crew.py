@@ -114,8 +114,9 @@ def _choose(design: Sample, spares: int) -> tuple[np.ndarray, np.ndarray]:
     due = drawn & ~lost if design.has_roles else ~lost
     if not design.has_roles:
         design.records.feedback.warn(
-            f"{design.records} holds no draw, so all its reaches go to the crews, except any whose "
-            "status rules them out. For a sample, use the output of Draw sample."
+            f"{design.records} is not a drawn sample, so all its reaches go to the crews, except "
+            "those that are refused, inaccessible or nontarget. For a sample, use the output of "
+            "Draw sample."
         )
     waiting = design.is_unit & ~due & ~lost & ~design.resting & ~np.isnan(design.order)
     units = pd.Series(design.in_turn(np.flatnonzero(waiting)), dtype=np.int64)
@@ -123,13 +124,13 @@ def _choose(design: Sample, spares: int) -> tuple[np.ndarray, np.ndarray]:
     reserve = np.isin(design.unit, next_up) & ~lost
     if not (due | reserve).any():
         raise UserError(
-            f"{design.records} has no reach to survey: each is a spare, or its status rules it "
-            "out. Check the layer's selection or filter."
+            f"{design.records} has no reach to survey: each is a spare, or is refused, "
+            "inaccessible or nontarget. Check the layer's selection or filter."
         )
     if reserve.any():
         design.records.feedback.info(
-            f"In reserve, and marked so: {counted(len(next_up), 'spare unit')} "
-            f"({design.named(next_up.to_numpy())})."
+            "These are included, and marked as being in reserve: "
+            f"{counted(len(next_up), 'spare unit')} ({design.named(next_up.to_numpy())})."
         )
     return due | reserve, reserve
 

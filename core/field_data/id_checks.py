@@ -86,7 +86,7 @@ def check_restarts(
 
 def _remedy() -> str:
     return advice(
-        "Give each redd an id of its own within its season, choose another field, or use "
+        "Give each redd a unique id within its season, choose another id field, or use "
         f"{label_of('IGNORE_IDS')}.",
-        "Give each redd an id of its own within its season.",
+        "Give each redd a unique id within its season.",
     )

@@ -58,8 +58,8 @@ def converted_measures(records: Records) -> dict[str, np.ndarray]:
     others = [f for f in records.rows if g.normalised(f) in given and f not in fields.values()]
     if others:
         raise UserError(
-            f"A unit is given for {listed(others)} of {records}, which is not known as a measure. "
-            f"Give each column one of these names: {listed(MEASURES, 20)}."
+            f"A unit is given for {listed(others)} of {records}, which is not recognised as a "
+            f"measurement. Give each column one of these names: {listed(MEASURES, 20)}."
         )
     for item, field in fields.items():
         if records.conventions.unit_of(item, field) and not unit_of(item, field):

@@ -104,7 +104,9 @@ def import_observations(
     rows = np.flatnonzero(reasons == "")
     rejected = left_out(_as_text(records), reasons, {g.LINE: records.rows.index.to_numpy()})
     if not len(rows):
-        raise UserError(f"No row of {records} can be used. On its first: {reasons[0]}.")
+        raise UserError(
+            f"No row of {records} can be used. The reason for the first row is: {reasons[0]}."
+        )
     if records.find(g.DATE):
         columns[g.DATE] = dates
         if (undated := np.isnat(dates) & (reasons == "")).any():

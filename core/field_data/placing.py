@@ -53,7 +53,9 @@ def place_rows(records: Records, frame: Frame) -> Places:
     metres, unit = river_metres(records)
     rows = np.flatnonzero(~np.isnan(metres))
     if len(rows) and not frame.records.find(g.MOUTH_M):
-        reason[rows] = "the frame has no mouth_m to measure by; run Adopt existing frame"
+        reason[rows] = (
+            "the frame has no mouth_m field, which river miles need; Adopt existing frame adds it"
+        )
     elif len(rows):
         streams = _Streams(frame)
         on, height, reason[rows] = streams.locate(records.texts(g.STREAM)[rows], metres[rows])

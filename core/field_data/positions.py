@@ -20,6 +20,6 @@ def table_positions(
     if (wrong := found.faults != "").any():
         records.remark(
             f"{records} has no usable coordinates in {counted(wrong.sum(), 'row')} "
-            f"({records.features(wrong)}). In the first, {found.faults[wrong][0]}."
+            f"({records.features(wrong)}). In the first of them, {found.faults[wrong][0]}."
         )
     return np.where(wrong[:, None], np.nan, found.xy)

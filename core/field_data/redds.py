@@ -103,7 +103,8 @@ class Sightings:
             self.records.feedback.warn(
                 f"{self.records}: crews gave more than one species to "
                 f"{counted(len(disputed), 'redd')} ({listed(self.ids[self.first[disputed]])}). "
-                "Each takes the one recorded most often, then the earliest."
+                "Each redd is given the species that was recorded most often, or in a tie the "
+                "earliest one."
             )
         return species
 
@@ -121,7 +122,7 @@ class Sightings:
         kept = np.isin(recorded, [TEST_DIG, *NOT_COUNTED, *ignored])
         others = sorted(set(recorded[kept]) - {name})
         but = f", except those recorded as {listed(others)}" if others else ""
-        self.records.feedback.info(f"{self.records}: every redd is taken as {name}{but}.")
+        self.records.feedback.info(f"{self.records}: every redd is counted as {name}{but}.")
         return np.where(kept, recorded, name).astype(object)
 
     def _most_often(self, recorded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -175,7 +176,9 @@ def _check_ids(sightings: Sightings) -> None:
     if records.find(g.REDD_ID) is None and g.REDD_ID not in records.chosen:
         likely = records.suggest_field(g.REDD_ID)
         say = records.feedback.warn if likely else records.feedback.info
-        say(f"{records} has no redd_id field, so no row is treated as a revisit.{likely}")
+        # A dialog offers no redd id field for its fish or carcasses, which have no revisits.
+        if likely or records.choosable is None or g.REDD_ID in records.choosable:
+            say(f"{records} has no redd_id field, so no row is treated as a revisit.{likely}")
     first = sightings.first[sightings.redd]
     check_rounding(records, sightings.ids, first != np.arange(len(records)))
     if len(sightings.first) == len(records):

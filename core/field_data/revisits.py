@@ -146,8 +146,8 @@ def _find_visits(records: Records) -> list[dict[str, str]]:
     later = [field for visit in sorted(visits)[1:] for field in visits[visit].values()]
     if len(later) == 1 and not headers[later[0]].says_visit and first[g.DATE] not in headers:
         records.remark(
-            f"{records} has a second date, '{later[0]}', which is not read. If it is a revisit's, "
-            "head it Date Visit 2."
+            f"{records} has a second date column, '{later[0]}', which is not read. If it holds "
+            "the date of a revisit, rename it 'Date Visit 2'."
         )
         return []
     for item in dict.fromkeys(headers[field].item for field in later):

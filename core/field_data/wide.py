@@ -73,7 +73,7 @@ def one_row_a_visit(
     records.feedback.info(
         f"{records}: {counted(len(records), 'row')} with {len(columns.fields)} columns "
         f"({columns.fields[0]} to {columns.fields[-1]}) become "
-        f"{counted((~blank[row]).sum(), 'row')}, each with its {item}. An empty cell was not "
+        f"{counted((~blank[row]).sum(), 'row')}, each with its {item}. An empty cell means not "
         "surveyed, and gives no row."
     )
     reasons = np.where(blank[row], "never surveyed: all its cells are empty", "").astype(object)
@@ -86,8 +86,8 @@ def _report_odd_headers(records: Records, turned: list[str]) -> None:
     around = fields[max(fields.index(turned[0]) - 1, 0) : fields.index(turned[-1]) + 2]
     if odd := [f"'{field}'" for field in around if field not in turned and re.search(r"\d", field)]:
         records.feedback.warn(
-            f"{records}: {listed(odd)} cannot be read as the other columns' headers can, and gives "
-            "no visits. If it should, correct its header."
+            f"{records}: the header {listed(odd)} is not in the same form as the other visits' "
+            "headers, so its column is not read as a visit. If it is a visit, correct its header."
         )
 
 
@@ -119,8 +119,8 @@ def _weeks(
     if not 1 <= min(weeks) <= max(weeks) <= 54:
         raise UserError(
             f"{records} has columns numbered {listed(weeks, 20)}, which are not weeks of the "
-            f"year. Head them as Visit 1, or set {label_of('LAYOUT')} to one row for each "
-            "observation."
+            f"year. Rename them Visit 1, Visit 2 and so on, or set {label_of('LAYOUT')} to one "
+            "row for each observation."
         )
     labels = {g.VISIT: [str(number + 1) for number in range(len(weeks))]}
     if year is None:

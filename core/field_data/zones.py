@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import glossary as g
-from ..advice import advice
+from ..advice import advice, label_of
 from ..errors import UserError, listed
 from ..geometry.working_crs import WGS84
 from ..tables import values
@@ -107,8 +107,8 @@ def read_positions(
         if not (hemisphere or projected or bounds is not None):
             reject(
                 (letters == "s") & ((xy[:, 1] < _BAND_S[0]) | (xy[:, 1] > _BAND_S[1])),
-                "the zone's S may be a band or the south: give the hemisphere"
-                + advice(" (HEMISPHERE)", " in Import observations"),
+                "the S in the UTM zone may be a latitude band or mean south; give the hemisphere"
+                + advice(f" in {label_of('HEMISPHERE')}", " in Import observations"),
             )
     moving = datums != own_datum
     if is_grid:
@@ -177,7 +177,7 @@ def _read_zones(
     if not named or (projected and not own_zone):
         records.remark(
             f"Field '{field}' of {records} ({listed(sorted(found))}) is not applied as UTM zones. "
-            "If it should be, head it utm_zone, and leave the CRS empty.",
+            "If it holds UTM zones, rename it utm_zone and leave the CRS empty.",
             unread=f"'{field}' was not applied as UTM zones",
         )
         return None
@@ -190,8 +190,8 @@ def _read_datums(records: Records) -> np.ndarray:
     datums = values.map_distinct(_datum, texts, np.int64)
     if (datums == _UNKNOWN).any() and not (datums >= 0).any():
         records.remark(
-            f"Field '{records.find(g.DATUM)}' of {records} ({listed(texts[texts != ''])}) names no "
-            "datum that is recognised, and is not applied. See that the CRS is the right one.",
+            f"Field '{records.find(g.DATUM)}' of {records} ({listed(texts[texts != ''])}) names "
+            "no datum that is recognised, and is not applied. Check that the CRS is right.",
             unread=f"the datum in '{records.find(g.DATUM)}' was not applied",
         )
         datums[:] = _EMPTY

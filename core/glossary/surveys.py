@@ -19,7 +19,7 @@ MOUTH_M = field("mouth_m", "Distance from outlet", unit="m")
 ISSUE = field("issue", "Issue")
 ACTION = field("action", "What was done")
 SIZE_M = field("size_m", "Size", unit="m")
-SOURCE_IDS = field("source_ids", "Source lines")
+SOURCE_IDS = field("source_ids", "Ids of the source lines")
 
 # Sample
 STRATUM = field("stratum", "Stratum")
@@ -33,13 +33,13 @@ N_FRAME = field("n_frame", "Units in frame", decimals=0)
 SEED = field("seed", "Random seed")
 DRAW_LEGACY = field("drw_legacy", "Legacy unit")
 DRAW_METHOD = field("drw_method", "Draw method")
-DRAW_DESIGN = field("drw_design", "Draw design")
-DRAW_FORMAT = field("drw_format", "Draw format")
+DRAW_DESIGN = field("drw_design", "Settings of the draw")
+DRAW_FORMAT = field("drw_format", "Format version of the draw")
 DRAW_FRAME = field("drw_frame", "Frame fingerprint")
-DRAW_IP = field("drw_ip", "Probability as first drawn")
-REPLACES = field("replaces", "Replaces unit")
+DRAW_IP = field("drw_ip", "Inclusion probability as first drawn")
+REPLACES = field("replaces", "Unit that this one replaces")
 PANEL_YEAR = field("panel_year", "Panel year")
-OTHER_ID = field("other_id", "Other unit")
+OTHER_ID = field("other_id", "Other unit of the pair")
 DISTANCE_M = field("distance_m", "Distance", unit="m")
 
 # Observations
@@ -87,8 +87,8 @@ NORTHING = field(
 )
 LINE = field("line", "Line")
 MEASURE_M = field("measure_m", "Distance up reach", unit="m")
-OFFSET_M = field("offset_m", "Distance from stream", unit="m")
-ATTACH_BY = field("attach_by", "Reach chosen by")
+OFFSET_M = field("offset_m", "Distance from the stream line", unit="m")
+ATTACH_BY = field("attach_by", "How the reach was chosen")
 REACH_REC = field("reach_rec", "Reach as recorded")
 SP_FINAL = field("sp_final", "Final species")
 SP_SOURCE = field("sp_source", "Source of species")
@@ -129,7 +129,7 @@ KNOWN = field("known", "Known redds", synonyms="known_redds true_redds true")
 DETECTED = field("detected", "Detected", synonyms="found redds_detected")
 FALSE = field("false", "False redds", synonyms="false_redds false_ids false_count")
 FLAGS = field("flags", "Flags", synonyms="flagged flags_present")
-REFOUND = field("refound", "Found again", synonyms="flags_found resighted")
+REFOUND = field("refound", "Flags found again", synonyms="flags_found resighted")
 FLOW = field("flow", "Flow", synonyms="discharge streamflow")
 VISIBILITY = field("visibility", "Visibility", synonyms="visibility_m water_visibility")
 EFFICIENCY = field("efficiency", "Efficiency")
@@ -137,7 +137,9 @@ GROUP = field("group", "Group")
 P_VALUE = field("p_value", "P-value", decimals=3, heading="P")
 FIXED_LOWER = field("fix_lower", "Lower 95% confidence limit, with the rates treated as exact")
 FIXED_UPPER = field("fix_upper", "Upper 95% confidence limit, with the rates treated as exact")
-BREAK_EVEN = field("break_even", "Break-even density", unit="redds per km")
+BREAK_EVEN = field(
+    "break_even", "Density at which missed and false redds cancel", unit="redds per km"
+)
 
 # Checks
 SEVERITY = field("severity", "Severity")
@@ -150,7 +152,6 @@ MEAN_DAYS = field("mean_days", "Mean days between visits", decimals=0, heading="
 SD_DAYS = field(
     "sd_days",
     "Standard deviation of days between visits",
-    unit="days",
     decimals=1,
     heading="SD, days",
 )
@@ -158,7 +159,7 @@ MAX_DAYS = field("max_days", "Maximum days between visits", decimals=0, heading=
 
 # Results
 PARAMETER = field("parameter", "Parameter")
-PREDICTED = field("predicted", "Predicted as")
+PREDICTED = field("predicted", "Predicted species", heading="Predicted as")
 DOMAIN = field("domain", "Domain")
 OBSERVED = field("observed", "Observed", decimals=0, heading="Redds seen")
 ESTIMATE = field(
@@ -184,7 +185,7 @@ S_SOURCE = field("s_source", "Source of the survival estimate")
 COVERAGE = field(
     "coverage", "Share of the run that the visits covered", decimals=2, heading="Coverage"
 )
-IMPORT_NOTE = field("imp_note", "Left out on import")
+IMPORT_NOTE = field("imp_note", "What the import left out")
 ROUND = field(
     "round",
     "Survey round",
@@ -240,13 +241,17 @@ CYCLE = field("cycle", "Cycle")
 RANDOM_MEAN = field("rand_mean", "Mean of random samples")
 RANDOM_LOW = field("rand_lower", "Lower end of the central 95% of random samples")
 RANDOM_HIGH = field("rand_upper", "Upper end of the central 95% of random samples")
-PCT_BETTER = field("pct_better", "Random samples that are less even", unit="%")
+PCT_BETTER = field("pct_better", "Random samples that are less spatially balanced", unit="%")
 DESIGN = field("design", "Design")
 KM = field("km", "Kilometres", decimals=1, heading="km")
 BIAS_PCT = field("bias_pct", "Bias", unit="%")
 CV_PCT = field("cv_pct", "Coefficient of variation", unit="%")
 ERROR_PCT = field(
-    "error_pct", "95% of errors within", unit="%", decimals=1, heading="95% fall within ±%"
+    "error_pct",
+    "Error not exceeded by 95% of estimates",
+    unit="%",
+    decimals=1,
+    heading="95% fall within ±%",
 )
 LIMITS_PCT = field(
     "limits_pct",

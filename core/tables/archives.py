@@ -18,8 +18,8 @@ _FAULTS = (zipfile.BadZipFile, zlib.error, expat.ExpatError, RuntimeError, EOFEr
 
 def damaged(name: str) -> UserError:
     return UserError(
-        f"{name} cannot be opened: it is damaged, cut short, locked by a password, or no table. "
-        "Open it in the program that made it, and save it again."
+        f"{name} cannot be opened: it is damaged, incomplete, protected by a password, or not a "
+        "table. Open it in the program that made it, and save it again."
     )
 
 
@@ -60,7 +60,8 @@ class Archive:
 
     def _refuse_entities(self, *declaration: object) -> None:
         raise UserError(
-            f"{self.name} declares XML entities, which no workbook needs. Save it again."
+            f"{self.name} contains XML entity declarations, which are not read for safety. Open "
+            "it in a spreadsheet program, and save it again."
         )
 
 

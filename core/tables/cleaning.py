@@ -49,7 +49,7 @@ def clean_table(records: Records) -> Records:
         missed = missed_visits(records) != ""
         if missed.all():
             raise UserError(f"Every row of {records} is marked as not surveyed.")
-        records = _without(records, missed, "are of visits that did not happen")
+        records = _without(records, missed, "record visits that did not happen")
     return records
 
 
@@ -119,7 +119,7 @@ def _refuse_overflow(records: Records) -> None:
         spilt = values.map_distinct(values.as_text, records.rows[OVERFLOW].tolist()) != ""
         raise UserError(
             f"{records} has more cells than its header on {records.features(spilt)}, so its "
-            "columns may be shifted. Put quotation marks round any cell that holds a comma, or "
+            "columns may be shifted. Put quotation marks around any cell that holds a comma, or "
             "name the last column."
         )
 
@@ -166,8 +166,9 @@ def remark_on_ticks(records: Records) -> None:
         ticks = set(map(g.normalised, set(texts)))
         if len(ticks) > 1 and ticks <= _TICKS:
             records.remark(
-                f"Field '{field}' of {records} looks as if it marks rows to leave out, and it is "
-                "not used. Every row counts. Filter or delete those that should not."
+                f"Field '{field}' of {records} looks as if it marks rows to leave out, but it is "
+                "not used, so every row is counted. Filter or delete the rows that should not be "
+                "counted."
             )
 
 

@@ -37,13 +37,15 @@ class Conventions:
         for code, name in self.species.items():
             if not as_id(name):
                 raise UserError(
-                    f"The table of species codes gives '{code}' no species. Write one, or unknown."
+                    f"The table of species codes has no species for the code '{code}'. Enter a "
+                    "species, or the word unknown."
                 )
         for code, age in self.ages.items():
             if as_age(age) < 0:
                 raise UserError(
-                    f"The table of age codes turns '{code}' into '{age}'. Give 1 new, 2 "
-                    f"measurable, 3 visible, 4 gone, 5 could not be seen, {TEST_DIG}, or nothing."
+                    f"The table of age codes translates '{code}' to '{age}', which is not a "
+                    "standard age. Enter 1 (new), 2 (measurable), 3 (visible), 4 (gone), 5 "
+                    f"(could not be seen) or {TEST_DIG}, or leave it empty."
                 )
         for column, unit in self.units.items():
             if not unit_named(unit):

@@ -69,5 +69,5 @@ def _refuse_dotted_thousands(records: Readable, name: str, numbers: np.ndarray) 
     dotted = map_distinct(lambda text: bool(DOTTED.fullmatch(text)), records.texts(name), bool)
     others = numbers[~dotted & ~np.isnan(numbers)]
     if len(others) and not fractional(others).any() and 100 <= others.max() < 1000:
-        advice = "Write numbers as 1250.5, with no mark between the thousands."
+        advice = "Write numbers as 1250.5, with no thousands separator."
         records.refuse(name, dotted & (numbers < others.max() / 10), advice)

@@ -99,7 +99,7 @@ def read_local_dates(
         if marked.any():
             feedback.warn(
                 f"{where} has times in UTC, and nothing shows the local time zone. They keep "
-                "their day in UTC, which may be a day out. Import the file with its time "
+                "their day in UTC, which may be wrong by one day. Import the file with its time "
                 f"zone{_in_time_zone()}."
             )
         return days
@@ -108,18 +108,23 @@ def read_local_dates(
         if _in_daylight(local[~marked]) <= _in_daylight(written[~marked]):
             moved &= marked
         elif zone:
-            feedback.warn(f"{where} has times that fit daylight better in UTC, and are read so.")
+            feedback.warn(
+                f"{where} has times with no time zone. They are read as UTC, because that puts "
+                "more of them in daylight."
+            )
         else:
             moved &= marked
             feedback.warn(
                 f"{where} has times at night, which are read as local times. If they are in UTC, "
-                f"some dates are a day out: import the file with its time zone{_in_time_zone()}."
+                "some dates are wrong by one day, so import the file with its time "
+                f"zone{_in_time_zone()}."
             )
     if moved.any():
         days[rows[moved]] = (local[moved] // _DAY).astype("datetime64[D]")
         feedback.info(
-            f"{where}: times become the local day, {f'in {zone}' if zone else 'by the sun'}. That "
-            f"changes the date of {counted(moved.sum(), 'row')}."
+            f"{where}: times are converted to the local date, "
+            f"{f'in {zone}' if zone else 'using the longitude'}. That changes the date of "
+            f"{counted(moved.sum(), 'row')}."
         )
     return days
 
@@ -207,9 +212,9 @@ def _check_half_read(parts: dict[str, np.datetime64 | tuple[int, int, int]], whe
         and all(day.day <= 12 for day in stored)
     ):
         raise UserError(
-            f"{where} has plain dates only for days up to the 12th, such as {min(stored)}, and "
-            "typed ones for later days. A spreadsheet may have swapped day and month in the first "
-            f"kind. Correct them, or if they are right, {_with_order()}."
+            f"{where} stores dates up to the 12th of a month as dates, such as {min(stored)}, and "
+            "later ones as text. A spreadsheet may have swapped day and month in those that it "
+            f"stored as dates. Correct them, or if they are right, {_with_order()}."
         )
 
 

@@ -99,7 +99,7 @@ def _in_code_page(line: bytes, code_page: str) -> str:
         return line.decode(code_page, "replace")
     except (LookupError, ValueError):
         raise UserError(
-            f"'{code_page}' is not a code page that is known. Write it as in windows-1251."
+            f"'{code_page}' is not a known text encoding. Enter a name such as windows-1251."
         ) from None
 
 
@@ -134,6 +134,6 @@ def _split(text: str, delimiter: str, above: int, name: str, feedback: Feedback)
     except csv.Error as error:
         raise UserError(
             f"{name} has a quotation mark on line {line} that is not closed at the end of its "
-            "cell, and would swallow other rows. Remove or close it."
+            "cell, so the rows after it cannot be read. Remove or close it."
         ) from error
     return rows

@@ -25,12 +25,15 @@ def use_domain_labels(records: Records) -> None:
     ages = {} if conventions.ages else _labels(records, g.AGE)
     if unknown := [label for label in ages.values() if values.as_age(label) < 0]:
         records.feedback.info(
-            f"{records}: the labels of its ages ({listed(unknown)}) are not read."
+            f"{records}: the labels of its ages ({listed(unknown)}) are not recognised, so the "
+            "age codes are read as the standard redd ages."
         )
         ages = {}
     if codes := [*species.items(), *ages.items()]:
         meanings = listed((f"{code} is {label}" for code, label in codes), 20)
-        records.feedback.info(f"{records}: by the labels of its codes, {meanings}.")
+        records.feedback.info(
+            f"{records}: according to the labels of its coded domains, {meanings}."
+        )
         records.conventions = replace(
             conventions, species=conventions.species or species, ages=conventions.ages or ages
         )

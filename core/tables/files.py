@@ -118,7 +118,7 @@ def is_user_table(title: str) -> bool:
 
 
 def not_points(name: str) -> UserError:
-    return UserError(f"{name} holds lines or polygons. Observations are points.")
+    return UserError(f"{name} holds lines or polygons. Choose a layer of points, or a table.")
 
 
 def _from_sheets(

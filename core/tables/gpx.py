@@ -26,7 +26,9 @@ def read_gpx(path: str | Path, feedback: Feedback = LOGGING) -> pd.DataFrame:
     opening_bytes(path)
     points = _waypoints(path, name, feedback)
     if not points:
-        raise UserError(f"{name} has no waypoints. Tracks and routes are not observations.")
+        raise UserError(
+            f"{name} has no waypoints. Tracks and routes cannot be imported as observations."
+        )
     index = pd.RangeIndex(1, len(points) + 1, name="waypoint")
     table = pd.DataFrame(points, index, dtype=object).fillna("")
     held = {item_named(field) for field in table.columns}
@@ -59,7 +61,10 @@ def _waypoints(path: Path, name: str, feedback: Feedback) -> list[dict[str, str]
         text.clear()
 
     def refuse_entities(*declaration: object) -> None:
-        raise UserError(f"{name} declares XML entities, which no GPX file needs. Export it again.")
+        raise UserError(
+            f"{name} contains XML entity declarations, which are not read for safety. Export it "
+            "again."
+        )
 
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -74,7 +79,7 @@ def _waypoints(path: Path, name: str, feedback: Feedback) -> list[dict[str, str]
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:
         raise UserError(
-            f"{name} is damaged or cut short, or not in UTF-8 ({error}). Copy it from the GPS unit "
+            f"{name} is damaged, incomplete or not in UTF-8 ({error}). Copy it from the GPS unit "
             "again."
         ) from None
     return points

@@ -184,13 +184,17 @@ def read_profile(path: Path) -> Profile:
 
 def _check(content: Any, name: str) -> None:
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):
-        raise UserError(f"{name} is not one that Import observations saved: it has no format.")
+        raise UserError(
+            f"{name} has no 'format' entry, so it was not saved by Import observations. Choose a "
+            "profile that was."
+        )
     if content["format"] > FORMAT:
         raise UserError(f"{name} is of format {content['format']}. Update ReddFrame to read it.")
     wrong = [key for key, value in content.items() if not isinstance(value, _KINDS.get(key, ()))]
     if wrong:
         raise UserError(
-            f"{name} cannot use {listed(wrong)}. Its entries are: {listed(_KINDS, 20)}."
+            f"{name} has entries that are unknown or of the wrong type: {listed(wrong)}. A "
+            f"profile may have these entries: {listed(_KINDS, 20)}."
         )
     if unknown := sorted(content.get("columns", {}).keys() - g.FIELDS.keys()):
         raise UserError(f"{name} has columns for {listed(unknown)}, which ReddFrame does not read.")

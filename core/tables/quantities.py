@@ -59,7 +59,7 @@ def read_numbers(records: Readable, name: str, scale: float = 1.0) -> np.ndarray
     if np.isnan(factors[~np.isnan(numbers)]).any() and name in MEASURES:
         advice = f"Give a number, alone or in one of these units: {listed(sizes, 10)}."
     elif any(re.fullmatch(r"\d[\d,. ]+", text) for text in texts[np.isnan(numbers)]):
-        advice = "Write numbers as 1250.5, with no mark between the thousands."
+        advice = "Write numbers as 1250.5, with no thousands separator."
     else:
         advice = "Give a number."
     records.refuse(name, np.isnan(numbers * factors) & (texts != ""), advice)
@@ -100,5 +100,8 @@ def _refuse_unstated(
     field = records.find(name)
     is_stated = unit_of(name, field) or records.conventions.unit_of(name, field)
     if not is_stated and not np.allclose(factors, factors[0]):
-        advice = f"Other cells are in {listed(stated)}. Give these their unit too."
+        advice = (
+            f"Other cells are in {listed(stated)}. Write the unit in these cells too, or put it "
+            "in the header."
+        )
         records.refuse(name, bare, advice)

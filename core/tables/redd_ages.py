@@ -32,11 +32,14 @@ def read_ages(records: AgedTable, strict: bool) -> np.ndarray:
     if (stray := stray_ages(records, ages)).any():
         records.remark(
             f"{records} has ages that are not recognised ({listed(records.texts(g.AGE)[stray])}) "
-            f"in {counted(stray.sum(), 'row')}. Those ages are set aside, and each row counts as a "
+            f"in {counted(stray.sum(), 'row')}. Those ages are ignored, and each row counts as a "
             f"sighting with no age ({records.features(stray)}). {age_codes_advice()}"
         )
         ages[ages < 0] = g.NO_AGE
-    known = "Ages are 1 new, 2 measurable, 3 visible, 4 gone and 5 could not be seen."
+    known = (
+        "The standard ages are 1 (new), 2 (measurable), 3 (visible), 4 (gone) and 5 (could not "
+        "be seen)."
+    )
     records.refuse(g.AGE, ages < 0, f"{known} {age_codes_advice()}")
     records.report_unmapped_ages()
     return ages

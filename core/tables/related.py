@@ -235,7 +235,7 @@ class RelatedTables:
             self.feedback.warn(
                 f"'{link.child}' in {self.name} has {counted(orphans.sum(), 'row')} whose "
                 f"{link.field} is not in '{link.parent}' (line {listed(table.index[orphans])}). "
-                "They are read without what that table would give them."
+                "They are read without the reach, date and other values of that table."
             )
 
     def _note_clock(self, table: pd.DataFrame, title: str) -> None:
@@ -246,7 +246,8 @@ class RelatedTables:
             if early:
                 self.feedback.warn(
                     f"'{title}' in {self.name} has times such as {early[0]}. ArcGIS exports times "
-                    "in UTC, so these may belong to the day before. Check their dates."
+                    "in UTC, so these may belong to the day before. If you gave no time zone, "
+                    "give one or check their dates."
                 )
 
     def _identify(self, redds: pd.DataFrame, title: str, key: str) -> None:

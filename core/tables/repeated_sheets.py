@@ -73,7 +73,7 @@ def without_repeats(
         if sheet.is_summary and not left_out and len(kept) > 1:
             feedback.warn(
                 f"'{sheet.title}' in {name} is named like a summary, but its rows are not on the "
-                "other sheets, so it is read too. If it sums them up, name the others in "
+                "other sheets, so it is read too. If it only summarises them, name the others in "
                 f"{_sheet_option()}, separated by commas."
             )
     return {title: table for title, table in tables.items() if title not in left_out}
@@ -136,8 +136,8 @@ def _check_overlap(first: _Sheet, second: _Sheet, name: str, feedback: Feedback)
     )
     if count and (first.is_summary or second.is_summary):
         raise UserError(
-            f"{message}, but neither holds all of the other. Give the sheets to read in "
-            f"{_sheet_option()}, separated by commas."
+            f"{message}, but neither contains all the rows of the other, so some would be counted "
+            f"twice. Give the sheets to read in {_sheet_option()}, separated by commas."
         )
     if count and (position or count == smaller or (_identifies(fields) and 2 * count > smaller)):
         feedback.warn(f"{message}. Both are read, so check that nothing is counted twice.")

@@ -38,9 +38,9 @@ def read_seasons(records: Records, dates: np.ndarray) -> np.ndarray:
     for name in lone_seasons(dates, seasons, far_only=True):
         rows = seasons == name
         records.feedback.warn(
-            f"{records}: the date {listed(np.unique(dates[rows & ~np.isnat(dates)]))} stands "
-            f"alone, more than a season away from the rest ({records.features(rows)}). It is "
-            "not counted with any other season. Check its year."
+            f"{records}: the date {listed(np.unique(dates[rows & ~np.isnat(dates)]))} is more "
+            f"than a season away from all the other dates ({records.features(rows)}). It is not "
+            "counted with any other season. Check its year."
         )
     names = set(seasons) - {""}
     return np.full(len(seasons), names.pop(), object) if len(names) == 1 else seasons
@@ -73,7 +73,9 @@ def read_table_seasons(
     if is_dated:
         require_seasons(records, seasons)
     elif len(set(seasons)) > 2:
-        records.refuse(name, seasons == "", "The table has several seasons. Name each row's.")
+        records.refuse(
+            name, seasons == "", "The table has several seasons, so every row needs a season."
+        )
     return np.where(seasons == "", max(seasons), seasons)
 
 
@@ -184,7 +186,7 @@ def match_seasons(
         records.feedback.warn(
             f"{records}: {counted(outside.sum(), 'row')} of {len(records):,} fall in no season "
             f"that has redds, and are not used ({records.features(outside)}; dated "
-            f"{listed(np.unique(dates[outside & ~np.isnat(dates)]), 3) or 'nowhere'})."
+            f"{listed(np.unique(dates[outside & ~np.isnat(dates)]), 3) or 'no day'})."
         )
         seasons[outside] = None
     return seasons
@@ -227,10 +229,11 @@ def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
     winter = 1970 + np.floor((days - cut) / YEAR_DAYS).astype(np.int64)
     if gaps.max() < _SHORT_GAP_DAYS and len(set(winter)) > 1:
         records.feedback.warn(
-            f"{records} has dates all year round, so its seasons are cut at a gap of only "
+            f"{records} has dates all year round, so its seasons are divided at a gap of only "
             f"{gaps.max():.0f} days. "
             + advice(
-                f"Give their first day in {label_of('SEASON_START')}, or add a season field.",
+                f"Enter the day on which each season starts in {label_of('SEASON_START')}, or add "
+                "a season field.",
                 "Add a season field.",
             )
         )
@@ -241,9 +244,10 @@ def _from_dates(records: Records, dates: np.ndarray) -> np.ndarray:
         if np.ptp(days[rows]) == 0 and sizes[year] < _STRAY_SHARE * sizes.get(neighbour, 0):
             winter[rows] = neighbour
             records.feedback.warn(
-                f"{records}: the date {dates[dated][rows][0]} stands alone, a season away from "
-                f"the rest ({records.features(np.flatnonzero(dated)[rows])}). It is counted in "
-                f"{_name(neighbour)}, unless the visits show a season of its own. Check its year."
+                f"{records}: the date {dates[dated][rows][0]} is a season away from all the other "
+                f"dates ({records.features(np.flatnonzero(dated)[rows])}). It is counted in "
+                f"{_name(neighbour)}, unless the visits show that its own season was surveyed. "
+                "Check its year."
             )
     seasons = np.full(len(dates), "", object)
     for year in np.unique(winter):

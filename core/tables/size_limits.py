@@ -30,7 +30,8 @@ def opening_bytes(path: Path, count: int = 4096) -> bytes:
 def check_bytes(name: str, size: int) -> None:
     if size > MOST_BYTES:
         raise UserError(
-            f"{name} holds {size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:,.0f}. {_SPLIT}"
+            f"{name} holds {size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:,.0f} MB. "
+            f"{_SPLIT}"
         )
 
 

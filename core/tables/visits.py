@@ -48,8 +48,9 @@ def missed_visits(records: Records) -> np.ndarray:
         )
         if kind == "done" and (strange := sorted(words.keys() - missed - set(known))):
             records.remark(
-                f"Field '{field}' of {records} has {listed(strange)}. Those rows are treated as "
-                "visits that happened. Write 'not surveyed' for any that did not."
+                f"Field '{field}' of {records} has statuses that are not recognised: "
+                f"{listed(strange)}. Those rows are treated as visits that happened. Write 'not "
+                "surveyed' for any that did not."
             )
     return reasons
 

@@ -72,7 +72,7 @@ def read_workbook(
     if not chosen:
         problem = f"no sheet '{choice}'" if choice else "several sheets"
         remedy = advice(
-            f"Give one of these in {label_of('SHEET')}, or all to join them",
+            f"In {label_of('SHEET')}, enter the word all to join them, or enter one of these",
             "Load one of these as a layer",
         )
         raise SheetNotChosen(
@@ -94,7 +94,7 @@ def read_workbook(
     read = [title for title in sheets if title in tables or title in related.used]
     if others := [title for title in found if title not in read]:
         say = feedback.warn if choice.casefold() in _EVERY_SHEET else feedback.info
-        say(f"{name}: read {listed(read, 30)}, and not {listed(others, 30)}.")
+        say(f"{name}: sheets read: {listed(read, 30)}. Not read: {listed(others, 30)}.")
     visits = _joined(_aligned(surveys), name, feedback) if surveys else None
     tables = _aligned(tables)
     if len(chosen) > 1:

@@ -54,8 +54,9 @@ def read_xlsx(archive: Archive, headers: Collection[str], feedback: Feedback) ->
             _date_bare_serials(rows, headers)
         if sheet.uncalculated:
             feedback.warn(
-                f"{name} has {counted(sheet.uncalculated, 'formula')} with no stored result, read "
-                "as empty. Open it in a spreadsheet program, and save it again."
+                f"{name} has {counted(sheet.uncalculated, 'formula')} with no stored result. "
+                "Those cells are read as empty. Open it in a spreadsheet program, and save it "
+                "again."
             )
     if not sheets:
         raise LookupError(book)

@@ -29,22 +29,32 @@ def check_row_values(
 ) -> None:
     """`reach_ids` are those of the sample, if there is one."""
     undated, written = rows[g.DATE].isna().to_numpy(), records.texts(g.DATE)
-    details = (f"'{text}' is not a date." if text else "It is empty." for text in written[undated])
+    details = (
+        f"'{text}' is not a date." if text else "The date is empty." for text in written[undated]
+    )
     found.add(f.NO_DATE, rows[undated], details)
     placed = rows[X].notna().to_numpy()
     # A reach or a river mile will do for a position, and a revisit needs none of its own.
     told = pd.Series(placed) | (rows[RECORDED] != "") | rows[HAS_MILE]
     if placed.any():
         known = told.groupby(rows.get(REDD, rows.index)).transform("any")
-        found.add(f.NO_POSITION, rows[~known], "It has no point, or one that cannot be measured.")
+        found.add(
+            f.NO_POSITION,
+            rows[~known],
+            "The record has no usable coordinates, reach id or river mile.",
+        )
     rounded = rows[is_scientific(rows[g.REDD_ID].to_numpy(object))]
-    found.add(f.ROUNDED_ID, rounded, "A spreadsheet has taken the id for a number.")
+    found.add(f.ROUNDED_ID, rounded, "A spreadsheet has rounded the id to scientific notation.")
     if reach_ids is not None:
         far = rows[rows[OFF_M] > 0]
-        found.add(f.ASTRAY, far, (f"It is {m:,.0f} m from the nearest reach." for m in far[OFF_M]))
+        found.add(
+            f.ASTRAY, far, (f"The point is {m:,.0f} m from the nearest reach." for m in far[OFF_M])
+        )
         lost = (rows[REACH] < 0) & ~placed
         miles, lost = rows[lost & rows[HAS_MILE]], lost & ~rows[HAS_MILE]
-        found.add(f.UNKNOWN_REACH, miles, (f"It has no place: {r}." for r in miles[UNPLACED]))
+        found.add(
+            f.UNKNOWN_REACH, miles, (f"The record cannot be placed: {r}." for r in miles[UNPLACED])
+        )
         lost = rows[lost & ((rows[RECORDED] != "") | (not placed.any()))]
         cause = lost_zeros(lost[RECORDED].to_numpy(object), reach_ids) if len(lost) else ""
         details = (f"The sample has no reach '{r}'.{cause}" for r in lost[RECORDED])
@@ -61,7 +71,7 @@ def check_row_values(
 def _check_codes(
     records: Records, rows: pd.DataFrame, item: str, wrong: np.ndarray, found: Findings
 ) -> None:
-    details = (f"The {item} is '{text}'." for text in records.texts(item)[wrong])
+    details = (f"The {item} '{text}' is not recognised." for text in records.texts(item)[wrong])
     found.add(f.UNKNOWN_CODE, rows[wrong], details)
 
 
@@ -71,7 +81,7 @@ def _check_alone(rows: pd.DataFrame, found: Findings) -> None:
     if len(places) > 2:
         apart = nearest(point_tree(places), places, 2)[0][which, 1]
         alone = apart > _ALONE_M
-        details = (f"It is {m / 1000:,.0f} km from any other record." for m in apart[alone])
+        details = (f"The point is {m / 1000:,.0f} km from any other record." for m in apart[alone])
         found.add(f.ASTRAY, rows[alone], details)
 
 
@@ -88,10 +98,11 @@ def out_of_season(dates: pd.Series, start: str, end: str) -> pd.Series:
         run = np.cumsum(np.diff(day, prepend=day[0]).astype(np.int64) > _APART_DAYS)
         distinct, rows = np.bincount(run), np.bincount(run, tally.to_numpy())
         stray = (distinct <= 2) & (rows < rows.max() / 4) & (distinct[rows.argmax()] > 2)
-        reasons[stray[run]] = f"It is over {_APART_DAYS} days from the other records."
+        reasons[stray[run]] = f"The date is over {_APART_DAYS} days from the other records."
     if end.strip() and not start.strip():
         raise UserError(
-            f"A last day of the season needs a first one. Give it in {label_of('SEASON_START')}."
+            "The season has a last day but no first day. Give the first day in "
+            f"{label_of('SEASON_START')}."
         )
     if start.strip():
         first = read_day_of_year(start, "The start of the season")

@@ -92,7 +92,10 @@ def check_records(
     if _REDDS in tables:
         tables[_REDDS] = with_visit_seasons(tables[_REDDS], tables.get(_VISITS))
     seen = group_sightings(tables[_REDDS], strict_dates=False) if _REDDS in tables else None
-    rows = {name: read_rows(records, reaches, design, seen) for name, records in tables.items()}
+    rows = {
+        name: read_rows(records, reaches, design, seen, visits=tables.get(_VISITS))
+        for name, records in tables.items()
+    }
     if seen is not None:
         rows[_REDDS] = with_redds(rows[_REDDS], seen)
     feedback.progress(0.4)
@@ -115,8 +118,8 @@ def check_records(
     walked, due = rounds_table(effort, marked), read_due(design, effort)
     if listed is None:
         found.skipped.append(
-            "Visits and their gaps: there is no table of visits. The survey effort counts only "
-            "days with a record, so it is a minimum."
+            "The timing of visits was not checked, because there is no table of visits. The "
+            "survey effort counts only days with a record, so it is a minimum."
         )
     else:
         check_schedule(listed, effort, reaches, due, max_gap, found)
@@ -125,12 +128,15 @@ def check_records(
             check_sighting_dates(sound[name], by_visits, found)
     if seen is not None:
         if seen.records.find(g.SPECIES) is None and not (survey and survey.declared_species):
-            detail = f"It has no species field.{seen.records.suggest_field(g.SPECIES)}"
+            detail = f"The layer has no species field.{seen.records.suggest_field(g.SPECIES)}"
             found.add(f.NO_SPECIES, rows[_REDDS][[g.LAYER]].iloc[:1], detail)
         _check_redds(seen, rows[_REDDS], walked, max_move, found)
     feedback.progress(0.8)
     if design is None:
-        found.skipped.append("Drawn reaches, sub-reaches and the datum: there is no sample.")
+        found.skipped.append(
+            "Unsurveyed reaches, distances from the river and the datum were not checked, "
+            "because there is no sample."
+        )
     else:
         for name in (name for name in rows if name != _VISITS):
             check_offset(rows[name], design.parts[0], found)
@@ -140,7 +146,7 @@ def check_records(
                 design, redds[REACH].to_numpy(), redds[g.SPECIES].to_numpy(object)
             )
             details = (
-                f"Its reach is not marked as habitat of {name}."
+                f"The redd's reach is not marked as habitat of {name}."
                 for name in redds[g.SPECIES][outside]
             )
             found.add(f.OUTSIDE_HABITAT, redds[outside], details)
@@ -162,8 +168,8 @@ def _check_redds(
         check_histories(rows.iloc[flagged], walked, max_move, found)
     else:
         found.skipped.append(
-            f"Redds from one visit to the next: {records} has no redd ids."
-            f"{'' if records.find(g.REDD_ID) else records.suggest_field(g.REDD_ID)}"
+            f"Redds were not compared from one visit to the next, because {records} has no redd "
+            f"ids.{'' if records.find(g.REDD_ID) else records.suggest_field(g.REDD_ID)}"
         )
 
 
@@ -175,8 +181,13 @@ def _report(
     warnings = counted(len(findings) - errors, g.WARNING)
     summary = f"Checked {read}: {counted(errors, g.ERROR)} and {warnings}."
     feedback.info(summary)
-    for name, own in findings.groupby(g.ISSUE, sort=False):
-        feedback.warn(f"{name.capitalize()}: {len(own):,}.")
+    for kind in f.KINDS:
+        if count := (findings[g.ISSUE] == kind.name).sum():
+            feedback.warn(
+                f"The survey checks found {counted(count, kind.severity)} of the kind "
+                f"'{kind.name}'. "
+                f"{kind.advice}"
+            )
     for text in skipped:
-        feedback.info(f"Not checked. {text}")
+        feedback.info(text)
     return summary

@@ -94,7 +94,7 @@ def check_sighting_dates(sightings: pd.DataFrame, listed: Effort, found: Finding
         own = sightings.iloc[rows]
         dates = own[g.DATE].to_numpy().astype("datetime64[D]")
         on_record[rows] = listed.rounds(season).of(own[REACH].to_numpy(np.int64), dates) >= 0
-    found.add(f.NO_VISIT, sightings[~on_record], "The visits do not list its reach on this date.")
+    found.add(f.NO_VISIT, sightings[~on_record], "No visit to this reach is listed on this date.")
 
 
 def check_schedule(
@@ -112,7 +112,11 @@ def check_schedule(
     since = units[g.DATE].shift()
     long = gaps > max_gap
     pairs = zip(gaps[long], days(since[long]))
-    found.add(f.LONG_GAP, units[long], (f"{n:.0f} days since {day}." for n, day in pairs))
+    found.add(
+        f.LONG_GAP,
+        units[long],
+        (f"There were {n:.0f} days since the previous visit, on {day}." for n, day in pairs),
+    )
 
     last = units.drop_duplicates([g.SEASON, REACH], keep="last")
     latest = last.groupby(g.SEASON)[g.DATE].transform("max")
@@ -121,7 +125,11 @@ def check_schedule(
     for season, own in due.items():
         late &= (last[g.SEASON] != season) | own[last[REACH]] | (not own.any())
     pairs = zip(waited[late], days(latest[late]))
-    details = (f"Last walked {n:.0f} days before the latest visit, on {day}." for n, day in pairs)
+    details = (
+        f"The unit was last surveyed {n:.0f} days before the season's latest visit, which was on "
+        f"{day}."
+        for n, day in pairs
+    )
     found.add(f.OVERDUE, last[late], details)
 
     is_unit = reaches.unit == np.arange(len(reaches.unit))
@@ -130,7 +138,7 @@ def check_schedule(
         started = effort.visited_units(season)
         waiting = pd.DataFrame({REACH: np.flatnonzero(is_due & is_unit & ~started)})
         waiting = reaches.placed(waiting).assign(**{g.SEASON: season})
-        found.add(f.NOT_WALKED, waiting, "It is in the sample, and has no visit.")
+        found.add(f.NOT_WALKED, waiting, "The unit is in the sample, but has no visit.")
         minor = np.flatnonzero(~is_unit & started & (is_due | ~is_due[reaches.unit]))
         _check_subreaches(own, minor, reaches, found)
 
@@ -144,8 +152,8 @@ def _check_subreaches(
     about = reaches.placed(pd.DataFrame({g.SEASON: visits[g.SEASON].iloc[0], REACH: minor}))
     if not np.isin(minor, visits[REACH]).any():  # the programme's habit, so it is said once
         detail = (
-            f"The visits list no sub-reach, so each is taken to be walked with its unit: "
-            f"{listed(reaches.ids[minor], 12)}."
+            "The visits list no sub-reach, so each is assumed to have been surveyed with its "
+            f"primary reach: {listed(reaches.ids[minor], 12)}."
         )
         found.add(f.SUBREACH_MISSED, about.iloc[:1], detail)
         return
@@ -156,7 +164,7 @@ def _check_subreaches(
         missed = parent[~(np.abs(parent[:, None] - own) <= _SAME_ROUND).any(axis=1)]
         if len(missed):
             detail = (
-                f"Unit {reaches.ids[reaches.unit[reach]]} was walked without it on "
+                f"Unit {reaches.ids[reaches.unit[reach]]} was surveyed without this sub-reach on "
                 f"{counted(len(missed), 'day')}: {listed(days(missed), 4)}."
             )
             found.add(f.SUBREACH_MISSED, about.iloc[[row]].assign(**{g.DATE: missed[0]}), detail)

@@ -34,43 +34,116 @@ def _kind(severity: str, name: str, advice: str) -> Kind:
 
 
 _error, _warning = partial(_kind, g.ERROR), partial(_kind, g.WARNING)
-TWO_PLACES = _error("id in two places", "Different redds would count as one. Give each its own id.")
+TWO_PLACES = _error(
+    "id in two places",
+    "Sightings with the same id are far apart, so different redds would be counted as one. Give "
+    "each redd its own id.",
+)
 BACK = _error(
-    "back after gone", "Either it was not gone, or this is a new redd that needs a new id."
+    "back after gone",
+    "A redd was seen again after it was recorded as gone (age 4). Correct the earlier age, "
+    "or give the new redd its own id.",
 )
-NEW_TWICE = _error("new twice", "Either it is a revisit, or a new redd that needs a new id.")
-ROUNDED_ID = _error("id rounded", "Export the original records again, with the ids as text.")
+NEW_TWICE = _error(
+    "new twice",
+    "A redd was recorded as new (age 1) after it had already been seen. Correct the age if this "
+    "is a revisit, or give the new redd its own id.",
+)
+ROUNDED_ID = _error(
+    "id rounded",
+    "A spreadsheet has rounded long ids, so different redds may share one. Export the original "
+    "records again, with the ids as text.",
+)
 SPECIES_CHANGED = _error(
-    "species changed", "The species that was recorded most often would be used."
+    "species changed",
+    "One redd was recorded as more than one species. Correct it, or the species that was "
+    "recorded most often will be used.",
 )
-UNKNOWN_CODE = _error("code not recognised", "Correct it, or put it in the table of codes.")
-NO_DATE = _error("no date", "Without a date it belongs to no visit.")
-OUT_OF_SEASON = _error("out of season", "Check the year. It is left out of the survey effort.")
-NO_POSITION = _error("no position", "It cannot be attached to a reach.")
+UNKNOWN_CODE = _error(
+    "code not recognised",
+    "A species or age code is not recognised. Correct it, or add it to your table of species "
+    "codes or redd age codes.",
+)
+NO_DATE = _error("no date", "A record with no date cannot be matched to a visit. Enter its date.")
+OUT_OF_SEASON = _error(
+    "out of season",
+    "A date is outside the season, and is left out of the survey effort. Check its year.",
+)
+NO_POSITION = _error(
+    "no position",
+    "A record with no position cannot be attached to a reach. Give it coordinates, a reach id or "
+    "a river mile.",
+)
 ASTRAY = _error(
-    "far from the river", "Check the coordinates. It would be left out of the estimates."
+    "far from the river",
+    "A point is too far from the river, and may be left out of the estimates. Check its "
+    "coordinates.",
 )
-UNKNOWN_REACH = _error("unknown reach", "Use the reach ids of the sample.")
-NO_VISIT = _error("no visit that day", "Add the visit, or correct the date or the reach.")
+UNKNOWN_REACH = _error(
+    "unknown reach",
+    "A record names a reach, stream or river mile that is not in the sample. Correct it to match "
+    "the sample.",
+)
+NO_VISIT = _error(
+    "no visit that day",
+    "A redd or fish was recorded on a day when no visit to its reach is listed. Add the visit, "
+    "or correct the record's date or reach.",
+)
 OFFSET = _warning(
-    "all offset one way", "Check the datum of the GPS units, and the CRS of both layers."
+    "all offset one way",
+    "The points are all displaced from the streams in the same direction, which suggests a "
+    "wrong datum. Check the datum of the GPS units, and the CRS of both layers.",
 )
 REPEATED = _warning(
-    "id used twice", "Delete the copy, or if they are two redds, give one a new id."
+    "id used twice",
+    "Two rows have the same redd id and date. Delete the duplicate, or if they are two "
+    "redds, give one a new id.",
 )
-MOVED = _warning("redd moved", "A poor GPS fix, or another redd under this id.")
+MOVED = _warning(
+    "redd moved",
+    "A redd's position changed between visits. Check whether it is a poor GPS fix, or another "
+    "redd with the same id.",
+)
 SKIPPED = _warning(
-    "flag skipped", "A flag that is never reported again counts as lost, which raises the estimate."
+    "flag skipped",
+    "A flagged redd was not recorded on a later visit to its reach. If it is never recorded "
+    "again it counts as lost, which raises the estimate. Add the missing sighting if the "
+    "crew made one.",
 )
-AGES = _warning("ages look foreign", "If crews use another scheme, give the table of age codes.")
-NO_SPECIES = _warning("no species", "Choose the field, or name one species for every redd.")
+AGES = _warning(
+    "ages look foreign",
+    "Most redds were not recorded as new (age 1) when first seen, so the crews may use other age "
+    "codes. If so, enter them in your table of redd age codes.",
+)
+NO_SPECIES = _warning(
+    "no species",
+    "The redds have no species field. Choose the field, or name one species for every redd.",
+)
 OUTSIDE_HABITAT = _warning(
-    "outside its habitat", "Check the species, or extend the marked habitat."
+    "outside its habitat",
+    "A redd is outside the habitat that is marked for its species. Check the species, or "
+    "extend the marked habitat.",
 )
-NOT_WALKED = _warning("not yet walked", "Survey it, or mark it in Replace reaches.")
-LONG_GAP = _warning("long gap", "Redds may have been built and lost between the visits.")
-OVERDUE = _warning("overdue", "Other reaches have been walked since.")
-SUBREACH_MISSED = _warning("sub-reach missed", "A sub-reach is to be walked with its unit.")
+NOT_WALKED = _warning(
+    "not yet walked",
+    "A sample unit has not been surveyed. Survey it, or use Replace reaches to record why it "
+    "cannot be surveyed.",
+)
+LONG_GAP = _warning(
+    "long gap",
+    "The time between two visits was long, so redds may have been built and lost without being "
+    "seen.",
+)
+OVERDUE = _warning(
+    "overdue",
+    "A sample unit has not been surveyed recently, although others have. Survey it again, or add "
+    "any missing visits.",
+)
+SUBREACH_MISSED = _warning(
+    "sub-reach missed",
+    "A sub-reach should be surveyed whenever its primary reach is. Survey it, or add any missing "
+    "visits.",
+)
 
 _BLANK: dict[str, Any] = {
     g.SEASON: "",

@@ -23,7 +23,9 @@ def check_histories(
     apart = np.hypot(redds[X] - origin[X], redds[Y] - origin[Y])
     elsewhere = apart > max(SAME_REDD_M, max_move)
     for kind, wrong in ((f.TWO_PLACES, elsewhere), (f.MOVED, (apart > max_move) & ~elsewhere)):
-        details = (f"It is {m:,.0f} m from where this id was first seen." for m in apart[wrong])
+        details = (
+            f"This sighting is {m:,.0f} m from where this id was first seen." for m in apart[wrong]
+        )
         found.add(kind, redds[wrong], details)
 
     # The rest would only repeat, of another redd under this id, that it is another redd.
@@ -37,29 +39,47 @@ def check_histories(
     again = redds.duplicated([REDD, g.DATE])
     found.add(f.REPEATED, redds[again], "Another row has this id and date.")
     back = (date > gone) & age.between(g.NO_AGE, g.VISIBLE)
-    found.add(f.BACK, redds[back], (f"It was gone on {day}." for day in days(gone[back])))
+    found.add(
+        f.BACK,
+        redds[back],
+        (f"The redd was recorded as gone on {day}." for day in days(gone[back])),
+    )
     twice = (age == g.NEW) & (date > first) & ~back & ~again
-    found.add(f.NEW_TWICE, redds[twice], (f"It was seen on {day}." for day in days(first[twice])))
+    found.add(
+        f.NEW_TWICE,
+        redds[twice],
+        (f"The redd had already been seen on {day}." for day in days(first[twice])),
+    )
 
     named = redds[redds[g.SPECIES] != g.UNKNOWN]
     was = named.groupby(REDD)[g.SPECIES].transform("first")
     changed = named[g.SPECIES] != was
     pairs = zip(was[changed], named[g.SPECIES][changed])
-    found.add(f.SPECIES_CHANGED, named[changed], (f"It was {a}, and is {b}." for a, b in pairs))
+    found.add(
+        f.SPECIES_CHANGED,
+        named[changed],
+        (f"The redd was first recorded as {a}, and here as {b}." for a, b in pairs),
+    )
 
     opening = redds.assign(gone=gone).drop_duplicates(REDD)
     _check_ages(opening, found)
     revisited = redds[g.SEASON][date > first]
     _check_flags(redds, opening[opening[g.SEASON].isin(revisited)], walked, found)
     if unvisited := sorted(set(redds[g.SEASON]) - set(revisited)):
-        found.skipped.append(f"Skipped flags in {listed(unvisited)}: no redd was revisited.")
+        found.skipped.append(
+            f"Skipped flags were not looked for in {listed(unvisited)}, because no redd was "
+            "revisited."
+        )
 
 
 def _check_ages(opening: pd.DataFrame, found: Findings) -> None:
     aged = opening[opening[g.AGE] > g.NO_AGE]
     old = (aged[g.AGE] > g.NEW).sum()
     if old > max(len(aged) / 2, 4):
-        detail = f"{old:,} of {counted(len(aged), 'redd')} are first seen at an age above 1, new."
+        detail = (
+            f"{old:,} of {counted(len(aged), 'redd')} were first recorded with an age other than "
+            "1 (new)."
+        )
         found.add(f.AGES, aged[[g.LAYER]].iloc[:1], detail)
 
 
@@ -85,6 +105,7 @@ def _check_flags(
     for redd, day in zip(missed[REDD].tolist(), days(missed[_VISIT].to_numpy())):
         by_redd.setdefault(redd, []).append(day)
     details = (
-        f"Its reach was walked on {listed(d, 4)} with no record of it." for d in by_redd.values()
+        f"The reach was surveyed on {listed(d, 4)} with no record of this redd."
+        for d in by_redd.values()
     )
     found.add(f.SKIPPED, missed.drop_duplicates(REDD), details)

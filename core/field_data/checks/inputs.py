@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,14 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
+from ...errors import UserError
 from ...feedback import QUIET
+from ...geometry.nearest import SegmentIndex
 from ...sample_design.surveyed import LOST, Sample
 from ...survey.effort import Effort, round_labels
 from ...survey.seasons import visit_seasons
 from ...tables import values
 from ...tables.records import Records, as_records
 from ...tables.seasons import read_seasons
-from ..attach import attach_observations
+from ..attach import MAX_DISTANCE_M, attach_observations
 from ..placing import NO_POSITION, place_rows, river_metres
 from ..redds import Sightings
 from .findings import REACH, X, Y
@@ -69,7 +72,11 @@ def read_due(sample: Sample | None, effort: Effort) -> dict[str, np.ndarray]:
 
 
 def read_rows(
-    records: Records, reaches: KnownReaches, sample: Sample | None, redds: Sightings | None
+    records: Records,
+    reaches: KnownReaches,
+    sample: Sample | None,
+    redds: Sightings | None,
+    visits: Records | None = None,
 ) -> pd.DataFrame:
     """A working table of any records. They take the seasons of the `redds` where they can."""
     if redds is not None and redds.records is records:
@@ -85,8 +92,8 @@ def read_rows(
         places = place_rows(records, sample)
         reach, unplaced = np.where(no_fix, places.reach, reach), places.reason
     if sample is not None and sample.drawn_lengths.any() and not np.isnan(xy).all():
-        nearest, off = _nearest(records, sample)
-        reach = np.where(reach < 0, nearest, reach)
+        attached, off = _attach(records, sample, visits, xy)
+        reach = np.where(reach < 0, attached, reach)
     index = records.rows.index
     columns = {
         g.LAYER: records.name,
@@ -125,12 +132,35 @@ def _seasons(records: Records, dates: np.ndarray, redds: Sightings | None) -> np
     return np.where(pd.isna(matched), own, matched)
 
 
-def _nearest(records: Records, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's reach as attaching would give it, and the distance of those that it rejects."""
-    shapes = Records(records.rows[[g.GEOMETRY]].reset_index(drop=True), records.name)
+def _attach(
+    records: Records, sample: Sample, visits: Records | None, xy: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's reach as attaching would give it, and the distance of those far from any reach.
+
+    Visits or ids that would stop the attaching are faults to report, so it goes on without them.
+    """
     feedback = replace(QUIET, progress=records.feedback.progress)
-    attached, rejected = attach_observations(shapes, sample.records, feedback=feedback)
-    reach, off = np.full(len(records), -1), np.zeros(len(records))
+    for walked in (_unheard(visits), None) if visits is not None else (None,):
+        with suppress(UserError):
+            attached, _ = attach_observations(
+                _unheard(records), sample.records, visits=walked, feedback=feedback
+            )
+            break
+    else:
+        shapes = Records(records.rows[[g.GEOMETRY]].reset_index(drop=True), records.name)
+        attached, _ = attach_observations(shapes, sample.records, feedback=feedback)
+    reach, off = np.full(len(records), -1), np.full(len(records), np.inf)
     reach[attached.index] = sample.index_of(values.map_distinct(values.as_id, attached[g.REACH_ID]))
-    off[rejected.index] = np.nan_to_num(rejected[g.OFFSET_M].to_numpy(float))
-    return reach, off
+    off[attached.index] = attached[g.OFFSET_M].to_numpy(float)
+    far = (off > MAX_DISTANCE_M) & ~np.isnan(xy[:, 0])
+    if far.any():
+        off[far] = SegmentIndex(sample.parts[0]).distances(xy[far])
+    return reach, np.where(far & (off > MAX_DISTANCE_M), off, 0)
+
+
+def _unheard(records: Records) -> Records:
+    """A copy with its rows numbered from 0, whose warnings reach no log or report."""
+    rows = records.rows.reset_index(drop=True)
+    own = Records(rows, records.name, records.chosen, QUIET, records.conventions)
+    own.longitude = records.longitude
+    return own

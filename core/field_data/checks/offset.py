@@ -37,8 +37,9 @@ def check_offset(rows: pd.DataFrame, lines: Lines, found: Findings) -> None:
         if np.hypot(*shift) > _LEAST_M * (2 if len(xy) < _FEW else 1) and after < before / 2:
             way = _POINTS[round(np.arctan2(*shift) / np.pi * 4) % 8]
             detail = (
-                f"The points lie about {np.hypot(*shift):,.0f} m {way} of the lines. Moved back, "
-                f"they would be {after:,.0f} m from them instead of {before:,.0f}."
+                f"The points lie about {np.hypot(*shift):,.0f} m {way} of the streams. Shifting "
+                "them back would reduce their median distance from the streams from "
+                f"{before:,.0f} m to {after:,.0f} m."
             )
             middle = xy[np.hypot(*(xy - np.median(xy, axis=0)).T).argmin()]
             about = own[[g.SEASON, g.LAYER]].iloc[:1].assign(**{X: middle[0], Y: middle[1]})

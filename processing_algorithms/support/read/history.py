@@ -19,8 +19,9 @@ def declare_history(add: Parameters, optional: bool = True, use: str = "") -> No
     """`use` is a sentence on what this tool does with it."""
     hint = (
         "A table with reach_id, season, species and estimate, in which an empty estimate means "
-        "not surveyed. You can use the reach estimates from Estimate redds, or the GeoPackage "
-        "from Run a season."
+        "not surveyed. It can instead have one column for each season, with a name such as 2019 "
+        "or 2019-20. You can use the reach estimates from Estimate redds, or the GeoPackage from "
+        "Run a season."
     )
     label = "Redds by reach in earlier seasons"
     add.layer(HISTORY, label, TABLE, optional=optional, hint=f"{use} {hint}".strip())

@@ -105,4 +105,4 @@ def test_a_season_runs_through_new_year():
 
 def test_a_lone_date_in_the_wrong_year_makes_no_season(caplog):
     assert set(seasons(["2019-11-07", "2020-01-20"] * 20 + ["2019-01-17"])) == {"2019-20"}
-    assert "2019-01-17 stands alone" in caplog.text
+    assert "2019-01-17 is a season away" in caplog.text

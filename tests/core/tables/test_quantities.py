@@ -43,7 +43,7 @@ def test_a_cell_s_unit_wins_over_the_header_s_and_the_dialog_s():
         ("visibility", ["1-2 m"], "'1-2 m'"),
         ("visibility", ["2+ m"], "'2+ m'"),
         ("count", ["3 dead"], "'3 dead'"),
-        ("count", ["3 4"], "no mark between the thousands"),
+        ("count", ["3 4"], "no thousands separator"),
         ("efficiency", ["about 0.8"], "Give a number."),
     ],
 )

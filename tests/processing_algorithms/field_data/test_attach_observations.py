@@ -120,3 +120,12 @@ def test_attaching_again_does_not_take_the_old_answer_for_the_crew_s():
     again = run("attachobservations", INPUT=copy_of(first["OUTPUT"]), FRAME=renumbered).OUTPUT
     assert list(again.columns) == list(first.OUTPUT.columns)
     assert (again.reach_id.item(), again.attach_by.item()) == (1, "nearest")
+
+
+def test_attached_points_keep_their_reaches_in_a_season_whose_sample_has_no_lines():
+    columns = dict(species="coho", date="2020-12-01")
+    attached = attach([(700, 30), (3250, 0), (3500, 0)], columns)["OUTPUT"]
+    season = run(
+        "runseason", REDDS=attached, SAMPLE=rows(reach_id=[1, 2], status="surveyed"), LOAD=False
+    )
+    assert season.tables("GEOPACKAGE")["totals"].observed.tolist() == [3]

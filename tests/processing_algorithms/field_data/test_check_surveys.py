@@ -1,5 +1,6 @@
 """A clean season, and the same with one fault put in at a time."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,7 @@ def found(result):
 def test_a_clean_season_has_no_findings():
     result = check()
     assert (found(result), result.results["ERRORS"]) == ([], 0)
-    assert "Not checked" not in result.log
+    assert not re.search("not (checked|compared|looked for)", result.log)
 
 
 @pytest.mark.parametrize(
@@ -48,11 +49,11 @@ def test_a_clean_season_has_no_findings():
         (("A", DAYS[3], 1, "coho", 1500), "id in two places", "1,000 m from"),
         (("A", DAYS[3], 4, None, 560), "redd moved", "60 m from"),
         (("A", DAYS[3], 3, None, 500), "back after gone", f"gone on {DAYS[2]}"),
-        (("A", DAYS[3], 4, "SH", 500), "species changed", "was coho, and is steelhead"),
-        (("C", "2014-12-30", 4, "coho", 700), "no visit that day", "do not list"),
+        (("A", DAYS[3], 4, "SH", 500), "species changed", "as coho, and here as steelhead"),
+        (("C", "2014-12-30", 4, "coho", 700), "no visit that day", "No visit to this reach"),
         (("C", "2014-01-31", 4, "coho", 700), "out of season", "over 90 days"),
-        (("C", DAYS[3], 7, "coho", 700), "code not recognised", "age is '7'"),
-        (("C", DAYS[3], 1, "XQ", 700), "code not recognised", "species is 'XQ'"),
+        (("C", DAYS[3], 7, "coho", 700), "code not recognised", "age '7'"),
+        (("C", DAYS[3], 1, "XQ", 700), "code not recognised", "species 'XQ'"),
     ],
 )
 def test_a_fault_in_a_redd_is_found_once_and_where_it_is(row, issue, detail):
@@ -62,10 +63,19 @@ def test_a_fault_in_a_redd_is_found_once_and_where_it_is(row, issue, detail):
     assert abs(local(result.OUTPUT.geometry[0])[0][0] - row[4]) <= 5
 
 
+def test_a_redd_is_checked_on_the_reach_that_attaching_gives_it():
+    """Its first fix is nearest to the tributary, which was not surveyed, and the others are not."""
+    paths = [[(2000, 0), (0, 0)], [(1000, 2000), (1000, 0)]]
+    frame = lines(paths, reach_id=[1, 2], role=["base", "spare"])
+    fixes = [(1040, 60), (1058, 50), (1060, 45), (1062, 44)]
+    seen = points(fixes, "redds", redd_id="A", date=DAYS[:4], age=[1, 2, 2, 2], species="coho")
+    assert found(run("checksurveys", REDDS=seen, SAMPLE=frame, VISITS=visits(1))) == []
+
+
 def test_new_twice_and_a_flag_skipped():
     result = check([("A", DAYS[0], 1, "coho", 500), ("A", DAYS[2], 1, "coho", 500)])
     assert found(result) == [["new twice", "A", 1, DAYS[2]], ["flag skipped", "A", 1, DAYS[1]]]
-    assert f"walked on {DAYS[1]}, {DAYS[3]} with no record" in result.OUTPUT.detail[1]
+    assert f"surveyed on {DAYS[1]}, {DAYS[3]} with no record" in result.OUTPUT.detail[1]
 
 
 def test_rows_that_other_tools_would_stop_at_or_leave_out_are_listed():
@@ -147,10 +157,10 @@ def test_the_page_gives_the_counts_and_keeps_text_as_text(tmp_path):
     files = documents("checksurveys", tmp_path)
     check([("<script>", DAYS[3], 1, "coho", 500)] * 12, **files)
     page = Path(files["REPORT"]).read_text(encoding="utf-8")
-    assert "Id used twice: 11 (warning)" in page
+    assert "Id used twice: 11 warnings" in page
     assert page.count("&lt;script&gt;") == 8
     assert "<script>" not in page
-    assert "8 reach visits in all" in page
+    assert "8 reach visits" in page
 
 
 def test_there_must_be_something_to_check():

@@ -65,7 +65,7 @@ def test_each_stratum_has_its_own_spares():
 def test_a_frame_goes_whole_with_a_warning_and_a_sample_of_spares_is_refused():
     result = run("crewpackage", SAMPLE=copy_of(sample(3, 1), fields=["reach_id"]))
     assert len(result.tables("GEOPACKAGE")["reaches"]) == 3
-    assert "holds no draw" in result.warnings
+    assert "is not a drawn sample" in result.warnings
     assert "no reach to survey" in refusal("crewpackage", SAMPLE=sample(3, 0))
 
 

@@ -57,14 +57,16 @@ def test_a_workbook_gives_what_a_clean_file_does(name, old_mac, tmp_path):
     result = imported(path)
     assert redds(result) == EXPECTED
     assert result.REJECTED.line.tolist() == [9]
-    assert "read redds, and not notes" in result.log
+    assert "sheets read: redds. Not read: notes" in result.log
 
 
 @pytest.mark.parametrize("name", ["redds.xlsx", "redds.xls"])
 def test_sheets_are_chosen_or_joined_and_never_joined_unasked(name, tmp_path):
     other = [["LONGITUDE", "latitude", "spp", "date", "redd_no"], SECOND[::-1]]
     path = workbook(tmp_path / name, Nov=[HEADER, FIRST], Dec=other)
-    assert "(SHEET), or all to join them: Nov, Dec" in refusal("importobservations", INPUT=path)
+    assert "all to join them, or enter one of these: Nov, Dec" in refusal(
+        "importobservations", INPUT=path
+    )
     assert "no sheet 'Jan'" in refusal("importobservations", INPUT=path, SHEET="Jan")
     assert redds(imported(path, SHEET="dec")) == redds(imported(path, SHEET="2")) == EXPECTED[1:]
     joined = imported(path, SHEET="all")
@@ -108,9 +110,9 @@ def test_a_gis_layer_keeps_its_points_and_its_crs(name, tmp_path):
         ("export.xls", b"<html><table>", "a web page or XML"),
         ("empty.xlsx", b"", "is empty"),
         ("lone.shp", b"\0\0'\n", "cannot be opened"),
-        ("cut.gpx", GPX[:-30].encode(), "damaged or cut short"),
+        ("cut.gpx", GPX[:-30].encode(), "damaged, incomplete"),
         ("track.gpx", b"<gpx><trk/></gpx>", "no waypoints"),
-        ("odd.gpx", b'<!DOCTYPE gpx [<!ENTITY a "b">]><gpx/>', "XML entities"),
+        ("odd.gpx", b'<!DOCTYPE gpx [<!ENTITY a "b">]><gpx/>', "XML entity"),
     ],
 )
 def test_a_wrong_file_gets_a_plain_message(name, content, message, tmp_path):
@@ -124,12 +126,12 @@ def test_a_wrong_file_gets_a_plain_message(name, content, message, tmp_path):
 def test_a_truncated_workbook_is_refused_and_not_half_read(name, share, tmp_path):
     workbook(path := tmp_path / name, redds=[HEADER, *[FIRST] * 500])
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
-    assert "cut short" in refusal("importobservations", INPUT=str(path))
+    assert "incomplete" in refusal("importobservations", INPUT=str(path))
 
 
 def test_lines_are_no_observations(tmp_path):
     path = save(lines([[(0, 0), (9, 0)]], reach_id=1), tmp_path / "frame.gpkg")
-    assert "Observations are points" in refusal("importobservations", INPUT=path)
+    assert "Choose a layer of points" in refusal("importobservations", INPUT=path)
 
 
 def wide(folder, content, **parameters):
@@ -174,7 +176,9 @@ def test_weeks_with_no_year_keep_their_order_and_say_what_is_missing(tmp_path):
 
 
 def test_a_week_whose_header_has_a_slip_is_named(tmp_path):
-    assert "'5l' cannot be read" in wide(tmp_path, "reach,49,50,5l,52\nA,5,6,7,8\n").warnings
+    assert (
+        "'5l' is not in the same form" in wide(tmp_path, "reach,49,50,5l,52\nA,5,6,7,8\n").warnings
+    )
 
 
 def test_a_column_a_pass_becomes_a_row_a_pass(tmp_path):

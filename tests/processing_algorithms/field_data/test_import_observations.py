@@ -120,7 +120,7 @@ def test_another_code_page_can_be_named(tmp_path):
     assert (
         run("importobservations", INPUT=path, ENCODING="windows-1251").OUTPUT.Notes[0] == "Камчатка"
     )
-    assert "'klingon' is not a code page" in refusal(
+    assert "'klingon' is not a known text encoding" in refusal(
         "importobservations", INPUT=path, ENCODING="klingon"
     )
 
@@ -258,8 +258,8 @@ def test_an_age_that_is_not_recognised_is_kept_and_listed(tmp_path):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        (dict(AGE_MAP="B,7"), "turns 'B' into '7'"),
-        (dict(SPECIES_MAP="CH,"), "gives 'CH' no species"),
+        (dict(AGE_MAP="B,7"), "translates 'B' to '7'"),
+        (dict(SPECIES_MAP="CH,"), "no species for the code 'CH'"),
         (dict(SEASON_START="10/1"), "is '10/1'"),
         (dict(LAYOUT=2), "no columns headed by weeks"),
     ],

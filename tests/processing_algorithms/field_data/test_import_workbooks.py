@@ -93,7 +93,7 @@ def test_an_ods_file_has_its_merged_and_repeated_cells(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("part", "message"), [("_rels/.rels", "XML entities"), ("notes.txt", "no workbook")]
+    ("part", "message"), [("_rels/.rels", "XML entity"), ("notes.txt", "no workbook")]
 )
 def test_a_wrong_zip_file_is_refused(part, message, tmp_path):
     with zipfile.ZipFile(tmp_path / "odd.xlsx", "w") as file:
@@ -121,7 +121,7 @@ def test_a_summary_that_disagrees_is_refused_until_the_sheets_are_named(tmp_path
     summary = [HEADER, UPPER[0], ["2019-12-02", "steelhead", 41.82, -124.02]]
     made = book(Upper=[HEADER, *UPPER], Lower=[HEADER, *LOWER], Summary=summary)
     said = refusal("importobservations", INPUT=saved(made, tmp_path), SHEET="all")
-    assert "neither holds all of the other" in said
+    assert "neither contains all the rows" in said
     assert len(imported(made, tmp_path, SHEET="upper, 2").OUTPUT) == 3
 
 

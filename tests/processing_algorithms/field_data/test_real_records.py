@@ -65,7 +65,9 @@ def test_the_check_finds_clear_creek_s_repeats_missing_places_and_foreign_ages()
     kinds = issues(REDDS=imported("clear_creek/redds.csv", REDD_ID_FIELD="JPE_redd_id")["OUTPUT"])
     tally = kinds.issue.value_counts()
     assert (tally["id used twice"], tally["ages look foreign"]) == (208, 1)
-    assert kinds.detail[kinds.issue == "code not recognised"].tolist() == ["The age is '6'."]
+    assert kinds.detail[kinds.issue == "code not recognised"].tolist() == [
+        "The age '6' is not recognised."
+    ]
     raw = run(
         "native:createpointslayerfromtable",
         INPUT=str(path),

@@ -65,14 +65,14 @@ def test_the_slip_is_found_though_the_visits_and_a_season_field_repeat_it(tmp_pa
     walked = visits([*DAYS, "2092-12-04"])
     result, title, totals = season(tmp_path, dates, dict(season=names), VISITS=walked)
     assert "2023-24" in title
-    assert "2092-12-04 stands alone" in result.warnings
+    assert "2092-12-04 is more than a season away" in result.warnings
     assert totals.to_dict() == {"2023-24": 2 * 8}
 
 
 def test_a_lone_date_long_ago_is_named_and_keeps_its_own_season(tmp_path):
     result, title, totals = season(tmp_path, [*DAYS * 2, "2013-12-04"])
     assert "2023-24" in title
-    assert "2013-12-04 stands alone" in result.warnings
+    assert "2013-12-04 is more than a season away" in result.warnings
     assert totals.to_dict() == {"2013-14": 2, "2023-24": 2 * 8}
 
 

@@ -254,9 +254,9 @@ def test_a_profile_s_codes_are_not_translated_twice(crew_file, profile):
     ("content", "said"),
     [
         ("{", "not valid JSON"),
-        ("[]", "it has no format"),
+        ("[]", "has no 'format' entry"),
         (json.dumps({"format": 2}), "Update ReddFrame"),
-        (json.dumps({"format": 1, "colums": {}}), "cannot use colums"),
+        (json.dumps({"format": 1, "colums": {}}), "wrong type: colums"),
     ],
 )
 def test_a_faulty_profile_is_refused(saved, content, said):

@@ -86,7 +86,7 @@ def test_merged_cells_of_an_old_workbook_fill_their_range(tmp_path, title):
 
 def test_a_year_is_needed_beside_a_season_s_name():
     table = rows(reach=["A", "B", "A"], redds=1, season="fall", year=[2019, None, 2020])
-    assert "Name each row's" in refusal("reddstoadults", INPUT=table)
+    assert "every row needs a season" in refusal("reddstoadults", INPUT=table)
 
 
 def test_chops_and_histories_in_other_spellings(tmp_path):
