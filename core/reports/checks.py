@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .. import glossary as g
+from ..errors import counted
 from ..field_data.checks.check import Checked
 from ..field_data.checks.findings import KINDS
 from .page import Heading, Listing, column, columns_of, page
@@ -14,16 +15,16 @@ _FINDING = columns_of(
     g.REDD_ID,
     g.DETAIL,
     g.LAYER,
-    column(g.FEATURE, form="d"),
+    column(g.FEATURE, "Feature id", "d"),
 )
 EFFORT_COLUMNS = columns_of(
     g.SEASON,
     g.REACH_ID,
     g.LENGTH_M,
     g.VISITS,
-    g.MEAN_DAYS,
-    column(g.SD_DAYS, "SD", form=".0f"),
-    g.MAX_DAYS,
+    column(g.MEAN_DAYS, "Mean days between visits"),
+    column(g.SD_DAYS, form=".0f"),
+    column(g.MAX_DAYS, "Longest gap, days"),
     column(g.LAST_DATE, "Last visit", form="%Y-%m-%d"),
 )
 
@@ -42,13 +43,14 @@ def check_page(checked: Checked, simulated: bool = False) -> str:
                 else ""
             )
             columns = {name: c for name, c in _FINDING.items() if latest[name].notna().any()}
-            title = f"{kind.name.capitalize()}: {len(own):,} ({kind.severity})"
+            title = f"{kind.name.capitalize()}: {counted(len(own), kind.severity)}"
             parts += [Heading(title), kind.advice + more, Listing(latest, columns)]
     if checked.skipped:
         parts += [Heading("Not checked"), checked.skipped]
     if len(effort):
-        parts += [Heading("Survey effort"), f"{effort[g.VISITS].sum():,} reach visits in all."]
+        visits = counted(effort[g.VISITS].sum(), "reach visit")
+        parts += [Heading("Survey effort"), f"Crews made {visits}."]
         if len(effort) > _EFFORT_ROWS:
             parts.append(f"These are the last {_EFFORT_ROWS} rows; the table has them all.")
         parts.append(Listing(effort[-_EFFORT_ROWS:], EFFORT_COLUMNS))
-    return page("Check of the surveys", parts, simulated)
+    return page("Survey check report", parts, simulated)

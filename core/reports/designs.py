@@ -23,6 +23,12 @@ _MARKS = (
     (p.INDIGO, "X"),
 )
 _TITLE = "How many reaches are enough?"
+_CAPTION = (
+    "Precision, confidence interval coverage and survey effort at each sample size. True precision "
+    "is the error, as a percentage of the total, that 95% of the estimates stay within. Reported "
+    "precision is the mean half-width of their confidence intervals. Dashed lines are the targets, "
+    "and a ring marks each design's smallest adequate sample size."
+)
 _METHOD = (
     "A sample size meets the target if 95% of the simulated estimates are within the target of "
     "the true total, and their 95% confidence intervals are on average no wider than the target. "
@@ -32,10 +38,10 @@ _METHOD = (
 )
 _COLUMNS = columns_of(
     g.DESIGN,
-    column(g.N, "Units"),
-    column(g.KM, "km a round"),
-    g.ERROR_PCT,
-    g.LIMITS_PCT,
+    column(g.N, "Sample units"),
+    column(g.KM, "km per survey round"),
+    column(g.ERROR_PCT, "True precision, ±%"),
+    column(g.LIMITS_PCT, "Reported precision, ±%"),
     g.COVER_PCT,
     g.MEETS,
 )
@@ -48,7 +54,7 @@ def comparison_plot(comparison: Comparison, simulated: bool = False) -> bytes:
 
 def comparison_page(comparison: Comparison, plot: bytes, simulated: bool = False) -> str:
     basis, *answers = comparison.notes
-    parts = [basis, answers, Picture(plot, "Precision, coverage and km by sample size"), _METHOD]
+    parts = [basis, answers, Picture(plot, _CAPTION), _METHOD]
     table = Listing(comparison.table, _COLUMNS, comparison.table[g.SMALLEST].tolist())
     return page(_TITLE, [*parts, table], simulated)
 
@@ -56,7 +62,7 @@ def comparison_page(comparison: Comparison, plot: bytes, simulated: bool = False
 def _figure(comparison: Comparison, title: str) -> Figure:
     figure, axes = new_figure(title, 2, 2, (9.0, 7.0))
     panels = (
-        (g.ERROR_PCT, "True precision", "95% of estimates fall within ±%", comparison.target),
+        (g.ERROR_PCT, "True precision", "95th percentile of the error, ±%", comparison.target),
         (
             g.LIMITS_PCT,
             "Reported precision",
@@ -78,7 +84,7 @@ def _figure(comparison: Comparison, title: str) -> Figure:
             plot.plot(n[best], y[best], "o", ms=11, mfc="none", mec=colour, mew=1.5)
         if line is not None:
             plot.axhline(line, color=p.INK, lw=0.8, ls="--")
-        plot.set(title=heading, ylabel=label, xlabel=f"Units surveyed, of {comparison.units:,}")
+        plot.set(title=heading, ylabel=label, xlabel=f"Sample size, of {comparison.units:,} units")
         plot.locator_params(axis="x", integer=True)
         if field == g.COVER_PCT:
             plot.set_ylim(min(plot.get_ylim()[0], 80), 100.5)

@@ -36,6 +36,7 @@ def _listing(table: pd.DataFrame, form: str, more: Columns) -> Listing:
 def _totals(table: pd.DataFrame, more: Columns) -> list[object]:
     omits = dict.fromkeys(part for text in table[g.OMITS].dropna() for part in text.split("; "))
     return [
+        "Estimated totals, with their standard errors (SE) and 95% confidence intervals.",
         _listing(table, ",.0f", more),
         "The confidence intervals leave out these sources of error:",
         list(omits),
@@ -68,7 +69,7 @@ def curves_page(
         by_date(plot)
         fish = curve.fish.estimate
         return f"{named(curve.key)}\n" + (
-            "one visit" if np.isnan(fish) else f"{curve.method}: {fish:,.0f}"
+            "one visit, so no estimate" if np.isnan(fish) else f"{curve.method}: {fish:,.0f}"
         )
 
     drawn = [curve for curve in areas.curves if curve.counts.any()]
@@ -77,7 +78,7 @@ def curves_page(
         *_totals(areas.totals, column(g.N, "Reaches")),
         Heading("Curves"),
         "Dots are the counts divided by the observer efficiency, and the shading is the area "
-        "that was used."
+        "under the curve (AUC). Each title gives the method and the reach's estimate."
         + (f" Reaches where every count was zero ({idle:,}) are not drawn." if idle else ""),
         *panels(drawn, draw, "Counts by date", simulated, feedback),
         Heading("Reaches"),
@@ -100,14 +101,17 @@ def performance_page(index: Index, simulated: bool = False, feedback: Feedback =
         return f"{named(key)}\n{n[here][0]:.0f} surveyed; {found}"
 
     curve = index.curve[index.curve[g.CV_PCT].notna()].fillna(dict.fromkeys(RUN, ""))
-    more = columns_of(g.DENSITY, column(g.N, "Reaches"), column(g.KM, "km walked"), g.HABITAT_KM)
+    more = columns_of(g.DENSITY, column(g.N, "Reaches"), column(g.KM, "km surveyed"), g.HABITAT_KM)
     parts = [
         *_totals(index.totals, more),
         Heading("Performance curves"),
         "Each curve shows the precision that a given number of reaches would give, if they vary "
-        "as the index reaches did. The dot is this survey. The ring is where one more reach adds "
-        "little. A stratum with one reach, or with the same density in all, has no curve.",
-        *panels(list(split(curve, [*RUN, g.STRATUM])), draw, "Precision", simulated, feedback),
+        "as the index reaches did. The dot marks the number that was surveyed. The ring marks "
+        "where the curve levels off, so that one more reach adds little precision. A stratum with "
+        "one reach, or with the same density in every reach, has no curve.",
+        *panels(
+            list(split(curve, [*RUN, g.STRATUM])), draw, "Performance curves", simulated, feedback
+        ),
     ]
     return page("Stratified index", parts, simulated)
 
@@ -132,7 +136,9 @@ def comparison_page(
 
     fitted = comparison.pairs.dropna(subset=[g.RESIDUAL])
     lines = list(split(fitted, [*RUN, g.GROUP, g.METHOD]))
-    parts: list[object] = [f"Ratios and regressions take {methods[0]} as the reference."]
+    parts: list[object] = [
+        f"The reference for the ratios and regressions is the first method, {methods[0]}."
+    ]
     if rows[PAIR].nunique() == rows[NAME].nunique() <= _MOST_BARS:
         parts += _side_by_side(rows, methods, simulated)
     if lines:
@@ -141,10 +147,15 @@ def comparison_page(
             Heading("Regressions"),
             "The solid line is fitted by least squares. On the dashed line the methods agree.",
             *panels(lines, draw, "One method against another", simulated, feedback),
+            "The slope, intercept and r² of each method's regression on the reference.",
             _listing(comparison.regressions.dropna(subset=[g.ESTIMATE]), ",.2f", more),
         ]
     more = columns_of(g.RATIO, g.OVERLAPS)
-    parts += [Heading("Estimates"), _listing(comparison.table, ",.0f", more)]
+    parts += [
+        Heading("Estimates"),
+        "Each estimate, its ratio to the reference, and whether their intervals overlap.",
+        _listing(comparison.table.dropna(subset=[g.ESTIMATE]), ",.0f", more),
+    ]
     return page("Estimates compared", parts, simulated)
 
 

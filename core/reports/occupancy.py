@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 
@@ -22,6 +24,7 @@ _LABELS = {
     g.P_PASS: "p, detection on one pass",
     g.PAO: "PAO = ψθ, area occupied",
 }
+_REACH_CAPTION = "Pools with fish in each reach. A larger dot stands for several reaches."
 _REACH_COLUMNS = columns_of(
     g.STREAM, g.REACH_ID, g.LENGTH_M, g.POOLS, g.POOLS_OCCUPIED, g.MEAN_COUNT, g.FISH_SEEN, g.CHANCE
 )
@@ -56,7 +59,7 @@ def occupancy_page(found: Occupancy, simulated: bool = False, feedback: Feedback
         parts += [Heading(_title(survey)), _counts(survey.table.iloc[0])]
         parts += [results_listing(survey.table, _LABELS), *caution_parts(survey.cautions)]
         if survey.reaches[g.POOLS_OCCUPIED].any():
-            parts.append(Picture(_reach_plot(survey, suffix), "Pools with fish in each reach"))
+            parts.append(Picture(_reach_plot(survey, suffix), _REACH_CAPTION))
     columns = {name: shown for name, shown in _REACH_COLUMNS.items() if name in found.by_reach}
     ends = np.cumsum([len(survey.reaches) for survey in found.surveys])
     for survey, end in zip(found.surveys, ends):
@@ -72,13 +75,13 @@ def _title(survey: OccupancyFit) -> str:
 
 def _counts(row: pd.Series) -> str:
     text = (
-        f"Present in {row[g.PRESENT]:,} of {counted(row[g.N], 'reach')}, and in "
-        f"{row[g.POOLS_OCCUPIED]:,} of {counted(row[g.POOLS], 'pool')}; {row[g.POOLS_TWICE]:,} "
-        "had more than one pass."
+        f"Fish were seen in {row[g.PRESENT]:,} of {counted(row[g.N], 'reach')}, and in "
+        f"{row[g.POOLS_OCCUPIED]:,} of {counted(row[g.POOLS], 'pool')}. More than one pass was "
+        f"made in {counted(row[g.POOLS_TWICE], 'pool')}."
     )
     if row[g.POOLS_OCCUPIED]:
         text += (
-            f" In pools with fish, by each pool's highest pass, the mean count is "
+            " In pools with fish, using the highest count of each pool's passes, the mean count is "
             f"{row[g.MEAN_COUNT]:,.1f} and the median {row[g.MEDIAN_COUNT]:,g}."
         )
     return text
@@ -86,7 +89,7 @@ def _counts(row: pd.Series) -> str:
 
 def _estimates_plot(found: Occupancy, suffix: str) -> bytes:
     count = len(found.surveys)
-    height = min(1.5 + 0.3 * count, 40)
+    height = min(1.7 + 0.3 * count, 40)
     figure, axes = new_figure(
         "Occupancy, with 95% confidence intervals" + suffix, 1, 4, (10, height)
     )
@@ -100,7 +103,7 @@ def _estimates_plot(found: Occupancy, suffix: str) -> bytes:
             if np.isnan(row.estimate):
                 plot.text(0.5, place, "not estimated", ha="center", va="center", color=p.GREY)
         plot.set(xlim=(-0.04, 1.04), ylim=(count - 0.5, -0.5), yticks=[], xticks=[0, 0.5, 1])
-        plot.set_title(label, fontsize=10)
+        plot.set_title(textwrap.fill(label, 26), fontsize=10)
     label_ticks(axes[0].yaxis, [_title(s)[:40] for s in found.surveys])
     return png(figure)
 
@@ -120,7 +123,5 @@ def _reach_plot(survey: OccupancyFit, suffix: str) -> bytes:
         plot.plot(ends, ends * theta * detection, color=p.INK, lw=1, label=label)
     plot.set(xlabel="Pools surveyed in the reach", ylabel="Pools with fish")
     plot.locator_params(integer=True)
-    plot.legend(
-        title="Larger: several reaches", fontsize=9, loc="upper left", bbox_to_anchor=(1, 1)
-    )
+    plot.legend(fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     return png(figure)

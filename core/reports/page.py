@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import zipfile
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,12 +14,14 @@ import jinja2
 import pandas as pd
 
 from ..cancel import iter_cancellable
-from ..glossary import FIELDS, PREDICTED, SPECIES
+from ..glossary import FIELDS, LOWER, P_VALUE, PREDICTED, SPECIES, UPPER
 from ..species import species_heading
 from ..tables.spreadsheets import escape_formula
 
 Columns = dict[str, tuple[str, str]]
 """The heading and number format of each field that a table shows."""
+WRITTEN_NUMBER = "s"
+"""The format of a number that is already text, which is still aligned as a number."""
 _MOST_ROWS = 400
 _SMALL = 30
 """A table of so many rows is printed on one page, with its caption."""
@@ -122,23 +124,43 @@ def _shown(part: object) -> dict[str, Any]:
     if not isinstance(part, Listing):
         return {"text": part} if isinstance(part, str) else {"points": part}
     most = _MOST_ROWS if part.name else len(part.table)
-    columns = [
-        [_cell(field, x, form) for x in iter_cancellable(part.table[field].tolist()[:most])]
+    cells = {
+        field: [_cell(field, x, form) for x in iter_cancellable(part.table[field].tolist()[:most])]
         for field, (_, form) in part.columns.items()
-    ]
-    headings = [
-        (text, form.endswith(("d", "f")) and "%" not in form)
-        for text, form in part.columns.values()
-    ]
+    }
+    headings = {
+        field: (text, form == WRITTEN_NUMBER or (form.endswith(("d", "f")) and "%" not in form))
+        for field, (text, form) in part.columns.items()
+    }
+    for lower, upper in _interval_fields(part.columns):
+        cells[lower] = list(map(_interval, cells[lower], cells.pop(upper)))
+        headings[lower] = ("95% confidence interval", True)
+        del headings[upper]
     shown: dict[str, Any] = {
-        "headings": headings,
-        "rows": list(zip(*columns)),
+        "headings": list(headings.values()),
+        "rows": list(zip(*cells.values())),
         "stressed": part.stressed,
     }
     shown["small"] = len(part.table) <= _SMALL
     if part.name:
         shown |= {"name": part.name, "csv": b64encode(part.csv()).decode()}
     return {**shown, "more": max(len(part.table) - most, 0)}
+
+
+def _interval_fields(fields: Collection[str]) -> list[tuple[str, str]]:
+    """The pairs that a page shows as one column. Its CSV files keep them apart."""
+    stems = (field.removesuffix(LOWER) for field in fields if field.endswith(LOWER))
+    return [(stem + LOWER, stem + UPPER) for stem in stems if stem + UPPER in fields]
+
+
+def _interval(lower: str, upper: str) -> str:
+    """
+    >>> _interval("3", "8"), _interval("3", ""), _interval("", "8"), _interval("", "")
+    ('3 to 8', '3 or more', 'up to 8', '')
+    """
+    if lower and upper:
+        return f"{lower} to {upper}"
+    return f"{lower} or more" if lower else upper and f"up to {upper}"
 
 
 def _plain(value: object) -> object:
@@ -152,4 +174,6 @@ def _cell(field: str, value: object, form: str) -> str:
         return species_heading(value)
     if pd.api.types.is_bool(value):
         return "yes" if value else "no"
+    if field == P_VALUE and isinstance(value, float) and value < 0.001:
+        return "<0.001"
     return "" if pd.isna(value) else format(value, form)

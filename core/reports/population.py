@@ -8,15 +8,17 @@ import pandas as pd
 
 from .. import glossary as g
 from ..population.results import format_number
-from .page import Heading, Listing, column, columns_of
+from .page import WRITTEN_NUMBER, Heading, Listing, column, columns_of
 
 
 def results_listing(table: pd.DataFrame, labels: Mapping[str, str]) -> Listing:
     """A table of results for a page, with each parameter in words."""
-    figures = columns_of(g.ESTIMATE, g.SE, g.LOWER, g.UPPER, form="")
+    figures = columns_of(g.ESTIMATE, g.SE, g.LOWER, g.UPPER, form=WRITTEN_NUMBER)
     shown = table.assign(**{name: table[name].map(format_number) for name in figures})
     shown[g.PARAMETER] = [labels[name] for name in table[g.PARAMETER]]
-    return Listing(shown, columns_of(column(g.PARAMETER, ""), figures, column(g.DETAIL, "Note")))
+    return Listing(
+        shown, columns_of(column(g.PARAMETER, "Parameter"), figures, column(g.DETAIL, "Note"))
+    )
 
 
 def caution_parts(texts: Sequence[str]) -> list[object]:

@@ -30,15 +30,20 @@ _FORMULAS = {BEVERTON_HOLT: "αS / (1 + αS/β)", RICKER: "αS · exp(−αS / (
 _LABELS = {
     ALPHA: "α, productivity (recruits per spawner)",
     BETA: "β, capacity in recruits",
-    SIGMA: "σ, SD of ln recruits",
+    SIGMA: "σ, residual SD of ln(recruits)",
     EQUILIBRIUM: "Equilibrium abundance",
-    BEST_SPAWNERS: "Spawners for maximum yield",
-    HABITAT: "Habitat model's distance",
+    BEST_SPAWNERS: "Spawners at maximum sustainable yield",
+    HABITAT: "Habitat model's negative log-likelihood, above the minimum",
 }
 _MODELS = columns_of(g.CURVE, g.NLL, g.AICC, g.DELTA_AICC, g.AICC_WEIGHT)
 _BROODS = columns_of(
-    column(g.YEAR, "Brood"), g.SPAWNERS, g.RECRUITS, g.FITTED, column(g.REASON, "Reason left out")
+    column(g.YEAR, "Brood year"),
+    g.SPAWNERS,
+    g.RECRUITS,
+    column(g.FITTED, "Fitted recruits"),
+    column(g.REASON, "Reason left out"),
 )
+_COMPARED = "The two curves compared. The one with the lower AICc has more support."
 _OPEN_SPAN = 30
 _TICKS = ((10, (1, 1.5, 2, 3, 5, 7)), (100, (1, 2, 5)), (np.inf, (1,)))
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
@@ -46,10 +51,10 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 def recruitment_model(curve: str) -> str:
     return (
-        f"Model ({curve}): R = {_FORMULAS[curve]} · exp(ε), for S spawners and R recruits, with ε "
-        "normal with SD σ. It is fitted by maximum likelihood, with 95% profile likelihood "
-        "confidence intervals. The curve is the median of recruits, and the spawners are treated "
-        "as exact."
+        f"Model ({curve}): R = {_FORMULAS[curve]} · exp(ε), for S spawners and R recruits. The "
+        "error ε is normal, with standard deviation σ. The model is fitted by maximum likelihood, "
+        "with 95% profile likelihood confidence intervals. The curve gives the median number of "
+        "recruits, and the spawners are treated as exact."
     )
 
 
@@ -66,8 +71,10 @@ def recruitment_page(
             parts += [
                 Picture(plot, "Recruits by spawners, and the joint confidence region of α and β")
             ]
-            parts += [results_listing(stock.table, _LABELS), Listing(stock.models, _MODELS)]
-        parts.append(Listing(stock.broods, _BROODS))
+            parts += [results_listing(stock.table, _LABELS)]
+            parts += [_COMPARED, Listing(stock.models, _MODELS)]
+        columns = {n: c for n, c in _BROODS.items() if stock.broods[n].count()}
+        parts += ["The spawners and recruits of each brood.", Listing(stock.broods, columns)]
     return page("Spawners and recruits", parts, simulated)
 
 
@@ -135,5 +142,5 @@ def _region(plot: Any, curve: Curve, habitat: Point | None) -> None:
         axis.set_major_locator(MaxNLocator(6) if high < 3 * low else LogLocator(subs=steps))
         axis.set_major_formatter(_PLAIN)
         axis.set_minor_locator(NullLocator())
-    edge_note = ", running on past the edge" if cut else ""
+    edge_note = " (the region extends beyond the plot)" if cut else ""
     plot.set_title(f"{curve.name} α and β{edge_note}", fontsize=10)

@@ -24,18 +24,29 @@ from ..population.trend import (
     SeriesTrend,
     Trends,
 )
-from .page import Heading, Listing, Picture, column, columns_of, page, simulated_suffix
+from .page import (
+    WRITTEN_NUMBER,
+    Heading,
+    Listing,
+    Picture,
+    column,
+    columns_of,
+    page,
+    simulated_suffix,
+)
 from .plots import new_figure, png
 from .population import caution_parts, input_parts, results_listing
 
 _LOG_LINEAR = (
-    "Model: ln(estimate) + v/2 = a + b·year + year effect + sampling error, where the error's "
-    "variance is v = ln(1 + CV²) and the rate is eᵇ − 1. "
+    "The model is a random-effects regression: ln(estimate) + v/2 = a + b·year + year effect + "
+    "sampling error. The sampling variance is v = ln(1 + CV²), where CV is the estimate's "
+    "coefficient of variation. The annual rate of change is eᵇ − 1. "
 )
 MODELS = {
     INDEPENDENT: _LOG_LINEAR + "Year effects are independent.",
     WALK: _LOG_LINEAR + "Year effects add up as a random walk.",
-    COUNTS: "Model: mean = exp(a + b·year), with a variance in proportion to it; rate = eᵇ − 1.",
+    COUNTS: "The model is a quasi-Poisson regression, because the series has zeros: mean = "
+    "exp(a + b·year). The annual rate of change is eᵇ − 1.",
 }
 _LABELS = {
     RATE: "Annual change, %",
@@ -44,9 +55,15 @@ _LABELS = {
     SAMPLE_CV: "Sampling CV, %",
     POWER: "Power, %",
     DETECTABLE: "Detectable decline, %",
-    YEARS_NEEDED: "Years needed",
+    YEARS_NEEDED: f"Years needed for {ENOUGH:.0%} power",
 }
 _BASE_YEARS = 8
+_CAPTION = "Annual estimates and the fitted trend."
+_POWER_CAPTION = (
+    " On the right is the power to detect a decline with each number of years of surveys. The "
+    f"dot is the decline that was asked about, and the dashed line is {ENOUGH:.0%} power."
+)
+_COMPARED = "Each year's estimate, and its percentage of earlier estimates."
 _POWER = (
     "Power is the probability that a new series of yearly estimates, as precise and as variable "
     "as this one, detects a real decline in a two-sided test at the 5% level. Its confidence "
@@ -65,9 +82,9 @@ def trend_page(found: Trends, simulated: bool = False, feedback: Feedback = QUIE
         feedback.progress(1)
         plot = _plot(course, found.target, simulated_suffix(simulated))
         parts += [Heading(_title(course)), course.verdict, *caution_parts(course.cautions)]
-        parts += [Picture(plot, "Yearly estimates with their trend, and the power to detect one")]
+        parts += [Picture(plot, _CAPTION + _POWER_CAPTION * bool(course.power[g.POWER].count()))]
         parts += [MODELS[course.model]] if course.model else []
-        parts += [results_listing(course.table, _LABELS), _percentages(course)]
+        parts += [results_listing(course.table, _LABELS), _COMPARED, _percentages(course)]
     return page("Trend and power", parts, simulated)
 
 
@@ -84,7 +101,7 @@ def _percentages(course: SeriesTrend) -> Listing:
     for name in (g.ESTIMATE, g.SE):
         table[name] = table[name].map(format_number)
     columns = columns_of(
-        column(g.SEASON, "Year"), column(g.ESTIMATE, form=""), column(g.SE, form="")
+        column(g.SEASON, "Year"), columns_of(g.ESTIMATE, g.SE, form=WRITTEN_NUMBER)
     )
     columns |= columns_of(g.PCT_PREVIOUS, g.PCT_EARLIER)
     bases = sorted(set(course.compared[g.BASE_YEAR]))
@@ -97,7 +114,7 @@ def _percentages(course: SeriesTrend) -> Listing:
 
 def _plot(course: SeriesTrend, target: Target, suffix: str) -> bytes:
     has_power = bool(course.power[g.POWER].notna().any())
-    picture, axes = new_figure(_title(course)[:70] + suffix, 1, 1 + has_power, (10, 4.2))
+    picture, axes = new_figure(_title(course)[:70] + suffix, 1, 1 + has_power, (10, 4.6))
     _estimates(axes[0], course)
     if has_power:
         _power(axes[1], course, target)
@@ -112,13 +129,13 @@ def _estimates(plot: Any, course: SeriesTrend) -> None:
     plot.plot([years, years], [positive / factor, positive * factor], color=p.BLUE, lw=1)
     label = "Estimate" if np.isnan(ses).all() else "Estimate and 95% confidence interval"
     plot.plot(years, estimates, "o", color=p.BLUE, ms=5, label=label, clip_on=False, zorder=3)
-    top = 1.3 * np.nanmax([*estimates, *np.minimum(positive * factor, 2 * np.nanmax(estimates))])
+    top = 1.1 * np.nanmax([*estimates, *np.minimum(positive * factor, 2 * np.nanmax(estimates))])
     if course.growth is not None:
         middle = np.mean(years[~np.isnan(estimates)])
         if course.model == COUNTS:
             middle = np.average(years, weights=line)
         plot.plot(years, line, color=p.VERMILION, label="Trend")
-        for limit, label in zip(course.growth.limits, ("95% confidence limits of the rate", "")):
+        for limit, label in zip(course.growth.limits, ("95% confidence interval of the slope", "")):
             turn = np.clip((limit - course.growth.slope) * (years - middle), -30, 30)
             plot.plot(years, line * np.exp(turn), "--", color=p.VERMILION, lw=0.8, label=label)
     quantity = f"Estimate {course.key.get(g.SCALE, '')}".strip()
@@ -126,7 +143,7 @@ def _estimates(plot: Any, course: SeriesTrend) -> None:
     plot.set_xlim(years[0] - 0.6, years[-1] + 0.6)
     plot.locator_params(axis="x", integer=True, nbins=7, min_n_ticks=1)
     plot.ticklabel_format(useOffset=False, style="plain")
-    plot.legend(fontsize=8, loc="upper center", ncol=2)
+    plot.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=2)
 
 
 def _power(plot: Any, course: SeriesTrend, target: Target) -> None:

@@ -69,7 +69,7 @@ class AttachObservations(Algorithm):
         add.advanced.field(
             "REACH_FIELD", "Field with the reach id that the crew recorded", "INPUT", g.REACH_ID
         )
-        add.advanced.redd_ids("INPUT")
+        add.advanced.redd_ids("INPUT", rows="observations")
         add.advanced.field(
             "VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID
         )

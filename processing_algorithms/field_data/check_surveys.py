@@ -51,11 +51,13 @@ class CheckSurveys(Algorithm):
         )
         add.layer(
             "FISH",
-            "Live fish or carcasses",
+            "Live fish",
             TABLE,
             optional=True,
-            hint="They need not be attached to reaches yet.",
+            hint="They need not be attached to reaches yet. The table may hold carcasses too.",
         )
+        hint = "They need not be attached to reaches yet."
+        add.layer("CARCASSES", "Carcasses", TABLE, optional=True, hint=hint)
         add.season_start()
         add.text(
             "SEASON_END",
@@ -77,15 +79,16 @@ class CheckSurveys(Algorithm):
             hint="A redd whose positions differ by more than this is listed.",
         )
         more.field("REDD_ID_FIELD", "Redd id field", "REDDS", g.REDD_ID)
-        more.field("DATE_FIELD", "Date field", "REDDS", g.DATE)
-        more.field("REACH_FIELD", "Reach id field", "REDDS", g.REACH_ID)
-        more.field("SPECIES_FIELD", "Species field", "REDDS", g.SPECIES)
+        more.field("DATE_FIELD", "Date field of the redds", "REDDS", g.DATE)
+        more.field("REACH_FIELD", "Reach id field of the redds", "REDDS", g.REACH_ID)
+        more.field("SPECIES_FIELD", "Species field of the redds", "REDDS", g.SPECIES)
         more.species_codes()
         more.field("AGE_FIELD", "Redd age field", "REDDS", g.AGE)
         more.age_codes()
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
-        more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
+        more.field("FISH_DATE_FIELD", "Date field of the live fish", "FISH", g.DATE)
+        more.field("CARCASSES_DATE_FIELD", "Date field of the carcasses", "CARCASSES", g.DATE)
         add.advanced.table_crs()
         add.output("OUTPUT", "Survey findings", POINTS, hint="A point for each error or warning.")
         add.output(
@@ -110,12 +113,13 @@ class CheckSurveys(Algorithm):
             sample,
             visits=job.optional_records("VISITS", geometry=False),
             fish=job.optional_records("FISH"),
+            carcasses=job.optional_records("CARCASSES"),
             max_gap=job.integer("MAX_GAP"),
             max_move=job.number("MAX_MOVE"),
             season_end=job.text("SEASON_END"),
             feedback=job.feedback,
         )
-        like = job.first_mapped("REDDS", "SAMPLE", "FISH", "VISITS")
+        like = job.first_mapped("REDDS", "SAMPLE", "FISH", "CARCASSES", "VISITS")
         job.write_shapes("OUTPUT", checked.findings, like, point_styles.findings)
         job.write_table("EFFORT", checked.effort)
         job.write_file("REPORT", check_page(checked, job.simulated).encode())

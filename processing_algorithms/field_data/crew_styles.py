@@ -28,11 +28,15 @@ _ISO = "yyyy-MM-dd"
 
 def reaches(layer: core.QgsVectorLayer, table: pd.DataFrame) -> None:
     """A spare that has been surveyed is in reserve no longer."""
+    from ...core.sample_design.statuses import status_words
+
     fields = {name.casefold() for name in table.columns}
     minor = is_subreach(fields)
     spare = "false"
     if g.ROLE in fields:
-        done = f"lower(trim(\"{g.STATUS}\")) IS '{g.SURVEYED}'" if g.STATUS in fields else "false"
+        status = f"regexp_replace(lower(coalesce(\"{g.STATUS}\", '')), '[^a-z]', '')"
+        words = ", ".join(f"'{word}'" for word in status_words(g.SURVEYED))
+        done = f"{status} IN ({words})" if g.STATUS in fields else "false"
         spare = f"(lower(trim(\"{g.ROLE}\")) IS '{g.SPARE}' AND NOT ({done}))"
     rules = []
     for label, own, colour in (

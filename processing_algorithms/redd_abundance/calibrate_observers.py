@@ -19,9 +19,9 @@ class CalibrateObservers(Algorithm):
     probability, the false redds per km, and how much both vary between surveys. Choose covariates,
     such as experience and flow, to let the rates depend on them.
 
-    The dependent double-observer method (Nichols et al. 2000) is for surveys on which a secondary
-    observer records only the redds that the primary observer missed (Walkley and Garwood 2015).
-    Give the redds, with a field that says who found each one.
+    The dependent double-observer method is for surveys on which a secondary observer records only
+    the redds that the primary observer missed (Walkley and Garwood 2015). Give the redds, with a
+    field that says who found each one.
 
     Where the true number of redds is unknown, surveyors who counted the same blocks are compared by
     analysis of variance (Lestelle and Weller 2002).

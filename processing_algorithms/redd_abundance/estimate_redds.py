@@ -94,7 +94,7 @@ class EstimateRedds(Algorithm):
         more.age_codes()
         more.field("VISITS_REACH_FIELD", "Reach id field of the visits", "VISITS", g.REACH_ID)
         more.field("VISITS_DATE_FIELD", "Date field of the visits", "VISITS", g.DATE)
-        more.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
+        more.field("FISH_DATE_FIELD", "Date field of the live fish", "FISH", g.DATE)
         more.distance(
             "BIN_LENGTH",
             "Length of the stream segments for redd density",
@@ -140,11 +140,13 @@ class EstimateRedds(Algorithm):
     def work(self, job: Job) -> None:
         from ...core.redd_abundance.density import redd_density
         from ...core.redd_abundance.estimate import METHODS, estimate_season
+        from ...core.reports.wording import WHICH_METHOD
         from ...core.sample_design.variance import VARIANCES
 
         sample, redds = job.records("SAMPLE"), job.records("REDDS")
         species, ignored = job.text("SPECIES"), job.words("IGNORE_SPECIES")
         visits = job.optional_records("VISITS", geometry=False)
+        method = METHODS[job.choice("METHOD")]
         result = estimate_season(
             sample,
             redds,
@@ -158,14 +160,16 @@ class EstimateRedds(Algorithm):
             seed=job.seed(),
             feedback=job.feedback,
             variance=VARIANCES[job.choice("VARIANCE")],
-            method=METHODS[job.choice("METHOD")],
+            method=method,
             efficiency=(job.number("EFFICIENCY"), job.number("EFFICIENCY_SE")),
             silent_is_lost=not job.flag("ONLY_GONE"),
             by_reach=job.wants("REACHES") or job.wants("DENSITY"),
             **design_options(job),
         )
-        job.write_rows("REACHES", result.reaches, "SAMPLE", density_styles.reach_estimates)
-        job.write_table("TOTALS", result.totals)
+        job.summary += [f"These are the {method} method's estimates.", WHICH_METHOD]
+        ending, style = f", {method} method", density_styles.reach_estimates
+        job.write_rows("REACHES", result.reaches, "SAMPLE", style, ending=ending)
+        job.write_table("TOTALS", result.totals, ending=ending)
         job.write_table("LIFE", result.life)
         job.write_rows("REJECTED", result.rejected, "REDDS", point_styles.rejected)
         if job.wants("DENSITY"):

@@ -113,9 +113,11 @@ class ClassifySpecies(Algorithm):
         add.advanced.seed()
         add.advanced.species("REDDS")
         add.advanced.redd_ids("REDDS")
-        add.advanced.field("FISH_SPECIES_FIELD", "Species field of the fish", "FISH", g.SPECIES)
-        add.advanced.field("FISH_DATE_FIELD", "Date field of the fish", "FISH", g.DATE)
-        add.advanced.field("FISH_COUNT_FIELD", "Count field of the fish", "FISH", g.COUNT)
+        add.advanced.field(
+            "FISH_SPECIES_FIELD", "Species field of the live fish", "FISH", g.SPECIES
+        )
+        add.advanced.field("FISH_DATE_FIELD", "Date field of the live fish", "FISH", g.DATE)
+        add.advanced.field("FISH_COUNT_FIELD", "Count field of the live fish", "FISH", g.COUNT)
         add.advanced.table_crs()
         add.output(
             "OUTPUT",

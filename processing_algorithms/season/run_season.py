@@ -29,7 +29,7 @@ class RunSeason(Algorithm):
     """Goes from a sample and the crews' records to the season's estimates, maps and report.
 
     It checks the records, attaches them to reaches, classifies the redds by species and estimates
-    the totals. The numbers are the same as those from the separate tools.
+    the totals. With the same inputs and random seed, the separate tools give the same numbers.
 
     The totals are given by two methods. The published method is that of Walkley and Garwood (2015).
     Report it if your results must be comparable with earlier years that used it, or if a protocol
@@ -167,6 +167,7 @@ class RunSeason(Algorithm):
     def work(self, job: Job) -> None:
         from ...core.reports.page import csv_archive
         from ...core.reports.season.report import Extras, report_page, report_parts, summary
+        from ...core.reports.wording import WHICH_METHOD
         from ...core.season.run import run_season
         from ..support.read.season_package import as_totals
         from . import season_layers
@@ -211,11 +212,16 @@ class RunSeason(Algorithm):
         job.results["ERRORS"] = int((run.checked.findings[g.SEVERITY] == g.ERROR).sum())
         if job.wants("REPORT") or job.wants("TABLES"):
             pictures = maps.for_report() if job.wants("REPORT") else {}
-            extras = replace(extras, maps=pictures, record=record, simulated=job.simulated)
+            labels = {p.name(): p.description() for p in self.parameterDefinitions()}
+            extras = replace(
+                extras, maps=pictures, record=record, labels=labels, simulated=job.simulated
+            )
             parts = report_parts(run, season, extras)
             job.write_file("REPORT", report_page(parts, season, extras).encode())
             job.write_file("TABLES", csv_archive(parts))
         job.summary += [f"{group}:", *summary(run, season)]
+        if run.full is not None:
+            job.summary.append(WHICH_METHOD)
 
 
 def _declare_adults(add: Parameters) -> None:
@@ -244,9 +250,9 @@ def _declare_adults(add: Parameters) -> None:
 
 def _with_adults(job: Job, run: SeasonRun, layers: dict[str, Layer]) -> dict[str, Layer]:
     """The package's layers and its tables of adults. Only the main ones join the project."""
-    names = {"published": ("adults", "Adults"), "full": ("adults_full", "Adults, full method")}
+    names = {"published": "adults", "full": "adults_full"}
     for method, table in run.adults.items():
-        layers[names[method][0]] = job.table(names[method][1], table).hidden()
+        layers[names[method]] = job.table(f"Adults, {method} method", table).hidden()
     return {name: x.unloaded() if name in _ONLY_IN_FILE else x for name, x in layers.items()}
 
 

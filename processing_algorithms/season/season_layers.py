@@ -102,7 +102,7 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame, maps: SeasonMaps) ->
     )
     rows(
         "reaches",
-        "Reach estimates",
+        "Reach estimates, published method",
         published.estimates.reaches,
         "SAMPLE",
         by_reach,
@@ -129,7 +129,7 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame, maps: SeasonMaps) ->
         record = pd.concat([record, pd.DataFrame(reported)], ignore_index=True)
     warnings = new_table({g.DETAIL: pd.Series(run.warnings, dtype=object).to_numpy()})
     tables = {
-        "totals": ("Redd totals", published.estimates.totals),
+        "totals": ("Redd totals, published method", published.estimates.totals),
         "totals_full": ("Redd totals, full method", full and full.estimates.totals),
         "effort": ("Survey effort", run.checked.effort),
         "fish_by_reach": ("Fish by reach", run.fish_by_reach),

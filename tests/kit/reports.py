@@ -9,6 +9,8 @@ from .layers import copy_of
 from .running import run
 from .shared import real, shared
 
+_BOUNDS = {0: "lower", 2: "upper"}
+
 
 class Report(HTMLParser):
     """`tables` are by name, with the text of their cells. `text` is all the rest."""
@@ -17,7 +19,7 @@ class Report(HTMLParser):
         super().__init__()
         self.tags, self.links, self.text, self._rows, self._in_cell = [], [], "", {}, False
         self.feed(Path(path).read_text(encoding="utf-8"))
-        self.tables = {name: pd.DataFrame(r[1:], columns=r[0]) for name, r in self._rows.items()}
+        self.tables = {name: _table(*rows) for name, rows in self._rows.items()}
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
@@ -39,6 +41,17 @@ class Report(HTMLParser):
             self._table[-1][-1] += data
         else:
             self.text += data
+
+
+def _table(headings, *rows):
+    """A confidence interval becomes two columns."""
+    columns = []
+    for heading, cells in pd.DataFrame(rows, columns=headings).items():
+        if heading == "95% confidence interval":
+            columns += [cells.str.partition(" to ")[i].rename(n) for i, n in _BOUNDS.items()]
+        else:
+            columns.append(cells)
+    return pd.concat(columns, axis=1)
 
 
 def numbers(cells):

@@ -113,7 +113,7 @@ def test_dialogs_open_on_the_layers_that_fit(basin, project):
     assert opened_on("attachobservations", given["FISH"])["INPUT"] == "Live fish"
     assert opened_on("classifyspecies") == {"REDDS": "Attached observations"}
     assert opened_on("estimateredds")["REDDS"] == "Classified redds"
-    assert opened_on("reddstoadults") == {"INPUT": "Redd totals"}
+    assert opened_on("reddstoadults") == {"INPUT": "Redd totals, published method"}
     assert opened_on("predictreaches") == {"INPUT": "Frame", "HISTORY": "Earlier seasons"}
     season = dict(SAMPLE="Sample", REDDS="Redds", FISH="Live fish", CARCASSES="Carcasses")
     assert opened_on("runseason") == {**season, "VISITS": "Visits"}

@@ -39,5 +39,5 @@ def test_help_names_no_parameter_by_its_id_and_no_interval_as_limits(provider):
 def test_the_estimators_say_which_method_to_report():
     for name in ("estimateredds", "runseason"):
         text = algorithm(name).shortHelpString()
-        for words in ("Walkley and Garwood (2015)", "past reports", "best estimate"):
+        for words in ("Walkley and Garwood (2015)", "comparable with earlier", "report the full"):
             assert words in text, name

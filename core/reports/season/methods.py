@@ -6,20 +6,31 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...errors import counted, listed
+from ...errors import counted
+from ...redd_abundance.expansion import CENSUS
 from ...redd_abundance.within import ALL_REACHES, ASSUMED
+from ...sample_design.design import GRTS, PIVOTAL, RANDOM, SPSURVEY
 from ...sample_design.variance import SIMPLE
 from ...season.run import FULL_PART, SeasonRun
 from ...species import common_name, species_name, species_names
+from ..wording import joined
+
+_GRTS = "generalised random tessellation stratified (GRTS) sampling"
+_DRAWS = {
+    GRTS: _GRTS,
+    SPSURVEY: f"{_GRTS} in spsurvey",
+    PIVOTAL: "the local pivotal method",
+    RANDOM: "simple random sampling",
+}
 
 
-def methods_text(run: SeasonRun, reaches: pd.DataFrame) -> list[str]:
-    """`reaches` are the published estimates of the season that is reported."""
+def methods_text(run: SeasonRun, reaches: pd.DataFrame, totals: pd.DataFrame) -> list[str]:
+    """`reaches` and `totals` are the published estimates of the season that is reported."""
     return [
         _design(run, reaches),
         _records(run),
         _species(run),
-        _published(run, reaches),
+        _published(run, reaches, totals),
         _full(run),
         *_options(run),
     ]
@@ -30,11 +41,10 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
     walked = reaches[reaches[g.OBSERVED].notna()].drop_duplicates(g.REACH_ID)
     method, seed = (max(sample.records.texts(name)) for name in (g.DRAW_METHOD, g.SEED))
     if method:
-        draw = f"The sample was drawn by the method '{method}'" + (
-            f", with seed {seed}" if seed else ""
-        )
+        draw = f"The sample was drawn by {_DRAWS.get(method, repr(method))}"
+        draw += f", with random seed {seed}" if seed else ""
     else:
-        draw = "The layer has no record of how its sample was drawn"
+        draw = "There is no record of how the sample was drawn"
     strata = len(sample.strata())
     in_strata = f", in {strata} strata" if strata > 1 else ""
     evidence = "its role in the draw" if run.visits is None else "the visits"
@@ -44,13 +54,18 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
         if run.visits is None:
             how = "Every unit counts as surveyed, unless its status says otherwise."
     km, walked_km = np.nansum(sample.lengths()) / 1000, walked[g.LENGTH_M].sum() / 1000
-    subreaches = len(sample) - len(sample.primary)
+    size = counted(len(sample.primary), "sample unit")
+    size += f" and {km:,.1f} km of stream" if km else ""
+    subreaches, units = len(sample) - len(sample.primary), ""
+    if subreaches:
+        units = (
+            " A sample unit is a reach together with its sub-reaches, of which there are "
+            f"{subreaches:,} in all."
+        )
+    surveyed = counted(walked[g.UNIT_ID].nunique(), "unit")
     return (
-        f"The {'survey' if run.options.all_surveyed else 'frame'} has "
-        f"{counted(len(sample.primary), 'unit')}"
-        + (f" and {counted(subreaches, 'sub-reach')}" if subreaches else "")
-        + (f", {km:,.1f} km in all" if km else "")
-        + f"{in_strata}. {draw}. {how} That gives {counted(walked[g.UNIT_ID].nunique(), 'unit')}"
+        f"The {'survey' if run.options.all_surveyed else 'frame'} has {size}{in_strata}.{units} "
+        f"{draw}. {how} The surveys covered {surveyed}"
         + (f" and {walked_km:,.1f} km." if km else ".")
     )
 
@@ -58,8 +73,8 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
 def _records(run: SeasonRun) -> str:
     words = {
         g.REDDS: "redd sightings",
-        g.LIVE: "rows of live fish",
-        g.CARCASSES: "rows of carcasses",
+        g.LIVE: "live fish records",
+        g.CARCASSES: "carcass records",
     }
     tallies = (
         f"{len(run.attached.get(name, ())):,} of "
@@ -67,12 +82,12 @@ def _records(run: SeasonRun) -> str:
         for name, rejected in run.rejected.items()
     )
     uncounted = len(run.published.estimates.rejected)
-    how = f"Points were attached to a reach within {run.options.max_distance:g} m."
+    how = f"Each observation was attached to a reach within {run.options.max_distance:g} m of it."
     if not run.sample.drawn_lengths.any():
         how = "Each record was assigned to the reach that it names."
     return (
-        f"{how} Over all seasons, this placed {', '.join(tallies)}."
-        + (f" Of the placed sightings, {uncounted:,} do not count." if uncounted else "")
+        f"{how} Over all seasons, {joined(list(tallies))} were assigned to reaches."
+        + (f" Of those redd sightings, {uncounted:,} could not be counted." if uncounted else "")
         + " The GeoPackage has each row that was left out, with its reason."
     )
 
@@ -80,19 +95,19 @@ def _records(run: SeasonRun) -> str:
 def _species(run: SeasonRun) -> str:
     o = run.options
     if o.species.strip():
-        return f"Every redd was taken to be {common_name(species_name(o.species.strip()))}."
-    ignored = [name for name in species_names(o.ignore_species) if name != "none"]
+        return f"Every redd was assumed to be {common_name(species_name(o.species.strip()))}."
+    ignored = [common_name(name) for name in species_names(o.ignore_species) if name != "none"]
     and_fish = " and live fish" if g.LIVE in run.attached else ""
     return (
         "For the published method, a redd of unknown species was classified by a majority vote "
         f"of its {o.neighbours} nearest neighbours in space and time, among known "
-        f"redds{and_fish}. Test digs do not count"
-        + (f", nor do redds of {listed(map(common_name, ignored))}" if ignored else "")
+        f"redds{and_fish}. Test digs were not counted"
+        + (f", nor were redds of {joined(ignored, 'or')}" if ignored else "")
         + "."
     )
 
 
-def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
+def _published(run: SeasonRun, reaches: pd.DataFrame, totals: pd.DataFrame) -> str:
     o, sources = run.options, set(reaches[g.S_SOURCE].dropna())
     if ASSUMED in sources:
         survival = (
@@ -100,7 +115,7 @@ def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
             f"{o.survival:g}."
         )
     else:
-        lost = "was not reported again" if o.silent_is_lost else "was reported gone"
+        lost = "was reported gone" + (" or was never seen again" if o.silent_is_lost else "")
         survival = (
             f"A flagged redd counted as lost when it {lost}. "
             + (
@@ -109,15 +124,17 @@ def _published(run: SeasonRun, reaches: pd.DataFrame) -> str:
                 if ALL_REACHES in sources
                 else ""
             )
-            + f"Its variance is from {o.replicates:,} bootstrap replicates."
+            + f"The variance within reaches came from {o.replicates:,} bootstrap replicates."
         )
-    formula = "simple random sampling" if o.variance == SIMPLE else "the local neighbourhood"
-    expansion = (
-        "The reaches' estimates were summed."
-        if o.all_surveyed
-        else f"Units were expanded to the frame by their weights, with the variance of {formula} "
-        "and a 95% confidence interval from Student's t distribution."
-    )
+    formula = "simple random sampling" if o.variance == SIMPLE else "local neighbourhood"
+    expansion = "The reaches' estimates were summed."
+    if not o.all_surveyed and set(totals[g.BASIS]) != {CENSUS}:
+        expansion = (
+            "The estimates were expanded to the frame by their design weights, with the "
+            f"{formula} variance estimator."
+        )
+        if not (g.ASSISTED in totals and totals[g.ASSISTED].any()):
+            expansion += " The 95% confidence intervals use Student's t distribution."
     return (
         "The published method is that of Walkley and Garwood (2015). In each reach, redds found "
         "after the first visit were divided by the square root of the survival of flagged redds. "
@@ -130,14 +147,14 @@ def _full(run: SeasonRun) -> str:
         return f"The full method could not be run. {run.missing[FULL_PART]}"
     seen, se = run.options.efficiency
     crews = f"Crews were assumed to find {100 * seen:g}% of visible redds" + (
-        f" (SE {100 * se:g}%)" if se else ""
+        f", with a standard error of {100 * se:g}% that the intervals also include" if se else ""
     )
     return (
         "The full method gave each redd a probability for every species, and summed those. Where "
-        "flags were followed, it modelled the loss of redds day by day. Where the visits missed "
-        "part of a run, it added the redds of that part. Its confidence intervals include the "
-        f"errors of sampling, species, loss, coverage and observers. {crews}. The random seed was "
-        f"{run.seed}."
+        "flagged redds were revisited, it modelled the loss of redds day by day. Where a table of "
+        "visits showed that part of a run was missed, it added the redds of that part. Its "
+        "confidence intervals include the errors of sampling and of each of those steps. "
+        f"{crews}. The random seed was {run.seed}."
     )
 
 
@@ -158,7 +175,9 @@ def _options(run: SeasonRun) -> list[str]:
             f"'{o.auxiliary_field}'" if o.auxiliary_field else "redds predicted from other seasons"
         )
         said.append(
-            f"Totals are generalised regression estimates on {source}. By both methods, their "
-            "confidence intervals are lognormal above the redds that were seen."
+            "Where the data allowed, totals were model-assisted, by generalised regression on "
+            f"{source}. "
+            "By both methods, the confidence interval of such a total is lognormal above the "
+            "number of redds that were counted."
         )
     return [" ".join(said)] if said else []

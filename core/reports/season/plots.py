@@ -16,6 +16,7 @@ from ...season.tallies import DAY, REACH, as_dates
 from ...species import species_heading
 from ..page import Picture
 from ..plots import by_date, label_ticks, legend, new_figure, panels, png
+from ..wording import joined
 
 _TITLES = {g.LIVE: "Live fish seen", g.REDDS: "New redds", g.CARCASSES: "Carcasses"}
 _WORDS = {g.LIVE: "live fish", g.REDDS: "new redds", g.CARCASSES: "carcasses"}
@@ -64,11 +65,11 @@ def run_timing(seen: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: st
             if len(sums):  # newer matplotlib cannot draw no bars on an axis of dates
                 plot.bar(as_dates(middle), sums.to_numpy(), width * _DAY, color=colour)
             plot.plot([], [], "s", color=colour, label=species_heading(name))
-        plot.set_ylabel(f"{_TITLES[source]}\na week")
+        plot.set_ylabel(f"{_TITLES[source]}\nper week")
         plot.locator_params(axis="y", integer=True, nbins=5)
     legend(plots[0])
     return Picture(
-        png(figure), f"Weekly counts by species: {', '.join(_WORDS[s] for s in sources)}"
+        png(figure), f"Weekly counts of {joined([_WORDS[s] for s in sources])}, by species"
     )
 
 
@@ -85,13 +86,13 @@ def effort(
     heights = [1.7, 0.5 + 0.13 * len(units)] if len(units) <= _MOST_REACHES else [1.7]
     figure, plots = _stack(f"Survey effort{suffix}", heights, walked[DAY], flow, unit)
     plots[0].bar(as_dates(weekly.index), weekly.to_numpy(), 6 * _DAY, color=p.INDIGO)
-    plots[0].set_ylabel(f"{label}\na week")
+    plots[0].set_ylabel(f"{label}\nper week")
     plots[0].locator_params(axis="y", integer=bool(weekly.max() >= 2))
     for plot in plots[1:]:
         plot.plot(as_dates(walked[DAY]), row, "o", ms=3.5, color=p.INDIGO)
         names = [name[:30] for name in sample.ids[units]]
         label_ticks(plot.yaxis, names, fontsize=7)
-        plot.set(ylabel="Unit", ylim=(len(units) - 0.3, -0.7))
+        plot.set(ylabel="Sample unit", ylim=(len(units) - 0.3, -0.7))
     return Picture(
         png(figure), caption + (", and the dates of each unit's visits" if plots[1:] else "")
     )

@@ -48,6 +48,8 @@ class Extras:
     earlier: Records | None = None
     record: pd.DataFrame | None = None
     simulated: bool = False
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What the dialog calls each parameter id of the record."""
 
     def check(self) -> None:
         """Stop at a fault in these tables, which the report would find only at its end."""
@@ -73,7 +75,10 @@ def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
     def part(title: str, table: pd.DataFrame | None, name: str, make: tables.Maker) -> list[object]:
         own = None if table is None else of_season(table, season)
         if own is None or not len(own):
-            return [Heading(title), f"Left out. {run.missing.get(name, 'This season has none.')}"]
+            return [
+                Heading(title),
+                f"Not reported. {run.missing.get(name, 'This season has none.')}",
+            ]
         return [Heading(title), *make(own)]
 
     timing: object = "The plot of run timing is left out. No record has a date."
@@ -96,20 +101,29 @@ def report_parts(run: SeasonRun, season: str, extras: Extras) -> list[object]:
         *part("Redds by reach", run.redds_by_reach, "", tables.redds),
         Heading("Classification of species"),
         *_classification(run, season),
-        *part("Totals and their variance", run.published.estimates.totals, "", tables.totals),
+        *part("Totals by the published method", run.published.estimates.totals, "", tables.totals),
         *part("Totals by the full method", full, FULL_PART, tables.full_totals),
         *tables.assisted(of_season(_frame_wide(run), season)),
         *_across_seasons(run, extras),
         Heading("Maps"),
         *(Picture(png, caption) for caption, png in extras.maps.items()),
-        *([] if extras.maps else [f"Left out. {no_maps}"]),
+        *([] if extras.maps else [f"Not reported. {no_maps}"]),
         Heading("Methods"),
-        *methods_text(run, reaches),
+        *methods_text(run, reaches, of_season(run.published.estimates.totals, season)),
     ]
     if extras.record is not None:
-        columns = columns_of(g.SECTION, g.ITEM, g.VALUE)
-        parts += [Heading("Record of the run"), Listing(extras.record, columns, (), "record")]
+        parts += [Heading("Record of the run"), *_record(extras.record, extras.labels)]
     return parts
+
+
+def _record(record: pd.DataFrame, labels: Mapping[str, str]) -> list[object]:
+    table = record.assign(**{g.LABEL: [labels.get(item, item) for item in record[g.ITEM]]})
+    columns = columns_of(g.SECTION, column(g.LABEL, "Item"), g.VALUE, column(g.ITEM, "Id"))
+    return [
+        "The inputs, settings and software of this run, so that it can be repeated. An input's "
+        "fingerprint changes if any of its values or positions does.",
+        Listing(table, columns, (), "record"),
+    ]
 
 
 def report_page(parts: Sequence[object], season: str, extras: Extras) -> str:
@@ -143,7 +157,7 @@ def _adults(run: SeasonRun, season: str) -> list[object]:
     if not run.options.adults.name:
         return []
     if not run.adults:
-        return [Heading("Adults"), f"Left out. {run.missing[ADULTS_PART]}"]
+        return [Heading("Adults"), f"Not reported. {run.missing[ADULTS_PART]}"]
     own = {method: of_season(table, season) for method, table in run.adults.items()}
     return [Heading("Adults"), *tables.adults(own)]
 
@@ -158,16 +172,19 @@ def _frame_wide(run: SeasonRun) -> pd.DataFrame:
 def _headline(run: SeasonRun, season: str) -> list[object]:
     findings = _findings(run, season)
     errors, parts = (findings[g.SEVERITY] == g.ERROR).sum(), []
-    if (warnings := _run_warnings(run, season)) or errors:
-        parts.append(
-            Alert(
-                f"The checks found {counted(errors, 'error')} in the records, and the run gave "
-                f"{counted(len(warnings), 'warning')}. Read them before you use these numbers."
-            )
-        )
+    said = [f"The checks found {counted(errors, 'error')} in the records."] if errors else []
+    if warnings := _run_warnings(run, season):
+        said.append(f"The analysis gave {counted(len(warnings), 'warning')}.")
+    if said:
+        advice = "Read the section 'Checks and warnings' before you use these numbers."
+        parts.append(Alert(" ".join([*said, advice])))
     totals = of_season(_frame_wide(run), season)
     if not totals[g.N].any():
-        return [Heading("Estimates"), *parts, "There are none, since no unit counts as surveyed."]
+        return [
+            Heading("Estimates"),
+            *parts,
+            "There is no estimate, since no unit counts as surveyed.",
+        ]
     return [Heading("Estimates"), *parts, *tables.headline(totals, not run.options.all_surveyed)]
 
 
@@ -193,17 +210,21 @@ def _warnings(run: SeasonRun, season: str) -> list[object]:
         columns = columns_of(
             column(g.ISSUE, "Finding"), g.SEVERITY, g.N, column(g.ACTION, "Advice")
         )
-        parts += ["The layer of findings shows each one.", Listing(table, columns, (), "checks")]
+        caption = (
+            "An error would change the estimates, and a warning might. The layer of survey findings "
+            "shows each one on the map."
+        )
+        parts += [caption, Listing(table, columns, (), "checks")]
     else:
         parts.append("The checks found nothing.")
     if run.checked.skipped:
-        parts += ["Not checked:", run.checked.skipped]
+        parts += ["Some checks could not be made.", run.checked.skipped]
     own = _run_warnings(run, season)
     if own:
         shown = own[:_MOST_WARNINGS]
         if len(own) > _MOST_WARNINGS:
             shown.append(f"{len(own) - _MOST_WARNINGS:,} more are in the GeoPackage.")
-        parts += ["Warnings from the run:", shown]
+        parts += ["Warnings from the analysis:", shown]
     return parts
 
 
@@ -212,14 +233,21 @@ def _effort(
 ) -> list[object]:
     table, walked = of_season(run.checked.effort, season), of_season(run.walked, season)
     if not len(walked):
-        return [Heading("Survey effort"), "Left out. No dated visit of this season is on record."]
+        return [
+            Heading("Survey effort"),
+            "Not reported. No dated visit of this season is on record.",
+        ]
     km = (table[g.VISITS] * table[g.LENGTH_M]).sum() / 1000
     visits = counted(table[g.VISITS].sum(), "reach visit")
-    text = f"Table 1. Crews made {visits}" + (f", and walked {km:,.0f} km." if km > 0 else ".")
+    text = f"Table 1. Visits to each reach. Crews made {visits}"
+    text += f", and walked {km:,.0f} km." if km > 0 else "."
     if km > 0 and table[g.LENGTH_M].isna().any():
         text += " That distance leaves out the reaches that have no length."
     if run.visits is None:
-        text += " With no table of visits, only days with a record count, so this is a minimum."
+        text += (
+            " No table of visits was given, so only the days on which something was recorded are "
+            "counted, and this is a minimum."
+        )
     columns = {name: shown for name, shown in EFFORT_COLUMNS.items() if name != g.SEASON}
     if not km > 0:
         del columns[g.LENGTH_M]
@@ -242,12 +270,12 @@ def _no_flow(records: Records | None, flow: pd.Series | None, seen: pd.DataFrame
 
 def _classification(run: SeasonRun, season: str) -> list[object]:
     if not of_season(run.published.estimates.reaches, season)[g.OBSERVED].sum():
-        return ["Left out. No redd was found."]
+        return ["Not reported. No redd was found."]
     if run.options.species.strip():
-        return ["Left out. Every redd was taken to be of one species."]
+        return ["Not reported. Every redd was assumed to be of one species."]
     accuracy = of_season(run.published.classified.accuracy, season)
     if not accuracy[g.N].sum():
-        return ["Left out. No redd of known species could be tested against the others."]
+        return ["Not reported. No redd of known species could be tested against the others."]
     other = None if run.full is None else of_season(run.full.classified.accuracy, season)
     return tables.classification(accuracy, other)
 
@@ -260,11 +288,14 @@ def _across_seasons(run: SeasonRun, extras: Extras) -> list[object]:
         keys = keys[~keys[g.SEASON].isin(totals[g.SEASON])]
         totals = pd.concat([totals, keys[columns]], ignore_index=True).astype({g.SEASON: object})
     if totals[g.SEASON].nunique() < 2:
-        return [Heading("Across seasons"), "Left out. There is one season, and no earlier totals."]
+        return [
+            Heading("Across seasons"),
+            "Not reported. The records cover one season, and no earlier totals were given.",
+        ]
     return [
         Heading("Across seasons"),
         *plots.across_seasons(totals, extras.simulated),
-        "Estimated redds in each season, with the bounds of their 95% confidence intervals. A zero "
+        "Estimated redds in each season, with their 95% confidence intervals. A zero "
         "means that no redd of the species was seen, perhaps because surveys ended before its run.",
         tables.by_season(totals),
     ]

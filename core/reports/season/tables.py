@@ -13,21 +13,16 @@ from ...redd_species.accuracy import ACCURACY, CONFUSION, SENSITIVITY, SPECIFICI
 from ...redd_species.probabilistic import KNN_ACCURACY
 from ...species import common_name, species_heading
 from ..page import Columns, Heading, Listing, column, columns_of
+from ..wording import WHICH_METHOD
 
 Maker = Callable[[pd.DataFrame], "list[object]"]
 _FIGURES = columns_of(g.ESTIMATE, g.SE, g.LOWER, g.UPPER)
 _WELL_COVERED = 0.95
 _DATE = "%d %b %Y"
-_ONE_METHOD = (
-    "The published method is that of Walkley and Garwood (2015). It gives each redd of unknown "
-    "species the species of its nearest neighbours, corrects the count for redds lost between "
-    "visits, and expands it to any reaches that were not sampled."
-)
-_TWO_METHODS = (
-    f"Redds are estimated in two ways. {_ONE_METHOD} The full method also allows for uncertain "
-    "species, long gaps between visits and parts of the run that were missed, so its confidence "
-    "interval is the more reliable. Report the full method's estimate. Use the published "
-    "method's to compare with earlier reports that used it."
+_PUBLISHED_METHOD = (
+    "The published method (Walkley and Garwood 2015) classifies each redd of "
+    "unknown species by its nearest neighbours, corrects the counts for redds that were built and "
+    "lost between visits, and expands them to any reaches that were not sampled."
 )
 _BASES = {
     "one redd per female": "the sex ratio, with one redd for each female",
@@ -67,10 +62,12 @@ def headline(totals: pd.DataFrame, has_frame: bool = True) -> list[object]:
     wide[g.OBSERVED] = wide[g.SPECIES].map(observed)
     is_expanded = has_frame and not (totals[g.BASIS] == INDEX).any()
     where = "the whole sample frame" if is_expanded else "the reaches that were surveyed"
+    methods = [_PUBLISHED_METHOD]
+    if FULL in set(totals[g.METHOD]):
+        methods = [f"Redds are estimated by two methods. {_PUBLISHED_METHOD}", WHICH_METHOD]
     parts: list[object] = [
-        _TWO_METHODS if FULL in set(totals[g.METHOD]) else _ONE_METHOD,
-        f"Estimated number of redds (not fish) in {where}. Each estimate is followed by the lower "
-        "and upper bounds of its 95% confidence interval.",
+        *methods,
+        f"Estimated number of redds (not fish) in {where}, with 95% confidence intervals.",
         Listing(wide, column(g.SPECIES) | column(g.OBSERVED) | columns, (), "estimates"),
     ]
     if not wide[g.OBSERVED].sum():
@@ -80,16 +77,21 @@ def headline(totals: pd.DataFrame, has_frame: bool = True) -> list[object]:
             "redds in reaches or weeks that were not surveyed.",
         ]
     notes = []
-    if len(wide) > 1:
+    if g.ASSISTED in totals and totals[g.ASSISTED].any():
         notes.append(
-            "An estimate can be lower than the number of redds seen. That column counts each redd "
+            "These totals are model-assisted, which is not part of the method as it was published. "
+            "The section 'Model-assisted totals' also gives them without that adjustment."
+        )
+    if (totals[g.ESTIMATE] < totals[g.SPECIES].map(observed) - 0.5).any():
+        notes.append(
+            "An estimate can be lower than the number of redds seen. That number counts each redd "
             "of unknown species wholly under its most likely species, whereas the full method "
             "divides such a redd among the species that it could be."
         )
     if (totals[g.LOWER] < totals[g.SPECIES].map(observed) - 0.5).any():
         notes.append(
-            "A lower bound can fall below the number seen where the species of some redds is "
-            "uncertain, or where the interval is symmetric, as the published method's is."
+            "A confidence interval can extend below the number seen if the species of some redds "
+            "is uncertain, or if the interval is symmetric, as the published method's usually is."
         )
     if (totals[g.SE] == 0).any():
         notes.append(
@@ -104,17 +106,19 @@ def adults(by_method: Mapping[str, pd.DataFrame]) -> list[object]:
     table = pd.concat(own.assign(**{g.BASIS: name}) for name, own in by_method.items())
     table = table[table[g.STRATUM] == g.ALL].sort_values(g.SPECIES, kind="stable")
     if not len(table):
-        return ["Left out. This season has no estimate of redds."]
+        return ["Not reported. This season has no estimate of redds."]
     columns = columns_of(g.SPECIES, column(g.BASIS, "Method"), g.REDDS)
     columns |= column(g.FACTOR, "Adults per redd", ".2f") | column(g.ESTIMATE, "Adults")
     rule = table[g.METHOD].iloc[0]
     omits = dict.fromkeys(x for text in table[g.OMITS].dropna() for x in text.split("; ") if x)
     parts: list[object] = [
-        "Estimated number of adults, with the bounds of its 95% confidence interval. The "
+        "Estimated number of adults, with its 95% confidence interval. The "
         f"conversion from redds is based on {_BASES.get(rule, rule)}.",
         Listing(table, columns | columns_of(g.LOWER, g.UPPER), (), "adults"),
     ]
-    return [*parts, f"The intervals do not account for: {'; '.join(omits)}."] if omits else parts
+    return (
+        [*parts, "The intervals leave out these sources of error:", list(omits)] if omits else parts
+    )
 
 
 def by_season(totals: pd.DataFrame) -> Listing:
@@ -143,7 +147,7 @@ def _with_total(wide: pd.DataFrame, columns: Columns, name: str) -> Listing:
 
 
 def fish(table: pd.DataFrame) -> list[object]:
-    wide, columns = _species_across(table, {g.LIVE: ", live", g.CARCASSES: ", dead"})
+    wide, columns = _species_across(table, {g.LIVE: ", live", g.CARCASSES: ", carcasses"})
     caption = "Table 2. Live fish and carcasses by reach. A fish counts each time that it was seen."
     return [caption, _with_total(wide, columns, "table 2 fish")]
 
@@ -152,7 +156,7 @@ def redds(table: pd.DataFrame) -> list[object]:
     wide, columns = _species_across(table, {g.OBSERVED: "", g.VERIFIED: ", known"})
     every = wide[[name for name in wide if name.endswith(g.OBSERVED)]].sum(axis=1)
     wide = wide.assign(**{g.REDDS: every, g.REDDS_KM: every / wide[g.KM]})
-    columns |= columns_of(column(g.REDDS, "All redds"), g.REDDS_KM)
+    columns |= columns_of(column(g.REDDS, "All redds"), column(g.REDDS_KM, "Redds per km"))
     caption = (
         "Table 5. Redds counted in each reach, by species after classification. Known redds are "
         "those among them whose species the crew recorded."
@@ -179,11 +183,11 @@ def timing(table: pd.DataFrame) -> list[object]:
         g.FEMALES,
         g.MALES,
         column(g.RATIO, "Males per female"),
-        g.N_LENGTHS,
+        column(g.N_LENGTHS, "Number measured"),
         g.MEAN_CM,
-        g.SD_CM,
-        g.MIN_CM,
-        g.MAX_CM,
+        column(g.SD_CM, "SD, cm"),
+        column(g.MIN_CM, "Minimum, cm"),
+        column(g.MAX_CM, "Maximum, cm"),
     )
     parts = [
         "Table 3a. Dates on which live fish, redds of known species and carcasses were seen.",
@@ -220,17 +224,19 @@ def classification(table: pd.DataFrame, other: pd.DataFrame | None) -> list[obje
     figures = columns_of(g.ESTIMATE, g.LOWER, g.UPPER, form=".3f")
     figures = columns_of(column(g.PARAMETER, "Measure"), g.SPECIES, figures, column(g.N, "Redds"))
     parts: list[object] = [
-        "Table 6a. Leave-one-out cross-validation: each redd of known species is classified by "
-        "its nearest neighbours.",
+        "Table 6a. Leave-one-out cross-validation of the published method, in which each redd of "
+        "known species is classified by its nearest neighbours.",
         Listing(matrix.reset_index(), columns, (), "table 6a confusion"),
         "Table 6b. Accuracy of that classification, with 95% confidence intervals. Sensitivity is "
-        "the proportion of a species' redds that were classified correctly.",
+        "the proportion of a species' redds that were classified correctly. Specificity is "
+        "the proportion of other species' redds that were not assigned to it.",
         Listing(shares, figures, (), "table 6b accuracy"),
     ]
     rates = {} if other is None else dict(zip(other[g.PARAMETER], other[g.ESTIMATE].astype(float)))
     if rates.get(ACCURACY, -1) >= 0 and rates.get(KNN_ACCURACY, -1) >= 0:
         parts.append(
-            "A stricter cross-validation also holds back each redd's neighbours. In that, the "
+            "A stricter, five-fold cross-validation also withholds the other redds and fish that "
+            "were seen nearby on the same day. By that test, the "
             f"published method's accuracy is {rates[KNN_ACCURACY]:.3f}, and the full method's is "
             f"{rates[ACCURACY]:.3f}."
         )
@@ -240,12 +246,18 @@ def classification(table: pd.DataFrame, other: pd.DataFrame | None) -> list[obje
 def totals(table: pd.DataFrame) -> list[object]:
     keys = columns_of(g.DOMAIN, g.SPECIES)
     sizes = columns_of(g.OBSERVED, column(g.N, "Units surveyed"), g.N_FRAME, g.FRAME_KM)
-    variances = columns_of(g.VAR_WITHIN, g.VAR_BETW, g.PCT_WITHIN, g.BASIS)
+    variances = columns_of(
+        g.VAR_WITHIN,
+        g.VAR_BETW,
+        column(g.PCT_WITHIN, "Within reaches, %"),
+        column(g.BASIS, "Basis of the total"),
+    )
     return [
         "Table 7. Totals by the published method, with standard errors (SE) and 95% confidence "
         "intervals. An empty total could not be estimated, and is not zero.",
         _listing(table, keys | sizes | _FIGURES, "table 7 totals"),
-        "Table 8. The variance of those totals.",
+        "Table 8. The variance of those totals. The part within reaches comes from estimating the "
+        "redds that were lost between visits, and the part between reaches from sampling.",
         _listing(table, keys | variances, "table 8 variance"),
     ]
 
@@ -254,8 +266,9 @@ def full_totals(table: pd.DataFrame) -> list[object]:
     sources = columns_of(g.PCT_SAMPLE, g.PCT_SPECIES, g.PCT_LOSS, g.PCT_COVERAGE, g.PCT_OBSERVER)
     columns = columns_of(g.DOMAIN, g.SPECIES, _FIGURES, sources)
     caption = (
-        "Totals with standard errors (SE) and 95% confidence intervals. The last columns give "
-        "each source's percentage of the variance."
+        "Totals with standard errors (SE) and 95% confidence intervals. The last columns give the "
+        "percentage of the variance that comes from sampling reaches, uncertain species, redds "
+        "lost between visits, incomplete coverage of the run, and observer efficiency."
     )
     return [caption, _listing(table, columns, "full totals")]
 
@@ -267,7 +280,10 @@ def coverage(reaches: pd.DataFrame) -> list[object]:
         return []
     wide = reaches[short].set_index([g.REACH_ID, g.SPECIES])[g.COVERAGE].astype(float).unstack()
     columns = column(g.REACH_ID) | {f"of_{n}": (f"{species_heading(n)}, %", ".0f") for n in wide}
-    caption = "The share of each species' run that the visits covered, where it was under 95%."
+    caption = (
+        "The percentage of each species' run that the visits covered, in the reaches where any was "
+        "under 95%."
+    )
     return [caption, Listing((100 * wide).add_prefix("of_").reset_index(), columns, (), "coverage")]
 
 

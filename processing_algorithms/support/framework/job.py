@@ -103,9 +103,12 @@ class Job(JobInputs):
         kind = _NOWHERE if like is None else (QgsWkbTypes.Type.Point, self._sources[like].crs)
         return self._layer(title, table, style, None, Shapes([]), *kind, is_form=True)
 
-    def write_rows(self, name: str, table: pd.DataFrame, of: str, style: Style | None) -> None:
+    def write_rows(
+        self, name: str, table: pd.DataFrame, of: str, style: Style | None, ending: str = ""
+    ) -> None:
+        """The layer is named by the output's label and the `ending`."""
         if self.wants(name):
-            self._outputs.add(name, self.rows(self._label(name), table, of, style))
+            self._outputs.add(name, self.rows(self._label(name) + ending, table, of, style))
 
     def write_shapes(
         self,
@@ -118,9 +121,9 @@ class Job(JobInputs):
             kind = self._algorithm.parameterDefinition(name).dataType()
             self._outputs.add(name, self.shapes(self._label(name), table, kind, like, style))
 
-    def write_table(self, name: str, table: pd.DataFrame) -> None:
+    def write_table(self, name: str, table: pd.DataFrame, ending: str = "") -> None:
         if self.wants(name):
-            self._outputs.add(name, self.table(self._label(name), table))
+            self._outputs.add(name, self.table(self._label(name) + ending, table))
 
     def write_package(
         self,

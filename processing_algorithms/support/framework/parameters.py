@@ -34,6 +34,11 @@ def tr(text: str) -> str:
     return QCoreApplication.translate("ReddFrame", text)
 
 
+def found_by_name(item: str) -> str:
+    """The help of a field parameter that needs no other."""
+    return f"If this is empty, a field named {item} or a usual synonym is used."
+
+
 class Parameters:
     """Adds parameters to an algorithm. Those added through `advanced` go in the folded section."""
 
@@ -290,7 +295,7 @@ class Parameters:
         )
         self.integer("REPLICATES", "Bootstrap replicates", 2000, 2, hint, most=MAX_REPLICATES)
 
-    def redd_ids(self, layer: str) -> None:
+    def redd_ids(self, layer: str, rows: str = "redds") -> None:
         """The fields that say which rows are the same redd."""
         self.field("REDD_ID_FIELD", "Redd id field", layer, g.REDD_ID)
         label = tr("Count every row as a different redd")
@@ -299,7 +304,7 @@ class Parameters:
             "Tick this if the layer's id field does not identify individual redds.",
             [layer, g.REDD_ID],
         )
-        self.field("DATE_FIELD", "Date field", layer, g.DATE)
+        self.field("DATE_FIELD", f"Date field of the {rows}", layer, g.DATE)
         self.season_start()
 
     def season_start(self) -> None:
@@ -329,7 +334,7 @@ class Parameters:
 
     def species(self, layer: str) -> None:
         """Where the redds' species come from, and which do not count."""
-        self.field("SPECIES_FIELD", "Species field", layer, g.SPECIES)
+        self.field("SPECIES_FIELD", "Species field of the redds", layer, g.SPECIES)
         self.species_codes()
         self.text(
             "SPECIES",
@@ -346,7 +351,7 @@ class Parameters:
     def _add(self, parameter: Any, hint: str = "", reads: list[str] | None = None) -> None:
         if reads:
             parameter.setMetadata({READS: reads})
-            hint = hint or f"If this is empty, a field named {reads[1]} or a usual synonym is used."
+            hint = hint or found_by_name(reads[1])
         if hint:
             parameter.setHelp(tr(hint))
         if self._advanced:

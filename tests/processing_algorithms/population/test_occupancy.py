@@ -204,7 +204,7 @@ def test_imported_counts_with_a_column_a_pass(tmp_path):
     found = run("occupancy", INPUT=counts, REPORT=str(tmp_path / "page.html")).OUTPUT
     assert found.estimate[:3].tolist() == pytest.approx([0.56083, 0.92809, 0.63037], abs=1e-4)
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    assert all(text in page for text in ("Nichols", "Present in 4 of 8 reaches", "0.561", "<img"))
+    assert all(text in page for text in ("Nichols", "seen in 4 of 8 reaches", "0.561", "<img"))
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_a_season_with_no_surveyed_unit_is_reported_without_totals(walked, tmp_p
     assert idle in title
     assert f"Season {idle}. No unit counts as surveyed" in result.warnings
     assert result.warnings.count(f"Season {idle}. ") == 1
-    assert "There are none, since no unit counts as surveyed" in result.report
+    assert "There is no estimate, since no unit counts as surveyed" in result.report
     assert totals.isna().to_dict() == {"2023-24": walked != "2023", "2024-25": walked == "2023"}
     assert totals.dropna().item() == 2 * 8
 

@@ -2,12 +2,14 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 import reddframe as rf
 from kit.layers import rows, table
 from kit.reports import Report, numbers
 from kit.running import refusal, run
+from reddframe.core.reports.page import Listing, columns_of, page
 
 pytestmark = pytest.mark.slow
 
@@ -30,20 +32,40 @@ def season(tmp_path_factory):
 
 
 def test_figures_are_numbered_and_small_tables_stay_with_their_captions(season):
-    _, report, page = season
-    assert re.findall(r"<figcaption>Figure (\d)\. \w", page) == ["1", "2"]
+    _, report, html = season
+    assert re.findall(r"<figcaption>Figure (\d)\. \w", html) == ["1", "2"]
     assert report.tags.count("img") == 2
-    assert page.count("<div") == page.count("</div>")
-    assert re.search(r'class="together">\s*<p class="caption">Table 5\.', page)
+    assert html.count("<div") == html.count("</div>")
+    assert re.search(r'class="together">\s*<p class="caption">Table 5\.', html)
 
 
 def test_species_and_methods_are_named_as_biologists_do(season):
     report = season[1]
     assert report.tables["estimates"].Species.tolist() == ["Chinook salmon", "Coho salmon"]
     top = report.text.partition("The checks found nothing")[0]
-    assert "Report the full method's estimate" in top
-    assert "lower than the number of redds seen" in top
-    assert "95% confidence interval" in top
+    for text in (top, season[0].log):
+        assert "Otherwise report the full method" in text
+    assert "lower than the number of redds seen" not in top  # as none is
+
+
+def test_an_interval_is_one_column_on_the_page_and_two_in_the_csv_file():
+    rows = pd.DataFrame({"lower": [1200.4, 5, None], "upper": [3400.6, None, None]})
+    listing = Listing(rows, columns_of("lower", "upper", form=",.0f"))
+    cells = re.findall(r"<t[hd] [^>]*>([^<]*)", page("Title", [listing]))
+    assert cells == ["95% confidence interval", "1,200 to 3,401", "5 or more", ""]
+    assert listing.csv().decode("utf-8-sig").split()[:2] == ["lower,upper", "1200.4,3400.6"]
+
+
+def test_the_record_names_parameters_as_the_dialog_does(season):
+    record = season[1].tables["record"].set_index("Id")
+    assert record.Item["REPLICATES"] == "Bootstrap replicates"
+    assert record.Value["REPLICATES"] == "5"
+    assert not record.Item.str.fullmatch(r"[A-Z]+_[A-Z_]+").any()
+
+
+def test_the_methods_of_a_census_speak_of_no_expansion(season):
+    assert "estimates were summed" in season[1].text
+    assert "Student" not in season[1].text
 
 
 def test_a_programme_with_no_lines_hears_nothing_of_kilometres_or_a_frame(season):

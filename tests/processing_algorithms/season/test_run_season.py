@@ -169,9 +169,9 @@ def test_tables_2_to_5_of_a_season_worked_by_hand(tmp_path):
 def test_a_part_with_no_data_is_left_out_with_its_reason(tmp_path):
     _, package, report = with_report(tmp_path, **creek(), SPECIES="coho")
     for line in (
-        "Left out. There are no live fish or carcasses.",
-        "Left out. Every redd was taken to be of one species.",
-        "Left out. There is one season, and no earlier totals.",
+        "Not reported. There are no live fish or carcasses.",
+        "Not reported. Every redd was assumed to be of one species.",
+        "Not reported. The records cover one season, and no earlier totals were given.",
         "Discharge is left out of the plots. None was given.",
         "could not be estimated from the flags, so it was assumed to be 1.",
     ):
@@ -182,7 +182,7 @@ def test_a_part_with_no_data_is_left_out_with_its_reason(tmp_path):
 def test_a_fault_in_a_side_table_costs_only_its_part(tmp_path):
     dead = points([(9, 0)], "dead", species="coho", date="2024-12-20", length_cm=650, clip="yes")
     result, package, report = with_report(tmp_path, **creek(), CARCASSES=dead)
-    assert "Left out. Field 'length_cm' of 'dead' has '650'" in report.text
+    assert "Not reported. Field 'length_cm' of 'dead' has '650'" in report.text
     assert "'650'" in result.warnings
     assert package["totals"].estimate.tolist() == [3]
 
@@ -242,7 +242,7 @@ def test_yuba_s_seasons_stay_apart_and_one_is_reported(tmp_path):
     _, package, report = with_report(tmp_path, **given, SEASON="2020-21")
     assert numbers(report.tables["estimates"]["Redds seen"]).sum() == 427
     assert package["totals"].season.nunique() == report.tables["seasons"].Season.nunique() > 5
-    assert "survival cannot be known" in report.text
+    assert "flagged redds cannot be estimated" in report.text
 
 
 def test_redds_of_another_river_are_refused():
