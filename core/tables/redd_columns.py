@@ -54,7 +54,7 @@ def not_redds(records: Table) -> np.ndarray:
     for field in records.rows.columns.drop(g.GEOMETRY, errors="ignore"):
         name = g.normalised(field)
         if name in ("testdig", "testredd", "falseredd"):
-            found.append(values.map_distinct(values.as_flag, records.rows[field].tolist(), bool))
+            found.append(values.map_distinct(_is_ticked, records.rows[field].tolist(), bool))
             records.mark_used(field, "test digs")
         elif field == chosen or name in _CLASS_NAMES or _holds_classes(records, field):
             is_class = field == chosen or (
@@ -77,6 +77,10 @@ def not_redds(records: Table) -> np.ndarray:
 def redd_count_field(fields: Sequence[str]) -> str | None:
     """A field that says by its name that it counts redds, and not the fish on them."""
     return next((field for field in fields if _COUNT.fullmatch(g.normalised(field))), None)
+
+
+def _is_ticked(cell: object) -> bool:
+    return values.as_flag(cell) or values.as_text(cell).casefold() in ("x", "\u2713", "\u2714")
 
 
 def _sample(records: Table, field: str) -> set[str]:

@@ -13,6 +13,7 @@ from reddframe.core.redd_abundance.estimate import estimate_redds
 from reddframe.core.redd_species.classify import classify_species
 from reddframe.core.redd_species.probabilistic import classify_probabilistic
 from reddframe.core.season.run import run_season
+from reddframe.core.tables.records import Records
 
 DAY, LATER, SPRING = "2021-12-01", "2021-12-08", "2022-03-01"
 
@@ -170,4 +171,9 @@ def test_the_compared_vote_gives_each_fish_a_vote():
     classify_probabilistic(
         table, fish, seed=1, feedback=Feedback(lambda _: None, said.append, print)
     )
-    assert any("published vote has an accuracy of 0.000" in line for line in said)
+    assert any("method has an accuracy of 0.000" in line for line in said)
+
+
+def test_a_cross_or_a_tick_in_a_column_of_test_digs_marks_one():
+    ticks = pd.DataFrame({"Test dig": ["X", "x ", "\u2713", "yes", "", "no", None]})
+    assert Records(ticks).test_digs().tolist() == [True] * 4 + [False] * 3
