@@ -118,6 +118,18 @@ class Frame:
         known = self.splits[0] * len(self) + self.splits[1]
         return (piece >= 0) & np.isin(kept.astype(np.int64) * len(self) + piece, known)
 
+    def warn_of_split_totals(self, records: Records, reach: np.ndarray) -> None:
+        """For a table of totals by `reach` that relies on this frame for the reaches' lengths."""
+        kept, piece = self.splits
+        alone = np.setdiff1d(np.intersect1d(kept, reach), kept[np.isin(piece, reach)])
+        if len(alone):
+            records.remark(
+                f"{records} names reaches that have since been split in {self.records}: "
+                f"{self.named(alone)}. Each is given the length of the piece that kept the id. If "
+                "its total is for the whole of the old reach, add a length_m field with the length "
+                "that was surveyed."
+            )
+
     def reaches_of(self, records: Records, advice: str) -> np.ndarray:
         """The reach of each row of another table, all of which must name one of this frame."""
         records.require(g.REACH_ID, advice)

@@ -68,3 +68,12 @@ def test_a_spare_piece_adds_nothing_to_the_sample(split):
     result = run("estimateredds", SAMPLE=drawn, REDDS=attached["OUTPUT"], VISITS=visits(1, 2))
     assert result.TOTALS.estimate[0] == 4
     assert "split" not in result.warnings
+
+
+def test_an_index_reach_s_total_is_not_put_on_a_shorter_piece_in_silence(split):
+    def warnings(**columns):
+        index = rows(reach_id=[1, 2], estimate=[4, 4], **columns)
+        return run("stratifiedindex", INPUT=index, FRAME=split).warnings
+
+    assert "have since been split" in warnings()
+    assert "split" not in warnings(length_m=2000)

@@ -134,7 +134,7 @@ def test_a_field_of_the_user_s_with_the_same_name_is_kept():
     [
         (lambda: {}, "lines or polygons, or its upper limits"),
         (lambda: dict(UPPER_LIMITS=points([(5000, 0)]), SPECIES=""), "Name the species"),
-        (lambda: dict(UPPER_LIMITS=points([(5000, 0)], species="chum")), "there are: chum"),
+        (lambda: dict(UPPER_LIMITS=points([(5000, 0)], species="chum")), "these species: chum"),
         (lambda: dict(UPPER_LIMITS=points([(5000, 900)])), "within 100 m"),
         (lambda: dict(HABITAT=boxes([(0, 5000, 100, 5100)])), "leaves no reach"),
     ],
