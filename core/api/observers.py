@@ -71,7 +71,7 @@ def calibrate_observers(
     References
     ----------
     Muhlfeld et al. (2006), Lestelle and Weller (2002), Gallagher and Gallagher (2005), and
-    Nichols et al. (2000).
+    Walkley and Garwood (2015).
 
     Examples
     --------

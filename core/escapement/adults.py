@@ -50,9 +50,9 @@ def redds_to_adults(
         omits.append("error of the efficiency")
     by_reach = table[g.REACH_ID].any()
     if by_reach:
-        omits.append("reaches that are not in the table or have no number")
+        omits.append("reaches that are missing from the table or have no value")
         feedback.warn(
-            f"The totals add up the reaches that have a number in {records}. They are not expanded "
+            f"The totals add up the reaches that have a value in {records}. They are not expanded "
             "to a frame. For a sample, give the totals of Estimate redds."
         )
     totals: list[Row] = []
@@ -92,7 +92,9 @@ def _sightings(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]
         .to_numpy()
     )
     records.report_row_counts(
-        counts[seen.redd].sum(), "counted", "left out as no redds or as other species"
+        counts[seen.redd].sum(),
+        "counted",
+        "left out as test digs or as species that are not counted",
     )
     if not counts.any():
         raise UserError(f"{records} has no redds of a species that is counted. Check its species.")

@@ -270,7 +270,7 @@ def _figure(curves: list[Curve]) -> tuple[Estimate, list[str]]:
     freedom = satterthwaite_df(variances, [c.hump.freedom if c.hump else 0 for c in known] + [0, 0])
     figure = Estimate.skewed(sum(c.fish.estimate for c in known), np.sqrt(sum(variances)), freedom)
     bare = [curve for curve in known if curve.hump is None and curve.counts.any()]
-    some = " in reaches with no hump" if any(curve.hump for curve in known) else ""
+    some = " in reaches where no Gaussian curve fits" if any(curve.hump for curve in known) else ""
     omits = [
         f"error of the counts{some}" if bare else "",
         "reaches with a single visit" if len(known) < len(curves) else "",

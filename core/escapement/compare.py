@@ -169,7 +169,7 @@ def _beside(rows: pd.DataFrame, methods: list[str], feedback: Feedback) -> pd.Da
     if len(alone := rows[rows[g.ESTIMATE].notna() & np.isnan(reference)]):
         feedback.warn(
             f"{methods[0]} has no result to compare with {counted(len(alone), 'row')}: "
-            f"{groups.some_of(groups.each_row(alone[KEYS]))}. They are listed all the same."
+            f"{groups.some_of(groups.each_row(alone[KEYS]))}. They are still listed."
         )
     rows[NAME] = [named(key) for key in groups.each_row(rows[[*RUN, g.GROUP, *KEYS[2:]]])]
     rows["turn"] = rows[g.METHOD].map(methods.index)
@@ -200,7 +200,10 @@ def _regression(
     x is the first method's estimate, as in Tables 7 and 16 of Lestelle and Weller (2002).
     """
     x, y, n = pairs[g.REFERENCE].to_numpy(), pairs[g.ESTIMATE].to_numpy(), len(pairs)
-    title = f"{key[g.METHOD]} on {first}, {named({k: key[k] for k in (*RUN, g.GROUP)})}"
+    title = (
+        f"Regression of '{key[g.METHOD]}' on '{first}', "
+        f"{named({k: key[k] for k in (*RUN, g.GROUP)})}"
+    )
     figures, chance, residuals = [Estimate()] * 3, np.nan, x * np.nan
     if n < 3 or not np.ptp(x):
         feedback.info(

@@ -124,7 +124,10 @@ def _warn_of_design(records: Records, study: Study, method: str, has_chops: bool
             f"Add a removed field, or choose it in {label_of('REMOVED_FIELD')}.",
         )
         if is_wide:
-            lack, remedy = "no 2 to say which", "Write 2 for the visit on which one was chopped."
+            lack, remedy = (
+                "no code 2 to show which",
+                "Write 2 for the visit on which one was chopped.",
+            )
         warn(
             f"{records} has {lack} tagged carcasses were chopped, so all are assumed to have been "
             f"put back. If any were removed, the estimate is too high. {remedy}"

@@ -124,6 +124,8 @@ def _read(
             table[g.STRATUM] = strata[reach]
         habitat = pd.Series(km).groupby(strata).sum().to_dict()
         table[g.KM] = km[reach]
+        if not records.find(g.LENGTH_M):
+            frame.warn_of_split_totals(surveyed, reach)
     if frame is None or records.find(g.LENGTH_M):
         table[g.KM] = read_km(surveyed, None)
     if given:

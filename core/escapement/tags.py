@@ -151,8 +151,9 @@ def _tallied(records: Records, table: pd.DataFrame, two_events: bool) -> pd.Data
     first = history[homes].transform("first")
     if moved := (first != tagged[homes]).any(axis=1).sum():
         records.feedback.warn(
-            f"{records}: {moved:,} recaptures were in another reach or stratum than their tagging. "
-            "They count where they were tagged, though a closed reach is assumed."
+            f"{records}: {moved:,} recaptures were in another reach or stratum than their "
+            "tagging. They are counted where they were tagged. The estimate assumes that fish do "
+            "not move between reaches or strata, so it may be biased."
         )
     table.loc[first.index, homes] = first
     return table

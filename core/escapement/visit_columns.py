@@ -105,8 +105,8 @@ def claim_columns(records: Records, columns: list[VisitColumn]) -> None:
                 strays.append(f"'{field}'")
     if strays:
         records.feedback.warn(
-            f"{records} has {listed(sorted(strays))} beside its visits, which is not read as one. "
-            f"If it is a visit, name it like '{columns[0].field}'."
+            f"{records} has {listed(sorted(strays))} next to its visit columns, but that is not "
+            f"read as a visit. If it is a visit, name it like '{columns[0].field}'."
         )
 
 

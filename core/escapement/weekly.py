@@ -100,15 +100,23 @@ def _kinds(records: Records, table: pd.DataFrame, least_visits: int) -> np.ndarr
     groups.refuse_rows(records, table[stated == "?"], g.SURVEY, advice)
     by_reach = table.assign(kind=np.where(stated == "", None, stated)).groupby(KEYS)["kind"]
     torn = table[by_reach.transform("nunique") > 1]
-    groups.refuse_rows(records, torn, g.SURVEY, "A reach is one or the other for a whole season.")
+    groups.refuse_rows(
+        records,
+        torn,
+        g.SURVEY,
+        "Make each reach either index or supplemental for the whole season.",
+    )
     stated = by_reach.transform("first").fillna("").to_numpy(object)
     visits = by_reach.transform("size").to_numpy()
     rule = f"Those with {counted(least_visits, 'visit')} or more are treated as index reaches."
     if not stated.any():
-        records.feedback.info(f"{records} does not say which reaches are which. {rule}")
+        records.feedback.info(f"{records} does not say which reaches are index reaches. {rule}")
     elif len(silent := table[stated == ""]):
         names = listed(silent[g.REACH_ID], 4)
-        records.feedback.warn(f"{records} gives no kind of survey for: {names}. {rule}")
+        records.feedback.warn(
+            f"{records} does not say whether these reaches are index or supplemental: {names}. "
+            f"{rule}"
+        )
     kinds = np.where(visits >= max(least_visits, 2), g.INDEX, g.SUPPLEMENTAL).astype(object)
     kinds = np.where(stated == "", kinds, stated)
     if len(lone := table[(kinds == g.INDEX) & (visits == 1)]):
@@ -125,8 +133,8 @@ def _new_redds(
     """The new redds of each species, season and reach."""
     if new is None:
         advice = (
-            f"Choose it, give a table of new redds in {label_of('NEW')}, or say that these are "
-            "live fish."
+            f"Choose that field, give a table of new redds in {label_of('NEW')}, or say that "
+            "these are live fish."
         )
         records.require(g.NEW_REDDS, advice)
         dug = table.assign(**{g.COUNT: read_amounts(records, g.NEW_REDDS)[table[ROW]]})
@@ -161,8 +169,9 @@ def _check_new(
         )
     if odd := [reach.key for reach in index if reach.least > reach.total]:
         new.feedback.warn(
-            f"More redds were visible at once than were ever counted as new in "
-            f"{groups.some_of(odd)}. Their totals are the new redds all the same. Check them."
+            "More redds were visible at once than were ever counted as new in "
+            f"{groups.some_of(odd)}. Their totals are still the sums of their new redds. Check "
+            "those counts."
         )
 
 

@@ -19,7 +19,7 @@ FACTOR_SE = field("factor_se", "Standard error of factor")
 # Counts
 NEW_REDDS = field("new_redds")
 SURVEY = field("survey", "Kind of survey", synonyms="survey_type reach_type")
-NEIGHBOUR = field("neighbour", "Density taken from", synonyms="neighbor")
+NEIGHBOUR = field("neighbour", "Reach whose density was used", synonyms="neighbor")
 RESIDENCE = field(
     "residence", synonyms="residence_days residence_time stream_life survey_life redd_life"
 )
@@ -44,7 +44,7 @@ CAUGHT = field("caught", "Caught", synonyms="examined captured catch inspected")
 RECAPTURED = field("recaptured", "Recaptured", synonyms="recaptures recaps recovered recoveries")
 REMOVED = field("removed", "Removed", synonyms="chopped")
 RETURNED = field("returned", "Released tags later recovered")
-PRESENT = field("present", "Present")
+PRESENT = field("present", "Number present")
 ARRIVALS = field("arrivals", "Arrivals")
 
 # Results

@@ -12,10 +12,10 @@ LAST_REDDS = field("last_redds", "Redds when last surveyed")
 PREDICTION_BASIS = field("pred_basis", "Basis of the prediction")
 PREDICTED_FOR = field("pred_for", "Predicted for")
 DRAW_SIZE = field("draw_size", "Size measure for the draw")
-HELD_OUT = field("held_out", "What was held out")
+HELD_OUT = field("held_out", "Data held out for cross-validation")
 MODEL_ERROR = field("rmse", "Root mean square error", decimals=1)
 EVEN_ERROR = field("rmse_const", "Root mean square error of a constant density", decimals=1)
-ERROR_RATIO = field("rmse_ratio", "Error as a share of a constant density's", decimals=2)
+ERROR_RATIO = field("rmse_ratio", "Error relative to assuming a constant density", decimals=2)
 PREDICTION_COVER = field("inside_pct", "Counts inside their prediction interval", unit="%")
 
 # Values

@@ -105,8 +105,14 @@ class BroodTable:
             which = listed(years[own], 40)
             if not self.dated:
                 which = self._records.features(np.sort(rows[own]))
-            more = " Zero has no logarithm; without such failed broods the curve is too high."
-            say.warn(f"Left out, with {reason}: {which}.{more if reason == ZERO_RECRUITS else ''}")
+            more = (
+                " The curve is fitted to logarithms, so zeros cannot be used. Leaving out failed "
+                "broods makes it too high."
+            )
+            say.warn(
+                f"Rows with {reason} are left out: "
+                f"{which}.{more if reason == ZERO_RECRUITS else ''}"
+            )
         if self.dated and len(missing := gaps(years)):
             say.warn(f"There is no row for {listed(missing, 40)}.")
         return Broods(self._rows[rows], years, spawners, recruits, reasons)
@@ -124,8 +130,8 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
     """Effective spawners = natural + relative fitness × hatchery spawners (Rawding 2004)."""
     if not 0 <= hatchery.fitness <= 2:
         raise UserError(
-            f"{label_of('FITNESS')} is {hatchery.fitness:g}. Give 1 for the same as natural fish, "
-            "or 0.5 for half."
+            f"{label_of('FITNESS')} is {hatchery.fitness:g}. Give a value from 0 to 2, where 1 "
+            "means the same fitness as natural-origin fish."
         )
     items = [name for name in (g.HATCHERY_SPAWNERS, g.HATCHERY_SHARE) if records.chosen.get(name)]
     items = items or [
@@ -160,7 +166,11 @@ def _effective(records: Records, spawners: np.ndarray, hatchery: Hatchery) -> np
         natural, strays = spawners - values * hatchery.included, values
         how = f"hatchery fish {'among' if hatchery.included else 'in addition to'} those in"
     fitness = read_amounts(records, g.FITNESS, required=False)
-    records.refuse(g.FITNESS, fitness > 2, "Give 1 for the same as natural fish, or 0.5 for half.")
+    records.refuse(
+        g.FITNESS,
+        fitness > 2,
+        "Give a value from 0 to 2, where 1 means the same fitness as natural-origin fish.",
+    )
     own = f"field '{records.find(g.FITNESS)}', or else " if records.find(g.FITNESS) else ""
     option = "" if item == g.HATCHERY_SHARE else f" (see {label_of('HATCHERY_INCLUDED')})"
     records.feedback.warn(

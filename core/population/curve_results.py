@@ -86,7 +86,10 @@ def _sentence(label: str, row: Row) -> str:
 def habitat_row(curve: Curve, point: Point) -> tuple[Row, str]:
     """The habitat model's distance from the best fit, and whether it is inside: yes or no."""
     rise, p_value = curve.distance(*point)
-    detail = f"{'inside' if rise <= REGION else 'outside'} the 95% region, which ends at {REGION:g}"
+    detail = (
+        f"{'inside' if rise <= REGION else 'outside'} the joint 95% confidence region, whose "
+        f"boundary is {REGION:g} above the minimum"
+    )
     row = {**parameter_row(HABITAT, rise, detail=detail), g.P_VALUE: p_value}
     return row, "yes" if rise <= REGION else "no"
 
@@ -95,8 +98,9 @@ def habitat_verdict(curve: Curve, point: Point, say: Feedback) -> str:
     rise, p_value = curve.distance(*point)
     if REGION < rise <= curve.exact_region:
         say.warn(
-            f"The habitat model is only just outside. With {curve.n} broods the published region "
-            f"is a little small, and the F test does not reject it (P = {p_value:.3f})."
+            f"The habitat model is only just outside the joint confidence region. With {curve.n} "
+            "broods the published region is a little small, and the F test does not reject it (P "
+            f"= {p_value:.3f})."
         )
     if rise <= REGION and not (curve.has_capacity and curve.has_productivity):
         say.warn("The joint confidence region is open-ended, so being inside it is weak support.")

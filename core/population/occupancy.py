@@ -169,8 +169,8 @@ def _never_seen(reaches: int, detection: float | None, say: Feedback) -> list[Ro
     Given p, the upper limit of PAO is (1 − exp(−3.84/(2n)))/p, the project's own likelihood bound.
     """
     say.warn(
-        "It was never seen. That does not show that it is absent: it may be in few pools, or hard "
-        "to see. θ and p cannot be estimated."
+        "The species was never seen. That does not show that it is absent: it may be in few "
+        "pools, or hard to see. θ and p cannot be estimated."
     )
     # A reach shows fish with a chance of at least ψθp, however they are spread among its pools.
     upper = math.nan

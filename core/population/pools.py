@@ -55,7 +55,9 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
     placed = first_reasons(unplaced) == ""
     reasons = first_reasons({**unplaced, "no count": np.isnan(counts)})
     if not (reasons == "").any():
-        raise UserError(f"No row of {records} can be used. Its first has {reasons[0]}.")
+        raise UserError(
+            f"No row of {records} can be used. For example, the first row has {reasons[0]}."
+        )
     if not add_repeats:
         _refuse_repeats(records, dives, reasons == "")
     report_spellings(records, g.REACH_ID, dives[g.REACH_ID].to_numpy()[placed])

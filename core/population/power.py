@@ -64,8 +64,8 @@ def power_rows(target: Target, precision: Precision, sigmas: Sequence[float]) ->
     limits = np.sort(ends, axis=0).T if ends else np.full((3, 2), np.nan)
     rate = -100 * math.expm1(target.slope)
     details = (
-        f"to detect a fall of {target.decline:g}% over {target.years} yearly estimates",
-        f"the fall over {target.years} yearly estimates that has {ENOUGH:.0%} power",
+        f"to detect a decline of {target.decline:g}% over {target.years} yearly estimates",
+        f"the decline over {target.years} yearly estimates that has {ENOUGH:.0%} power",
         f"for {ENOUGH:.0%} power at {rate:.1f}% a year; empty if over {MOST_YEARS}",
     )
     return [

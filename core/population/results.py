@@ -85,7 +85,8 @@ def report_spellings(records: Records, name: str, values: np.ndarray) -> None:
     if len(alike):
         records.feedback.warn(
             f"Field '{records.find(name)}' of {records} has values that differ only in case, "
-            f"spaces or a full stop: {listed(alike)}. They are kept apart. Correct any slip."
+            f"spaces or a full stop: {listed(alike)}. They are treated as different values. "
+            "Correct any typing error."
         )
 
 

@@ -135,7 +135,9 @@ def _read(records: Records) -> tuple[list[_Listed], np.ndarray]:
     estimates, ses = read_amounts(records, g.ESTIMATE), read_amounts(records, g.SE, required=False)
     reasons = first_reasons({"no year": years == NO_YEAR, "no estimate": np.isnan(estimates)})
     if not (reasons == "").any():
-        raise UserError(f"No row of {records} can be used. Its first has {reasons[0]}.")
+        raise UserError(
+            f"No row of {records} can be used. For example, the first row has {reasons[0]}."
+        )
     found = []
     for key, rows in each_series(records, years, years != NO_YEAR):
         if len(use := rows[reasons[rows] == ""]):
@@ -253,7 +255,7 @@ def _as_a_walk(series: Yearly, growth: Growth, say: Feedback) -> str:
             f"interval is too narrow. With the random walk chosen in {label_of('MODEL')}, it is "
             f"{limits} a year."
         )
-    return f"if ups and downs last (a random walk), {limits}"
+    return f"under a random-walk model, the 95% confidence interval is {limits}"
 
 
 def _filled_ses(series: Yearly, say: Feedback) -> np.ndarray:
@@ -294,7 +296,7 @@ def _growth_rows(growth: Growth | None, span: int, has_ses: bool) -> list[Row]:
         )
         for name, steps, detail in (
             (RATE, 1, ""),
-            (CHANGE, span, "first year to last, on the line"),
+            (CHANGE, span, "fitted change from the first year to the last"),
         )
     ]
     limits = [_cv(sigma) for sigma in growth.sigma_limits]

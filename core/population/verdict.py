@@ -25,11 +25,13 @@ def verdict_on(series: Yearly, growth: Growth | None) -> str:
         return "Every year has the same estimate and no error, so there is no trend to test."
     rate, lower, upper = map(percent_change, (growth.slope, *growth.limits))
     if growth.p_value < LEVEL:
-        finding = "It is falling" if rate < 0 else "It is rising"
+        finding = "The estimates are declining" if rate < 0 else "The estimates are increasing"
     elif fall:
         finding = "A steady rate of change is uncertain"
     else:
-        finding = "No trend is shown, which is not the same as being stable"
+        finding = (
+            "No significant trend was detected, which does not show that the population is stable"
+        )
     p_value = "< 0.001" if growth.p_value < 0.001 else f"= {format_number(growth.p_value)}"
     return (
         f"{fall}{finding}: {rate:+,.1f}% a year (95% confidence interval {lower:+,.1f}% to "
@@ -50,4 +52,4 @@ def _fall_to_zero(series: Yearly) -> str:
     zeros = series.labels[len(above) :]
     when = f"in {zeros[0]}" if len(zeros) == 1 else f"in every estimate since {zeros[0]}"
     first = f"{format_number(series.estimates[0])} in {series.labels[0]}"
-    return f"It has fallen from {first} to zero {when}. "
+    return f"The estimate has fallen from {first} to zero {when}. "

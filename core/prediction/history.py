@@ -88,7 +88,7 @@ class History:
         self._reach, self._redds, self._species = reach[rows], redds[rows], species[rows]
         others = {
             "not surveyed": (~counted_rows).sum(),
-            "of no one species": (counted_rows & ~named).sum(),
+            "of unknown or combined species": (counted_rows & ~named).sum(),
             "of reaches that are not in the frame": (counted_rows & named & (reach < 0)).sum(),
             "copies": (counted_rows & named & (reach >= 0)).sum() - len(rows),
         }
@@ -166,7 +166,9 @@ class History:
             records.remark(
                 f"{records} gives other lengths than {frame.records} for "
                 f"{counted(len(changed), 'reach')} ({frame.named(changed)}). If the frame was "
-                "built anew, its ids are of other reaches, and this history will mislead."
+                "rebuilt, the same ids now belong to different reaches, and the predictions will "
+                "be wrong. Use the frame that those seasons were surveyed on, or one that was "
+                "revised from it."
             )
             return shares
         return np.where(known & (unmerged | (np.abs(ratio - 1) > 0.05)), ratio, shares)

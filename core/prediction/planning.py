@@ -74,9 +74,7 @@ def foresight(
         return None
     expected, sizes = past.unit_sums(found.redds), np.zeros(len(past))
     sizes[past.primary] = unit_sizes(expected[past.primary])
-    note = (
-        f"The designs with history did not learn from the season that is simulated. {found.reason}"
-    )
+    note = f"The season that is simulated was left out of the history. {found.reason}"
     if population.gaps:
         note += (
             " With a history, units with no count are given the counts of units with similar "

@@ -74,8 +74,8 @@ def predict_reaches(
     shown = {name: own for name, own in found.items() if name in wanted}
     if not shown:
         raise UserError(
-            f"{past.records} has no {_of(listed(wanted))}redds in the reaches of {design.records}, "
-            "so there is nothing to learn from."
+            f"{past.records} has no {_of(listed(wanted))}redds in the reaches of "
+            f"{design.records}, so nothing can be predicted. Check its species and reach ids."
         )
     columns = _columns(reaches, list(shown.values()), past.seasons, season)
     title = listed(name for name in shown if name != g.UNKNOWN), season or "next season"
@@ -106,7 +106,10 @@ def _choose_species(past: History, given: Sequence[str]) -> tuple[list[str], lis
     wanted = sorted(set(species_names(given)) - {g.ALL})
     if past.species == [g.UNKNOWN]:
         if len(wanted) > 1:
-            raise UserError(f"{past.records} names no species, so it can serve for only one.")
+            raise UserError(
+                f"{past.records} names no species, so only one species can be predicted from it. "
+                "Choose one, or add a species field."
+            )
         return wanted or past.species, wanted or past.species
     if missing := [name for name in wanted if name not in past.species]:
         raise UserError(
@@ -169,7 +172,7 @@ def _predict(
     title, chosen = "All redds" if species == g.UNKNOWN else species.capitalize(), fit.smoothing
     km = chosen.network_range * np.median(reaches.lengths) / 1000
     feedback.info(
-        f"{title}: learnt from {counted(past.redds.sum(), 'redd')} in "
+        f"{title}: the model was fitted to {counted(past.redds.sum(), 'redd')} in "
         f"{counted(len(past.seasons), 'season')}. The network effect has an SD of "
         f"{chosen.network_sd:g} and a range of {km:.3g} km, and the reach effect a CV of "
         f"{chosen.reach_shape**-0.5:.2f}. Counts have a dispersion of {chosen.dispersion:g}, and "

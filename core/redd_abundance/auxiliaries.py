@@ -43,7 +43,10 @@ class Auxiliaries:
                         f"{expected.reason}"
                     )
                 else:
-                    feedback.info(f"The {species} totals draw on other seasons. {expected.reason}")
+                    feedback.info(
+                        f"The {species} totals use other seasons as an auxiliary variable. "
+                        f"{expected.reason}"
+                    )
                     found[species] = expected.redds, expected.seasons_surveyed
         else:
             return {}

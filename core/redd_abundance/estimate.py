@@ -223,12 +223,13 @@ def _seasons(survey: Survey, reasons: np.ndarray, feedback: Feedback) -> list[st
             )
         if not walked:
             raise UserError(
-                f"{records} holds only species that are not counted. Check the list of those."
+                f"{records} holds only species that are not counted. Check its species, and the "
+                "list of species to leave out."
             )
     if empty := sorted(walked - with_redds - stated):
         feedback.warn(
-            f"{records} has no redd that counts in {listed(empty, 12) or 'a season'}, which crews "
-            "did walk, so the totals are zero. If a filter, a selection or another file holds back "
-            "those redds, leave out those visits too."
+            f"{records} has no redd that counts in {listed(empty, 12) or 'a season'}, although "
+            "reaches were surveyed then, so the totals are zero. If those redds are hidden by a "
+            "filter or a selection, or are in another file, leave out those visits too."
         )
     return sorted(with_redds | walked)

@@ -72,9 +72,9 @@ def surveyed_units(
         if (design.role == g.SPARE).any():
             option = advice(label_of("ALL_SURVEYED"), "that option")
             feedback.warn(
-                f"{design.records} holds a draw, yet all its reaches are treated as surveyed, "
-                "including the spares. If only the drawn reaches were surveyed, turn off "
-                f"{option}."
+                f"{design.records} is a drawn sample, yet all its reaches are treated as "
+                "surveyed, including the spares. If only the drawn reaches were surveyed, turn "
+                f"off {option}."
             )
     surveyed = design.surveyed(visited)
     if surveyed is None:
@@ -84,8 +84,8 @@ def surveyed_units(
         )
     if not design.has_roles and not surveyed.all() and not all_surveyed:
         feedback.warn(
-            f"{design.records} holds no draw. The surveyed units are treated as a simple random "
-            "sample: if they were hand-picked, the totals are biased."
+            f"{design.records} does not come from a random draw. The surveyed units are treated "
+            "as a simple random sample: if they were hand-picked, the totals are biased."
         )
     if visited is None and not (design.status == g.SURVEYED).any():
         feedback.info(

@@ -33,17 +33,19 @@ def report_design(design: RealisedDesign) -> None:
     )
     silent = reached[~surveyed[reached] & (sample.status[reached] == "")]
     if len(silent):
+        kind = "drawn unit" if sample.has_roles else "unit"
         feedback.warn(
-            f"No survey is on record for {counted(len(silent), 'drawn unit')} "
+            f"No survey is on record for {counted(len(silent), kind)} "
             f"({sample.named(silent)}). They count as not surveyed, not as zero."
         )
     extra = units[surveyed[units] & ~design.expanded[units]]
     if len(extra):
         feedback.warn(
             f"The draw never reached {counted(len(extra), 'surveyed spare unit')} "
-            f"({sample.named(extra)}). Their redds are not used in the expansion, and count only "
-            "in a domain that was surveyed whole, or nearly. If they were taken in their turn, "
-            "give a status to the spares that were passed over."
+            f"({sample.named(extra)}). Spares that come before them in the draw order have no "
+            "survey and no status. So their redds are not used in the expansion, and count only "
+            "in a domain that was surveyed completely, or nearly so. If those earlier spares "
+            "were refused, inaccessible or nontarget, give them that status."
         )
     census = design.picked[design.target[design.picked]]
     if len(missed := census[~surveyed[census]]):
@@ -108,7 +110,7 @@ def report_partial_census(design: RealisedDesign, name: str, member: np.ndarray)
     target = member & design.target
     rest = target & ~design.surveyed
     design.feedback.info(
-        f"Domain '{name}' is a census but for {rest.sum():,} of its {target.sum():,} units "
+        f"Domain '{name}' is a census except for {rest.sum():,} of its {target.sum():,} units "
         f"({design.sample.named(rest)}). Its total is what was counted, plus the mean of the "
         "surveyed units for each of those."
     )

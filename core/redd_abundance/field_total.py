@@ -257,8 +257,8 @@ def _report(field: str, rows: list[dict[str, Any]], feedback: Feedback) -> None:
     report_gain(whole, field, feedback)
     if empty := [row[g.DOMAIN] for row in rows if row[g.BASIS] == NONE]:
         feedback.warn(
-            f"The surveyed units cannot give a total for: {listed(empty)}. Those rows are empty, "
-            "which is not zero."
+            f"The surveyed units cannot give a total for: {listed(empty)}. Those rows are left "
+            "empty. That does not mean that the total is zero."
         )
     if flat := [row[g.DOMAIN] for row in rows if row[g.BASIS] == SAMPLE and row[g.SE] < 1e-9]:
         feedback.warn(

@@ -68,7 +68,7 @@ class SeasonEstimator:
             response_field=settings.response_field,
             all_surveyed=settings.all_surveyed,
         )
-        outcome = "Each is counted, and none is expanded."
+        outcome = "They are counted once, but are not expanded to unsurveyed reaches."
         real = season.redds.counts > 0
         warn_outside_habitat(
             sample, season.redds.reach[real], season.species[real], feedback, outcome

@@ -47,20 +47,24 @@ def report_survival(
         cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
         result = "the result is a minimum" if survival == 1 else "its uncertainty is left out"
         feedback.warn(
-            f"{cause}, so survival cannot be known. It is {ASSUMED} to be {survival:g}, and "
-            f"{result}."
+            f"{cause}, so the survival of flagged redds cannot be estimated. It is {ASSUMED} to "
+            f"be {survival:g}, and {result}."
         )
         return
-    feedback.info(f"Flags survived {survived.sum():,} of {len(survived):,} intervals at risk.")
+    feedback.info(
+        f"Flagged redds were still visible after {survived.sum():,} of {len(survived):,} "
+        "intervals between visits."
+    )
     if not has_visits:
         feedback.warn(
-            "There is no table of visits, so a visit that recorded nothing is unknown. A reach's "
+            "There is no table of visits, so visits that found nothing are missing. A reach's "
             "first record is treated as its first visit, which lowers the estimates."
         )
     for kind, found in by_species.items():
         borrowed = found.source == ALL_REACHES
         if borrowed.any():
             feedback.info(
-                f"For {kind}, reaches with no flag at risk or none surviving use the survival of "
-                f"all reaches, {found.survival[borrowed][0]:.3f}: {design.named(borrowed)}."
+                f"For {kind}, reaches where no flagged redd was revisited, or none was still "
+                "visible, use the flag survival of all reaches, "
+                f"{found.survival[borrowed][0]:.3f}: {design.named(borrowed)}."
             )

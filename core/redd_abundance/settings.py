@@ -53,7 +53,8 @@ class Settings:
             )
         if self.min_coverage and not has_visits:
             raise UserError(
-                "A minimum coverage needs the table of visits, which shows the coverage."
+                "A minimum coverage can be applied only with a table of visits. Give that table, "
+                "or set the minimum to 0."
             )
         if self.auxiliary_field and self.history is not None:
             raise UserError("Give either an auxiliary field or earlier seasons' redds, not both.")

@@ -29,9 +29,10 @@ _AUXILIARY = "auxiliary"
 _PREDICTIONS = (g.EXPECTED, g.EXPECTED_KM, g.DRAW_SIZE, g.REDD_SHARE, SPECIES_PREFIX)
 _REASONS = {
     model_assisted.TOO_FEW_UNITS: "too few units were surveyed to fit a regression",
-    model_assisted.TOO_FEW_REDDS: f"too few surveyed units (under {FEWEST_NONZERO}) have any",
+    model_assisted.TOO_FEW_REDDS: f"too few surveyed units (under {FEWEST_NONZERO}) are above zero",
     model_assisted.SAME_UNITS: (
-        "it rests on the surveyed units alone, and says nothing new of the others"
+        "it comes only from earlier surveys of the same units, and so says nothing about the "
+        "unsurveyed ones"
     ),
     model_assisted.NO_RELATION: (
         "the surveyed units' values do not rise with it, beyond what the draw already allows for"
@@ -94,7 +95,8 @@ class TotalEstimator:
             return
         if not strata:
             expansion.feedback.info(
-                f"The auxiliary variable is not used for {name}: nothing is expanded."
+                f"The auxiliary variable is not used for {name}, because no total is expanded "
+                "from a sample."
             )
             return
         self._stratum = np.full(len(value), -1)

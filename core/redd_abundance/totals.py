@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..errors import listed
 from ..feedback import Feedback
 from ..sample_design.surveyed import Sample
+from ..species import species_heading
 from ..tables.outputs import table_of_rows
 from ..tables.values import id_order
 from .expansion import NONE, PARTIAL, SAMPLE, Expansion, Total
@@ -150,8 +151,8 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
             f" (SE {row.se:,.1f}; 95% confidence interval {row.lower:,.0f} to {row.upper:,.0f})"
         )
         feedback.info(
-            f"{row.species}: {row.estimate:,.0f} redds{limits if row.se >= 0 else ''}, from "
-            f"{row.observed:,} observed."
+            f"{species_heading(row.species)}: {row.estimate:,.0f} "
+            f"redds{limits if row.se >= 0 else ''}, from {row.observed:,} observed."
         )
         if g.PCT_SAMPLE in totals and row.se > 0:
             feedback.info(
@@ -177,7 +178,7 @@ def report_totals(totals: pd.DataFrame, feedback: Feedback) -> None:
     if len(empty):
         feedback.warn(
             f"The surveyed units cannot give a total for: {listed(empty[g.DOMAIN])}. Those rows "
-            "are empty, which is not zero."
+            "are left empty. That does not mean that the total is zero."
         )
 
 

@@ -158,9 +158,10 @@ def _report_loss(
     )
     if (probability[chance < 0.25] > 0.5).any():
         say.warn(
-            "After some gaps, under a quarter of the new redds can have been left to find. Each "
-            f"of those represents up to {1 / chance[probability > 0.5].min():.0f}, so the totals "
-            "depend heavily on the model of redd loss."
+            "In some intervals between visits, an estimated three quarters or more of the new "
+            "redds were lost before they could be found. Each one that was found then represents "
+            f"up to {1 / chance[probability > 0.5].min():.0f} redds, so the totals depend heavily "
+            "on the model of redd loss."
         )
 
 

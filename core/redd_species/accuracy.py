@@ -70,7 +70,7 @@ def describe(
         if column.any():
             counts = (f"{n:,.1f}".removesuffix(".0") for n in column)
             given = ", ".join(f"{n} as {other}" for other, n in zip(species, counts) if n != "0")
-            lines.append(f"Known {name}, predicted: {given}.")
+            lines.append(f"Known {name} redds were classified: {given}.")
     return lines
 
 
@@ -121,8 +121,13 @@ def assessment(
     bands = {g.PARAMETER: np.full(len(used), CALIBRATION), g.SPECIES: np.full(len(used), g.ALL)}
     bands |= {g.PREDICTED: names, g.ESTIMATE: share, g.SE: se, g.LOWER: lower, g.UPPER: upper}
     bands |= {g.N: trials, g.EXPECTED: sums / trials}
-    pairs = (f"{said:.2f} came true {real:.2f}" for said, real in zip(sums / trials, share))
-    feedback.info(f"Brier score {brier:.3f}. Calibration: {'; '.join(pairs)}.")
+    pairs = (
+        f"{said:.0%} predicted, {real:.0%} correct" for said, real in zip(sums / trials, share)
+    )
+    feedback.info(
+        f"The Brier score is {brier:.3f}, where 0 is perfect. Calibration of the probabilities: "
+        f"{'; '.join(pairs)}."
+    )
     score = estimate_rows(BRIER, np.array([g.ALL]), np.array([brier])).assign(**{g.N: len(truth)})
     return pd.concat([table, score, new_table(bands)], ignore_index=True)
 

@@ -85,8 +85,9 @@ def classify_by_measurements(
     models = _fit(x[known], code[known], names) if refit else {n: PUBLISHED[n] for n in names}
     if kept := [name for name in names if refit and models[name] is PUBLISHED[name]]:
         feedback.warn(
-            f"The published model is kept for {listed(kept)}. To be refitted, it needs "
-            f"{_LEAST_KNOWN} known and measured redds on each side, which differ in size and date."
+            f"The published model is kept for {listed(kept)}. Refitting needs {_LEAST_KNOWN} "
+            f"measured redds of that species and {_LEAST_KNOWN} of the species that it is "
+            "compared with, and they must vary in size and date."
         )
     feedback.progress(0.3)
     accuracy = _accuracy(x[known], code[known], models, refit, feedback)
@@ -122,8 +123,10 @@ def classify_by_measurements(
     flags[(recorded != g.UNKNOWN) | seen.absent] = ""
     if (flags != "").any():
         feedback.warn(
-            f"Flagged in {g.SP_FLAG}: {counted((flags != '').sum(), 'unknown redd')} with no date, "
-            "which stay unknown, or not fully measured, which borrow from redds of their time."
+            "A date or a measurement is missing for "
+            f"{counted((flags != '').sum(), 'unknown redd')}, marked in field {g.SP_FLAG}. A redd "
+            "with no date stays unknown. One that lacks a measurement is classified with those "
+            "of the redds nearest in date."
         )
     if len(asked) or not unknown.any():
         report_result(seen, recorded, final, ignored)
@@ -165,8 +168,8 @@ def _days(seen: Sightings, day_one: str) -> np.ndarray:
         days[own] -= nearest_day(day_one, np.nanmedian(days[own]) - 45, "Day 1 of the season") - 1
     if (np.abs(days) > 300).any():
         seen.records.feedback.warn(
-            f"Some redds of {seen.records} are over 300 days from day 1, {day_one}. To have it "
-            "hold for every season, give it with no year."
+            f"Some redds of {seen.records} are over 300 days from day 1, {day_one}. Give that day "
+            "with no year, so that it applies to every season."
         )
     return days
 

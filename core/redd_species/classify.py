@@ -138,7 +138,10 @@ def _weakness(voters: int, names: list[str], neighbours: int) -> str:
         )
     if len(names) == 1:
         return (
-            f"Every known redd and live fish is {names[0]}, so every unknown redd becomes "
-            f"{names[0]}."
+            f"All the known redds and live fish are {names[0]}, so every unknown redd is "
+            "classified as that species."
         )
-    return f"There are only {voters} voters for {neighbours} neighbours, so all of them vote."
+    return (
+        f"There are only {voters} known redds and live fish, which is fewer than the {neighbours} "
+        "nearest neighbours that were asked for. All of them are used."
+    )

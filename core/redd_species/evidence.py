@@ -70,7 +70,8 @@ def report_result(
     known = ~np.isin(final, [g.UNKNOWN, *ignored]) & ~seen.absent
     if ((recorded == g.UNKNOWN) & askable & ~seen.absent).any() and not known.any():
         raise UserError(
-            f"{records} has no redd of known species to learn from, and no live fish votes. "
+            f"{records} has no redd of known species, and there are no usable live fish, so "
+            "species cannot be predicted. "
             + advice(
                 f"Add live fish in {label_of('FISH')}, or name one species for every redd in "
                 f"{label_of('SPECIES')}.",
@@ -81,7 +82,7 @@ def report_result(
     feedback.info(
         f"{records}: all {counted(len(records), 'row')} are in the result, as "
         f"{counted(len(final), 'redd')}. {(final != recorded).sum():,} were predicted, and "
-        f"{silent.sum():,} are of species that do not vote."
+        f"{silent.sum():,} are test digs or of species that are left out."
     )
 
 
@@ -120,8 +121,9 @@ def _check_features(seen: Sightings, nests: Evidence, ignored: list[str]) -> Non
     records.require(g.DATE)
     if (undated := np.isnat(seen.dates[seen.first]) & active).any():
         records.feedback.warn(
-            f"{records} lacks a date for {records.features(seen.first[undated])}. Those redds do "
-            "not vote, and the unknown among them are predicted from position alone, if at all."
+            f"{records} lacks a date for {records.features(seen.first[undated])}. Those redds are "
+            "not used to classify others. An unknown one is classified by its position, or stays "
+            "unknown if it has none."
         )
     if (unplaced := ~nests.exact & active).any():
         say = (
@@ -138,7 +140,9 @@ def _check_features(seen: Sightings, nests: Evidence, ignored: list[str]) -> Non
 def _read_fish(fish: Records, seen: Sightings, nests: Evidence) -> tuple[Evidence, Evidence | None]:
     """The redds, with the species of the fish that were on them, and the fish."""
     if not len(fish):
-        fish.feedback.warn(f"{fish} has no features, so only redds vote.")
+        fish.feedback.warn(
+            f"{fish} has no features, so species are predicted from the known redds alone."
+        )
         return nests, None
     fish.require(g.SPECIES)
     fish.require(g.DATE)
@@ -153,14 +157,14 @@ def _read_fish(fish: Records, seen: Sightings, nests: Evidence) -> tuple[Evidenc
     days = usable_days(fish, np.arange(len(fish)), dates, seasons)
     counts = np.where(on_known | np.isnan(days) | (species == g.UNKNOWN), 0, counts)
     fish.feedback.info(
-        f"{fish}: {counted(len(fish), 'row')}; {on_known.sum():,} are on a known redd, which votes "
-        f"for them, and {(species == g.UNKNOWN).sum():,} are of unknown species."
+        f"{fish}: {counted(len(fish), 'row')}; {on_known.sum():,} are on a redd of known species "
+        f"and add no evidence, and {(species == g.UNKNOWN).sum():,} are of unknown species."
     )
     features = np.column_stack([fish_positions(fish, nests.features[:, :2]), days])
     live = _evidence(fish, np.arange(len(fish)), features, species, counts, seasons)
     if (lost := ~live.exact & (live.reaches == "") & (counts > 0)).any():
         fish.feedback.warn(
-            f"{fish} has no position or reach for {fish.features(lost)}, which vote by date alone."
+            f"{fish} has no position or reach for {fish.features(lost)}. Only their dates are used."
         )
     return replace(nests, species=recorded), live
 
@@ -190,7 +194,10 @@ def _with_fish(
     best = best.drop_duplicates("redd", keep=False)
     recorded, feedback = recorded.copy(), seen.records.feedback
     recorded[best["redd"].to_numpy(np.int64)] = best["species"].to_numpy(object)
-    feedback.info(f"Live fish on them give the species of {counted(len(best), 'unknown redd')}.")
+    feedback.info(
+        f"The species of {counted(len(best), 'unknown redd')} is taken from live fish that were "
+        "recorded with the same redd id."
+    )
     redds = tally["redd"].to_numpy(np.int64)
     if len(mixed := redds[~run_starts(redds)]):
         ids = listed(seen.ids[seen.first[mixed]])

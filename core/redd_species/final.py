@@ -64,8 +64,9 @@ def _classified(seen: Sightings) -> np.ndarray:
         if ((species == final) | (species == g.UNKNOWN)).all():
             return final
         records.feedback.warn(
-            f"Field '{chosen}' of {records} differs from {g.SP_FINAL}. It is the one that was "
-            "chosen, so the predicted species are not used."
+            f"Field '{chosen}' of {records} differs from {g.SP_FINAL}. You chose it as the "
+            "species field, so the predicted species are not used. To use them, leave the "
+            "species field unset."
         )
         return species
     withdrawn = (then == final) & (_usual_field(seen) is not None)

@@ -35,6 +35,15 @@ from .sampling import sample_posterior
 
 SEEN_ON_REDD = "seen_on_redd"
 _IMPOSSIBLE = "no species is possible there"
+_FAR = "No known redd or live fish is near, so check those predictions."
+_FLAG_MEANINGS = {
+    "far in space": _FAR,
+    "far in time": _FAR,
+    "far in space and time": _FAR,
+    "no date": "The middle of the season is assumed.",
+    "no evidence": "The season has no redd or live fish of known species, so they stay unknown.",
+    _IMPOSSIBLE: "The habitat, upstream limits or dates rule out every species that was seen.",
+}
 _FEW_KNOWN = 5
 
 
@@ -109,7 +118,10 @@ def classify_probabilistic(
         share[predicted] = chances.probability[predicted].max(axis=1)
     report_result(seen, nests.species, final, ignored, ruled_out=flags == _IMPOSSIBLE)
     for flag, count in pd.Series(flags[flags != ""], dtype=object).value_counts().items():
-        feedback.warn(f"Flagged in {g.SP_FLAG}: {counted(count, 'redd')}, {flag}.")
+        feedback.warn(
+            f"The species of {counted(count, 'unknown redd')} is doubtful, and field {g.SP_FLAG} "
+            f"marks them as '{flag}'. {_FLAG_MEANINGS[flag]}"
+        )
     table = classified(seen, nests.species, final, share, chances, flags)
     return Classified(table, stack_seasons(tables).reset_index(drop=True))
 
@@ -168,7 +180,7 @@ def _classify(
     _warn_of_little_evidence(points, draws[asked], names, feedback)
     best = max(candidates, key=lambda own: round(own.weight, 9))
     held_out = cross_validate(points, grid, best, feedback.part(0.65, 1))
-    kind = f"Cross-validated (mean of {counted(len(held_out.model), 'shuffle')} into {FOLDS} folds)"
+    kind = f"{FOLDS}-fold cross-validated (mean of {counted(len(held_out.model), 'repeat')})"
     seen = np.array(attendance)[:, present]
     tables = [
         assessment(held_out.model, held_out.truth, names, feedback, kind),
@@ -176,7 +188,8 @@ def _classify(
     ]
     if held_out.vote is not None:
         feedback.info(
-            f"On the same folds the published vote has an accuracy of {held_out.vote:.3f}."
+            "In the same cross-validation, the published k-nearest-neighbour method has an "
+            f"accuracy of {held_out.vote:.3f}."
         )
         row = estimate_rows(KNN_ACCURACY, np.array([g.ALL]), np.array([held_out.vote]))
         tables.append(row.assign(**{g.N: len(held_out.truth)}))

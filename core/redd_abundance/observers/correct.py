@@ -207,7 +207,8 @@ def correct_by_water(
         if capped.any():
             feedback.warn(
                 f"The efficiency is capped at {to:g} on {counted(capped.sum(), 'row')} "
-                f"({records.features(capped)}), whose water is beyond the range of the equation."
+                f"({records.features(capped)}), where the flow or visibility is beyond the range "
+                "of the equation."
             )
     estimate = count / efficiency
     se = np.sqrt(count * (1 - efficiency) + (estimate * efficiency_se) ** 2) / efficiency

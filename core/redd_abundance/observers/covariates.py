@@ -79,8 +79,8 @@ class Covariates(NamedTuple):
             )
         if np.linalg.matrix_rank(x, tol=1e-6) < x.shape[1]:
             raise UserError(
-                f"In {trials}, one of the covariates {listed(covariates.names)} follows from the "
-                "others. Leave it out."
+                f"In {trials}, one of the covariates {listed(covariates.names)} is collinear with "
+                "the others. Leave it out."
             )
         return covariates
 

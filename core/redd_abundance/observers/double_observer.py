@@ -1,7 +1,6 @@
 """Detection from a primary observer, and a secondary one who records only what the first missed.
 
-This is the protocol of Walkley and Garwood (2015), and the dependent double-observer method of
-Nichols et al. (2000).
+This is the protocol of Walkley and Garwood (2015), a dependent double-observer survey.
 """
 
 from __future__ import annotations
@@ -86,8 +85,9 @@ def calibrate_by_double_observer(redds: Table, feedback: Feedback = LOGGING) -> 
     rows += _swapped(surveys)
     say = feedback.warn if (new & ~use).any() else feedback.info
     say(
-        f"{records}: {counted(len(records), 'row')}; {use.sum():,} used, {(~new).sum():,} that are "
-        f"no new redd, and {(new & ~use).sum():,} left out because they do not say who found it."
+        f"{records}: {counted(len(records), 'row')}; {use.sum():,} used, {(~new).sum():,} that "
+        f"are revisits or test digs, and {(new & ~use).sum():,} left out because they do not say "
+        "who found it."
     )
     return table_of_rows(rows)
 

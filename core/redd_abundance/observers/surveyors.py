@@ -58,7 +58,10 @@ def compare_surveyors(counts: Table, feedback: Feedback = LOGGING) -> pd.DataFra
     effects = inverse @ np.bincount(who, within)
     error = ((within - _centred(effects[who], block)) ** 2).sum() / freedom
     if error < 1e-12:
-        raise UserError(f"The counts of {records} leave no error to test against. Add more blocks.")
+        raise UserError(
+            f"The counts of {records} have no residual variation, so surveyors cannot be tested. "
+            "Add more blocks."
+        )
     rows = []
     for name, left, levels in (
         ("surveyors", within, surveyors),

@@ -91,8 +91,8 @@ def test_it_is_never_below_what_was_counted():
         (dict(past=PAST.max() - PAST), "past", "do not rise with it"),
         (dict(past=5), "past", "do not rise with it"),
         (dict(redds=REDDS * (np.arange(80) < 13)), "past", "too few surveyed units"),
-        (dict(past=PAST * DRAWN), "past", "rests on the surveyed units alone"),
-        (dict(expected=PAST, n_seasons=3 * DRAWN), "expected", "rests on the surveyed units alone"),
+        (dict(past=PAST * DRAWN), "past", "earlier surveys of the same units"),
+        (dict(expected=PAST, n_seasons=3 * DRAWN), "expected", "earlier surveys of the same units"),
     ],
 )
 def test_it_falls_back_and_says_why(columns, field, reason):

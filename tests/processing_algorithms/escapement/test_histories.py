@@ -116,7 +116,7 @@ def test_what_the_tables_do_not_say_is_a_warning():
     assert "empty cells in 'S1'" in fit(histories(), chops(counts=[None, 5, 20, 20])).warnings
     assert "'S3b'" in fit(histories(["S1", "S2", "S3b", "S4"]), None, refusal)
     unchopped = histories(fish=[history.replace("2", "1") for history in FISH])
-    assert "no 2 to say" in fit(unchopped, chops()).warnings
+    assert "no code 2" in fit(unchopped, chops()).warnings
     silent = {name: cells for name, cells in records().items() if name != "chopped"}
     assert "'Field that marks fish as removed or chopped'" in fit(silent).warnings
     assert (

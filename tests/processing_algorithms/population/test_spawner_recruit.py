@@ -161,7 +161,7 @@ def test_zero_and_missing_years_are_listed():
     )
     result, found = fitted(BROODS, odd)
     assert found.estimate.alpha == pytest.approx(ALPHA)
-    for text in ("zero spawners: 2013", "zero recruits: 2014", "given: 2015", "no row for 2012"):
+    for text in ("spawners are left out: 2013", "out: 2014", "out: 2015", "no row for 2012"):
         assert text in result.warnings
     assert result.REJECTED.year.tolist() == [2013, 2014, 2015]
 

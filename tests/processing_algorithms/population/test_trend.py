@@ -36,7 +36,7 @@ def test_without_errors_it_is_rs_regression_and_noncentral_t():
     assert found.lower.power_pct < 67 < found.upper.power_pct
     assert "no standard errors" in result.warnings
     assert "no estimate for 2011, 2015" in result.warnings
-    assert "It is falling: -12.4% a year" in result.log
+    assert "The estimates are declining: -12.4% a year" in result.log
 
 
 @pytest.mark.parametrize(
@@ -156,7 +156,7 @@ def test_a_row_of_totals_is_left_out():
     ("columns", "more", "named"),
     [
         (dict(estimate=-999), {}, "Field 'estimate' of 'table' has '-999'"),
-        (dict(estimate="1,25,0"), {}, "no mark between the thousands"),
+        (dict(estimate="1,25,0"), {}, "no thousands separator"),
         (dict(year=[96, 97, 98, 99, 0, 1, 2, 3]), {}, "Write years in full"),
         (dict(year=[*range(2008, 2015), 20015]), {}, "'20015'"),
         ({}, dict(DECLINE=0.3), "is 0.3%"),
@@ -224,5 +224,5 @@ def test_a_density_needs_the_frame_s_size(table, said):
 def test_a_fall_to_zero_reads_as_one(estimates):
     result, found = fitted(GROWN[["season"]].assign(estimate=estimates))
     assert found.n.rate_pct == 6
-    assert "It has fallen from 40 in 2015-16 to zero" in result.log
-    assert "No trend is shown" not in result.log
+    assert "has fallen from 40 in 2015-16 to zero" in result.log
+    assert "No significant trend" not in result.log

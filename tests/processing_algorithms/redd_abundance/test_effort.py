@@ -83,7 +83,7 @@ def test_without_visits_a_reach_whose_last_redd_came_early_has_not_ended_early()
     assert result.TOTALS.estimate[0] == pytest.approx(330)
     assert result.REACHES.coverage.isna().all()
     given = dict(SAMPLE=sample(12, 4), REDDS=sightings(redds), MIN_COVERAGE=0.5)
-    assert "needs the table of visits" in refusal("estimateredds", **given)
+    assert "only with a table of visits" in refusal("estimateredds", **given)
 
 
 @pytest.mark.parametrize("method", [0, 1])

@@ -68,7 +68,7 @@ def test_a_domain_surveyed_whole_gets_its_census_and_its_extra_reaches_stay_out(
 def test_a_domain_with_no_surveyed_unit_is_empty_not_zero():
     result = estimate(sample(4, 2, basin=list("aaab")), counted(r1=1), DOMAIN_FIELD="basin")
     assert np.isnan(result.TOTALS.set_index("domain").estimate["b"])
-    assert "which is not zero" in result.warnings
+    assert "are left empty" in result.warnings
 
 
 def test_strata_add_and_a_census_unit_counts_once():
@@ -112,7 +112,7 @@ def test_a_sample_cut_down_to_its_base_is_refused():
     ("design", "redds", "message"),
     [
         (dict(status="done"), {}, "has 'done'"),
-        (dict(ip=[0.2, 0.6, 0.2, 0.2]), {}, "add up to 1.2, and it has 2 base units"),
+        (dict(ip=[0.2, 0.6, 0.2, 0.2]), {}, "add up to 1.2, but should"),
         (dict(ip=[0.2, None, 0.6, None]), {}, "none for units 2"),
         (dict(ip=[20, 60, None, None]), {}, "above 1"),
         (dict(drw_format=2), {}, "format 2, from a newer ReddFrame"),

@@ -112,7 +112,7 @@ def test_with_no_flag_at_risk_or_none_surviving_all_reaches_give_s(own, survival
     result = estimate((1, "coho", ".133"), *own, *others)
     assert of_reach(result).estimate == pytest.approx(1 / sqrt(survival))
     assert of_reach(result).s_source == "all reaches"
-    assert "use the survival of all reaches" in result.log
+    assert "use the flag survival of all reaches" in result.log
 
 
 def test_with_no_revisits_the_result_is_a_minimum_or_takes_the_user_s_s():

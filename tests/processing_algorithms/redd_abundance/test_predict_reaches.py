@@ -175,7 +175,8 @@ def test_planning_says_how_many_km_history_saves():
     frame = stream(estimate=patchy(1))
     result = compare(frame, HISTORY=past(patchy(2)))
     assert (result.results["KM"], result.results["KM_HISTORY"]) == pytest.approx((26, 12), abs=0.1)
-    assert "26.0 km a round without earlier seasons, and 12.0 km with them" in result.log
+    assert "takes 26.0 km per survey round" in result.log
+    assert "12.0 km with them" in result.log
     assert result.OUTPUT[:2].equals(compare(frame).OUTPUT)
 
     # The season that is replayed teaches nothing, whatever the history calls it.

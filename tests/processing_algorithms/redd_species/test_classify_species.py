@@ -98,7 +98,7 @@ def test_cutthroat_and_lamprey_do_not_vote():
 def test_one_species():
     result = classify([0, 1, 2, 3, 4], ["coho"] * 4 + [None])
     assert predicted(result) == [("coho", 1)]
-    assert "Every known redd and live fish is coho" in result.warnings
+    assert "All the known redds and live fish are coho" in result.warnings
     assert np.isnan(result.ACCURACY.set_index("parameter").estimate["specificity"])
 
 
@@ -111,7 +111,7 @@ def test_no_unknowns():
 def test_fewer_voters_than_k():
     result = classify([0, 10, 90], ["unknown", "coho", "chinook"], NEIGHBORS=5)
     assert predicted(result) == [("coho", 0.5)]
-    assert "only 2 voters" in result.warnings
+    assert "only 2 known redds" in result.warnings
 
 
 def test_seasons_do_not_vote_on_each_other():

@@ -116,7 +116,7 @@ def test_a_count_of_zero_with_no_species_is_a_walk_and_no_unknown_redd(has_visit
     given = with_rows(*(dict(reach_id=2, date=day, count=0) for day in every(10, 3, "2016-03-02")))
     result = run("estimateredds", **given | ({} if has_visits else {"VISITS": None}))
     assert result.TOTALS[["species", "estimate"]].values.tolist() == [["coho", 18], ["coho", 0]]
-    for false in ("unknown species", "2015-16. No redd was ever revisited", "holds back"):
+    for false in ("unknown species", "2015-16. No redd was ever revisited", "are hidden by"):
         assert false not in result.warnings
 
 
