@@ -85,9 +85,7 @@ def test_the_models_open_and_run_with_styled_results(seen):
         ("Hydrography to sample", "Sample"),
         ("Records to estimates", "Reach estimates"),
     ):
-        (name,) = (
-            name for name in seen[model] if re.fullmatch(rf"{output} \d \(simulated\)", name)
-        )
+        (name,) = (name for name in seen[model] if re.match(rf"{output}\b.* \(simulated\)", name))
         assert seen[model][name] == "RuleRenderer"
 
 

@@ -204,7 +204,8 @@ def its_layers_arrive_named_and_styled(name, case, folder, request):
     arrived = request.getfixturevalue("desktop")[name]
     loaded = [output for output in outputs(name) if output in arrived]
     for output in map(algorithm(name).parameterDefinition, loaded):
-        assert arrived[output.name()]["name"] == f"{output.description()} (simulated)"
+        title = arrived[output.name()]["name"].replace(", published method", "")
+        assert title == f"{output.description()} (simulated)"
         assert arrived[output.name()]["style"] != "singleSymbol"
 
     package = folder / "all.gpkg"

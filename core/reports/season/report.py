@@ -211,8 +211,8 @@ def _warnings(run: SeasonRun, season: str) -> list[object]:
             column(g.ISSUE, "Finding"), g.SEVERITY, g.N, column(g.ACTION, "Advice")
         )
         caption = (
-            "An error would change the estimates, and a warning might. The layer of survey findings "
-            "shows each one on the map."
+            "An error would change the estimates, and a warning might. The layer of survey "
+            "findings shows each one on the map."
         )
         parts += [caption, Listing(table, columns, (), "checks")]
     else:
