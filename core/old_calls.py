@@ -20,6 +20,7 @@ from .field_data.checks.findings import REACH, Findings
 from .geometry.nearest import Hits, SegmentIndex
 from .redd_abundance import totals
 from .redd_abundance.expansion import Total
+from .reports.season import methods
 from .sample_design.surveyed import LOST, Sample
 from .sample_frame.network import direction
 from .sample_frame.network.edges import Edges
@@ -27,6 +28,7 @@ from .sample_frame.network.flowlines import Flowlines
 from .sample_frame.network.ledger import Ledger
 from .sample_frame.network.tree import Tree
 from .season import tallies
+from .season.run import SeasonRun
 from .statistics.estimate import Estimate
 from .statistics.results import Row, escapement_row
 from .survey.effort import Effort, Walks, _walked_days
@@ -68,6 +70,11 @@ def observations(
     redds = as_records(tables[g.REDDS], "redds", QUIET)
     survey = Survey(sample, redds, visits=None, fish=None, species=species)
     return tallies.observation_rows(survey, redds, tables, domain_field)
+
+
+def methods_text(run: SeasonRun, reaches: pd.DataFrame) -> list[str]:
+    every = run.published.estimates.totals
+    return methods.methods_text(run, reaches, every[every[g.SEASON].isin(reaches[g.SEASON])])
 
 
 def node_heights(

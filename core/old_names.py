@@ -90,6 +90,7 @@ OLD_NAMES = {
     "season.basin": "simulation.basin",
     "season.crews": "simulation.crews",
     "season.methods": "reports.season.methods",
+    "season.methods:methods_text": "old_calls:methods_text",
     "season.plots": "reports.season.plots",
     "season.report": "reports.season.report",
     "season.report_tables": "reports.season.tables",
@@ -205,8 +206,19 @@ class _Finder:
         return spec
 
 
+class _MovedModule(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A constant that a script sets here, such as a size limit, is also set in the new one."""
+        super().__setattr__(name, value)
+        if name.isupper():
+            setattr(_resolve(_NEW[self.__name__]), name, value)
+
+
 class _Moved(SourceFileLoader):
     """Loads a module that is no longer there, with all that the new one holds."""
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _MovedModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         new = _resolve(_NEW[module.__name__])
@@ -230,6 +242,8 @@ def _add_old_names(module: ModuleType) -> None:
             class_name, method = old.split(".")
             owner = getattr(module, class_name)
             setattr(owner, method, getattr(owner, new.rpartition(".")[2]))
+        elif isinstance(module, _MovedModule):
+            vars(module).pop(old, None)  # the new module may use the name for something else
     vars(module)["__getattr__"] = _lookup(module.__name__, own)
 
 

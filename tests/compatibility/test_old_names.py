@@ -1,8 +1,10 @@
 """Scripts written against an earlier release's core keep working. `kit/released.py` records one."""
 
 import json
+from functools import reduce
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
@@ -77,21 +79,28 @@ def test_an_old_name_leads_to_the_new_one(old, new):
         held = {name: x for name, x in vars(resolve(new)).items() if not name.startswith("_")}
         module = import_module(f"{CORE}.{old}")
         # A package also holds those of its modules that have been imported.
-        own = [name for name, x in held.items() if not isinstance(x, type(module))]
+        own = [name for name, x in held.items() if not isinstance(x, ModuleType)]
+        own = [name for name in own if f"{old}:{name}" not in OLD_NAMES]
         assert module.__name__ == f"{CORE}.{old}"
         assert [name for name in own if getattr(module, name) is not held[name]] == []
 
 
 @pytest.mark.parametrize(("old", "new"), OLD_TOOLBOX_NAMES.items())
 def test_an_old_name_in_the_toolbox_leads_to_the_new_one(old, new):
-    def public(path):
-        module, _, name = path.partition(":")
-        found = import_module(f"reddframe.processing_algorithms.{module}")
-        if name:
-            return [getattr(found, name)]
-        return [value for key, value in vars(found).items() if not key.startswith("_")]
+    def found(path):
+        module, *names = path.split(":")
+        return reduce(getattr, names, import_module(f"reddframe.processing_algorithms.{module}"))
 
-    assert public(old) == public(new) != []
+    if ":" in old:
+        assert found(old) is found(new)
+    else:
+        held = {name: x for name, x in vars(found(new)).items() if not name.startswith("_")}
+        assert [name for name in held if getattr(found(old), name) is not held[name]] == []
+
+
+def test_a_limit_that_a_script_sets_through_an_old_path_takes_effect(monkeypatch):
+    monkeypatch.setattr(resolve("field_data.limits"), "MOST_ROWS", 2)
+    assert resolve("tables.size_limits:MOST_ROWS") == 2
 
 
 def old_names_in(source, package):
