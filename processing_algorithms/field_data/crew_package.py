@@ -67,7 +67,7 @@ class CrewPackage(Algorithm):
             "you can edit.",
         )
         hint = "Anyone who has the package can then read the names."
-        more.flag("OWNERS", "Include the fields about landowners", hint=hint)
+        more.flag("OWNERS", "Include the fields about landowners", hint=hint, optional=True)
         add.document(
             "GEOPACKAGE",
             "Reaches and forms for QField",

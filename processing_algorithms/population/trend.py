@@ -64,6 +64,7 @@ class Trend(Algorithm):
             "Fit the trend to the density instead of the total",
             hint="Use this if the frame changed size. Each estimate is divided by its frame_km "
             "field, or else by its n_frame field.",
+            optional=True,
         )
         more = add.advanced
         more.choice(

@@ -17,6 +17,7 @@ def declare_all_surveyed(add: Parameters) -> None:
         "All reaches were surveyed (a census or index reaches)",
         hint="The total is their sum, with no expansion. With visits, it is the sum of the "
         "reaches that were surveyed in each season.",
+        optional=True,
     )
 
 
@@ -46,6 +47,7 @@ def declare_design_options(add: Parameters) -> None:
         0,
         "If the visits to a reach covered a smaller proportion of a species' run, the reach "
         "counts as not surveyed for that species.",
+        optional=True,
     )
     declare_expansion_fields(add)
     declare_history(add, use="It predicts each reach's redds, which makes the totals more precise.")

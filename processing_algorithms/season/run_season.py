@@ -232,9 +232,10 @@ def _declare_adults(add: Parameters) -> None:
         ["Do not estimate adults", *rules, "Life-cycle stations"],
         "This adds a table of adults to the report. The methods are those of Convert "
         "redds to adults.",
+        optional=True,
     )
     hint = "It is used only if the adults are estimated by a fixed number."
-    add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2, hint)
+    add.number("ADULTS_PER_REDD", "Fixed number of adults per redd", 2, hint, optional=True)
     hint = "If this is empty, the ratio is calculated from the live fish and carcasses."
     add.number("MALES_PER_FEMALE", "Males per female", hint=hint)
     label = "Standard error of the adults per redd or males per female"
@@ -243,7 +244,9 @@ def _declare_adults(add: Parameters) -> None:
         "A field whose name states its unit, as pot_length_ft does, is read in that unit. An "
         "area field is otherwise in square metres."
     )
-    add.choice("UNIT", "Unit of pot and tailspill measurements", list(REDD_UNITS), hint)
+    add.choice(
+        "UNIT", "Unit of pot and tailspill measurements", list(REDD_UNITS), hint, optional=True
+    )
     hint = "One row for each station, with the fields adults and redds."
     add.layer("STATIONS", "Life-cycle stations", TABLE, optional=True, hint=hint)
 

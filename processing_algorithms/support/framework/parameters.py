@@ -40,7 +40,11 @@ def found_by_name(item: str) -> str:
 
 
 class Parameters:
-    """Adds parameters to an algorithm. Those added through `advanced` go in the folded section."""
+    """Adds parameters to an algorithm. Those added through `advanced` go in the folded section.
+
+    One that is added to a released tool must be `optional`, even if it has a default. Otherwise
+    QGIS calls every saved model that uses the tool invalid.
+    """
 
     def __init__(self, algorithm: core.QgsProcessingAlgorithm) -> None:
         self._algorithm, self._advanced = algorithm, False
@@ -152,18 +156,37 @@ class Parameters:
             hint += f" At most {most:,}."
         self._add(parameter, hint)
 
-    def number(self, name: str, label: str, default: float | None = None, hint: str = "") -> None:
-        """A number of zero or more, optional if it has no default."""
-        self._add(_Number(name, tr(label), _Number.Type.Double, default, default is None, 0), hint)
+    def number(
+        self,
+        name: str,
+        label: str,
+        default: float | None = None,
+        hint: str = "",
+        optional: bool = False,
+    ) -> None:
+        """A number of zero or more. One with no default is always optional."""
+        optional = optional or default is None
+        self._add(_Number(name, tr(label), _Number.Type.Double, default, optional, 0), hint)
 
     def choice(
-        self, name: str, label: str, options: Sequence[str], hint: str = "", default: int = 0
+        self,
+        name: str,
+        label: str,
+        options: Sequence[str],
+        hint: str = "",
+        default: int = 0,
+        optional: bool = False,
     ) -> None:
         options = [tr(option) for option in options]
-        self._add(core.QgsProcessingParameterEnum(name, tr(label), options, False, default), hint)
+        self._add(
+            core.QgsProcessingParameterEnum(name, tr(label), options, False, default, optional),
+            hint,
+        )
 
-    def flag(self, name: str, label: str, default: bool = False, hint: str = "") -> None:
-        self._add(core.QgsProcessingParameterBoolean(name, tr(label), default), hint)
+    def flag(
+        self, name: str, label: str, default: bool = False, hint: str = "", optional: bool = False
+    ) -> None:
+        self._add(core.QgsProcessingParameterBoolean(name, tr(label), default, optional), hint)
 
     def text(self, name: str, label: str, default: str | None = None, hint: str = "") -> None:
         self._add(core.QgsProcessingParameterString(name, tr(label), default, optional=True), hint)
