@@ -20,8 +20,9 @@ from .stored_layers import StoredLayer, as_destination, beside_project
 RECORDS_FILE = "records.gpkg"
 KINDS = {"redds": "Redds", "fish": "Live fish", "carcasses": "Carcasses", "visits": "Visits"}
 _TWO_METHODS = (
-    "Report the full method, which allows for uncertain species, storms and missed parts of the "
-    "run. The published method (Walkley and Garwood 2015) is for comparison with earlier reports."
+    "Report the published method (Walkley and Garwood 2015) if earlier years or your protocol use "
+    "it. Otherwise report the full method, which also allows for uncertain species, storms and "
+    "missed parts of the run."
 )
 _ONE_METHOD = (
     "The published method is that of Walkley and Garwood (2015). The report says why the full "

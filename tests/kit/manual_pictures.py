@@ -17,6 +17,7 @@ from qgis.utils import iface, plugins
 
 from kit.driving import batch_dialog, menu_item, open_dialog, wait
 from kit.panel import answering, choosing, press, settle
+from kit.relief import write_relief
 
 FOLDER = Path(os.environ["REDDFRAME_FOLDER"])
 PROJECT = core.QgsProject.instance()
@@ -237,7 +238,8 @@ def batch():
 
 
 def panel():
-    PROJECT.write(str(FOLDER / "Sample basin.qgz"))
+    (FOLDER / "project").mkdir()
+    PROJECT.write(str(FOLDER / "project" / "Sample basin.qgz"))
     menu_item("Season panel").trigger()
     dock = plugins["reddframe"].panel
     iface.mainWindow().findChild(widgets.QDockWidget, "Layers").hide()
@@ -245,10 +247,16 @@ def panel():
     answering(dock.cards[0].lines.browse.click, choosing(basin()["STREAMS"]))
     dock.cards[1].size_box.setValue(20)
     dock.workflow.sample.set(SEED=SEED)
-    for card in dock.cards[:2]:
-        press(card, "Run this step")
-        settle(dock)
+    for key, part in dock.workflow.imports.items():
+        part.choose(Path(basin()[key.upper()]))
+    dock.workflow.results.set(SEED=SEED)
+    iface.mainWindow().resize(1150, 860)
+    iface.mainWindow().resizeDocks([dock], [420], Qt.Orientation.Horizontal)
+    press(dock, "Run all steps")
+    settle(dock)
+    dock.cards[3].heading.setChecked(False)
     iface.messageBar().clearWidgets()
+    wait(0.3)
     iface.mapCanvas().zoomToFullExtent()
     return grab(iface.mainWindow())
 
@@ -259,7 +267,9 @@ def make_map(name, **parameters):
 
 
 def best_map():
-    make_map("best-map", SPECIES="chinook")
+    relief = write_relief(basin()["STREAMS"], FOLDER / "relief.tif")
+    terrain = core.QgsRasterLayer(relief, "simulated terrain")
+    make_map("best-map", SPECIES="chinook", BACKGROUND=[terrain])
 
 
 def make_a_map():
@@ -291,9 +301,9 @@ def tidy_the_desktop():
     for dock in window.findChildren(widgets.QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
     window.statusBar().hide()
-    window.resize(1000, 680)
+    window.resize(1100, 680)
     layers = window.findChild(widgets.QDockWidget, "Layers")
-    window.resizeDocks([layers], [300], Qt.Orientation.Horizontal)
+    window.resizeDocks([layers], [360], Qt.Orientation.Horizontal)
 
 
 def main():
