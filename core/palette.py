@@ -47,6 +47,14 @@ def species_mark(name: str) -> tuple[str, str]:
     return _MARKS.get(name, _OTHERS[crc32(name.encode()) % len(_OTHERS)])
 
 
+def redd_colours(species: str) -> tuple[str, str]:
+    """A light fill and a dark centre, in the species' own hue if a map shows only one."""
+    if not species:
+        return REDD, REDD_CENTRE
+    ramp = species_ramp(species)
+    return ramp[1], ramp[-1]
+
+
 def species_ramp(name: str) -> list[str]:
     """Like `DENSITY`, in tints and shades of a species' own colour."""
     own = bytes.fromhex(species_mark(name)[0][1:])

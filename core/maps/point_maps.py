@@ -37,14 +37,15 @@ def redd_map(
     is_mixed = bool((known < counts).any() and known.any())
     inset = frame and plan_inset(xy, data.streams.lines.xy, frame, data.bounds, metres_per_mm)
     scales = [metres_per_mm, *([inset.metres_per_mm] if inset else [])]
-    share = Mark("Share with species observed", p.REDD_CENTRE, 1.5, "circle", on_top=True)
+    fill, centre = p.redd_colours(species)
+    share = Mark("Share with species observed", centre, 1.5, "circle", on_top=True)
     circles = [
         _circles(
             cluster(xy, counts, SPACING_MM * scale),
             mapped,
             known * is_mixed,
             heading="Redds",
-            fill=p.REDD,
+            fill=fill,
             share=share,
             largest=groups.sums(counts).max(initial=1),
         )

@@ -80,6 +80,14 @@ def test_one_choice_drives_the_title_the_symbols_and_the_legend():
     assert entries(themes(content)["Reaches"]) == ["Surveyed"] * 2 + ["Not surveyed"] * 2
 
 
+def test_one_species_redds_have_its_hue_as_its_layers_do():
+    """Coho are blue, steelhead green and Chinook red, by the strongest of the three channels."""
+    for species, channel in (("chinook", 0), ("steelhead", 1), ("coho", 2)):
+        content = compose_map(river(*redds(3, 500, species)), REDDS, Sheet())
+        (mark,) = themes(content)["Redds"].marks
+        assert np.argmax(list(bytes.fromhex(mark[1][1:]))) == channel
+
+
 def test_a_redd_with_no_position_is_counted_and_said_to_be_missing():
     content = compose_map(river(*redds(2, 500), *redds(1, np.nan)), REDDS, Sheet())
     assert content.subtitle.startswith("3 redds")
