@@ -39,7 +39,8 @@ def place_outlets(
 ) -> Hits:
     """The nearest place on a line to each outlet, or a loose end that is hardly further.
 
-    Given the flow `along` each edge, that end cannot be the head of another stream.
+    Given the flow `along` each edge, that end cannot be the head of another stream. Where the flow
+    is not known, a point that is plainly on one stream stays off the far end of another.
     """
     hits = SegmentIndex(edges.lines).within(xy, _RANGE_M)
     lost = ~np.isin(np.arange(len(xy)), hits.point)
@@ -49,16 +50,18 @@ def place_outlets(
             "each outlet at the mouth of its river, and check the layer's CRS."
         )
     row, at_last = np.nonzero(edges.nodes.degree[edges.nodes.ends[hits.line]] == 1)
+    point, line = hits.point[row], hits.line[row]
+    measure = at_last * edges.lines.lengths[line]
+    distance = np.hypot(*(edges.lines.point_at(line, measure) - xy[point]).T)
+    ends = Hits(point, line, distance - _END_M, measure)
     if along is not None:
-        chain = Chains(edges).locate(hits.line, hits.measure)[0]
-        on_nearest = chain == chain[first_by(hits.point, hits.distance)][hits.point]
-        is_head = along[hits.line[row]] * (1 - 2 * at_last) > 0
-        possible = on_nearest[row] | ~is_head
-        row, at_last = row[possible], at_last[possible]
-    ends = hits.where(row)
-    measure = at_last * edges.lines.lengths[ends.line]
-    distance = np.hypot(*(edges.lines.point_at(ends.line, measure) - xy[ends.point]).T)
-    both = Hits(*map(np.append, hits, Hits(ends.point, ends.line, distance - _END_M, measure)))
+        chains, nearest = Chains(edges), first_by(hits.point, hits.distance)[point]
+        chain = chains.locate(hits.line, hits.measure)[0]
+        is_head = along[line] * (1 - 2 * at_last) > 0
+        is_far = (chains.lines.lengths[chain[row]] > 2 * _END_M) & (along[line] == 0)
+        is_far &= hits.distance[nearest] < distance / 4
+        ends = ends.where((chain[row] == chain[nearest]) | ~(is_head | is_far))
+    both = Hits(*map(np.append, hits, ends))
     return both.where(first_by(both.point, both.distance))
 
 

@@ -229,6 +229,13 @@ def test_an_outlet_is_not_drawn_to_the_head_of_a_tributary_beside_the_river(fiel
     assert reasons(result) == {"not above an outlet": 1660}
 
 
+def test_an_outlet_stays_on_its_river_where_too_few_lines_show_the_flow():
+    paths = [[(0, 6000), (0, 2000)], [(0, 2000), (0, 0)], [(80, 3050), (300, 2500), (0, 2000)]]
+    result = run("buildframe", INPUT=lines(paths), OUTLETS=points([(0, 3000)]))
+    assert {tuple(mouth) for mouth in mouths(result)} == {(0, 3000)}
+    assert "from more than one side" in result.warnings
+
+
 def test_an_outlet_on_a_side_channel_is_not_passed_over_in_silence():
     paths = [[(2000, 0), (0, 0)], [(3000, 0), (2000, 0)], [(6000, 0), (3000, 0)]]
     island = [(3000, 0), (2600, 300), (2400, 300), (2000, 0)]
