@@ -47,7 +47,8 @@ REDD_ID = field(
     "redd_id",
     "Redd id",
     heading="Redd",
-    synonyms="redd_no redd_number redd_num redd_code flag_id flag_no flag_number",
+    synonyms="redd_no redd_number redd_num redd_code flag_id flag_no flag_number flag_num "
+    "flag_code nest_id nest_no nest_number",
 )
 DATE = field(
     "date",

@@ -12,7 +12,7 @@ import numpy as np
 from .. import glossary as g
 from ..advice import advice, label_of
 from ..cancel import checkpoint
-from ..errors import UserError
+from ..errors import UserError, counted
 from ..feedback import QUIET, Feedback
 from ..sample_design.response import Adjustment
 from ..sample_design.surveyed import Sample
@@ -83,10 +83,18 @@ def surveyed_units(
             "sample, give it a status field, or add a table of visits."
         )
     if not design.has_roles and not surveyed.all() and not all_surveyed:
-        feedback.warn(
+        text = (
             f"{design.records} does not come from a random draw. The surveyed units are treated "
             "as a simple random sample: if they were hand-picked, the totals are biased."
         )
+        if nontarget := (design.status[design.primary] == g.NONTARGET).sum():
+            text += (
+                f" The frame is reduced by exactly {counted(nontarget, 'nontarget unit')}. A unit "
+                "that was drawn and then proved nontarget represents others too, which lowers the "
+                "totals. To allow for that, add a field named role, with base for every drawn unit "
+                "and spare for the rest."
+            )
+        feedback.warn(text)
     if visited is None and not (design.status == g.SURVEYED).any():
         feedback.info(
             "No status or visits say what was surveyed, so the base units are assumed to have "

@@ -91,7 +91,8 @@ class SeasonEstimator:
                 report_early_end(watch, season, kind, season.species == kind, feedback)
         estimates = {kind: own.found for kind, own in by_species.items()}
         has_visits = self._survey.has_visits
-        report_survival(sample, season, estimates, settings.survival, has_visits, feedback)
+        has_ids = bool((self._survey.seen.ids != "").any())
+        report_survival(sample, season, estimates, settings.survival, has_visits, feedback, has_ids)
 
         current = {
             k: np.where(surveyed.reaches, own.estimate, np.nan) for k, own in estimates.items()

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .. import glossary as g
+from ..advice import advice, label_of
 from ..errors import counted
 from ..feedback import Feedback
 from ..sample_design.surveyed import Sample
@@ -39,6 +40,7 @@ def report_survival(
     survival: float,
     has_visits: bool,
     feedback: Feedback,
+    has_ids: bool = True,
 ) -> None:
     survived = season.trials.survived
     if not season.redds.counts.any():
@@ -46,6 +48,12 @@ def report_survival(
     if not survived.any():
         cause = "No flag survived an interval" if len(survived) else "No redd was ever revisited"
         result = "the result is a minimum" if survival == 1 else "its uncertainty is left out"
+        if not has_ids:
+            cause = "No redd has an id"
+            result += (
+                ", provided that each redd was recorded only once. If crews recorded redds on "
+                "several visits, every sighting has been counted and the totals are too high: "
+            ) + advice(f"choose the {label_of('REDD_ID_FIELD')}", "name the id column redd_id")
         feedback.warn(
             f"{cause}, so the survival of flagged redds cannot be estimated. It is {ASSUMED} to "
             f"be {survival:g}, and {result}."

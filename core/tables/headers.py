@@ -13,6 +13,7 @@ from ..glossary import SYNONYMS, normalised
 
 _SHAPEFILE_NAME = 10
 _NOTE = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
+_NUMBER_SIGN = re.compile(r"#\s*$")
 _UNIT_AT_END = re.compile(r"(.+?)(?:\s*[(\[](?:in )?([^()\[\]]+)[)\]]|(?: in)?[\s_.,]+(\w+))\s*")
 _AXIS = re.compile(
     "(latitude|longitude|northing|easting|lat|long?)"
@@ -66,8 +67,8 @@ _ITEMS = {spelling: item for item, spellings in _SPELLINGS.items() for spelling 
 
 
 def _bare(field: object) -> str:
-    """Without a note in brackets, or the unit or datum that follows an axis."""
-    name = normalised(_NOTE.sub("", str(field)[:200]))
+    """Without a note in brackets, or the unit or datum that follows an axis. A final # is "no"."""
+    name = normalised(_NOTE.sub("", _NUMBER_SIGN.sub("no", str(field)[:200])))
     axis = _AXIS.fullmatch(name)
     return axis[1] if axis else name
 
@@ -98,6 +99,8 @@ def field_for(item: str, fields: Sequence[str]) -> str | None:
 
     >>> field_for("redd_id", ["redd_width", "parent_redd_id", "JPE_redd_id"])
     'JPE_redd_id'
+    >>> [field_for("redd_id", ["# Redds", name]) for name in ("Redd #", "FLAG#", "Redds #")]
+    ['Redd #', 'FLAG#', None]
     """
     for simplified in (normalised, _bare):
         by_name = {simplified(field): field for field in reversed(fields)}

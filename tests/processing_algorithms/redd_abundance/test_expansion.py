@@ -1,11 +1,11 @@
-"""Which units speak for the frame, and the totals that they give. Worked by hand."""
+"""Which units are used in the expansion, and the totals that they give. Worked by hand."""
 
 from math import sqrt
 
 import numpy as np
 import pytest
 
-from kit.layers import copy_of, points, rows
+from kit.layers import copy_of, lines, points, rows
 from kit.running import refusal, run
 from kit.surveys import DAYS, counted, sample, visits
 
@@ -133,3 +133,19 @@ def test_redds_attached_to_another_frame_are_refused():
     attached = run("attachobservations", INPUT=redds, FRAME=sample(4, 2))["OUTPUT"]
     other = sample(4, 2, reach_id=[4, 3, 2, 1])
     assert "a different frame" in refusal("estimateredds", SAMPLE=other, REDDS=attached)
+
+
+def test_a_nontarget_unit_represents_others_only_if_roles_say_that_it_was_drawn():
+    """Of 10 units, two were surveyed and held 6 redds, one was refused and one is no habitat."""
+    status = ["surveyed", "surveyed", "refused", "nontarget", *[""] * 6]
+    given = dict(REDDS=counted(r1=2, r2=4), REPLICATES=2)
+    paths = [[(1000 * i + 1000, 0), (1000 * i, 0)] for i in range(10)]
+    frame = lines(paths, reach_id=list(range(1, 11)), status=status)
+    known = run("estimateredds", SAMPLE=frame, **given)
+    assert known.TOTALS.estimate[0] == pytest.approx(9 * 3)
+    assert "add a field named role" in known.warnings
+    assert "No redd has an id" in known.warnings
+    drawn = copy_of(frame, role=["base"] * 4 + ["spare"] * 6)
+    result = run("estimateredds", SAMPLE=drawn, **given)
+    assert result.TOTALS.estimate[0] == pytest.approx(10 * 3 / 4 * 3)
+    assert "add a field named role" not in result.warnings
