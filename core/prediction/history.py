@@ -150,16 +150,18 @@ class History:
     ) -> np.ndarray:
         """How much of today's reach each count is of: by its length then, if the table has that.
 
-        Otherwise the reaches that have since been merged into one count as equal parts of it.
+        Otherwise the reaches that have since been merged into one count as equal parts of it, and
+        one that has been split counts as all its pieces.
         """
         records, frame = self.records, self.frame
         former, heir = frame.former_ids
         key = reach.astype(np.int64) * (len(seasons) + 1) + codes(seasons) + 1
         unmerged = np.isin(key[rows], key[pd.Series(ids).isin(former).to_numpy()])
         shares = 1 / (1 + unmerged * np.bincount(heir, minlength=len(frame))[reach[rows]])
-        if not records.has(g.LENGTH_M):
-            return shares
-        ratio = records.numbers(g.LENGTH_M)[rows] / frame.lengths()[reach[rows]]
+        stated = records.numbers(g.LENGTH_M)[rows] if records.has(g.LENGTH_M) else np.nan
+        ratio = stated / frame.lengths()[reach[rows]]
+        if len(frame.splits[0]):
+            shares *= self._before_splits(reach[rows], seasons[rows], np.isnan(ratio))
         known = (ratio > 1 / 50) & (ratio < 50)
         changed = np.unique(reach[rows][(np.abs(ratio - 1) > 0.25) & ~unmerged])
         if len(changed) > max(len(np.unique(reach[rows])) / 4, 2):
@@ -172,6 +174,29 @@ class History:
             )
             return shares
         return np.where(known & (unmerged | (np.abs(ratio - 1) > 0.05)), ratio, shares)
+
+    def _before_splits(
+        self, reach: np.ndarray, seasons: np.ndarray, has_no_length: np.ndarray
+    ) -> np.ndarray:
+        """The length of the old reach over that of the piece that kept its id, for each count of a
+        season before the first in which one of its other pieces was counted. Otherwise 1."""
+        frame, names = self.frame, sorted(set(seasons))
+        (kept, piece), lengths = frame.splits, frame.lengths()
+        time = season_times(names)[pd.Index(names, dtype=object).get_indexer(seasons)]
+        first = np.full(len(frame), np.inf)
+        np.minimum.at(first, reach, time)
+        split_at = np.full(len(frame), np.inf)
+        np.minimum.at(split_at, kept, first[piece])
+        gain = np.nan_to_num(np.bincount(kept, lengths[piece] / lengths[kept], len(frame)))
+        is_old = has_no_length & (gain[reach] > 0) & (time < split_at[reach])
+        if is_old.any():
+            self.records.remark(
+                f"{self.records} has counts for reaches that have been split in {frame.records}: "
+                f"{frame.named(np.unique(reach[is_old]))}. Until it also has a count for a new "
+                "piece, each is taken to be of the whole old reach. If only the piece that kept "
+                "the id was surveyed, add a length_m field with the length that was surveyed."
+            )
+        return 1 + is_old * gain[reach]
 
 
 def _with_estimates(records: Records) -> Records:

@@ -16,7 +16,7 @@ from .covariates import read_covariates
 from .history import History, SpeciesHistory
 from .model import Counts, forecast
 from .network import reach_tree
-from .seasons import are_same_counts, may_be_same, season_key, season_times, years_of
+from .seasons import are_same_counts, is_copy, may_be_same, season_key, season_times, years_of
 from .tuning import tuned_fit
 
 FEWEST_REACHES, FEWEST_REDDS = 5, 10
@@ -103,8 +103,8 @@ def expected_redds(
     if own.any():
         names = listed(name or "unnamed" for name in past.only(own).seasons)
         feedback.info(
-            f"{records}: the {of}counts of season {names} are not used, since they are of the "
-            "season that is being estimated."
+            f"{records}: the {of}counts of season {names} are not used, since their name or their "
+            "numbers show them to be of the season that is being estimated."
         )
     past = reaches.within_habitat(past.only(~own), species)
     if not past.seasons:
@@ -147,5 +147,5 @@ def _own_seasons(past: SpeciesHistory, season: str, current: np.ndarray | None) 
         counts = past.counts(number)
         is_its_sample = not (np.isnan(current) & ~np.isnan(counts)).any()
         if may_be_same(name, season) or is_its_sample:
-            own[number] |= are_same_counts(counts, current)
+            own[number] |= is_copy(name, counts, season, current, past.seasons)
     return np.array(own, dtype=bool)

@@ -15,7 +15,7 @@ from ..tables.records import Records
 from ..tables.values import as_species, map_distinct
 from .history import History
 from .learning import expected_redds
-from .seasons import are_same_counts, season_key, season_times
+from .seasons import is_copy, season_key, season_times
 from .sizes import unit_sizes
 
 _LENDERS, _MOST_CLASSES, _LEAST_LEVEL = 4, 5, 0.1
@@ -66,7 +66,9 @@ def foresight(
     copies = [
         name
         for number, name in enumerate(own.seasons)
-        if are_same_counts(past.unit_sums(own.counts(number))[past.primary], values)
+        if is_copy(
+            name, past.unit_sums(own.counts(number))[past.primary], season, values, own.seasons
+        )
     ]
     found = expected_redds(earlier, species, season, without=copies, feedback=records.feedback)
     if found.redds is None or found.seasons_surveyed is None:

@@ -81,3 +81,17 @@ def are_same_counts(one: np.ndarray, other: np.ndarray) -> bool:
         one, other = other, one
     one = one * other.sum() / one.sum()
     return bool(((one - other) ** 2 / (one + other)).mean() < _LIKENESS)
+
+
+def is_copy(
+    name: str, counts: np.ndarray, season: str, current: np.ndarray, names: Sequence[str]
+) -> bool:
+    """Whether the `counts` under a `name` are the `current` ones of a `season`.
+
+    If the `names` of the history include that season, another year's must be equal and not merely
+    alike: in a small programme, two years can be alike by chance.
+    """
+    if season_key(season) in map(season_key, names) and not may_be_same(name, season):
+        both = counts + current > 0
+        return both.sum() >= _FEWEST_COMPARED and bool(np.allclose(counts[both], current[both]))
+    return are_same_counts(counts, current)

@@ -117,6 +117,13 @@ def test_last_season_on_the_same_reaches_is_history():
     assert not is_learnt_from(frame, "length_m", earlier)
 
 
+def test_another_year_that_is_merely_alike_is_history_but_an_exact_copy_is_not():
+    now = np.array([8, 0, 5, 12, 3, 7, 2, 7.0])
+    alike = np.array([7, 0, 4, 11, 3, 6, 2, 5.0])
+    seasons = {"2019-20": now, "2021-22": alike, "2023-24": now}
+    assert expected(river(8), seasons, "2023-24", current=now).seasons == ["2021-22"]
+
+
 def test_too_little_history_gives_its_reason():
     found = expected(river(20), {2019: np.arange(20) % 7 == 0}, "2020")
     assert found.redds is None

@@ -116,6 +116,19 @@ def test_counts_follow_reaches_that_were_merged_since():
         assert not result.warnings
 
 
+def test_a_count_from_before_a_split_is_of_both_pieces():
+    """Ten redds a km throughout. Reach 29 was 2 km long, and its upper half is now reach 30."""
+    frame = stream(split_from=[None] * 29 + ["29"])
+    before = past([10.0] * 28 + [20.0, None])
+    after = past([10.0] * 30, season="2021-22")
+    for history in (before, joined(before, after)):
+        result = predict(history, frame)
+        assert result.OUTPUT.expected[28:].tolist() == pytest.approx([10, 10], rel=0.03)
+        assert "of the whole old reach" in result.warnings
+    assert not predict(after, frame).warnings
+    assert not predict(past([10.0] * 29 + [None], length_m=1000), frame).warnings
+
+
 def test_a_frame_that_was_built_anew_is_noticed():
     assert "was rebuilt" in predict(past(GOOD_BELOW, length_m=[400, 2500] * 15)).warnings
 
