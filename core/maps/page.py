@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -71,11 +71,12 @@ def plan_page(
     panels: int = 1,
     legend_beside: Size = (44.0, 55.0),
     legend_below: Size = (85.0, 36.0),
-    note_lines: int = 2,
+    note_height: Callable[[float], float] = lambda width: 7.0,
 ) -> Plan:
     """Of all the ways to turn the page and place its legend, the one that shows the river largest.
 
-    A single map's page is always turned as the river is.
+    A single map's page is always turned as the river is. `note_height` gives the height that the
+    text at the foot needs at a given width.
     """
     span = spans(bounds)
     pages = [sheet.size]
@@ -83,8 +84,9 @@ def plan_page(
         pages = [sheet.size, sheet.size[::-1]]
         pages = pages if panels > 1 else [pages[span[1] > span[0]]]
     plans = [
-        _plan(sheet, page, span, (columns, panels), legend, is_below, note_lines)
+        _plan(sheet, page, span, (columns, panels), legend, is_below, note)
         for page in pages
+        for note in [note_height(page[0] - 2 * sheet.margin)]
         for is_below, legend in ((False, legend_beside), (True, legend_below))
         for columns in range(1, panels + 1)
     ]
@@ -154,11 +156,11 @@ def _plan(
     grid: tuple[int, int],
     legend: Size,
     is_below: bool,
-    note_lines: int,
+    note_height: float,
 ) -> Plan:
     margin, side, (columns, panels) = sheet.margin, sheet.locator, grid
     title = Box(margin, margin, page[0] - 2 * margin, 0.0 if sheet.is_figure else 16.0)
-    foot = 3.4 * note_lines + 2
+    foot = note_height + 2
     width, height = title.width, page[1] - margin - foot - title.bottom
     band = max(legend[1], side) if is_below else max(legend[0], SCALE_WIDTH - 8 * sheet.is_figure)
     area = (width, height - band - GAP) if is_below else (width - band - GAP, height)

@@ -15,10 +15,9 @@ from ....core.errors import UserError
 from ....core.feedback import Feedback
 from ....core.scratch import scratch_folder
 from ..compat.main_thread import run_steps
-from ..style.labels import escape_layout_text
 from ..write.loading import load_layer
 from .export import Export, Steps, export_once, scratch_project
-from .thematic_map import REGIONS, WRITTEN, Layers, ThematicMap, map_id
+from .thematic_map import REGIONS, WRITTEN, Layers, ThematicMap, map_id, write_text
 
 _KEY, _GROUP = "reddframe/map_of", "Layers of the maps"
 _Result = TypeVar("_Result")
@@ -134,9 +133,10 @@ def _refresh(
                 for node in nodes:
                     node.parent().removeChildNode(node)
                 drawing.fill_legend(item, layers)
-        elif isinstance(item, core.QgsLayoutItemLabel) and _is_as_written(item):
-            item.setText(escape_layout_text(texts.get(item.id(), item.text())))
-            item.setCustomProperty(WRITTEN, item.text())
+        elif isinstance(item, core.QgsLayoutItemLabel) and item.id() in texts:
+            if not _is_as_written(item):
+                continue
+            write_text(item, texts[item.id()])
 
 
 def _is_as_written(label: core.QgsLayoutItemLabel) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from qgis import core
 from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QFontMetricsF
 
 from ....core import palette
 from ....core.feedback import QUIET
@@ -21,6 +21,7 @@ from ..style.labels import text_format
 LETTER = PAPERS["Letter"]
 MARGIN, SIDE, HEAD, FOOT, GAP = 10.0, 66.0, 11.0, 13.0, 4.0
 LEGEND_PART = getattr(core.Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style
+_MM_PER_POINT, _MEASURED_PIXELS, _SMALLEST_POINTS = 25.4 / 72, 200, 5.0
 _NORTH = Path(__file__).parents[3] / "resources" / "north.svg"
 
 
@@ -62,7 +63,9 @@ def add_sheet(
         add_north(layout, picture, QRectF(frame.left(), frame.bottom() + 1.5, 6, 12))
         add_scale(layout, picture, QRectF(frame.left() + 10, frame.bottom() + 2.5, 74, 10))
     foot = QRectF(frame.left() + 90, frame.bottom() + 2, frame.width() - 90, FOOT - 1)
-    add_text(layout, "Note", foot, note, 8).setHAlign(Qt.AlignmentFlag.AlignRight)
+    label = add_text(layout, "Note", foot, note, 8)
+    label.setHAlign(Qt.AlignmentFlag.AlignRight)
+    fit_text(label, 8)
     return picture
 
 
@@ -123,6 +126,30 @@ def add_text(
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     _set_font(label, size, bold)
     return label
+
+
+def text_height(text: str, points: float, width: float, bold: bool = False) -> float:
+    """The millimetres that a text needs once it is wrapped to a width, in this computer's font.
+
+    A line that only just fits counts as two, since printers and screens round differently.
+    """
+    font = text_format(points, bold).font()
+    font.setPixelSize(_MEASURED_PIXELS)
+    metrics, mm_per_pixel = QFontMetricsF(font), points * _MM_PER_POINT / _MEASURED_PIXELS
+    room = QRectF(0, 0, 0.97 * width / mm_per_pixel, 1e7)
+    wrap = Qt.TextFlag.TextWordWrap
+    height = metrics.boundingRect(room, getattr(wrap, "value", wrap), text).height()
+    return float(1.05 * height * mm_per_pixel + 0.3)
+
+
+def fit_text(label: core.QgsLayoutItemLabel, points: float, bold: bool = False) -> None:
+    """Set a label in this size, or as much smaller as its box needs to show all of its text."""
+    text, box = label.currentText(), label.rect()
+    while points > _SMALLEST_POINTS:
+        if text_height(text, points, box.width(), bold) <= box.height() + 0.01:
+            break
+        points -= 0.25
+    _set_font(label, points, bold)
 
 
 def add_legend(

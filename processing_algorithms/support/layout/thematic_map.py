@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 from qgis import core
@@ -38,15 +38,18 @@ from .map_page import (
     add_north,
     add_scale,
     add_text,
+    fit_text,
     list_layer,
     new_layout,
+    text_height,
 )
 
 Layers = Mapping[str, core.QgsVectorLayer]
 REGIONS = "Locator regions"
 WRITTEN = "reddframe/text"
 """A label's property that holds its text as we wrote it, which tells whether it was edited."""
-_LETTER_MM, _NOTE_POINTS, _MOST_LISTED = 1.25, 7.5, 4
+_POINTS = {"Title": 16.0, "Subtitle": 10.0, "Note": 7.5}
+_MOST_LISTED = 4
 _OFF_WHITE = "#fcfcfa"
 _SIMULATED = "Simulated data, not a real river"
 
@@ -169,8 +172,6 @@ class ThematicMap:
         legend.setStyleMargin(LEGEND_PART.Subgroup, core.QgsLegendStyle.Side.Top, 2.6)
         is_alone = len(legend.model().rootGroup().children()) == 1
         legend.setSplitLayer(is_alone and _measured(legend, 1)[1] > self.sheet.locator + 5)
-        narrowest = (self.sheet.size[0] if self.sheet.is_figure else min(self.sheet.size)) - 25
-        lines = sum(math.ceil(len(line) * _LETTER_MM / narrowest) for line in note.split("\n"))
         plans = {
             columns: plan_page(
                 self.sheet,
@@ -178,7 +179,7 @@ class ThematicMap:
                 panels=len(self.content.panels),
                 legend_beside=_measured(legend, 1),
                 legend_below=_measured(legend, columns),
-                note_lines=lines,
+                note_height=partial(text_height, note, _POINTS["Note"]),
             )
             for columns in (3, 2)
         }
@@ -265,16 +266,23 @@ def _measured(legend: core.QgsLayoutItemLegend, columns: int) -> Size:
 
 
 def _add_texts(layout: core.QgsLayout, plan: Plan, texts: Mapping[str, str]) -> None:
-    """A long title is set smaller, so that it stays on its line."""
     left, top, width, _ = plan.title
     places = {
-        "Title": (QRectF(left, top, width, 8), 16.0),
-        "Subtitle": (QRectF(left, top + 8, width, 7.5), 10.0),
-        "Note": (QRectF(*plan.note), _NOTE_POINTS),
+        "Title": QRectF(left, top, width, 8),
+        "Subtitle": QRectF(left, top + 8, width, 7.5),
+        "Note": QRectF(*plan.note),
     }
     for name, text in texts.items():
-        where, points = places[name]
-        points = max(min(points, width / (0.2 * max(len(text), 1))), _NOTE_POINTS)
-        label = add_text(layout, name, where, escape_layout_text(text), points, name == "Title")
+        label = add_text(layout, name, places[name], "", _POINTS[name], name == "Title")
         label.setVAlign(Qt.AlignmentFlag.AlignTop)
-        label.setCustomProperty(WRITTEN, label.text())
+        write_text(label, text)
+
+
+def write_text(label: core.QgsLayoutItemLabel, text: str) -> None:
+    """Fill in the title, subtitle or note. One that is too long for its box is set smaller."""
+    label.setText(escape_layout_text(text))
+    label.setCustomProperty(WRITTEN, label.text())
+    points, is_bold = _POINTS[label.id()], label.id() == "Title"
+    box = label.rect()
+    if text_height(text, points, box.width(), is_bold) > box.height() + 0.01:
+        fit_text(label, points, is_bold)

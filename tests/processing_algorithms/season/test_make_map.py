@@ -159,3 +159,18 @@ def test_stacked_layers_label_a_redd_once():
     redds = points([(0, 0), (60, 0)], redd_id=["A", "B"], species="coho")
     layers = [run("attachobservations", INPUT=redds, FRAME=sample(1, 1))["OUTPUT"] for _ in "12"]
     assert drawn_labels(*layers, margin=50) == ["A", "B"]
+
+
+def test_the_foot_of_the_page_has_room_for_long_credits(package, project, tmp_path):
+    """A taller box would show more of the text if any were cut off."""
+    credits, file = "WASHINGTON DEPARTMENT OF FISH AND WILDLIFE. " * 9, str(tmp_path / "map.svg")
+    (layout,) = load("makemap", project, INPUT=package, CREDITS=credits, OUTPUT=file)
+    note, exporter = layout.itemById("Note"), core.QgsLayoutExporter(layout)
+    width, height = note.rect().width(), note.rect().height()
+    foot = note.sceneBoundingRect().adjusted(0, 0, 0, 8)
+
+    def shown(extra):
+        note.attemptResize(core.QgsLayoutSize(width, height + extra))
+        return exporter.renderRegionToImage(foot, dpi=150)
+
+    assert shown(0) == shown(8) != shown(-5)
