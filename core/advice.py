@@ -81,3 +81,9 @@ def advice(text: str, otherwise: str = "") -> str:
     Add a date.
     """
     return otherwise if _UNKNOWN.search(text) else text
+
+
+def issues_output() -> str:
+    """The layer of issues, which each tool that makes one has its own label for."""
+    usual = "the table of issues"
+    return advice(f"the output {label_of('ISSUES')}", usual) if in_dialog() else usual

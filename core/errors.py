@@ -24,6 +24,18 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts[:most]) + rest
 
 
+def reach_ids(ids: Iterable[object], most: int = 8) -> str:
+    """Like `listed`, for brackets in which a bare number would read as a count.
+
+    >>> reach_ids([1]), reach_ids(["1", "4"]), reach_ids(["NF-05"])
+    ('reach 1', 'reaches 1, 4', 'NF-05')
+    """
+    texts = list(dict.fromkeys(map(str, ids)))
+    if not any(text.replace(".", "").isdigit() for text in texts[:most]):
+        return listed(texts, most)
+    return f"{'reach' if len(texts) == 1 else 'reaches'} {listed(texts, most)}"
+
+
 def counted(number: float, noun: str) -> str:
     """A number with its noun.
 

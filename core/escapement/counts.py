@@ -10,7 +10,7 @@ import pandas as pd
 from .. import glossary as g
 from ..advice import label_of
 from ..errors import UserError
-from ..tables.counts import counts_or_one, read_counts
+from ..tables.counts import counts_or_one, read_counts, refuse_words
 from ..tables.records import Records
 from ..tables.seasons import match_seasons
 from . import groups
@@ -28,6 +28,7 @@ def read_series(records: Records, species: str = "", weeks_suffice: bool = False
         "Choose the field. Import observations reshapes a table with weekly columns to one "
         "row for each visit.",
     )
+    refuse_words(records, g.COUNT)
     table[g.COUNT] = read_counts(records, g.COUNT)
     known = table[g.COUNT].notna().to_numpy()
     if not known.any():

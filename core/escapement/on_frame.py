@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted, listed
+from ..errors import UserError, counted, listed, reach_ids
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
@@ -37,7 +37,7 @@ def on_frame(frame: Table, results: pd.DataFrame, feedback: Feedback = LOGGING) 
     if (reach < 0).any():
         feedback.warn(
             f"{reaches.records} lacks {counted(len(set(ids[reach < 0])), 'reach')} "
-            f"({listed(ids[reach < 0])}). They count in the totals, and are not on the map."
+            f"({reach_ids(ids[reach < 0])}). They count in the totals, and are not on the map."
         )
     results = results.assign(**{name: results[name].fillna("") for name in RUN}).set_index(reach)
     km, every, parts = reaches.lengths() / 1000, np.arange(len(reaches)), []

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..advice import label_of
-from ..errors import UserError, counted, listed
+from ..errors import UserError, counted, reach_ids
 from ..feedback import LOGGING, Feedback
 from ..geometry.working_crs import in_one_crs
 from ..sample_frame.frame import Frame
@@ -133,7 +133,7 @@ def _expand(reaches: list[Reach]) -> list[_Part]:
 def _warn(run: Key, parts: list[_Part], feedback: Feedback) -> None:
     def reaches(wanted: list[_Part]) -> str:
         ids = [part.reach.key[g.REACH_ID] for part in wanted]
-        return f"{counted(len(ids), 'supplemental reach')} of {named(run)} ({listed(ids, 4)})"
+        return f"{counted(len(ids), 'supplemental reach')} of {named(run)} ({reach_ids(ids, 4)})"
 
     if bare := [part for part in parts if part.basis == MINIMUM]:
         feedback.warn(

@@ -130,7 +130,7 @@ def _choose(design: Sample, spares: int) -> tuple[np.ndarray, np.ndarray]:
     if reserve.any():
         design.records.feedback.info(
             "These are included, and marked as being in reserve: "
-            f"{counted(len(next_up), 'spare unit')} ({design.named(next_up.to_numpy())})."
+            f"{counted(len(next_up), 'spare unit')} ({design.identified(next_up.to_numpy())})."
         )
     return due | reserve, reserve
 

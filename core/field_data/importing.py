@@ -219,7 +219,11 @@ def _counts(records: Records, by_reach: bool, reasons: np.ndarray) -> dict[str, 
         texts = records.texts(name)
         numbers = values.map_distinct(lambda text: values.as_number(_ungrouped(text)), texts, float)
         wrong = (texts != "") & ~((numbers >= 0) & ~values.fractional(numbers) & (numbers < 1e15))
-        reasons[wrong] = [f"the {name} '{text}' is not a whole number" for text in texts[wrong]]
+        hint = " (leave it empty if not surveyed)" if by_reach and name == g.COUNT else ""
+        reasons[wrong] = [
+            f"the {name} '{text}' is not a whole number{hint if np.isnan(number) else ''}"
+            for text, number in zip(texts[wrong], numbers[wrong])
+        ]
         columns[name] = integer_column(np.where(wrong, np.nan, numbers))
     return columns
 

@@ -11,7 +11,7 @@ from .. import glossary as g
 from ..advice import label_of
 from ..cancel import checkpoint
 from ..errors import UserError, listed
-from ..tables.counts import read_counts
+from ..tables.counts import read_counts, refuse_words
 from ..tables.records import Records
 from ..tables.seasons import read_table_seasons
 from ..tables.summary_rows import is_summary_label
@@ -37,6 +37,7 @@ def read_dives(records: Records, add_repeats: bool) -> tuple[pd.DataFrame, np.nd
         f"{records.how_to_name(g.COUNT)} If each pass has its own column, run Import "
         "observations on the table first.",
     )
+    refuse_words(records, g.COUNT)
     counts = read_counts(records, g.COUNT)
     dives = pd.DataFrame({name: records.ids(name) for name in _DIVE}, dtype=object)
     dives[g.PASS] = [label.casefold().lstrip("0") or label or "1" for label in dives[g.PASS]]

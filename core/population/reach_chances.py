@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, listed
+from ..errors import UserError, listed, reach_ids
 from ..tables.outputs import integer_column, new_table, on_rows
 from ..tables.records import Records
 from ..tables.values import id_column, id_order
@@ -47,7 +47,7 @@ def _read_frame(frame: Records, counts: Records, dived: np.ndarray) -> pd.DataFr
     absent = dived[~pd.Index(dived).isin(ids)]  # numpy would compare every pair of texts
     if len(absent) == len(dived):
         raise UserError(
-            f"None of the reaches of {counts} ({listed(dived, 4)}) is in {frame}, which has "
+            f"None of the reaches of {counts} ({reach_ids(dived, 4)}) is in {frame}, which has "
             f"{listed(ids, 4)}. Check the reach id fields of both."
         )
     if len(absent):

@@ -80,10 +80,11 @@ def density_of(
         own = np.flatnonzero(own & (seen.counts > 0))
         vague = np.isin(np.arange(len(design)), reach[own][np.isnan(measure[own])])
         if vague.any() and design.drawn_lengths.any():
+            unplaced = seen.counts[own][np.isnan(measure[own])].sum()
             feedback.in_season(name).warn(
-                f"{records} gives no place along the stream for "
-                f"{counted(seen.counts[own][np.isnan(measure[own])].sum(), 'redd')}, so each of "
-                f"these reaches is a single segment: {design.named(vague)}."
+                f"{records} has {counted(unplaced, 'redd')} with no position, so density is "
+                f"mapped by whole reach there ({design.identified(vague)}). The totals are not "
+                "affected."
             )
         sizes = np.maximum(np.floor(_highest_measures(design) / bin_length + 0.5), 1).astype(
             np.int64

@@ -36,13 +36,13 @@ def report_design(design: RealisedDesign) -> None:
         kind = "drawn unit" if sample.has_roles else "unit"
         feedback.warn(
             f"No survey is on record for {counted(len(silent), kind)} "
-            f"({sample.named(silent)}). They count as not surveyed, not as zero."
+            f"({sample.identified(silent)}). They count as not surveyed, not as zero."
         )
     extra = units[surveyed[units] & ~design.expanded[units]]
     if len(extra):
         feedback.warn(
             f"The draw never reached {counted(len(extra), 'surveyed spare unit')} "
-            f"({sample.named(extra)}). Spares that come before them in the draw order have no "
+            f"({sample.identified(extra)}). Spares that come before them in the draw order have no "
             "survey and no status. So their redds are not used in the expansion, and count only "
             "in a domain that was surveyed completely, or nearly so. If those earlier spares "
             "were refused, inaccessible or nontarget, give them that status."
@@ -111,7 +111,7 @@ def report_partial_census(design: RealisedDesign, name: str, member: np.ndarray)
     rest = target & ~design.surveyed
     design.feedback.info(
         f"Domain '{name}' is a census except for {rest.sum():,} of its {target.sum():,} units "
-        f"({design.sample.named(rest)}). Its total is what was counted, plus the mean of the "
+        f"({design.sample.identified(rest)}). Its total is what was counted, plus the mean of the "
         "surveyed units for each of those."
     )
 

@@ -205,8 +205,9 @@ def _surveyed(design: Sample, value: np.ndarray, empty_is_zero: bool) -> np.ndar
     unused = design.is_unit & ~blank & ~surveyed & (design.status == "")
     if unused.any():
         records.feedback.warn(
-            f"The values of {counted(unused.sum(), 'unit')} ({design.named(unused)}) are left out: "
-            f"nothing says that they were surveyed. If they were, set their status to {g.SURVEYED}."
+            f"The values of {counted(unused.sum(), 'unit')} ({design.identified(unused)}) are left "
+            "out: nothing says that they were surveyed. If they were, set their status to "
+            f"{g.SURVEYED}."
         )
     return surveyed
 

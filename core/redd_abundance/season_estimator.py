@@ -166,9 +166,9 @@ class SeasonEstimator:
         )
         if short.any():
             feedback.warn(
-                f"The visits to {counted(short.sum(), 'unit')} ({sample.named(short)}) covered "
-                f"under {least:.0%} of the run of {species}. For that species they count as not "
-                "surveyed, and other units represent them."
+                f"The visits to {counted(short.sum(), 'unit')} ({sample.identified(short)}) "
+                f"covered under {least:.0%} of the run of {species}. For that species they count "
+                "as not surveyed, and other units represent them."
             )
         return short[sample.unit]
 

@@ -23,8 +23,8 @@ def report_strays(
         why = f"; {spares:,} of them are in spare units that the draw never reached" * bool(spares)
         feedback.warn(
             f"{counted(len(reaches), 'redd sighting')} on reaches that do not count as surveyed "
-            f"({design.named(np.unique(reaches))}) are not used in the expansion{why}. If a unit "
-            "was surveyed, say so in its status or in the visits."
+            f"({design.identified(np.unique(reaches))}) are not used in the expansion{why}. "
+            "If a unit was surveyed, say so in its status or in the visits."
         )
     if skipped.any():
         feedback.warn(
@@ -74,5 +74,5 @@ def report_survival(
             feedback.info(
                 f"For {kind}, reaches where no flagged redd was revisited, or none was still "
                 "visible, use the flag survival of all reaches, "
-                f"{found.survival[borrowed][0]:.3f}: {design.named(borrowed)}."
+                f"{found.survival[borrowed][0]:.3f} ({design.identified(borrowed)})."
             )

@@ -94,8 +94,8 @@ def _roles(reaches: Frame, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if legacy.any():
         records.feedback.warn(
             f"The base sample of {records} includes {counted(legacy.sum(), 'legacy unit')} "
-            f"({reaches.named(reaches.primary[legacy])}). The weights are valid only if they were "
-            "drawn at random. If they were hand-picked, change their role to census."
+            f"({reaches.identified(reaches.primary[legacy])}). The weights are valid only if they "
+            "were drawn at random. If they were hand-picked, change their role to census."
         )
         if not np.isnan(order).all():
             first = np.nan_to_num(order[legacy]).argsort(kind="stable").argsort()

@@ -29,7 +29,7 @@ def report_draw(
     if (census := plan.census & frame.is_unit).any():
         feedback.info(
             f"The sample also has {counted(census.sum(), 'census unit')}, each with a weight of "
-            f"1: {frame.named(census)}."
+            f"1: {frame.identified(census)}."
         )
     lonely = [plan.where(s.name) for s in strata if s.size == 1 and len(s.units) > 1]
     if lonely:
@@ -42,9 +42,9 @@ def report_draw(
         exact = "are exact only if" if even else "are approximate, and assume that"
         feedback.warn(
             f"The base sample keeps {counted(legacy.sum(), 'legacy unit')} "
-            f"({frame.named(legacy)}). The stated probabilities {exact} they were drawn at random "
-            "from this frame by a similar design. Reaches that were hand-picked must be census "
-            "units."
+            f"({frame.identified(legacy)}). The stated probabilities {exact} they were drawn at "
+            "random from this frame by a similar design. Reaches that were hand-picked must be "
+            "census units."
         )
     if design.min_distance > 0:
         feedback.warn(

@@ -136,10 +136,10 @@ def check_frame(frame: Frame, stratum: np.ndarray) -> None:
         return
     if (late := not_in_draw(frame)).any():
         raise UserError(
-            f"{records} has {counted(late.sum(), 'unit')} ({frame.named(late)}) that came into the "
-            "frame or its stratum after the draw. Such a unit had no chance of being drawn, so the "
-            "total would be biased. Run Update frame, which gives each a random place in the draw "
-            "order."
+            f"{records} has {counted(late.sum(), 'unit')} ({frame.identified(late)}) that came "
+            "into the frame or its stratum after the draw. Such a unit had no chance of being "
+            "drawn, so the total would be biased. Run Update frame, which gives each a random "
+            "place in the draw order."
         )
     if stated:
         records.feedback.warn(

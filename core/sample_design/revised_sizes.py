@@ -50,7 +50,7 @@ def new_strata(
         stratum = stratum[hop][frame.unit]
         frame.records.feedback.warn(
             f"No stratum is given for {counted((empty & frame.is_unit).sum(), 'new unit')} "
-            f"({frame.named(empty & frame.is_unit)}). Each is put in that of the next unit "
+            f"({frame.identified(empty & frame.is_unit)}). Each is put in that of the next unit "
             "downstream, or else of the nearest."
         )
     return stratum

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..advice import label_of
+from ..advice import issues_output, label_of
 from ..arrays import first_by
 from ..cancel import checkpoint
 from ..errors import UserError, counted, listed
@@ -167,7 +167,7 @@ def _reach_ids(
     records.feedback.warn(
         f"{records} has duplicate ids: {listed(sorted(ids[repeated]))}. Their {repeated.sum():,} "
         f"rows make {counted(len(set(new[repeated])), 'reach')}, each with the attributes of its "
-        "longest row. The network issues show where they are."
+        f"longest row. They are marked in {issues_output()}."
     )
     return new
 
@@ -239,6 +239,6 @@ def _report_overlaps(records: Records, issues: pd.DataFrame) -> None:
         records.feedback.warn(
             f"{records}: {overlaps[g.SIZE_M].sum() / 1000:,.2f} km of reaches lie on top of "
             f"others, in {counted(len(overlaps), 'place')}. They are left as they are, and a redd "
-            "there is attached to one reach only. See the points marked overlap in the network "
-            "issues."
+            "there is attached to one reach only. See the points marked overlap in "
+            f"{issues_output()}."
         )

@@ -134,9 +134,10 @@ def _report(river: River, streams: Streams, unit: Unit) -> None:
         )
     if (unknown := np.isnan(streams.start)).any():
         records.feedback.warn(
-            f"{records} does not link {counted(unknown.sum(), 'reach')} ({frame.named(unknown)}) "
-            f"to their stream's mouth, so they have no river {unit.one}. Clear the layer's "
-            "selection or filter, or check whether they lie on top of other reaches."
+            f"{records} does not link {counted(unknown.sum(), 'reach')} "
+            f"({frame.identified(unknown)}) to their stream's mouth, so they have no river "
+            f"{unit.one}. Clear the layer's selection or filter, or check whether they lie on top "
+            "of other reaches."
         )
     outlets = np.flatnonzero((river.down < 0) & ~unknown)
     if len(outlets):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted, listed
+from ..errors import UserError, counted, listed, reach_ids
 from ..feedback import QUIET
 from ..field_data.ids import id_keys, lost_zeros
 from ..geometry.lines import Lines
@@ -159,6 +159,10 @@ class Frame:
         """Reaches' ids, for a message."""
         return listed(self.ids[reaches], 12)
 
+    def identified(self, reaches: np.ndarray) -> str:
+        """The same, for where no word before them says that they are ids."""
+        return reach_ids(self.ids[reaches], 12)
+
     @cached_property
     def _stored(self) -> Parts:
         lines, rows, _ = self.records.lines()
@@ -238,14 +242,14 @@ class Frame:
         if (stale := (drawn > 0) & (np.abs(stated - drawn) > share * drawn + 1)).any():
             records.remark(
                 f"{records}: length_m differs from the line by over {share:.0%} in "
-                f"{counted(stale.sum(), 'reach')} ({self.named(stale)}). The results use length_m. "
-                f"{AFTER_EDITS}"
+                f"{counted(stale.sum(), 'reach')} ({self.identified(stale)}). The results use "
+                f"length_m. {AFTER_EDITS}"
             )
         if records.has(g.DOWN_ID) and len(turned := self._reversed()):
             records.remark(
                 f"{records}: the line runs upstream in {counted(len(turned), 'reach')} "
-                f"({self.named(turned)}), so distances along it are measured from the wrong end. "
-                f"{AFTER_EDITS}"
+                f"({self.identified(turned)}), so distances along it are measured from the wrong "
+                f"end. {AFTER_EDITS}"
             )
 
     def _reversed(self) -> np.ndarray:
@@ -266,5 +270,5 @@ class Frame:
         if len(missing):
             raise UserError(
                 f"{self.records} has no line for {counted(len(missing), 'reach')} "
-                f"({self.named(missing)}). Draw or delete each."
+                f"({self.identified(missing)}). Draw or delete each."
             )

@@ -5,9 +5,28 @@ from __future__ import annotations
 import pandas as pd
 
 from .. import glossary as g
+from ..advice import issues_output
 from ..errors import counted
 from ..feedback import Feedback
 from .habitat import SET_ASIDE
+
+_ISSUES = {
+    "outlet": "an assumed outlet",
+    "orphan": "a stream or sub-reach that is not connected to the rest",
+    "gap": "lines that do not meet",
+    "overshoot": "a line that runs past another",
+    "overlap": "a stream that is drawn twice",
+    "duplicate id": "an id that is used twice",
+    "flip": "a line that is drawn upstream",
+    "loop": "channels that divide and rejoin",
+    "barrier": "a barrier",
+    "upper limit": "an upper limit of habitat",
+    "gradient": "a stream that is too steep",
+    "missed piece": "a stream that may lie above a barrier",
+    "canal or pipe": "a stream that is reached through a canal or pipe",
+    "break": "a reach break that was not used",
+}
+"""The stored codes in plain words."""
 
 
 def report_frame(frame: pd.DataFrame, feedback: Feedback) -> float:
@@ -46,6 +65,7 @@ def report_excluded(
 def report_issues(issues: pd.DataFrame, feedback: Feedback) -> None:
     tally = issues.groupby(g.ISSUE).size()
     if len(tally):
-        feedback.info(
-            "Issues to look at: " + ", ".join(f"{kind} ({n:,})" for kind, n in tally.items()) + "."
+        kinds = (
+            f"{_ISSUES.get(str(kind), kind)} in {counted(n, 'place')}" for kind, n in tally.items()
         )
+        feedback.info(f"Look at these in {issues_output()}: {'; '.join(kinds)}.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import glossary as g
 from ..advice import label_of
-from ..errors import UserError, counted, listed
+from ..errors import UserError, counted, listed, reach_ids
 from ..tables.records import Records
 from .breaks import SLACK_M
 from .draw_fields import draw_orders, draw_weights, drawn_rows
@@ -99,6 +99,6 @@ def _report_strays(
     ledger.note("orphan", links.lines.midpoints()[np.searchsorted(links.reach, stray)], actions)
     records.feedback.warn(
         f"{records} does not hold the parent reach of {counted(len(stray), 'sub-reach')} "
-        f"({listed(ids[stray])}). Each becomes a sub-reach of the reach that it flows into, or a "
-        "primary reach if it flows into none."
+        f"({reach_ids(ids[stray])}). Each becomes a sub-reach of the reach that it flows into, or "
+        "a primary reach if it flows into none."
     )

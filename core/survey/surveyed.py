@@ -54,18 +54,18 @@ def _report(
     if only_subreach.any():
         feedback.warn(
             f"There is no visit to {counted(only_subreach.sum(), 'primary reach')} "
-            f"({sample.named(only_subreach)}), only to a sub-reach. Each such unit counts as not "
-            "surveyed, and not as zero. If the primary reach was walked, add its visits."
+            f"({sample.identified(only_subreach)}), only to a sub-reach. Each such unit counts as "
+            "not surveyed, and not as zero. If the primary reach was walked, add its visits."
         )
     if nothing.any():
         feedback.warn(
             f"{sample.records} marks {counted(nothing.sum(), 'reach')} as surveyed with no visit "
-            f"and no record ({sample.named(nothing)}). Each counts as not surveyed, and not as "
-            "zero. If one was walked, add its visits."
+            f"and no record ({sample.identified(nothing)}). Each counts as not surveyed, and not "
+            "as zero. If one was walked, add its visits."
         )
     if only_sightings.any():
         feedback.warn(
             f"{sample.records} marks {counted(only_sightings.sum(), 'reach')} as surveyed with no "
-            f"visit ({sample.named(only_sightings)}). Each has sightings, so it counts, and is "
-            "assumed to have been surveyed all season. Add its visits."
+            f"visit ({sample.identified(only_sightings)}). Each has sightings, so it counts, and "
+            "is assumed to have been surveyed all season. Add its visits."
         )

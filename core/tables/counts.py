@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import glossary as g
 from .numerals import DOTTED
 from .readable import Readable
 from .values import fractional, map_distinct
@@ -27,6 +28,17 @@ def read_counts(records: Readable, name: str, *, required: bool = True) -> np.nd
     advice = "Give a whole number, 0 or more, and leave the cell empty if it is unknown."
     records.refuse(name, (counts < 0) | fractional(counts), advice)
     return counts
+
+
+def refuse_words(records: Readable, name: str) -> None:
+    """For a count in which an empty cell means not surveyed, and NS must not be made into 0."""
+    texts = records.texts(name)
+    is_word = map_distinct(lambda text: bool(text) and not any(map(str.isdigit, text)), texts, bool)
+    advice = (
+        "Give a number, or leave the cell empty if it was not surveyed. A 0 means that it was "
+        "surveyed and nothing was found."
+    )
+    records.refuse(name, is_word, advice)
 
 
 def counts_or_one(records: Readable, name: str, watched: np.ndarray | None = None) -> np.ndarray:
@@ -56,6 +68,8 @@ def warn_of_empty(records: Readable, name: str, rows: np.ndarray, default: str) 
 def _read(records: Readable, name: str, scale: float, required: bool) -> np.ndarray:
     if required:
         records.require(name)
+    if name == g.ESTIMATE:
+        refuse_words(records, name)
     numbers = records.numbers(name, scale)
     records.refuse_missing_codes(name, numbers)
     records.refuse(name, numbers > _MOST, "That is too large to be a number of fish.")

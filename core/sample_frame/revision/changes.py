@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...errors import counted, listed
+from ...errors import counted, listed, reach_ids
 from ...feedback import Feedback
 from ...tables.outputs import new_table
 from ...tables.values import id_column
@@ -16,6 +16,7 @@ from .draft import Draft, Former
 from .lineage import Lineage
 
 _KINDS = (g.KEPT, g.RESHAPED, g.SPLIT, g.MERGED, g.TRANSFERRED, g.ADDED, g.RETIRED)
+_MOST_TOLD = 12
 
 
 class Changes(NamedTuple):
@@ -81,10 +82,31 @@ def report_changes(changes: Changes, former: Former, lineage: Lineage, feedback:
         if not len(reaches := changes.reaches(kind)):
             continue
         names = (lineage.ids if kind == g.ADDED else former.ids)[reaches]
+        heading = f"{kind.capitalize()}: {counted(len(reaches), 'reach')}"
+        others: dict[str, list[str]] = {}
         if kind in (g.SPLIT, g.MERGED, g.TRANSFERRED):
             own = changes.kind == kind
-            pairs = zip(former.ids[changes.old[own]], lineage.ids[changes.new[own]])
-            names = np.array([f"{old} to {new}" for old, new in pairs if old != new] or names)
-        feedback.info(
-            f"{kind.capitalize()}: {counted(len(reaches), 'reach')} ({listed(names, 20)})."
-        )
+            for old, new in zip(former.ids[changes.old[own]], lineage.ids[changes.new[own]]):
+                if old != new:
+                    others.setdefault(old, []).append(f"'{new}'")
+        if not others:
+            feedback.info(f"{heading} ({reach_ids(names, 20)}).")
+            continue
+        told = [_sentence(kind, old, new) for old, new in list(others.items())[:_MOST_TOLD]]
+        if len(others) > _MOST_TOLD:
+            told.append(f"The table of changes has the other {len(others) - _MOST_TOLD:,}.")
+        feedback.info(f"{heading}. {' '.join(told)}")
+
+
+def _sentence(kind: str, old: str, new: list[str]) -> str:
+    """
+    >>> _sentence("split", "NF-05", ["'1'"])
+    "Reach 'NF-05' was split, and the new piece has the id '1'."
+    """
+    if kind == g.SPLIT:
+        pieces = "piece has the id" if len(new) == 1 else "pieces have the ids"
+        return f"Reach '{old}' was split, and the new {pieces} {listed(new)}."
+    others = f"{'reach' if len(new) == 1 else 'reaches'} {listed(new)}"
+    if kind == g.MERGED:
+        return f"Reach '{old}' was merged into {others}."
+    return f"Part of reach '{old}' now belongs to {others}."

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...errors import counted, listed
+from ...errors import counted, reach_ids
 from ...feedback import QUIET
 from ...geometry.wkb import write_points
 from ...sample_design import record
 from ...sample_design.draw import pairs_table
 from ...sample_design.replace import replace_reaches
 from ...sample_design.revise import old_strata, revise_draw
-from ...sample_design.statuses import read_statuses
+from ...sample_design.statuses import as_status, read_statuses
 from ...sample_design.surveyed import LOST, Sample
 from ...seeds import settle_seed
 from ...tables import values
@@ -115,7 +115,8 @@ def carry_draw(
     old_role = np.append(np.append(sample.role, "")[positions(former.ids, sample.ids)], "")
     crosswalk[g.OLD_ROLE] = output_column(old_role[changes.old])
     crosswalk[g.ROLE] = output_column(np.append(role, "")[changes.new])
-    _report(frame, active, status if not has_spares else None, old_role[lineage.own], sample)
+    lost = np.isin(values.map_distinct(as_status, table[g.STATUS].tolist()), LOST)
+    _report(frame, active, lost, old_role[lineage.own], sample, has_spares=has_spares)
     order = np.append(sample.order, np.nan)[positions(lineage.ids, sample.ids)]
     now = table[g.DRAW_ORDER].to_numpy(float, na_value=np.nan)
     if not changes.summary() and np.array_equal(order, now, equal_nan=True):
@@ -133,19 +134,22 @@ def _is_left_over(field: object, columns: dict[str, object]) -> bool:
 def _report(
     frame: Frame,
     active: np.ndarray,
-    status: np.ndarray | None,
+    lost: np.ndarray,
     old_role: np.ndarray,
     sample: Sample,
+    *,
+    has_spares: bool,
 ) -> None:
-    """There is no `status` to look at where lost units have been replaced already."""
+    """If it `has_spares` in use, the `lost` units have been replaced already."""
     feedback = frame.records.feedback
     was_active = np.isin(old_role, (g.BASE, g.CENSUS))
     joined = active & ~was_active
     before = sample.ids[(sample.role != g.SPARE) & sample.is_unit]
     left = before[positions(before, frame.ids[active]) < 0]
     feedback.info(
-        f"To survey: {counted(active.sum(), 'unit')} of {frame.is_unit.sum():,}. Newly in the "
-        f"sample: {frame.named(joined) or 'none'}. No longer in it: {listed(left, 12) or 'none'}."
+        f"To survey: {counted((active & ~lost).sum(), 'unit')} of {frame.is_unit.sum():,}. "
+        f"Newly in the sample: {frame.identified(joined) or 'none'}. "
+        f"No longer in it: {reach_ids(left, 12) or 'none'}."
     )
     if joined.any() and (sample.status == g.SURVEYED).any():
         feedback.warn(
@@ -153,7 +157,7 @@ def _report(
             "sample. Estimate a season that has already begun with the sample from before this "
             "revision."
         )
-    if status is not None and (lost := joined & np.isin(status, LOST)).any():
+    if not has_spares and (lost := joined & lost).any():
         feedback.warn(
             f"Units {frame.named(lost)} are new to the sample, and are marked refused, "
             "inaccessible or nontarget. Clear any status that no longer holds, and run Replace "

@@ -84,7 +84,7 @@ def test_a_table_is_binned_by_its_measures_and_a_redd_with_none_leaves_no_false_
     result = density(sample(2, 2), redds)
     assert found(result.DENSITY) == {(1, "coho", 400): 3, (2, "coho", 0): 2}
     assert result.DENSITY.redds_km[result.DENSITY.reach_id == 2].tolist() == [1]
-    assert "no place along the stream for 1 redd" in result.warnings
+    assert "1 redd with no position, so density is mapped by whole reach" in result.warnings
 
 
 def test_a_reach_is_unsurveyed_in_the_season_that_it_had_no_visit():

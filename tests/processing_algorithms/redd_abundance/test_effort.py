@@ -122,7 +122,7 @@ def test_a_reach_marked_surveyed_with_no_visit_is_named_and_is_no_zero():
     design = sample(12, 4, status=["surveyed"] * 4 + [""] * 8)
     result = estimate(dict.fromkeys((1, 2, 4), WEEKS), design)
     assert result.TOTALS[["estimate", "n"]].values.tolist() == [[480, 3]]
-    assert "with no visit and no record (3)" in result.warnings
+    assert "with no visit and no record (reach 3)" in result.warnings
 
 
 def test_a_primary_reach_is_no_zero_because_its_subreach_was_walked():
@@ -130,7 +130,7 @@ def test_a_primary_reach_is_no_zero_because_its_subreach_was_walked():
     plan = dict.fromkeys((2, 3), WEEKS)
     result = estimate({**plan, 5: WEEKS}, design, lasting(plan, built))
     assert result.TOTALS.estimate[0] == 160
-    assert "no visit to 1 primary reach (1)" in result.warnings
+    assert "no visit to 1 primary reach (reach 1)" in result.warnings
 
 
 def test_all_surveyed_sums_the_reaches_that_each_season_walked():

@@ -138,7 +138,7 @@ def test_an_empty_value_is_no_zero_unless_the_user_says_so():
 def test_values_on_spares_that_nobody_marked_stay_out():
     result = estimate(sample(4, 2, redds=[1, 3, 50, 50]))
     assert result.TOTALS.estimate[0] == 8
-    assert "The values of 2 units (3, 4) are left out" in result.warnings
+    assert "The values of 2 units (reaches 3, 4) are left out" in result.warnings
 
 
 def test_a_frame_s_intrinsic_potential_is_no_inclusion_probability():

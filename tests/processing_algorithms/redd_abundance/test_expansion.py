@@ -31,7 +31,7 @@ def test_by_role_a_base_unit_without_redds_is_a_zero():
 def test_by_visits_a_base_unit_never_walked_is_no_zero():
     result = estimate(sample(10, 3), counted(r1=4, r2=2), VISITS=visits(1, 2))
     assert result.TOTALS.estimate.item() == 30
-    assert "No survey is on record for 1 drawn unit (3)" in result.warnings
+    assert "No survey is on record for 1 drawn unit (reach 3)" in result.warnings
 
 
 def test_status_overrules_visits_and_the_next_spare_stands_in():
@@ -62,7 +62,7 @@ def test_a_domain_surveyed_whole_gets_its_census_and_its_extra_reaches_stay_out(
     assert found.estimate.to_dict() == pytest.approx({"all": 40, "Mill": 53, "Rowdy": 100 / 3})
     assert (found.basis["Mill"], found.se["Mill"]) == ("census", 0)
     assert found.se["Rowdy"] == pytest.approx(sqrt(100 * 0.7 * np.var([4, 0, 6], ddof=1) / 3))
-    assert "never reached 2 surveyed spare units (8, 9)" in result.warnings
+    assert "never reached 2 surveyed spare units (reaches 8, 9)" in result.warnings
 
 
 def test_a_domain_with_no_surveyed_unit_is_empty_not_zero():
