@@ -4,6 +4,7 @@ from .fields import field
 
 EXPECTED_KM = field("expect_km", "Expected redds per km")
 EXPECTED_SE = field("expect_se", "Standard error of expected redds")
+MODEL_EXPECTED = field("exp_model", "Expected redds, ignoring nontarget statuses")
 REDD_SHARE = field("share_pct", "Share of the basin's redds", unit="%")
 CORE_AREA = field("core_area", "Core spawning area")
 SEASONS_SURVEYED = field("n_seasons", "Seasons surveyed")

@@ -21,6 +21,7 @@ from .held_out import WHOLE_REACHES, Accuracy, held_out_accuracy
 from .history import History, SpeciesHistory
 from .learning import FEWEST_REACHES, FEWEST_REDDS, SPECIES_PREFIX, Reaches
 from .model import Forecast, forecast
+from .nontarget import nontarget_reaches
 from .seasons import season_key, years_of
 from .sizes import draw_sizes
 from .tuning import tuned_fit
@@ -77,13 +78,29 @@ def predict_reaches(
             f"{past.records} has no {_of(listed(wanted))}redds in the reaches of "
             f"{design.records}, so nothing can be predicted. Check its species and reach ids."
         )
-    columns = _columns(reaches, list(shown.values()), past.seasons, season)
+    has_redds = np.any([past.of(name).redds.any(axis=1) for name in past.species], axis=0)
+    modelled = np.sum([own.redds.mean for own in shown.values()], axis=0)
+    nontarget = nontarget_reaches(design, has_redds) & (modelled > 0)
+    if (doubtful := nontarget_reaches(design, np.zeros_like(has_redds)) & has_redds).any():
+        feedback.warn(
+            f"{past.records} has redds in {counted(doubtful.sum(), 'reach')} with the status "
+            f"nontarget ({design.identified(doubtful)}), so redds are predicted there. If the "
+            "habitat has since been lost, record that with Mark species habitat."
+        )
+    kept = [_within(own, ~nontarget) for own in shown.values()]
+    columns = _columns(reaches, kept, past.seasons, season)
     title = listed(name for name in shown if name != g.UNKNOWN), season or "next season"
     columns[g.PREDICTED_FOR] = np.full(len(design), ", ".join(filter(None, title)), object)
     expected = {name: own.redds.mean for name, own in found.items()}
     columns[g.DRAW_SIZE] = draw_sizes(design, expected, wanted)
     if len(found) > 1:
-        columns |= {species_field(name): redds for name, redds in expected.items()}
+        columns |= {species_field(name): redds * ~nontarget for name, redds in expected.items()}
+    if nontarget.any():
+        columns[g.MODEL_EXPECTED] = modelled
+        feedback.info(
+            f"No redds are expected in {counted(nontarget.sum(), 'reach')} with the status "
+            f"nontarget ({design.identified(nontarget)}), which the map shows as not habitat."
+        )
     _report(design, columns, feedback)
     return Prediction(_added_to(design, columns), _accuracy_table(shown))
 
@@ -142,8 +159,8 @@ def _species_history(
         records.feedback.warn(
             f"{records} has {species} redds outside the habitat that is marked in "
             f"{past.frame.records}, in {counted(outside.sum(), 'reach')} "
-            f"({past.frame.named(outside)}). None is expected there. Check the species, or extend "
-            "the habitat with Mark species habitat."
+            f"({past.frame.identified(outside)}). None is expected there. Check the species, or "
+            "extend the habitat with Mark species habitat."
         )
     redds, known = own.redds.sum(), own.effort.any(axis=1).sum()
     if redds >= FEWEST_REDDS and known >= FEWEST_REACHES:
@@ -173,10 +190,9 @@ def _predict(
     km = chosen.network_range * np.median(reaches.lengths) / 1000
     feedback.info(
         f"{title}: the model was fitted to {counted(past.redds.sum(), 'redd')} in "
-        f"{counted(len(past.seasons), 'season')}. The network effect has an SD of "
-        f"{chosen.network_sd:g} and a range of {km:.3g} km, and the reach effect a CV of "
-        f"{chosen.reach_shape**-0.5:.2f}. Counts have a dispersion of {chosen.dispersion:g}, and "
-        f"each year back has {chosen.memory:.0%} of the weight of the one after."
+        f"{counted(len(past.seasons), 'season')}. A reach's prediction draws mostly on its own "
+        f"counts and on those within about {km:,.1f} km along the stream. Each year back has "
+        f"{chosen.memory:.0%} of the weight of the one after."
     )
     for test in accuracy:
         what = "reaches" if test.held_out == WHOLE_REACHES else "seasons of known reaches"
@@ -188,6 +204,11 @@ def _predict(
         )
     se = redds.mean / np.sqrt(reaches.in_frame_order(fit.rates.shape))
     return _Species(past, redds, se, accuracy)
+
+
+def _within(own: _Species, habitat: np.ndarray) -> _Species:
+    redds = Forecast(*(values * habitat for values in own.redds))
+    return own._replace(redds=redds, se=own.se * habitat)
 
 
 def _columns(

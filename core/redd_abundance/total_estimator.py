@@ -12,6 +12,7 @@ from .. import glossary as g
 from ..errors import UserError
 from ..feedback import Feedback
 from ..prediction.learning import SPECIES_PREFIX, is_learnt_from
+from ..prediction.nontarget import as_modelled
 from ..sample_design.probabilities import is_certain
 from ..sample_design.surveyed import Sample
 from ..statistics.intervals import satterthwaite_df
@@ -46,7 +47,7 @@ def read_auxiliary(sample: Sample, field: str) -> tuple[np.ndarray, np.ndarray |
     A sub-reach or a nontarget unit with no value adds nothing.
     """
     records = sample.records.with_fields({_AUXILIARY: field})
-    values = records.numbers(_AUXILIARY)
+    values = as_modelled(sample, field, records.numbers(_AUXILIARY))
     records.refuse_missing_codes(_AUXILIARY, values)
     records.refuse(_AUXILIARY, values < 0, "An auxiliary value must be zero or more.")
     records.refuse(

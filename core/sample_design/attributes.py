@@ -8,6 +8,7 @@ import pandas as pd
 from .. import glossary as g
 from ..advice import label_of
 from ..errors import UserError, counted, listed
+from ..prediction.nontarget import as_modelled
 from ..sample_frame.frame import Frame
 from ..tables import values
 from ..tables.records import Records
@@ -55,7 +56,7 @@ def read_groups(frame: Frame, field: str, noun: str) -> np.ndarray:
     if astray.any():
         records.feedback.info(
             f"A sub-reach takes the {noun} of its primary reach. That changes the {noun} of "
-            f"{counted(astray.sum(), 'sub-reach')} ({frame.named(astray)})."
+            f"{counted(astray.sum(), 'sub-reach')} ({frame.identified(astray)})."
         )
     return own[frame.unit]
 
@@ -74,7 +75,7 @@ def read_sizes(frame: Frame, field: str, needed: np.ndarray) -> np.ndarray:
     if not field:
         return np.ones(len(frame))
     records = frame.records.with_fields({"size": field})
-    size = records.numbers("size")
+    size = as_modelled(frame, field, records.numbers("size"))
     wrong = np.where(frame.by_row(frame.is_unit), ~(size > 0), size < 0) & frame.by_row(needed)
     advice = "A reach with no size could never be drawn: give each a size above zero."
     records.refuse("size", wrong, advice)
