@@ -99,7 +99,9 @@ class RunLog:
         return merged
 
     def _chosen(self, seasons: set[str]) -> str:
-        return self.season if self.season in seasons else max(seasons)
+        from .season_names import name_meant
+
+        return name_meant(self.season, seasons) or max(seasons)
 
     def _named(self, seasons: Iterable[str]) -> str:
         """Three or more that follow one another are given as a range."""

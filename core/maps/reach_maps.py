@@ -42,7 +42,7 @@ def frame_map(data: SeasonData, season: str) -> Content:
     frame, surveyed = data.frame, data.surveyed(season)
 
     def of_unit(name: str) -> np.ndarray:
-        return frame.records.words(name)[frame.rows][frame.unit]
+        return data.of_unit(name, season)
 
     role, status = of_unit(g.ROLE), map_distinct(as_status, of_unit(g.STATUS))
     is_lost = np.isin(status, (g.REFUSED, g.INACCESSIBLE))
@@ -53,7 +53,7 @@ def frame_map(data: SeasonData, season: str) -> Content:
         (surveyed & (role == g.BASE), "Drawn and surveyed", p.INDIGO, 1.2, False),
         (surveyed, "Surveyed", p.INDIGO, 1.2, False),
         (is_lost, "Refused or inaccessible", p.VERMILION, 1.2, True),
-        (status == g.NONTARGET, "Not habitat (nontarget)", p.INK, 0.5, True),
+        (status == g.NONTARGET, "Nontarget, not habitat", p.INK, 0.5, True),
         (np.isin(role, (g.BASE, g.CENSUS)), "Drawn, not surveyed", p.INDIGO, 0.8, True),
     )
     symbols = np.select([kind[0] for kind in kinds], list(range(len(kinds))), len(kinds))
@@ -84,7 +84,7 @@ def frame_map(data: SeasonData, season: str) -> Content:
     note = sentences(
         "Numbers on the map are reach ids." if has_label.any() else "",
         "White dots separate the reaches." if in_draw.any() else "",
-        "A thinner line is a sub-reach, which is surveyed and counted with its main reach."
+        "A thinner line is a sub-reach, which is surveyed and counted with its primary reach."
         if (in_draw & ~frame.is_unit).any()
         else "",
     )

@@ -14,6 +14,7 @@ from ..errors import UserError, listed
 from ..feedback import QUIET
 from ..geometry import wkb
 from ..sample_frame.frame import Frame
+from ..season_names import name_meant
 from ..species import species_name
 from ..tables.records import Records
 from .content import Bounds
@@ -22,6 +23,8 @@ from .streams import Streams
 
 LOCATIONS, REPORTED = "locations", "season"
 """A layer of a season's GeoPackage, and the item of its record that names the season reported."""
+ROLES = "roles"
+"""Its table of the units whose role or status in a season was not that of the stored sample."""
 
 
 @dataclass
@@ -37,6 +40,7 @@ class SeasonData:
     title: str = ""
     reported: str = ""
     simulated: bool = False
+    roles: pd.DataFrame | None = None
 
     @classmethod
     def of_package(cls, name: str, tables: Mapping[str, pd.DataFrame]) -> SeasonData:
@@ -57,6 +61,7 @@ class SeasonData:
             title=settings.get("TITLE", "").strip(),
             reported=settings.get(REPORTED) or settings.get("SEASON", "").strip(),
             simulated=bool(Records(record).flags(g.SIMULATED).any()),
+            roles=tables.get(ROLES),
         )
 
     @cached_property
@@ -98,6 +103,16 @@ class SeasonData:
         ids = Records(rows[rows[g.OBSERVED].notna()], feedback=QUIET).ids(g.REACH_ID)
         return np.isin(np.arange(len(self.frame)), self.frame.index_of(ids))
 
+    def of_unit(self, name: str, season: str) -> np.ndarray:
+        """For each reach, its unit's `role`, `status` or `replaces` in a season."""
+        frame = self.frame
+        words = frame.records.words(name)[frame.rows].astype(object)
+        if self.roles is not None and len(rows := rows_of(self.roles, season)):
+            then = Records(rows, feedback=QUIET)
+            unit = frame.index_of(then.ids(g.REACH_ID))
+            words[unit[unit >= 0]] = then.words(name)[unit >= 0]
+        return words[frame.unit]
+
     def points(self, season: str, species: str, *sources: str) -> pd.DataFrame:
         rows = rows_of(self.locations, season, species)
         return rows[rows[g.SOURCE].isin(sources)]
@@ -109,18 +124,17 @@ def rows_of(table: pd.DataFrame, season: str, species: str = "") -> pd.DataFrame
 
 
 def chosen(wanted: str, names: Collection[str], what: str, owner: str) -> str:
-    """The name that the user means, whatever its letter case or dash. Nothing stays nothing.
+    """The name that the user means, whatever its spelling. Nothing stays nothing.
 
     >>> chosen("2011/12", ["2010-11", "2011-12"], "season", "it")
     '2011-12'
     """
     if not (wanted := wanted.strip()) or wanted in names:
         return wanted
-    found = [name for name in names if g.normalised(name) == g.normalised(wanted)]
-    if len(found) != 1:
+    if (found := name_meant(wanted, names)) is None:
         held = listed(sorted(filter(None, names)), 30) or "none by name"
         raise UserError(f"{owner} has no {what} '{wanted}'. It has: {held}.")
-    return found[0]
+    return found
 
 
 def chosen_species(wanted: str, names: Collection[str], owner: str) -> str:

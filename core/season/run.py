@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import glossary as g
 from ..errors import UserError, listed
-from ..feedback import LOGGING, Feedback
+from ..feedback import LOGGING, QUIET, Feedback
 from ..field_data.checks.check import MAX_MOVE_M, Checked, check_records
 from ..geometry.working_crs import in_one_crs
 from ..redd_abundance.density import density_of
@@ -22,10 +22,12 @@ from ..redd_species.classify import Classified, classify_species
 from ..redd_species.probabilistic import classify_probabilistic
 from ..sample_design.surveyed import Sample
 from ..sample_design.variance import SIMPLE
+from ..season_names import name_meant
 from ..seeds import settle_seed
 from ..species import NOT_COUNTED
 from ..survey.seasons import with_visit_seasons
 from ..survey.survey import Survey
+from ..survey.surveyed import Surveyed, surveyed_in
 from ..tables.records import Records, Table, as_records
 from . import tallies
 from .adults import AdultRule
@@ -99,17 +101,21 @@ class SeasonRun:
     """The seasons that may be no more than a mistyped year."""
     adults: dict[str, pd.DataFrame] = field(default_factory=dict)
     """By the method that estimated the redds, if adults were asked for."""
+    surveyed: dict[str, Surveyed] = field(default_factory=dict)
+    """Each season's roles, statuses and surveyed units, as the estimates took them."""
 
     def season(self, wanted: str = "") -> str:
         """The season of that name, or else the latest that is more than a lone date."""
         names = sorted(set(self.published.estimates.totals[g.SEASON].fillna("")))
-        _require_season(wanted, names)
-        return wanted.strip() or max(set(names) - set(self.lone) or names)
+        return _season_named(wanted, names) or max(set(names) - set(self.lone) or names)
 
 
-def _require_season(wanted: str, names: list[str]) -> None:
-    if wanted.strip() and wanted.strip() not in names:
+def _season_named(wanted: str, names: list[str]) -> str:
+    """As the records spell it, or empty if none is asked for."""
+    found = name_meant(wanted, names) if wanted.strip() else ""
+    if found is None:
         raise UserError(f"The records have no season '{wanted}'. They have: {listed(names, 30)}.")
+    return found
 
 
 class _Log:
@@ -195,7 +201,7 @@ def run_season(
         ignore_species=options.ignore_species,
         silent_is_lost=options.silent_is_lost,
     )
-    _require_season(options.season, survey.seasons)
+    _season_named(options.season, survey.seasons)
 
     step = log.step("Checking the records", 0.1, 0.2)
     checked, walked = check_records(
@@ -279,6 +285,10 @@ def run_season(
         missing=log.missing,
         lone=survey.lone,
         adults=adults or {},
+        surveyed={
+            name: surveyed_in(voted, name, options.all_surveyed, QUIET)
+            for name in sorted(set(published.estimates.totals[g.SEASON].fillna("")))
+        },
     )
 
 

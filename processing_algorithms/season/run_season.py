@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _ONLY_IN_FILE = (
     *("redds_full", "reaches_full", "effort", "fish_by_reach", "timing", "hatchery"),
     *("redds_by_reach", "accuracy", "accuracy_full", "life", "visits", "warnings", "record"),
+    "roles",
 )
 """The report shows these, or they differ little from a layer that is loaded."""
 

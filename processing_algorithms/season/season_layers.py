@@ -15,7 +15,8 @@ from ...core.maps import FRAME, REDDS
 from ...core.maps.compose import compose_map
 from ...core.maps.locations import locations
 from ...core.maps.page import REPORT_FIGURE, Sheet
-from ...core.maps.season_data import LOCATIONS, REPORTED, SeasonData, rows_of
+from ...core.maps.season_data import LOCATIONS, REPORTED, ROLES, SeasonData, rows_of
+from ...core.season.roles import changed_roles
 from ...core.season.run import SeasonRun
 from ...core.season.tallies import as_dates
 from ...core.tables.outputs import new_table
@@ -143,6 +144,7 @@ def package(job: Job, run: SeasonRun, record: pd.DataFrame, maps: SeasonMaps) ->
         ),
         "life": ("Redd life", published.estimates.life),
         "visits": ("Visits as used", run.visits),
+        ROLES: ("Roles and statuses by season", maps.data.roles),
         "warnings": ("Warnings", warnings),
         "record": ("Record of the run", record),
     }
@@ -189,6 +191,7 @@ class SeasonMaps:
             title=job.text("TITLE").strip(),
             reported=season,
             simulated=job.simulated,
+            roles=changed_roles(run.sample, run.surveyed),
         )
         self._has_lines = bool(run.sample.drawn_lengths.any())
 

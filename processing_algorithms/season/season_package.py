@@ -11,7 +11,7 @@ from ...core import glossary as g
 from ...core.errors import UserError, listed
 from ...core.feedback import QUIET, Feedback
 from ...core.maps.locations import LAYERS
-from ...core.maps.season_data import LOCATIONS, SeasonData
+from ...core.maps.season_data import LOCATIONS, ROLES, SeasonData
 from ...core.tables.records import Records
 from ..support.layout.export import Setting
 from ..support.read.crs import check_crs, ensure_route, working_crs
@@ -40,7 +40,7 @@ class SeasonPackage:
 
     def data(self) -> SeasonData:
         points = [LOCATIONS] if LOCATIONS in self._fields else LAYERS.values()
-        names = [name for name in (*_NEEDED, *points) if name in self._fields]
+        names = [name for name in (*_NEEDED, *points, ROLES) if name in self._fields]
         tables = {
             name: self._table(name, self._feedback.part(i / len(names), (i + 1) / len(names)))
             for i, name in enumerate(names)

@@ -14,6 +14,7 @@ from ...sample_design.variance import SIMPLE
 from ...season.run import FULL_PART, SeasonRun
 from ...species import common_name, species_name, species_names
 from ..wording import joined
+from .unsurveyed import unsurveyed_text
 
 _GRTS = "generalised random tessellation stratified (GRTS) sampling"
 _DRAWS = {
@@ -28,6 +29,7 @@ def methods_text(run: SeasonRun, reaches: pd.DataFrame, totals: pd.DataFrame) ->
     """`reaches` and `totals` are the published estimates of the season that is reported."""
     return [
         _design(run, reaches),
+        *unsurveyed_text(run, reaches),
         _records(run),
         _species(run),
         _published(run, reaches, totals),
@@ -43,6 +45,8 @@ def _design(run: SeasonRun, reaches: pd.DataFrame) -> str:
     if method:
         draw = f"The sample was drawn by {_DRAWS.get(method, repr(method))}"
         draw += f", with random seed {seed}" if seed else ""
+    elif sample.has_roles and not seed:
+        draw = "The sample was drawn elsewhere, and that draw was adopted"
     else:
         draw = "There is no record of how the sample was drawn"
     strata = len(sample.strata())
