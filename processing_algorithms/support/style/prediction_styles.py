@@ -43,7 +43,7 @@ def predicted_redds(layer: QgsVectorLayer, table: pd.DataFrame) -> None:
     others = [("Core area (half of all redds)", f'"{g.CORE_AREA}"', core)]
     if g.NOT_HABITAT in held:
         outside = equals(g.PREDICTION_BASIS, g.NOT_HABITAT)
-        others.append(("Outside the marked habitat", outside, stroke(layer, p.PALE, 0.35)))
+        others.append(("Not habitat", outside, stroke(layer, p.PALE, 0.35)))
     root = rule_group("", "", others)
     for basis, label, opacity in _GROUPS:
         if basis in held:

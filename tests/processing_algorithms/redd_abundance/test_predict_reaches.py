@@ -63,7 +63,7 @@ def test_the_map_tells_surveyed_from_predicted_and_poorly_known(tmp_path):
     assert faint == result.OUTPUT.pred_basis.eq("poorly known").tolist()
     assert faint[28]
     assert not faint[7]
-    assert entries[29][0] == "Outside the marked habitat"
+    assert entries[29][0] == "Not habitat"
 
 
 def test_nothing_is_expected_outside_the_marked_habitat():
