@@ -164,7 +164,9 @@ def test_snorkel_counts_keep_pool_pass_and_count(tmp_path):
     result = imported(tmp_path, rows)
     found = result.OUTPUT[["reach_id", "pool_id", "pass", "count"]].fillna(-1).values.tolist()
     assert found == [["57", "01", 1, 1250], ["57", "01", 2, -1]]
-    assert result.REJECTED.reason.tolist() == ["the count 'few' is not a whole number"]
+    assert result.REJECTED.reason.tolist() == [
+        "the count 'few' is not a whole number (leave it empty if not surveyed)"
+    ]
 
 
 def places(result):
