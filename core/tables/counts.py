@@ -8,6 +8,7 @@ from .. import glossary as g
 from .numerals import DOTTED
 from .readable import Readable
 from .values import fractional, map_distinct
+from .values import numbers as as_numbers
 
 _MOST = 1e12
 
@@ -34,6 +35,8 @@ def refuse_words(records: Readable, name: str) -> None:
     """For a count in which an empty cell means not surveyed, and NS must not be made into 0."""
     texts = records.texts(name)
     is_word = map_distinct(lambda text: bool(text) and not any(map(str.isdigit, text)), texts, bool)
+    if is_word.any():  # a column of ones and zeros may be typed as truth values
+        is_word &= np.isnan(as_numbers(records.cells(name)))
     advice = (
         "Give a number, or leave the cell empty if it was not surveyed. A 0 means that it was "
         "surveyed and nothing was found."
