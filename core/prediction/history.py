@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import glossary as g
-from ..errors import UserError, counted, listed
+from ..errors import UserError, counted, listed, reach_ids
 from ..field_data.ids import lost_zeros
 from ..sample_frame.frame import Frame
 from ..species import TEST_DIG
@@ -121,7 +121,7 @@ class History:
             )
         records.feedback.warn(
             f"{records} has {counted(strange.sum(), 'count')} for reaches that are not in "
-            f"{frame.records} ({listed(ids[strange])}). They are left out. {advice}".strip()
+            f"{frame.records} ({reach_ids(ids[strange])}). They are left out. {advice}".strip()
         )
 
     def _without_copies(
@@ -167,7 +167,7 @@ class History:
         if len(changed) > max(len(np.unique(reach[rows])) / 4, 2):
             records.remark(
                 f"{records} gives other lengths than {frame.records} for "
-                f"{counted(len(changed), 'reach')} ({frame.named(changed)}). If the frame was "
+                f"{counted(len(changed), 'reach')} ({frame.identified(changed)}). If the frame was "
                 "rebuilt, the same ids now belong to different reaches, and the predictions will "
                 "be wrong. Use the frame that those seasons were surveyed on, or one that was "
                 "revised from it."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...advice import label_of
+from ...advice import issues_output, label_of
 from ...arrays import first_by
 from ...errors import UserError, counted
 from ...feedback import Feedback
@@ -165,7 +165,7 @@ def report_network(
     else:
         feedback.warn(
             "The direction of flow is inferred from the network's shape and how its lines are "
-            "drawn. Check the points marked outlet in the network issues. If one is not a river's "
+            f"drawn. Check the points marked outlet in {issues_output()}. If one is not a river's "
             f"mouth, give the true mouths in {label_of('OUTLETS')}."
         )
     _report_repairs(tree, ledger, feedback)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 
+from ...advice import issues_output
 from ...arrays import first_by, run_starts
 from ...errors import counted
 from ...feedback import Feedback
@@ -97,7 +98,7 @@ def report_conduits(tree: Tree, ledger: Ledger, feedback: Feedback) -> None:
         ledger.note("canal or pipe", tree.edges.lines.first[entries], actions, above)
         feedback.warn(
             f"In {counted(len(entries), 'place')}, the frame includes stream that lies above more "
-            f"than {CULVERT_M:g} m of canal, pipeline or tunnel. See the network issues, and put a "
+            f"than {CULVERT_M:g} m of canal, pipeline or tunnel. See {issues_output()}, and put a "
             "barrier on any of these that fish cannot pass."
         )
 

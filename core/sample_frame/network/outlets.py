@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...advice import label_of
+from ...advice import issues_output, label_of
 from ...arrays import first_by
 from ...errors import UserError, counted
 from ...feedback import Feedback
@@ -99,6 +99,6 @@ def report_basins(
         feedback.warn(
             f"The layer has {counted(orphan.sum(), 'piece')} of stream "
             f"({lengths[orphan].sum() / 1000:,.1f} km in all) not connected to the rest. Each is "
-            f"{done}. See the points marked orphan in the network issues, and raise "
+            f"{done}. See the points marked orphan in {issues_output()}, and raise "
             f"{label_of('TOLERANCE')} if the pieces should be connected."
         )
