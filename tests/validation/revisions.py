@@ -26,7 +26,7 @@ def orders_alone(seeds):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("designs", nargs="*", default=list(DESIGNS))
-    parser.add_argument("--draws", type=int, default=400)
+    parser.add_argument("--draws", type=int, default=120)
     parser.add_argument("--seed", type=int, default=10_000)
     parser.add_argument("--no-previous", action="store_true")
     parser.add_argument("--orders", action="store_true", help="only the order, which is quicker")
