@@ -162,15 +162,18 @@ def test_stacked_layers_label_a_redd_once():
 
 
 def test_the_foot_of_the_page_has_room_for_long_credits(package, project, tmp_path):
-    """A taller box would show more of the text if any were cut off."""
+    """A taller box would show more of the text if any were cut off. Newer QGIS lets it overflow."""
     credits, file = "WASHINGTON DEPARTMENT OF FISH AND WILDLIFE. " * 9, str(tmp_path / "map.svg")
     (layout,) = load("makemap", project, INPUT=package, CREDITS=credits, OUTPUT=file)
     note, exporter = layout.itemById("Note"), core.QgsLayoutExporter(layout)
-    width, height = note.rect().width(), note.rect().height()
-    foot = note.sceneBoundingRect().adjusted(0, 0, 0, 8)
+    box = note.sceneBoundingRect()
+    strips = [box.adjusted(0, box.height() + top, 0, top + 6) for top in (-6, 0)]
+    note.attemptResize(core.QgsLayoutSize(box.width(), box.height() + 8))
 
-    def shown(extra):
-        note.attemptResize(core.QgsLayoutSize(width, height + extra))
-        return exporter.renderRegionToImage(foot, dpi=150)
+    def shown():
+        return [exporter.renderRegionToImage(strip, dpi=150) for strip in strips]
 
-    assert shown(0) == shown(8) != shown(-5)
+    last_lines, below = shown()
+    note.setText("")
+    assert [last_lines, below] != shown()
+    assert below == shown()[1]
