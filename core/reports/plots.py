@@ -16,6 +16,7 @@ from .. import palette
 from ..feedback import QUIET, Feedback
 from .page import Picture, simulated_suffix
 
+LEGEND_COLUMNS = 4
 _PANELS, _MOST_PANELS = 9, 360
 _UNLABELLED = re.compile(r"_(child|line)\d+")
 
@@ -37,9 +38,11 @@ def new_figure(
     columns: int,
     inches: tuple[float, float],
     heights: Sequence[float] | None = None,
+    *,
+    fit_labels: bool = True,
 ) -> tuple[Figure, list[Any]]:
-    """A figure, and its axes row by row."""
-    figure = Figure(figsize=inches, dpi=110, constrained_layout=True)
+    """A figure, and its axes row by row. To `fit_labels` takes as long as drawing the figure."""
+    figure = Figure(figsize=inches, dpi=110, constrained_layout=fit_labels)
     FigureCanvasAgg(figure)
     figure.suptitle(literal(title), fontweight="bold")
     grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw={"height_ratios": heights})
@@ -56,7 +59,7 @@ def new_figure(
 def png(figure: Figure) -> bytes:
     """Straight from the canvas, since `savefig` draws the figure twice."""
     data = BytesIO()
-    figure.canvas.print_png(data, metadata={"Software": None})
+    figure.canvas.print_png(data, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return data.getvalue()
 
 
@@ -103,7 +106,7 @@ def legend(plot: Any) -> None:
         [literal(f" {line.get_label()}") for line in lines],
         loc="lower center",
         bbox_to_anchor=(0.5, 1.0),
-        ncol=min(len(lines), 4),
+        ncol=min(len(lines), LEGEND_COLUMNS),
         frameon=False,
         fontsize=9,
     )

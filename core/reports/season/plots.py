@@ -15,7 +15,7 @@ from ...sample_design.surveyed import Sample
 from ...season.tallies import DAY, REACH, as_dates
 from ...species import species_heading
 from ..page import Picture
-from ..plots import by_date, label_ticks, legend, new_figure, panels, png
+from ..plots import LEGEND_COLUMNS, by_date, label_ticks, legend, new_figure, panels, png
 from ..wording import joined
 
 _TITLES = {g.LIVE: "Live fish seen", g.REDDS: "New redds", g.CARCASSES: "Carcasses"}
@@ -32,13 +32,32 @@ def _weeks(days: pd.Series) -> pd.Series:
 
 
 def _stack(
-    title: str, heights: list[float], days: pd.Series, flow: pd.Series | None, unit: str
+    title: str,
+    heights: list[float],
+    days: pd.Series,
+    flow: pd.Series | None,
+    unit: str,
+    *,
+    legend_rows: int = 0,
+    longest_label: int = 0,
 ) -> tuple[Any, list[Any]]:
-    """Plots over one axis of dates, under one of the discharge if there is any."""
+    """Plots over one axis of dates, under one of the discharge if there is any.
+
+    The margins are in inches, with room above each plot for a legend.
+    """
     start, end = _weeks(days).min() - 7, _weeks(days).max() + 7
     flow = None if flow is None else flow[(flow.index >= start) & (flow.index <= end)]
     heights = heights if flow is None or not len(flow) else [1.2, *heights]
-    figure, plots = new_figure(title, len(heights), 1, (_WIDTH, 0.8 + sum(heights)), heights)
+    gap, left = 0.15 + 0.22 * legend_rows, max(1.15, 0.45 + 0.075 * longest_label)
+    height = 0.7 + sum(heights) + gap * len(heights)
+    figure, plots = new_figure(title, len(heights), 1, (_WIDTH, height), heights, fit_labels=False)
+    figure.subplots_adjust(
+        left=left / _WIDTH,
+        right=1 - 0.3 / _WIDTH,
+        bottom=0.35 / height,
+        top=1 - (0.35 + gap) / height,
+        hspace=gap / np.mean(heights),
+    )
     for plot in plots:
         plot.set_xlim(*as_dates(pd.Series([start, end])))
         by_date(plot, 8)
@@ -54,8 +73,9 @@ def run_timing(seen: pd.DataFrame, flow: pd.Series | None, unit: str, suffix: st
     """Each species by week, for the commonest six."""
     seen = seen.dropna(subset=[DAY]).assign(**{g.WEEK: lambda rows: _weeks(rows[DAY])})
     sources = [name for name in _TITLES if (seen[g.SOURCE] == name).any()]
-    figure, plots = _stack(f"Run timing{suffix}", [1.9] * len(sources), seen[DAY], flow, unit)
     names = seen.groupby(g.SPECIES)[g.COUNT].sum().nlargest(6).index.sort_values()
+    heights, rows = [1.6] * len(sources), -(-len(names) // LEGEND_COLUMNS)
+    figure, plots = _stack(f"Run timing{suffix}", heights, seen[DAY], flow, unit, legend_rows=rows)
     for plot, source in zip(plots, sources):
         own = seen[seen[g.SOURCE] == source]
         for place, name in enumerate(names):
@@ -84,13 +104,15 @@ def effort(
     weekly = each.groupby(_weeks(walked[DAY]).values).sum()
     units, row = np.unique(sample.unit[walked[REACH]], return_inverse=True)
     heights = [1.7, 0.5 + 0.13 * len(units)] if len(units) <= _MOST_REACHES else [1.7]
-    figure, plots = _stack(f"Survey effort{suffix}", heights, walked[DAY], flow, unit)
+    names = [name[:30] for name in sample.ids[units]] if heights[1:] else []
+    longest = max(map(len, names), default=0)
+    title = f"Survey effort{suffix}"
+    figure, plots = _stack(title, heights, walked[DAY], flow, unit, longest_label=longest)
     plots[0].bar(as_dates(weekly.index), weekly.to_numpy(), 6 * _DAY, color=p.INDIGO)
     plots[0].set_ylabel(f"{label}\nper week")
     plots[0].locator_params(axis="y", integer=bool(weekly.max() >= 2))
     for plot in plots[1:]:
         plot.plot(as_dates(walked[DAY]), row, "o", ms=3.5, color=p.INDIGO)
-        names = [name[:30] for name in sample.ids[units]]
         label_ticks(plot.yaxis, names, fontsize=7)
         plot.set(ylabel="Sample unit", ylim=(len(units) - 0.3, -0.7))
     return Picture(

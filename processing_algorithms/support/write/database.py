@@ -94,10 +94,15 @@ def _checked(result: Any) -> Any:
     return result
 
 
-def layer_sizes(path: Path) -> dict[str, int]:
-    """The number of features in each layer of any vector file. Empty if it cannot be read."""
+def layer_sizes(path: Path, only: str = "") -> dict[str, int]:
+    """The number of features in each layer of any vector file. Empty if it cannot be read.
+
+    If `only` one layer is named, the others are not counted and have a size of zero.
+    """
     with _set_for_editing():
-        return _of_each_layer(path, lambda layer: layer.GetFeatureCount())
+        return _of_each_layer(
+            path, lambda layer: layer.GetFeatureCount() if only in ("", layer.GetName()) else 0
+        )
 
 
 def layer_names(path: Path) -> list[str]:

@@ -177,7 +177,8 @@ def _stage(
         raise UserError(
             f"QGIS cannot write '{file.name}' under that ending. End it in .gpkg, .shp or .csv."
         )
-    sizes = run_to_completion(partial(database.layer_sizes, written), file.parent)
+    only = target.layer if target.is_database else ""
+    sizes = run_to_completion(partial(database.layer_sizes, written, only), file.parent)
     if (sizes.get(target.layer, -1) if target.is_database else sum(sizes.values())) < len(layer):
         raise UserError(
             f"'{target.path}' would not hold all {len(layer):,} rows. Save as a GeoPackage, on a "
