@@ -44,3 +44,11 @@ def counted(number: float, noun: str) -> str:
     """
     ending = "" if number == 1 else "es" if noun.endswith("ch") else "s"
     return f"{number:,.0f} {noun}{ending}"
+
+
+def joined(names: list[str], last: str = "and") -> str:
+    """
+    >>> joined(["redds"]), joined(["redds", "fish", "carcasses"], "or")
+    ('redds', 'redds, fish or carcasses')
+    """
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from .errors import counted
+from .errors import counted, joined
 
 _OF_SEASON = re.compile(r"Season ([^.]{1,24})\. (.*)", re.DOTALL)
 _FIGURES = re.compile(r"\S*\d\S*(?:(?: and)? \S*\d\S*)*(?: more)?")
@@ -113,7 +113,7 @@ class RunLog:
             elif runs[-1]:
                 runs.append([])
         parts = [x for run in runs for x in (run if len(run) < 3 else [f"{run[0]} to {run[-1]}"])]
-        names = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+        names = joined(parts)
         return f"Season{'s' if len(own) > 1 else ''} {names}"
 
 

@@ -36,6 +36,7 @@ class SeasonEstimator:
         self._sample, self._is_full = survey.sample, settings.method == FULL
         self._domains = read_domains(survey.sample, settings.domain_field)
         self._auxiliaries = Auxiliaries(survey.sample, settings.auxiliary_field, settings.history)
+        self._has_ids = bool((survey.seen.ids != "").any())
         if self._is_full:
             self._chances = _chances(survey, species)
             self._verified = ~is_predicted(survey.seen, survey.species)
@@ -91,8 +92,9 @@ class SeasonEstimator:
                 report_early_end(watch, season, kind, season.species == kind, feedback)
         estimates = {kind: own.found for kind, own in by_species.items()}
         has_visits = self._survey.has_visits
-        has_ids = bool((self._survey.seen.ids != "").any())
-        report_survival(sample, season, estimates, settings.survival, has_visits, feedback, has_ids)
+        report_survival(
+            sample, season, estimates, settings.survival, has_visits, feedback, self._has_ids
+        )
 
         current = {
             k: np.where(surveyed.reaches, own.estimate, np.nan) for k, own in estimates.items()

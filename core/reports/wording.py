@@ -6,11 +6,3 @@ WHICH_METHOD = (
     "method. It also allows for uncertain species, storms, long gaps between visits and missed "
     "parts of the run, so its confidence intervals are more reliable."
 )
-
-
-def joined(names: list[str], last: str = "and") -> str:
-    """
-    >>> joined(["redds"]), joined(["redds", "fish", "carcasses"], "or")
-    ('redds', 'redds, fish or carcasses')
-    """
-    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -12,7 +12,7 @@ from ...core import palette as p
 from ..support.style.labels import set_labels
 from ..support.style.map_tips import set_map_tip
 from ..support.style.qml import Style
-from ..support.style.reach_styles import is_subreach, reach_label
+from ..support.style.reach_styles import has_status, is_subreach, reach_label
 from ..support.style.symbols import equals, marker, set_rules, stroke
 
 if TYPE_CHECKING:
@@ -28,15 +28,11 @@ _ISO = "yyyy-MM-dd"
 
 def reaches(layer: core.QgsVectorLayer, table: pd.DataFrame) -> None:
     """A spare that has been surveyed is in reserve no longer."""
-    from ...core.sample_design.statuses import status_words
-
     fields = {name.casefold() for name in table.columns}
     minor = is_subreach(fields)
     spare = "false"
     if g.ROLE in fields:
-        status = f"regexp_replace(lower(coalesce(\"{g.STATUS}\", '')), '[^a-z]', '')"
-        words = ", ".join(f"'{word}'" for word in status_words(g.SURVEYED))
-        done = f"{status} IN ({words})" if g.STATUS in fields else "false"
+        done = f"coalesce({has_status(g.SURVEYED)}, false)" if g.STATUS in fields else "false"
         spare = f"(lower(trim(\"{g.ROLE}\")) IS '{g.SPARE}' AND NOT ({done}))"
     rules = []
     for label, own, colour in (

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...errors import counted
+from ...errors import counted, joined
 from ...redd_abundance.expansion import CENSUS
 from ...redd_abundance.within import ALL_REACHES, ASSUMED
 from ...sample_design.design import GRTS, PIVOTAL, RANDOM, SPSURVEY
 from ...sample_design.variance import SIMPLE
 from ...season.run import FULL_PART, SeasonRun
 from ...species import common_name, species_name, species_names
-from ..wording import joined
 from .unsurveyed import unsurveyed_text
 
 _GRTS = "generalised random tessellation stratified (GRTS) sampling"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ... import glossary as g
 from ... import palette as p
+from ...errors import joined
 from ...escapement.counts import week_of
 from ...redd_abundance.settings import FULL
 from ...sample_design.surveyed import Sample
@@ -16,7 +17,6 @@ from ...season.tallies import DAY, REACH, as_dates
 from ...species import species_heading
 from ..page import Picture
 from ..plots import LEGEND_COLUMNS, by_date, label_ticks, legend, new_figure, panels, png
-from ..wording import joined
 
 _TITLES = {g.LIVE: "Live fish seen", g.REDDS: "New redds", g.CARCASSES: "Carcasses"}
 _WORDS = {g.LIVE: "live fish", g.REDDS: "new redds", g.CARCASSES: "carcasses"}

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ... import glossary as g
-from ...errors import counted
+from ...errors import counted, joined
 from ...feedback import QUIET
 from ...redd_abundance.realised_design import RealisedDesign
 from ...sample_design.probabilities import is_even
 from ...sample_design.surveyed import LOST
 from ...sample_frame.species_habitat import in_habitat
 from ...season.run import SeasonRun
-from ..wording import joined
 
 
 def unsurveyed_text(run: SeasonRun, reaches: pd.DataFrame) -> list[str]:

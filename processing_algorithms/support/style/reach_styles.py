@@ -61,8 +61,8 @@ def set_sample_rules(
     """A reach is drawn as the first kind that it matches: a label, filter, colour and width."""
     fields = {name.casefold() for name in table.columns}
     lost = [
-        ("Refused or inaccessible", _has_status(g.REFUSED, g.INACCESSIBLE), p.VERMILION),
-        ("Not habitat (nontarget)", _has_status(g.NONTARGET), p.INK),
+        ("Refused or inaccessible", has_status(g.REFUSED, g.INACCESSIBLE), p.VERMILION),
+        ("Not habitat (nontarget)", has_status(g.NONTARGET), p.INK),
     ]
     kinds = [*((*kind, 0.6) for kind in lost), *kinds]
     cases = " ".join(f"WHEN {kind[1]} THEN {number}" for number, kind in enumerate(kinds))
@@ -81,7 +81,7 @@ def set_sample_rules(
     set_labels(layer, f"if({equals(g.ROLE, g.SPARE)}, NULL, {reach_label(table)})", LABEL_SCALE)
 
 
-def _has_status(*statuses: str) -> str:
+def has_status(*statuses: str) -> str:
     """An expression for any of the words that the tools read as these statuses."""
     from ....core.sample_design.statuses import status_words
 
